@@ -1,0 +1,34 @@
+#pragma once
+
+#include <xsimd/xsimd.hpp>
+
+#include <array>
+
+namespace fve
+{
+  /// One number for each of several cells. Distributions build deal.II's VectorizedArray with
+  /// a single lane, so the SIMD type comes from xsimd.
+  using Batch = xsimd::batch<double>;
+  using Mask  = xsimd::batch_bool<double>;
+
+  constexpr unsigned int n_lanes = Batch::size;
+
+
+  /// The batch whose lanes are `value_of(0)`, `value_of(1)`, ...
+  template <typename ValueOf>
+  inline Batch
+  gather(const ValueOf &value_of)
+  {
+    std::array<double, n_lanes> lanes;
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+      lanes[lane] = value_of(lane);
+    return Batch::load_unaligned(lanes.data());
+  }
+
+
+  inline double
+  lane_of(const Batch &batch, const unsigned int lane)
+  {
+    return batch.data[lane];
+  }
+} // namespace fve

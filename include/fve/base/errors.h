@@ -1,0 +1,36 @@
+#pragma once
+
+#include <stdexcept>
+#include <string>
+
+namespace fve
+{
+  /// The input is wrong: exit status 2. The message is complete and ready to print.
+  struct InputError : std::runtime_error
+  {
+    using std::runtime_error::runtime_error;
+  };
+
+
+  /// The input is fine but the run failed: exit status 1.
+  struct RunError : std::runtime_error
+  {
+    using std::runtime_error::runtime_error;
+  };
+
+
+  /// Where a setting came from, so that a fault found much later can still point at it.
+  struct Origin
+  {
+    std::string place; ///< "wall.prm:12", or "--set"
+    std::string name;  ///< "Material insulation/Diffusion"
+
+    /// Throws an InputError that reads "place: name: cause".
+    [[noreturn]] void
+    refuse(const std::string &cause) const
+    {
+      throw InputError((place.empty() ? "" : place + ": ") + (name.empty() ? "" : name + ": ") +
+                       cause);
+    }
+  };
+} // namespace fve

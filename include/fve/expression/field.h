@@ -1,0 +1,32 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+namespace fve
+{
+  /// Data that are constant on each cell of a regular grid.
+  struct Field
+  {
+    std::array<unsigned int, 3> cells{1, 1, 1};
+    /// The first value lies at `start`. An axis along which `end` is below it is flipped.
+    std::array<double, 3> start{0, 0, 0};
+    std::array<double, 3> end{1, 1, 1};
+    /// x runs fastest.
+    std::vector<double> values;
+
+    /// A point beyond the grid takes the nearest value.
+    double
+    value(const std::array<double, 3> &point) const
+    {
+      std::size_t index = 0;
+      for (int d = 2; d >= 0; --d)
+        {
+          const double t = (point[d] - start[d]) / (end[d] - start[d]) * cells[d];
+          index = index * cells[d] + (t > 0 ? std::size_t(std::min(t, cells[d] - 1.)) : 0);
+        }
+      return values[index];
+    }
+  };
+} // namespace fve

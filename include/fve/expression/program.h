@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fve/expression/field.h>
+#include <fve/expression/graph.h>
+#include <fve/expression/points.h>
+
+#include <memory>
+#include <vector>
+
+namespace fve
+{
+  /// Some expressions of a Graph, compiled together. It keeps no reference to the Graph.
+  class Program
+  {
+  public:
+    Program(const Graph                                     &graph,
+            const std::vector<Node>                         &outputs,
+            unsigned int                                     dim,
+            const std::vector<std::shared_ptr<const Field>> &fields = {});
+
+    /// Writes output i at point q to `values[i * points.size + q]`. Safe to call from many
+    /// threads at once.
+    void
+    operator()(const Points &points, Batch *values) const;
+  };
+} // namespace fve

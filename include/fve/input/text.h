@@ -1,0 +1,35 @@
+#pragma once
+
+#include <fve/base/errors.h>
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fve
+{
+  /// The bytes of a file. One that cannot be read is refused in the name of `named_by`.
+  std::string
+  read_file(const std::string &path, const Origin &named_by);
+
+  /// Text as people save it (UTF-8 with or without a byte-order mark, UTF-16, Windows-1252, any
+  /// line ends) as UTF-8 with '\n'. `file` is for messages.
+  std::string
+  decode_text(std::string_view bytes, const std::string &file);
+
+  /// Replaces pasted minus signs by '-', and tabs and unusual spaces by ' '.
+  std::string
+  plain_characters(std::string_view text);
+
+  /// The finite number that the whole text spells, in any locale; 1.5D0 and +.5 are numbers.
+  std::optional<double>
+  to_number(std::string_view text);
+
+  std::string_view
+  trim(std::string_view text);
+
+  /// Changes ASCII letters only.
+  std::string
+  lower_case(std::string_view text);
+} // namespace fve
