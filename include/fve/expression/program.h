@@ -2,6 +2,7 @@
 
 #include <fve/expression/field.h>
 #include <fve/expression/graph.h>
+#include <fve/expression/instruction.h>
 #include <fve/expression/points.h>
 
 #include <memory>
@@ -22,5 +23,11 @@ namespace fve
     /// threads at once.
     void
     operator()(const Points &points, Batch *values) const;
+
+  private:
+    unsigned int                              dim;
+    Code                                      code;
+    std::vector<Batch>                        constants;
+    std::vector<std::shared_ptr<const Field>> fields;
   };
 } // namespace fve

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fve/expression/graph.h>
+#include <fve/expression/tokens.h>
+
+#include <map>
+#include <string>
+#include <string_view>
+
+namespace fve
+{
+  /// The deepest that brackets, calls, powers and ?: may nest. It keeps the parser's stack small.
+  constexpr unsigned int max_nesting = 500;
+
+  /// The variables that an expression may use.
+  using Scope = std::map<std::string, Node, std::less<>>;
+
+
+  /// The coordinates of this dimension, pi and e.
+  Scope
+  standard_scope(Graph &graph, unsigned int dim);
+
+  /// Reads one expression in the language of deal.II's FunctionParser, or throws a SyntaxError.
+  Node
+  parse_expression(std::string_view text, const Scope &scope, Graph &graph);
+} // namespace fve

@@ -1,0 +1,150 @@
+#include <fve/expression/functions.h>
+#include <fve/expression/wording.h>
+
+namespace fve
+{
+  namespace
+  {
+    using Arguments = std::vector<Node>;
+
+
+    template <Operation operation>
+    Node
+    unary(Graph &graph, const Arguments &arguments)
+    {
+      return graph.apply(operation, arguments[0]);
+    }
+
+
+    template <Operation operation>
+    Node
+    reciprocal(Graph &graph, const Arguments &arguments)
+    {
+      const Node one = graph.constant(1);
+      return graph.quotient(one, graph.apply(operation, arguments[0]));
+    }
+
+
+    /// An operation with two operands, applied from the left.
+    template <Operation operation>
+    Node
+    fold(Graph &graph, const Arguments &arguments)
+    {
+      Node result = arguments[0];
+      for (std::size_t i = 1; i < arguments.size(); ++i)
+        result = graph.apply(operation, result, arguments[i]);
+      return result;
+    }
+
+
+    Node
+    average(Graph &graph, const Arguments &arguments)
+    {
+      const Node sum = fold<Operation::add>(graph, arguments);
+      return graph.quotient(sum, graph.constant(arguments.size()));
+    }
+
+
+    Node
+    sign(Graph &graph, const Arguments &arguments)
+    {
+      return graph.sign(arguments[0]);
+    }
+
+
+    Node
+    ceiling(Graph &graph, const Arguments &arguments)
+    {
+      const Node opposite = graph.apply(Operation::negate, arguments[0]);
+      return graph.apply(Operation::negate, graph.apply(Operation::floor, opposite));
+    }
+
+
+    Node
+    round_half_up(Graph &graph, const Arguments &arguments)
+    {
+      return graph.apply(Operation::floor, graph.sum(arguments[0], graph.constant(0.5)));
+    }
+
+
+    Node
+    round_half_outward(Graph &graph, const Arguments &arguments)
+    {
+      const Node size = round_half_up(graph, {graph.apply(Operation::abs, arguments[0])});
+      // A difference, so that there is no -0, as in FunctionParser.
+      const Node negative = graph.difference(graph.constant(0), size);
+      return graph.select(
+        graph.apply(Operation::less, arguments[0], graph.constant(0)), negative, size);
+    }
+
+
+    Node
+    branch(Graph &graph, const Arguments &arguments)
+    {
+      return graph.select(rounds_to_nonzero(graph, arguments[0]), arguments[1], arguments[2]);
+    }
+  } // namespace
+
+
+  const std::vector<NamedFunction> &
+  named_functions()
+  {
+    static const std::vector<NamedFunction> functions = {{"sin", 1, unary<Operation::sin>},
+                                                         {"cos", 1, unary<Operation::cos>},
+                                                         {"tan", 1, unary<Operation::tan>},
+                                                         {"csc", 1, reciprocal<Operation::sin>},
+                                                         {"sec", 1, reciprocal<Operation::cos>},
+                                                         {"cot", 1, reciprocal<Operation::tan>},
+                                                         {"asin", 1, unary<Operation::asin>},
+                                                         {"acos", 1, unary<Operation::acos>},
+                                                         {"atan", 1, unary<Operation::atan>},
+                                                         {"atan2", 2, fold<Operation::atan2>},
+                                                         {"sinh", 1, unary<Operation::sinh>},
+                                                         {"cosh", 1, unary<Operation::cosh>},
+                                                         {"tanh", 1, unary<Operation::tanh>},
+                                                         {"asinh", 1, unary<Operation::asinh>},
+                                                         {"acosh", 1, unary<Operation::acosh>},
+                                                         {"atanh", 1, unary<Operation::atanh>},
+                                                         {"exp", 1, unary<Operation::exp>},
+                                                         {"log", 1, unary<Operation::log>},
+                                                         {"ln", 1, unary<Operation::log>},
+                                                         {"log2", 1, unary<Operation::log2>},
+                                                         {"log10", 1, unary<Operation::log10>},
+                                                         {"sqrt", 1, unary<Operation::sqrt>},
+                                                         {"pow", 2, fold<Operation::power>},
+                                                         {"erf", 1, unary<Operation::erf>},
+                                                         {"erfc", 1, unary<Operation::erfc>},
+                                                         {"abs", 1, unary<Operation::abs>},
+                                                         {"sign", 1, sign},
+                                                         {"floor", 1, unary<Operation::floor>},
+                                                         {"ceil", 1, ceiling},
+                                                         {"rint", 1, round_half_up},
+                                                         {"int", 1, round_half_outward},
+                                                         {"min", 0, fold<Operation::min>},
+                                                         {"max", 0, fold<Operation::max>},
+                                                         {"sum", 0, fold<Operation::add>},
+                                                         {"avg", 0, average},
+                                                         {"if", 3, branch}};
+    return functions;
+  }
+
+
+  const NamedFunction *
+  find_function(const std::string_view name)
+  {
+    for (const NamedFunction &function : named_functions())
+      if (equal_ignoring_case(name, function.name))
+        return &function;
+    return nullptr;
+  }
+
+
+  Node
+  rounds_to_nonzero(Graph &graph, const Node a)
+  {
+    if (is_boolean(graph[a].operation))
+      return a;
+    const Node half = graph.constant(0.5);
+    return graph.apply(Operation::less_equal, half, graph.apply(Operation::abs, a));
+  }
+} // namespace fve

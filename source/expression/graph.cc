@@ -1,0 +1,266 @@
+#include <fve/expression/graph.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstring>
+#include <unordered_set>
+#include <utility>
+
+namespace fve
+{
+  namespace
+  {
+    /// By repeated squaring, which is fast and holds for a base of either sign.
+    Node
+    integer_power(Graph &graph, Node base, const int exponent)
+    {
+      Node result = graph.constant(1);
+      for (int n = std::abs(exponent); n > 0; n /= 2)
+        {
+          if (n % 2 == 1)
+            result = graph.product(result, base);
+          if (n > 1)
+            base = graph.product(base, base);
+        }
+      return exponent < 0 ? graph.quotient(graph.constant(1), result) : result;
+    }
+  } // namespace
+
+
+  Node
+  Graph::constant(const double value)
+  {
+    return insert({Operation::constant, {}, value});
+  }
+
+
+  Node
+  Graph::coordinate(const unsigned int d)
+  {
+    return insert({Operation::coordinate, {}, 0, d, 1U << d});
+  }
+
+
+  Node
+  Graph::field(const unsigned int index)
+  {
+    return insert({Operation::field, {}, 0, index, 0, true});
+  }
+
+
+  Node
+  Graph::sum(const Node a, const Node b)
+  {
+    return apply(Operation::add, a, b);
+  }
+
+
+  Node
+  Graph::difference(const Node a, const Node b)
+  {
+    return apply(Operation::subtract, a, b);
+  }
+
+
+  Node
+  Graph::product(const Node a, const Node b)
+  {
+    return apply(Operation::multiply, a, b);
+  }
+
+
+  Node
+  Graph::quotient(const Node a, const Node b)
+  {
+    return apply(Operation::divide, a, b);
+  }
+
+
+  Node
+  Graph::power(const Node base, const Node exponent)
+  {
+    return apply(Operation::power, base, exponent);
+  }
+
+
+  Node
+  Graph::sign(const Node a)
+  {
+    const Node zero     = constant(0);
+    const Node positive = apply(Operation::less, zero, a);
+    return difference(positive, apply(Operation::less, a, zero));
+  }
+
+
+  Node
+  Graph::select(Node condition, const Node a, const Node b)
+  {
+    if (const auto value = constant_value(condition))
+      return *value != 0 ? a : b;
+    if (a == b)
+      return a;
+    // So that switches() finds the jump.
+    if (!is_boolean(terms[condition].operation))
+      condition = apply(Operation::not_equal, condition, constant(0));
+    return insert({Operation::select, {condition, a, b}});
+  }
+
+
+  Node
+  Graph::apply(const Operation operation, const Node a)
+  {
+    if (const auto value = constant_value(a))
+      return constant(evaluate(operation, *value, 0));
+    if (operation == Operation::negate && terms[a].operation == Operation::negate)
+      return terms[a].operands[0];
+    return insert({operation, {a}});
+  }
+
+
+  Node
+  Graph::apply(const Operation operation, Node a, Node b)
+  {
+    if (const auto simpler = simplify(operation, a, b))
+      return *simpler;
+    if ((operation == Operation::add || operation == Operation::multiply) && b < a)
+      std::swap(a, b);
+    return insert({operation, {a, b}});
+  }
+
+
+  std::optional<Node>
+  Graph::simplify(const Operation operation, const Node a, const Node b)
+  {
+    const std::optional<double> left  = constant_value(a);
+    const std::optional<double> right = constant_value(b);
+    if (left && right)
+      return constant(evaluate(operation, *left, *right));
+
+    switch (operation)
+      {
+        case Operation::add:
+          if (left == 0. || right == 0.)
+            return left ? b : a;
+          break;
+        case Operation::subtract:
+          if (right == 0.)
+            return a;
+          break;
+        case Operation::multiply:
+          if (left == 0. || right == 1.)
+            return a;
+          if (left == 1. || right == 0.)
+            return b;
+          break;
+        case Operation::divide:
+          if (left == 0. || right == 1.)
+            return a;
+          break;
+        case Operation::power:
+          if (right == 0.5)
+            return apply(Operation::sqrt, a);
+          if (right && std::abs(*right) <= 64 && *right == std::floor(*right))
+            return integer_power(*this, a, int(*right));
+          break;
+        default:
+          break;
+      }
+    return std::nullopt;
+  }
+
+
+  Node
+  Graph::insert(Term term)
+  {
+    // By its bits, a constant NaN equals itself and -0 differs from 0.
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &term.value, sizeof(bits));
+    const Key key = {std::uint64_t(term.operation) << 32 | term.operands[0],
+                     std::uint64_t(term.operands[1]) << 32 | term.operands[2],
+                     bits | term.index};
+
+    const auto [entry, is_new] = nodes_by_key.try_emplace(key, Node(terms.size()));
+    if (is_new)
+      {
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          {
+            term.coordinates |= terms[term.operands[i]].coordinates;
+            term.uses_field |= terms[term.operands[i]].uses_field;
+          }
+        terms.push_back(term);
+      }
+    return entry->second;
+  }
+
+
+  std::size_t
+  Graph::KeyHash::operator()(const Key &key) const
+  {
+    std::uint64_t hash = 0;
+    for (const std::uint64_t word : key)
+      hash = (hash ^ (hash >> 29) ^ word) * 0x9e3779b97f4a7c15; // 2^64 over the golden ratio
+    return hash;
+  }
+
+
+  std::optional<double>
+  Graph::constant_value(const Node node) const
+  {
+    if (terms[node].operation == Operation::constant)
+      return terms[node].value;
+    return std::nullopt;
+  }
+
+
+  Graph::Term
+  Graph::operator[](const Node node) const
+  {
+    return terms[node];
+  }
+
+
+  std::vector<Node>
+  Graph::switches(const std::vector<Node> &nodes) const
+  {
+    const auto is_switch = [&](const Node node) {
+      return is_piecewise_constant(terms[node].operation);
+    };
+    std::vector<Node> found = subexpressions(nodes, is_switch);
+    found.erase(std::remove_if(found.begin(), found.end(), std::not_fn(is_switch)), found.end());
+    return found;
+  }
+
+
+  std::vector<Node>
+  Graph::subexpressions(const std::vector<Node>         &nodes,
+                        const std::function<bool(Node)> &is_leaf) const
+  {
+    // Depth first, on a stack of our own: a long sum is as deep as it is long.
+    struct Visit
+    {
+      Node node;
+      bool operands_done;
+    };
+    std::vector<Visit> stack;
+    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node)
+      stack.push_back({*node, false});
+
+    std::vector<Node>        order;
+    std::unordered_set<Node> seen;
+    while (!stack.empty())
+      {
+        const auto [node, operands_done] = stack.back();
+        stack.pop_back();
+        if (operands_done)
+          order.push_back(node);
+        else if (seen.insert(node).second)
+          {
+            stack.push_back({node, true});
+            if (!is_leaf || !is_leaf(node))
+              for (unsigned int i = n_operands(terms[node].operation); i-- > 0;)
+                stack.push_back({terms[node].operands[i], false});
+          }
+      }
+    return order;
+  }
+} // namespace fve

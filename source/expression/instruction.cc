@@ -1,0 +1,103 @@
+#include <fve/expression/instruction.h>
+
+#include <unordered_map>
+
+namespace fve
+{
+  namespace
+  {
+    /// What the compiler tracks for each node.
+    struct Use
+    {
+      unsigned int        n_readers = 0; ///< still to come; an output is never read to the end
+      std::optional<Node> sine;          ///< of this node, if it is needed
+      std::optional<Node> cosine;
+      std::optional<Slot> slot;
+    };
+
+
+    std::unordered_map<Node, Use>
+    find_uses(const Graph &graph, const std::vector<Node> &nodes, const std::vector<Node> &outputs)
+    {
+      std::unordered_map<Node, Use> uses;
+      for (const Node node : nodes)
+        {
+          const Graph::Term term = graph[node];
+          for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+            ++uses[term.operands[i]].n_readers;
+          if (term.operation == Operation::sin)
+            uses[term.operands[0]].sine = node;
+          if (term.operation == Operation::cos)
+            uses[term.operands[0]].cosine = node;
+        }
+      for (const Node node : outputs)
+        ++uses[node].n_readers;
+      return uses;
+    }
+  } // namespace
+
+
+  Code
+  compile(const Graph &graph, const std::vector<Node> &outputs, const unsigned int dim)
+  {
+    const std::vector<Node>       nodes = graph.subexpressions(outputs);
+    std::unordered_map<Node, Use> uses  = find_uses(graph, nodes, outputs);
+
+    Code                      code;
+    std::vector<unsigned int> free_registers;
+
+    const auto assign_register = [&](const Node node) {
+      if (free_registers.empty())
+        free_registers.push_back(code.n_registers++);
+      const Slot slot = {Slot::registers,
+                         free_registers.back(),
+                         graph[node].uses_field ? (1U << dim) - 1 : graph[node].coordinates};
+      free_registers.pop_back();
+      uses[node].slot = slot;
+      return slot;
+    };
+
+    const auto instruction_for = [&](const Node node) {
+      const Graph::Term term = graph[node];
+      Instruction       instruction;
+      for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+        instruction.operands[i] = uses[term.operands[i]].slot.value();
+
+      const Use &argument = uses[term.operands[0]];
+      const bool fuse =
+        argument.sine && argument.cosine && (node == argument.sine || node == argument.cosine);
+      instruction.operation = fuse ? Operation::sin : term.operation;
+      instruction.result    = assign_register(fuse ? *argument.sine : node);
+      instruction.field     = term.index;
+      if (fuse)
+        instruction.cosine = assign_register(*argument.cosine);
+      return instruction;
+    };
+
+    for (const Node node : nodes)
+      {
+        const Graph::Term term = graph[node];
+        if (term.operation == Operation::constant)
+          {
+            uses[node].slot = {Slot::constants, unsigned(code.constants.size()), 0};
+            code.constants.push_back(term.value);
+          }
+        else if (term.operation == Operation::coordinate)
+          uses[node].slot = {Slot::coordinates, term.index, term.coordinates};
+        else if (!uses[node].slot)
+          code.instructions.push_back(instruction_for(node));
+
+        // Only now: with repeats, a result written over its operand would spoil later points.
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          {
+            Use &operand = uses[term.operands[i]];
+            if (--operand.n_readers == 0 && operand.slot->storage == Slot::registers)
+              free_registers.push_back(operand.slot->index);
+          }
+      }
+
+    for (const Node node : outputs)
+      code.outputs.push_back(uses[node].slot.value());
+    return code;
+  }
+} // namespace fve

@@ -1,0 +1,240 @@
+#include <fve/expression/diagnosis.h>
+#include <fve/expression/functions.h>
+#include <fve/expression/parser.h>
+
+#include <cmath>
+#include <utility>
+
+namespace fve
+{
+  namespace
+  {
+    enum Precedence
+    {
+      disjunction,
+      conjunction,
+      comparison,
+      addition,
+      multiplication
+    };
+
+
+    struct Infix
+    {
+      std::string_view symbol;
+      Precedence       precedence;
+      Operation        operation;
+    };
+
+
+    constexpr std::array<Infix, 14> infixes = {{{"||", disjunction, Operation::logical_or},
+                                                {"|", disjunction, Operation::logical_or},
+                                                {"&&", conjunction, Operation::logical_and},
+                                                {"&", conjunction, Operation::logical_and},
+                                                {"<", comparison, Operation::less},
+                                                {">", comparison, Operation::less},
+                                                {"<=", comparison, Operation::less_equal},
+                                                {">=", comparison, Operation::less_equal},
+                                                {"==", comparison, Operation::equal},
+                                                {"!=", comparison, Operation::not_equal},
+                                                {"+", addition, Operation::add},
+                                                {"-", addition, Operation::subtract},
+                                                {"*", multiplication, Operation::multiply},
+                                                {"/", multiplication, Operation::divide}}};
+
+
+    const Infix *
+    find_infix(const Token &token)
+    {
+      for (const Infix &infix : infixes)
+        if (infix.symbol == token.text)
+          return &infix;
+      return nullptr;
+    }
+
+
+    Node
+    combine(Graph &graph, const Infix &infix, Node a, Node b)
+    {
+      if (infix.symbol[0] == '>')
+        std::swap(a, b);
+      if (infix.symbol == "&" || infix.symbol == "|")
+        {
+          a = rounds_to_nonzero(graph, a);
+          b = rounds_to_nonzero(graph, b);
+        }
+      return graph.apply(infix.operation, a, b);
+    }
+
+
+    /// Recursive descent, with a function for each rule of the grammar.
+    class Parser
+    {
+    public:
+      Parser(const std::string_view text, const Scope &scope, Graph &graph)
+        : text(text)
+        , scope(scope)
+        , graph(graph)
+        , token(read_token(text, 0))
+      {
+      }
+
+      Node
+      whole_text()
+      {
+        const Node node = conditional();
+        if (token.kind != Token::end)
+          diagnosis::missing_operator(text, token);
+        return node;
+      }
+
+    private:
+      /// conditional = chain ["?" conditional ":" conditional]
+      Node
+      conditional()
+      {
+        const Node  condition = chain(disjunction);
+        const Token mark      = token;
+        if (!accept("?"))
+          return condition;
+        const Node a = nested(&Parser::conditional);
+        expect_partner(mark, ":");
+        const Node b = nested(&Parser::conditional);
+        return graph.select(condition, a, b);
+      }
+
+      /// chain = factor {infix factor}, with no infix that binds less tightly than `weakest`
+      Node
+      chain(const int weakest)
+      {
+        Node node     = factor();
+        bool compared = false;
+        for (const Infix *infix = find_infix(token); infix && infix->precedence >= weakest;
+             infix              = find_infix(token))
+          {
+                         if (infix->precedence == comparison && std::exchange(compared, true))
+              diagnosis::chained_comparison(token);
+            advance();
+                         node = combine(graph, *infix, node, chain(infix->precedence + 1));
+          }
+        return node;
+      }
+
+      /// factor = ["+" | "-"] primary [("^" | "**") factor], so -2^2 = -4 and 2^3^2 = 512
+      Node
+      factor()
+      {
+        const bool negative = !accept("+") && accept("-");
+        Node       node     = primary();
+        if (accept("^") || accept("**"))
+          node = graph.power(node, nested(&Parser::factor));
+        return negative ? graph.apply(Operation::negate, node) : node;
+      }
+
+      /// primary = number | variable | call | "(" conditional ")"
+      Node
+      primary()
+      {
+        const Token first = token;
+        if (accept("("))
+          {
+            const Node node = nested(&Parser::conditional);
+            expect_partner(first, ")");
+            return node;
+          }
+        if (first.kind != Token::number && first.kind != Token::name)
+          diagnosis::missing_value(first);
+
+        advance();
+        if (first.kind == Token::number)
+          return graph.constant(first.value);
+        if (token.text == "(")
+          return call(first);
+
+        const auto variable = scope.find(first.text);
+        if (variable == scope.end())
+          diagnosis::unknown_variable(first, scope);
+        return variable->second;
+      }
+
+      /// call = name "(" conditional {"," conditional} ")"
+      Node
+      call(const Token &name)
+      {
+        const NamedFunction *const function = find_function(name.text);
+        if (function == nullptr)
+          diagnosis::unknown_function(name, scope);
+
+        const Token opening = token;
+        advance();
+        std::vector<Node> arguments = {nested(&Parser::conditional)};
+        while (accept(","))
+          arguments.push_back(nested(&Parser::conditional));
+        expect_partner(opening, ")");
+
+        if (function->n_arguments != 0 && function->n_arguments != arguments.size())
+          diagnosis::wrong_argument_count(name, *function, arguments.size());
+        return function->build(graph, arguments);
+      }
+
+      /// Every recursion that the text can prolong passes through here.
+      Node
+      nested(Node (Parser::*rule)())
+      {
+        if (++depth > max_nesting)
+          diagnosis::nested_too_deeply(token);
+        const Node node = (this->*rule)();
+        --depth;
+        return node;
+      }
+
+      void
+      advance()
+      {
+        token = read_token(text, token.position + token.text.size());
+      }
+
+      bool
+      accept(const std::string_view symbol)
+      {
+        if (token.text != symbol)
+          return false;
+        advance();
+        return true;
+      }
+
+      void
+      expect_partner(const Token &opening, const std::string_view partner)
+      {
+        if (!accept(partner))
+          diagnosis::missing_partner(text, opening, token);
+      }
+
+      std::string_view text;
+      const Scope     &scope;
+      Graph           &graph;
+      Token            token;
+      unsigned int     depth = 0;
+    };
+  } // namespace
+
+
+  Scope
+  standard_scope(Graph &graph, const unsigned int dim)
+  {
+    Scope scope;
+    for (unsigned int d = 0; d < dim; ++d)
+      scope[std::string(1, "xyz"[d])] = graph.coordinate(d);
+    for (const char *const name : {"pi", "Pi", "PI", "_pi"})
+      scope[name] = graph.constant(M_PI);
+    scope["_e"] = graph.constant(M_E);
+    return scope;
+  }
+
+
+  Node
+  parse_expression(const std::string_view text, const Scope &scope, Graph &graph)
+  {
+    return Parser(text, scope, graph).whole_text();
+  }
+} // namespace fve
