@@ -1,0 +1,63 @@
+// Whatever the bytes, a mesh is refused or keeps the promises of MeshFile.
+
+#include <fve/base/errors.h>
+#include <fve/mesh/mesh_file.h>
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+#include <set>
+
+namespace
+{
+  bool
+  all_below(const std::vector<unsigned int> &indices, const std::size_t n)
+  {
+    return std::all_of(indices.begin(), indices.end(), [&](unsigned int i) { return i < n; });
+  }
+
+
+  bool
+  all_finite(const std::vector<std::array<double, 3>> &points)
+  {
+    return std::all_of(points.begin(), points.end(), [](const auto &p) {
+      return std::isfinite(p[0]) && std::isfinite(p[1]) && std::isfinite(p[2]);
+    });
+  }
+
+
+  bool
+  is_sound(const fve::MeshFile &mesh, const unsigned int dim)
+  {
+    const std::size_t n_cells = mesh.cell_labels.size();
+    const std::set    used(mesh.cell_vertices.begin(), mesh.cell_vertices.end());
+    return n_cells > 0 && mesh.cell_vertices.size() == n_cells << dim &&
+           mesh.face_vertices.size() == mesh.face_labels.size() << (dim - 1) &&
+           (mesh.curved_points.empty() ||
+            mesh.curved_points.size() == n_cells * (dim == 2 ? 9 : 27)) &&
+           used.size() == mesh.vertices.size() &&
+           all_below(mesh.cell_vertices, mesh.vertices.size()) &&
+           all_below(mesh.face_vertices, mesh.vertices.size()) &&
+           all_below(mesh.cell_labels, mesh.materials.size()) &&
+           all_below(mesh.face_labels, mesh.boundaries.size()) && all_finite(mesh.vertices) &&
+           all_finite(mesh.curved_points);
+  }
+} // namespace
+
+
+extern "C" int
+LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
+{
+  const std::string_view bytes(reinterpret_cast<const char *>(data), size);
+  for (const unsigned int dim : {2, 3})
+    try
+      {
+        if (!is_sound(fve::parse_mesh(bytes, "fuzz", dim), dim))
+          std::abort();
+      }
+    catch (const fve::InputError &)
+      {
+      }
+  return 0;
+}
