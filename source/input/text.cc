@@ -22,13 +22,6 @@ namespace fve
 
 
     bool
-    starts_with(const std::string_view text, const std::string_view prefix)
-    {
-      return text.substr(0, prefix.size()) == prefix;
-    }
-
-
-    bool
     is_utf8(const std::string_view bytes)
     {
       for (auto next = bytes.begin(); next != bytes.end();)
@@ -260,5 +253,33 @@ namespace fve
       if (c >= 'A' && c <= 'Z')
         c += 'a' - 'A';
     return lower;
+  }
+
+
+  bool
+  starts_with(const std::string_view text, const std::string_view prefix)
+  {
+    return text.substr(0, prefix.size()) == prefix;
+  }
+
+
+  std::string
+  excerpt(const std::string_view text)
+  {
+    std::string shown;
+    auto        next = text.begin();
+    while (next != text.end() && shown.size() < 40)
+      {
+        const utf::code_point c = Utf8::decode(next, text.end());
+        Utf8::encode(c >= ' ' && utf::is_valid_codepoint(c) ? c : '?', std::back_inserter(shown));
+      }
+    return '"' + shown + (next == text.end() ? "\"" : "...\"");
+  }
+
+
+  void
+  refuse_file(const std::string &file, const std::size_t line, const std::string &cause)
+  {
+    Origin{line == 0 ? file : fmt::format("{}:{}", file, line), ""}.refuse(cause);
   }
 } // namespace fve

@@ -32,4 +32,15 @@ namespace fve
   /// Changes ASCII letters only.
   std::string
   lower_case(std::string_view text);
+
+  bool
+  starts_with(std::string_view text, std::string_view prefix);
+
+  /// The start of a piece of a file, in quotes and fit to print.
+  std::string
+  excerpt(std::string_view text);
+
+  /// Throws an InputError that reads "file:line: cause", or "file: cause" for line 0.
+  [[noreturn]] void
+  refuse_file(const std::string &file, std::size_t line, const std::string &cause);
 } // namespace fve
