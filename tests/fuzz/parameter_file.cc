@@ -1,0 +1,77 @@
+#include <fve/input/read_settings.h>
+#include <fve/input/text.h>
+
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <iostream>
+
+namespace
+{
+  /// A directory with files to include.
+  struct Scratch
+  {
+    Scratch()
+      : path(std::filesystem::temp_directory_path() / "fve-fuzz-XXXXXX")
+    {
+      if (mkdtemp(path.data()) == nullptr)
+        std::abort();
+      std::ofstream(path + "/values.prm") << "set Source = 2\n";
+      std::ofstream(path + "/loop.prm") << "include loop.prm\n";
+    }
+
+    ~Scratch()
+    {
+      std::error_code error;
+      std::filesystem::remove_all(path, error);
+    }
+
+    std::string path;
+  };
+
+
+  /// Only a path with a "/" leads out of a directory, and a "\" may hide the keyword.
+  bool
+  may_include_outside(const std::string_view bytes)
+  {
+    const std::string text = fve::lower_case(fve::plain_characters(fve::decode_text(bytes, "")));
+    const auto        has  = [&](const char *part) { return text.find(part) != text.npos; };
+    return has("/") && (has("include") || has("\\"));
+  }
+} // namespace
+
+
+/// A file, and after the byte 1 an override, are either refused or give effective parameters
+/// that read back as themselves.
+extern "C" int
+LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
+{
+  static const Scratch scratch;
+  const std::string    file = scratch.path + "/case.prm";
+
+  const std::string_view   input(reinterpret_cast<const char *>(data), size);
+  const std::string_view   bytes = input.substr(0, input.find('\1'));
+  std::vector<std::string> overrides;
+  if (bytes.size() < size)
+    overrides.emplace_back(input.substr(bytes.size() + 1));
+
+  std::string effective;
+  try
+    {
+      if (may_include_outside(bytes))
+        return 0;
+      effective = fve::read_settings(bytes, file, overrides).effective_parameters;
+    }
+  catch (const fve::InputError &)
+    {
+      return 0;
+    }
+
+  if (fve::read_settings(effective, file).effective_parameters != effective)
+    {
+      std::cerr << "These parameters do not read back:\n" << effective;
+      std::abort();
+    }
+  return 0;
+}
