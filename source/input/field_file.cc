@@ -16,6 +16,8 @@ namespace fve
     {
       if (starts_with(line, "%"))
         return {};
+      if (starts_with(line, "#") && is_missing(line.substr(0, line.find_first_of(" ,;"))))
+        return line;
       for (std::size_t i = 0; i < line.size(); ++i)
         if (i == 0 || line[i - 1] == ' ' || line[i - 1] == '/')
           if (const std::string_view rest = line.substr(i, 2);

@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <charconv>
 #include <limits>
+#include <set>
 
 namespace fve
 {
@@ -41,16 +41,6 @@ namespace fve
         }
       while (!fields.empty() && fields.back().empty())
         fields.pop_back();
-    }
-
-
-    /// Whether a field is what programs write for a missing value.
-    bool
-    is_missing(const std::string_view field)
-    {
-      constexpr std::array<std::string_view, 10> words = {
-        "nan", "-nan", "inf", "-inf", "infinity", "na", "n/a", "#n/a", "null", "none"};
-      return std::find(words.begin(), words.end(), lower_case(field)) != words.end();
     }
 
 
@@ -184,13 +174,34 @@ namespace fve
 
 
   bool
+  is_missing(const std::string_view field)
+  {
+    static const std::set<std::string> words = {"nan",
+                                                "-nan",
+                                                "inf",
+                                                "-inf",
+                                                "infinity",
+                                                "na",
+                                                "n/a",
+                                                "null",
+                                                "none",
+                                                "#n/a",
+                                                "#div/0!",
+                                                "#name?",
+                                                "#null!",
+                                                "#num!",
+                                                "#ref!",
+                                                "#value!"};
+    return words.count(lower_case(field)) == 1;
+  }
+
+
+  bool
   starts_with_name(const std::string_view text)
   {
-    const std::string_view word = text.substr(0, text.find_first_of(" ,;"));
-    if (word.empty() || is_missing(word))
-      return false;
-    const unsigned char c = word[0];
-    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c >= 0x80;
+    const unsigned char c = text.empty() ? ' ' : text[0];
+    return ((c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c >= 0x80) &&
+           !is_missing(text.substr(0, text.find_first_of(" ,;")));
   }
 
 
@@ -199,7 +210,10 @@ namespace fve
   {
     std::vector<std::string_view> fields;
     split(text, true, fields);
-    return std::any_of(fields.begin(), fields.end(), starts_with_name) ||
+    const auto is_name = [](const std::string_view field) {
+      return starts_with_name(field.substr(starts_with(field, "(") || starts_with(field, "[")));
+    };
+    return std::any_of(fields.begin(), fields.end(), is_name) ||
            (text.find_first_of(digits) == npos &&
             std::none_of(fields.begin(), fields.end(), is_missing) && text.size() > 1);
   }

@@ -24,25 +24,39 @@ namespace fve
     bool
     is_utf8(const std::string_view bytes)
     {
-      for (auto next = bytes.begin(); next != bytes.end();)
+      const auto is_ascii = [](const unsigned char c) { return c < 0x80; };
+      for (auto next = bytes.begin();
+           (next = std::find_if_not(next, bytes.end(), is_ascii)) != bytes.end();)
         if (!utf::is_valid_codepoint(Utf8::decode(next, bytes.end())))
           return false;
       return true;
     }
 
 
+    /// Decides line by line, since a file may have been through two editors.
     std::string
-    from_windows_1252(const std::string_view bytes)
+    from_utf8_or_windows_1252(std::string_view bytes)
     {
       // Bytes 0x80 to 0x9F. Every other byte is its own code point.
       constexpr std::u16string_view table = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD"
                                             u"\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
       static_assert(table.size() == 32);
 
+      if (is_utf8(bytes))
+        return std::string(bytes);
       std::string text;
-      for (const unsigned char byte : bytes)
-        Utf8::encode(byte >= 0x80 && byte < 0xA0 ? table[byte - 0x80] : byte,
-                     std::back_inserter(text));
+      while (!bytes.empty())
+        {
+          const std::string_view line =
+            bytes.substr(0, std::min(bytes.find('\n'), bytes.size() - 1) + 1);
+          bytes.remove_prefix(line.size());
+          if (is_utf8(line))
+            text += line;
+          else
+            for (const unsigned char byte : line)
+              Utf8::encode(byte >= 0x80 && byte < 0xA0 ? table[byte - 0x80] : byte,
+                           std::back_inserter(text));
+        }
       return text;
     }
 
@@ -96,22 +110,22 @@ namespace fve
     void
     normalize_lines(std::string &text, const std::string &file)
     {
-      std::size_t length = 0;
-      for (std::size_t i = 0; i < text.size(); ++i)
-        {
-          const unsigned char c = text[i];
-          if (c < '\t' || (c > '\r' && c < ' '))
-            throw InputError(
-              fmt::format("{}:{}: This is not a text file: it has the control character 0x{:02X}. "
-                          "Save it as plain text, in UTF-8.",
-                          file,
-                          1 + std::count(text.data(), text.data() + length, '\n'),
-                          c));
-          if (c != '\r')
-            text[length++] = text[i];
-          else if (text[i + 1] != '\n')
-            text[length++] = '\n';
-        }
+      const auto junk = std::find_if(text.begin(), text.end(), [](const unsigned char c) {
+        return c < ' ' && (c < '\t' || c > '\r');
+      });
+      if (junk != text.end())
+        refuse_file(file,
+                    1 + std::count(text.begin(), junk, '\n'),
+                    fmt::format("This is not a text file: it has the control character 0x{:02X}. "
+                                "Save it as plain text, in UTF-8.",
+                                int(*junk)));
+
+      std::size_t length = std::min(text.find('\r'), text.size());
+      for (std::size_t i = length; i < text.size(); ++i)
+        if (text[i] != '\r')
+          text[length++] = text[i];
+        else if (text[i + 1] != '\n')
+          text[length++] = '\n';
       text.resize(length);
     }
 
@@ -184,7 +198,7 @@ namespace fve
       {
         if (starts_with(bytes, byte_order_mark))
           bytes.remove_prefix(byte_order_mark.size());
-        text = is_utf8(bytes) ? std::string(bytes) : from_windows_1252(bytes);
+        text = from_utf8_or_windows_1252(bytes);
       }
     if (starts_with(text, byte_order_mark))
       text.erase(0, byte_order_mark.size());
@@ -203,14 +217,21 @@ namespace fve
     plain.reserve(text.size());
     for (auto next = text.begin(); next != text.end();)
       {
-        const auto            first = next;
-        const utf::code_point c     = Utf8::decode(next, text.end());
+        const auto first = std::find_if(next, text.end(), [](const unsigned char c) {
+          return c >= 0x80 || (c < ' ' && c != '\n');
+        });
+        plain.append(next, first);
+        if (first == text.end())
+          break;
+
+        next                    = first;
+        const utf::code_point c = Utf8::decode(next, text.end());
         if (is_dash(c))
           plain += '-';
         else if (is_unusual_space(c))
           plain += ' ';
         else if (!has_no_width(c))
-          std::copy(first, next, std::back_inserter(plain));
+          plain.append(first, next);
       }
     return plain;
   }

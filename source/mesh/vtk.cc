@@ -161,7 +161,7 @@ namespace fve
             list.add_to_group(arrays.materials[c], nowhere);
 
           const bool lexicographic = arrays.types[c] == pixel || arrays.types[c] == voxel;
-          for (std::size_t i = 0; i < n_nodes; ++i)
+          for (std::size_t i = 0; i < n_nodes; ++i) // those two have 2 and 3, 6 and 7 swapped
             list.connect(
               arrays.connectivity[arrays.offsets[c] + (lexicographic ? i ^ (i / 2 % 2) : i)],
               nowhere);

@@ -29,7 +29,7 @@ namespace fve
     {
       for (const char *text : {"1.5 -2\n3 0.25",
                                "1.5,-2,\r\n3, 0.25,\r\n",
-                               "Permeability 2 x 2 (m/s)\n=====\nx1;x2\n1,5;-2\n;\n3;0,25\n",
+                               "Permeability 2 x 2 (m/s)\n[m2]\n=====\nx1;x2\n1,5;-2\n;\n3;0,25\n",
                                "2024 survey, layer 1 / 5\n1,5\t\u22122\n\n3\t0,25\n",
                                "1,5 -2 3 0,25",
                                "\"1,5\",-2\n\"3\",\"0,25\"",
@@ -67,6 +67,7 @@ namespace fve
                                "1;2\n;3;4",
                                "1 2\nNaN 3 4",
                                "1 2\n3;#N/A;4",
+                               "1 2\n#DIV/0!;5\n3;4",
                                "1 2\n3 \"\" 4",
                                "1 2\n3 1*"})
         EXPECT_TRUE(field_refused(text, 4, {"k.txt:2:", "gap"})) << text;

@@ -31,6 +31,7 @@ namespace fve
       EXPECT_EQ(decode_text(text, "f"), text);
       EXPECT_EQ(decode_text("\xEF\xBB\xBF" + text, "f"), text);
       EXPECT_EQ(decode_text("W\xE4rme \x96 5 \x80\n", "f"), text);
+      EXPECT_EQ(decode_text(text + "\xE4", "f"), text + "ä");
       for (const bool big_endian : {false, true})
         {
           EXPECT_EQ(decode_text(utf16(u"Wärme – 5 €\n", big_endian), "f"), text);

@@ -14,6 +14,10 @@ namespace fve
   };
 
 
+  /// Whether a field is what programs and spreadsheets write for a missing value.
+  bool
+  is_missing(std::string_view field);
+
   /// Whether the text starts with a word of a title or a keyword, not with a number or a NaN.
   bool
   starts_with_name(std::string_view text);
