@@ -68,6 +68,10 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
       return 0;
     }
 
+  // A path from the command line may be bytes that no text file can hold.
+  if (fve::decode_text(effective, file) != effective)
+    return 0;
+
   if (fve::read_settings(effective, file).effective_parameters != effective)
     {
       std::cerr << "These parameters do not read back:\n" << effective;
