@@ -51,7 +51,7 @@ namespace fve::diagnosis
     if (found.text == ";")
       throw SyntaxError(at,
                         "one value is wanted here, but \";\" starts another.",
-                        "Remove it. Lists of numbers and a function's arguments take commas.");
+                        "Remove it, or write a comma between numbers, definitions or arguments.");
     if (found.text == ",")
       {
         const bool in_number =

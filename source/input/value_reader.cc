@@ -246,8 +246,12 @@ namespace fve
   Coordinates
   ValueReader::read_point(const Text &text, const std::string_view part)
   {
+    std::vector<std::string_view> entries = split(part, ',');
+    if (entries.size() == 1 && part.front() == '(' && part.back() == ')')
+      entries = split(part.substr(1, part.size() - 2), ',');
+
     std::vector<double> numbers;
-    for (const std::string_view entry : split(part, ','))
+    for (const std::string_view entry : entries)
       numbers.push_back(read_number(text, entry));
     if (numbers.size() != dim)
       refuse_at(text,

@@ -64,7 +64,7 @@ namespace fve
     const Settings settings = read_settings(
       "set Definitions = k = 1/3, n = max(2, 3)",
       "case.prm",
-      {"Mesh/X lines=0, k, min(1, 2)", "Mesh/Cells=2^31, n", "Output/Probes=k, 1D0; 0, −k;"});
+      {"Mesh/X lines=0, k, min(1, 2)", "Mesh/Cells=2^31, n", "Output/Probes=k, 1D0; (0, −k);"});
     EXPECT_EQ(settings.mesh.lines[0], (std::vector{0., 1. / 3, 1.}));
     EXPECT_EQ(settings.mesh.cells.value, (std::array<std::uint64_t, 3>{2147483648, 3, 1}));
     EXPECT_EQ(settings.output.probes.value,
