@@ -65,6 +65,16 @@ namespace fve
 
 
   std::string
+  joined(const std::vector<std::string> &words, const std::string_view separator)
+  {
+    std::string text;
+    for (std::size_t i = 0; i < words.size(); ++i)
+      text.append(i > 0 ? separator : "").append(words[i]);
+    return text;
+  }
+
+
+  std::string
   mark_place(const std::string_view text, const std::size_t position)
   {
     const std::size_t lead  = std::min(position, excerpt_size * 3 / 4);

@@ -1,7 +1,8 @@
+#include <fve/expression/wording.h>
 #include <fve/input/declarations.h>
 #include <fve/input/read_settings.h>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 namespace fve
 {
@@ -14,7 +15,7 @@ namespace fve
       if (!parameter.pattern.choices.empty())
         meaning += fmt::format(" {} of `{}`.",
                                parameter.pattern.kind == Pattern::one_choice ? "One" : "Any",
-                               fmt::join(parameter.pattern.choices, "`, `"));
+                               joined(parameter.pattern.choices, "`, `"));
       return fmt::format("| `{}` | {} | {} |\n",
                          parameter.name,
                          parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`",

@@ -3,7 +3,7 @@
 #include <fve/input/parameters.h>
 #include <fve/input/text.h>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <filesystem>
@@ -60,7 +60,7 @@ namespace fve
             "there is no subsection {}; the nearest name is \"{}\".\n  Write one of these: {}.",
             in_quotes(keyword),
             nearest_name(keyword, keywords),
-            fmt::join(keywords, ", ")));
+            joined(keywords, ", ")));
         }
       if (section->named == name.empty())
         origin.refuse(fmt::format("{}: this subsection {}.\n  Call it \"{}{}\".",
@@ -91,8 +91,8 @@ namespace fve
         .refuse(fmt::format("there is no such parameter here; the nearest name is \"{}\".\n  {}",
                             nearest_name(statement.parameter, names),
                             homes.empty() ?
-                              fmt::format("Write one of these: {}.", fmt::join(names, ", ")) :
-                              fmt::format("This one belongs to {}.", fmt::join(homes, " or "))));
+                              fmt::format("Write one of these: {}.", joined(names, ", ")) :
+                              fmt::format("This one belongs to {}.", joined(homes, " or "))));
     }
 
 

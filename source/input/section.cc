@@ -6,7 +6,7 @@
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/utilities.h>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
 
 #include <algorithm>
 #include <sstream>
@@ -22,7 +22,7 @@ namespace fve
     std::unique_ptr<Patterns::PatternBase>
     handler_pattern(const Pattern &pattern)
     {
-      const std::string choices = fmt::format("{}", fmt::join(pattern.choices, "|"));
+      const std::string choices = joined(pattern.choices, "|");
       switch (pattern.kind)
         {
           case Pattern::one_choice:
@@ -46,8 +46,7 @@ namespace fve
         {
           std::string documentation = parameter.documentation;
           if (!parameter.pattern.choices.empty())
-            documentation +=
-              fmt::format(" Choices: {}.", fmt::join(parameter.pattern.choices, ", "));
+            documentation += fmt::format(" Choices: {}.", joined(parameter.pattern.choices, ", "));
           handler.declare_entry(parameter.name,
                                 parameter.default_value,
                                 *handler_pattern(parameter.pattern),
@@ -72,7 +71,7 @@ namespace fve
       // The handler would take an empty word for no choice at all.
       if (std::count(words.begin(), words.end(), "") > 0)
         return "?";
-      return fmt::format("{}", fmt::join(words, ", "));
+      return joined(words, ", ");
     }
 
 
@@ -121,7 +120,7 @@ namespace fve
         here.refuse(fmt::format("{} is not a choice.\n  Write {} of these: {}.",
                                 in_quotes(value),
                                 parameter.pattern.kind == Pattern::one_choice ? "one" : "a list",
-                                fmt::join(choices, ", ")));
+                                joined(choices, ", ")));
       }
     places[parameter.name] = place;
   }
@@ -171,7 +170,7 @@ namespace fve
         // A named subsection would need a name, so it is only shown.
         text += text.empty() ? "" : "\n";
         text += commented_out(dealii::Utilities::break_text_into_lines(section.documentation, 76));
-        text += section.named ? commented_out(lines) : fmt::format("{}\n", fmt::join(lines, "\n"));
+        text += section.named ? commented_out(lines) : joined(lines, "\n") + "\n";
       }
     return text;
   }

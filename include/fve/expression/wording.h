@@ -10,6 +10,9 @@ namespace fve
   std::string
   in_quotes(std::string_view text);
 
+  std::string
+  joined(const std::vector<std::string> &words, std::string_view separator);
+
   /// Two indented lines, each after a line break: the text round this byte, and a ^ under it.
   std::string
   mark_place(std::string_view text, std::size_t position);
