@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fve/base/vec.h>
+
 #include <xsimd/xsimd.hpp>
 
 #include <array>
@@ -30,5 +32,23 @@ namespace fve
   lane_of(const Batch &batch, const unsigned int lane)
   {
     return batch.data[lane];
+  }
+
+
+  inline void
+  set_lane(Batch &batch, const unsigned int lane, const double value)
+  {
+    batch.data[lane] = value;
+  }
+
+
+  template <int dim, typename Number>
+  inline auto
+  lane_of(const Vec<dim, Number> &batches, const unsigned int lane)
+  {
+    Vec<dim, decltype(lane_of(batches[0], lane))> result;
+    for (int i = 0; i < dim; ++i)
+      result[i] = lane_of(batches[i], lane);
+    return result;
   }
 } // namespace fve

@@ -19,6 +19,10 @@ namespace fve
   };
 
 
+  constexpr const char *out_of_memory =
+    "The run is out of memory. Use a coarser mesh, or more machines with mpirun.";
+
+
   /// Where a setting came from, so that a fault found much later can still point at it.
   struct Origin
   {

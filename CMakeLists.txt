@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.18)
+project(dealii-fve
+  VERSION 0.1.0
+  DESCRIPTION "The finite volume element method for deal.II"
+  LANGUAGES C CXX)
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FVE_IS_TOP_LEVEL)
+option(FVE_NATIVE "Use this processor's vector instructions" ON)
+option(FVE_WERROR "Treat warnings as errors" OFF)
+if(FVE_IS_TOP_LEVEL)
+  option(BUILD_TESTING "Build the tests" ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+  endif()
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+endif()
+
+include(GNUInstallDirs)
+include(source/cmake/deal_ii.cmake)
+find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(xsimd REQUIRED)
+
+# How everything here is compiled. None of it reaches programs that link the library.
+add_library(fve_options INTERFACE)
+target_compile_options(fve_options INTERFACE
+  -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno -ffp-contract=fast
+  $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
+target_compile_definitions(fve_options INTERFACE FVE_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX)
+target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json xsimd)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
+list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
+add_library(fve_library STATIC ${sources})
+add_library(fve::fve ALIAS fve_library)
+set_target_properties(fve_library PROPERTIES
+  OUTPUT_NAME fve EXPORT_NAME fve POSITION_INDEPENDENT_CODE ON)
+target_compile_options(fve_library PRIVATE -fno-semantic-interposition)
+target_include_directories(fve_library PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt)
+
+add_executable(fve source/main.cc)
+target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
+# deal.II names over a hundred libraries, and loading the unused ones takes time.
+target_link_options(fve PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--as-needed>)
+
+include(source/cmake/install.cmake)
+if(FVE_IS_TOP_LEVEL AND BUILD_TESTING)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <fve/analysis/errors.h>
+#include <fve/discretization/constraints.h>
+
+namespace fve
+{
+  /// Results for each owned cell. An array that was not asked for is empty.
+  template <int dim>
+  struct CellResults
+  {
+    Array<CornerGradients<dim>> gradients;
+    /// The mean of the conservative flux.
+    Array<Vec<dim>> fluxes;
+    /// Squares that add up to the square of the estimate.
+    Array<double> indicators;
+    /// The residual of the control volume to which each sub-cell belongs.
+    Array<PerVertex<dim, double>> balances;
+  };
+
+
+  template <int dim>
+  struct AnalysisRequest
+  {
+    /// Null without an exact solution.
+    const ExactValues<dim> *exact = nullptr;
+    /// With their points.
+    std::vector<Site<dim>> probe_sites;
+    std::vector<Vec<dim>>  probe_points;
+
+    bool keep_gradients = false;
+    bool keep_fluxes    = false;
+    bool keep_balances  = false;
+  };
+
+
+  /// What every run reports: the extreme values, the outflows and the values at the probes.
+  /// Collective.
+  template <int dim>
+  void
+  measure(const Domain<dim>          &domain,
+          const Constraints          &constraints,
+          const Solution             &solution,
+          const AnalysisRequest<dim> &request,
+          MethodResult               &result);
+
+
+  /// Adds to that the errors, the imbalance, the gradients at the probes, and for FVE the bound.
+  /// Collective.
+  template <int dim>
+  CellResults<dim>
+  analyse(const Domain<dim>          &domain,
+          const Constraints          &constraints,
+          const Solution             &solution,
+          const AnalysisRequest<dim> &request,
+          MethodResult               &result);
+
+
+  /// The longest cell diagonal. Collective.
+  template <int dim>
+  double
+  mesh_size(const Grid<dim> &grid);
+} // namespace fve

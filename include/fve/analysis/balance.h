@@ -1,0 +1,94 @@
+#pragma once
+
+#include <fve/analysis/block.h>
+#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/solution.h>
+
+namespace fve
+{
+  /// What f − c u_h amounts to in a sub-cell.
+  struct SubCellSupply
+  {
+    Batch source;
+    Batch absorbed;
+    /// How far (f − c u_h) det J is from its mean: the square of the L² norm in the reference cell.
+    Batch spread;
+  };
+
+  template <int dim>
+  PerVertex<dim, SubCellSupply>
+  integrate_supplies(CellBatch<dim> &cells, const Solution &solution, const Rule<dim> &on_sub_cells);
+
+
+  /// The flows of the sub-cells of a batch of cells. In each direction, a sub-cell has a sub-face
+  /// on one side and a part of the cell's face on the other.
+  template <int dim>
+  struct SubCellFlows
+  {
+    /// The outflows through those two, by vertex and direction.
+    PerVertex<dim, Vec<dim, Batch>> inner;
+    PerVertex<dim, Vec<dim, Batch>> outer;
+    /// With the wells in `source`.
+    PerVertex<dim, SubCellSupply> supplies;
+
+    /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural
+    /// (Neumann and Robin) faces and between siblings' hanging sub-cells. The others start as zero.
+    std::array<unsigned int, n_lanes> natural_faces{};
+    std::array<unsigned int, n_lanes> dirichlet_faces{};
+  };
+
+
+  /// The number in its cell of the face that a sub-cell touches in direction d.
+  constexpr unsigned int
+  face_at(const unsigned int vertex, const unsigned int d)
+  {
+    return 2 * d + bit(vertex, d);
+  }
+
+
+  /// The vertices whose sub-cells belong to this vertex's control volume, as a set of bits.
+  template <int dim>
+  unsigned int
+  sub_cells_of(const Block<dim> &block, const Corner<dim> &corner)
+  {
+    const HangingCell<dim> *hanging = block.hanging[corner.cell];
+    return 1U << corner.vertex | (hanging && hanging->anchor == corner.vertex ? hanging->hanging : 0);
+  }
+
+
+  /// Applies FVE's balance to a solution of either method.
+  template <int dim>
+  class Balance
+  {
+  public:
+    /// Collective.
+    Balance(const Domain<dim> &domain, const Solution &solution);
+
+    /// One entry for each batch of the block's cells.
+    void
+    compute_flows(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
+
+  private:
+    void
+    add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
+
+    const Domain<dim> &domain;
+    const Solution    &solution;
+    /// For each hanging cell, the outer flows from its hanging sub-cells into its siblings.
+    std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
+  };
+
+
+  struct ControlVolumeBalance
+  {
+    /// outflow + ∫c u_h − ∫f, without the flow through Dirichlet faces.
+    double residual = 0;
+    /// The sum over its sub-cells of |net outflow + ∫c u_h| + |∫f|.
+    double size = 0;
+  };
+
+  /// For a star that does not hang.
+  template <int dim>
+  ControlVolumeBalance
+  balance_of(const Block<dim> &block, const Star &star, const std::vector<SubCellFlows<dim>> &flows);
+} // namespace fve

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <new>
+#include <vector>
+
+namespace fve
+{
+  /// Numbers the cells and nodes of one process.
+  using Index = std::uint32_t;
+
+  /// Large blocks come straight from the system, in huge pages: touching small pages for the
+  /// first time would cost more than assembly does.
+  void *
+  allocate_bytes(std::size_t size);
+
+  void
+  release_bytes(void *memory, std::size_t size);
+
+  /// The memory that a process on this machine may use, in bytes.
+  double
+  available_memory();
+
+
+  template <typename T>
+  struct ArrayAllocator
+  {
+    using value_type = T;
+
+    ArrayAllocator() = default;
+
+    template <typename Other>
+    ArrayAllocator(const ArrayAllocator<Other> &)
+    {}
+
+    T *
+    allocate(const std::size_t n)
+    {
+      return static_cast<T *>(allocate_bytes(n * sizeof(T)));
+    }
+
+    void
+    deallocate(T *memory, const std::size_t n)
+    {
+      release_bytes(memory, n * sizeof(T));
+    }
+
+    template <typename U>
+    void
+    construct(U *place)
+    {
+      new (place) U;
+    }
+
+    bool
+    operator==(const ArrayAllocator &) const
+    {
+      return true;
+    }
+
+    bool
+    operator!=(const ArrayAllocator &) const
+    {
+      return false;
+    }
+  };
+
+  /// A vector of the size of the mesh. `Array<double>(n)` is not initialised, so that the
+  /// threads that fill it are the first to touch it.
+  template <typename T>
+  using Array = std::vector<T, ArrayAllocator<T>>;
+
+  template <typename T>
+  void
+  release(Array<T> &array)
+  {
+    Array<T>().swap(array);
+  }
+
+
+  /// A part of an array, for range-based loops.
+  template <typename T>
+  struct Span
+  {
+    const T *first = nullptr;
+    const T *last  = nullptr;
+
+    const T *
+    begin() const
+    {
+      return first;
+    }
+
+    const T *
+    end() const
+    {
+      return last;
+    }
+
+    std::size_t
+    size() const
+    {
+      return last - first;
+    }
+  };
+} // namespace fve

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <fve/base/array.h>
+#include <fve/base/processes.h>
+
+#include <deal.II/base/types.h>
+
+#include <memory>
+
+namespace fve
+{
+  using GlobalIndex = dealii::types::global_dof_index;
+
+
+  /// Numbers things that processes share, and moves values between them. A process holds the
+  /// things that it owns first, then ghosts of others' things. A light front for deal.II's
+  /// Utilities::MPI::Partitioner.
+  class Exchange
+  {
+  public:
+    Exchange() = default;
+
+    /// Owned things are numbered process by process. `ghosts` must increase.
+    Exchange(const Processes &processes, Index n_owned, std::vector<GlobalIndex> ghosts);
+
+    /// The same for only some things, whose local indices increase. A thing must be chosen by its
+    /// owner if anyone chooses it.
+    Exchange
+    subset(const std::vector<Index> &chosen) const;
+
+    Index
+    n_local() const
+    {
+      return n_owned + ghosts.size();
+    }
+
+    GlobalIndex
+    global_index(const Index local) const
+    {
+      return local < n_owned ? first_owned + local : ghosts[local - n_owned];
+    }
+
+    Index
+    local_index(GlobalIndex global) const;
+
+    /// Gives each ghost its owner's value.
+    void
+    update_ghosts(double *values) const;
+
+    /// The same for a number within each item: `number(i)` is a reference to that of thing i.
+    template <typename Number>
+    void
+    update_ghosts_of(const Number &number) const
+    {
+      if (processes.size() == 1)
+        return;
+      Array<double> values(n_local());
+      for (Index i = 0; i < n_owned; ++i)
+        values[i] = number(i);
+      update_ghosts(values.data());
+      for (Index i = n_owned; i < n_local(); ++i)
+        number(i) = values[i];
+    }
+
+    /// Gives owners and ghosts the sum of all their values.
+    void
+    sum(double *values) const;
+
+    Processes   processes;
+    Index       n_owned  = 0;
+    GlobalIndex n_global = 0;
+
+  private:
+    struct Partitioner;
+
+    GlobalIndex                        first_owned = 0;
+    std::vector<GlobalIndex>           ghosts;
+    std::shared_ptr<const Partitioner> partitioner;
+  };
+} // namespace fve

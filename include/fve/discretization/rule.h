@@ -1,0 +1,95 @@
+#pragma once
+
+#include <fve/base/array.h>
+#include <fve/base/multilinear.h>
+#include <fve/expression/points.h>
+
+namespace fve
+{
+  /// A quadrature point of the reference cell, with FE_Q(1)'s shape functions there.
+  template <int dim>
+  struct RulePoint
+  {
+    /// Its position in the rule, and so in the arrays of data.
+    unsigned int index = 0;
+    Vec<dim>     xi{};
+    double       weight = 0;
+    /// The vertex in whose sub-cell it lies.
+    unsigned int sub_cell = 0;
+
+    PerVertex<dim, double>   shape{};
+    PerVertex<dim, Vec<dim>> shape_gradient{};
+  };
+
+
+  /// Points of the reference cell at which data are evaluated together. They fall into parts of
+  /// equal size, such as the sub-faces.
+  template <int dim>
+  struct Rule
+  {
+    Rule() = default;
+
+    /// Without weights, each point has the weight 1.
+    explicit Rule(const std::vector<Vec<dim>> &places,
+                  const std::vector<double>   &weights = {},
+                  unsigned int                 n_parts = 1);
+
+    Span<RulePoint<dim>>
+    part(const unsigned int i) const
+    {
+      return {points.data() + i * part_size, points.data() + (i + 1) * part_size};
+    }
+
+    std::vector<RulePoint<dim>> points;
+    unsigned int                part_size = 0;
+    Repeats                     repeats;
+    /// Whether some point lies on the cell's surface.
+    bool touches_surface = false;
+  };
+
+
+  /// The face between the sub-cells of two vertices, with its normal along +ξ_direction.
+  struct SubFace
+  {
+    unsigned int index     = 0;
+    unsigned int from      = 0;
+    unsigned int to        = 0;
+    unsigned int direction = 0;
+  };
+
+
+  /// The planes ξ_d = ½ cut the reference cell into a sub-cell for each vertex.
+  template <int dim>
+  constexpr auto sub_faces = [] {
+    std::array<SubFace, dim * n_vertices<dim> / 2> faces{};
+    unsigned int                                   n = 0;
+    for (unsigned int d = 0; d < dim; ++d)
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        if (!bit(v, d))
+          {
+            faces[n] = {n, v, v | (1U << d), d};
+            ++n;
+          }
+    return faces;
+  }();
+
+
+  /// Gauss rules with the same number of points in each direction.
+  template <int dim>
+  struct Rules
+  {
+    /// Made once for each number of points.
+    static const Rules &
+    get(unsigned int n_points);
+
+    /// A part for each entry of `sub_faces`, and for each vertex.
+    Rule<dim> on_sub_faces;
+    Rule<dim> on_sub_cells;
+    /// For each face of the cell, a part for each of its vertices' shares.
+    std::array<Rule<dim>, 2 * dim> on_face_shares;
+
+    /// QGauss, in the order of FEValues and FEFaceValues.
+    Rule<dim>                      on_cell;
+    std::array<Rule<dim>, 2 * dim> on_faces;
+  };
+} // namespace fve

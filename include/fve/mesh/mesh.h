@@ -1,0 +1,60 @@
+#pragma once
+
+#include <fve/input/settings.h>
+#include <fve/mesh/grid.h>
+#include <fve/mesh/groups.h>
+
+namespace fve
+{
+  /// The user's mesh, distributed over the processes, through its refinements. All functions that
+  /// change or flatten it are collective.
+  template <int dim>
+  class Mesh
+  {
+  public:
+    /// Refuses a mesh that the settings would refine beyond the memory.
+    Mesh(const Settings &settings, const Processes &processes);
+
+    ~Mesh();
+
+    /// Refuses a cell that folds over.
+    Grid<dim>
+    make_grid() const;
+
+    void
+    refine_globally();
+
+    /// Refines these cells of the latest grid, and others to keep neighbours within one level.
+    void
+    refine(const Grid<dim> &grid, const std::vector<Index> &cells);
+
+    /// False where p4est's depth or the precision of the coordinates is used up.
+    bool
+    can_refine(const Grid<dim> &grid, Index cell) const;
+
+    /// Says why a refinement to this many cells cannot be solved on here.
+    std::optional<std::string>
+    why_too_large(double n_cells) const;
+
+    /// Whether a point that the grid misses lies within the curved boundary that it approximates.
+    bool
+    curved_boundary_holds(const Vec<dim> &point) const;
+
+    /// For each patch, which of the mesh's pieces it is in. Cells of a piece connect through faces.
+    std::vector<unsigned int>
+    pieces(const Grid<dim> &grid) const;
+
+    const Labels &
+    materials() const;
+
+    const Labels &
+    boundaries() const;
+
+    const std::vector<std::string> &
+    remarks() const;
+
+  private:
+    struct State;
+    std::unique_ptr<State> state;
+  };
+} // namespace fve

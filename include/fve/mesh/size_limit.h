@@ -1,0 +1,24 @@
+#pragma once
+
+#include <fve/base/errors.h>
+#include <fve/base/processes.h>
+
+#include <optional>
+
+namespace fve
+{
+  /// How large a mesh is, or would be. Doubles, since users ask for more than 2^64 cells.
+  struct MeshSize
+  {
+    unsigned int dim     = 2;
+    double       cells   = 0;
+    double       patches = 0;
+    /// The cells of the coarsest level, which every process holds.
+    double coarse_cells = 0;
+  };
+
+
+  /// Says why such a mesh cannot be solved on here, or nothing if it may fit. Collective.
+  std::optional<std::string>
+  why_too_large(const MeshSize &size, const Processes &processes);
+} // namespace fve

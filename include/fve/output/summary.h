@@ -1,0 +1,34 @@
+#pragma once
+
+#include <fve/analysis/extrapolation.h>
+
+#include <ostream>
+
+namespace fve
+{
+  /// What is subtracted from the points and the values in a ParaView file.
+  struct Offset
+  {
+    std::vector<double> point;
+    double              value = 0;
+  };
+
+
+  /// All that a run has found so far.
+  struct Summary
+  {
+    std::vector<CycleResult> cycles;
+    /// By cycle, for those that have a ParaView file with an offset.
+    std::map<std::size_t, Offset>        offsets;
+    std::map<Method, ExtrapolatedResult> extrapolated;
+
+    /// Empty while the run goes on.
+    std::string         stop_reason;
+    std::optional<bool> tolerance_is_met;
+  };
+
+
+  /// summary.json; doc/output.md describes it.
+  void
+  write_summary(std::ostream &out, const Summary &summary);
+} // namespace fve

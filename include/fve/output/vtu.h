@@ -1,0 +1,58 @@
+#pragma once
+
+#include <fve/base/array.h>
+#include <fve/base/multilinear.h>
+#include <fve/output/directory.h>
+
+namespace fve
+{
+  /// Quadrilaterals or hexahedra with arrays on them. Cells share no points, so an array may jump
+  /// from cell to cell.
+  template <int dim>
+  struct Drawing
+  {
+    struct Array
+    {
+      std::string name;
+      /// 1 or dim.
+      unsigned int n_components = 1;
+      /// For each component, the values at a cell's vertices. Called from many threads.
+      std::function<void(std::size_t cell, PerVertex<dim, double> *values)> fill;
+    };
+
+    std::size_t                                          n_cells = 0;
+    std::function<PerVertex<dim, Vec<dim>>(std::size_t)> corners;
+    std::vector<Array>                                   arrays;
+
+    /// `value(cell, vertex)` is a number or a Vec.
+    template <typename Value>
+    void
+    add(const std::string &name, const Value &value)
+    {
+      constexpr bool is_vector = std::is_same_v<std::decay_t<decltype(value(0, 0))>, Vec<dim>>;
+      arrays.push_back({name, is_vector ? dim : 1, [value](const std::size_t cell, PerVertex<dim, double> *values) {
+                          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                            if constexpr (is_vector)
+                              {
+                                const Vec<dim> vector = value(cell, v);
+                                for (int d = 0; d < dim; ++d)
+                                  values[d][v] = vector[d];
+                              }
+                            else
+                              values[0][v] = value(cell, v);
+                        }});
+    }
+  };
+
+
+  /// Writes STEM.vtu, or with several processes their pieces and STEM.pvtu, and returns that
+  /// name. Collective.
+  template <int dim>
+  std::string
+  write_vtu(Directory &directory, const std::string &stem, const Drawing<dim> &drawing);
+
+
+  /// solution.pvd, which lists a file for each of these cycles.
+  void
+  write_pvd(Directory &directory, const std::vector<std::pair<double, std::string>> &files);
+} // namespace fve

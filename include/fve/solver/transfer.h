@@ -1,0 +1,37 @@
+#pragma once
+
+#include <fve/discretization/stencils.h>
+
+// Between a lattice and the one with half the k, patch by patch. P is Q1 interpolation.
+
+namespace fve
+{
+  /// 1 for a slot whose node is free, 0 for one that is held at zero.
+  using FreeSlots = Array<std::uint8_t>;
+
+  template <int dim>
+  FreeSlots
+  coarsen_free_slots(const Lattice<dim> &fine, const FreeSlots &is_free);
+
+
+  /// Pᵀ A P, with A's rows and columns of the slots that are not free left out. Unlike assembling
+  /// on the coarse cells, this sees the fine coefficient.
+  template <int dim>
+  Stencils<dim>
+  coarsen_matrix(const Stencils<dim> &matrix, const FreeSlots &is_free);
+
+
+  /// coarse = Pᵀ fine
+  template <int dim>
+  void
+  restrict_to(const Lattice<dim> &lattice, const Array<double> &fine, Array<double> &coarse);
+
+
+  /// fine += P coarse, on the free slots.
+  template <int dim>
+  void
+  add_interpolated(const Lattice<dim>  &lattice,
+                   const FreeSlots     &is_free,
+                   const Array<double> &coarse,
+                   Array<double>       &fine);
+} // namespace fve

@@ -1,0 +1,12 @@
+#pragma once
+
+#include <fve/study/stage.h>
+
+namespace fve
+{
+  /// Refines the mesh after a cycle and returns the next grid; or says in the summary why the run
+  /// stops there. Collective.
+  template <int dim>
+  std::optional<Grid<dim>>
+  refine_or_stop(const Settings &settings, const Grid<dim> &grid, const Array<double> &indicators, Mesh<dim> &mesh, Summary &summary);
+} // namespace fve

@@ -1,0 +1,257 @@
+#include <fve/analysis/analyse.h>
+#include <fve/analysis/bound.h>
+#include <fve/analysis/outflow.h>
+#include <fve/base/progress.h>
+#include <fve/base/threads.h>
+
+#include <limits>
+#include <numeric>
+
+namespace fve
+{
+  namespace
+  {
+    struct BlockSums
+    {
+      ErrorSums errors;
+      BoundSums bound;
+      double    largest_residual = 0;
+      double    largest_size     = 0;
+    };
+
+
+    /// Each thread keeps its arrays from block to block.
+    template <int dim>
+    struct Workspace
+    {
+      Block<dim>                        block;
+      std::vector<SubCellFlows<dim>>    flows;
+      std::vector<CellFits<dim>>        fits;
+      std::vector<double>               residuals;
+      std::vector<CornerGradients<dim>> gradients;
+    };
+
+
+    template <int dim>
+    struct Analysis
+    {
+      const Domain<dim>          &domain;
+      const Constraints          &constraints;
+      const Solution             &solution;
+      const AnalysisRequest<dim> &request;
+
+      const Adjacency<dim>       adjacency{domain.grid};
+      const Balance<dim>         balance{domain, solution};
+      const Recovery<dim>        recovery{domain, adjacency};
+      std::optional<Errors<dim>> errors{};
+      std::optional<Bound<dim>>  bound{};
+
+      CellResults<dim>      cells{};
+      std::vector<Vec<dim>> site_gradients{request.probe_sites.size(), Vec<dim>{}};
+
+      void
+      check_balances(Workspace<dim> &work, BlockSums &sums)
+      {
+        const Block<dim> &block = work.block;
+        balance.compute_flows(block, work.flows);
+        work.residuals.assign(block.stars.size(), 0.);
+        for (std::size_t s = 0; s < block.stars.size(); ++s)
+          if (const Star &star = block.stars[s]; !star.hangs)
+            {
+              const ControlVolumeBalance volume = balance_of(block, star, work.flows);
+              if (constraints.kinds[star.node] != NodeKind::dirichlet)
+                work.residuals[s] = volume.residual;
+              sums.largest_residual = std::max(sums.largest_residual, std::abs(work.residuals[s]));
+              sums.largest_size     = std::max(sums.largest_size, volume.size);
+
+              if (request.keep_balances)
+                for (const Corner<dim> &corner : block.corners_of(star))
+                  for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                    if (corner.cell < block.n_own && bit(sub_cells_of(block, corner), v))
+                      cells.balances[block.cells[corner.cell]][v] = work.residuals[s];
+            }
+      }
+
+      void
+      bound_error(Workspace<dim> &work, BlockSums &sums)
+      {
+        const Block<dim> &block = work.block;
+        equilibrate(domain, solution, block, bound->on_sub_cells(), work.flows, work.fits);
+        sums.bound = bound->measure(block, work.flows, work.fits, work.residuals, cells.indicators);
+
+        CellBatch<dim> batch(domain);
+        for (Index c = 0; c < block.n_own && request.keep_fluxes; c += n_lanes)
+          {
+            batch.reinit(&block.cells[c], block.n_own - c);
+            const Vec<dim, Batch> flux = mean_flux(batch, work.flows[c / n_lanes]);
+            for (unsigned int lane = 0; lane < batch.n_cells; ++lane)
+              cells.fluxes[batch.cells[lane]] = lane_of(flux, lane);
+          }
+      }
+
+      BlockSums
+      operator()(const Index first, const Index last)
+      {
+        thread_local Workspace<dim> work;
+        work.block.reinit(domain.grid, adjacency, first, last);
+
+        BlockSums sums;
+        check_balances(work, sums);
+        if (bound)
+          bound_error(work, sums);
+
+        const Span<Site<dim>> sites = items_of_cells(request.probe_sites, first, last);
+        if (errors || request.keep_gradients || sites.size() > 0)
+          recovery.recover(work.block, solution.values, work.gradients);
+        if (errors)
+          sums.errors = errors->measure(work.block, work.gradients);
+        if (request.keep_gradients)
+          std::copy(work.gradients.begin(), work.gradients.end(), &cells.gradients[first]);
+        for (const Site<dim> &site : sites)
+          site_gradients[&site - request.probe_sites.data()] =
+            interpolate<dim>(work.gradients[site.cell - first], site.xi);
+        return sums;
+      }
+    };
+
+
+    /// For each probe, the mean of `value_at(s)` over its sites s.
+    template <int dim, typename ValueAt>
+    std::vector<double>
+    mean_at_probes(const Grid<dim> &grid, const AnalysisRequest<dim> &request, const ValueAt &value_at)
+    {
+      std::vector<double> means(request.probe_points.size());
+      for (std::size_t s = 0; s < request.probe_sites.size(); ++s)
+        means[request.probe_sites[s].point] += request.probe_sites[s].share * value_at(s);
+      return grid.processes().sum(means);
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  measure(const Domain<dim>          &domain,
+          const Constraints          &constraints,
+          const Solution             &solution,
+          const AnalysisRequest<dim> &request,
+          MethodResult               &result)
+  {
+    const Grid<dim> &grid = domain.grid;
+
+    double lowest = std::numeric_limits<double>::infinity(), highest = -lowest;
+    for (const double value : solution.values)
+      {
+        lowest  = std::min(lowest, value);
+        highest = std::max(highest, value);
+      }
+    result.min = solution.level + grid.processes().min(lowest);
+    result.max = solution.level + grid.processes().max(highest);
+
+    const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
+    for (std::size_t part = 0; part < outflows.size(); ++part)
+      result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
+    // The fluxes between nodes cancel in the sum of all equations.
+    result.net_source = std::accumulate(outflows.begin(), outflows.end(), solution.unbalanced);
+
+    const std::vector<double> values = mean_at_probes(grid, request, [&](const std::size_t s) {
+      const Site<dim> &site = request.probe_sites[s];
+      return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
+    });
+    for (std::size_t p = 0; p < values.size(); ++p)
+      {
+        const auto &point = request.probe_points[p].entries;
+        result.probes.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
+      }
+  }
+
+
+  template <int dim>
+  CellResults<dim>
+  analyse(const Domain<dim>          &domain,
+          const Constraints          &constraints,
+          const Solution             &solution,
+          const AnalysisRequest<dim> &request,
+          MethodResult               &result)
+  {
+    const Grid<dim> &grid    = domain.grid;
+    const Index      n_cells = grid.n_owned_cells();
+
+    Analysis<dim> analysis{domain, constraints, solution, request};
+    if (request.exact)
+      analysis.errors.emplace(domain, *request.exact, solution);
+    if (solution.method == Method::fve)
+      {
+        analysis.bound.emplace(domain, constraints, solution);
+        analysis.cells.indicators.resize(n_cells);
+        analysis.cells.fluxes.resize(request.keep_fluxes ? n_cells : 0);
+      }
+    analysis.cells.gradients.resize(request.keep_gradients ? n_cells : 0);
+    analysis.cells.balances.resize(request.keep_balances ? n_cells : 0);
+
+    BlockSums total;
+    Progress  progress("Analysing ", n_cells);
+    grid.processes().fail_together([&] {
+      const auto analyse_block = [&](const Index first, const Index last) {
+        progress.advance(last - first);
+        return analysis(first, last);
+      };
+      for (const BlockSums &sums : map_chunks(n_cells, Block<dim>::size, analyse_block))
+        {
+          total.errors += sums.errors;
+          total.bound += sums.bound;
+          total.largest_residual = std::max(total.largest_residual, sums.largest_residual);
+          total.largest_size     = std::max(total.largest_size, sums.largest_size);
+        }
+    });
+
+    const double residual = grid.processes().max(total.largest_residual);
+    const double size     = grid.processes().max(total.largest_size);
+    result.imbalance      = size == 0 ? 0 : residual / size;
+    if (analysis.errors)
+      result.errors = analysis.errors->finish(total.errors);
+    if (analysis.bound)
+      result.bound = analysis.bound->finish(total.bound, analysis.cells.indicators);
+
+    for (int d = 0; d < dim; ++d)
+      {
+        const std::vector<double> slopes =
+          mean_at_probes(grid, request, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
+        for (std::size_t p = 0; p < slopes.size(); ++p)
+          result.probes[p].gradient.push_back(slopes[p]);
+      }
+    return std::move(analysis.cells);
+  }
+
+
+  template <int dim>
+  double
+  mesh_size(const Grid<dim> &grid)
+  {
+    const auto longest_of = [&](const Index first, const Index last) {
+      double longest = 0;
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const auto corners = grid.at_vertices(grid.positions, cell);
+          for (unsigned int v = 0; v < n_vertices<dim> / 2; ++v)
+            {
+              const Vec<dim> diagonal = corners[v] - corners[n_vertices<dim> - 1 - v];
+              longest                 = std::max(longest, dot(diagonal, diagonal));
+            }
+        }
+      return longest;
+    };
+
+    double longest = 0;
+    for (const double square : map_chunks(grid.n_owned_cells(), entries_per_chunk, longest_of))
+      longest = std::max(longest, square);
+    return std::sqrt(grid.processes().max(longest));
+  }
+
+
+  template void measure(const Domain<2> &, const Constraints &, const Solution &, const AnalysisRequest<2> &, MethodResult &);
+  template void measure(const Domain<3> &, const Constraints &, const Solution &, const AnalysisRequest<3> &, MethodResult &);
+  template CellResults<2> analyse(const Domain<2> &, const Constraints &, const Solution &, const AnalysisRequest<2> &, MethodResult &);
+  template CellResults<3> analyse(const Domain<3> &, const Constraints &, const Solution &, const AnalysisRequest<3> &, MethodResult &);
+  template double mesh_size(const Grid<2> &);
+  template double mesh_size(const Grid<3> &);
+} // namespace fve

@@ -1,0 +1,330 @@
+#include <fve/analysis/errors.h>
+#include <fve/discretization/integrate.h>
+#include <fve/expression/evaluate_at.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// A point where the exact solution is singular is left out.
+    void
+    raise(double &largest, const double value)
+    {
+      if (value > largest && std::isfinite(value))
+        largest = value;
+    }
+
+
+    void
+    raise(double &largest, const Batch &values, const unsigned int n_cells)
+    {
+      for (unsigned int lane = 0; lane < n_cells; ++lane)
+        raise(largest, lane_of(values, lane));
+    }
+
+
+    void
+    add(double &sum, const Batch &values, const unsigned int n_cells)
+    {
+      for (unsigned int lane = 0; lane < n_cells; ++lane)
+        sum += lane_of(values, lane);
+    }
+
+
+    template <int dim, typename Number>
+    Number
+    square(const Vec<dim, Number> &a)
+    {
+      return dot(a, a);
+    }
+
+
+    /// The stress point in the middle of what reaches from a vertex in a set of directions.
+    template <int dim>
+    constexpr unsigned int
+    stress_point(const unsigned int vertex, const unsigned int directions)
+    {
+      unsigned int point = 0;
+      for (int d = 0; d < dim; ++d)
+        point += (bit(directions, d) ? 1 : 2 * bit(vertex, d)) * power(3, d);
+      return point;
+    }
+
+
+    template <int dim>
+    struct Mean
+    {
+      Vec<dim>     sum{};
+      unsigned int count = 0;
+
+      void
+      add(const Vec<dim> &value)
+      {
+        sum += value;
+        ++count;
+      }
+
+      double
+      squared_norm() const
+      {
+        return square(sum) / (count * count);
+      }
+    };
+
+
+    /// The paper's plain average, at the interior vertices and at the edges and faces from them.
+    /// Points on a hanging face are left out.
+    template <int dim, typename GradientErrors>
+    void
+    average_at_stress_points(const Block<dim> &block, const GradientErrors &errors, ErrorSums &sums)
+    {
+      constexpr unsigned int all = n_vertices<dim> - 1;
+
+      std::vector<Mean<dim>> faces, edges;
+      std::vector<Index>     edge_ends;
+      std::vector<bool>      is_on_boundary;
+      for (const Star &star : block.stars)
+        {
+          if (!star.is_conforming)
+            continue;
+          const auto error_at = [&](const Corner<dim> &corner, const unsigned int directions) {
+            return lane_of(errors[corner.batch()][stress_point<dim>(corner.vertex, directions)], corner.lane());
+          };
+
+          Mean<dim> vertex;
+          faces.assign(star.n_faces, {});
+          for (const Corner<dim> &corner : block.corners_of(star))
+            {
+              vertex.add(error_at(corner, 0));
+              for (int d = 0; d < dim; ++d)
+                faces[corner.faces[d]].add(error_at(corner, all ^ (1U << d)));
+            }
+          if (star.is_closed)
+            raise(sums.stress_points[0], vertex.squared_norm());
+          for (const Mean<dim> &face : faces)
+            if (face.count == 2)
+              raise(sums.stress_points[dim - 1], face.squared_norm());
+
+          if constexpr (dim == 3)
+            {
+              edge_ends.clear();
+              edges.assign(dim * (star.last - star.first), {});
+              is_on_boundary.assign(edges.size(), false);
+              for (const Corner<dim> &corner : block.corners_of(star))
+                for (int d = 0; d < dim; ++d)
+                  {
+                    const Index end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
+                    const std::size_t e = std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();
+                    if (e == edge_ends.size())
+                      edge_ends.push_back(end);
+                    edges[e].add(error_at(corner, 1U << d));
+                    if (faces[corner.faces[(d + 1) % dim]].count < 2 || faces[corner.faces[(d + 2) % dim]].count < 2)
+                      is_on_boundary[e] = true;
+                  }
+              for (std::size_t e = 0; e < edge_ends.size(); ++e)
+                if (!is_on_boundary[e])
+                  raise(sums.stress_points[1], edges[e].squared_norm());
+            }
+        }
+    }
+  } // namespace
+
+
+  ErrorSums &
+  ErrorSums::operator+=(const ErrorSums &other)
+  {
+    l2 += other.l2;
+    h1 += other.h1;
+    energy += other.energy;
+    superclose += other.superclose;
+    recovered_l2 += other.recovered_l2;
+    raise(superclose_max, other.superclose_max);
+    raise(recovered, other.recovered);
+    for (unsigned int i = 0; i < stress_points.size(); ++i)
+      raise(stress_points[i], other.stress_points[i]);
+    return *this;
+  }
+
+
+  template <int dim>
+  ExactValues<dim>::ExactValues(const Domain<dim> &domain, const bool remove_mean)
+    : at_nodes(domain.grid.positions.size())
+  {
+    const Datum &exact = domain.problem->exact;
+    if (remove_mean)
+      {
+        const Rule<dim> &rule = Rules<dim>::get(4).on_cell;
+        mean = mean_over_domain(domain, rule, [&](CellBatch<dim> &cells) {
+          return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) { return u[q.index]; };
+        });
+      }
+
+    for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
+      const auto values = evaluate_at<dim>(exact.evaluate, 1, &domain.grid.positions[first], last - first);
+      for (Index node = first; node < last; ++node)
+        at_nodes[node] = values[node - first] - mean;
+    });
+  }
+
+
+  template <int dim>
+  Errors<dim>::Errors(const Domain<dim> &domain, const ExactValues<dim> &exact, const Solution &solution)
+    : domain(domain)
+    , solution(solution)
+    , exact_mean(exact.mean)
+    , gauss(Rules<dim>::get(std::max(3U, domain.problem->quadrature_points)).on_cell)
+    , nodal_errors(solution.values.size())
+  {
+    std::vector<Vec<dim>> places(power(3, dim));
+    for (unsigned int p = 0; p < places.size(); ++p)
+      for (int d = 0; d < dim; ++d)
+        places[p][d] = digit(p, 3, d) / 2.;
+    stress_points = Rule<dim>(places);
+
+    for (Index node = 0; node < nodal_errors.size(); ++node)
+      {
+        nodal_errors[node] = exact.at_nodes[node] - solution.level - solution.values[node];
+        raise(nodal_max, nodal_errors[node] * nodal_errors[node]);
+      }
+    domain.grid.constrain(nodal_errors);
+  }
+
+
+  template <int dim>
+  typename Errors<dim>::StressPointValues
+  Errors<dim>::exact_gradients(CellBatch<dim> &cells) const
+  {
+    const Problem    &problem = *domain.problem;
+    StressPointValues gradients;
+
+    const Batch *values = cells.evaluate(problem.exact_and_gradient, stress_points);
+    for (unsigned int p = 0; p < gradients.size(); ++p)
+      for (int d = 0; d < dim; ++d)
+        gradients[p][d] = values[(1 + d) * gradients.size() + p];
+
+    if (problem.exact_gradient_may_jump)
+      {
+        // The cell's own side counts, but a singular point must stay one: 0 × ∞ is not a number.
+        values = cells.evaluate(problem.exact_and_gradient, stress_points, true);
+        for (unsigned int p = 0; p < gradients.size(); ++p)
+          for (int d = 0; d < dim; ++d)
+            gradients[p][d] = 0. * gradients[p][d] + values[(1 + d) * gradients.size() + p];
+      }
+    return gradients;
+  }
+
+
+  template <int dim>
+  void
+  Errors<dim>::add_integrals(CellBatch<dim> &cells, const Multilinear<dim, Vec<dim, Batch>> &recovered, ErrorSums &sums) const
+  {
+    const Multilinear<dim, Batch> u_h = cells.function(solution.values), gap = cells.function(nodal_errors);
+    const Matrix<dim, Batch>     *diffusion = cells.diffusion(gauss);
+    const Batch *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
+
+    Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0.;
+    for (const RulePoint<dim> &q : gauss.points)
+      {
+        const Metric<dim> &metric = cells.metric(q.xi);
+        const Batch        dx     = metric.determinant * q.weight;
+
+        Vec<dim, Batch> gradient;
+        for (int d = 0; d < dim; ++d)
+          gradient[d] = exact[(1 + d) * gauss.points.size() + q.index];
+        const Batch           error = exact[q.index] - (exact_mean + solution.level) - u_h.value(q.xi);
+        const Vec<dim, Batch> slope = gradient - metric.gradient(u_h.gradient(q.xi));
+
+        l2 += error * error * dx;
+        h1 += square(slope) * dx;
+        energy += dot(slope, multiply(diffusion[q.index], slope)) * dx;
+        superclose += (gap.value(q.xi) * gap.value(q.xi) + square(metric.gradient(gap.gradient(q.xi)))) * dx;
+        recovered_l2 += square(gradient - recovered.value(q.xi)) * dx;
+      }
+    add(sums.l2, l2, cells.n_cells);
+    add(sums.h1, h1, cells.n_cells);
+    add(sums.energy, energy, cells.n_cells);
+    add(sums.superclose, superclose, cells.n_cells);
+    add(sums.recovered_l2, recovered_l2, cells.n_cells);
+
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      {
+        const Vec<dim> xi = reference_vertex<dim>(v);
+        raise(sums.superclose_max, square(cells.metric(xi).gradient(gap.gradient(xi))), cells.n_cells);
+      }
+  }
+
+
+  template <int dim>
+  ErrorSums
+  Errors<dim>::measure(const Block<dim> &block, const std::vector<CornerGradients<dim>> &recovered) const
+  {
+    thread_local std::vector<StressPointValues> storage;
+    std::vector<StressPointValues>             &gradient_errors = storage;
+    gradient_errors.resize(block.n_batches());
+
+    ErrorSums      sums;
+    CellBatch<dim> cells(domain);
+    for (Index b = 0; b < block.n_batches(); ++b)
+      {
+        cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
+        const StressPointValues       exact = exact_gradients(cells);
+        const Multilinear<dim, Batch> u_h   = cells.function(solution.values);
+        for (const RulePoint<dim> &q : stress_points.points)
+          gradient_errors[b][q.index] = exact[q.index] - cells.metric(q.xi).gradient(u_h.gradient(q.xi));
+        raise(sums.stress_points[dim], square(gradient_errors[b][exact.size() / 2]), cells.n_cells);
+
+        if (b * n_lanes >= block.n_own)
+          continue;
+        cells.n_cells = std::min(n_lanes, block.n_own - b * n_lanes);
+
+        PerVertex<dim, Vec<dim, Batch>> corners;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          {
+            for (int d = 0; d < dim; ++d)
+              corners[v][d] = gather([&](const unsigned int lane) {
+                return recovered[b * n_lanes + std::min(lane, cells.n_cells - 1)][v][d];
+              });
+            raise(sums.recovered, square(exact[stress_point<dim>(v, 0)] - corners[v]), cells.n_cells);
+          }
+        add_integrals(cells, Multilinear<dim, Vec<dim, Batch>>(corners), sums);
+      }
+    average_at_stress_points(block, gradient_errors, sums);
+    return sums;
+  }
+
+
+  template <int dim>
+  std::vector<Figure>
+  Errors<dim>::finish(const ErrorSums &sums) const
+  {
+    const Processes    &processes = domain.grid.processes();
+    std::vector<Figure> figures;
+
+    const auto report = [&](const char *name, const double square) {
+      if (square >= 0 && std::isfinite(square))
+        figures.push_back({name, std::sqrt(square)});
+    };
+    const auto &at = sums.stress_points;
+    report("stress_points", processes.max(*std::max_element(at.begin(), at.end())));
+    report("recovered", processes.max(sums.recovered));
+    report("vertices", processes.max(at[0]));
+    report("edges", processes.max(at[1]));
+    if (dim == 3)
+      report("faces", processes.max(at[2]));
+    report("centres", processes.max(at[dim]));
+    report("recovered_l2", processes.sum(sums.recovered_l2));
+    report("l2", processes.sum(sums.l2));
+    report("nodal_max", processes.max(nodal_max));
+    report("h1", processes.sum(sums.h1));
+    report("energy", processes.sum(sums.energy));
+    report("superclose", processes.sum(sums.superclose));
+    report("superclose_max", processes.max(sums.superclose_max));
+    return figures;
+  }
+
+
+  template struct ExactValues<2>;
+  template struct ExactValues<3>;
+  template class Errors<2>;
+  template class Errors<3>;
+} // namespace fve

@@ -1,0 +1,267 @@
+#include <fve/analysis/polynomial_fit.h>
+#include <fve/analysis/recovery.h>
+#include <fve/base/threads.h>
+#include <fve/discretization/cell_batch.h>
+
+#include <boost/container_hash/hash.hpp>
+
+#include <utility>
+
+namespace fve
+{
+  namespace
+  {
+    // For FitTask::least_independence. The nodes round an inner vertex determine a quadratic
+    // however uneven they are. Others, as in a layer one cell thick, may only seem to.
+    constexpr double round_inner_vertex = 1e-9;
+    constexpr double elsewhere          = 1e-3;
+
+    constexpr unsigned int most_rings = 4;
+
+
+    template <int dim>
+    Array<std::uint64_t>
+    find_regions(const Domain<dim> &domain)
+    {
+      const std::vector<Material> &materials = domain.problem->materials;
+      if (materials.size() == 1 && !materials[0].switches)
+        return {};
+
+      Array<std::uint64_t> regions(domain.grid.n_local_cells());
+      const Rule<dim>     &centre = Rules<dim>::get(1).on_cell;
+      for_each_chunk(regions.size(), 4096, [&](const Index first, const Index last) {
+        CellBatch<dim> cells(domain);
+        for (Index cell = first; cell < last;)
+          {
+            const Material &material = domain.material_of(cell);
+            Index           end      = cell + 1;
+            while (end < std::min(last, cell + n_lanes) && &domain.material_of(end) == &material)
+              ++end;
+
+            const Batch *switches = nullptr;
+            if (material.switches)
+              {
+                cells.reinit(cell, end);
+                switches = cells.evaluate(material.switches, centre);
+              }
+            for (unsigned int lane = 0; cell < end; ++cell, ++lane)
+              {
+                std::size_t region = &material - materials.data();
+                for (unsigned int i = 0; i < material.switches.n_outputs; ++i)
+                  boost::hash_combine(region, lane_of(switches[i], lane));
+                regions[cell] = region;
+              }
+          }
+      });
+      return regions;
+    }
+
+
+    void
+    include(std::vector<Index> &set, const Index item)
+    {
+      unsigned int found = 0;
+      for (const Index member : set)
+        found |= member == item;
+      if (!found)
+        set.push_back(item);
+    }
+
+
+    /// Only these hold values of their own: a hanging node's is interpolated.
+    template <int dim>
+    PerVertex<dim, Index>
+    regular_nodes(const Grid<dim> &grid, const Index cell)
+    {
+      const HangingCell<dim> *hanging = grid.hanging_cell(cell);
+      return hanging ? hanging->regular_nodes : grid.nodes_of(cell);
+    }
+
+
+    /// Collects fits until they fill a batch, and then hands each to `use(task, tag)`.
+    template <int dim, typename Use>
+    class FitQueue
+    {
+    public:
+      FitQueue(const Grid<dim> &grid, const Array<double> &values, const Use &use)
+        : grid(grid)
+        , values(values)
+        , use(use)
+      {}
+
+      FitTask<dim> &
+      add(const Index tag, const Vec<dim> &centre, const double least_independence)
+      {
+        if (n_tasks == n_lanes)
+          finish();
+        tags[n_tasks]           = tag;
+        FitTask<dim> &task      = tasks[n_tasks++];
+        task.gradient.centre    = centre;
+        task.least_independence = least_independence;
+        task.nodes.clear();
+        return task;
+      }
+
+      void
+      finish()
+      {
+        if (n_tasks > 0)
+          fit_polynomials(grid.positions, values, tasks.data(), n_tasks);
+        for (unsigned int t = 0; t < n_tasks; ++t)
+          use(tasks[t], tags[t]);
+        n_tasks = 0;
+      }
+
+    private:
+      const Grid<dim>                  &grid;
+      const Array<double>              &values;
+      Use                               use;
+      std::array<FitTask<dim>, n_lanes> tasks;
+      std::array<Index, n_lanes>        tags{};
+      unsigned int                      n_tasks = 0;
+    };
+
+
+    /// Each node of a closed, conforming star once.
+    template <int dim>
+    void
+    list_star_nodes(const Block<dim> &block, const Star &star, std::vector<Index> &nodes)
+    {
+      // A node across a face from the centre is met with that face, and the far corner with its cell.
+      constexpr unsigned int far = n_vertices<dim> - 1;
+      nodes.resize(1 + star.n_faces + star.last - star.first);
+      nodes[0]         = star.node;
+      unsigned int end = 1 + star.n_faces;
+      for (const Corner<dim> &corner : block.corners_of(star))
+        {
+          for (int d = 0; d < dim; ++d)
+            nodes[1 + corner.faces[d]] = block.nodes[corner.cell][corner.vertex ^ far ^ (1U << d)];
+          nodes[end++] = block.nodes[corner.cell][corner.vertex ^ far];
+        }
+      if constexpr (dim == 3)
+        for (const Corner<dim> &corner : block.corners_of(star))
+          for (int d = 0; d < dim; ++d)
+            include(nodes, block.nodes[corner.cell][corner.vertex ^ (1U << d)]);
+    }
+  } // namespace
+
+
+  template <int dim>
+  Recovery<dim>::Recovery(const Domain<dim> &domain, const Adjacency<dim> &adjacency)
+    : grid(domain.grid)
+    , adjacency(adjacency)
+    , regions(find_regions(domain))
+  {}
+
+
+  template <int dim>
+  bool
+  Recovery<dim>::grow(std::vector<Index> &cells, std::vector<Index> &nodes) const
+  {
+    const std::size_t n_old = cells.size();
+    for (std::size_t c = 0; c < n_old; ++c)
+      for (const Index node : grid.nodes_of(cells[c]))
+        for (const Index entry : adjacency[node])
+          if (are_in_one_region(cells[0], entry / n_vertices<dim>))
+            include(cells, entry / n_vertices<dim>);
+
+    // Cells that meet only at a vertex, as on a checkerboard, have unrelated gradients.
+    std::size_t n_connected = n_old;
+    for (std::size_t before = 0; before != n_connected;)
+      {
+        before = n_connected;
+        for (std::size_t c = n_connected; c < cells.size(); ++c)
+          {
+            const PerVertex<dim, Index> candidates = regular_nodes(grid, cells[c]);
+            unsigned int                n_shared   = 0;
+            for (const Index node : nodes)
+              for (const Index candidate : candidates)
+                n_shared += node == candidate;
+            if (n_shared < n_vertices<dim> / 2 && !regions.empty())
+              continue;
+
+            for (const Index candidate : candidates)
+              include(nodes, candidate);
+            std::swap(cells[c], cells[n_connected++]);
+          }
+      }
+    cells.resize(n_connected);
+    return n_connected > n_old;
+  }
+
+
+  template <int dim>
+  void
+  Recovery<dim>::recover(const Block<dim> &block, const Array<double> &values, std::vector<CornerGradients<dim>> &gradients) const
+  {
+    gradients.resize(block.n_own);
+    std::vector<unsigned int> fitted(block.n_own); // sets of vertices
+
+    FitQueue stars(grid, values, [&](const FitTask<dim> &task, const Index s) {
+      for (const Corner<dim> &corner : block.corners_of(block.stars[s]))
+        if (corner.cell < block.n_own && task.is_quadratic)
+          {
+            gradients[corner.cell][corner.vertex] = task.gradient.at_centre;
+            fitted[corner.cell] |= 1U << corner.vertex;
+          }
+    });
+    for (Index s = 0; s < block.stars.size(); ++s)
+      {
+        const Star &star     = block.stars[s];
+        const auto  corners  = block.corners_of(star);
+        bool        is_inner = star.is_closed && !star.hangs, is_plain = true;
+        for (const Corner<dim> &corner : corners)
+          {
+            is_inner &= are_in_one_region(block.cells[corner.cell], block.cells[corners.first->cell]);
+            is_plain &= !block.hanging[corner.cell];
+          }
+        if (!is_inner)
+          continue;
+
+        FitTask<dim> &task = stars.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
+        if (is_plain)
+          list_star_nodes(block, star, task.nodes);
+        else
+          for (const Corner<dim> &corner : corners)
+            for (const Index node : regular_nodes(grid, block.cells[corner.cell]))
+              include(task.nodes, node);
+      }
+    stars.finish();
+
+    std::vector<Index> pending, retry, cells;
+    for (Index c = 0; c < block.n_own; ++c)
+      if (fitted[c] + 1 != 1U << n_vertices<dim>)
+        pending.push_back(c);
+
+    FitQueue patches(grid, values, [&](const FitTask<dim> &task, const Index c) {
+      // A linear fit is best on the fewest cells, so wider rings count only if they give a quadratic.
+      const bool is_first = !bit(fitted[c], n_vertices<dim>);
+      fitted[c] |= 1U << n_vertices<dim>;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        if (!bit(fitted[c], v) && (is_first || task.is_quadratic))
+          gradients[c][v] = task.gradient(grid.positions[block.nodes[c][v]]);
+      if (!task.is_quadratic && task.nodes.size() > n_vertices<dim>)
+        retry.push_back(c);
+    });
+    for (unsigned int n_rings = 1; n_rings <= most_rings; ++n_rings)
+      {
+        for (const Index c : pending)
+          {
+            const bool    has_inner_vertex = fitted[c] % (1U << n_vertices<dim>) != 0;
+            FitTask<dim> &task =
+              patches.add(c, grid.centre(block.cells[c]), has_inner_vertex ? round_inner_vertex : elsewhere);
+            const PerVertex<dim, Index> own = regular_nodes(grid, block.cells[c]);
+            task.nodes.assign(own.begin(), own.end());
+            cells.assign(1, block.cells[c]);
+            for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)
+              ++ring;
+          }
+        patches.finish();
+        pending = std::exchange(retry, {});
+      }
+  }
+
+
+  template class Recovery<2>;
+  template class Recovery<3>;
+} // namespace fve

@@ -1,0 +1,120 @@
+#include <fve/base/progress.h>
+#include <fve/base/runtime.h>
+#include <fve/input/read_settings.h>
+#include <fve/input/text.h>
+#include <fve/study/study.h>
+
+#include <boost/program_options.hpp>
+#include <unistd.h>
+
+#include <csignal>
+#include <iostream>
+
+namespace
+{
+  namespace po = boost::program_options;
+  using namespace fve;
+
+  po::options_description
+  describe_options()
+  {
+    po::options_description options(
+      "Usage: fve CASE.prm [options]\n"
+      "Solves -div(A grad u) + c u = f by the finite volume element method and by Galerkin's.\n"
+      "Exit status: 0 done, 1 the run failed, 2 the input is wrong.\n\nOptions");
+    auto add = options.add_options();
+    add("set", po::value<std::vector<std::string>>()->value_name("NAME=VALUE"), "override a parameter, as in \"Mesh/Refinements=3\"");
+    add("output", po::value<std::string>()->value_name("DIR"), "write the results there");
+    add("threads", po::value<int>()->value_name("N"), "threads for each process");
+    add("check", "validate the input, and solve and write nothing");
+    add("print-defaults", "print a .prm file with every parameter");
+    add("print-reference", "print the parameter reference, in Markdown");
+    add("help,h", "print this");
+    add("version", "print the version");
+    return options;
+  }
+
+
+  void
+  run(const int argc, char **argv, const Runtime &runtime, const Console &console)
+  {
+    po::options_description options = describe_options();
+    options.add_options()("case", po::value<std::string>());
+    po::variables_map given;
+    po::store(po::command_line_parser(argc, argv).options(options).positional(po::positional_options_description().add("case", 1)).run(), given);
+
+    if (given.count("help"))
+      console.results << describe_options();
+    else if (given.count("version"))
+      console.results << "fve " << FVE_VERSION << '\n';
+    else if (given.count("print-defaults"))
+      console.results << default_parameters();
+    else if (given.count("print-reference"))
+      console.results << parameter_reference();
+    else if (!given.count("case"))
+      throw po::error("no .prm file is given");
+    else
+      {
+        if (given.count("threads") && given["threads"].as<int>() < 1)
+          throw po::error("--threads must be at least 1");
+        if (given.count("threads"))
+          runtime.use_threads(given["threads"].as<int>());
+
+        std::vector<std::string> overrides;
+        if (given.count("set"))
+          overrides = given["set"].as<std::vector<std::string>>();
+        if (given.count("output"))
+          overrides.push_back("Output/Directory=" + given["output"].as<std::string>());
+
+        const auto &file = given["case"].as<std::string>();
+        Settings    settings;
+        runtime.processes.fail_together([&] { settings = read_settings(read_file(file, {"fve", ""}), file, overrides); });
+        if (given.count("check"))
+          check_study(settings, runtime.processes, console);
+        else
+          run_study(settings, runtime.processes, console);
+      }
+  }
+} // namespace
+
+
+int
+main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI cannot start
+{
+  std::signal(SIGXFSZ, SIG_IGN); // a file that cannot grow is then an error like a full disk
+
+  const Runtime runtime;
+  const bool    speaks = runtime.processes.rank() == 0;
+  std::ostream  nowhere(nullptr);
+  Progress::enabled = speaks && isatty(STDERR_FILENO);
+
+  std::pair<int, std::string> failure;
+  try
+    {
+      run(argc, argv, runtime, {speaks ? std::cout : nowhere, speaks ? std::cerr : nowhere});
+      return 0;
+    }
+  catch (const po::error &error)
+    {
+      failure = {2, std::string("fve: ") + error.what() + ". Try fve --help."};
+    }
+  catch (const InputError &error)
+    {
+      failure = {2, error.what()};
+    }
+  catch (const std::bad_alloc &)
+    {
+      failure = {1, out_of_memory};
+    }
+  catch (const std::exception &error)
+    {
+      failure = {1, error.what()};
+    }
+
+  const bool is_shared = runtime.have_all_failed();
+  if (speaks || !is_shared)
+    std::cerr << failure.second << std::endl;
+  if (!is_shared)
+    runtime.abort(failure.first);
+  return failure.first;
+}

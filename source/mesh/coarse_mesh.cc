@@ -1,0 +1,278 @@
+#include <fve/input/text.h>
+#include <fve/mesh/coarse_mesh.h>
+#include <fve/mesh/lattice.h>
+#include <fve/mesh/mesh_file.h>
+#include <fve/mesh/size_limit.h>
+
+#include <deal.II/grid/grid_generator.h>
+#include <deal.II/grid/grid_tools.h>
+
+#include <fmt/format.h>
+
+#include <map>
+#include <sstream>
+
+namespace fve
+{
+  namespace
+  {
+    template <int dim>
+    void
+    refuse_if_too_large(const double                      n_cells,
+                        const dealii::Triangulation<dim> &triangulation,
+                        const Origin                     &origin)
+    {
+      if (const auto cause =
+            why_too_large({dim, n_cells, n_cells, n_cells}, {triangulation.get_communicator()}))
+        origin.refuse(*cause + ".\n  Use fewer cells.");
+    }
+
+
+    /// How often every direction's cell count can be halved.
+    template <int dim>
+    unsigned int
+    count_halvings(const MeshSettings &settings)
+    {
+      unsigned int halvings = 63;
+      for (int d = 0; d < dim; ++d)
+        while (halvings > 0 &&
+               (!settings.lines[d].empty() || settings.cells.value[d] % (1ULL << halvings) != 0))
+          --halvings;
+      return halvings;
+    }
+
+
+    template <int dim>
+    CoarseMesh<dim>
+    make_box(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+    {
+      CoarseMesh<dim> mesh;
+      mesh.halvings  = count_halvings<dim>(settings);
+      mesh.materials = {{Group{}}};
+      for (int f = 0; f < 2 * dim; ++f)
+        mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
+
+      std::vector<unsigned int> counts(dim);
+      double                    n_cells = 1;
+      dealii::Point<dim>        far_corner;
+      for (int d = 0; d < dim; ++d)
+        {
+          counts[d] = settings.lines[d].empty() ? settings.cells.value[d] >> mesh.halvings :
+                                                  settings.lines[d].size() - 1;
+          n_cells *= far_corner[d] = counts[d];
+        }
+      refuse_if_too_large(n_cells, triangulation, settings.cells.origin);
+
+      // The generator compares coordinates with absolute tolerances, so it gets whole numbers.
+      dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, counts, {}, far_corner);
+      const auto place = [&](dealii::Point<dim> point) {
+        for (int d = 0; d < dim; ++d)
+          {
+            const unsigned int i     = std::lround(point[d]);
+            const double       lower = settings.lower_corner[d], upper = settings.upper_corner[d];
+            point[d] = !settings.lines[d].empty() ? settings.lines[d][i] :
+                       i == counts[d]             ? upper :
+                                                    lower + (upper - lower) * i / counts[d];
+          }
+        return point;
+      };
+      dealii::GridTools::transform(place, triangulation);
+
+      for (const auto &cell : triangulation.active_cell_iterators())
+        for (const unsigned int f : cell->face_indices())
+          if (cell->at_boundary(f))
+            cell->face(f)->set_boundary_id(f);
+      return mesh;
+    }
+
+
+    /// The cells that a subdivided_* generator would make, from its first argument.
+    template <int dim>
+    double
+    count_subdivisions(const std::string &arguments)
+    {
+      std::istringstream counts(arguments.substr(0, arguments.find(':')));
+      double             n_cells = 1;
+      unsigned int       n_counts = 0;
+      for (std::string count; std::getline(counts, count, ','); ++n_counts)
+        n_cells *= std::max(1., to_number(trim(count)).value_or(1));
+      return n_counts == 1 ? std::pow(n_cells, dim) : n_cells;
+    }
+
+
+    /// The label of an id that has no name.
+    unsigned int
+    label_of(const int id, std::map<int, unsigned int> &known, Labels &labels)
+    {
+      const auto [entry, is_new] = known.emplace(id, labels.size());
+      if (is_new)
+        labels.push_back({{id, ""}});
+      return entry->second;
+    }
+
+
+    template <int dim>
+    CoarseMesh<dim>
+    generate(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+    {
+      const std::string  name      = lower_case(settings.generator.value);
+      const std::string &arguments = settings.generator_arguments.value;
+      if (name.find("simplices") != std::string::npos)
+        settings.generator.origin.refuse("choose a generator of quadrilaterals or hexahedra.");
+      if (name.rfind("subdivided_hyper_", 0) == 0)
+        refuse_if_too_large(count_subdivisions<dim>(arguments),
+                            triangulation,
+                            settings.generator_arguments.origin);
+
+      try
+        {
+          // The L is the only capital in the names of deal.II's generators.
+          const bool is_l = name.size() > 2 && name.substr(name.size() - 2) == "_l";
+          dealii::GridGenerator::generate_from_name_and_arguments(
+            triangulation, is_l ? name.substr(0, name.size() - 1) + 'L' : name, arguments);
+        }
+      catch (const dealii::ExceptionBase &error)
+        {
+          std::ostringstream cause;
+          error.print_info(cause);
+          settings.generator.origin.refuse(fmt::format(
+            "deal.II cannot make \"{}\" in {}D from the Generator arguments \"{}\": {}\n"
+            "  Give all the arguments of the function in GridGenerator, separated by \":\", as in\n"
+            "  hyper_ball with \"0, 0 : 1 : false\".",
+            settings.generator.value,
+            dim,
+            arguments,
+            trim(cause.str())));
+        }
+      if (triangulation.n_cells() == 0)
+        settings.generator.origin.refuse(
+          fmt::format("\"{}\" makes no cells in {}D.", settings.generator.value, dim));
+
+      CoarseMesh<dim>             mesh;
+      std::map<int, unsigned int> materials, boundaries;
+      for (const auto &cell : triangulation.cell_iterators())
+        {
+          cell->set_material_id(label_of(cell->material_id(), materials, mesh.materials));
+          for (const auto &face : cell->face_iterators())
+            if (face->at_boundary())
+              face->set_boundary_id(label_of(face->boundary_id(), boundaries, mesh.boundaries));
+        }
+      return mesh;
+    }
+
+
+    template <int dim>
+    void
+    label_boundary(const MeshFile &file, dealii::Triangulation<dim> &triangulation)
+    {
+      using Face = PerVertex<dim - 1, unsigned int>;
+      std::map<Face, unsigned int> labels;
+      for (std::size_t f = 0; f < file.face_labels.size(); ++f)
+        {
+          Face face;
+          std::copy_n(&file.face_vertices[f * face.size()], face.size(), face.begin());
+          std::sort(face.begin(), face.end());
+          labels[face] = file.face_labels[f];
+        }
+
+      for (const auto &face : triangulation.active_face_iterators())
+        if (face->at_boundary())
+          {
+            Face vertices;
+            for (unsigned int v = 0; v < vertices.size(); ++v)
+              vertices[v] = face->vertex_index(v);
+            std::sort(vertices.begin(), vertices.end());
+            const auto label = labels.find(vertices);
+            face->set_boundary_id(label == labels.end() ? 0 : label->second);
+          }
+    }
+
+
+    /// The file's curved points, turned as their cells were.
+    template <int dim>
+    std::vector<Vec<dim>>
+    turn_curved_points(const MeshFile &file, const std::vector<dealii::CellData<dim>> &cells)
+    {
+      constexpr unsigned int n_points = power(3, dim);
+      std::vector<Vec<dim>>  points(file.curved_points.size());
+      for (std::size_t c = 0; c < points.size() / n_points; ++c)
+        {
+          // A point's old index is affine in its reference coordinates.
+          PerVertex<dim, double> old_index{};
+          const unsigned int    *old_vertices = &file.cell_vertices[c * n_vertices<dim>];
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            {
+              const auto old =
+                std::find(old_vertices, old_vertices + n_vertices<dim>, cells[c].vertices[v]);
+              for (int d = 0; d < dim; ++d)
+                old_index[v] += 2 * bit(old - old_vertices, d) * power(3, d);
+            }
+          for (unsigned int p = 0; p < n_points; ++p)
+            {
+              Vec<dim> xi;
+              for (int d = 0; d < dim; ++d)
+                xi[d] = digit(p, 3, d) / 2.;
+              const auto &point =
+                file.curved_points[c * n_points + std::lround(interpolate<dim>(old_index, xi))];
+              std::copy_n(point.begin(), dim, points[c * n_points + p].entries.begin());
+            }
+        }
+      return points;
+    }
+
+
+    template <int dim>
+    CoarseMesh<dim>
+    read(const Setting<std::string> &path, dealii::Triangulation<dim> &triangulation)
+    {
+      MeshFile file;
+      Processes{triangulation.get_communicator()}.fail_together(
+        [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim); });
+      refuse_if_too_large(file.cell_labels.size(), triangulation, path.origin);
+
+      std::vector<dealii::Point<dim>> vertices(file.vertices.size());
+      for (std::size_t v = 0; v < vertices.size(); ++v)
+        for (int d = 0; d < dim; ++d)
+          vertices[v][d] = file.vertices[v][d];
+
+      std::vector<dealii::CellData<dim>> cells(file.cell_labels.size());
+      for (std::size_t c = 0; c < cells.size(); ++c)
+        {
+          const unsigned int *first = &file.cell_vertices[c * n_vertices<dim>];
+          cells[c].vertices.assign(first, first + n_vertices<dim>);
+          cells[c].material_id = file.cell_labels[c];
+        }
+
+      try
+        {
+          dealii::GridTools::consistently_order_cells(cells);
+          triangulation.create_triangulation(vertices, cells, {});
+        }
+      catch (const dealii::ExceptionBase &error)
+        {
+          path.origin.refuse(fmt::format("deal.II cannot connect the cells of \"{}\": {}",
+                                         path.value,
+                                         error.get_exc_name()));
+        }
+      label_boundary(file, triangulation);
+
+      return {file.materials, file.boundaries, turn_curved_points(file, cells), 0, file.remarks};
+    }
+  } // namespace
+
+
+  template <int dim>
+  CoarseMesh<dim>
+  make_coarse_mesh(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+  {
+    if (!settings.file.value.empty())
+      return read(settings.file, triangulation);
+    if (!settings.generator.value.empty())
+      return generate(settings, triangulation);
+    return make_box(settings, triangulation);
+  }
+
+
+  template CoarseMesh<2> make_coarse_mesh(const MeshSettings &, dealii::Triangulation<2> &);
+  template CoarseMesh<3> make_coarse_mesh(const MeshSettings &, dealii::Triangulation<3> &);
+} // namespace fve

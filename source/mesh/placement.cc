@@ -1,0 +1,249 @@
+#include <fve/base/threads.h>
+#include <fve/expression/evaluate_at.h>
+#include <fve/mesh/placement.h>
+
+#include <deal.II/grid/manifold.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
+
+namespace fve
+{
+  namespace
+  {
+    template <int dim>
+    Vec<dim>
+    to_vec(const dealii::Point<dim> &point)
+    {
+      Vec<dim> result;
+      for (int d = 0; d < dim; ++d)
+        result[d] = point[d];
+      return result;
+    }
+
+
+    template <int dim>
+    using Place = std::array<unsigned int, dim>;
+
+    /// Calls `visit(slot, place)` for every `step`-th slot in each direction.
+    template <int dim, typename Visit>
+    void
+    for_each_place(const Lattice<dim> &lattice, const unsigned int step, const Visit &visit)
+    {
+      for (unsigned int l = 0; l <= (dim == 3 ? lattice.k() : 0); l += step)
+        for (unsigned int j = 0; j <= lattice.k(); j += step)
+          for (unsigned int i = 0; i <= lattice.k(); i += step)
+            {
+              Place<dim> place{i, j};
+              if constexpr (dim == 3)
+                place[2] = l;
+              visit(i + j * lattice.stride(1) + l * lattice.stride(2), place);
+            }
+    }
+
+
+    template <int dim>
+    bool
+    is_flat(const TriaCell<dim> &cell)
+    {
+      bool flat = cell->manifold_id() == dealii::numbers::flat_manifold_id;
+      for (const auto &face : cell->face_iterators())
+        flat &= face->manifold_id() == dealii::numbers::flat_manifold_id;
+      for (const unsigned int l : cell->line_indices())
+        flat &= cell->line(l)->manifold_id() == dealii::numbers::flat_manifold_id;
+      return flat;
+    }
+
+
+    /// That of the edge, face or cell in whose interior the place lies.
+    template <int dim>
+    const dealii::Manifold<dim> &
+    manifold_at(const TriaCell<dim> &cell, const Place<dim> &place, const unsigned int k)
+    {
+      unsigned int face = 0, n_sides = 0, first_vertex = 0, last_vertex = 0;
+      for (int d = 0; d < dim; ++d)
+        {
+          first_vertex |= unsigned(place[d] == k) << d;
+          last_vertex |= unsigned(place[d] != 0) << d;
+          if (place[d] % k == 0)
+            {
+              face = 2 * d + place[d] / k;
+              ++n_sides;
+            }
+        }
+
+      if (n_sides == 1)
+        return cell->face(face)->get_manifold();
+      for (const unsigned int l : cell->line_indices())
+        if (dealii::GeometryInfo<dim>::line_to_cell_vertices(l, 0) == first_vertex &&
+            dealii::GeometryInfo<dim>::line_to_cell_vertices(l, 1) == last_vertex)
+          return cell->line(l)->get_manifold();
+      return cell->get_manifold();
+    }
+
+
+    /// The midpoint of the edge, face or cell that reaches `step` slots in each of the directions
+    /// `across`. It has the weights of transfinite interpolation, as in deal.II's refinement.
+    template <int dim>
+    dealii::Point<dim>
+    midpoint(const dealii::Manifold<dim>           &manifold,
+             const std::vector<dealii::Point<dim>> &points,
+             const unsigned int                     slot,
+             const std::vector<int>                &across)
+    {
+      if (across.size() == 1)
+        return manifold.get_intermediate_point(points[slot - across[0]], points[slot + across[0]], .5);
+
+      std::vector<dealii::Point<dim>> surrounding;
+      std::vector<double>             weights;
+      for (unsigned int n = 0; n < power(3, across.size()); ++n)
+        {
+          int    offset = 0;
+          double weight = -1;
+          for (unsigned int a = 0; a < across.size(); ++a)
+            if (const int sign = int(digit(n, 3, a)) - 1; sign != 0)
+              {
+                offset += sign * across[a];
+                weight *= -0.5;
+              }
+          if (offset != 0)
+            {
+              surrounding.push_back(points[slot + offset]);
+              weights.push_back(weight);
+            }
+        }
+      return manifold.get_new_point(dealii::make_array_view(surrounding),
+                                    dealii::make_array_view(weights));
+    }
+
+
+    template <int dim>
+    void
+    place_on_manifolds(const TriaCell<dim>   &cell,
+                       const Lattice<dim>    &lattice,
+                       std::vector<Vec<dim>> &result)
+    {
+      std::vector<dealii::Point<dim>> points(result.size());
+      unsigned int                    vertex = 0;
+      for_each_place(lattice, lattice.k(), [&](const unsigned int slot, const Place<dim> &) {
+        points[slot] = cell->vertex(vertex++);
+      });
+
+      // Each halving fills the edges, then the faces, then the cells.
+      for (unsigned int step = lattice.k() / 2; step > 0; step /= 2)
+        for (unsigned int n_across = 1; n_across <= dim; ++n_across)
+          for_each_place(lattice, step, [&](const unsigned int slot, const Place<dim> &place) {
+            std::vector<int> across;
+            for (int d = 0; d < dim; ++d)
+              if (place[d] / step % 2 == 1)
+                across.push_back(step * lattice.stride(d));
+            if (across.size() == n_across)
+              points[slot] =
+                midpoint(manifold_at<dim>(cell, place, lattice.k()), points, slot, across);
+          });
+
+      std::transform(points.begin(), points.end(), result.begin(), to_vec<dim>);
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  place_by_refinement(const TriaCell<dim>   &cell,
+                      const Lattice<dim>    &lattice,
+                      std::vector<Vec<dim>> &points)
+  {
+    if (lattice.depth > 0 && !is_flat<dim>(cell))
+      return place_on_manifolds(cell, lattice, points);
+
+    PerVertex<dim, Vec<dim>> corners;
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      corners[v] = to_vec(cell->vertex(v));
+
+    const double spacing = 1. / lattice.k();
+    for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
+      Vec<dim> xi;
+      for (int d = 0; d < dim; ++d)
+        xi[d] = place[d] * spacing;
+      points[slot] = interpolate<dim>(corners, xi);
+    });
+  }
+
+
+  template <int dim>
+  void
+  place_on_curved_cell(const TriaCell<dim>         &cell,
+                       const Lattice<dim>          &lattice,
+                       const std::vector<Vec<dim>> &curved_points,
+                       std::vector<Vec<dim>>       &points)
+  {
+    // The cell is the box [lower, lower + size] in its ancestor's reference cell.
+    const dealii::CellId id = cell->id();
+    Vec<dim>             lower{};
+    double               size = 1;
+    for (const unsigned int child : id.get_child_indices())
+      lower += reference_vertex<dim>(child) * (size /= 2);
+
+    constexpr unsigned int n_points = power(3, dim);
+    const Vec<dim>        *support  = &curved_points[id.get_coarse_cell_id() * n_points];
+    for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
+      std::array<std::array<double, 3>, dim> lagrange;
+      for (int d = 0; d < dim; ++d)
+        {
+          const double t = lower[d] + size * place[d] / lattice.k();
+          lagrange[d]    = {(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)};
+        }
+
+      Vec<dim> shift{};
+      for (unsigned int p = 0; p < n_points; ++p)
+        {
+          double weight = 1;
+          for (int d = 0; d < dim; ++d)
+            weight *= lagrange[d][digit(p, 3, d)];
+          shift += (support[p] - support[0]) * weight;
+        }
+      points[slot] = support[0] + shift;
+    });
+  }
+
+
+  template <int dim>
+  void
+  apply_map(const Program &map, const Origin &origin, std::vector<Vec<dim>> &points)
+  {
+    const std::vector<double> images = evaluate_at<dim>(map, dim, points.data(), points.size());
+    for (std::size_t p = 0; p < points.size(); ++p)
+      {
+        for (int d = 0; d < dim; ++d)
+          if (!std::isfinite(images[p * dim + d]))
+            origin.refuse("it is not finite at " + to_string(points[p]) + ".");
+        std::copy_n(&images[p * dim], dim, points[p].entries.begin());
+      }
+  }
+
+
+    template <int dim>
+    void
+    refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
+    {
+      for_each_chunk(grid.n_owned_cells(), 4096, [&](const Index first, const Index last) {
+        for (Index cell = first; cell < last; ++cell)
+          {
+            const Multilinear<dim, Vec<dim>> map(grid.at_vertices(grid.positions, cell));
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              if (const Vec<dim> xi = reference_vertex<dim>(v); !(determinant(map.gradient(xi)) > 0))
+                origin.refuse("a cell folds over or has no volume at " + to_string(map.value(xi)) +
+                              ".\n  " + advice);
+          }
+      });
+    }
+
+
+  template void refuse_folded_cells(const Grid<2> &, const Origin &, const std::string &);
+  template void refuse_folded_cells(const Grid<3> &, const Origin &, const std::string &);
+  template void place_by_refinement<2>(const TriaCell<2> &, const Lattice<2> &, std::vector<Vec<2>> &);
+  template void place_by_refinement<3>(const TriaCell<3> &, const Lattice<3> &, std::vector<Vec<3>> &);
+  template void place_on_curved_cell<2>(const TriaCell<2> &, const Lattice<2> &, const std::vector<Vec<2>> &, std::vector<Vec<2>> &);
+  template void place_on_curved_cell<3>(const TriaCell<3> &, const Lattice<3> &, const std::vector<Vec<3>> &, std::vector<Vec<3>> &);
+  template void apply_map(const Program &, const Origin &, std::vector<Vec<2>> &);
+  template void apply_map(const Program &, const Origin &, std::vector<Vec<3>> &);
+} // namespace fve

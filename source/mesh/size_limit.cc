@@ -1,0 +1,37 @@
+#include <fve/base/array.h>
+#include <fve/base/exchange.h>
+#include <fve/mesh/size_limit.h>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace fve
+{
+  std::optional<std::string>
+  why_too_large(const MeshSize &size, const Processes &processes)
+  {
+    // Somewhat under the measured peaks, so that no run that would fit is refused.
+    const double bytes_per_cell        = size.dim == 2 ? 190 : 400;
+    const double bytes_per_patch       = size.dim == 2 ? 900 : 3000;
+    const double bytes_per_coarse_cell = size.dim == 2 ? 400 : 800;
+
+    const double needed = size.cells * bytes_per_cell + size.patches * bytes_per_patch +
+                          size.coarse_cells * bytes_per_coarse_cell * processes.size();
+    const double available = processes.sum(available_memory() / processes.size_on_this_machine());
+
+    const std::string asked = fmt::format("a mesh of {:.4g} cells", size.cells);
+    if (!(needed <= available))
+      return fmt::format("{} needs at least {:.3g} GB of memory, and there are {:.3g} GB",
+                         asked,
+                         needed / 1e9,
+                         available / 1e9);
+
+    // A process numbers the corners of its cells, its ghosts' too, in 32 bits.
+    if (size.cells / processes.size() * (1U << size.dim) > 0.6 * std::numeric_limits<Index>::max())
+      return asked + " needs more processes";
+    if (size.cells > 0.9 * double(std::numeric_limits<GlobalIndex>::max() / 2))
+      return asked + " needs a deal.II with 64-bit indices";
+    return std::nullopt;
+  }
+} // namespace fve

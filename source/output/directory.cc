@@ -1,0 +1,219 @@
+#include <fve/base/errors.h>
+#include <fve/output/directory.h>
+
+#include <algorithm>
+#include <cstring>
+#include <fstream>
+
+namespace fve
+{
+  namespace fs = std::filesystem;
+
+  namespace
+  {
+    constexpr const char *list_name = "files";
+
+    /// The outermost directory on the way to `path` that does not exist yet, if any.
+    fs::path
+    first_missing(fs::path path)
+    {
+      fs::path        missing;
+      std::error_code unreadable;
+      for (; !path.empty() && !fs::exists(fs::symlink_status(path, unreadable)); path = path.parent_path())
+        missing = path;
+      return missing;
+    }
+
+
+    /// Removes the empty directories from `innermost` out to `outermost`.
+    void
+    remove_made(fs::path innermost, const fs::path &outermost)
+    {
+      for (std::error_code not_empty; !outermost.empty() && !innermost.empty(); innermost = innermost.parent_path())
+        {
+          fs::remove(innermost, not_empty);
+          if (innermost == outermost)
+            break;
+        }
+    }
+
+
+    /// `target` is the name that the user knows.
+    void
+    write_file(const fs::path &file, const fs::path &target, const std::ios::openmode mode, const WriteFile &content)
+    {
+      errno = 0;
+      std::ofstream out(file, mode | std::ios::binary);
+      try
+        {
+          if (out)
+            content(out);
+        }
+      catch (const std::exception &)
+        {
+          if (out) // or else deal.II has only noticed the bad stream first
+            throw;
+        }
+      out.close();
+      if (!out)
+        {
+          const std::string cause = std::strerror(errno);
+          std::error_code   ignored;
+          if (file.filename() != list_name)
+            fs::remove(file, ignored);
+          throw RunError(target.string() + ": cannot write the file: " + cause + ".");
+        }
+    }
+
+
+    void
+    move(const fs::path &from, const fs::path &to)
+    {
+      std::error_code error;
+      fs::rename(from, to, error);
+      if (error)
+        throw RunError(to.string() + ": cannot write the file: " + error.message() + ".");
+    }
+
+
+    /// Moves the files that a list names, and returns their names.
+    std::vector<std::string>
+    move_listed(const fs::path &list, const fs::path &from, const fs::path &to)
+    {
+      std::vector<std::string> names;
+      std::ifstream            in(list);
+      for (std::string name; std::getline(in, name);)
+        if (fs::path(name).filename() == name && fs::is_regular_file(from / name))
+          {
+            move(from / name, to / name);
+            names.push_back(name);
+          }
+      return names;
+    }
+  } // namespace
+
+
+  Directory::Directory(fs::path directory, const Processes &processes)
+    : path(std::move(directory))
+    , processes(processes)
+    , own(path / ".fve")
+    , earlier(own / "earlier")
+  {}
+
+
+  void
+  Directory::on_first_process(const std::function<void()> &work) const
+  {
+    processes.fail_together([&] {
+      try
+        {
+          if (processes.rank() == 0)
+            work();
+        }
+      catch (const fs::filesystem_error &error)
+        {
+          throw RunError(path.string() + ": cannot write to the output directory: " + error.code().message() + ".");
+        }
+    });
+  }
+
+
+  void
+  Directory::check_writable() const
+  {
+    on_first_process([&] {
+      const fs::path probe = path / ".fve-probe", missing = first_missing(probe);
+      fs::create_directories(probe);
+      remove_made(probe, missing.empty() ? probe : missing);
+    });
+  }
+
+
+  void
+  Directory::announce(const std::vector<std::string> &names)
+  {
+    const bool               is_first = written.empty();
+    std::vector<std::string> fresh;
+    for (const std::string &name : names)
+      if (!name.empty() && std::find(written.begin(), written.end(), name) == written.end())
+        fresh.push_back(written.emplace_back(name));
+
+    on_first_process([&] {
+      if (is_first)
+        {
+          made = first_missing(own);
+          fs::create_directories(own);
+          for (const fs::directory_entry &leftover : fs::directory_iterator(own))
+            if (leftover.path().filename() != list_name)
+              fs::remove_all(leftover);
+          fs::create_directory(earlier);
+          if (!move_listed(own / list_name, path, earlier).empty())
+            move(own / list_name, earlier / list_name);
+          fs::remove(own / list_name);
+        }
+      for (const std::string &name : fresh)
+        write_file(own / list_name, path / name, std::ios::app, [&](std::ostream &out) { out << name << '\n'; });
+    });
+  }
+
+
+  void
+  Directory::write(const std::string &name, const WriteFile &content)
+  {
+    std::vector<std::string> names(processes.size());
+    names[0] = name;
+    write_each(names, content);
+  }
+
+
+  void
+  Directory::write_each(const std::vector<std::string> &names, const WriteFile &content)
+  {
+    announce(names);
+    processes.fail_together([&] {
+      if (const std::string &name = names[processes.rank()]; !name.empty())
+        {
+          write_file(own / (name + ".part"), path / name, std::ios::trunc, content);
+          move(own / (name + ".part"), path / name);
+        }
+    });
+  }
+
+
+  void
+  Directory::write_in_turn(const std::string &name, const WriteFile &content)
+  {
+    announce({name});
+    for (unsigned int turn = 0; turn < processes.size(); ++turn)
+      processes.fail_together([&] {
+        if (turn == processes.rank())
+          write_file(own / (name + ".part"), path / name, std::ios::app, content);
+      });
+    on_first_process([&] { move(own / (name + ".part"), path / name); });
+  }
+
+
+  void
+  Directory::keep_new_results()
+  {
+    if (!written.empty())
+      on_first_process([&] { fs::remove_all(earlier); });
+  }
+
+
+  void
+  Directory::restore_earlier_results()
+  {
+    if (written.empty())
+      return;
+    on_first_process([&] {
+      for (const std::string &name : written)
+        fs::remove(path / name);
+      fs::remove(own / list_name);
+      if (!move_listed(earlier / list_name, earlier, path).empty())
+        move(earlier / list_name, own / list_name);
+      fs::remove_all(earlier);
+      remove_made(own, made);
+    });
+  }
+} // namespace fve

@@ -1,0 +1,221 @@
+#include <fve/output/drawings.h>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace fve
+{
+  namespace
+  {
+    /// `detail` is the smallest difference within [low, high] that should still have 4 digits.
+    double
+    round_offset(const double low, const double high, const double detail)
+    {
+      const double range = high - low, size = std::max(std::abs(low), std::abs(high));
+      if (size * std::numeric_limits<float>::epsilon() < 1e-4 * detail || size < 4 * range || range <= 1e-14 * size)
+        return 0;
+      const double unit = std::pow(10., std::ceil(std::log10(range)));
+      return std::round(low / unit) * unit;
+    }
+
+
+    template <int dim>
+    PerVertex<dim, Vec<dim>>
+    shifted_corners(const Grid<dim> &grid, const Index cell, const Offset &offset)
+    {
+      PerVertex<dim, Vec<dim>> corners = grid.at_vertices(grid.positions, cell);
+      for (Vec<dim> &corner : corners)
+        for (int d = 0; d < dim; ++d)
+          corner[d] -= offset.point[d];
+      return corners;
+    }
+
+
+    template <int dim>
+    Vec<dim>
+    plain_gradient(const Grid<dim> &grid, const Solution &solution, const Index cell, const Vec<dim> &xi)
+    {
+      const Matrix<dim> tangents = Multilinear<dim, Vec<dim>>(grid.at_vertices(grid.positions, cell)).gradient(xi);
+      const Multilinear<dim, double> u(grid.at_vertices(solution.values, cell));
+      return dot(cofactor(tangents), u.gradient(xi)) * (1 / determinant(tangents));
+    }
+
+
+    /// The mean of −A∇u_h over Gauss points, for runs without the conservative flux.
+    template <int dim>
+    std::shared_ptr<Array<Vec<dim>>>
+    plain_fluxes(const Domain<dim> &domain, const Solution &solution)
+    {
+      const Index n_cells = domain.grid.n_owned_cells();
+      auto        fluxes  = std::make_shared<Array<Vec<dim>>>(n_cells);
+
+      const Rule<dim> &rule = Rules<dim>::get(2).on_cell;
+      CellBatch<dim>   cells(domain);
+      for (Index first = 0; first < n_cells; first += n_lanes)
+        {
+          cells.reinit(first, n_cells);
+          const Multilinear<dim, Batch> u         = cells.function(solution.values);
+          const Matrix<dim, Batch>     *diffusion = cells.diffusion(rule);
+
+          Vec<dim, Batch> flux;
+          flux.entries.fill(0.);
+          for (const RulePoint<dim> &q : rule.points)
+            flux -= multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi))) * q.weight;
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            (*fluxes)[first + lane] = lane_of(flux, lane);
+        }
+      return fluxes;
+    }
+
+
+    template <int dim>
+    void
+    add_nodal_arrays(const Grid<dim> &grid, const CycleFields<dim> &fields, const Offset &offset, Drawing<dim> &drawing)
+    {
+      const auto add = [&](const std::string &name, const auto &at_node) {
+        drawing.add(name, [&grid, at_node](const Index cell, const unsigned int v) {
+          const double value = at_node(grid.nodes_of(cell)[v]);
+          return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
+        });
+      };
+
+      const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
+      for (const Solution &solution : fields.solutions)
+        add(key_of(solution.method), [&](const Index node) { return solution.level - offset.value + solution.values[node]; });
+      if (fields.solutions.size() > 1)
+        add("difference", [&](const Index node) { return first.level - last.level + first.values[node] - last.values[node]; });
+      if (fields.exact)
+        {
+          const Array<double> &exact = fields.exact->at_nodes;
+          add("exact", [&](const Index node) { return exact[node] - offset.value; });
+          add("error", [&](const Index node) { return first.level - exact[node] + first.values[node]; });
+        }
+    }
+  } // namespace
+
+
+  template <int dim>
+  Offset
+  choose_offset(const Grid<dim> &grid, const MethodResult &result)
+  {
+    double shortest_edge = HUGE_VAL;
+    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+      {
+        const auto corners = grid.at_vertices(grid.positions, cell);
+        for (int d = 0; d < dim; ++d)
+          shortest_edge = std::min(shortest_edge, norm(corners[1U << d] - corners[0]));
+      }
+    shortest_edge = grid.processes().min(shortest_edge);
+
+    const Box<dim> box = bounding_box(grid);
+    Offset         offset{{}, round_offset(result.min, result.max, result.max - result.min)};
+    for (int d = 0; d < dim; ++d)
+      offset.point.push_back(round_offset(box.lower[d], box.upper[d], shortest_edge));
+    return offset;
+  }
+
+
+  template <int dim>
+  Drawing<dim>
+  draw_solution(const Domain<dim> &domain, const CycleFields<dim> &fields, const Offset &offset)
+  {
+    const Grid<dim>        &grid     = domain.grid;
+    const Solution         &solution = fields.solutions.front();
+    const CellResults<dim> &cells    = fields.cells;
+
+    Drawing<dim> drawing;
+    drawing.n_cells = grid.n_owned_cells();
+    drawing.corners = [&](const Index cell) { return shifted_corners(grid, cell, offset); };
+    add_nodal_arrays(grid, fields, offset, drawing);
+
+    drawing.add("gradient", [&](const Index cell, const unsigned int v) {
+      return cells.gradients.empty() ? plain_gradient(grid, solution, cell, reference_vertex<dim>(v)) : cells.gradients[cell][v];
+    });
+
+    std::shared_ptr<Array<Vec<dim>>> plain;
+    const bool                       has_bound = grid.processes().any(!cells.fluxes.empty());
+    if (!has_bound)
+      grid.processes().fail_together([&] { plain = plain_fluxes(domain, solution); });
+    drawing.add("flux", [&, plain](const Index cell, unsigned int) { return (plain ? *plain : cells.fluxes)[cell]; });
+    drawing.add("material", [&](const Index cell, unsigned int) { return domain.material_parts[domain.cell_parts[cell]].id; });
+    if (has_bound)
+      drawing.add("estimate", [&](const Index cell, unsigned int) { return std::sqrt(cells.indicators[cell]); });
+
+    for (const NamedField &field : domain.problem->fields)
+      {
+        std::string name = field.name;
+        while (std::any_of(drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
+          name += "_field";
+        drawing.arrays.push_back({name, 1, [&](const Index cell, PerVertex<dim, double> *values) {
+                                    std::array<double, 3> centre{};
+                                    std::copy_n(grid.centre(cell).entries.begin(), dim, centre.begin());
+                                    values->fill(field.field->value(centre));
+                                  }});
+      }
+    return drawing;
+  }
+
+
+  template <int dim>
+  Drawing<dim>
+  draw_control_volumes(const Grid<dim> &grid, const CycleFields<dim> &fields, const Offset &offset)
+  {
+    constexpr unsigned int n        = n_vertices<dim>;
+    const Solution        &solution = fields.solutions.front();
+
+    Drawing<dim> drawing;
+    drawing.n_cells = std::size_t(grid.n_owned_cells()) * n;
+    drawing.corners = [&](const std::size_t sub_cell) {
+      const PerVertex<dim, Vec<dim>> cell = shifted_corners(grid, sub_cell / n, offset);
+      PerVertex<dim, Vec<dim>>       corners;
+      for (unsigned int v = 0; v < n; ++v)
+        corners[v] = interpolate<dim>(cell, (reference_vertex<dim>(sub_cell % n) + reference_vertex<dim>(v)) * 0.5);
+      return corners;
+    };
+
+    const auto owner = [&grid](const std::size_t sub_cell) {
+      const HangingCell<dim> *hanging = grid.hanging_cell(sub_cell / n);
+      return grid.nodes_of(sub_cell / n)[hanging && hanging->hangs(sub_cell % n) ? hanging->anchor : sub_cell % n];
+    };
+    drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) { return grid.node_exchange.global_index(owner(s)); });
+    drawing.add("fve", [&, owner](const std::size_t s, unsigned int) { return solution.level - offset.value + solution.values[owner(s)]; });
+    drawing.add("balance", [&](const std::size_t s, unsigned int) { return fields.cells.balances[s / n][s % n]; });
+    return drawing;
+  }
+
+
+  template <int dim>
+  void
+  write_nodal_values(std::ostream &out, const Grid<dim> &grid, const CycleFields<dim> &fields)
+  {
+    if (grid.processes().rank() == 0)
+      {
+        out << (dim == 2 ? "x,y" : "x,y,z");
+        for (const Solution &solution : fields.solutions)
+          out << ',' << key_of(solution.method);
+        out << (fields.exact ? ",exact\n" : "\n");
+      }
+
+    std::vector<double> numbers;
+    for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
+      {
+        numbers.assign(grid.positions[node].entries.begin(), grid.positions[node].entries.end());
+        for (const Solution &solution : fields.solutions)
+          numbers.push_back(solution.level + solution.values[node]);
+        if (fields.exact)
+          numbers.push_back(fields.exact->at_nodes[node]);
+        out << fmt::format("{}\n", fmt::join(numbers, ","));
+      }
+  }
+
+
+  template Offset choose_offset(const Grid<2> &, const MethodResult &);
+  template Offset choose_offset(const Grid<3> &, const MethodResult &);
+  template Drawing<2> draw_solution(const Domain<2> &, const CycleFields<2> &, const Offset &);
+  template Drawing<3> draw_solution(const Domain<3> &, const CycleFields<3> &, const Offset &);
+  template Drawing<2> draw_control_volumes(const Grid<2> &, const CycleFields<2> &, const Offset &);
+  template Drawing<3> draw_control_volumes(const Grid<3> &, const CycleFields<3> &, const Offset &);
+  template void write_nodal_values(std::ostream &, const Grid<2> &, const CycleFields<2> &);
+  template void write_nodal_values(std::ostream &, const Grid<3> &, const CycleFields<3> &);
+} // namespace fve

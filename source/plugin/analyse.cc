@@ -1,0 +1,115 @@
+#include <fve/analysis/analyse.h>
+#include <fve/analysis/outflow.h>
+#include <fve/base/threads.h>
+#include <fve/fve.h>
+#include <fve/plugin/adapter.h>
+#include <fve/solver/solve.h>
+
+namespace fve
+{
+  namespace
+  {
+    using namespace dealii;
+
+    template <int dim, typename VectorType>
+    Solution
+    read_solution(const Adapter<dim> &adapter, const VectorType &vector)
+    {
+      const Exchange &nodes = adapter.domain.grid.node_exchange;
+      AssertThrow(vector.size() == nodes.n_global, ExcMessage("fve: the solution must have the size of the DoFHandler."));
+
+      Solution solution;
+      solution.values.resize(nodes.n_local());
+      for (Index node = 0; node < nodes.n_owned; ++node)
+        solution.values[node] = vector(adapter.dofs[node]);
+      nodes.update_ghosts(solution.values.data());
+      adapter.domain.grid.constrain(solution.values);
+      return solution;
+    }
+  } // namespace
+
+
+  template <int dim, typename VectorType>
+  std::vector<VertexGradients<dim>>
+  recover_gradient(const DoFHandler<dim> &dof_handler, const VectorType &vector)
+  {
+    const Equation<dim>  any_equation;
+    const Adapter<dim>   adapter(dof_handler, AffineConstraints<double>(), any_equation);
+    const Grid<dim>     &grid     = adapter.domain.grid;
+    const Solution       solution = read_solution(adapter, vector);
+    const Adjacency<dim> adjacency(grid);
+    const Recovery<dim>  recovery(adapter.domain, adjacency);
+
+    std::vector<VertexGradients<dim>> result(dof_handler.get_triangulation().n_active_cells());
+    for_each_chunk(grid.n_owned_cells(), Block<dim>::size, [&](const Index first, const Index last) {
+      Block<dim> block;
+      block.reinit(grid, adjacency, first, last);
+      std::vector<CornerGradients<dim>> gradients;
+      recovery.recover(block, solution.values, gradients);
+      for (Index cell = first; cell < last; ++cell)
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          for (int d = 0; d < dim; ++d)
+            result[grid.patches[cell].active_cell_index][v][d] = gradients[cell - first][v][d];
+    });
+    return result;
+  }
+
+
+  template <int dim, typename VectorType>
+  std::map<types::boundary_id, double>
+  compute_outflows(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, const VectorType &vector)
+  {
+    const Adapter<dim> adapter(dof_handler, constraints, equation);
+    const Constraints  fixed    = adapter.dirichlet_nodes(constraints);
+    Solution           solution = read_solution(adapter, vector);
+    find_leftovers(adapter.domain.grid, fixed, assemble_system(adapter.domain, Method::fve), solution);
+
+    std::map<types::boundary_id, double> outflows;
+    const std::vector<double>            parts = compute_outflows(adapter.domain, fixed, solution);
+    for (std::size_t part = 0; part < parts.size(); ++part)
+      outflows[adapter.boundary_ids[part]] += parts[part];
+    return outflows;
+  }
+
+
+  template <int dim, typename VectorType>
+  ErrorEstimate
+  estimate_error(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, const VectorType &vector)
+  {
+    const Adapter<dim> adapter(dof_handler, constraints, equation);
+    const Grid<dim>   &grid = adapter.domain.grid;
+
+    Constraints fixed = adapter.dirichlet_nodes(constraints);
+    if (!equation.dirichlet.empty())
+      fixed.dirichlet_values_jump = make_constraints(adapter.domain).dirichlet_values_jump;
+
+    const Solution         solution = read_solution(adapter, vector);
+    MethodResult           result;
+    const CellResults<dim> cells = analyse(adapter.domain, fixed, solution, {}, result);
+    ErrorEstimate          estimate{result.bound->estimate, result.bound->relative, result.bound->caveats, {}};
+
+    bool values_vary = false;
+    for (const BoundaryFace &face : grid.owned_boundary_faces())
+      if (const auto u = grid.at_vertices(solution.values, face.cell); adapter.domain.is_dirichlet(face))
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          values_vary |= face.has_vertex(v) && u[v] != u[face.number % 2 << face.direction()];
+    if (grid.processes().any(values_vary) && equation.dirichlet.empty())
+      estimate.caveats.emplace_back("Equation::dirichlet is empty, so the boundary values count as linear between nodes");
+
+    estimate.per_cell.reinit(dof_handler.get_triangulation().n_active_cells());
+    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+      estimate.per_cell[grid.patches[cell].active_cell_index] = std::sqrt(cells.indicators[cell]);
+    return estimate;
+  }
+
+
+#define FVE_INSTANTIATE(dim, VectorType) \
+  template std::vector<VertexGradients<(dim)>> recover_gradient(const DoFHandler<(dim)> &, const VectorType &); \
+  template std::map<types::boundary_id, double> compute_outflows(const DoFHandler<(dim)> &, const AffineConstraints<double> &, const Equation<(dim)> &, const VectorType &); \
+  template ErrorEstimate estimate_error(const DoFHandler<(dim)> &, const AffineConstraints<double> &, const Equation<(dim)> &, const VectorType &)
+
+  FVE_INSTANTIATE(2, Vector<double>);
+  FVE_INSTANTIATE(3, Vector<double>);
+  FVE_INSTANTIATE(2, TrilinosWrappers::MPI::Vector);
+  FVE_INSTANTIATE(3, TrilinosWrappers::MPI::Vector);
+} // namespace fve

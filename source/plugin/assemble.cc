@@ -1,0 +1,160 @@
+#include <fve/base/threads.h>
+#include <fve/discretization/fve_assembler.h>
+#include <fve/fve.h>
+#include <fve/plugin/adapter.h>
+
+namespace fve
+{
+  namespace
+  {
+    using namespace dealii;
+
+    /// Rows that another process owns are that process's to check.
+    bool
+    lacks(const SparseMatrix<double> &matrix, const GlobalIndex row, const GlobalIndex column)
+    {
+      return !matrix.get_sparsity_pattern().exists(row, column);
+    }
+
+
+    bool
+    lacks(const TrilinosWrappers::SparseMatrix &matrix, const GlobalIndex row, const GlobalIndex column)
+    {
+      const Epetra_CrsGraph &graph     = matrix.trilinos_sparsity_pattern();
+      const int              local_row = graph.LRID(TrilinosWrappers::types::int_type(row));
+      if (local_row < 0)
+        return false;
+
+      int n = 0, *columns = nullptr;
+      graph.ExtractMyRowView(local_row, n, columns);
+      return std::find(columns, columns + n, graph.LCID(TrilinosWrappers::types::int_type(column))) == columns + n;
+    }
+
+
+    /// In Release mode, deal.II would drop or misplace such entries without a word.
+    template <int dim, typename MatrixType>
+    void
+    check_pattern(const Adapter<dim> &adapter, const AffineConstraints<double> &constraints, const MatrixType &matrix)
+    {
+      const Grid<dim>         &grid = adapter.domain.grid;
+      std::vector<GlobalIndex> coupled;
+      for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
+        {
+          coupled.clear();
+          for (const Index node : grid.nodes_of(cell))
+            if (const GlobalIndex dof = adapter.dofs[node]; !constraints.can_store_line(dof))
+              continue;
+            else if (constraints.is_constrained(dof))
+              for (const auto &entry : *constraints.get_constraint_entries(dof))
+                coupled.push_back(entry.first);
+            else if (!grid.hanging_node(node))
+              coupled.push_back(dof);
+            else
+              AssertThrow(cell >= grid.n_owned_cells(),
+                          ExcMessage("fve: the constraints lack a hanging node. Call DoFTools::make_hanging_node_constraints()."));
+
+          for (const GlobalIndex row : coupled)
+            for (const GlobalIndex column : coupled)
+              AssertThrow(!lacks(matrix, row, column),
+                          ExcMessage("fve: the sparsity pattern lacks the entry (" + std::to_string(row) + ", " + std::to_string(column) +
+                                     "). Make it with DoFTools::make_sparsity_pattern() and the same constraints."));
+        }
+    }
+
+
+    template <int dim, typename MatrixType, typename VectorType>
+    void
+    distribute(const Adapter<dim> &adapter, const AffineConstraints<double> &constraints, const Index first,
+               const std::vector<CellSystem<dim>> &systems, MatrixType &matrix, VectorType &rhs)
+    {
+      const Grid<dim>         &grid = adapter.domain.grid;
+      std::vector<GlobalIndex> indices;
+      FullMatrix<double>       cell_matrix;
+      Vector<double>           cell_rhs;
+      for (Index c = 0; c < systems.size(); ++c)
+        {
+          // The columns are the cell's nodes. In a hanging cell some rows are other nodes'.
+          const HangingCell<dim>      *hanging = grid.hanging_cell(first + c);
+          PerVertex<dim, unsigned int> rows;
+          indices.clear();
+          for (const Index node : grid.nodes_of(first + c))
+            indices.push_back(adapter.dofs[node]);
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            if (rows[v] = v; hanging && hanging->hangs(v))
+              {
+                rows[v] = indices.size();
+                indices.push_back(adapter.dofs[hanging->regular_nodes[v]]);
+              }
+
+          cell_matrix.reinit(indices.size(), indices.size());
+          cell_rhs.reinit(indices.size());
+          for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+            {
+              for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+                cell_matrix(rows[i], j) = systems[c].matrix[i][j];
+              cell_rhs(rows[i]) = systems[c].rhs[i];
+            }
+          constraints.distribute_local_to_global(cell_matrix, cell_rhs, indices, matrix, rhs);
+        }
+    }
+
+
+    template <int dim, typename MatrixType, typename VectorType>
+    void
+    assemble(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, MatrixType &matrix, VectorType &rhs)
+    {
+      const Adapter<dim> adapter(dof_handler, constraints, equation);
+      const Grid<dim>   &grid = adapter.domain.grid;
+
+      const GlobalIndex n = dof_handler.n_dofs();
+      AssertThrow(rhs.size() == n && matrix.m() == n && matrix.n() == n,
+                  ExcMessage("fve: the matrix and the right-hand side must have the size of the DoFHandler, " + std::to_string(n) + "."));
+      grid.processes().fail_together([&] { check_pattern(adapter, constraints, matrix); });
+
+      // The cells are added in order, so that the sums do not depend on the threads.
+      grid.processes().fail_together([&] {
+        std::vector<CellSystem<dim>> systems;
+        for (Index first = 0; first < grid.n_owned_cells(); first += systems.size())
+          {
+            systems.resize(std::min<Index>(entries_per_chunk, grid.n_owned_cells() - first));
+            for_each_chunk(systems.size(), 256, [&](const Index from, const Index to) {
+              assemble_fve<dim>(adapter.domain, first + from, first + to, [&](const Index cell, const CellSystem<dim> &system) {
+                systems[cell - first] = system;
+              });
+            });
+            distribute(adapter, constraints, first, systems, matrix, rhs);
+          }
+      });
+      matrix.compress(VectorOperation::add);
+      rhs.compress(VectorOperation::add);
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  assemble_system(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation,
+                  SparseMatrix<double> &matrix, Vector<double> &rhs)
+  {
+    AssertThrow(!matrix.empty(), ExcMessage("fve: the matrix has no sparsity pattern yet."));
+    AssertThrow(dof_handler.n_locally_owned_dofs() == dof_handler.n_dofs(),
+                ExcMessage("fve: a distributed mesh needs a Trilinos matrix and vector."));
+    assemble(dof_handler, constraints, equation, matrix, rhs);
+  }
+
+
+  template <int dim>
+  void
+  assemble_system(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation,
+                  TrilinosWrappers::SparseMatrix &matrix, TrilinosWrappers::MPI::Vector &rhs)
+  {
+    AssertThrow(!rhs.has_ghost_elements(), ExcMessage("fve: the right-hand side must have no ghost entries."));
+    assemble(dof_handler, constraints, equation, matrix, rhs);
+  }
+
+
+  template void assemble_system(const DoFHandler<2> &, const AffineConstraints<double> &, const Equation<2> &, SparseMatrix<double> &, Vector<double> &);
+  template void assemble_system(const DoFHandler<3> &, const AffineConstraints<double> &, const Equation<3> &, SparseMatrix<double> &, Vector<double> &);
+  template void assemble_system(const DoFHandler<2> &, const AffineConstraints<double> &, const Equation<2> &, TrilinosWrappers::SparseMatrix &, TrilinosWrappers::MPI::Vector &);
+  template void assemble_system(const DoFHandler<3> &, const AffineConstraints<double> &, const Equation<3> &, TrilinosWrappers::SparseMatrix &, TrilinosWrappers::MPI::Vector &);
+} // namespace fve

@@ -1,0 +1,244 @@
+#include <fve/base/threads.h>
+#include <fve/expression/evaluate_at.h>
+#include <fve/input/text.h>
+#include <fve/problem/domain.h>
+
+#include <fmt/format.h>
+
+#include <map>
+#include <set>
+
+// Materials claim cells just as boundaries claim faces. With n subsections, the first of which is
+// the fallback, part s < n is what subsection s claims, and part n + l is what nothing claims
+// among the items with label l.
+
+namespace fve
+{
+  namespace
+  {
+    std::string
+    name_of(const Group &group)
+    {
+      return group.name.empty() ? std::to_string(group.id) : group.name;
+    }
+
+
+    /// The group that a subsection's name means: by its name, by its id, or by its name in
+    /// another letter case.
+    const Group &
+    find_group(const std::string &name, const Origin &origin, const Labels &labels)
+    {
+      std::map<int, const Group *> groups;
+      for (const std::vector<Group> &label : labels)
+        for (const Group &group : label)
+          groups[group.id] = &group;
+
+      const std::function<bool(const Group &)> readings[] = {
+        [&](const Group &group) { return group.name == name; },
+        [&](const Group &group) { return to_number(name) == group.id; },
+        [&](const Group &group) { return lower_case(group.name) == lower_case(name); }};
+      for (const auto &matches : readings)
+        for (const auto &[id, group] : groups)
+          if (matches(*group))
+            return *group;
+
+      std::vector<std::string> known;
+      known.reserve(groups.size());
+      for (const auto &[id, group] : groups)
+        known.push_back(name_of(*group) + (group->name.empty() ? "" : fmt::format(" ({})", id)));
+      origin.refuse(fmt::format("the mesh has no \"{}\". It has: {}.\n"
+                                "  Use one of those, or say with Where what the name stands for.",
+                                name,
+                                fmt::join(known, ", ")));
+    }
+
+
+    /// For each subsection, which labels its name claims.
+    template <typename Section>
+    std::vector<std::vector<bool>>
+    claim_labels(const std::vector<Section> &sections, const Labels &labels)
+    {
+      std::vector<std::vector<bool>> claims(sections.size(), std::vector<bool>(labels.size()));
+      for (std::size_t s = 1; s < sections.size(); ++s)
+        if (!sections[s].where)
+          {
+            const Group &named = find_group(sections[s].name, sections[s].origin, labels);
+            for (std::size_t l = 0; l < labels.size(); ++l)
+              for (const Group &group : labels[l])
+                if (group.id == named.id || (!named.name.empty() && group.name == named.name))
+                  claims[s][l] = true;
+          }
+      return claims;
+    }
+
+
+    /// Writes each item's part, and returns each part's number of items on all processes.
+    template <int dim, typename Section, typename LabelOf, typename CentreOf>
+    std::vector<double>
+    claim(const std::vector<Section> &sections,
+          const Labels               &labels,
+          const Index                 n_owned,
+          const Index                 n_local,
+          const LabelOf              &label_of,
+          const CentreOf             &centre_of,
+          const Processes            &processes,
+          Index                      *parts)
+    {
+      const std::vector<std::vector<bool>> claims = claim_labels(sections, labels);
+
+      const auto claim_chunk = [&](const Index first, const Index last) {
+        std::vector<double>   n_matches(sections.size());
+        std::vector<Vec<dim>> centres;
+        for (Index i = first; i < last; ++i)
+          parts[i] = sections.size() + label_of(i);
+
+        for (std::size_t s = 1; s < sections.size(); ++s)
+          {
+            const Datum        &where = sections[s].where;
+            std::vector<double> holds;
+            if (where)
+              {
+                for (Index i = first + centres.size(); i < last; ++i)
+                  centres.push_back(centre_of(i));
+                holds = evaluate_at<dim>(where.evaluate, 1, centres.data(), centres.size());
+              }
+            for (Index i = first; i < last; ++i)
+              if (where && std::isnan(holds[i - first]))
+                where.origin.refuse("it is not a number at " + to_string(centre_of(i)) + ".");
+              else if (where ? holds[i - first] != 0 : claims[s][label_of(i)])
+                {
+                  parts[i] = s;
+                  ++n_matches[s];
+                }
+          }
+        return n_matches;
+      };
+
+      std::vector<double> n_matches(sections.size());
+      processes.fail_together([&] {
+        for (const std::vector<double> &chunk : map_chunks(n_local, entries_per_chunk, claim_chunk))
+          for (std::size_t s = 0; s < sections.size(); ++s)
+            n_matches[s] += chunk[s];
+      });
+      n_matches = processes.sum(n_matches);
+      for (std::size_t s = 1; s < sections.size(); ++s)
+        if (n_matches[s] == 0 && sections[s].where)
+          sections[s].where.origin.refuse(
+            "it matches nothing.\n  It is tested at the centre of each cell or boundary face: "
+            "correct it, or refine the mesh.");
+        else if (n_matches[s] == 0)
+          sections[s].origin.refuse("it matches nothing: no face of it lies on the boundary.");
+
+      std::vector<Index> sizes(sections.size() + labels.size());
+      for (Index i = 0; i < n_owned; ++i)
+        ++sizes[parts[i]];
+      return processes.sum(std::vector<double>(sizes.begin(), sizes.end()));
+    }
+
+
+    template <int dim>
+    void
+    claim_cells(Domain<dim> &domain, const Labels &labels)
+    {
+      const Grid<dim>             &grid      = domain.grid;
+      const std::vector<Material> &materials = domain.problem->materials;
+
+      domain.cell_parts.resize(grid.n_local_cells());
+      const std::vector<double> sizes = claim<dim>(
+        materials,
+        labels,
+        grid.n_owned_cells(),
+        grid.n_local_cells(),
+        [&](const Index cell) { return grid.patches[grid.lattice.patch_of(cell)].label; },
+        [&](const Index cell) { return grid.centre(cell); },
+        grid.processes(),
+        domain.cell_parts.data());
+
+      int highest_id = 0;
+      for (const std::vector<Group> &label : labels)
+        highest_id = std::max(highest_id, label.back().id);
+
+      domain.material_parts.emplace_back();
+      for (unsigned int s = 1; s < materials.size(); ++s)
+        {
+          const Material &material = materials[s];
+          const int       id =
+            material.where ? ++highest_id : find_group(material.name, material.origin, labels).id;
+          domain.material_parts.push_back({material.name, s, id, sizes[s]});
+        }
+      for (const std::vector<Group> &label : labels)
+        domain.material_parts.push_back(
+          {name_of(label[0]), 0, label[0].id, sizes[domain.material_parts.size()]});
+    }
+
+
+    template <int dim>
+    void
+    claim_faces(Domain<dim> &domain, const Labels &labels)
+    {
+      const Grid<dim>             &grid       = domain.grid;
+      const std::vector<Boundary> &boundaries = domain.problem->boundaries;
+
+      domain.face_parts.resize(grid.boundary_faces.size());
+      const std::vector<double> sizes = claim<dim>(
+        boundaries,
+        labels,
+        grid.owned_boundary_faces().size(),
+        grid.boundary_faces.size(),
+        [&](const Index face) { return grid.boundary_faces[face].label; },
+        [&](const Index face) { return grid.centre(grid.boundary_faces[face]); },
+        grid.processes(),
+        domain.face_parts.data());
+
+      // Labels with the same lowest group are one part. A name that a subsection has taken for
+      // other faces gives way to the id.
+      std::set<std::string>        taken{"default"};
+      std::map<std::string, Index> part_by_name;
+      std::vector<Index>           merged(sizes.size());
+      for (unsigned int p = 1; p < sizes.size(); ++p)
+        {
+          const bool  is_claimed = p < boundaries.size();
+          std::string name;
+          if (is_claimed)
+            taken.insert(name = boundaries[p].name);
+          else if (sizes[p] == 0)
+            continue;
+          else
+            {
+              const Group &group = labels[p - boundaries.size()][0];
+              name = taken.count(name_of(group)) ? std::to_string(group.id) : name_of(group);
+              while (taken.count(name))
+                name += " (unclaimed)";
+            }
+
+          const auto [entry, is_new] = part_by_name.emplace(name, domain.boundary_parts.size());
+          if (is_new)
+            domain.boundary_parts.push_back({name, is_claimed ? p : 0});
+          merged[p] = entry->second;
+          domain.boundary_parts[merged[p]].n_faces += sizes[p];
+        }
+      for (Index &part : domain.face_parts)
+        part = merged[part];
+    }
+  } // namespace
+
+
+  template <int dim>
+  Domain<dim>
+  make_domain(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const Labels                  &materials,
+              const Labels                  &boundaries)
+  {
+    Domain<dim> domain;
+    domain.problem = std::move(problem);
+    domain.grid    = std::move(grid);
+    claim_cells(domain, materials);
+    claim_faces(domain, boundaries);
+    return domain;
+  }
+
+
+  template Domain<2> make_domain(std::shared_ptr<const Problem>, Grid<2>, const Labels &, const Labels &);
+  template Domain<3> make_domain(std::shared_ptr<const Problem>, Grid<3>, const Labels &, const Labels &);
+} // namespace fve

@@ -1,0 +1,291 @@
+#include <fve/discretization/floating.h>
+#include <fve/solver/multigrid.h>
+#include <fve/solver/solve.h>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace fve
+{
+  namespace
+  {
+    /// Replaces a nodal residual by the correction that it calls for.
+    using Corrector = std::function<Outcome(const Goal &, Array<double> &)>;
+
+    struct Course
+    {
+      std::string                name;
+      std::function<Corrector()> prepare;
+      /// As in Goal. It holds only while there is another course to take.
+      unsigned int patience = 0;
+    };
+
+
+    /// The solvers to try in turn.
+    template <int dim>
+    std::vector<Course>
+    plan_courses(const Grid<dim>         &grid,
+                 const Array<NodeKind>   &kinds,
+                 const LinearSystem<dim> &system,
+                 const SolverType         type)
+    {
+      const auto as_corrector = [](auto solver) -> Corrector {
+        return [solver](const Goal &goal, Array<double> &vector) { return solver->solve(goal, vector); };
+      };
+      const auto algebraic = [&, as_corrector](const AlgebraicSolver::Kind kind) {
+        return [&, as_corrector, kind] {
+          return as_corrector(std::make_shared<AlgebraicSolver>(
+            make_sparse_rows(system.matrix, system.row_nodes(grid), grid.nodes, kinds, grid.hanging_nodes),
+            kinds,
+            grid.node_exchange,
+            kind));
+        };
+      };
+      const auto geometric = [&, as_corrector] {
+        return as_corrector(std::make_shared<Multigrid<dim>>(grid, system.matrix, kinds));
+      };
+
+      // Each patience is about what the next course would cost, over the ten digits wanted.
+      const Course multigrid{"multigrid", geometric, 10};
+      const Course amg{"AMG", algebraic(AlgebraicSolver::Kind::amg), 8};
+      const Course amg_with_ilu{"AMG with ILU", algebraic(AlgebraicSolver::Kind::amg_with_ilu), 15};
+      const Course direct{"the direct solver", algebraic(AlgebraicSolver::Kind::direct)};
+
+      const bool has_levels = grid.lattice.depth > 0;
+      if (getenv("ILU")) return {amg_with_ilu};
+      if (type != SolverType::automatic)
+        return {type == SolverType::direct ? direct : type == SolverType::multigrid && has_levels ? multigrid : amg};
+
+      const double n = grid.node_exchange.n_global;
+      if (!has_levels && n < 2000)
+        return {direct};
+
+      // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
+      const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
+      const bool   direct_is_quick = n < (dim == 2 ? 3e5 : 1e4);
+
+      std::vector<Course> courses{has_levels ? multigrid : amg};
+      if (!direct_is_quick)
+        {
+          if (has_levels)
+            courses.push_back(amg);
+          courses.push_back(amg_with_ilu);
+        }
+      if (direct_is_quick || factor_bytes < grid.processes().min(available_memory()) / 2)
+        courses.push_back(direct);
+      return courses;
+    }
+
+
+    /// The residual of the free nodes' equations.
+    struct Residual
+    {
+      Array<double> values;
+      double        norm = 0;
+    };
+
+
+    /// Also brings the solution's leftovers up to date.
+    template <int dim>
+    Residual
+    evaluate(const Grid<dim> &grid, const Constraints &constraints, const LinearSystem<dim> &system, Solution &solution)
+    {
+      Array<double> values = compute_residual(system, grid, solution.level, solution.values);
+
+      solution.leftovers.clear();
+      for (const auto &[node, value] : constraints.dirichlet_values)
+        solution.leftovers.push_back(values[node]);
+
+      double sum = 0, square = 0;
+      for (Index node = 0; node < values.size(); ++node)
+        if (constraints.kinds[node] != NodeKind::free)
+          values[node] = 0;
+        else if (node < grid.node_exchange.n_owned)
+          {
+            sum += values[node];
+            square += values[node] * values[node];
+          }
+      solution.unbalanced = grid.processes().sum(sum);
+      return {std::move(values), std::sqrt(grid.processes().sum(square))};
+    }
+
+
+    struct Scales
+    {
+      /// The residual that rounding the solution to doubles can cause.
+      double rounding = 0;
+      /// The sources and the flows through the boundary, without their signs.
+      double flows = 0;
+    };
+
+
+    template <int dim>
+    Scales
+    measure_scales(const Grid<dim>         &grid,
+                   const Constraints       &constraints,
+                   const LinearSystem<dim> &system,
+                   const Solution          &solution)
+    {
+      const Stencils<dim> &matrix = system.matrix;
+
+      const auto measure = [&](const std::size_t first, const std::size_t last) {
+        Scales sums;
+        for (std::size_t slot = first; slot < last; ++slot)
+          {
+            const double u = solution.values[grid.nodes[slot]], row_sum = matrix.get(slot, matrix.centre);
+            double       size = row_sum;
+            for (int d = 0; d < dim; ++d)
+              size += std::abs(matrix.get(slot, matrix.centre - power(3, d))) +
+                      std::abs(matrix.get(slot, matrix.centre + power(3, d)));
+            if (constraints.kinds[grid.nodes[slot]] == NodeKind::free)
+              sums.rounding += size * u * size * u;
+            sums.flows += std::abs(system.rhs[slot] - row_sum * (solution.level + u));
+          }
+        return sums;
+      };
+
+      Scales total;
+      for (const Scales &sums : map_chunks(matrix.n_slots, entries_per_chunk, measure))
+        total = {total.rounding + sums.rounding, total.flows + sums.flows};
+      for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
+        if (constraints.dirichlet_values[i].first < grid.node_exchange.n_owned)
+          total.flows += std::abs(solution.leftovers[i]);
+
+      return {8 * std::numeric_limits<double>::epsilon() * std::sqrt(grid.processes().sum(total.rounding)),
+              grid.processes().sum(total.flows)};
+    }
+
+
+    /// Iterative refinement: every correction is judged by the true residual.
+    template <int dim>
+    struct Refinement
+    {
+      const Grid<dim>         &grid;
+      const Constraints       &constraints;
+      const LinearSystem<dim> &system;
+      const SolverSettings    &settings;
+      Solution                &solution;
+      SolverReport            &report;
+
+      Residual     residual     = evaluate(grid, constraints, system, solution);
+      const double initial_norm = residual.norm;
+
+      bool
+      follow(const Course &course, const bool is_last)
+      {
+        const Corrector correct = course.prepare();
+        const double    asked   = settings.tolerance * initial_norm;
+
+        double target = asked;
+        for (unsigned int iterations = 0;;)
+          {
+            const double previous = residual.norm;
+
+            // Recurrences drift from the true residual, so one pass does not get past 13 digits.
+            Goal goal{std::clamp(0.5 * target / previous, 1e-13, 0.1), settings.maximum_iterations - iterations};
+            if (!is_last)
+              goal.patience = course.patience;
+            const Outcome outcome = correct(goal, residual.values);
+            iterations += outcome.iterations;
+            report.iterations += outcome.iterations;
+
+            if (outcome.converged)
+              {
+                for_each_index(solution.values.size(),
+                               [&](const std::size_t i) { solution.values[i] += residual.values[i]; });
+                grid.constrain(solution.values);
+              }
+            release(residual.values);
+            residual = evaluate(grid, constraints, system, solution);
+            if (!outcome.converged)
+              return residual.norm <= asked;
+
+            // Where the coefficient varies by decades, a residual that is small in the good
+            // conductor can still rival the flow through the poor one. The flows must add up too.
+            const Scales scales     = measure_scales(grid, constraints, system, solution);
+            const double allowed    = 10 * settings.tolerance * scales.flows;
+            const double unbalanced = std::abs(solution.unbalanced);
+            if (residual.norm <= asked && unbalanced <= allowed)
+              return true;
+            if (residual.norm <= asked)
+              target = residual.norm * allowed / unbalanced;
+
+            if (!(residual.norm < previous / 2))
+              {
+                if (residual.norm > asked && residual.norm <= scales.rounding)
+                  report.remarks.push_back(
+                    fmt::format("Rounding stops the residual at {:.1e}, above Solver/Tolerance.",
+                                residual.norm / initial_norm));
+                return residual.norm <= std::max(asked, scales.rounding);
+              }
+          }
+      }
+    };
+  } // namespace
+
+
+  template <int dim>
+  Solution
+  solve(const Domain<dim>       &domain,
+        const Constraints       &constraints,
+        const LinearSystem<dim> &system,
+        const SolverSettings    &settings,
+        SolverReport            &report)
+  {
+    const Grid<dim> &grid = domain.grid;
+
+    Solution solution;
+    solution.method = system.method;
+    solution.level  = constraints.level;
+    solution.values = zeros(grid.positions.size());
+    for (const auto &[node, value] : constraints.dirichlet_values)
+      solution.values[node] = value - solution.level;
+    grid.constrain(solution.values);
+
+    Refinement<dim> refinement{grid, constraints, system, settings, solution, report};
+    if (!std::isfinite(refinement.initial_norm))
+      throw RunError("The equations overflow. Choose units that bring the data nearer to 1.");
+
+    const std::vector<Course> courses = plan_courses(grid, constraints.kinds, system, settings.type);
+    for (std::size_t c = 0; c < courses.size(); ++c)
+      {
+        report.name        = courses[c].name;
+        const bool is_last = c + 1 == courses.size();
+        if (refinement.initial_norm == 0 || refinement.follow(courses[c], is_last))
+          break;
+        if (is_last)
+          throw RunError(fmt::format(
+            "Solver: {} did not converge to the Tolerance {:g}, with Maximum iterations = {}.\n"
+            "  Raise Maximum iterations, or set Type to {}.",
+            report.name,
+            settings.tolerance,
+            settings.maximum_iterations,
+            settings.type == SolverType::automatic ? "direct" : "auto"));
+        report.remarks.push_back(
+          fmt::format("The solver changes from {}, which stalls, to {}.", report.name, courses[c + 1].name));
+      }
+
+    if (constraints.is_floating)
+      {
+        const double mean = mean_value(domain, solution.values);
+        for (double &value : solution.values)
+          value -= mean;
+      }
+    return solution;
+  }
+
+
+  template <int dim>
+  void
+  find_leftovers(const Grid<dim> &grid, const Constraints &constraints, const LinearSystem<dim> &system, Solution &solution)
+  {
+    evaluate(grid, constraints, system, solution);
+  }
+
+
+  template Solution solve(const Domain<2> &, const Constraints &, const LinearSystem<2> &, const SolverSettings &, SolverReport &);
+  template Solution solve(const Domain<3> &, const Constraints &, const LinearSystem<3> &, const SolverSettings &, SolverReport &);
+  template void find_leftovers(const Grid<2> &, const Constraints &, const LinearSystem<2> &, Solution &);
+  template void find_leftovers(const Grid<3> &, const Constraints &, const LinearSystem<3> &, Solution &);
+} // namespace fve

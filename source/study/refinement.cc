@@ -1,0 +1,82 @@
+#include <fve/analysis/marking.h>
+#include <fve/study/refinement.h>
+
+#include <fmt/format.h>
+
+#include <utility>
+
+namespace fve
+{
+  namespace
+  {
+    /// Leaves out the cells that cannot be refined. Marks none once those hold so much of the
+    /// estimate that the others no longer matter.
+    template <int dim>
+    std::vector<Index>
+    choose_cells(const Mesh<dim> &mesh, const Grid<dim> &grid, Array<double> indicators)
+    {
+      double stuck = 0, rest = 0;
+      for (Index cell = 0; cell < indicators.size(); ++cell)
+        if (mesh.can_refine(grid, cell))
+          rest += indicators[cell];
+        else
+          stuck += std::exchange(indicators[cell], 0.);
+
+      if (grid.processes().sum(rest) < 0.01 * grid.processes().sum(stuck))
+        return {};
+      return mark_cells(indicators, grid.processes());
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::optional<Grid<dim>>
+  refine_or_stop(const Settings &settings, const Grid<dim> &grid, const Array<double> &indicators, Mesh<dim> &mesh, Summary &summary)
+  {
+    const RefinementSettings &plan = settings.refinement;
+    const std::uint64_t       most = plan.maximum_unknowns.value;
+
+    const auto stop = [&](const std::string &reason) {
+      summary.stop_reason = reason;
+      return std::nullopt;
+    };
+
+    if (plan.tolerance > 0)
+      summary.tolerance_is_met = summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance;
+    if (summary.tolerance_is_met == true)
+      return stop("the relative estimate is within the Tolerance");
+    if (summary.cycles.size() >= plan.cycles.value.value_or(plan.tolerance > 0 || most > 0 ? -1 : 1))
+      return stop("all Cycles are done");
+
+    std::vector<Index> cells;
+    double             n_refined = grid.n_global_cells();
+    if (plan.adaptive)
+      {
+        cells     = choose_cells(mesh, grid, indicators);
+        n_refined = grid.processes().sum(cells.size());
+        if (n_refined == 0)
+          return stop("no cell is left whose refinement would lower the estimate");
+      }
+
+    // A mesh has more vertices than cells, which saves building most of those that are too large.
+    const double      n_cells  = grid.n_global_cells() + n_refined * (n_vertices<dim> - 1);
+    const std::string too_many = fmt::format("the next mesh exceeds Maximum unknowns = {}", most);
+    if (most > 0 && n_cells > most)
+      return stop(too_many);
+    if (const auto cause = mesh.why_too_large(n_cells))
+      return stop(*cause);
+
+    if (plan.adaptive)
+      mesh.refine(grid, cells);
+    else
+      mesh.refine_globally();
+    Grid<dim> next = mesh.make_grid();
+    if (most > 0 && next.node_exchange.n_global > most)
+      return stop(too_many);
+    return next;
+  }
+
+
+  template std::optional<Grid<2>> refine_or_stop(const Settings &, const Grid<2> &, const Array<double> &, Mesh<2> &, Summary &);
+  template std::optional<Grid<3>> refine_or_stop(const Settings &, const Grid<3> &, const Array<double> &, Mesh<3> &, Summary &);
+} // namespace fve

@@ -1,0 +1,33 @@
+find_package(GTest REQUIRED)
+find_package(MPI REQUIRED COMPONENTS C)
+
+file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
+add_executable(fve_tests main.cc cases.cc ${test_sources})
+target_include_directories(fve_tests PRIVATE .)
+target_compile_options(fve_tests PRIVATE -O1)
+target_compile_definitions(fve_tests PRIVATE
+  FVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" FVE_PROGRAM="$<TARGET_FILE:fve>"
+  FVE_MPIEXEC="${MPIEXEC_EXECUTABLE}")
+target_link_libraries(fve_tests PRIVATE fve_library fve_options GTest::gtest)
+add_dependencies(fve_tests fve)
+
+add_executable(example ../doc/example/example.cc)
+target_link_libraries(example PRIVATE fve::fve fve_options)
+
+# The benchmark's programs are built on request.
+add_executable(stock EXCLUDE_FROM_ALL benchmark/stock.cc)
+add_executable(limits EXCLUDE_FROM_ALL benchmark/limits.cc)
+target_link_libraries(stock PRIVATE fve::deal_ii fve_options)
+target_link_libraries(limits PRIVATE fve_library fve_options)
+
+# Loading deal.II takes longer than most tests do, so a process runs many of them.
+add_test(NAME one_process COMMAND fve_tests)
+add_test(NAME example COMMAND example)
+foreach(n 2 3)
+  add_test(NAME ${n}_processes
+    COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${n} $<TARGET_FILE:fve_tests>
+            --gtest_filter=Parallel*)
+endforeach()
+set_tests_properties(one_process example 2_processes 3_processes PROPERTIES
+  TIMEOUT 1500
+  ENVIRONMENT "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1")
