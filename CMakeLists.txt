@@ -20,15 +20,19 @@ include(source/cmake/deal_ii.cmake)
 find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(xsimd REQUIRED)
+# Debian's CMake package for xsimd links a library that does not exist.
+find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 
 # How everything here is compiled. None of it reaches programs that link the library.
 add_library(fve_options INTERFACE)
 target_compile_options(fve_options INTERFACE
   -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno -ffp-contract=fast
+  # GCC 12 raises these within fmt's and its own AVX-512 headers.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-maybe-uninitialized>
   $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
 target_compile_definitions(fve_options INTERFACE FVE_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX)
-target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json xsimd)
+target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
+target_include_directories(fve_options SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/source/main.cc$")

@@ -23,7 +23,9 @@ namespace
       "Solves -div(A grad u) + c u = f by the finite volume element method and by Galerkin's.\n"
       "Exit status: 0 done, 1 the run failed, 2 the input is wrong.\n\nOptions");
     auto add = options.add_options();
-    add("set", po::value<std::vector<std::string>>()->value_name("NAME=VALUE"), "override a parameter, as in \"Mesh/Refinements=3\"");
+    add("set",
+        po::value<std::vector<std::string>>()->value_name("NAME=VALUE"),
+        "override a parameter, as in \"Mesh/Refinements=3\"");
     add("output", po::value<std::string>()->value_name("DIR"), "write the results there");
     add("threads", po::value<int>()->value_name("N"), "threads for each process");
     add("check", "validate the input, and solve and write nothing");
@@ -41,7 +43,11 @@ namespace
     po::options_description options = describe_options();
     options.add_options()("case", po::value<std::string>());
     po::variables_map given;
-    po::store(po::command_line_parser(argc, argv).options(options).positional(po::positional_options_description().add("case", 1)).run(), given);
+    po::store(po::command_line_parser(argc, argv)
+                .options(options)
+                .positional(po::positional_options_description().add("case", 1))
+                .run(),
+              given);
 
     if (given.count("help"))
       console.results << describe_options();
@@ -68,7 +74,9 @@ namespace
 
         const auto &file = given["case"].as<std::string>();
         Settings    settings;
-        runtime.processes.fail_together([&] { settings = read_settings(read_file(file, {"fve", ""}), file, overrides); });
+        runtime.processes.fail_together([&] {
+          settings = read_settings(read_file(file, {"fve", ""}), file, overrides);
+        });
         if (given.count("check"))
           check_study(settings, runtime.processes, console);
         else

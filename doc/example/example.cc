@@ -7,7 +7,6 @@
 #include <fve/fve.h>
 
 #include <deal.II/base/quadrature_lib.h>
-
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/grid/grid_generator.h>
@@ -52,7 +51,8 @@ main()
   };
   equation.dirichlet = {{0, 0.}, {1, 0.}};
   equation.neumann.emplace(2, [&](const Point<2> &p) { return -a(p) * exact.value(p); });
-  equation.robin.emplace(3, fve::Robin<2>{a, [&](const Point<2> &p) { return 2 * exact.value(p); }});
+  equation.robin.emplace(3,
+                         fve::Robin<2>{a, [&](const Point<2> &p) { return 2 * exact.value(p); }});
 
   Triangulation<2> triangulation;
   GridGenerator::hyper_cube(triangulation, 0, 1, /*colorize=*/true);
@@ -67,7 +67,8 @@ main()
       AffineConstraints<double> constraints;
       DoFTools::make_hanging_node_constraints(dof_handler, constraints);
       for (const types::boundary_id side : {0, 1})
-        VectorTools::interpolate_boundary_values(dof_handler, side, Functions::ZeroFunction<2>(), constraints);
+        VectorTools::interpolate_boundary_values(
+          dof_handler, side, Functions::ZeroFunction<2>(), constraints);
       constraints.close();
 
       DynamicSparsityPattern couplings(dof_handler.n_dofs());
@@ -91,11 +92,16 @@ main()
       // The outflows add up to ∫f = 3(e − 1)(π − 1/π), and the bound lies above the true error.
       const ScalarFunctionFromFunctionObject<2> weight(a);
       Vector<double>                            errors;
-      VectorTools::integrate_difference(dof_handler, solution, exact, errors, QGauss<2>(4), VectorTools::H1_seminorm, &weight);
+      VectorTools::integrate_difference(
+        dof_handler, solution, exact, errors, QGauss<2>(4), VectorTools::H1_seminorm, &weight);
       const double total = outflows.at(0) + outflows.at(1) + outflows.at(2) + outflows.at(3);
       is_right &= std::abs(total - 3 * (numbers::E - 1) * (PI - 1 / PI)) < 1e-4;
       is_right &= errors.l2_norm() <= estimate.bound && estimate.bound <= 2 * errors.l2_norm();
-      std::printf("%5u cells: outflow %.6f, error %.4f, bound %.4f\n", triangulation.n_active_cells(), total, errors.l2_norm(), estimate.bound);
+      std::printf("%5u cells: outflow %.6f, error %.4f, bound %.4f\n",
+                  triangulation.n_active_cells(),
+                  total,
+                  errors.l2_norm(),
+                  estimate.bound);
 
       GridRefinement::refine_and_coarsen_fixed_number(triangulation, estimate.per_cell, 0.3, 0);
       triangulation.execute_coarsening_and_refinement();

@@ -23,16 +23,16 @@ namespace fve
   class Coefficient
   {
   public:
-    template <typename Given, typename = std::enable_if_t<!std::is_same_v<std::decay_t<Given>, Coefficient>>>
+    template <typename Given,
+              typename = std::enable_if_t<!std::is_same_v<std::decay_t<Given>, Coefficient>>>
     Coefficient(Given &&given)
     {
       using Type = std::decay_t<Given>;
       if constexpr (is_function<Type> && std::is_lvalue_reference_v<Given>)
         function = [&given](const Point &point, Id id) { return evaluate(given, point, id); };
       else
-        function = [kept = std::make_shared<Type>(std::forward<Given>(given))](const Point &point, Id id) {
-          return evaluate(*kept, point, id);
-        };
+        function = [kept = std::make_shared<Type>(std::forward<Given>(given))](
+                     const Point &point, Id id) { return evaluate(*kept, point, id); };
     }
 
     Value
@@ -46,8 +46,8 @@ namespace fve
     using Id    = dealii::types::material_id;
 
     template <typename Type>
-    static constexpr bool is_function =
-      std::is_base_of_v<dealii::Function<dim>, Type> || std::is_base_of_v<dealii::TensorFunction<2, dim>, Type>;
+    static constexpr bool is_function = std::is_base_of_v<dealii::Function<dim>, Type> ||
+                                        std::is_base_of_v<dealii::TensorFunction<2, dim>, Type>;
 
     template <typename Type>
     static Value

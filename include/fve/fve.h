@@ -48,7 +48,8 @@ namespace fve
 
   /// A gradient at each vertex of a cell.
   template <int dim>
-  using VertexGradients = std::array<dealii::Tensor<1, dim>, dealii::GeometryInfo<dim>::vertices_per_cell>;
+  using VertexGradients =
+    std::array<dealii::Tensor<1, dim>, dealii::GeometryInfo<dim>::vertices_per_cell>;
 
   /**
    * The recovered gradient, which is exact for quadratics, by `active_cell_index()`. It is given

@@ -118,7 +118,9 @@ namespace fve
     /// For each probe, the mean of `value_at(s)` over its sites s.
     template <int dim, typename ValueAt>
     std::vector<double>
-    mean_at_probes(const Grid<dim> &grid, const AnalysisRequest<dim> &request, const ValueAt &value_at)
+    mean_at_probes(const Grid<dim>            &grid,
+                   const AnalysisRequest<dim> &request,
+                   const ValueAt              &value_at)
     {
       std::vector<double> means(request.probe_points.size());
       for (std::size_t s = 0; s < request.probe_sites.size(); ++s)
@@ -214,8 +216,8 @@ namespace fve
 
     for (int d = 0; d < dim; ++d)
       {
-        const std::vector<double> slopes =
-          mean_at_probes(grid, request, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
+        const std::vector<double> slopes = mean_at_probes(
+          grid, request, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
         for (std::size_t p = 0; p < slopes.size(); ++p)
           result.probes[p].gradient.push_back(slopes[p]);
       }
@@ -248,10 +250,32 @@ namespace fve
   }
 
 
-  template void measure(const Domain<2> &, const Constraints &, const Solution &, const AnalysisRequest<2> &, MethodResult &);
-  template void measure(const Domain<3> &, const Constraints &, const Solution &, const AnalysisRequest<3> &, MethodResult &);
-  template CellResults<2> analyse(const Domain<2> &, const Constraints &, const Solution &, const AnalysisRequest<2> &, MethodResult &);
-  template CellResults<3> analyse(const Domain<3> &, const Constraints &, const Solution &, const AnalysisRequest<3> &, MethodResult &);
-  template double mesh_size(const Grid<2> &);
-  template double mesh_size(const Grid<3> &);
+  template void
+  measure(const Domain<2> &,
+          const Constraints &,
+          const Solution &,
+          const AnalysisRequest<2> &,
+          MethodResult &);
+  template void
+  measure(const Domain<3> &,
+          const Constraints &,
+          const Solution &,
+          const AnalysisRequest<3> &,
+          MethodResult &);
+  template CellResults<2>
+  analyse(const Domain<2> &,
+          const Constraints &,
+          const Solution &,
+          const AnalysisRequest<2> &,
+          MethodResult &);
+  template CellResults<3>
+  analyse(const Domain<3> &,
+          const Constraints &,
+          const Solution &,
+          const AnalysisRequest<3> &,
+          MethodResult &);
+  template double
+  mesh_size(const Grid<2> &);
+  template double
+  mesh_size(const Grid<3> &);
 } // namespace fve

@@ -48,7 +48,10 @@ namespace fve
 
     template <int dim>
     void
-    integrate_sub_faces(CellBatch<dim> &cells, const Solution &solution, const Rule<dim> &rule, SubCellFlows<dim> &flows)
+    integrate_sub_faces(CellBatch<dim>    &cells,
+                        const Solution    &solution,
+                        const Rule<dim>   &rule,
+                        SubCellFlows<dim> &flows)
     {
       const Multilinear<dim, Batch> u         = cells.function(solution.values);
       const Matrix<dim, Batch>     *diffusion = cells.diffusion(rule);
@@ -56,7 +59,8 @@ namespace fve
         {
           Batch flux = 0.;
           for (const RulePoint<dim> &q : rule.part(face.index))
-            flux -= dot(cells.metric(q.xi).conormal(diffusion[q.index], face.direction), u.gradient(q.xi)) *
+            flux -= dot(cells.metric(q.xi).conormal(diffusion[q.index], face.direction),
+                        u.gradient(q.xi)) *
                     q.weight;
           flows.inner[face.from][face.direction] = flux;
           flows.inner[face.to][face.direction]   = -flux;
@@ -122,7 +126,9 @@ namespace fve
 
   template <int dim>
   void
-  Balance<dim>::add_outer_flows(CellBatch<dim> &cell, const unsigned int lane, SubCellFlows<dim> &flows) const
+  Balance<dim>::add_outer_flows(CellBatch<dim>    &cell,
+                                const unsigned int lane,
+                                SubCellFlows<dim> &flows) const
   {
     const Grid<dim> &grid  = domain.grid;
     const Index      index = cell.cells[0];
@@ -142,7 +148,8 @@ namespace fve
           const Multilinear<dim, double>   u(grid.at_vertices(solution.values, index));
           const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
           for (const RulePoint<dim> &q : rule.points)
-            outer[q.sub_cell][face.direction()] += data[q.index].outflow(solution.level, u.value(q.xi)) * q.weight;
+            outer[q.sub_cell][face.direction()] +=
+              data[q.index].outflow(solution.level, u.value(q.xi)) * q.weight;
         }
 
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -182,7 +189,8 @@ namespace fve
           is_special[corner.cell] = true;
     for (Index c = 0; c < block.cells.size(); ++c)
       if (const Index cell = block.cells[c];
-          is_special[c] || block.hanging[c] || items_of_cells(domain.well_sites, cell, cell + 1).size() > 0)
+          is_special[c] || block.hanging[c] ||
+          items_of_cells(domain.well_sites, cell, cell + 1).size() > 0)
         {
           cells.reinit(cell);
           add_outer_flows(cells, c % n_lanes, flows[c / n_lanes]);
@@ -192,7 +200,9 @@ namespace fve
 
   template <int dim>
   ControlVolumeBalance
-  balance_of(const Block<dim> &block, const Star &star, const std::vector<SubCellFlows<dim>> &all_flows)
+  balance_of(const Block<dim>                     &block,
+             const Star                           &star,
+             const std::vector<SubCellFlows<dim>> &all_flows)
   {
     ControlVolumeBalance balance;
     for (const Corner<dim> &corner : block.corners_of(star))
@@ -214,8 +224,12 @@ namespace fve
 
   template class Balance<2>;
   template class Balance<3>;
-  template PerVertex<2, SubCellSupply> integrate_supplies(CellBatch<2> &, const Solution &, const Rule<2> &);
-  template PerVertex<3, SubCellSupply> integrate_supplies(CellBatch<3> &, const Solution &, const Rule<3> &);
-  template ControlVolumeBalance balance_of(const Block<2> &, const Star &, const std::vector<SubCellFlows<2>> &);
-  template ControlVolumeBalance balance_of(const Block<3> &, const Star &, const std::vector<SubCellFlows<3>> &);
+  template PerVertex<2, SubCellSupply>
+  integrate_supplies(CellBatch<2> &, const Solution &, const Rule<2> &);
+  template PerVertex<3, SubCellSupply>
+  integrate_supplies(CellBatch<3> &, const Solution &, const Rule<3> &);
+  template ControlVolumeBalance
+  balance_of(const Block<2> &, const Star &, const std::vector<SubCellFlows<2>> &);
+  template ControlVolumeBalance
+  balance_of(const Block<3> &, const Star &, const std::vector<SubCellFlows<3>> &);
 } // namespace fve

@@ -74,7 +74,10 @@ namespace fve
 
   template <int dim>
   void
-  Block<dim>::reinit(const Grid<dim> &grid, const Adjacency<dim> &adjacency, const Index first, const Index last)
+  Block<dim>::reinit(const Grid<dim>      &grid,
+                     const Adjacency<dim> &adjacency,
+                     const Index           first,
+                     const Index           last)
   {
     cells.clear();
     nodes.clear();

@@ -35,7 +35,9 @@ namespace fve
 
 
   template <int dim>
-  Bound<dim>::Bound(const Domain<dim> &domain, const Constraints &constraints, const Solution &solution)
+  Bound<dim>::Bound(const Domain<dim> &domain,
+                    const Constraints &constraints,
+                    const Solution    &solution)
     : domain(domain)
     , constraints(constraints)
     , solution(solution)
@@ -69,7 +71,10 @@ namespace fve
 
   template <int dim>
   void
-  Bound<dim>::add_natural_face(CellBatch<dim> &cell, const BoundaryFace &face, const PerVertex<dim, Vec<dim>> &outer, Unresolved &unresolved) const
+  Bound<dim>::add_natural_face(CellBatch<dim>                 &cell,
+                               const BoundaryFace             &face,
+                               const PerVertex<dim, Vec<dim>> &outer,
+                               Unresolved                     &unresolved) const
   {
     const Rule<dim>                 &rule = rules.on_face_shares[face.number];
     const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
@@ -102,7 +107,7 @@ namespace fve
       return 0;
 
     const Rule<dim> &beside = on_face_and_beside[face.number], &behind = behind_face[face.number];
-    const Batch     *g      = cell.evaluate_finite(domain.boundary_of(face).value, beside);
+    const Batch     *g = cell.evaluate_finite(domain.boundary_of(face).value, beside);
 
     const Multilinear<dim, double> u(domain.grid.at_vertices(solution.values, face.cell));
     std::vector<double>            delta(beside.points.size());
@@ -111,7 +116,8 @@ namespace fve
       {
         const double value = lane_of(g[q.index], 0) - solution.level;
         delta[q.index]     = value - u.value(q.xi);
-        is_rounding &= std::abs(delta[q.index]) <= 1e-15 * (std::abs(solution.level) + std::abs(value));
+        is_rounding &=
+          std::abs(delta[q.index]) <= 1e-15 * (std::abs(solution.level) + std::abs(value));
       }
     if (is_rounding)
       return 0;
@@ -181,8 +187,9 @@ namespace fve
     for (std::size_t s = 0; s < block.stars.size(); ++s)
       for (const Corner<dim> &corner : block.corners_of(block.stars[s]))
         if (corner.cell < block.n_own && residuals[s] != 0)
-          sums.defect += std::abs(residuals[s]) / (block.stars[s].last - block.stars[s].first) * reach *
-                         std::sqrt(lane_of(fits[corner.batch()][corner.vertex].resistance, corner.lane()));
+          sums.defect +=
+            std::abs(residuals[s]) / (block.stars[s].last - block.stars[s].first) * reach *
+            std::sqrt(lane_of(fits[corner.batch()][corner.vertex].resistance, corner.lane()));
 
     CellBatch<dim>     cells(domain);
     const Index        first = block.cells[0], last = first + block.n_own;
@@ -203,7 +210,8 @@ namespace fve
             misfit[v]                 = xsimd::sqrt(xsimd::max(fits[b][v].misfit, Batch(0.)));
             root_resistance[v]        = xsimd::sqrt(fits[b][v].resistance);
             oscillation[v]            = xsimd::sqrt(supplies[v].spread) * poincare;
-            defect[v] = xsimd::abs(supplies[v].source - supplies[v].absorbed - (used.source - used.absorbed));
+            defect[v] =
+              xsimd::abs(supplies[v].source - supplies[v].absorbed - (used.source - used.absorbed));
           }
 
         for (unsigned int lane = 0; lane < n_lanes && b * n_lanes + lane < block.n_own; ++lane)
@@ -219,7 +227,11 @@ namespace fve
                 if (domain.is_dirichlet(face))
                   lifting += lift(cells, face, sums);
                 else
-                  add_natural_face(cells, face, lane_of(Vec<n_vertices<dim>, Vec<dim, Batch>>{flows[b].outer}, lane).entries, unresolved);
+                  add_natural_face(
+                    cells,
+                    face,
+                    lane_of(Vec<n_vertices<dim>, Vec<dim, Batch>>{flows[b].outer}, lane).entries,
+                    unresolved);
               }
 
             const double weight = weight_near_wells(cell);
@@ -228,7 +240,8 @@ namespace fve
               {
                 const double root = lane_of(root_resistance[v], lane);
                 const double part =
-                  lane_of(misfit[v], lane) + root * (lane_of(oscillation[v], lane) + unresolved.oscillation[v]);
+                  lane_of(misfit[v], lane) +
+                  root * (lane_of(oscillation[v], lane) + unresolved.oscillation[v]);
                 square += part * part;
                 sums.energy += weight * lane_of(fits[b][v].energy, lane);
                 if (!has_wells)
@@ -262,15 +275,18 @@ namespace fve
     const auto &wells = domain.problem->wells;
     const bool  lifts = lifting > 1e-12 * square;
     if (std::any_of(wells.begin(), wells.end(), [](const auto &well) { return well.rate != 0; }))
-      bound.caveats.emplace_back("a well's energy is infinite, so errors near wells count for less");
+      bound.caveats.emplace_back(
+        "a well's energy is infinite, so errors near wells count for less");
     if (constraints.dirichlet_values_jump)
       bound.caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
     if (lifts && dim == 3)
       bound.caveats.emplace_back("the mesh only approximates the Dirichlet values, in 3D");
     if (processes.any(sums.lifts_unsymmetric) && lifts)
-      bound.caveats.emplace_back("the mesh only approximates the Dirichlet values, and A is not symmetric");
+      bound.caveats.emplace_back(
+        "the mesh only approximates the Dirichlet values, and A is not symmetric");
     if (defect > 0.01 * bound.estimate && defect > 1e-7 * norm)
-      bound.caveats.emplace_back("the quadrature or the solver's tolerance leaves part of the data unbalanced");
+      bound.caveats.emplace_back(
+        "the quadrature or the solver's tolerance leaves part of the data unbalanced");
     return bound;
   }
 

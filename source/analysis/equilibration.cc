@@ -4,7 +4,8 @@
 
 // All is done in the reference cell, where the flux is −K∇_ξ u_h with K = det J · J⁻¹ A J⁻ᵀ, and
 // its norm has the weight K⁻¹. In a sub-cell, σ's component d runs linearly from the inner flow to
-// the outer one. The unknowns are the increments z_d = inner_d + outer_d, which add up to the supply.
+// the outer one. The unknowns are the increments z_d = inner_d + outer_d, which add up to the
+// supply.
 
 namespace fve
 {
@@ -71,7 +72,7 @@ namespace fve
           const Vec<dim, Batch> gradient = u.gradient(q.xi);
 
           Matrix<dim, Batch> k;
-          Vec<dim, Batch>    gap; // σ + K∇u_h at z = 0
+          Vec<dim, Batch>    gap;   // σ + K∇u_h at z = 0
           Vec<dim>           slope; // its derivative by z
           for (int d = 0; d < dim; ++d)
             {
@@ -102,7 +103,10 @@ namespace fve
     /// Minimises the misfit of one sub-cell, subject to its balance.
     template <int dim>
     void
-    fit_alone(const Quadratic<dim> &misfit, const Vec<dim, Batch> &inner, const Batch &supply, SubCellFit<dim> &fit)
+    fit_alone(const Quadratic<dim>  &misfit,
+              const Vec<dim, Batch> &inner,
+              const Batch           &supply,
+              SubCellFit<dim>       &fit)
     {
       const Matrix<dim, Batch> inverse = inverse_of_symmetric(misfit.h);
       Vec<dim, Batch>          ones;
@@ -128,11 +132,14 @@ namespace fve
     class StarProblem
     {
     public:
-      StarProblem(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows, std::vector<CellFits<dim>> &fits)
+      StarProblem(const Block<dim>               &block,
+                  std::vector<SubCellFlows<dim>> &flows,
+                  std::vector<CellFits<dim>>     &fits)
         : block(block)
         , all_flows(flows)
         , fits(fits)
-      {}
+      {
+      }
 
       void
       solve(const Star &star)
@@ -157,7 +164,10 @@ namespace fve
       /// The sum of `values[v][d]` over the sub-cells that lie on the corner's face d.
       template <typename Values>
       static double
-      sum_on_face(const unsigned int sub_cells, const Corner<dim> &corner, const int d, const Values &values)
+      sum_on_face(const unsigned int sub_cells,
+                  const Corner<dim> &corner,
+                  const int          d,
+                  const Values      &values)
       {
         double sum = 0;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -211,8 +221,8 @@ namespace fve
           }
       }
 
-      /// Any flow may cross a Dirichlet face, so its pressure is zero. Without one, only differences
-      /// of pressure matter, and the stiffest face is held.
+      /// Any flow may cross a Dirichlet face, so its pressure is zero. Without one, only
+      /// differences of pressure matter, and the stiffest face is held.
       void
       eliminate()
       {
@@ -272,7 +282,8 @@ namespace fve
           else
             {
               // In equal parts, as a coarse neighbour's flux is even over its sub-cell's face.
-              const double n_parts = sum_on_face(sub_cells, corner, d, [](unsigned int) { return 1; });
+              const double n_parts =
+                sum_on_face(sub_cells, corner, d, [](unsigned int) { return 1; });
               for (unsigned int v = 0; v < n_vertices<dim>; ++v)
                 if (bit(sub_cells, v) && bit(v, d) == bit(corner.vertex, d))
                   set_lane(flows.outer[v][d], lane, (wanted[d] - yield[d]) / n_parts);
@@ -293,7 +304,9 @@ namespace fve
     /// Each hanging sub-cell passes what it lacks towards the anchor, the furthest first.
     template <int dim>
     void
-    balance_hanging_sub_cells(const HangingCell<dim> &cell, const unsigned int lane, SubCellFlows<dim> &flows)
+    balance_hanging_sub_cells(const HangingCell<dim> &cell,
+                              const unsigned int      lane,
+                              SubCellFlows<dim>      &flows)
     {
       for (unsigned int away = n_vertices<dim> - 1; away > 0; --away)
         if (const unsigned int h = cell.anchor ^ away; cell.hangs(h))
@@ -304,8 +317,8 @@ namespace fve
             for (int d = 0; d < dim; ++d)
               if (bit(away, d))
                 {
-                  const double flow =
-                    lane_of(flows.inner[h][d], lane) + lane_of(excess, lane) / std::bitset<dim>(away).count();
+                  const double flow = lane_of(flows.inner[h][d], lane) +
+                                      lane_of(excess, lane) / std::bitset<dim>(away).count();
                   set_lane(flows.inner[h][d], lane, flow);
                   set_lane(flows.inner[h ^ (1U << d)][d], lane, -flow);
                 }
@@ -381,8 +394,22 @@ namespace fve
   }
 
 
-  template void equilibrate(const Domain<2> &, const Solution &, const Block<2> &, const Rule<2> &, std::vector<SubCellFlows<2>> &, std::vector<CellFits<2>> &);
-  template void equilibrate(const Domain<3> &, const Solution &, const Block<3> &, const Rule<3> &, std::vector<SubCellFlows<3>> &, std::vector<CellFits<3>> &);
-  template Vec<2, Batch> mean_flux(const CellBatch<2> &, const SubCellFlows<2> &);
-  template Vec<3, Batch> mean_flux(const CellBatch<3> &, const SubCellFlows<3> &);
+  template void
+  equilibrate(const Domain<2> &,
+              const Solution &,
+              const Block<2> &,
+              const Rule<2> &,
+              std::vector<SubCellFlows<2>> &,
+              std::vector<CellFits<2>> &);
+  template void
+  equilibrate(const Domain<3> &,
+              const Solution &,
+              const Block<3> &,
+              const Rule<3> &,
+              std::vector<SubCellFlows<3>> &,
+              std::vector<CellFits<3>> &);
+  template Vec<2, Batch>
+  mean_flux(const CellBatch<2> &, const SubCellFlows<2> &);
+  template Vec<3, Batch>
+  mean_flux(const CellBatch<3> &, const SubCellFlows<3> &);
 } // namespace fve

@@ -88,7 +88,8 @@ namespace fve
           if (!star.is_conforming)
             continue;
           const auto error_at = [&](const Corner<dim> &corner, const unsigned int directions) {
-            return lane_of(errors[corner.batch()][stress_point<dim>(corner.vertex, directions)], corner.lane());
+            return lane_of(errors[corner.batch()][stress_point<dim>(corner.vertex, directions)],
+                           corner.lane());
           };
 
           Mean<dim> vertex;
@@ -113,12 +114,14 @@ namespace fve
               for (const Corner<dim> &corner : block.corners_of(star))
                 for (int d = 0; d < dim; ++d)
                   {
-                    const Index end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
-                    const std::size_t e = std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();
+                    const Index       end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
+                    const std::size_t e =
+                      std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();
                     if (e == edge_ends.size())
                       edge_ends.push_back(end);
                     edges[e].add(error_at(corner, 1U << d));
-                    if (faces[corner.faces[(d + 1) % dim]].count < 2 || faces[corner.faces[(d + 2) % dim]].count < 2)
+                    if (faces[corner.faces[(d + 1) % dim]].count < 2 ||
+                        faces[corner.faces[(d + 2) % dim]].count < 2)
                       is_on_boundary[e] = true;
                   }
               for (std::size_t e = 0; e < edge_ends.size(); ++e)
@@ -154,13 +157,16 @@ namespace fve
     if (remove_mean)
       {
         const Rule<dim> &rule = Rules<dim>::get(4).on_cell;
-        mean = mean_over_domain(domain, rule, [&](CellBatch<dim> &cells) {
-          return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) { return u[q.index]; };
+        mean                  = mean_over_domain(domain, rule, [&](CellBatch<dim> &cells) {
+          return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) {
+            return u[q.index];
+          };
         });
       }
 
     for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
-      const auto values = evaluate_at<dim>(exact.evaluate, 1, &domain.grid.positions[first], last - first);
+      const auto values =
+        evaluate_at<dim>(exact.evaluate, 1, &domain.grid.positions[first], last - first);
       for (Index node = first; node < last; ++node)
         at_nodes[node] = values[node - first] - mean;
     });
@@ -168,7 +174,9 @@ namespace fve
 
 
   template <int dim>
-  Errors<dim>::Errors(const Domain<dim> &domain, const ExactValues<dim> &exact, const Solution &solution)
+  Errors<dim>::Errors(const Domain<dim>      &domain,
+                      const ExactValues<dim> &exact,
+                      const Solution         &solution)
     : domain(domain)
     , solution(solution)
     , exact_mean(exact.mean)
@@ -216,10 +224,13 @@ namespace fve
 
   template <int dim>
   void
-  Errors<dim>::add_integrals(CellBatch<dim> &cells, const Multilinear<dim, Vec<dim, Batch>> &recovered, ErrorSums &sums) const
+  Errors<dim>::add_integrals(CellBatch<dim>                          &cells,
+                             const Multilinear<dim, Vec<dim, Batch>> &recovered,
+                             ErrorSums                               &sums) const
   {
-    const Multilinear<dim, Batch> u_h = cells.function(solution.values), gap = cells.function(nodal_errors);
-    const Matrix<dim, Batch>     *diffusion = cells.diffusion(gauss);
+    const Multilinear<dim, Batch> u_h   = cells.function(solution.values),
+                                  gap   = cells.function(nodal_errors);
+    const Matrix<dim, Batch> *diffusion = cells.diffusion(gauss);
     const Batch *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
 
     Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0.;
@@ -231,13 +242,14 @@ namespace fve
         Vec<dim, Batch> gradient;
         for (int d = 0; d < dim; ++d)
           gradient[d] = exact[(1 + d) * gauss.points.size() + q.index];
-        const Batch           error = exact[q.index] - (exact_mean + solution.level) - u_h.value(q.xi);
+        const Batch error = exact[q.index] - (exact_mean + solution.level) - u_h.value(q.xi);
         const Vec<dim, Batch> slope = gradient - metric.gradient(u_h.gradient(q.xi));
 
         l2 += error * error * dx;
         h1 += square(slope) * dx;
         energy += dot(slope, multiply(diffusion[q.index], slope)) * dx;
-        superclose += (gap.value(q.xi) * gap.value(q.xi) + square(metric.gradient(gap.gradient(q.xi)))) * dx;
+        superclose +=
+          (gap.value(q.xi) * gap.value(q.xi) + square(metric.gradient(gap.gradient(q.xi)))) * dx;
         recovered_l2 += square(gradient - recovered.value(q.xi)) * dx;
       }
     add(sums.l2, l2, cells.n_cells);
@@ -249,14 +261,16 @@ namespace fve
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
         const Vec<dim> xi = reference_vertex<dim>(v);
-        raise(sums.superclose_max, square(cells.metric(xi).gradient(gap.gradient(xi))), cells.n_cells);
+        raise(
+          sums.superclose_max, square(cells.metric(xi).gradient(gap.gradient(xi))), cells.n_cells);
       }
   }
 
 
   template <int dim>
   ErrorSums
-  Errors<dim>::measure(const Block<dim> &block, const std::vector<CornerGradients<dim>> &recovered) const
+  Errors<dim>::measure(const Block<dim>                        &block,
+                       const std::vector<CornerGradients<dim>> &recovered) const
   {
     thread_local std::vector<StressPointValues> storage;
     std::vector<StressPointValues>             &gradient_errors = storage;
@@ -270,7 +284,8 @@ namespace fve
         const StressPointValues       exact = exact_gradients(cells);
         const Multilinear<dim, Batch> u_h   = cells.function(solution.values);
         for (const RulePoint<dim> &q : stress_points.points)
-          gradient_errors[b][q.index] = exact[q.index] - cells.metric(q.xi).gradient(u_h.gradient(q.xi));
+          gradient_errors[b][q.index] =
+            exact[q.index] - cells.metric(q.xi).gradient(u_h.gradient(q.xi));
         raise(sums.stress_points[dim], square(gradient_errors[b][exact.size() / 2]), cells.n_cells);
 
         if (b * n_lanes >= block.n_own)
@@ -284,7 +299,8 @@ namespace fve
               corners[v][d] = gather([&](const unsigned int lane) {
                 return recovered[b * n_lanes + std::min(lane, cells.n_cells - 1)][v][d];
               });
-            raise(sums.recovered, square(exact[stress_point<dim>(v, 0)] - corners[v]), cells.n_cells);
+            raise(
+              sums.recovered, square(exact[stress_point<dim>(v, 0)] - corners[v]), cells.n_cells);
           }
         add_integrals(cells, Multilinear<dim, Vec<dim, Batch>>(corners), sums);
       }

@@ -17,12 +17,17 @@ namespace fve
 
     // The scheme is of second order, so much more than that is chance and earns no credit.
     const double credible_ratio = std::min(ratio, 8.);
-    return {"", values[2] + second / (ratio - 1), std::log2(ratio), 1.25 * std::abs(second) / (credible_ratio - 1)};
+    return {"",
+            values[2] + second / (ratio - 1),
+            std::log2(ratio),
+            1.25 * std::abs(second) / (credible_ratio - 1)};
   }
 
 
   ExtrapolatedResult
-  extrapolate(const std::vector<CycleResult> &cycles, const Method method, const double solver_tolerance)
+  extrapolate(const std::vector<CycleResult> &cycles,
+              const Method                    method,
+              const double                    solver_tolerance)
   {
     const MethodResult &coarse = cycles.end()[-3].methods.at(method);
     const MethodResult &middle = cycles.end()[-2].methods.at(method);

@@ -23,7 +23,7 @@ namespace fve
     double enough = 1e-15 * wanted, too_high = 4 * wanted;
     while (too_high > enough * (1 + 1e-7))
       {
-        const double middle = std::sqrt(enough) * std::sqrt(too_high);
+        const double middle                              = std::sqrt(enough) * std::sqrt(too_high);
         (sum_from(middle) >= wanted ? enough : too_high) = middle;
       }
 

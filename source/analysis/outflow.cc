@@ -25,7 +25,11 @@ namespace fve
 
     template <int dim>
     void
-    add_dirichlet_face(CellBatch<dim> &cell, const BoundaryFace &face, const Rule<dim> &rule, const Solution &solution, std::vector<Share> &shares)
+    add_dirichlet_face(CellBatch<dim>     &cell,
+                       const BoundaryFace &face,
+                       const Rule<dim>    &rule,
+                       const Solution     &solution,
+                       std::vector<Share> &shares)
     {
       const Grid<dim>              &grid      = cell.domain.grid;
       const Multilinear<dim, Batch> u         = cell.function(solution.values);
@@ -38,7 +42,9 @@ namespace fve
           const Metric<dim> &metric = cell.metric(q.xi);
           const double       area   = lane_of(norm(metric.normals[face.direction()]), 0);
           const double       flow =
-            -face.sign() * lane_of(dot(metric.conormal(diffusion[q.index], face.direction()), u.gradient(q.xi)), 0);
+            -face.sign() *
+            lane_of(dot(metric.conormal(diffusion[q.index], face.direction()), u.gradient(q.xi)),
+                    0);
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
             {
               const double test = (is_fve ? v == q.sub_cell : q.shape[v]) * q.weight;
@@ -53,16 +59,22 @@ namespace fve
           {
             std::vector<Index> nodes{cell.nodes[0][v]};
             if (hanging && hanging->hangs(v))
-              nodes = is_fve ? std::vector{cell.nodes[0][hanging->anchor]} : grid.hanging_node(nodes[0])->parents;
+              nodes = is_fve ? std::vector{cell.nodes[0][hanging->anchor]} :
+                               grid.hanging_node(nodes[0])->parents;
             for (const Index node : nodes)
-              shares.push_back({node, cell.domain.part_of(face), areas[v] / nodes.size(), flows[v] / nodes.size()});
+              shares.push_back({node,
+                                cell.domain.part_of(face),
+                                areas[v] / nodes.size(),
+                                flows[v] / nodes.size()});
           }
     }
 
 
     template <int dim>
     FaceIntegrals
-    integrate_faces(const Domain<dim> &domain, const Solution &solution, const Span<BoundaryFace> &faces)
+    integrate_faces(const Domain<dim>        &domain,
+                    const Solution           &solution,
+                    const Span<BoundaryFace> &faces)
     {
       const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
       CellBatch<dim>    cell(domain);
@@ -70,13 +82,14 @@ namespace fve
       FaceIntegrals result{std::vector<double>(domain.boundary_parts.size()), {}};
       for (const BoundaryFace &face : faces)
         {
-          const Rule<dim> &rule = (solution.method == Method::fve ? rules.on_face_shares : rules.on_faces)[face.number];
+          const Rule<dim> &rule =
+            (solution.method == Method::fve ? rules.on_face_shares : rules.on_faces)[face.number];
           cell.reinit(face.cell);
           if (domain.is_dirichlet(face))
             add_dirichlet_face(cell, face, rule, solution, result.shares);
           else
             {
-              const Multilinear<dim, double>   u(domain.grid.at_vertices(solution.values, face.cell));
+              const Multilinear<dim, double> u(domain.grid.at_vertices(solution.values, face.cell));
               const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
               for (const RulePoint<dim> &q : rule.points)
                 result.natural_outflows[domain.part_of(face)] +=
@@ -90,7 +103,9 @@ namespace fve
 
   template <int dim>
   std::vector<double>
-  compute_outflows(const Domain<dim> &domain, const Constraints &constraints, const Solution &solution)
+  compute_outflows(const Domain<dim> &domain,
+                   const Constraints &constraints,
+                   const Solution    &solution)
   {
     const Grid<dim>         &grid  = domain.grid;
     const Span<BoundaryFace> faces = grid.owned_boundary_faces();
@@ -102,8 +117,8 @@ namespace fve
       });
     });
 
-    // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by area.
-    // Linear solutions are then exact on every side.
+    // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by
+    // area. Linear solutions are then exact on every side.
     Array<double> areas = zeros(grid.positions.size()), remainders = zeros(areas.size());
     for (const FaceIntegrals &chunk : chunks)
       for (const Share &share : chunk.shares)
@@ -122,12 +137,15 @@ namespace fve
         for (std::size_t part = 0; part < outflows.size(); ++part)
           outflows[part] += chunk.natural_outflows[part];
         for (const Share &share : chunk.shares)
-          outflows[share.part] += share.flow + remainders[share.node] * share.area / areas[share.node];
+          outflows[share.part] +=
+            share.flow + remainders[share.node] * share.area / areas[share.node];
       }
     return grid.processes().sum(outflows);
   }
 
 
-  template std::vector<double> compute_outflows(const Domain<2> &, const Constraints &, const Solution &);
-  template std::vector<double> compute_outflows(const Domain<3> &, const Constraints &, const Solution &);
+  template std::vector<double>
+  compute_outflows(const Domain<2> &, const Constraints &, const Solution &);
+  template std::vector<double>
+  compute_outflows(const Domain<3> &, const Constraints &, const Solution &);
 } // namespace fve

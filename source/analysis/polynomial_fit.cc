@@ -89,10 +89,13 @@ namespace fve
 
   template <int dim>
   void
-  fit_polynomials(const Array<Vec<dim>> &positions, const Array<double> &values, FitTask<dim> *tasks, const unsigned int n_tasks)
+  fit_polynomials(const Array<Vec<dim>> &positions,
+                  const Array<double>   &values,
+                  FitTask<dim>          *tasks,
+                  const unsigned int     n_tasks)
   {
     constexpr int n_linear = 1 + dim, n = n_linear * (2 + dim) / 2;
-    const auto    task = [&](const unsigned int lane) -> FitTask<dim> & {
+    const auto    task = [&](const unsigned int lane) -> FitTask<dim>    &{
       return tasks[std::min(lane, n_tasks - 1)];
     };
 
@@ -109,7 +112,8 @@ namespace fve
           const std::vector<Index> &nodes = task(lane).nodes;
           const Index               node  = nodes[s < nodes.size() ? s : 0];
           for (int d = 0; d < dim; ++d)
-            set_lane(samples[s].offset[d], lane, positions[node][d] - task(lane).gradient.centre[d]);
+            set_lane(
+              samples[s].offset[d], lane, positions[node][d] - task(lane).gradient.centre[d]);
           set_lane(samples[s].value, lane, values[node] - values[nodes[0]]);
           set_lane(samples[s].weight, lane, s < nodes.size());
         }
@@ -138,8 +142,9 @@ namespace fve
       }
 
     const Vec<n, Batch> independence = factorise(normal);
-    const Batch least = gather([&](const unsigned int lane) { return task(lane).least_independence; });
-    Mask        is_quadratic = independence[n_linear] > least;
+    const Batch         least =
+      gather([&](const unsigned int lane) { return task(lane).least_independence; });
+    Mask is_quadratic = independence[n_linear] > least;
     for (int i = n_linear + 1; i < n; ++i)
       is_quadratic = is_quadratic & (independence[i] > least);
 
@@ -149,7 +154,8 @@ namespace fve
       {
         x[i] *= normal[i][i];
         for (int j = i + 1; j < n; ++j)
-          x[i] -= j < n_linear ? normal[j][i] * x[j] : xsimd::select(is_quadratic, normal[j][i] * x[j], Batch(0.));
+          x[i] -= j < n_linear ? normal[j][i] * x[j] :
+                                 xsimd::select(is_quadratic, normal[j][i] * x[j], Batch(0.));
       }
 
     Vec<dim, Batch>    slope;
@@ -158,7 +164,8 @@ namespace fve
       {
         slope[i] = x[1 + i];
         for (int j = 0; j <= i; ++j, ++m)
-          curvature[i][j] = curvature[j][i] = xsimd::select(is_quadratic, i == j ? 2. * x[m] : x[m], Batch(0.));
+          curvature[i][j] = curvature[j][i] =
+            xsimd::select(is_quadratic, i == j ? 2. * x[m] : x[m], Batch(0.));
       }
     slope = dot(w, slope);
     for (int i = 0; i < dim; ++i)
@@ -181,6 +188,8 @@ namespace fve
   }
 
 
-  template void fit_polynomials(const Array<Vec<2>> &, const Array<double> &, FitTask<2> *, unsigned int);
-  template void fit_polynomials(const Array<Vec<3>> &, const Array<double> &, FitTask<3> *, unsigned int);
+  template void
+  fit_polynomials(const Array<Vec<2>> &, const Array<double> &, FitTask<2> *, unsigned int);
+  template void
+  fit_polynomials(const Array<Vec<3>> &, const Array<double> &, FitTask<3> *, unsigned int);
 } // namespace fve

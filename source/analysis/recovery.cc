@@ -87,7 +87,8 @@ namespace fve
         : grid(grid)
         , values(values)
         , use(use)
-      {}
+      {
+      }
 
       FitTask<dim> &
       add(const Index tag, const Vec<dim> &centre, const double least_independence)
@@ -127,7 +128,8 @@ namespace fve
     void
     list_star_nodes(const Block<dim> &block, const Star &star, std::vector<Index> &nodes)
     {
-      // A node across a face from the centre is met with that face, and the far corner with its cell.
+      // A node across a face from the centre is met with that face, and the far corner with its
+      // cell.
       constexpr unsigned int far = n_vertices<dim> - 1;
       nodes.resize(1 + star.n_faces + star.last - star.first);
       nodes[0]         = star.node;
@@ -151,7 +153,8 @@ namespace fve
     : grid(domain.grid)
     , adjacency(adjacency)
     , regions(find_regions(domain))
-  {}
+  {
+  }
 
 
   template <int dim>
@@ -192,7 +195,9 @@ namespace fve
 
   template <int dim>
   void
-  Recovery<dim>::recover(const Block<dim> &block, const Array<double> &values, std::vector<CornerGradients<dim>> &gradients) const
+  Recovery<dim>::recover(const Block<dim>                  &block,
+                         const Array<double>               &values,
+                         std::vector<CornerGradients<dim>> &gradients) const
   {
     gradients.resize(block.n_own);
     std::vector<unsigned int> fitted(block.n_own); // sets of vertices
@@ -212,13 +217,15 @@ namespace fve
         bool        is_inner = star.is_closed && !star.hangs, is_plain = true;
         for (const Corner<dim> &corner : corners)
           {
-            is_inner &= are_in_one_region(block.cells[corner.cell], block.cells[corners.first->cell]);
+            is_inner &=
+              are_in_one_region(block.cells[corner.cell], block.cells[corners.first->cell]);
             is_plain &= !block.hanging[corner.cell];
           }
         if (!is_inner)
           continue;
 
-        FitTask<dim> &task = stars.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
+        FitTask<dim> &task =
+          stars.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
         if (is_plain)
           list_star_nodes(block, star, task.nodes);
         else
@@ -234,7 +241,8 @@ namespace fve
         pending.push_back(c);
 
     FitQueue patches(grid, values, [&](const FitTask<dim> &task, const Index c) {
-      // A linear fit is best on the fewest cells, so wider rings count only if they give a quadratic.
+      // A linear fit is best on the fewest cells, so wider rings count only if they give a
+      // quadratic.
       const bool is_first = !bit(fitted[c], n_vertices<dim>);
       fitted[c] |= 1U << n_vertices<dim>;
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -248,8 +256,8 @@ namespace fve
         for (const Index c : pending)
           {
             const bool    has_inner_vertex = fitted[c] % (1U << n_vertices<dim>) != 0;
-            FitTask<dim> &task =
-              patches.add(c, grid.centre(block.cells[c]), has_inner_vertex ? round_inner_vertex : elsewhere);
+            FitTask<dim> &task             = patches.add(
+              c, grid.centre(block.cells[c]), has_inner_vertex ? round_inner_vertex : elsewhere);
             const PerVertex<dim, Index> own = regular_nodes(grid, block.cells[c]);
             task.nodes.assign(own.begin(), own.end());
             cells.assign(1, block.cells[c]);

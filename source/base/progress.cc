@@ -12,7 +12,8 @@ namespace fve
     : activity(std::move(activity))
     , total(total)
     , next_drawing(Clock::now() + 500ms)
-  {}
+  {
+  }
 
 
   Progress::~Progress()
@@ -34,7 +35,8 @@ namespace fve
       return;
 
     const double share = std::clamp(done / total, 0., 1.);
-    fmt::print(stderr, "\r{} [{:<40}] {:3.0f}%", activity, std::string(40 * share, '#'), 100 * share);
+    fmt::print(
+      stderr, "\r{} [{:<40}] {:3.0f}%", activity, std::string(40 * share, '#'), 100 * share);
     drawn        = true;
     next_drawing = Clock::now() + 100ms;
   }

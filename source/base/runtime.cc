@@ -25,7 +25,8 @@ namespace fve
   Runtime::Runtime()
   {
     // Without a launcher, Open MPI would start a daemon and probe the network for half a second.
-    if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") && !std::getenv("PMI_RANK") && !std::getenv("SLURM_PROCID"))
+    if (!std::getenv("OMPI_COMM_WORLD_SIZE") && !std::getenv("PMIX_RANK") &&
+        !std::getenv("PMI_RANK") && !std::getenv("SLURM_PROCID"))
       {
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);

@@ -61,7 +61,8 @@ namespace fve
   CellBatch<dim>::CellBatch(const Domain<dim> &domain, const Method method)
     : domain(domain)
     , source_shift(domain.source_shifts[int(method)])
-  {}
+  {
+  }
 
 
   template <int dim>
@@ -154,9 +155,9 @@ namespace fve
 
     for (unsigned int first = 0; first < n_lanes; ++first)
       if (std::find(materials.begin(), materials.end(), materials[first]) == &materials[first])
-        work(*materials[first],
-             gather([&](const unsigned int lane) { return materials[lane] == materials[first]; }) >
-               Batch(0.));
+        work(*materials[first], gather([&](const unsigned int lane) {
+                                  return materials[lane] == materials[first];
+                                }) > Batch(0.));
   }
 
 
@@ -200,7 +201,8 @@ namespace fve
           result[q] = make_tensor<dim>(entries + q, datum.n_outputs, points.size);
         else
           {
-            const Matrix<dim, Batch> a = make_tensor<dim>(entries + q, datum.n_outputs, points.size);
+            const Matrix<dim, Batch> a =
+              make_tensor<dim>(entries + q, datum.n_outputs, points.size);
             for (int i = 0; i < dim; ++i)
               for (int j = 0; j < dim; ++j)
                 result[q][i][j] = xsimd::select(lanes, a[i][j], result[q][i][j]);
@@ -259,7 +261,8 @@ namespace fve
   const Batch *
   CellBatch<dim>::evaluate(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
   {
-    datum.evaluate(place(rule, from_inside), room_for(datum.n_outputs * rule.points.size(), values));
+    datum.evaluate(place(rule, from_inside),
+                   room_for(datum.n_outputs * rule.points.size(), values));
     return values.data();
   }
 

@@ -52,7 +52,8 @@ namespace fve
             cell.reinit(face.cell);
             if (boundary.condition == Condition::dirichlet)
               {
-                const Batch *values = cell.evaluate_finite(boundary.value, face_vertices[face.number]);
+                const Batch *values =
+                  cell.evaluate_finite(boundary.value, face_vertices[face.number]);
                 for (const RulePoint<dim> &q : face_vertices[face.number].points)
                   result.dirichlet.push_back({cell.nodes[0][q.sub_cell],
                                               domain.boundary_parts[domain.part_of(face)].boundary,
@@ -88,9 +89,10 @@ namespace fve
         return std::tie(claim.node, claim.boundary, claim.value);
       };
       std::sort(claims.begin(), claims.end(), [&](auto &a, auto &b) { return key(a) < key(b); });
-      claims.erase(
-        std::unique(claims.begin(), claims.end(), [&](auto &a, auto &b) { return key(a) == key(b); }),
-        claims.end());
+      claims.erase(std::unique(claims.begin(),
+                               claims.end(),
+                               [&](auto &a, auto &b) { return key(a) == key(b); }),
+                   claims.end());
 
       double largest_jump = 0;
       for (auto first = claims.begin(), last = first; first != claims.end(); first = last)
@@ -154,6 +156,8 @@ namespace fve
   }
 
 
-  template Constraints make_constraints(const Domain<2> &);
-  template Constraints make_constraints(const Domain<3> &);
+  template Constraints
+  make_constraints(const Domain<2> &);
+  template Constraints
+  make_constraints(const Domain<3> &);
 } // namespace fve

@@ -31,10 +31,12 @@ namespace fve
         for (const BoundaryFace &face : grid.owned_boundary_faces())
           if (domain.is_dirichlet(face))
             anchor_of(face.cell) = 1;
-          else if (anchor_of(face.cell) == 0 && domain.boundary_of(face).condition == Condition::robin)
+          else if (anchor_of(face.cell) == 0 &&
+                   domain.boundary_of(face).condition == Condition::robin)
             {
               cells.reinit(face.cell);
-              for (const BoundaryData &data : cells.boundary_data(face, rules.on_face_shares[face.number]))
+              for (const BoundaryData &data :
+                   cells.boundary_data(face, rules.on_face_shares[face.number]))
                 anchor_of(face.cell) += data.transfer;
             }
       });
@@ -129,9 +131,10 @@ namespace fve
       double doubt = 1e-9 * best.size;
       for (const unsigned int more : {1, 2, 3})
         if (std::abs(best.mismatch()) > doubt)
-          doubt = std::max(doubt,
-                           4 * std::abs(best.mismatch() -
-                                        integrate_supply(domain, Method::fve, n_points + more).mismatch()));
+          doubt = std::max(
+            doubt,
+            4 * std::abs(best.mismatch() -
+                         integrate_supply(domain, Method::fve, n_points + more).mismatch()));
 
       if (std::abs(best.mismatch()) > doubt)
         domain.problem->boundaries[0].origin.refuse(fmt::format(
@@ -210,8 +213,12 @@ namespace fve
   }
 
 
-  template void fix_level(Domain<2> &, const std::vector<unsigned int> &, Constraints &);
-  template void fix_level(Domain<3> &, const std::vector<unsigned int> &, Constraints &);
-  template double mean_value(const Domain<2> &, const Array<double> &);
-  template double mean_value(const Domain<3> &, const Array<double> &);
+  template void
+  fix_level(Domain<2> &, const std::vector<unsigned int> &, Constraints &);
+  template void
+  fix_level(Domain<3> &, const std::vector<unsigned int> &, Constraints &);
+  template double
+  mean_value(const Domain<2> &, const Array<double> &);
+  template double
+  mean_value(const Domain<3> &, const Array<double> &);
 } // namespace fve

@@ -95,7 +95,9 @@ namespace fve
     /// two sides', and each side adds its own half.
     template <int dim>
     void
-    join_hanging_sub_cells(CellBatch<dim> &cell, const HangingCell<dim> &hanging, CellSystem<dim> &system)
+    join_hanging_sub_cells(CellBatch<dim>         &cell,
+                           const HangingCell<dim> &hanging,
+                           CellSystem<dim>        &system)
     {
       const unsigned int anchor = hanging.anchor;
       for (unsigned int h = 0; h < n_vertices<dim>; ++h)
@@ -142,7 +144,10 @@ namespace fve
 
   template <int dim>
   void
-  assemble_fve(const Domain<dim> &domain, const Index first, const Index last, const CellSink<dim> &sink)
+  assemble_fve(const Domain<dim>   &domain,
+               const Index          first,
+               const Index          last,
+               const CellSink<dim> &sink)
   {
     const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
     CellBatch<dim>    cells(domain), single(domain);
@@ -205,10 +210,16 @@ namespace fve
   }
 
 
-  template void assemble_fve(const Domain<2> &, Index, Index, const CellSink<2> &);
-  template void assemble_fve(const Domain<3> &, Index, Index, const CellSink<3> &);
-  template PerVertex<2, PerVertex<2, double>> face_outflows(CellBatch<2> &, unsigned int);
-  template PerVertex<3, PerVertex<3, double>> face_outflows(CellBatch<3> &, unsigned int);
-  template double well_rate(const Domain<2> &, const Site<2> &, unsigned int);
-  template double well_rate(const Domain<3> &, const Site<3> &, unsigned int);
+  template void
+  assemble_fve(const Domain<2> &, Index, Index, const CellSink<2> &);
+  template void
+  assemble_fve(const Domain<3> &, Index, Index, const CellSink<3> &);
+  template PerVertex<2, PerVertex<2, double>>
+  face_outflows(CellBatch<2> &, unsigned int);
+  template PerVertex<3, PerVertex<3, double>>
+  face_outflows(CellBatch<3> &, unsigned int);
+  template double
+  well_rate(const Domain<2> &, const Site<2> &, unsigned int);
+  template double
+  well_rate(const Domain<3> &, const Site<3> &, unsigned int);
 } // namespace fve

@@ -2,7 +2,6 @@
 #include <fve/discretization/galerkin_assembler.h>
 
 #include <deal.II/base/quadrature_lib.h>
-
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/grid/grid_generator.h>
@@ -65,9 +64,10 @@ namespace fve
           for (const unsigned int i : fe_values.dof_indices())
             {
               for (const unsigned int j : fe_values.dof_indices())
-                system.matrix[i][j] += (fe_values.shape_grad(i, q) * a * fe_values.shape_grad(j, q) +
-                                        c * fe_values.shape_value(i, q) * fe_values.shape_value(j, q)) *
-                                       fe_values.JxW(q);
+                system.matrix[i][j] +=
+                  (fe_values.shape_grad(i, q) * a * fe_values.shape_grad(j, q) +
+                   c * fe_values.shape_value(i, q) * fe_values.shape_value(j, q)) *
+                  fe_values.JxW(q);
               system.row_sums[i] += c * fe_values.shape_value(i, q) * fe_values.JxW(q);
               system.rhs[i] += f * fe_values.shape_value(i, q) * fe_values.JxW(q);
             }
@@ -98,7 +98,10 @@ namespace fve
 
   template <int dim>
   void
-  assemble_galerkin(const Domain<dim> &domain, const Index first, const Index last, const CellSink<dim> &sink)
+  assemble_galerkin(const Domain<dim>   &domain,
+                    const Index          first,
+                    const Index          last,
+                    const CellSink<dim> &sink)
   {
     const Grid<dim>  &grid  = domain.grid;
     const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
@@ -135,8 +138,8 @@ namespace fve
                 for (int d = 0; d < dim; ++d)
                   xi[d] = site.xi[d];
                 for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-                  system.rhs[i] +=
-                    domain.problem->wells[site.point].rate * site.share * spare.fe.shape_value(i, xi);
+                  system.rhs[i] += domain.problem->wells[site.point].rate * site.share *
+                                   spare.fe.shape_value(i, xi);
               }
             sink(cell, system);
           }
@@ -144,6 +147,8 @@ namespace fve
   }
 
 
-  template void assemble_galerkin(const Domain<2> &, Index, Index, const CellSink<2> &);
-  template void assemble_galerkin(const Domain<3> &, Index, Index, const CellSink<3> &);
+  template void
+  assemble_galerkin(const Domain<2> &, Index, Index, const CellSink<2> &);
+  template void
+  assemble_galerkin(const Domain<3> &, Index, Index, const CellSink<3> &);
 } // namespace fve

@@ -18,11 +18,11 @@ namespace fve
                      const Index        last_patch,
                      LinearSystem<dim> &system)
     {
-      using Matrix                 = Stencils<dim>;
-      const Lattice<dim> &lattice  = domain.grid.lattice;
-      const std::size_t   first    = std::size_t(first_patch) * lattice.slots_per_patch();
-      const std::size_t   n_slots  = std::size_t(last_patch - first_patch) * lattice.slots_per_patch();
-      const std::size_t   distance = n_slots | 8; // a power of two would use few sets of the cache
+      using Matrix                = Stencils<dim>;
+      const Lattice<dim> &lattice = domain.grid.lattice;
+      const std::size_t   first   = std::size_t(first_patch) * lattice.slots_per_patch();
+      const std::size_t n_slots = std::size_t(last_patch - first_patch) * lattice.slots_per_patch();
+      const std::size_t distance = n_slots | 8; // a power of two would use few sets of the cache
 
       thread_local std::vector<double> storage;
       storage.assign(Matrix::size * distance, 0.);
@@ -43,7 +43,10 @@ namespace fve
       };
 
       const auto assemble = method == Method::fve ? assemble_fve<dim> : assemble_galerkin<dim>;
-      assemble(domain, first_patch * lattice.cells_per_patch(), last_patch * lattice.cells_per_patch(), add);
+      assemble(domain,
+               first_patch * lattice.cells_per_patch(),
+               last_patch * lattice.cells_per_patch(),
+               add);
 
       for (unsigned int entry = 0; entry < Matrix::size; ++entry)
         system.matrix.set(first, n_slots, entry, entries + entry * distance);
@@ -74,7 +77,8 @@ namespace fve
         system.other_row_nodes = grid.nodes;
         for (const HangingCell<dim> &hanging : grid.hanging_cells)
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            system.other_row_nodes[grid.lattice.slots_of(hanging.cell)[v]] = hanging.regular_nodes[v];
+            system.other_row_nodes[grid.lattice.slots_of(hanging.cell)[v]] =
+              hanging.regular_nodes[v];
       }
     return system;
   }
@@ -111,8 +115,12 @@ namespace fve
   }
 
 
-  template LinearSystem<2> assemble_system(const Domain<2> &, Method);
-  template LinearSystem<3> assemble_system(const Domain<3> &, Method);
-  template Array<double> compute_residual(const LinearSystem<2> &, const Grid<2> &, double, const Array<double> &);
-  template Array<double> compute_residual(const LinearSystem<3> &, const Grid<3> &, double, const Array<double> &);
+  template LinearSystem<2>
+  assemble_system(const Domain<2> &, Method);
+  template LinearSystem<3>
+  assemble_system(const Domain<3> &, Method);
+  template Array<double>
+  compute_residual(const LinearSystem<2> &, const Grid<2> &, double, const Array<double> &);
+  template Array<double>
+  compute_residual(const LinearSystem<3> &, const Grid<3> &, double, const Array<double> &);
 } // namespace fve

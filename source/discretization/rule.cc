@@ -2,7 +2,6 @@
 
 #include <deal.II/base/qprojector.h>
 #include <deal.II/base/quadrature_lib.h>
-
 #include <deal.II/fe/fe_q.h>
 
 #include <map>
@@ -51,9 +50,8 @@ namespace fve
     {
       const dealii::QGauss<dim> in_cell(n_points);
       const auto                on_face = [&](const unsigned int face) {
-        return dealii::QProjector<dim>::project_to_face(dealii::ReferenceCells::get_hypercube<dim>(),
-                                                        dealii::QGauss<dim - 1>(n_points),
-                                                        face);
+        return dealii::QProjector<dim>::project_to_face(
+          dealii::ReferenceCells::get_hypercube<dim>(), dealii::QGauss<dim - 1>(n_points), face);
       };
       const auto   corner = [](const unsigned int v) { return reference_vertex<dim>(v) * 0.5; };
       const double volume = 1. / n_vertices<dim>, area = 2 * volume;

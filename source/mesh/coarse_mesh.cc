@@ -92,7 +92,7 @@ namespace fve
     count_subdivisions(const std::string &arguments)
     {
       std::istringstream counts(arguments.substr(0, arguments.find(':')));
-      double             n_cells = 1;
+      double             n_cells  = 1;
       unsigned int       n_counts = 0;
       for (std::string count; std::getline(counts, count, ','); ++n_counts)
         n_cells *= std::max(1., to_number(trim(count)).value_or(1));
@@ -120,9 +120,8 @@ namespace fve
       if (name.find("simplices") != std::string::npos)
         settings.generator.origin.refuse("choose a generator of quadrilaterals or hexahedra.");
       if (name.rfind("subdivided_hyper_", 0) == 0)
-        refuse_if_too_large(count_subdivisions<dim>(arguments),
-                            triangulation,
-                            settings.generator_arguments.origin);
+        refuse_if_too_large(
+          count_subdivisions<dim>(arguments), triangulation, settings.generator_arguments.origin);
 
       try
         {
@@ -250,9 +249,8 @@ namespace fve
         }
       catch (const dealii::ExceptionBase &error)
         {
-          path.origin.refuse(fmt::format("deal.II cannot connect the cells of \"{}\": {}",
-                                         path.value,
-                                         error.get_exc_name()));
+          path.origin.refuse(fmt::format(
+            "deal.II cannot connect the cells of \"{}\": {}", path.value, error.get_exc_name()));
         }
       label_boundary(file, triangulation);
 
@@ -273,6 +271,8 @@ namespace fve
   }
 
 
-  template CoarseMesh<2> make_coarse_mesh(const MeshSettings &, dealii::Triangulation<2> &);
-  template CoarseMesh<3> make_coarse_mesh(const MeshSettings &, dealii::Triangulation<3> &);
+  template CoarseMesh<2>
+  make_coarse_mesh(const MeshSettings &, dealii::Triangulation<2> &);
+  template CoarseMesh<3>
+  make_coarse_mesh(const MeshSettings &, dealii::Triangulation<3> &);
 } // namespace fve

@@ -50,7 +50,7 @@ namespace fve
       if (cells[c]->level() > 0)
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           {
-            const unsigned int own = cells[c]->vertex_index(v);
+            const unsigned int own     = cells[c]->vertex_index(v);
             const unsigned int parents = cells[c]->parent()->vertex_index(v);
             if (own == parents)
               result[c].anchor = v;
@@ -62,8 +62,9 @@ namespace fve
     cell_exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].anchor; });
     cell_exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].hanging; });
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      cell_exchange.update_ghosts_of(
-        [&](const Index c) -> auto & { return result[c].regular_dofs[v]; });
+      cell_exchange.update_ghosts_of([&](const Index c) -> auto & {
+        return result[c].regular_dofs[v];
+      });
     return result;
   }
 
@@ -93,8 +94,16 @@ namespace fve
   }
 
 
-  template std::vector<HangingVertices<2>> find_hanging_vertices<2>(const std::vector<TriaCell<2>> &, const std::vector<GlobalIndex> &, const Exchange &);
-  template std::vector<HangingVertices<3>> find_hanging_vertices<3>(const std::vector<TriaCell<3>> &, const std::vector<GlobalIndex> &, const Exchange &);
-  template std::vector<HangingNode> list_hanging_nodes(const Grid<2> &);
-  template std::vector<HangingNode> list_hanging_nodes(const Grid<3> &);
+  template std::vector<HangingVertices<2>>
+  find_hanging_vertices<2>(const std::vector<TriaCell<2>> &,
+                           const std::vector<GlobalIndex> &,
+                           const Exchange &);
+  template std::vector<HangingVertices<3>>
+  find_hanging_vertices<3>(const std::vector<TriaCell<3>> &,
+                           const std::vector<GlobalIndex> &,
+                           const Exchange &);
+  template std::vector<HangingNode>
+  list_hanging_nodes(const Grid<2> &);
+  template std::vector<HangingNode>
+  list_hanging_nodes(const Grid<3> &);
 } // namespace fve

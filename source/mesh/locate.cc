@@ -143,10 +143,16 @@ namespace fve
   }
 
 
-  template Located<2> locate(const Grid<2> &, const std::vector<Vec<2>> &);
-  template Located<3> locate(const Grid<3> &, const std::vector<Vec<3>> &);
-  template std::optional<Nearest<2>> nearest_in_cell<2>(const PerVertex<2, Vec<2>> &, const Vec<2> &);
-  template std::optional<Nearest<3>> nearest_in_cell<3>(const PerVertex<3, Vec<3>> &, const Vec<3> &);
-  template Box<2> bounding_box(const Grid<2> &);
-  template Box<3> bounding_box(const Grid<3> &);
+  template Located<2>
+  locate(const Grid<2> &, const std::vector<Vec<2>> &);
+  template Located<3>
+  locate(const Grid<3> &, const std::vector<Vec<3>> &);
+  template std::optional<Nearest<2>>
+  nearest_in_cell<2>(const PerVertex<2, Vec<2>> &, const Vec<2> &);
+  template std::optional<Nearest<3>>
+  nearest_in_cell<3>(const PerVertex<3, Vec<3>> &, const Vec<3> &);
+  template Box<2>
+  bounding_box(const Grid<2> &);
+  template Box<3>
+  bounding_box(const Grid<3> &);
 } // namespace fve

@@ -32,9 +32,8 @@ namespace fve
       const auto key = [](const TriaCell<dim> &cell) {
         return std::pair(!cell->is_locally_owned(), cell->global_active_cell_index());
       };
-      std::sort(cells.begin(), cells.end(), [&](const auto &a, const auto &b) {
-        return key(a) < key(b);
-      });
+      std::sort(
+        cells.begin(), cells.end(), [&](const auto &a, const auto &b) { return key(a) < key(b); });
 
       std::vector<GlobalIndex> ghosts;
       for (const auto &cell : cells)
@@ -44,7 +43,8 @@ namespace fve
             ghosts.push_back(cell->global_active_cell_index());
         }
       const Index n_owned = cells.size() - ghosts.size();
-      grid.patch_exchange = Exchange({triangulation.get_communicator()}, n_owned, std::move(ghosts));
+      grid.patch_exchange =
+        Exchange({triangulation.get_communicator()}, n_owned, std::move(ghosts));
       return cells;
     }
 
@@ -148,7 +148,8 @@ namespace fve
     }
 
 
-    /// Owned nodes are numbered in the order of the patches, so that neighbours lie close in memory.
+    /// Owned nodes are numbered in the order of the patches, so that neighbours lie close in
+    /// memory.
     template <int dim>
     Exchange
     number_nodes(Entities<dim> &entities)
@@ -161,7 +162,8 @@ namespace fve
       std::vector<Index> sizes(exchange.n_local(), 1);
       Index              n_nodes = 0;
       for (std::size_t i = 0; i < entities.dofs.size(); ++i)
-        if (const Index e = exchange.local_index(entities.dofs[i]); entities.first_patch[e] == unseen)
+        if (const Index e = exchange.local_index(entities.dofs[i]);
+            entities.first_patch[e] == unseen)
           {
             entities.first_patch[e] = i / entities.per_patch();
             sizes[e]                = entities.n_nodes(i % entities.per_patch());
@@ -265,8 +267,9 @@ namespace fve
               {
                 const Index e = entities.exchange.local_index(
                   entities.dofs[std::size_t(patch) * entities.per_patch() + entity]);
-                const bool places = e < entities.exchange.n_owned && entities.first_patch[e] == patch;
-                Index      node   = entities.first_node[e];
+                const bool places =
+                  e < entities.exchange.n_owned && entities.first_patch[e] == patch;
+                Index node = entities.first_node[e];
                 for_each_slot(entities, patch, entity, [&](const unsigned int slot) {
                   if (places)
                     grid.positions[node] = points[slot];
@@ -340,6 +343,8 @@ namespace fve
   }
 
 
-  template Grid<2> make_grid<2>(const dealii::Triangulation<2> &, const Lattice<2> &, const PlacePatch<2> &);
-  template Grid<3> make_grid<3>(const dealii::Triangulation<3> &, const Lattice<3> &, const PlacePatch<3> &);
+  template Grid<2>
+  make_grid<2>(const dealii::Triangulation<2> &, const Lattice<2> &, const PlacePatch<2> &);
+  template Grid<3>
+  make_grid<3>(const dealii::Triangulation<3> &, const Lattice<3> &, const PlacePatch<3> &);
 } // namespace fve

@@ -61,7 +61,7 @@ namespace fve
     size_after(const unsigned int more_refinements) const
     {
       const unsigned int refinements = std::min(lattice.depth + more_refinements, 300U);
-      const double       n_cells = std::ldexp(triangulation.n_global_active_cells(), dim * refinements);
+      const double n_cells = std::ldexp(triangulation.n_global_active_cells(), dim * refinements);
       return {dim,
               n_cells,
               n_cells / Lattice<dim>{depth_for(refinements)}.cells_per_patch(),
@@ -158,15 +158,13 @@ namespace fve
     const MeshSettings &settings = state->settings;
     state->processes.fail_together([&] {
       if (state->map)
-        refuse_folded_cells(grid,
-                            settings.map.origin,
-                            "A Map must be one to one, and must not mirror the mesh.");
+        refuse_folded_cells(
+          grid, settings.map.origin, "A Map must be one to one, and must not mirror the mesh.");
       else if (!settings.generator.value.empty())
         refuse_folded_cells(grid, settings.generator.origin, "Check the Generator arguments.");
       else if (!settings.file.value.empty())
-        refuse_folded_cells(grid,
-                            settings.file.origin,
-                            "Mesh \"" + settings.file.value + "\" more finely there.");
+        refuse_folded_cells(
+          grid, settings.file.origin, "Mesh \"" + settings.file.value + "\" more finely there.");
     });
     return grid;
   }
@@ -206,8 +204,8 @@ namespace fve
   Mesh<dim>::why_too_large(const double n_cells) const
   {
     const MeshSize next = state->size_after(1);
-    return fve::why_too_large({dim, n_cells, n_cells * next.patches / next.cells, next.coarse_cells},
-                              state->processes);
+    return fve::why_too_large(
+      {dim, n_cells, n_cells * next.patches / next.cells, next.coarse_cells}, state->processes);
   }
 
 
@@ -241,10 +239,11 @@ namespace fve
 
     const bool is_curved = state->map || !state->coarse.curved_points.empty() ||
                            !state->settings.generator.value.empty();
-    bool       found     = false;
+    bool found = false;
     state->processes.fail_together([&] {
       for (const TriaCell<dim> &cell : state->cells)
-        found = found || (is_curved && cell->is_locally_owned() && cell->at_boundary() && holds(cell));
+        found =
+          found || (is_curved && cell->is_locally_owned() && cell->at_boundary() && holds(cell));
     });
     return state->processes.any(found);
   }
@@ -277,7 +276,8 @@ namespace fve
     std::vector<unsigned int> pieces;
     pieces.reserve(grid.patches.size());
     for (const Patch &patch : grid.patches)
-      pieces.push_back(coarse_pieces[state->cells[patch.active_cell_index]->id().get_coarse_cell_id()]);
+      pieces.push_back(
+        coarse_pieces[state->cells[patch.active_cell_index]->id().get_coarse_cell_id()]);
     return pieces;
   }
 

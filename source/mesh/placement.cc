@@ -91,7 +91,8 @@ namespace fve
              const std::vector<int>                &across)
     {
       if (across.size() == 1)
-        return manifold.get_intermediate_point(points[slot - across[0]], points[slot + across[0]], .5);
+        return manifold.get_intermediate_point(
+          points[slot - across[0]], points[slot + across[0]], .5);
 
       std::vector<dealii::Point<dim>> surrounding;
       std::vector<double>             weights;
@@ -221,29 +222,43 @@ namespace fve
   }
 
 
-    template <int dim>
-    void
-    refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
-    {
-      for_each_chunk(grid.n_owned_cells(), 4096, [&](const Index first, const Index last) {
-        for (Index cell = first; cell < last; ++cell)
-          {
-            const Multilinear<dim, Vec<dim>> map(grid.at_vertices(grid.positions, cell));
-            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-              if (const Vec<dim> xi = reference_vertex<dim>(v); !(determinant(map.gradient(xi)) > 0))
-                origin.refuse("a cell folds over or has no volume at " + to_string(map.value(xi)) +
-                              ".\n  " + advice);
-          }
-      });
-    }
+  template <int dim>
+  void
+  refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
+  {
+    for_each_chunk(grid.n_owned_cells(), 4096, [&](const Index first, const Index last) {
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const Multilinear<dim, Vec<dim>> map(grid.at_vertices(grid.positions, cell));
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            if (const Vec<dim> xi = reference_vertex<dim>(v); !(determinant(map.gradient(xi)) > 0))
+              origin.refuse("a cell folds over or has no volume at " + to_string(map.value(xi)) +
+                            ".\n  " + advice);
+        }
+    });
+  }
 
 
-  template void refuse_folded_cells(const Grid<2> &, const Origin &, const std::string &);
-  template void refuse_folded_cells(const Grid<3> &, const Origin &, const std::string &);
-  template void place_by_refinement<2>(const TriaCell<2> &, const Lattice<2> &, std::vector<Vec<2>> &);
-  template void place_by_refinement<3>(const TriaCell<3> &, const Lattice<3> &, std::vector<Vec<3>> &);
-  template void place_on_curved_cell<2>(const TriaCell<2> &, const Lattice<2> &, const std::vector<Vec<2>> &, std::vector<Vec<2>> &);
-  template void place_on_curved_cell<3>(const TriaCell<3> &, const Lattice<3> &, const std::vector<Vec<3>> &, std::vector<Vec<3>> &);
-  template void apply_map(const Program &, const Origin &, std::vector<Vec<2>> &);
-  template void apply_map(const Program &, const Origin &, std::vector<Vec<3>> &);
+  template void
+  refuse_folded_cells(const Grid<2> &, const Origin &, const std::string &);
+  template void
+  refuse_folded_cells(const Grid<3> &, const Origin &, const std::string &);
+  template void
+  place_by_refinement<2>(const TriaCell<2> &, const Lattice<2> &, std::vector<Vec<2>> &);
+  template void
+  place_by_refinement<3>(const TriaCell<3> &, const Lattice<3> &, std::vector<Vec<3>> &);
+  template void
+  place_on_curved_cell<2>(const TriaCell<2> &,
+                          const Lattice<2> &,
+                          const std::vector<Vec<2>> &,
+                          std::vector<Vec<2>> &);
+  template void
+  place_on_curved_cell<3>(const TriaCell<3> &,
+                          const Lattice<3> &,
+                          const std::vector<Vec<3>> &,
+                          std::vector<Vec<3>> &);
+  template void
+  apply_map(const Program &, const Origin &, std::vector<Vec<2>> &);
+  template void
+  apply_map(const Program &, const Origin &, std::vector<Vec<3>> &);
 } // namespace fve

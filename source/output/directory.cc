@@ -19,7 +19,8 @@ namespace fve
     {
       fs::path        missing;
       std::error_code unreadable;
-      for (; !path.empty() && !fs::exists(fs::symlink_status(path, unreadable)); path = path.parent_path())
+      for (; !path.empty() && !fs::exists(fs::symlink_status(path, unreadable));
+           path = path.parent_path())
         missing = path;
       return missing;
     }
@@ -29,7 +30,8 @@ namespace fve
     void
     remove_made(fs::path innermost, const fs::path &outermost)
     {
-      for (std::error_code not_empty; !outermost.empty() && !innermost.empty(); innermost = innermost.parent_path())
+      for (std::error_code not_empty; !outermost.empty() && !innermost.empty();
+           innermost = innermost.parent_path())
         {
           fs::remove(innermost, not_empty);
           if (innermost == outermost)
@@ -40,7 +42,10 @@ namespace fve
 
     /// `target` is the name that the user knows.
     void
-    write_file(const fs::path &file, const fs::path &target, const std::ios::openmode mode, const WriteFile &content)
+    write_file(const fs::path          &file,
+               const fs::path          &target,
+               const std::ios::openmode mode,
+               const WriteFile         &content)
     {
       errno = 0;
       std::ofstream out(file, mode | std::ios::binary);
@@ -98,7 +103,8 @@ namespace fve
     , processes(processes)
     , own(path / ".fve")
     , earlier(own / "earlier")
-  {}
+  {
+  }
 
 
   void
@@ -112,7 +118,8 @@ namespace fve
         }
       catch (const fs::filesystem_error &error)
         {
-          throw RunError(path.string() + ": cannot write to the output directory: " + error.code().message() + ".");
+          throw RunError(path.string() +
+                         ": cannot write to the output directory: " + error.code().message() + ".");
         }
     });
   }
@@ -152,7 +159,9 @@ namespace fve
           fs::remove(own / list_name);
         }
       for (const std::string &name : fresh)
-        write_file(own / list_name, path / name, std::ios::app, [&](std::ostream &out) { out << name << '\n'; });
+        write_file(own / list_name, path / name, std::ios::app, [&](std::ostream &out) {
+          out << name << '\n';
+        });
     });
   }
 

@@ -13,7 +13,8 @@ namespace fve
     round_offset(const double low, const double high, const double detail)
     {
       const double range = high - low, size = std::max(std::abs(low), std::abs(high));
-      if (size * std::numeric_limits<float>::epsilon() < 1e-4 * detail || size < 4 * range || range <= 1e-14 * size)
+      if (size * std::numeric_limits<float>::epsilon() < 1e-4 * detail || size < 4 * range ||
+          range <= 1e-14 * size)
         return 0;
       const double unit = std::pow(10., std::ceil(std::log10(range)));
       return std::round(low / unit) * unit;
@@ -34,9 +35,13 @@ namespace fve
 
     template <int dim>
     Vec<dim>
-    plain_gradient(const Grid<dim> &grid, const Solution &solution, const Index cell, const Vec<dim> &xi)
+    plain_gradient(const Grid<dim> &grid,
+                   const Solution  &solution,
+                   const Index      cell,
+                   const Vec<dim>  &xi)
     {
-      const Matrix<dim> tangents = Multilinear<dim, Vec<dim>>(grid.at_vertices(grid.positions, cell)).gradient(xi);
+      const Matrix<dim> tangents =
+        Multilinear<dim, Vec<dim>>(grid.at_vertices(grid.positions, cell)).gradient(xi);
       const Multilinear<dim, double> u(grid.at_vertices(solution.values, cell));
       return dot(cofactor(tangents), u.gradient(xi)) * (1 / determinant(tangents));
     }
@@ -61,7 +66,8 @@ namespace fve
           Vec<dim, Batch> flux;
           flux.entries.fill(0.);
           for (const RulePoint<dim> &q : rule.points)
-            flux -= multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi))) * q.weight;
+            flux -= multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi))) *
+                    q.weight;
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             (*fluxes)[first + lane] = lane_of(flux, lane);
         }
@@ -71,7 +77,10 @@ namespace fve
 
     template <int dim>
     void
-    add_nodal_arrays(const Grid<dim> &grid, const CycleFields<dim> &fields, const Offset &offset, Drawing<dim> &drawing)
+    add_nodal_arrays(const Grid<dim>        &grid,
+                     const CycleFields<dim> &fields,
+                     const Offset           &offset,
+                     Drawing<dim>           &drawing)
     {
       const auto add = [&](const std::string &name, const auto &at_node) {
         drawing.add(name, [&grid, at_node](const Index cell, const unsigned int v) {
@@ -82,14 +91,19 @@ namespace fve
 
       const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
       for (const Solution &solution : fields.solutions)
-        add(key_of(solution.method), [&](const Index node) { return solution.level - offset.value + solution.values[node]; });
+        add(key_of(solution.method), [&](const Index node) {
+          return solution.level - offset.value + solution.values[node];
+        });
       if (fields.solutions.size() > 1)
-        add("difference", [&](const Index node) { return first.level - last.level + first.values[node] - last.values[node]; });
+        add("difference", [&](const Index node) {
+          return first.level - last.level + first.values[node] - last.values[node];
+        });
       if (fields.exact)
         {
           const Array<double> &exact = fields.exact->at_nodes;
           add("exact", [&](const Index node) { return exact[node] - offset.value; });
-          add("error", [&](const Index node) { return first.level - exact[node] + first.values[node]; });
+          add("error",
+              [&](const Index node) { return first.level - exact[node] + first.values[node]; });
         }
     }
   } // namespace
@@ -130,26 +144,36 @@ namespace fve
     add_nodal_arrays(grid, fields, offset, drawing);
 
     drawing.add("gradient", [&](const Index cell, const unsigned int v) {
-      return cells.gradients.empty() ? plain_gradient(grid, solution, cell, reference_vertex<dim>(v)) : cells.gradients[cell][v];
+      return cells.gradients.empty() ?
+               plain_gradient(grid, solution, cell, reference_vertex<dim>(v)) :
+               cells.gradients[cell][v];
     });
 
     std::shared_ptr<Array<Vec<dim>>> plain;
     const bool                       has_bound = grid.processes().any(!cells.fluxes.empty());
     if (!has_bound)
       grid.processes().fail_together([&] { plain = plain_fluxes(domain, solution); });
-    drawing.add("flux", [&, plain](const Index cell, unsigned int) { return (plain ? *plain : cells.fluxes)[cell]; });
-    drawing.add("material", [&](const Index cell, unsigned int) { return domain.material_parts[domain.cell_parts[cell]].id; });
+    drawing.add("flux", [&, plain](const Index cell, unsigned int) {
+      return (plain ? *plain : cells.fluxes)[cell];
+    });
+    drawing.add("material", [&](const Index cell, unsigned int) {
+      return domain.material_parts[domain.cell_parts[cell]].id;
+    });
     if (has_bound)
-      drawing.add("estimate", [&](const Index cell, unsigned int) { return std::sqrt(cells.indicators[cell]); });
+      drawing.add("estimate", [&](const Index cell, unsigned int) {
+        return std::sqrt(cells.indicators[cell]);
+      });
 
     for (const NamedField &field : domain.problem->fields)
       {
         std::string name = field.name;
-        while (std::any_of(drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
+        while (std::any_of(
+          drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
           name += "_field";
         drawing.arrays.push_back({name, 1, [&](const Index cell, PerVertex<dim, double> *values) {
                                     std::array<double, 3> centre{};
-                                    std::copy_n(grid.centre(cell).entries.begin(), dim, centre.begin());
+                                    std::copy_n(
+                                      grid.centre(cell).entries.begin(), dim, centre.begin());
                                     values->fill(field.field->value(centre));
                                   }});
       }
@@ -170,17 +194,25 @@ namespace fve
       const PerVertex<dim, Vec<dim>> cell = shifted_corners(grid, sub_cell / n, offset);
       PerVertex<dim, Vec<dim>>       corners;
       for (unsigned int v = 0; v < n; ++v)
-        corners[v] = interpolate<dim>(cell, (reference_vertex<dim>(sub_cell % n) + reference_vertex<dim>(v)) * 0.5);
+        corners[v] = interpolate<dim>(
+          cell, (reference_vertex<dim>(sub_cell % n) + reference_vertex<dim>(v)) * 0.5);
       return corners;
     };
 
     const auto owner = [&grid](const std::size_t sub_cell) {
       const HangingCell<dim> *hanging = grid.hanging_cell(sub_cell / n);
-      return grid.nodes_of(sub_cell / n)[hanging && hanging->hangs(sub_cell % n) ? hanging->anchor : sub_cell % n];
+      return grid.nodes_of(
+        sub_cell / n)[hanging && hanging->hangs(sub_cell % n) ? hanging->anchor : sub_cell % n];
     };
-    drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) { return grid.node_exchange.global_index(owner(s)); });
-    drawing.add("fve", [&, owner](const std::size_t s, unsigned int) { return solution.level - offset.value + solution.values[owner(s)]; });
-    drawing.add("balance", [&](const std::size_t s, unsigned int) { return fields.cells.balances[s / n][s % n]; });
+    drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) {
+      return grid.node_exchange.global_index(owner(s));
+    });
+    drawing.add("fve", [&, owner](const std::size_t s, unsigned int) {
+      return solution.level - offset.value + solution.values[owner(s)];
+    });
+    drawing.add("balance", [&](const std::size_t s, unsigned int) {
+      return fields.cells.balances[s / n][s % n];
+    });
     return drawing;
   }
 
@@ -210,12 +242,20 @@ namespace fve
   }
 
 
-  template Offset choose_offset(const Grid<2> &, const MethodResult &);
-  template Offset choose_offset(const Grid<3> &, const MethodResult &);
-  template Drawing<2> draw_solution(const Domain<2> &, const CycleFields<2> &, const Offset &);
-  template Drawing<3> draw_solution(const Domain<3> &, const CycleFields<3> &, const Offset &);
-  template Drawing<2> draw_control_volumes(const Grid<2> &, const CycleFields<2> &, const Offset &);
-  template Drawing<3> draw_control_volumes(const Grid<3> &, const CycleFields<3> &, const Offset &);
-  template void write_nodal_values(std::ostream &, const Grid<2> &, const CycleFields<2> &);
-  template void write_nodal_values(std::ostream &, const Grid<3> &, const CycleFields<3> &);
+  template Offset
+  choose_offset(const Grid<2> &, const MethodResult &);
+  template Offset
+  choose_offset(const Grid<3> &, const MethodResult &);
+  template Drawing<2>
+  draw_solution(const Domain<2> &, const CycleFields<2> &, const Offset &);
+  template Drawing<3>
+  draw_solution(const Domain<3> &, const CycleFields<3> &, const Offset &);
+  template Drawing<2>
+  draw_control_volumes(const Grid<2> &, const CycleFields<2> &, const Offset &);
+  template Drawing<3>
+  draw_control_volumes(const Grid<3> &, const CycleFields<3> &, const Offset &);
+  template void
+  write_nodal_values(std::ostream &, const Grid<2> &, const CycleFields<2> &);
+  template void
+  write_nodal_values(std::ostream &, const Grid<3> &, const CycleFields<3> &);
 } // namespace fve

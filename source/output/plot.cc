@@ -56,19 +56,25 @@ namespace fve
                                                              {"energy", "#d55e00"},
                                                              {"stress_points", "#0072b2"},
                                                              {"l2", "#009e73"}};
-      std::vector<Curve> curves;
+      std::vector<Curve>                        curves;
       for (const auto &[name, colour] : figures)
         for (const auto &[method, latest] : cycles.back().methods)
           {
             const bool is_fve = method == Method::fve;
-            Curve      curve{name_of(method) + " " + name, colour, is_fve ? "none" : "6 4", {}, is_fve ? colour : "none"};
+            Curve      curve{name_of(method) + " " + name,
+                        colour,
+                        is_fve ? "none" : "6 4",
+                        {},
+                        is_fve ? colour : "none"};
             for (const CycleResult &cycle : cycles)
               {
                 const MethodResult &result = cycle.methods.at(method);
-                const double        value  = name == "estimate" && result.bound ? result.bound->estimate :
-                                                                                  find_figure(result.errors, name).value_or(0);
+                const double        value  = name == "estimate" && result.bound ?
+                                               result.bound->estimate :
+                                               find_figure(result.errors, name).value_or(0);
                 if (value > 0 && std::isfinite(value))
-                  curve.points.emplace_back(std::log10(is_adaptive ? cycle.unknowns : cycle.h), std::log10(value));
+                  curve.points.emplace_back(std::log10(is_adaptive ? cycle.unknowns : cycle.h),
+                                            std::log10(value));
               }
             if (!curve.points.empty())
               curves.push_back(curve);
@@ -79,32 +85,53 @@ namespace fve
 
     /// A line with this slope, a little above or below the fine end of a curve.
     Curve
-    reference(const Curve &curve, const double slope, const double shift, const std::string &label, const std::string &dashes)
+    reference(const Curve       &curve,
+              const double       slope,
+              const double       shift,
+              const std::string &label,
+              const std::string &dashes)
     {
       const auto [x, y]  = curve.points.back();
       const double start = curve.points.front().first;
-      return {label, "#555", dashes, {{start, y + shift + slope * (start - x)}, {x, y + shift}}, ""};
+      return {
+        label, "#555", dashes, {{start, y + shift + slope * (start - x)}, {x, y + shift}}, ""};
     }
 
 
     void
-    draw(std::ostream &out, const Curve &curve, const std::vector<std::pair<double, double>> &pixels)
+    draw(std::ostream                                 &out,
+         const Curve                                  &curve,
+         const std::vector<std::pair<double, double>> &pixels)
     {
-      out << fmt::format(R"(<polyline fill="none" stroke="{}" stroke-width="1.6" stroke-dasharray="{}" points=")", curve.colour, curve.dashes);
+      out << fmt::format(
+        R"(<polyline fill="none" stroke="{}" stroke-width="1.6" stroke-dasharray="{}" points=")",
+        curve.colour,
+        curve.dashes);
       for (const auto &[x, y] : pixels)
         out << fmt::format("{:.1f},{:.1f} ", x, y);
       out << "\"/>\n";
       if (!curve.fill.empty())
         for (const auto &[x, y] : pixels)
-          out << fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" stroke="{}" fill="{}"/>)", x, y, curve.fill == "none" ? 5 : 3, curve.colour, curve.fill)
+          out << fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" stroke="{}" fill="{}"/>)",
+                             x,
+                             y,
+                             curve.fill == "none" ? 5 : 3,
+                             curve.colour,
+                             curve.fill)
               << '\n';
     }
 
 
     void
-    draw_text(std::ostream &out, const double x, const double y, const char *anchor, const std::string &text)
+    draw_text(std::ostream      &out,
+              const double       x,
+              const double       y,
+              const char        *anchor,
+              const std::string &text)
     {
-      out << fmt::format(R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text) << '\n';
+      out << fmt::format(
+               R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text)
+          << '\n';
     }
 
 
@@ -124,17 +151,23 @@ namespace fve
         }
       draw(out,
            {"", "black", "none", {}, ""},
-           {{x.first_pixel, y.last_pixel}, {x.first_pixel, y.first_pixel}, {x.last_pixel, y.first_pixel}});
+           {{x.first_pixel, y.last_pixel},
+            {x.first_pixel, y.first_pixel},
+            {x.last_pixel, y.first_pixel}});
     }
   } // namespace
 
 
   void
-  write_plot(std::ostream &out, const std::vector<CycleResult> &cycles, const unsigned int dim, const bool is_adaptive)
+  write_plot(std::ostream                   &out,
+             const std::vector<CycleResult> &cycles,
+             const unsigned int              dim,
+             const bool                      is_adaptive)
   {
-    out << R"(<svg xmlns="http://www.w3.org/2000/svg" width="780" height="500" viewBox="0 0 780 500" )"
-        << R"(font-family="sans-serif" font-size="13">)" << '\n'
-        << R"(<rect width="780" height="500" fill="white"/>)" << '\n';
+    out
+      << R"(<svg xmlns="http://www.w3.org/2000/svg" width="780" height="500" viewBox="0 0 780 500" )"
+      << R"(font-family="sans-serif" font-size="13">)" << '\n'
+      << R"(<rect width="780" height="500" fill="white"/>)" << '\n';
 
     std::vector<Curve> curves = collect_curves(cycles, is_adaptive);
     if (curves.empty())
@@ -147,8 +180,10 @@ namespace fve
     const Curve highest = curves.front(), lowest = curves.back();
     if (is_adaptive)
       {
-        curves.push_back(reference(highest, -1. / dim, 0.3, fmt::format("slope -1/{}", dim), "1 3"));
-        curves.push_back(reference(lowest, -2. / dim, -0.3, dim == 2 ? "slope -1" : "slope -2/3", "8 3 1 3"));
+        curves.push_back(
+          reference(highest, -1. / dim, 0.3, fmt::format("slope -1/{}", dim), "1 3"));
+        curves.push_back(
+          reference(lowest, -2. / dim, -0.3, dim == 2 ? "slope -1" : "slope -2/3", "8 3 1 3"));
       }
     else
       {
@@ -164,8 +199,11 @@ namespace fve
           y.include(ordinate);
         }
     draw_axes(out, x, y);
-    draw_text(out, (x.first_pixel + x.last_pixel) / 2, 490, "middle", is_adaptive ? "unknowns" : "h");
-    out << R"svg(<text transform="translate(18 232) rotate(-90)" text-anchor="middle">error</text>)svg" << '\n';
+    draw_text(
+      out, (x.first_pixel + x.last_pixel) / 2, 490, "middle", is_adaptive ? "unknowns" : "h");
+    out
+      << R"svg(<text transform="translate(18 232) rotate(-90)" text-anchor="middle">error</text>)svg"
+      << '\n';
 
     double legend = 30;
     for (const Curve &curve : curves)

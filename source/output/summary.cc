@@ -56,7 +56,9 @@ namespace fve
     {
       if (!extrapolation.remark.empty())
         return {{"remark", extrapolation.remark}};
-      return {{"value", extrapolation.limit}, {"order", extrapolation.order}, {"uncertainty", extrapolation.uncertainty}};
+      return {{"value", extrapolation.limit},
+              {"order", extrapolation.order},
+              {"uncertainty", extrapolation.uncertainty}};
     }
   } // namespace
 

@@ -112,7 +112,9 @@ namespace fve
         if (commands.count(c))
           escaped += commands.at(c);
         else
-          escaped += std::string_view("#$%&_{}").find(c) == std::string::npos ? std::string{c} : std::string{'\\', c};
+          escaped += std::string_view("#$%&_{}").find(c) == std::string::npos ?
+                       std::string{c} :
+                       std::string{'\\', c};
       return escaped;
     }
   } // namespace
@@ -128,36 +130,47 @@ namespace fve
         table[0].columns[1].values.emplace_back(cycle.unknowns);
       }
 
-    const auto add = [&](const std::string &title, const Format format, const bool has_order, const Pick &pick) {
-      ColumnGroup group{title, {}};
-      for (const auto &[method, latest] : cycles.back().methods)
-        {
-          Column column{name_of(method), format, {}};
-          for (const CycleResult &cycle : cycles)
-            column.values.push_back(pick(cycle.methods.at(method)));
-          if (!column.values.back())
-            continue;
-          group.columns.push_back(column);
-          if (has_order)
-            group.columns.push_back(orders_of(column, cycles, dim));
-        }
-      if (!group.columns.empty())
-        table.push_back(group);
-    };
+    const auto add =
+      [&](const std::string &title, const Format format, const bool has_order, const Pick &pick) {
+        ColumnGroup group{title, {}};
+        for (const auto &[method, latest] : cycles.back().methods)
+          {
+            Column column{name_of(method), format, {}};
+            for (const CycleResult &cycle : cycles)
+              column.values.push_back(pick(cycle.methods.at(method)));
+            if (!column.values.back())
+              continue;
+            group.columns.push_back(column);
+            if (has_order)
+              group.columns.push_back(orders_of(column, cycles, dim));
+          }
+        if (!group.columns.empty())
+          table.push_back(group);
+      };
 
     const MethodResult &latest = cycles.back().methods.begin()->second;
     for (const Figure &error : latest.errors)
-      add(error.name + " error", Format::error, true, [&](auto &r) { return find_figure(r.errors, error.name); });
-    add("estimate", Format::error, true, [](auto &r) { return r.bound ? std::optional(r.bound->estimate) : std::nullopt; });
-    add("relative estimate", Format::error, false, [](auto &r) { return r.bound ? std::optional(r.bound->relative) : std::nullopt; });
+      add(error.name + " error", Format::error, true, [&](auto &r) {
+        return find_figure(r.errors, error.name);
+      });
+    add("estimate", Format::error, true, [](auto &r) {
+      return r.bound ? std::optional(r.bound->estimate) : std::nullopt;
+    });
+    add("relative estimate", Format::error, false, [](auto &r) {
+      return r.bound ? std::optional(r.bound->relative) : std::nullopt;
+    });
     add("imbalance", Format::error, false, [](auto &r) { return r.imbalance; });
     add("min", Format::value, false, [](auto &r) { return r.min; });
     add("max", Format::value, false, [](auto &r) { return r.max; });
     add("iterations", Format::count, false, [](auto &r) { return r.iterations; });
     for (const Figure &outflow : latest.outflows)
-      add("outflow " + outflow.name, Format::value, false, [&](auto &r) { return find_figure(r.outflows, outflow.name); });
+      add("outflow " + outflow.name, Format::value, false, [&](auto &r) {
+        return find_figure(r.outflows, outflow.name);
+      });
     for (std::size_t p = 0; p < latest.probes.size(); ++p)
-      add(fmt::format("probe {}", p + 1), Format::value, false, [&](auto &r) { return r.probes[p].value; });
+      add(fmt::format("probe {}", p + 1), Format::value, false, [&](auto &r) {
+        return r.probes[p].value;
+      });
     return table;
   }
 
@@ -169,9 +182,17 @@ namespace fve
 
     std::vector<Table> tables{{table[0]}};
     std::size_t        width = width_of(table[0]);
-    const auto         fits  = [&](const ColumnGroup &group) { return width + width_of(group) <= line_width; };
-    for (const char *title : {is_adaptive ? "energy error" : "stress_points error", "estimate", "imbalance", "min", "max", "iterations"})
-      if (const auto group = std::find_if(rest.begin(), rest.end(), [&](auto &g) { return g.title == title; });
+    const auto         fits  = [&](const ColumnGroup &group) {
+      return width + width_of(group) <= line_width;
+    };
+    for (const char *title : {is_adaptive ? "energy error" : "stress_points error",
+                              "estimate",
+                              "imbalance",
+                              "min",
+                              "max",
+                              "iterations"})
+      if (const auto group =
+            std::find_if(rest.begin(), rest.end(), [&](auto &g) { return g.title == title; });
           group != rest.end() && fits(*group))
         {
           width += width_of(*group);
@@ -221,8 +242,9 @@ namespace fve
       for (const Column &column : group.columns)
         {
           const bool        is_order = column.format == Format::order;
-          const std::string name     = (&column - is_order)->heading + (group.title.empty() ? "" : " ") +
-                                   group.title + (is_order ? " order" : "");
+          const std::string name     = (&column - is_order)->heading +
+                                   (group.title.empty() ? "" : " ") + group.title +
+                                   (is_order ? " order" : "");
           std::string &field = fields.emplace_back("\"");
           for (const char c : name)
             field.append(c == '"' ? 2 : 1, c);
@@ -251,11 +273,15 @@ namespace fve
         for (const ColumnGroup &group : table)
           {
             layout.append(group.columns.size(), 'r');
-            titles.push_back(fmt::format("\\multicolumn{{{}}}{{c}}{{{}}}", group.columns.size(), escape_latex(group.title)));
+            titles.push_back(fmt::format(
+              "\\multicolumn{{{}}}{{c}}{{{}}}", group.columns.size(), escape_latex(group.title)));
             for (const Column &column : group.columns)
               headings.push_back(heading_of(column));
           }
-        out << fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n{} \\\\\n\\hline\n", layout, fmt::join(titles, " & "), fmt::join(headings, " & "));
+        out << fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n{} \\\\\n\\hline\n",
+                           layout,
+                           fmt::join(titles, " & "),
+                           fmt::join(headings, " & "));
 
         for (std::size_t row = 0; row < table[0].columns[0].values.size(); ++row)
           {
@@ -265,7 +291,8 @@ namespace fve
                 {
                   std::string text = text_of(column, row);
                   if (const std::size_t e = text.find('e'); e != std::string::npos)
-                    text = fmt::format("{}\\cdot10^{{{}}}", text.substr(0, e), std::stoi(text.substr(e + 1)));
+                    text = fmt::format(
+                      "{}\\cdot10^{{{}}}", text.substr(0, e), std::stoi(text.substr(e + 1)));
                   cells.push_back(column.values[row] ? "$" + text + "$" : "--");
                 }
             out << fmt::format("{} \\\\\n", fmt::join(cells, " & "));

@@ -15,7 +15,10 @@ namespace fve
     struct Layout
     {
       std::vector<std::string> names;
-      std::vector<std::tuple<unsigned int, unsigned int, std::string, DataComponentInterpretation::DataComponentInterpretation>>
+      std::vector<std::tuple<unsigned int,
+                             unsigned int,
+                             std::string,
+                             DataComponentInterpretation::DataComponentInterpretation>>
                             vectors;
       DataOutBase::VtkFlags flags;
 
@@ -25,7 +28,10 @@ namespace fve
         for (const auto &array : drawing.arrays)
           {
             if (array.n_components > 1)
-              vectors.emplace_back(names.size(), names.size() + dim - 1, array.name, DataComponentInterpretation::component_is_part_of_vector);
+              vectors.emplace_back(names.size(),
+                                   names.size() + dim - 1,
+                                   array.name,
+                                   DataComponentInterpretation::component_is_part_of_vector);
             names.insert(names.end(), array.n_components, array.name);
           }
         flags.compression_level   = decltype(flags.compression_level)::best_speed;
@@ -72,7 +78,8 @@ namespace fve
       for (std::size_t first = 0; first < drawing.n_cells; first += cells_per_piece)
         {
           patches.resize(std::min(cells_per_piece, drawing.n_cells - first), blank);
-          for_each_index(patches.size(), [&](const std::size_t p) { fill_patch(drawing, first + p, patches[p]); });
+          for_each_index(patches.size(),
+                         [&](const std::size_t p) { fill_patch(drawing, first + p, patches[p]); });
           DataOutBase::write_vtu_main(patches, layout.names, layout.vectors, layout.flags, out);
           progress.advance(patches.size());
         }
@@ -111,10 +118,13 @@ namespace fve
   void
   write_pvd(Directory &directory, const std::vector<std::pair<double, std::string>> &files)
   {
-    directory.write("solution.pvd", [&](std::ostream &out) { DataOutBase::write_pvd_record(out, files); });
+    directory.write("solution.pvd",
+                    [&](std::ostream &out) { DataOutBase::write_pvd_record(out, files); });
   }
 
 
-  template std::string write_vtu(Directory &, const std::string &, const Drawing<2> &);
-  template std::string write_vtu(Directory &, const std::string &, const Drawing<3> &);
+  template std::string
+  write_vtu(Directory &, const std::string &, const Drawing<2> &);
+  template std::string
+  write_vtu(Directory &, const std::string &, const Drawing<3> &);
 } // namespace fve

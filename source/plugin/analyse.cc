@@ -16,7 +16,8 @@ namespace fve
     read_solution(const Adapter<dim> &adapter, const VectorType &vector)
     {
       const Exchange &nodes = adapter.domain.grid.node_exchange;
-      AssertThrow(vector.size() == nodes.n_global, ExcMessage("fve: the solution must have the size of the DoFHandler."));
+      AssertThrow(vector.size() == nodes.n_global,
+                  ExcMessage("fve: the solution must have the size of the DoFHandler."));
 
       Solution solution;
       solution.values.resize(nodes.n_local());
@@ -41,28 +42,33 @@ namespace fve
     const Recovery<dim>  recovery(adapter.domain, adjacency);
 
     std::vector<VertexGradients<dim>> result(dof_handler.get_triangulation().n_active_cells());
-    for_each_chunk(grid.n_owned_cells(), Block<dim>::size, [&](const Index first, const Index last) {
-      Block<dim> block;
-      block.reinit(grid, adjacency, first, last);
-      std::vector<CornerGradients<dim>> gradients;
-      recovery.recover(block, solution.values, gradients);
-      for (Index cell = first; cell < last; ++cell)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          for (int d = 0; d < dim; ++d)
-            result[grid.patches[cell].active_cell_index][v][d] = gradients[cell - first][v][d];
-    });
+    for_each_chunk(
+      grid.n_owned_cells(), Block<dim>::size, [&](const Index first, const Index last) {
+        Block<dim> block;
+        block.reinit(grid, adjacency, first, last);
+        std::vector<CornerGradients<dim>> gradients;
+        recovery.recover(block, solution.values, gradients);
+        for (Index cell = first; cell < last; ++cell)
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            for (int d = 0; d < dim; ++d)
+              result[grid.patches[cell].active_cell_index][v][d] = gradients[cell - first][v][d];
+      });
     return result;
   }
 
 
   template <int dim, typename VectorType>
   std::map<types::boundary_id, double>
-  compute_outflows(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, const VectorType &vector)
+  compute_outflows(const DoFHandler<dim>           &dof_handler,
+                   const AffineConstraints<double> &constraints,
+                   const Equation<dim>             &equation,
+                   const VectorType                &vector)
   {
     const Adapter<dim> adapter(dof_handler, constraints, equation);
     const Constraints  fixed    = adapter.dirichlet_nodes(constraints);
     Solution           solution = read_solution(adapter, vector);
-    find_leftovers(adapter.domain.grid, fixed, assemble_system(adapter.domain, Method::fve), solution);
+    find_leftovers(
+      adapter.domain.grid, fixed, assemble_system(adapter.domain, Method::fve), solution);
 
     std::map<types::boundary_id, double> outflows;
     const std::vector<double>            parts = compute_outflows(adapter.domain, fixed, solution);
@@ -74,7 +80,10 @@ namespace fve
 
   template <int dim, typename VectorType>
   ErrorEstimate
-  estimate_error(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, const VectorType &vector)
+  estimate_error(const DoFHandler<dim>           &dof_handler,
+                 const AffineConstraints<double> &constraints,
+                 const Equation<dim>             &equation,
+                 const VectorType                &vector)
   {
     const Adapter<dim> adapter(dof_handler, constraints, equation);
     const Grid<dim>   &grid = adapter.domain.grid;
@@ -86,15 +95,18 @@ namespace fve
     const Solution         solution = read_solution(adapter, vector);
     MethodResult           result;
     const CellResults<dim> cells = analyse(adapter.domain, fixed, solution, {}, result);
-    ErrorEstimate          estimate{result.bound->estimate, result.bound->relative, result.bound->caveats, {}};
+    ErrorEstimate          estimate{
+      result.bound->estimate, result.bound->relative, result.bound->caveats, {}};
 
     bool values_vary = false;
     for (const BoundaryFace &face : grid.owned_boundary_faces())
-      if (const auto u = grid.at_vertices(solution.values, face.cell); adapter.domain.is_dirichlet(face))
+      if (const auto u = grid.at_vertices(solution.values, face.cell);
+          adapter.domain.is_dirichlet(face))
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           values_vary |= face.has_vertex(v) && u[v] != u[face.number % 2 << face.direction()];
     if (grid.processes().any(values_vary) && equation.dirichlet.empty())
-      estimate.caveats.emplace_back("Equation::dirichlet is empty, so the boundary values count as linear between nodes");
+      estimate.caveats.emplace_back(
+        "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
 
     estimate.per_cell.reinit(dof_handler.get_triangulation().n_active_cells());
     for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
@@ -103,10 +115,18 @@ namespace fve
   }
 
 
-#define FVE_INSTANTIATE(dim, VectorType) \
-  template std::vector<VertexGradients<(dim)>> recover_gradient(const DoFHandler<(dim)> &, const VectorType &); \
-  template std::map<types::boundary_id, double> compute_outflows(const DoFHandler<(dim)> &, const AffineConstraints<double> &, const Equation<(dim)> &, const VectorType &); \
-  template ErrorEstimate estimate_error(const DoFHandler<(dim)> &, const AffineConstraints<double> &, const Equation<(dim)> &, const VectorType &)
+#define FVE_INSTANTIATE(dim, VectorType)                                                    \
+  template std::vector<VertexGradients<(dim)>>  recover_gradient(const DoFHandler<(dim)> &, \
+                                                                 const VectorType &);       \
+  template std::map<types::boundary_id, double> compute_outflows(                           \
+    const DoFHandler<(dim)> &,                                                              \
+    const AffineConstraints<double> &,                                                      \
+    const Equation<(dim)> &,                                                                \
+    const VectorType &);                                                                    \
+  template ErrorEstimate estimate_error(const DoFHandler<(dim)> &,                          \
+                                        const AffineConstraints<double> &,                  \
+                                        const Equation<(dim)> &,                            \
+                                        const VectorType &)
 
   FVE_INSTANTIATE(2, Vector<double>);
   FVE_INSTANTIATE(3, Vector<double>);

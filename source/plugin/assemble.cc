@@ -18,7 +18,9 @@ namespace fve
 
 
     bool
-    lacks(const TrilinosWrappers::SparseMatrix &matrix, const GlobalIndex row, const GlobalIndex column)
+    lacks(const TrilinosWrappers::SparseMatrix &matrix,
+          const GlobalIndex                     row,
+          const GlobalIndex                     column)
     {
       const Epetra_CrsGraph &graph     = matrix.trilinos_sparsity_pattern();
       const int              local_row = graph.LRID(TrilinosWrappers::types::int_type(row));
@@ -27,14 +29,18 @@ namespace fve
 
       int n = 0, *columns = nullptr;
       graph.ExtractMyRowView(local_row, n, columns);
-      return std::find(columns, columns + n, graph.LCID(TrilinosWrappers::types::int_type(column))) == columns + n;
+      return std::find(columns,
+                       columns + n,
+                       graph.LCID(TrilinosWrappers::types::int_type(column))) == columns + n;
     }
 
 
     /// In Release mode, deal.II would drop or misplace such entries without a word.
     template <int dim, typename MatrixType>
     void
-    check_pattern(const Adapter<dim> &adapter, const AffineConstraints<double> &constraints, const MatrixType &matrix)
+    check_pattern(const Adapter<dim>              &adapter,
+                  const AffineConstraints<double> &constraints,
+                  const MatrixType                &matrix)
     {
       const Grid<dim>         &grid = adapter.domain.grid;
       std::vector<GlobalIndex> coupled;
@@ -51,21 +57,29 @@ namespace fve
               coupled.push_back(dof);
             else
               AssertThrow(cell >= grid.n_owned_cells(),
-                          ExcMessage("fve: the constraints lack a hanging node. Call DoFTools::make_hanging_node_constraints()."));
+                          ExcMessage("fve: the constraints lack a hanging node. Call "
+                                     "DoFTools::make_hanging_node_constraints()."));
 
           for (const GlobalIndex row : coupled)
             for (const GlobalIndex column : coupled)
-              AssertThrow(!lacks(matrix, row, column),
-                          ExcMessage("fve: the sparsity pattern lacks the entry (" + std::to_string(row) + ", " + std::to_string(column) +
-                                     "). Make it with DoFTools::make_sparsity_pattern() and the same constraints."));
+              AssertThrow(
+                !lacks(matrix, row, column),
+                ExcMessage(
+                  "fve: the sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
+                  std::to_string(column) +
+                  "). Make it with DoFTools::make_sparsity_pattern() and the same constraints."));
         }
     }
 
 
     template <int dim, typename MatrixType, typename VectorType>
     void
-    distribute(const Adapter<dim> &adapter, const AffineConstraints<double> &constraints, const Index first,
-               const std::vector<CellSystem<dim>> &systems, MatrixType &matrix, VectorType &rhs)
+    distribute(const Adapter<dim>                 &adapter,
+               const AffineConstraints<double>    &constraints,
+               const Index                         first,
+               const std::vector<CellSystem<dim>> &systems,
+               MatrixType                         &matrix,
+               VectorType                         &rhs)
     {
       const Grid<dim>         &grid = adapter.domain.grid;
       std::vector<GlobalIndex> indices;
@@ -101,14 +115,21 @@ namespace fve
 
     template <int dim, typename MatrixType, typename VectorType>
     void
-    assemble(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation, MatrixType &matrix, VectorType &rhs)
+    assemble(const DoFHandler<dim>           &dof_handler,
+             const AffineConstraints<double> &constraints,
+             const Equation<dim>             &equation,
+             MatrixType                      &matrix,
+             VectorType                      &rhs)
     {
       const Adapter<dim> adapter(dof_handler, constraints, equation);
       const Grid<dim>   &grid = adapter.domain.grid;
 
       const GlobalIndex n = dof_handler.n_dofs();
-      AssertThrow(rhs.size() == n && matrix.m() == n && matrix.n() == n,
-                  ExcMessage("fve: the matrix and the right-hand side must have the size of the DoFHandler, " + std::to_string(n) + "."));
+      AssertThrow(
+        rhs.size() == n && matrix.m() == n && matrix.n() == n,
+        ExcMessage(
+          "fve: the matrix and the right-hand side must have the size of the DoFHandler, " +
+          std::to_string(n) + "."));
       grid.processes().fail_together([&] { check_pattern(adapter, constraints, matrix); });
 
       // The cells are added in order, so that the sums do not depend on the threads.
@@ -118,9 +139,12 @@ namespace fve
           {
             systems.resize(std::min<Index>(entries_per_chunk, grid.n_owned_cells() - first));
             for_each_chunk(systems.size(), 256, [&](const Index from, const Index to) {
-              assemble_fve<dim>(adapter.domain, first + from, first + to, [&](const Index cell, const CellSystem<dim> &system) {
-                systems[cell - first] = system;
-              });
+              assemble_fve<dim>(adapter.domain,
+                                first + from,
+                                first + to,
+                                [&](const Index cell, const CellSystem<dim> &system) {
+                                  systems[cell - first] = system;
+                                });
             });
             distribute(adapter, constraints, first, systems, matrix, rhs);
           }
@@ -133,8 +157,11 @@ namespace fve
 
   template <int dim>
   void
-  assemble_system(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation,
-                  SparseMatrix<double> &matrix, Vector<double> &rhs)
+  assemble_system(const DoFHandler<dim>           &dof_handler,
+                  const AffineConstraints<double> &constraints,
+                  const Equation<dim>             &equation,
+                  SparseMatrix<double>            &matrix,
+                  Vector<double>                  &rhs)
   {
     AssertThrow(!matrix.empty(), ExcMessage("fve: the matrix has no sparsity pattern yet."));
     AssertThrow(dof_handler.n_locally_owned_dofs() == dof_handler.n_dofs(),
@@ -145,16 +172,40 @@ namespace fve
 
   template <int dim>
   void
-  assemble_system(const DoFHandler<dim> &dof_handler, const AffineConstraints<double> &constraints, const Equation<dim> &equation,
-                  TrilinosWrappers::SparseMatrix &matrix, TrilinosWrappers::MPI::Vector &rhs)
+  assemble_system(const DoFHandler<dim>           &dof_handler,
+                  const AffineConstraints<double> &constraints,
+                  const Equation<dim>             &equation,
+                  TrilinosWrappers::SparseMatrix  &matrix,
+                  TrilinosWrappers::MPI::Vector   &rhs)
   {
-    AssertThrow(!rhs.has_ghost_elements(), ExcMessage("fve: the right-hand side must have no ghost entries."));
+    AssertThrow(!rhs.has_ghost_elements(),
+                ExcMessage("fve: the right-hand side must have no ghost entries."));
     assemble(dof_handler, constraints, equation, matrix, rhs);
   }
 
 
-  template void assemble_system(const DoFHandler<2> &, const AffineConstraints<double> &, const Equation<2> &, SparseMatrix<double> &, Vector<double> &);
-  template void assemble_system(const DoFHandler<3> &, const AffineConstraints<double> &, const Equation<3> &, SparseMatrix<double> &, Vector<double> &);
-  template void assemble_system(const DoFHandler<2> &, const AffineConstraints<double> &, const Equation<2> &, TrilinosWrappers::SparseMatrix &, TrilinosWrappers::MPI::Vector &);
-  template void assemble_system(const DoFHandler<3> &, const AffineConstraints<double> &, const Equation<3> &, TrilinosWrappers::SparseMatrix &, TrilinosWrappers::MPI::Vector &);
+  template void
+  assemble_system(const DoFHandler<2> &,
+                  const AffineConstraints<double> &,
+                  const Equation<2> &,
+                  SparseMatrix<double> &,
+                  Vector<double> &);
+  template void
+  assemble_system(const DoFHandler<3> &,
+                  const AffineConstraints<double> &,
+                  const Equation<3> &,
+                  SparseMatrix<double> &,
+                  Vector<double> &);
+  template void
+  assemble_system(const DoFHandler<2> &,
+                  const AffineConstraints<double> &,
+                  const Equation<2> &,
+                  TrilinosWrappers::SparseMatrix &,
+                  TrilinosWrappers::MPI::Vector &);
+  template void
+  assemble_system(const DoFHandler<3> &,
+                  const AffineConstraints<double> &,
+                  const Equation<3> &,
+                  TrilinosWrappers::SparseMatrix &,
+                  TrilinosWrappers::MPI::Vector &);
 } // namespace fve

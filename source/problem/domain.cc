@@ -239,6 +239,8 @@ namespace fve
   }
 
 
-  template Domain<2> make_domain(std::shared_ptr<const Problem>, Grid<2>, const Labels &, const Labels &);
-  template Domain<3> make_domain(std::shared_ptr<const Problem>, Grid<3>, const Labels &, const Labels &);
+  template Domain<2>
+  make_domain(std::shared_ptr<const Problem>, Grid<2>, const Labels &, const Labels &);
+  template Domain<3>
+  make_domain(std::shared_ptr<const Problem>, Grid<3>, const Labels &, const Labels &);
 } // namespace fve

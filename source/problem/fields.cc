@@ -38,7 +38,7 @@ namespace fve
         settings.origin.refuse(fmt::format("its {:g} Cells do not fit in memory.", count));
 
       const auto &[path, origin] = settings.file;
-      field.values               = parse_field(read_file(path, origin), path, settings.keyword, count);
+      field.values = parse_field(read_file(path, origin), path, settings.keyword, count);
       return {settings.name, settings.origin, std::make_shared<const Field>(std::move(field))};
     }
   } // namespace
@@ -74,8 +74,12 @@ namespace fve
   }
 
 
-  template std::vector<NamedField> read_fields(const std::vector<FieldSettings> &, const Grid<2> &);
-  template std::vector<NamedField> read_fields(const std::vector<FieldSettings> &, const Grid<3> &);
-  template bool is_coarser_than(const Grid<2> &, const Field &);
-  template bool is_coarser_than(const Grid<3> &, const Field &);
+  template std::vector<NamedField>
+  read_fields(const std::vector<FieldSettings> &, const Grid<2> &);
+  template std::vector<NamedField>
+  read_fields(const std::vector<FieldSettings> &, const Grid<3> &);
+  template bool
+  is_coarser_than(const Grid<2> &, const Field &);
+  template bool
+  is_coarser_than(const Grid<3> &, const Field &);
 } // namespace fve

@@ -39,9 +39,9 @@ namespace fve
             Node flux = graph.constant(0);
             for (unsigned int j = 0; j < dim; ++j)
               if (const bool is_full = a.size() == dim * dim; is_full || i == j)
-                flux = graph.sum(flux,
-                                 graph.product(a[is_full ? i * dim + j : i % a.size()],
-                                               graph.derivative(u, j)));
+                flux = graph.sum(
+                  flux,
+                  graph.product(a[is_full ? i * dim + j : i % a.size()], graph.derivative(u, j)));
             source = graph.difference(source, graph.derivative(flux, i));
           }
         return source;
@@ -112,8 +112,8 @@ namespace fve
     for (const MaterialSettings &material : settings.materials)
       problem.materials.push_back(compiler.compile(material));
 
-    problem.boundaries.push_back(compiler.compile(
-      BoundarySettings{"default", {file.place, "Boundary default"}, {}, Condition::dirichlet, {}, {}}));
+    problem.boundaries.push_back(compiler.compile(BoundarySettings{
+      "default", {file.place, "Boundary default"}, {}, Condition::dirichlet, {}, {}}));
     for (const BoundarySettings &boundary : settings.boundaries)
       if (boundary.name == "default")
         problem.boundaries[0] = compiler.compile(boundary);

@@ -53,8 +53,10 @@ namespace fve
           list.set("smoother: type", "IFPACK");
           list.set("smoother: ifpack type", "ILU");
           list.set("smoother: ifpack overlap", 1);
-          list.sublist("smoother: ifpack list").set("fact: level-of-fill", getenv("FILL") ? atoi(getenv("FILL")) : 1);
-          list.sublist("smoother: ifpack list").set("schwarz: reordering type", getenv("ORD") ? getenv("ORD") : "rcm");
+          list.sublist("smoother: ifpack list")
+            .set("fact: level-of-fill", getenv("FILL") ? atoi(getenv("FILL")) : 1);
+          list.sublist("smoother: ifpack list")
+            .set("schwarz: reordering type", getenv("ORD") ? getenv("ORD") : "rcm");
         }
       return list;
     }
@@ -71,7 +73,8 @@ namespace fve
             int(unknowns.n_owned),
             0,
             Epetra_MpiComm(nodes.processes.communicator))
-    {}
+    {
+    }
 
     void
     fill_matrix(SparseRows rows)
@@ -99,7 +102,8 @@ namespace fve
             columns.resize(lengths[i]);
             for (int j = 0; j < lengths[i]; ++j)
               columns[j] = global[rows.columns[start + j]];
-            check(matrix->InsertGlobalValues(global[free_nodes[i]], lengths[i], &rows.values[start], columns.data()),
+            check(matrix->InsertGlobalValues(
+                    global[free_nodes[i]], lengths[i], &rows.values[start], columns.data()),
                   "to take a row");
           }
       rows = {};

@@ -50,7 +50,7 @@ namespace fve
     Array<double>     r = std::move(vector), shadow(n), p(n), z(n), v(n), t(n);
     Array<double>    &x = vector = zeros(n);
 
-    double rho = sum_pairs(n, processes, [&](const std::size_t i) {
+    double       rho    = sum_pairs(n, processes, [&](const std::size_t i) {
                    shadow[i] = p[i] = r[i];
                    return Pair(r[i] * r[i], 0);
                  }).first;
@@ -75,8 +75,9 @@ namespace fve
         ++outcome.iterations;
         preconditioner(z, p);
         matrix(v, z);
-        const double alpha =
-          rho / sum_pairs(n, processes, [&](std::size_t i) { return Pair(shadow[i] * v[i], 0); }).first;
+        const double alpha = rho / sum_pairs(n, processes, [&](std::size_t i) {
+                                     return Pair(shadow[i] * v[i], 0);
+                                   }).first;
         if (step(alpha, v).first <= target)
           return {outcome.iterations, true};
 
@@ -98,7 +99,8 @@ namespace fve
 
         const double beta = next_rho / rho * alpha / omega;
         rho               = next_rho;
-        for_each_index(n, [&, beta, omega](std::size_t i) { p[i] = r[i] + beta * (p[i] - omega * v[i]); });
+        for_each_index(
+          n, [&, beta, omega](std::size_t i) { p[i] = r[i] + beta * (p[i] - omega * v[i]); });
       }
     return outcome;
   }

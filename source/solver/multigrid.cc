@@ -7,8 +7,9 @@ namespace fve
     /// The smoother is Chebyshev's polynomial of this degree in the damped matrix, for the
     /// eigenvalues in [smallest, largest].
     const unsigned int degree   = getenv("DEG") ? atoi(getenv("DEG")) : 3;
-    const double       smallest = getenv("LO") ? atof(getenv("LO")) : 0.12, largest = getenv("HI") ? atof(getenv("HI")) : 1.05;
-    const double l1 = getenv("L1") ? atof(getenv("L1")) : 0.65;
+    const double       smallest = getenv("LO") ? atof(getenv("LO")) : 0.12,
+                 largest        = getenv("HI") ? atof(getenv("HI")) : 1.05;
+    const double l1             = getenv("L1") ? atof(getenv("L1")) : 0.65;
 
 
     /// For each slot, an estimate from above of the eigenvalues near it, which costs no iteration:
@@ -20,46 +21,49 @@ namespace fve
     {
       constexpr unsigned int run = Stencils<dim>::run;
       Array<double>          bounds(matrix.n_slots);
-      for_each_chunk(matrix.n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
-        for (std::size_t start = first; start < last; start += run)
-          {
-            // The entries, added up by the set of directions in which they leave the slot.
-            PerVertex<dim, std::array<double, run>> sums{};
-            std::array<double, run>                 entries, absolute{}, bound{};
-            for (unsigned int e = 0; e < matrix.size; ++e)
-              {
-                unsigned int directions = 0;
-                for (int d = 0; d < dim; ++d)
-                  directions |= unsigned(digit(e, 3, d) != 1) << d;
-                matrix.get(start, run, e, entries.data());
-                for (unsigned int i = 0; i < run; ++i)
-                  {
-                    sums[directions][i] += entries[i];
-                    absolute[i] += directions ? std::abs(entries[i]) - entries[i] : entries[i];
-                  }
-              }
+      for_each_chunk(
+        matrix.n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
+          for (std::size_t start = first; start < last; start += run)
+            {
+              // The entries, added up by the set of directions in which they leave the slot.
+              PerVertex<dim, std::array<double, run>> sums{};
+              std::array<double, run>                 entries, absolute{}, bound{};
+              for (unsigned int e = 0; e < matrix.size; ++e)
+                {
+                  unsigned int directions = 0;
+                  for (int d = 0; d < dim; ++d)
+                    directions |= unsigned(digit(e, 3, d) != 1) << d;
+                  matrix.get(start, run, e, entries.data());
+                  for (unsigned int i = 0; i < run; ++i)
+                    {
+                      sums[directions][i] += entries[i];
+                      absolute[i] += directions ? std::abs(entries[i]) - entries[i] : entries[i];
+                    }
+                }
 
-            for (unsigned int pattern = 1; pattern < n_vertices<dim>; ++pattern)
-              {
-                std::array<double, run> image = sums[0];
-                for (unsigned int directions = 1; directions < n_vertices<dim>; ++directions)
-                  if (__builtin_parity(pattern & directions))
-                    for (unsigned int i = 0; i < run; ++i)
-                      image[i] -= 2 * sums[directions][i];
-                for (unsigned int i = 0; i < run; ++i)
-                  bound[i] = std::max(bound[i], image[i]);
-              }
-            for (std::size_t i = 0; i < std::min<std::size_t>(run, last - start); ++i)
-              bounds[start + i] = std::max(bound[i], l1 * absolute[i]);
-          }
-      });
+              for (unsigned int pattern = 1; pattern < n_vertices<dim>; ++pattern)
+                {
+                  std::array<double, run> image = sums[0];
+                  for (unsigned int directions = 1; directions < n_vertices<dim>; ++directions)
+                    if (__builtin_parity(pattern & directions))
+                      for (unsigned int i = 0; i < run; ++i)
+                        image[i] -= 2 * sums[directions][i];
+                  for (unsigned int i = 0; i < run; ++i)
+                    bound[i] = std::max(bound[i], image[i]);
+                }
+              for (std::size_t i = 0; i < std::min<std::size_t>(run, last - start); ++i)
+                bounds[start + i] = std::max(bound[i], l1 * absolute[i]);
+            }
+        });
       return bounds;
     }
   } // namespace
 
 
   template <int dim>
-  Multigrid<dim>::Multigrid(const Grid<dim> &grid, const Stencils<dim> &matrix, const Array<NodeKind> &kinds)
+  Multigrid<dim>::Multigrid(const Grid<dim>       &grid,
+                            const Stencils<dim>   &matrix,
+                            const Array<NodeKind> &kinds)
     : grid(grid)
   {
     FreeSlots is_free(matrix.n_slots);
@@ -78,7 +82,8 @@ namespace fve
           fine.damping[slot] = fine.is_free[slot] ? 1 / fine.damping[slot] : 0;
         });
 
-        const Stencils<dim> &coarse = coarse_matrices.emplace_back(coarsen_matrix(fine.matrix, fine.is_free));
+        const Stencils<dim> &coarse =
+          coarse_matrices.emplace_back(coarsen_matrix(fine.matrix, fine.is_free));
         levels.push_back({coarse,
                           fine.seams.coarsened(),
                           coarsen_free_slots(fine.matrix.lattice, fine.is_free),
@@ -93,7 +98,8 @@ namespace fve
     coarsest_nodes           = coarsest.seams.node_of_each_slot();
     Array<NodeKind> coarsest_kinds(nodes.n_local());
     for (std::size_t slot = 0; slot < coarsest_nodes.size(); ++slot)
-      coarsest_kinds[coarsest_nodes[slot]] = coarsest.is_free[slot] ? NodeKind::free : NodeKind::dirichlet;
+      coarsest_kinds[coarsest_nodes[slot]] =
+        coarsest.is_free[slot] ? NodeKind::free : NodeKind::dirichlet;
 
     const bool is_small = nodes.n_global < (dim == 2 ? 100000 : 3000);
     coarsest_solver     = std::make_unique<AlgebraicSolver>(
@@ -106,7 +112,10 @@ namespace fve
 
   template <int dim>
   void
-  Multigrid<dim>::smooth(Level &level, Array<double> &x, const Array<double> &rhs, const bool from_zero) const
+  Multigrid<dim>::smooth(Level               &level,
+                         Array<double>       &x,
+                         const Array<double> &rhs,
+                         const bool           from_zero) const
   {
     for (unsigned int step = 0; step < degree; ++step)
       {
@@ -116,14 +125,17 @@ namespace fve
         const double *b = rhs.data(), *damping = level.damping.data(), *old = x.data();
         double       *next = level.scratch.data();
         if (from_zero && step == 0)
-          for_each_index(x.size(), [=](const std::size_t i) { next[i] = omega * damping[i] * b[i]; });
+          for_each_index(x.size(),
+                         [=](const std::size_t i) { next[i] = omega * damping[i] * b[i]; });
         else
-          level.matrix.template multiply<Stencils<dim>::Digits::six>(x, [=](std::size_t i, double product) {
-            next[i] = old[i] + omega * damping[i] * (b[i] - product);
-          });
+          level.matrix.template multiply<Stencils<dim>::Digits::six>(
+            x, [=](std::size_t i, double product) {
+              next[i] = old[i] + omega * damping[i] * (b[i] - product);
+            });
         x.swap(level.scratch);
 
-        // The damping is one over the mean of a node's slots, so the mean of their steps is the node's.
+        // The damping is one over the mean of a node's slots, so the mean of their steps is the
+        // node's.
         level.seams.average(x);
       }
   }
@@ -168,7 +180,8 @@ namespace fve
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
     Array<double> values(finest.matrix.n_slots);
-    for_each_index(values.size(), [&](const std::size_t slot) { values[slot] = vector[grid.nodes[slot]]; });
+    for_each_index(values.size(),
+                   [&](const std::size_t slot) { values[slot] = vector[grid.nodes[slot]]; });
     finest.seams.share_out(values);
     release(vector);
 
@@ -180,7 +193,7 @@ namespace fve
         });
       finest.seams.average(y);
     };
-    const Operator cycle   = [&](Array<double> &x, const Array<double> &rhs) { v_cycle(0, x, rhs); };
+    const Operator cycle = [&](Array<double> &x, const Array<double> &rhs) { v_cycle(0, x, rhs); };
     const Outcome  outcome = bicgstab(matrix, cycle, grid.processes(), goal, values);
 
     vector.resize(n_nodes);

@@ -31,12 +31,14 @@ namespace fve
                  const SolverType         type)
     {
       const auto as_corrector = [](auto solver) -> Corrector {
-        return [solver](const Goal &goal, Array<double> &vector) { return solver->solve(goal, vector); };
+        return
+          [solver](const Goal &goal, Array<double> &vector) { return solver->solve(goal, vector); };
       };
       const auto algebraic = [&, as_corrector](const AlgebraicSolver::Kind kind) {
         return [&, as_corrector, kind] {
           return as_corrector(std::make_shared<AlgebraicSolver>(
-            make_sparse_rows(system.matrix, system.row_nodes(grid), grid.nodes, kinds, grid.hanging_nodes),
+            make_sparse_rows(
+              system.matrix, system.row_nodes(grid), grid.nodes, kinds, grid.hanging_nodes),
             kinds,
             grid.node_exchange,
             kind));
@@ -53,16 +55,19 @@ namespace fve
       const Course direct{"the direct solver", algebraic(AlgebraicSolver::Kind::direct)};
 
       const bool has_levels = grid.lattice.depth > 0;
-      if (getenv("ILU")) return {amg_with_ilu};
+      if (getenv("ILU"))
+        return {amg_with_ilu};
       if (type != SolverType::automatic)
-        return {type == SolverType::direct ? direct : type == SolverType::multigrid && has_levels ? multigrid : amg};
+        return {type == SolverType::direct                  ? direct :
+                type == SolverType::multigrid && has_levels ? multigrid :
+                                                              amg};
 
       const double n = grid.node_exchange.n_global;
       if (!has_levels && n < 2000)
         return {direct};
 
       // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
-      const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
+      const double factor_bytes    = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
       const bool   direct_is_quick = n < (dim == 2 ? 3e5 : 1e4);
 
       std::vector<Course> courses{has_levels ? multigrid : amg};
@@ -89,7 +94,10 @@ namespace fve
     /// Also brings the solution's leftovers up to date.
     template <int dim>
     Residual
-    evaluate(const Grid<dim> &grid, const Constraints &constraints, const LinearSystem<dim> &system, Solution &solution)
+    evaluate(const Grid<dim>         &grid,
+             const Constraints       &constraints,
+             const LinearSystem<dim> &system,
+             Solution                &solution)
     {
       Array<double> values = compute_residual(system, grid, solution.level, solution.values);
 
@@ -133,8 +141,9 @@ namespace fve
         Scales sums;
         for (std::size_t slot = first; slot < last; ++slot)
           {
-            const double u = solution.values[grid.nodes[slot]], row_sum = matrix.get(slot, matrix.centre);
-            double       size = row_sum;
+            const double u       = solution.values[grid.nodes[slot]],
+                         row_sum = matrix.get(slot, matrix.centre);
+            double size          = row_sum;
             for (int d = 0; d < dim; ++d)
               size += std::abs(matrix.get(slot, matrix.centre - power(3, d))) +
                       std::abs(matrix.get(slot, matrix.centre + power(3, d)));
@@ -152,7 +161,8 @@ namespace fve
         if (constraints.dirichlet_values[i].first < grid.node_exchange.n_owned)
           total.flows += std::abs(solution.leftovers[i]);
 
-      return {8 * std::numeric_limits<double>::epsilon() * std::sqrt(grid.processes().sum(total.rounding)),
+      return {8 * std::numeric_limits<double>::epsilon() *
+                std::sqrt(grid.processes().sum(total.rounding)),
               grid.processes().sum(total.flows)};
     }
 
@@ -183,7 +193,8 @@ namespace fve
             const double previous = residual.norm;
 
             // Recurrences drift from the true residual, so one pass does not get past 13 digits.
-            Goal goal{std::clamp(0.5 * target / previous, 1e-13, 0.1), settings.maximum_iterations - iterations};
+            Goal goal{std::clamp(0.5 * target / previous, 1e-13, 0.1),
+                      settings.maximum_iterations - iterations};
             if (!is_last)
               goal.patience = course.patience;
             const Outcome outcome = correct(goal, residual.values);
@@ -192,8 +203,9 @@ namespace fve
 
             if (outcome.converged)
               {
-                for_each_index(solution.values.size(),
-                               [&](const std::size_t i) { solution.values[i] += residual.values[i]; });
+                for_each_index(solution.values.size(), [&](const std::size_t i) {
+                  solution.values[i] += residual.values[i];
+                });
                 grid.constrain(solution.values);
               }
             release(residual.values);
@@ -247,7 +259,8 @@ namespace fve
     if (!std::isfinite(refinement.initial_norm))
       throw RunError("The equations overflow. Choose units that bring the data nearer to 1.");
 
-    const std::vector<Course> courses = plan_courses(grid, constraints.kinds, system, settings.type);
+    const std::vector<Course> courses =
+      plan_courses(grid, constraints.kinds, system, settings.type);
     for (std::size_t c = 0; c < courses.size(); ++c)
       {
         report.name        = courses[c].name;
@@ -262,8 +275,8 @@ namespace fve
             settings.tolerance,
             settings.maximum_iterations,
             settings.type == SolverType::automatic ? "direct" : "auto"));
-        report.remarks.push_back(
-          fmt::format("The solver changes from {}, which stalls, to {}.", report.name, courses[c + 1].name));
+        report.remarks.push_back(fmt::format(
+          "The solver changes from {}, which stalls, to {}.", report.name, courses[c + 1].name));
       }
 
     if (constraints.is_floating)
@@ -278,14 +291,29 @@ namespace fve
 
   template <int dim>
   void
-  find_leftovers(const Grid<dim> &grid, const Constraints &constraints, const LinearSystem<dim> &system, Solution &solution)
+  find_leftovers(const Grid<dim>         &grid,
+                 const Constraints       &constraints,
+                 const LinearSystem<dim> &system,
+                 Solution                &solution)
   {
     evaluate(grid, constraints, system, solution);
   }
 
 
-  template Solution solve(const Domain<2> &, const Constraints &, const LinearSystem<2> &, const SolverSettings &, SolverReport &);
-  template Solution solve(const Domain<3> &, const Constraints &, const LinearSystem<3> &, const SolverSettings &, SolverReport &);
-  template void find_leftovers(const Grid<2> &, const Constraints &, const LinearSystem<2> &, Solution &);
-  template void find_leftovers(const Grid<3> &, const Constraints &, const LinearSystem<3> &, Solution &);
+  template Solution
+  solve(const Domain<2> &,
+        const Constraints &,
+        const LinearSystem<2> &,
+        const SolverSettings &,
+        SolverReport &);
+  template Solution
+  solve(const Domain<3> &,
+        const Constraints &,
+        const LinearSystem<3> &,
+        const SolverSettings &,
+        SolverReport &);
+  template void
+  find_leftovers(const Grid<2> &, const Constraints &, const LinearSystem<2> &, Solution &);
+  template void
+  find_leftovers(const Grid<3> &, const Constraints &, const LinearSystem<3> &, Solution &);
 } // namespace fve

@@ -61,7 +61,8 @@ namespace fve
             const auto [slot, weight] = terms[term];
             double diagonal           = stencils.get(slot, stencils.centre);
             for (unsigned int entry = 0; entry < stencils.size; ++entry)
-              if (const double value = stencils.get(slot, entry); entry != stencils.centre && value != 0)
+              if (const double value = stencils.get(slot, entry);
+                  entry != stencils.centre && value != 0)
                 {
                   add(columns[slot + stencils.offsets[entry]], weight * value);
                   diagonal -= value;
@@ -74,6 +75,16 @@ namespace fve
   }
 
 
-  template SparseRows make_sparse_rows(const Stencils<2> &, const Array<Index> &, const Array<Index> &, const Array<NodeKind> &, const std::vector<HangingNode> &);
-  template SparseRows make_sparse_rows(const Stencils<3> &, const Array<Index> &, const Array<Index> &, const Array<NodeKind> &, const std::vector<HangingNode> &);
+  template SparseRows
+  make_sparse_rows(const Stencils<2> &,
+                   const Array<Index> &,
+                   const Array<Index> &,
+                   const Array<NodeKind> &,
+                   const std::vector<HangingNode> &);
+  template SparseRows
+  make_sparse_rows(const Stencils<3> &,
+                   const Array<Index> &,
+                   const Array<Index> &,
+                   const Array<NodeKind> &,
+                   const std::vector<HangingNode> &);
 } // namespace fve

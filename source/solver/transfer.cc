@@ -18,7 +18,8 @@ namespace fve
         , inner(power(lattice.k() + 1, direction))
         , n_fine(lattice.k() + 1)
         , n_coarse(lattice.k() / 2 + 1)
-      {}
+      {
+      }
 
       std::size_t
       coarse_size() const
@@ -65,15 +66,20 @@ namespace fve
 
     template <int dim>
     void
-    restrict_patches(const Lattice<dim> &lattice, const Index n_patches, const double *fine, double *result)
+    restrict_patches(const Lattice<dim> &lattice,
+                     const Index         n_patches,
+                     const double       *fine,
+                     double             *result)
     {
       for (int d = dim - 1; d >= 0; --d)
         {
           const Halving halving(lattice, d, n_patches);
           double       *coarse = d == 0 ? result : scratch(d % 2, halving.coarse_size());
-          halving.for_each([=](std::size_t c, std::size_t f, std::size_t before, std::size_t after) {
-            coarse[c] = fine[f] + 0.5 * ((before ? fine[f - before] : 0) + (after ? fine[f + after] : 0));
-          });
+          halving.for_each(
+            [=](std::size_t c, std::size_t f, std::size_t before, std::size_t after) {
+              coarse[c] =
+                fine[f] + 0.5 * ((before ? fine[f - before] : 0) + (after ? fine[f + after] : 0));
+            });
           fine = coarse;
         }
     }
@@ -108,7 +114,10 @@ namespace fve
     /// Moves the couplings of free slots to fixed ones out of the row sums, and clears fixed rows.
     template <int dim>
     void
-    eliminate(const Stencils<dim> &matrix, const std::uint8_t *is_free, const std::size_t n, double *entries)
+    eliminate(const Stencils<dim> &matrix,
+              const std::uint8_t  *is_free,
+              const std::size_t    n,
+              double              *entries)
     {
       for (std::size_t slot = 0; slot < n; ++slot)
         if (!is_free[slot])
@@ -195,9 +204,10 @@ namespace fve
   coarsen_matrix(const Stencils<dim> &matrix, const FreeSlots &is_free)
   {
     Stencils<dim> result({matrix.lattice.depth - 1}, matrix.n_patches);
-    for_each_chunk(matrix.n_patches, matrix.lattice.patches_per_chunk(), [&](Index first, Index last) {
-      coarsen_patches(matrix, is_free, first, last - first, result);
-    });
+    for_each_chunk(
+      matrix.n_patches, matrix.lattice.patches_per_chunk(), [&](Index first, Index last) {
+        coarsen_patches(matrix, is_free, first, last - first, result);
+      });
     return result;
   }
 
@@ -208,9 +218,10 @@ namespace fve
   {
     const std::size_t n_fine   = lattice.slots_per_patch();
     const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
-    for_each_chunk(fine.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
-      restrict_patches(lattice, last - first, &fine[first * n_fine], &coarse[first * n_coarse]);
-    });
+    for_each_chunk(
+      fine.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
+        restrict_patches(lattice, last - first, &fine[first * n_fine], &coarse[first * n_coarse]);
+      });
   }
 
 
@@ -223,35 +234,45 @@ namespace fve
   {
     const std::size_t n_fine   = lattice.slots_per_patch();
     const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
-    for_each_chunk(fine_values.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
-      const std::size_t n      = (last - first) * n_fine;
-      const double     *coarse = &coarse_values[first * n_coarse];
-      for (int d = 0; d < dim; ++d)
-        {
-          double *fine = scratch(d % 2, n);
-          Halving(lattice, d, last - first).for_each([=](std::size_t c, std::size_t f, std::size_t, std::size_t after) {
-            fine[f] = coarse[c];
-            if (after)
-              fine[f + after] = 0.5 * (coarse[c] + coarse[c + after]);
-          });
-          coarse = fine;
-        }
+    for_each_chunk(
+      fine_values.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
+        const std::size_t n      = (last - first) * n_fine;
+        const double     *coarse = &coarse_values[first * n_coarse];
+        for (int d = 0; d < dim; ++d)
+          {
+            double *fine = scratch(d % 2, n);
+            Halving(lattice, d, last - first)
+              .for_each([=](std::size_t c, std::size_t f, std::size_t, std::size_t after) {
+                fine[f] = coarse[c];
+                if (after)
+                  fine[f + after] = 0.5 * (coarse[c] + coarse[c + after]);
+              });
+            coarse = fine;
+          }
 
-      double             *values = &fine_values[first * n_fine];
-      const std::uint8_t *weight = &is_free[first * n_fine];
+        double             *values = &fine_values[first * n_fine];
+        const std::uint8_t *weight = &is_free[first * n_fine];
 #pragma omp simd
-      for (std::size_t i = 0; i < n; ++i)
-        values[i] += weight[i] * coarse[i];
-    });
+        for (std::size_t i = 0; i < n; ++i)
+          values[i] += weight[i] * coarse[i];
+      });
   }
 
 
-  template FreeSlots coarsen_free_slots(const Lattice<2> &, const FreeSlots &);
-  template FreeSlots coarsen_free_slots(const Lattice<3> &, const FreeSlots &);
-  template Stencils<2> coarsen_matrix(const Stencils<2> &, const FreeSlots &);
-  template Stencils<3> coarsen_matrix(const Stencils<3> &, const FreeSlots &);
-  template void restrict_to(const Lattice<2> &, const Array<double> &, Array<double> &);
-  template void restrict_to(const Lattice<3> &, const Array<double> &, Array<double> &);
-  template void add_interpolated(const Lattice<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
-  template void add_interpolated(const Lattice<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  template FreeSlots
+  coarsen_free_slots(const Lattice<2> &, const FreeSlots &);
+  template FreeSlots
+  coarsen_free_slots(const Lattice<3> &, const FreeSlots &);
+  template Stencils<2>
+  coarsen_matrix(const Stencils<2> &, const FreeSlots &);
+  template Stencils<3>
+  coarsen_matrix(const Stencils<3> &, const FreeSlots &);
+  template void
+  restrict_to(const Lattice<2> &, const Array<double> &, Array<double> &);
+  template void
+  restrict_to(const Lattice<3> &, const Array<double> &, Array<double> &);
+  template void
+  add_interpolated(const Lattice<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  template void
+  add_interpolated(const Lattice<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
 } // namespace fve

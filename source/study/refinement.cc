@@ -31,7 +31,11 @@ namespace fve
 
   template <int dim>
   std::optional<Grid<dim>>
-  refine_or_stop(const Settings &settings, const Grid<dim> &grid, const Array<double> &indicators, Mesh<dim> &mesh, Summary &summary)
+  refine_or_stop(const Settings      &settings,
+                 const Grid<dim>     &grid,
+                 const Array<double> &indicators,
+                 Mesh<dim>           &mesh,
+                 Summary             &summary)
   {
     const RefinementSettings &plan = settings.refinement;
     const std::uint64_t       most = plan.maximum_unknowns.value;
@@ -42,10 +46,12 @@ namespace fve
     };
 
     if (plan.tolerance > 0)
-      summary.tolerance_is_met = summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance;
+      summary.tolerance_is_met =
+        summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance;
     if (summary.tolerance_is_met == true)
       return stop("the relative estimate is within the Tolerance");
-    if (summary.cycles.size() >= plan.cycles.value.value_or(plan.tolerance > 0 || most > 0 ? -1 : 1))
+    if (summary.cycles.size() >=
+        plan.cycles.value.value_or(plan.tolerance > 0 || most > 0 ? -1 : 1))
       return stop("all Cycles are done");
 
     std::vector<Index> cells;
@@ -77,6 +83,8 @@ namespace fve
   }
 
 
-  template std::optional<Grid<2>> refine_or_stop(const Settings &, const Grid<2> &, const Array<double> &, Mesh<2> &, Summary &);
-  template std::optional<Grid<3>> refine_or_stop(const Settings &, const Grid<3> &, const Array<double> &, Mesh<3> &, Summary &);
+  template std::optional<Grid<2>>
+  refine_or_stop(const Settings &, const Grid<2> &, const Array<double> &, Mesh<2> &, Summary &);
+  template std::optional<Grid<3>>
+  refine_or_stop(const Settings &, const Grid<3> &, const Array<double> &, Mesh<3> &, Summary &);
 } // namespace fve

@@ -22,15 +22,18 @@ namespace fve
     /// `origin_of(p)` is the parameter that gave point p.
     template <int dim, typename OriginOf>
     std::vector<Site<dim>>
-    locate_or_refuse(const Mesh<dim> &mesh, const Grid<dim> &grid, const std::vector<Vec<dim>> &points, const OriginOf &origin_of)
+    locate_or_refuse(const Mesh<dim>             &mesh,
+                     const Grid<dim>             &grid,
+                     const std::vector<Vec<dim>> &points,
+                     const OriginOf              &origin_of)
     {
       Located<dim> located = locate(grid, points);
       for (unsigned int p = 0; p < points.size(); ++p)
         if (!located.is_inside[p] && !mesh.curved_boundary_holds(points[p]))
           {
             const Box<dim> box = bounding_box(grid);
-            origin_of(p).refuse(to_string(points[p]) + " lies outside the mesh, which is within " + to_string(box.lower) +
-                                " to " + to_string(box.upper) + ".");
+            origin_of(p).refuse(to_string(points[p]) + " lies outside the mesh, which is within " +
+                                to_string(box.lower) + " to " + to_string(box.upper) + ".");
           }
       return std::move(located.sites);
     }
@@ -55,20 +58,27 @@ namespace fve
 
   template <int dim>
   Stage<dim>
-  make_stage(const Settings &settings, const Mesh<dim> &mesh, std::shared_ptr<const Problem> problem, Grid<dim> grid)
+  make_stage(const Settings                &settings,
+             const Mesh<dim>               &mesh,
+             std::shared_ptr<const Problem> problem,
+             Grid<dim>                      grid)
   {
     Stage<dim>   stage;
     Domain<dim> &domain = stage.domain;
-    domain              = make_domain(std::move(problem), std::move(grid), mesh.materials(), mesh.boundaries());
+    domain = make_domain(std::move(problem), std::move(grid), mesh.materials(), mesh.boundaries());
 
     std::vector<Vec<dim>> wells;
     for (const WellSettings &well : settings.wells)
       wells.push_back(to_point<dim>(well.position.value));
-    domain.well_sites = locate_or_refuse(mesh, domain.grid, wells, [&](const unsigned int w) { return settings.wells[w].position.origin; });
+    domain.well_sites = locate_or_refuse(mesh, domain.grid, wells, [&](const unsigned int w) {
+      return settings.wells[w].position.origin;
+    });
 
     for (const Coordinates &probe : settings.output.probes.value)
       stage.probe_points.push_back(to_point<dim>(probe));
-    stage.probe_sites = locate_or_refuse(mesh, domain.grid, stage.probe_points, [&](unsigned int) { return settings.output.probes.origin; });
+    stage.probe_sites = locate_or_refuse(mesh, domain.grid, stage.probe_points, [&](unsigned int) {
+      return settings.output.probes.origin;
+    });
 
     stage.constraints = make_constraints(domain);
     fix_level(domain, mesh.pieces(domain.grid), stage.constraints);
@@ -97,7 +107,8 @@ namespace fve
         const LinearSystem<dim> system = assemble_system(domain, method);
         result.assembly_seconds        = stopwatch.lap();
 
-        solved.fields.solutions.push_back(solve(domain, stage.constraints, system, settings.solver, report));
+        solved.fields.solutions.push_back(
+          solve(domain, stage.constraints, system, settings.solver, report));
         result.solver_seconds = stopwatch.lap();
         result.solver         = report.name;
         result.iterations     = report.iterations;
@@ -118,7 +129,9 @@ namespace fve
 
         measure(domain, stage.constraints, solution, request, result);
         if (output.analysis)
-          if (CellResults<dim> cells = analyse(domain, stage.constraints, solution, request, result); is_first)
+          if (CellResults<dim> cells =
+                analyse(domain, stage.constraints, solution, request, result);
+              is_first)
             solved.fields.cells = std::move(cells);
         result.analysis_seconds = stopwatch.lap();
       }
@@ -126,8 +139,12 @@ namespace fve
   }
 
 
-  template Stage<2> make_stage(const Settings &, const Mesh<2> &, std::shared_ptr<const Problem>, Grid<2>);
-  template Stage<3> make_stage(const Settings &, const Mesh<3> &, std::shared_ptr<const Problem>, Grid<3>);
-  template SolvedStage<2> solve_stage(const Settings &, const Stage<2> &);
-  template SolvedStage<3> solve_stage(const Settings &, const Stage<3> &);
+  template Stage<2>
+  make_stage(const Settings &, const Mesh<2> &, std::shared_ptr<const Problem>, Grid<2>);
+  template Stage<3>
+  make_stage(const Settings &, const Mesh<3> &, std::shared_ptr<const Problem>, Grid<3>);
+  template SolvedStage<2>
+  solve_stage(const Settings &, const Stage<2> &);
+  template SolvedStage<3>
+  solve_stage(const Settings &, const Stage<3> &);
 } // namespace fve

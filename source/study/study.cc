@@ -17,18 +17,23 @@ namespace fve
     begin(const Settings &settings, const Mesh<dim> &mesh, const Console &console)
     {
       Grid<dim> grid = mesh.make_grid();
-      if (const auto &[most, origin] = settings.refinement.maximum_unknowns; most > 0 && grid.node_exchange.n_global > most)
-        origin.refuse(fmt::format("the first mesh already has {} unknowns.\n  Raise the limit, or start from a coarser mesh.", grid.node_exchange.n_global));
+      if (const auto &[most, origin] = settings.refinement.maximum_unknowns;
+          most > 0 && grid.node_exchange.n_global > most)
+        origin.refuse(fmt::format("the first mesh already has {} unknowns.\n  Raise the limit, or "
+                                  "start from a coarser mesh.",
+                                  grid.node_exchange.n_global));
 
-      auto       problem = std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
-      Stage<dim> stage   = make_stage(settings, mesh, problem, std::move(grid));
+      auto problem =
+        std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
+      Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
 
       for (const std::string &remark : mesh.remarks())
         console.results << remark << '\n';
       console.results << describe(stage.domain, stage.constraints.is_floating) << std::flush;
       for (const NamedField &field : problem->fields)
         if (is_coarser_than(stage.domain.grid, *field.field))
-          console.warnings << field.origin.place << ": warning: the mesh is coarser than the field " << field.name << ", so it only samples it.\n";
+          console.warnings << field.origin.place << ": warning: the mesh is coarser than the field "
+                           << field.name << ", so it only samples it.\n";
       return stage;
     }
 
@@ -53,13 +58,15 @@ namespace fve
           summary.cycles.push_back(solved.result);
           if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
             for (const Method method : settings.methods)
-              summary.extrapolated[method] = extrapolate(summary.cycles, method, settings.solver.tolerance);
+              summary.extrapolated[method] =
+                extrapolate(summary.cycles, method, settings.solver.tolerance);
 
           for (const std::string &remark : solved.remarks)
             console.warnings << remark << '\n';
           console.results << report_cycle(summary, settings) << std::flush;
 
-          next = refine_or_stop(settings, stage.domain.grid, solved.fields.cells.indicators, mesh, summary);
+          next = refine_or_stop(
+            settings, stage.domain.grid, solved.fields.cells.indicators, mesh, summary);
           files.write_fields(stage.domain, solved.fields, !next, summary);
           files.write_figures(summary);
         }

@@ -5,7 +5,6 @@
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
-
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
@@ -75,10 +74,8 @@ namespace
 
     AffineConstraints<double> constraints(relevant);
     for (const auto &[id, value] : boundary_values)
-      VectorTools::interpolate_boundary_values(dof_handler,
-                                               id,
-                                               Functions::ConstantFunction<dim>(value),
-                                               constraints);
+      VectorTools::interpolate_boundary_values(
+        dof_handler, id, Functions::ConstantFunction<dim>(value), constraints);
     constraints.close();
 
     TrilinosWrappers::SparseMatrix matrix;
@@ -111,7 +108,7 @@ namespace
               for (unsigned int i = 0; i < n; ++i)
                 {
                   const double test = fe_values.shape_value(i, q) * fe_values.JxW(q);
-                  const auto   flux = fe_values.shape_grad(i, q) * data.diffusion * fe_values.JxW(q);
+                  const auto flux = fe_values.shape_grad(i, q) * data.diffusion * fe_values.JxW(q);
                   for (unsigned int j = 0; j < n; ++j)
                     cell_matrix(i, j) += flux * fe_values.shape_grad(j, q) +
                                          data.reaction * test * fe_values.shape_value(j, q);

@@ -17,7 +17,9 @@ namespace fve
 
   template <int dim>
   PerVertex<dim, SubCellSupply>
-  integrate_supplies(CellBatch<dim> &cells, const Solution &solution, const Rule<dim> &on_sub_cells);
+  integrate_supplies(CellBatch<dim>  &cells,
+                     const Solution  &solution,
+                     const Rule<dim> &on_sub_cells);
 
 
   /// The flows of the sub-cells of a batch of cells. In each direction, a sub-cell has a sub-face
@@ -52,7 +54,8 @@ namespace fve
   sub_cells_of(const Block<dim> &block, const Corner<dim> &corner)
   {
     const HangingCell<dim> *hanging = block.hanging[corner.cell];
-    return 1U << corner.vertex | (hanging && hanging->anchor == corner.vertex ? hanging->hanging : 0);
+    return 1U << corner.vertex |
+           (hanging && hanging->anchor == corner.vertex ? hanging->hanging : 0);
   }
 
 
@@ -90,5 +93,7 @@ namespace fve
   /// For a star that does not hang.
   template <int dim>
   ControlVolumeBalance
-  balance_of(const Block<dim> &block, const Star &star, const std::vector<SubCellFlows<dim>> &flows);
+  balance_of(const Block<dim>                     &block,
+             const Star                           &star,
+             const std::vector<SubCellFlows<dim>> &flows);
 } // namespace fve

@@ -13,7 +13,7 @@ namespace fve
     /// Dirichlet values, and ‖A^½∇u_h‖.
     double misfit = 0, lifting = 0, energy = 0;
     /// What the solver and the quadrature leave unbalanced, as an energy norm.
-    double defect = 0;
+    double defect            = 0;
     bool   lifts_unsymmetric = false;
 
     BoundSums &
@@ -59,7 +59,10 @@ namespace fve
     };
 
     void
-    add_natural_face(CellBatch<dim> &cell, const BoundaryFace &face, const PerVertex<dim, Vec<dim>> &outer, Unresolved &unresolved) const;
+    add_natural_face(CellBatch<dim>                 &cell,
+                     const BoundaryFace             &face,
+                     const PerVertex<dim, Vec<dim>> &outer,
+                     Unresolved                     &unresolved) const;
 
     double
     lift(CellBatch<dim> &cell, const BoundaryFace &face, BoundSums &sums) const;

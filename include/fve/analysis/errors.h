@@ -54,7 +54,9 @@ namespace fve
     exact_gradients(CellBatch<dim> &cells) const;
 
     void
-    add_integrals(CellBatch<dim> &cells, const Multilinear<dim, Vec<dim, Batch>> &recovered, ErrorSums &sums) const;
+    add_integrals(CellBatch<dim>                          &cells,
+                  const Multilinear<dim, Vec<dim, Batch>> &recovered,
+                  ErrorSums                               &sums) const;
 
     const Domain<dim> &domain;
     const Solution    &solution;

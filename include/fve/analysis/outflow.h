@@ -10,5 +10,7 @@ namespace fve
   /// to the net source. Collective.
   template <int dim>
   std::vector<double>
-  compute_outflows(const Domain<dim> &domain, const Constraints &constraints, const Solution &solution);
+  compute_outflows(const Domain<dim> &domain,
+                   const Constraints &constraints,
+                   const Solution    &solution);
 } // namespace fve

@@ -39,5 +39,8 @@ namespace fve
   /// result does not change if the mesh is stretched or turned, so long, thin cells do no harm.
   template <int dim>
   void
-  fit_polynomials(const Array<Vec<dim>> &positions, const Array<double> &values, FitTask<dim> *tasks, unsigned int n_tasks);
+  fit_polynomials(const Array<Vec<dim>> &positions,
+                  const Array<double>   &values,
+                  FitTask<dim>          *tasks,
+                  unsigned int           n_tasks);
 } // namespace fve

@@ -24,7 +24,9 @@ namespace fve
 
     /// One entry for each of the block's own cells.
     void
-    recover(const Block<dim> &block, const Array<double> &values, std::vector<CornerGradients<dim>> &gradients) const;
+    recover(const Block<dim>                  &block,
+            const Array<double>               &values,
+            std::vector<CornerGradients<dim>> &gradients) const;
 
   private:
     bool

@@ -35,7 +35,7 @@ namespace fve
   struct MethodResult
   {
     std::string  solver;
-    unsigned int iterations = 0;
+    unsigned int iterations       = 0;
     double       assembly_seconds = 0, solver_seconds = 0, analysis_seconds = 0;
 
     double min = 0, max = 0;

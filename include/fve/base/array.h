@@ -32,7 +32,8 @@ namespace fve
 
     template <typename Other>
     ArrayAllocator(const ArrayAllocator<Other> &)
-    {}
+    {
+    }
 
     T *
     allocate(const std::size_t n)

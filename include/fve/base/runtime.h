@@ -14,12 +14,13 @@ namespace fve
 
     ~Runtime();
 
-    /// Zero takes this process's share of the machine's cores, which is also the default. Collective.
+    /// Zero takes this process's share of the machine's cores, which is also the default.
+    /// Collective.
     void
     use_threads(unsigned int n_threads) const;
 
-    /// After an error: whether all other processes have come here too, within a few seconds. If not,
-    /// they wait for this one in vain, and `abort` has to end them.
+    /// After an error: whether all other processes have come here too, within a few seconds. If
+    /// not, they wait for this one in vain, and `abort` has to end them.
     bool
     have_all_failed() const;
 

@@ -7,7 +7,8 @@
 
 namespace fve
 {
-  /// One cell's part of the equations: row i tests with vertex i's control volume or shape function.
+  /// One cell's part of the equations: row i tests with vertex i's control volume or shape
+  /// function.
   template <int dim, typename Number = double>
   struct CellSystem
   {

@@ -9,7 +9,7 @@ namespace fve
   template <int dim>
   struct LinearSystem
   {
-    Method method;
+    Method        method;
     Stencils<dim> matrix;
     Array<double> rhs;
     /// The node to whose equation each slot's row belongs. Empty if that is the slot's own node.

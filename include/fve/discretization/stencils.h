@@ -67,7 +67,10 @@ namespace fve
 
     /// Copies one entry of the slots [first, first + n) from or to consecutive values.
     void
-    get(const std::size_t first, const std::size_t n, const unsigned int entry, double *values) const
+    get(const std::size_t  first,
+        const std::size_t  n,
+        const unsigned int entry,
+        double            *values) const
     {
       for (std::size_t i = 0; i < n;)
         for (std::size_t p = place(first + i, entry), end = std::min(n, i + run - p % run); i < end;
@@ -76,7 +79,10 @@ namespace fve
     }
 
     void
-    set(const std::size_t first, const std::size_t n, const unsigned int entry, const double *values)
+    set(const std::size_t  first,
+        const std::size_t  n,
+        const unsigned int entry,
+        const double      *values)
     {
       for (std::size_t i = 0; i < n;)
         for (std::size_t p = place(first + i, entry), end = std::min(n, i + run - p % run); i < end;
@@ -89,33 +95,35 @@ namespace fve
           }
     }
 
-    /// Calls `use(slot, product)` with each patch's part of the matrix times x. It must not change x.
+    /// Calls `use(slot, product)` with each patch's part of the matrix times x. It must not change
+    /// x.
     template <Digits digits, typename Use>
     void
     multiply(const Array<double> &x, const Use &use) const
     {
       const std::size_t reach = offsets.back();
-      for_each_chunk(n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
-        const Use           local_use = use;
-        std::vector<double> padded;
-        const double       *values = x.data() + first;
-        if (first < reach || last + run + reach > n_slots)
-          {
-            // Zero entries point beyond the ends of x.
-            const std::size_t from = first - std::min(first, reach);
-            const std::size_t to   = std::min(n_slots, last + reach);
-            padded.resize(last - first + run + 2 * reach);
-            std::copy(x.data() + from, x.data() + to, &padded[reach - (first - from)]);
-            values = &padded[reach];
-          }
+      for_each_chunk(
+        n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
+          const Use           local_use = use;
+          std::vector<double> padded;
+          const double       *values = x.data() + first;
+          if (first < reach || last + run + reach > n_slots)
+            {
+              // Zero entries point beyond the ends of x.
+              const std::size_t from = first - std::min(first, reach);
+              const std::size_t to   = std::min(n_slots, last + reach);
+              padded.resize(last - first + run + 2 * reach);
+              std::copy(x.data() + from, x.data() + to, &padded[reach - (first - from)]);
+              values = &padded[reach];
+            }
 
-        for (std::size_t start = first; start < last; start += run)
-          {
-            const auto products = multiply_run<digits>(start, values + (start - first));
-            for (std::size_t i = 0, n = std::min<std::size_t>(run, last - start); i < n; ++i)
-              local_use(start + i, products[i]);
-          }
-      });
+          for (std::size_t start = first; start < last; start += run)
+            {
+              const auto products = multiply_run<digits>(start, values + (start - first));
+              for (std::size_t i = 0, n = std::min<std::size_t>(run, last - start); i < n; ++i)
+                local_use(start + i, products[i]);
+            }
+        });
     }
 
     Lattice<dim> lattice;
@@ -147,7 +155,8 @@ namespace fve
       std::array<double, run> products{};
       for (unsigned int layer = 0; layer < size; layer += 9)
         {
-          const std::uint32_t *high = &upper[place(start, layer)], *low = &lower[place(start, layer)];
+          const std::uint32_t *high = &upper[place(start, layer)],
+                              *low  = &lower[place(start, layer)];
           for (std::ptrdiff_t i = 0; i < run; ++i)
             {
               double sum = products[i];

@@ -36,11 +36,13 @@ namespace fve
           return to;
         };
         const Batch *loaded = load(points, x.data());
-        function(Points{size, loaded, inside ? load(inside, x_inside.data()) : loaded}, values.data());
+        function(Points{size, loaded, inside ? load(inside, x_inside.data()) : loaded},
+                 values.data());
 
         for (std::size_t p = 0; p < n; ++p)
           for (unsigned int i = 0; i < n_outputs; ++i)
-            result[(first + p) * n_outputs + i] = lane_of(values[i * size + p / n_lanes], p % n_lanes);
+            result[(first + p) * n_outputs + i] =
+              lane_of(values[i * size + p / n_lanes], p % n_lanes);
       }
     return result;
   }

@@ -24,7 +24,7 @@ namespace fve
       for (int d = 2; d >= 0; --d)
         {
           const double t = (point[d] - start[d]) / (end[d] - start[d]) * cells[d];
-          index = index * cells[d] + (t > 0 ? std::size_t(std::min(t, cells[d] - 1.)) : 0);
+          index          = index * cells[d] + (t > 0 ? std::size_t(std::min(t, cells[d] - 1.)) : 0);
         }
       return values[index];
     }

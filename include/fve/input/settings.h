@@ -37,15 +37,15 @@ namespace fve
   {
     Origin origin;
 
-    Coordinates                            lower_corner{};
-    Coordinates                            upper_corner{};
-    Setting<std::array<std::uint64_t, 3>>  cells;
-    std::array<std::vector<double>, 3>     lines; ///< increasing; empty: corners and cells hold
-    Setting<std::string>                   file;  ///< a path that opens from the working directory
-    Setting<std::string>                   generator;
-    Setting<std::string>                   generator_arguments;
-    Setting<std::vector<Node>>             map; ///< empty, or dim entries; uses no field
-    Setting<unsigned int>                  refinements;
+    Coordinates                           lower_corner{};
+    Coordinates                           upper_corner{};
+    Setting<std::array<std::uint64_t, 3>> cells;
+    std::array<std::vector<double>, 3>    lines; ///< increasing; empty: corners and cells hold
+    Setting<std::string>                  file;  ///< a path that opens from the working directory
+    Setting<std::string>                  generator;
+    Setting<std::string>                  generator_arguments;
+    Setting<std::vector<Node>>            map; ///< empty, or dim entries; uses no field
+    Setting<unsigned int>                 refinements;
   };
 
 

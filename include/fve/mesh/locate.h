@@ -57,7 +57,8 @@ namespace fve
     explicit Box(const Vec<dim> &point)
       : lower(point)
       , upper(point)
-    {}
+    {
+    }
 
     template <typename Points>
     static Box

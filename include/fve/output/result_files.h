@@ -13,7 +13,10 @@ namespace fve
     /// The files that hold values on the mesh. Notes their offset in the summary.
     template <int dim>
     void
-    write_fields(const Domain<dim> &domain, const CycleFields<dim> &fields, bool is_last, Summary &summary);
+    write_fields(const Domain<dim>      &domain,
+                 const CycleFields<dim> &fields,
+                 bool                    is_last,
+                 Summary                &summary);
 
     /// summary.json, the tables, the plot and the parameters.
     void

@@ -30,7 +30,9 @@ namespace fve
     add(const std::string &name, const Value &value)
     {
       constexpr bool is_vector = std::is_same_v<std::decay_t<decltype(value(0, 0))>, Vec<dim>>;
-      arrays.push_back({name, is_vector ? dim : 1, [value](const std::size_t cell, PerVertex<dim, double> *values) {
+      arrays.push_back({name,
+                        is_vector ? dim : 1,
+                        [value](const std::size_t cell, PerVertex<dim, double> *values) {
                           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
                             if constexpr (is_vector)
                               {

@@ -20,7 +20,10 @@ namespace fve
       direct
     };
 
-    AlgebraicSolver(SparseRows rows, const Array<NodeKind> &kinds, const Exchange &nodes, Kind kind);
+    AlgebraicSolver(SparseRows             rows,
+                    const Array<NodeKind> &kinds,
+                    const Exchange        &nodes,
+                    Kind                   kind);
 
     ~AlgebraicSolver();
 

@@ -8,5 +8,9 @@ namespace fve
   /// stops there. Collective.
   template <int dim>
   std::optional<Grid<dim>>
-  refine_or_stop(const Settings &settings, const Grid<dim> &grid, const Array<double> &indicators, Mesh<dim> &mesh, Summary &summary);
+  refine_or_stop(const Settings      &settings,
+                 const Grid<dim>     &grid,
+                 const Array<double> &indicators,
+                 Mesh<dim>           &mesh,
+                 Summary             &summary);
 } // namespace fve

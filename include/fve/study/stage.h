@@ -19,7 +19,10 @@ namespace fve
   /// Collective, as is all here.
   template <int dim>
   Stage<dim>
-  make_stage(const Settings &settings, const Mesh<dim> &mesh, std::shared_ptr<const Problem> problem, Grid<dim> grid);
+  make_stage(const Settings                &settings,
+             const Mesh<dim>               &mesh,
+             std::shared_ptr<const Problem> problem,
+             Grid<dim>                      grid);
 
 
   template <int dim>

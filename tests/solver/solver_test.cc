@@ -1,0 +1,99 @@
+#include <fve/discretization/linear_system.h>
+#include <fve/solver/transfer.h>
+
+#include <random>
+
+#include "cases.h"
+
+namespace fve::cases
+{
+  namespace
+  {
+    const Case bare{"Methods=FVE", "Output/Analysis=false"};
+  }
+
+
+  TEST(CoarseMatrix, ActsAsRestrictionTimesMatrixTimesInterpolation)
+  {
+    in_2d_and_3d([](const auto dim) {
+      using Digits = typename Stencils<dim>::Digits;
+      const Posed<dim>     posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) + Case{"Equation/Reaction=x"});
+      const Stencils<dim>  matrix  = assemble_system(posed.stage.domain, Method::fve).matrix;
+      const Lattice<dim>  &lattice = matrix.lattice;
+
+      std::mt19937 random(1);
+      FreeSlots    is_free(matrix.n_slots);
+      for (std::uint8_t &flag : is_free)
+        flag = random() % 8 != 0;
+      const Stencils<dim> coarse = coarsen_matrix(matrix, is_free);
+
+      Array<double> x(coarse.n_slots), direct(x.size()), through_fine(x.size()), fine = zeros(matrix.n_slots), image = fine;
+      for (double &value : x)
+        value = random() % 1000 / 1000.;
+      coarse.template multiply<Digits::all>(x, [&](std::size_t i, double product) { direct[i] = product; });
+      add_interpolated(lattice, is_free, x, fine);
+      matrix.template multiply<Digits::all>(fine, [&](std::size_t i, double product) { image[i] = is_free[i] * product; });
+      restrict_to(lattice, image, through_fine);
+
+      double largest = 0;
+      for (std::size_t i = 0; i < x.size(); ++i)
+        largest = std::max(largest, std::abs(direct[i] - through_fine[i]));
+      EXPECT_LT(largest, 1e-12);
+    });
+  }
+
+
+  TEST(Solvers, AllFindTheMaximumOfPoissonsProblem)
+  {
+    // From the series solution of −Δu = 1 on (−1, 1)².
+    const Case   poisson = bare + Case{"Mesh/Lower corner=-1, -1", "Mesh/Cells=128", "Equation/Source=1"};
+    const double direct  = result_of(run(poisson + Case{"Solver/Type=direct"})).max;
+    EXPECT_NEAR(direct, 0.29468541, 2e-5);
+    for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=auto"})
+      EXPECT_NEAR(result_of(run(poisson + Case{type})).max, direct, 1e-9) << type;
+  }
+
+
+  TEST(Multigrid, NeedsNoMoreIterationsOnFinerMeshes)
+  {
+    const Summary summary = run(bare + paper() + Case{"Mesh/Cells=64", "Refinement/Cycles=4", "Solver/Type=multigrid"});
+    EXPECT_LE(result_of(summary).iterations, summary.cycles[0].methods.at(Method::fve).iterations + 1);
+  }
+
+
+  TEST(Auto, GetsTheFlowThroughAContrastOfTenToTheSeventh)
+  {
+    for (const char *cells : {"Mesh/Cells=256", "Mesh/Cells=100, 101"})
+      {
+        const MethodResult result = result_of(run(bare + Case{cells, "Equation/Diffusion=if(abs(x - 0.5) < 0.25, 1, 1e7)", "Boundary default/Type=Neumann", "Boundary xmin/Value=1", "Boundary xmax/Value=0"}));
+        for (const char *side : {"xmin", "xmax"})
+          EXPECT_NEAR(std::abs(outflow_of(result, side)), 1 / (0.5 + 0.5e-7), 1e-6) << cells;
+      }
+  }
+
+
+  TEST(Auto, ChangesCourseWhereMultigridStalls)
+  {
+    const MethodResult result = result_of(run({"Methods=FVE", "Mesh/Cells=256", "Equation/Diffusion=1; 1e5", "Boundary default/Type=Neumann",
+                                               "Boundary xmin/Type=Dirichlet", "Equation/Exact solution=sin(40*x)", "Discretization/Quadrature points=3"}));
+    EXPECT_NE(result.solver, "multigrid");
+    // In one dimension FVE misses by h²/24 × u″.
+    EXPECT_NEAR(error_of(result, "nodal_max"), 40. * 40 / 256 / 256 / 24, 2e-5);
+  }
+
+
+  TEST(Solve, ThatDoesNotConvergeIsAnError)
+  {
+    for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg"})
+      EXPECT_THROW(run(bare + Case{"Mesh/Cells=128", "Equation/Source=1", type, "Solver/Maximum iterations=1"}), RunError);
+  }
+
+
+  TEST(Solve, HandlesMeshesWithNoOrOneFreeUnknown)
+  {
+    EXPECT_EQ(result_of(run({"Mesh/Cells=1", "Equation/Source=1"})).max, 0);
+    // FVE's stencil has the centre 3, and the control volume has the area 1/4.
+    for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=direct"})
+      EXPECT_NEAR(result_of(run({"Mesh/Cells=2", "Equation/Source=1", type})).max, 1. / 12, 1e-14);
+  }
+} // namespace fve::cases
