@@ -1,0 +1,204 @@
+#include <fstream>
+#include <set>
+
+#include "cases.h"
+
+// Each example in prm/ is held to a fact that does not come from the program.
+
+namespace fve::cases
+{
+  namespace
+  {
+    const std::filesystem::path examples = FVE_SOURCE_DIR "/prm";
+
+
+    Summary
+    run_example(const std::string &name, const Case &overrides = {})
+    {
+      return run(overrides, {}, examples / (name + ".prm"));
+    }
+
+
+    /// Of a box cut into layers across the flow, and into strands along it. Joining the strands
+    /// between layers can only raise the conductance, and parting them can only lower it.
+    struct Conductance
+    {
+      double lower = 0, upper = 0;
+    };
+
+    /// `blocks[strand][layer]` is the conductance of one block along the flow.
+    Conductance
+    conductance_of(const std::vector<std::vector<double>> &blocks)
+    {
+      Conductance         result;
+      std::vector<double> layers(blocks[0].size());
+      for (const std::vector<double> &strand : blocks)
+        {
+          double resistance = 0;
+          for (std::size_t layer = 0; layer < layers.size(); ++layer)
+            {
+              resistance += 1 / strand[layer];
+              layers[layer] += strand[layer];
+            }
+          result.lower += 1 / resistance;
+        }
+
+      double resistance = 0;
+      for (const double layer : layers)
+        resistance += 1 / layer;
+      result.upper = 1 / resistance;
+      return result;
+    }
+
+
+    std::vector<double>
+    read_permeabilities()
+    {
+      std::ifstream       in(examples / "darcy_permeability.txt");
+      std::vector<double> values;
+      for (std::string line; std::getline(in, line);)
+        {
+          std::istringstream numbers(line);
+          for (double value = 0; numbers >> value;)
+            values.push_back(value);
+        }
+      return values;
+    }
+  } // namespace
+
+
+  TEST(Examples, Paper)
+  {
+    // The rows of Zhang and Tang's Table 1 that they label h = 1/8 and 1/16.
+    const Summary summary = run_example("paper", {"Refinement/Cycles=5"});
+    EXPECT_NEAR(error_of(summary.cycles[3].methods.at(Method::fve), "stress_points"), 0.3099, 3e-3);
+    EXPECT_NEAR(error_of(result_of(summary), "stress_points"), 0.07856, 8e-4);
+  }
+
+
+  TEST(Examples, NafemsT4)
+  {
+    const Summary summary = run_example("nafems_t4");
+    for (const Method method : {Method::fve, Method::galerkin})
+      {
+        const Extrapolation &probe = summary.extrapolated.at(method).probes.at(0);
+        EXPECT_NEAR(result_of(summary, method).probes[0].value, 18.25, 0.005);
+        EXPECT_NEAR(probe.limit, 18.25, 0.005);
+        EXPECT_NEAR(probe.order, 2, 0.1);
+      }
+  }
+
+
+  TEST(Examples, ThermalBridge)
+  {
+    // The wall without the slab loses less. More is lost if the slab conducts perfectly where it
+    // stands out, and the faces of the wall's layers are isothermal.
+    const double wall = 1.2 / (0.13 + 0.2 / 0.8 + 0.12 / 0.035 + 0.04);
+    const double most = 1 / (0.13 / 2.4 + 0.2 / (1.2 * 0.8 + 0.2 * 2.3) +
+                             0.12 / (1.2 * 0.035 + 0.2 * 2.3) + 0.04 / 2.6);
+
+    const Summary summary = run_example("thermal_bridge");
+    const double  loss    = outflow_of(result_of(summary), "outside");
+    EXPECT_GT(loss, 25 * wall);
+    EXPECT_LT(loss, 25 * most);
+
+    for (const Method method : {Method::fve, Method::galerkin})
+      {
+        const MethodResult result = result_of(summary, method);
+        EXPECT_NEAR(total_outflow(result), 0, 1e-6);
+        EXPECT_EQ(outflow_of(result, "cut"), 0);
+      }
+
+    // Galerkin's flow is an upper bound, by Dirichlet's principle.
+    const auto &[name, outside] = summary.extrapolated.at(Method::fve).outflows.at(1);
+    ASSERT_EQ(name, "outside");
+    EXPECT_EQ(outside.remark, "");
+    EXPECT_LT(outside.limit, outflow_of(result_of(summary, Method::galerkin), "outside"));
+    EXPECT_NEAR(
+      outflow_of(result_of(summary, Method::galerkin), "outside"), loss, outside.uncertainty);
+  }
+
+
+  TEST(Examples, Darcy)
+  {
+    const Summary pumped = run_example("darcy");
+    for (const auto &[method, result] : pumped.cycles.back().methods)
+      EXPECT_NEAR(total_outflow(result), -2e-5, 1e-12);
+
+    const std::vector<double> permeabilities = read_permeabilities();
+    ASSERT_EQ(permeabilities.size(), 32 * 16);
+    std::vector<std::vector<double>> blocks(16);
+    for (std::size_t i = 0; i < permeabilities.size(); ++i)
+      blocks[i / 32].push_back(permeabilities[i] * 9.869e-16 / 1e-3); // the cells are square
+    const auto [lower, upper] = conductance_of(blocks);
+
+    const MethodResult idle = result_of(run_example("darcy", {"Well pump/Rate=0"}));
+    EXPECT_GT(outflow_of(idle, "xmax"), 1e6 * lower);
+    EXPECT_LT(outflow_of(idle, "xmax"), 1e6 * upper);
+    EXPECT_LT(result_of(pumped).probes[0].value, idle.probes[0].value);
+  }
+
+
+  TEST(Examples, Anchor3d)
+  {
+    const double steel = 0.01 * 0.01, rest = 0.2 * 0.2 - steel;
+    const auto [lower, upper] =
+      conductance_of({{steel * 2 / 0.2, steel * 50 / 0.1}, {rest * 2 / 0.2, rest * 0.04 / 0.1}});
+
+    const Summary summary = run_example("anchor_3d");
+    for (const auto &[method, result] : summary.cycles.back().methods)
+      {
+        EXPECT_GT(outflow_of(result, "xmax"), 20 * lower);
+        EXPECT_LT(outflow_of(result, "xmax"), 20 * upper);
+        EXPECT_NEAR(total_outflow(result), 0, 1e-7);
+      }
+  }
+
+
+  TEST(Examples, LShape)
+  {
+    const Summary summary = run_example("l_shape");
+    for (const CycleResult &cycle : summary.cycles)
+      {
+        const MethodResult &result = cycle.methods.at(Method::fve);
+        EXPECT_GT(result.bound->estimate, error_of(result, "energy"));
+      }
+
+    // Global refinement would give 1/3.
+    const CycleResult &coarse = summary.cycles.end()[-5], &fine = summary.cycles.back();
+    const double       gain =
+      error_of(coarse.methods.at(Method::fve), "energy") / error_of(result_of(summary), "energy");
+    EXPECT_NEAR(std::log(gain) / std::log(1. * fine.unknowns / coarse.unknowns), 0.5, 0.06);
+  }
+
+
+  TEST(Examples, Uneven)
+  {
+    const Summary summary = run_example("uneven");
+    EXPECT_NEAR(order_of(summary, "vertices"), 1, 0.05);
+    EXPECT_NEAR(order_of(summary, "edges"), 1, 0.05);
+    EXPECT_NEAR(order_of(summary, "recovered"), 2, 0.05);
+  }
+
+
+  TEST(Examples, EachHasATest)
+  {
+    // anchor_3d.prm belongs to Anchor3d.
+    const auto letters_of = [](const std::string &name) {
+      std::string letters;
+      for (const unsigned char c : name)
+        if (c != '_')
+          letters += static_cast<char>(std::tolower(c));
+      return letters;
+    };
+
+    const testing::TestSuite &suite = *testing::UnitTest::GetInstance()->current_test_suite();
+    std::set<std::string>     tested;
+    for (int i = 0; i < suite.total_test_count(); ++i)
+      tested.insert(letters_of(suite.GetTestInfo(i)->name()));
+
+    for (const auto &file : std::filesystem::directory_iterator(examples))
+      EXPECT_TRUE(file.path().extension() != ".prm" || tested.count(letters_of(file.path().stem())))
+        << file.path();
+  }
+} // namespace fve::cases
