@@ -15,6 +15,10 @@ if(FVE_IS_TOP_LEVEL)
   set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 endif()
 
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+
+include(CheckLinkerFlag)
 include(GNUInstallDirs)
 include(source/cmake/deal_ii.cmake)
 find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
@@ -30,9 +34,20 @@ target_compile_options(fve_options INTERFACE
   # GCC 12 raises these within fmt's and its own AVX-512 headers.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-maybe-uninitialized>
   $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
-target_compile_definitions(fve_options INTERFACE FVE_VERSION="${PROJECT_VERSION}" OMPI_SKIP_MPICXX)
+target_compile_definitions(fve_options INTERFACE
+  FVE_VERSION="${PROJECT_VERSION}" FVE_64BIT_INDICES=$<BOOL:${DEAL_II_WITH_64BIT_INDICES}> OMPI_SKIP_MPICXX)
 target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
 target_include_directories(fve_options SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
+set(common_headers
+  <algorithm> <cmath> <functional> <map> <memory> <optional> <string> <vector>
+  <fmt/format.h> <mpi.h> <xsimd/xsimd.hpp>)
+
+# deal.II names over a hundred libraries. The default linker takes 20 s to read them, and a program
+# would load the unused ones too.
+check_linker_flag(CXX "-fuse-ld=gold;LINKER:--as-needed" FVE_HAVE_GOLD)
+if(FVE_HAVE_GOLD)
+  target_link_options(fve_options INTERFACE -fuse-ld=gold LINKER:--as-needed)
+endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
 list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
@@ -41,14 +56,13 @@ add_library(fve::fve ALIAS fve_library)
 set_target_properties(fve_library PROPERTIES
   OUTPUT_NAME fve EXPORT_NAME fve POSITION_INDEPENDENT_CODE ON)
 target_compile_options(fve_library PRIVATE -fno-semantic-interposition)
+target_precompile_headers(fve_library PRIVATE ${common_headers})
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt)
 
 add_executable(fve source/main.cc)
 target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
-# deal.II names over a hundred libraries, and loading the unused ones takes time.
-target_link_options(fve PRIVATE $<$<PLATFORM_ID:Linux>:LINKER:--as-needed>)
 
 include(source/cmake/install.cmake)
 if(FVE_IS_TOP_LEVEL AND BUILD_TESTING)

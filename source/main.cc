@@ -100,6 +100,8 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI ca
   try
     {
       run(argc, argv, runtime, {speaks ? std::cout : nowhere, speaks ? std::cerr : nowhere});
+      if (speaks && !std::cout.flush())
+        throw RunError("fve: cannot write to standard output.");
       return 0;
     }
   catch (const po::error &error)

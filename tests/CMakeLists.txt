@@ -4,7 +4,8 @@ find_package(MPI REQUIRED COMPONENTS C)
 file(GLOB_RECURSE test_sources CONFIGURE_DEPENDS *_test.cc)
 add_executable(fve_tests main.cc cases.cc ${test_sources})
 target_include_directories(fve_tests PRIVATE .)
-target_compile_options(fve_tests PRIVATE -O1)
+target_compile_options(fve_tests PRIVATE -Og)
+target_precompile_headers(fve_tests PRIVATE ${common_headers} <gtest/gtest.h>)
 target_compile_definitions(fve_tests PRIVATE
   FVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" FVE_PROGRAM="$<TARGET_FILE:fve>"
   FVE_MPIEXEC="${MPIEXEC_EXECUTABLE}")

@@ -40,23 +40,32 @@ namespace fve::cases
       {
         const double a = wave(), b = wave(), c = wave();
         map += fmt::format("{0}{1} + {2}*{1}*(1 - {1})*sin({3}*x + {4}*y + {5}*{6})",
-                           d == 0 ? "" : "; ", "xyz"[d], 3 / (4 + a + b + c), a, b, c, dim == 3 ? "z" : "1");
+                           d == 0 ? "" : "; ",
+                           "xyz"[d],
+                           3 / (4 + a + b + c),
+                           a,
+                           b,
+                           c,
+                           dim == 3 ? "z" : "1");
       }
-    return {fmt::format("Dimension={}", dim), fmt::format("Mesh/Cells={}", cells), "Mesh/Map=" + map};
+    return {
+      fmt::format("Dimension={}", dim), fmt::format("Mesh/Cells={}", cells), "Mesh/Map=" + map};
   }
 
 
   Case
   full_tensor(const unsigned int dim)
   {
-    return {dim == 2 ? "Equation/Diffusion=3; 1; 0.5; 2" : "Equation/Diffusion=3; 1; 0; 0.5; 2; 0.5; 0; 0.5; 1"};
+    return {dim == 2 ? "Equation/Diffusion=3; 1; 0.5; 2" :
+                       "Equation/Diffusion=3; 1; 0; 0.5; 2; 0.5; 0; 0.5; 1"};
   }
 
 
   Scratch::Scratch(const Processes &processes)
     : processes(processes)
   {
-    path = std::filesystem::temp_directory_path() / fmt::format("fve-test-{:.0f}", processes.max(std::random_device()()));
+    path = std::filesystem::temp_directory_path() /
+           fmt::format("fve-test-{:.0f}", processes.max(std::random_device()()));
     if (processes.rank() == 0)
       std::filesystem::create_directory(path);
     MPI_Barrier(processes.communicator);
@@ -92,7 +101,8 @@ namespace fve::cases
   Settings
   settings_of(const Case &overrides, const std::string &file)
   {
-    return file.empty() ? read_settings("", "test.prm", overrides) : read_settings(read_file(file, {}), file, overrides);
+    return file.empty() ? read_settings("", "test.prm", overrides) :
+                          read_settings(read_file(file, {}), file, overrides);
   }
 
 
@@ -101,9 +111,11 @@ namespace fve::cases
   {
     const Scratch scratch(processes);
     std::ostream  nowhere(nullptr);
-    return run_study(settings_of(Case{"Output/Fields=none", "Output/Directory=" + scratch.path.string()} + overrides, file),
-                     processes,
-                     {nowhere, nowhere});
+    return run_study(
+      settings_of(
+        Case{"Output/Fields=none", "Output/Directory=" + scratch.path.string()} + overrides, file),
+      processes,
+      {nowhere, nowhere});
   }
 
 
@@ -141,7 +153,8 @@ namespace fve::cases
   double
   order_of(const Summary &summary, const std::string &error, const Method method)
   {
-    return std::log2(error_of(summary.cycles.end()[-2].methods.at(method), error) / error_of(result_of(summary, method), error));
+    return std::log2(error_of(summary.cycles.end()[-2].methods.at(method), error) /
+                     error_of(result_of(summary, method), error));
   }
 
 
@@ -161,8 +174,14 @@ namespace fve::cases
 
 
   template <int dim>
-  Posed<dim>::Posed(const Case &overrides, const unsigned int rounds, const unsigned int seed, const Processes &processes)
-    : settings(settings_of(Case{fmt::format("Dimension={}", dim), rounds > 0 ? "Refinement/Strategy=adaptive" : "Refinement/Strategy=global"} + overrides))
+  Posed<dim>::Posed(const Case        &overrides,
+                    const unsigned int rounds,
+                    const unsigned int seed,
+                    const Processes   &processes)
+    : settings(settings_of(
+        Case{fmt::format("Dimension={}", dim),
+             rounds > 0 ? "Refinement/Strategy=adaptive" : "Refinement/Strategy=global"} +
+        overrides))
   {
     Mesh<dim> mesh(settings, processes);
     Grid<dim> grid = mesh.make_grid();
@@ -181,8 +200,9 @@ namespace fve::cases
         mesh.refine(grid, cells);
         grid = mesh.make_grid();
       }
-    auto problem = std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
-    stage        = make_stage(settings, mesh, problem, std::move(grid));
+    auto problem =
+      std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
+    stage = make_stage(settings, mesh, problem, std::move(grid));
   }
 
   template struct Posed<2>;

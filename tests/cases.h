@@ -84,7 +84,10 @@ namespace fve::cases
   template <int dim>
   struct Posed
   {
-    explicit Posed(const Case &overrides, unsigned int rounds = 0, unsigned int seed = 0, const Processes &processes = {});
+    explicit Posed(const Case      &overrides,
+                   unsigned int     rounds    = 0,
+                   unsigned int     seed      = 0,
+                   const Processes &processes = {});
 
     SolvedStage<dim>
     solve() const

@@ -2,10 +2,9 @@
 #include <fve/analysis/bound.h>
 #include <fve/analysis/outflow.h>
 #include <fve/base/progress.h>
-#include <fve/base/threads.h>
+#include <fve/discretization/integrate.h>
 
 #include <limits>
-#include <numeric>
 
 namespace fve
 {
@@ -17,6 +16,8 @@ namespace fve
       BoundSums bound;
       double    largest_residual = 0;
       double    largest_size     = 0;
+      /// With FVE's quadrature.
+      double net_source = 0;
     };
 
 
@@ -54,6 +55,10 @@ namespace fve
       {
         const Block<dim> &block = work.block;
         balance.compute_flows(block, work.flows);
+        for (Index c = 0; c < block.n_own; ++c)
+          for (const SubCellSupply &supply : work.flows[c / n_lanes].supplies)
+            sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
+
         work.residuals.assign(block.stars.size(), 0.);
         for (std::size_t s = 0; s < block.stars.size(); ++s)
           if (const Star &star = block.stars[s]; !star.hangs)
@@ -115,6 +120,28 @@ namespace fve
     };
 
 
+    template <int dim>
+    double
+    galerkin_net_source(const Domain<dim> &domain, const Solution &solution)
+    {
+      const Rule<dim> &rule = Rules<dim>::get(domain.problem->quadrature_points).on_cell;
+
+      const auto supply = [&](CellBatch<dim> &cells) {
+        const Multilinear<dim, Batch> u = cells.function(solution.values);
+        const auto [c, f]               = cells.reaction_and_source(rule);
+        Vec<1, Batch> sum{{0.}};
+        for (const RulePoint<dim> &q : rule.points)
+          sum[0] += (f[q.index] - c[q.index] * (u.value(q.xi) + solution.level)) *
+                    cells.determinant(q.xi) * q.weight;
+        return sum;
+      };
+      double total = integrate<1>(domain, supply, Method::galerkin)[0];
+      for (const WellSettings &well : domain.problem->wells)
+        total += well.rate;
+      return total;
+    }
+
+
     /// For each probe, the mean of `value_at(s)` over its sites s.
     template <int dim, typename ValueAt>
     std::vector<double>
@@ -152,8 +179,7 @@ namespace fve
     const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
     for (std::size_t part = 0; part < outflows.size(); ++part)
       result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
-    // The fluxes between nodes cancel in the sum of all equations.
-    result.net_source = std::accumulate(outflows.begin(), outflows.end(), solution.unbalanced);
+
 
     const std::vector<double> values = mean_at_probes(grid, request, [&](const std::size_t s) {
       const Site<dim> &site = request.probe_sites[s];
@@ -201,6 +227,7 @@ namespace fve
         {
           total.errors += sums.errors;
           total.bound += sums.bound;
+          total.net_source += sums.net_source;
           total.largest_residual = std::max(total.largest_residual, sums.largest_residual);
           total.largest_size     = std::max(total.largest_size, sums.largest_size);
         }
@@ -209,6 +236,8 @@ namespace fve
     const double residual = grid.processes().max(total.largest_residual);
     const double size     = grid.processes().max(total.largest_size);
     result.imbalance      = size == 0 ? 0 : residual / size;
+    result.net_source = solution.method == Method::fve ? grid.processes().sum(total.net_source) :
+                                                         galerkin_net_source(domain, solution);
     if (analysis.errors)
       result.errors = analysis.errors->finish(total.errors);
     if (analysis.bound)

@@ -1,4 +1,5 @@
 #include <fve/analysis/bound.h>
+#include <fve/discretization/integrate.h>
 
 namespace fve
 {
@@ -19,6 +20,35 @@ namespace fve
       const double       n_cells = domain.grid.n_global_cells();
       return std::max(n + (n_cells <= 256 ? 4 : n_cells <= (dim == 2 ? 65536 : 8192) ? 1 : 0), 2U);
     }
+
+
+    template <int dim>
+    bool
+    diffusion_jumps_within_cells(const Domain<dim> &domain)
+    {
+      const std::vector<Material> &materials = domain.problem->materials;
+      if (!domain.grid.processes().any(std::any_of(
+            materials.begin(), materials.end(), [](auto &m) { return bool(m.switches); })))
+        return false;
+
+      const Rule<dim> &rule  = Rules<dim>::get(2).on_sub_cells;
+      const auto       jumps = [&](CellBatch<dim> &cells) {
+        Vec<1, Batch> found{{0.}};
+        const Batch  *values = nullptr;
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          {
+            const Datum &switches = domain.material_of(cells.cells[lane]).switches;
+            if (switches &&
+                (lane == 0 || &switches != &domain.material_of(cells.cells[lane - 1]).switches))
+              values = cells.evaluate(switches, rule);
+            for (std::size_t i = 0; i < switches.n_outputs * rule.points.size(); ++i)
+              if (std::abs(lane_of(values[i] - values[i - i % rule.points.size()], lane)) > 0)
+                set_lane(found[0], lane, 1);
+          }
+        return found;
+      };
+      return integrate<1>(domain, jumps)[0] > 0;
+    }
   } // namespace
 
 
@@ -30,6 +60,7 @@ namespace fve
     energy += other.energy;
     defect += other.defect;
     lifts_unsymmetric |= other.lifts_unsymmetric;
+    lifts_unresolved |= other.lifts_unresolved;
     return *this;
   }
 
@@ -126,7 +157,7 @@ namespace fve
     const Batch              *reaction  = cell.reaction_and_source(behind).reaction;
     const unsigned int        normal    = face.direction();
 
-    double square = 0;
+    double square = 0, rise = 0, size = 0;
     for (const RulePoint<dim> &q : behind.points)
       {
         const double *near = &delta[q.index / 2 * (2 * dim - 1)];
@@ -136,6 +167,9 @@ namespace fve
         slope[normal] = near[0] * face.sign();
         for (unsigned int t = 1; t < dim; ++t)
           slope[(normal + t) % dim] = (near[2 * t] - near[2 * t - 1]) / (2 * step) * fade;
+
+        rise += (near[2] - near[1]) / (2 * step) * q.weight;
+        size += std::abs(near[2] - near[1]) / (2 * step) * q.weight;
 
         const Metric<dim>    &metric   = cell.metric(q.xi);
         const Vec<dim, Batch> gradient = metric.gradient(slope);
@@ -148,6 +182,10 @@ namespace fve
           for (int j = 0; j < i; ++j)
             sums.lifts_unsymmetric |= std::abs(a[i][j] - a[j][i]) > 1e-12 * (a[i][i] + a[j][j]);
       }
+
+    // In 2D, δ is zero at both ends of the face, so its slope must add up to nothing.
+    sums.lifts_unresolved |= dim == 2 && std::abs(rise) > 0.9 * size &&
+                             size > 1e-9 * (std::abs(solution.level) + std::abs(u.coefficients[0]));
     return std::sqrt(square);
   }
 
@@ -279,6 +317,11 @@ namespace fve
         "a well's energy is infinite, so errors near wells count for less");
     if (constraints.dirichlet_values_jump)
       bound.caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
+    else if (processes.any(sums.lifts_unresolved) && lifts)
+      bound.caveats.emplace_back("the Dirichlet values jump or swing within a face");
+    if (diffusion_jumps_within_cells(domain))
+      bound.caveats.emplace_back(
+        "the diffusion jumps within cells, where quadrature cannot follow it");
     if (lifts && dim == 3)
       bound.caveats.emplace_back("the mesh only approximates the Dirichlet values, in 3D");
     if (processes.any(sums.lifts_unsymmetric) && lifts)

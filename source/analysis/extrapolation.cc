@@ -13,7 +13,7 @@ namespace fve
 
     const double ratio = first / second;
     if (!(ratio > 1))
-      return {"does not converge monotonically"};
+      return {ratio > 0 ? "does not converge" : "does not converge monotonically"};
 
     // The scheme is of second order, so much more than that is chance and earns no credit.
     const double credible_ratio = std::min(ratio, 8.);

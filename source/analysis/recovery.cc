@@ -1,11 +1,10 @@
-#include <fve/analysis/polynomial_fit.h>
 #include <fve/analysis/recovery.h>
 #include <fve/base/threads.h>
 #include <fve/discretization/cell_batch.h>
 
 #include <boost/container_hash/hash.hpp>
 
-#include <utility>
+#include <bitset>
 
 namespace fve
 {
@@ -195,19 +194,21 @@ namespace fve
 
   template <int dim>
   void
-  Recovery<dim>::recover(const Block<dim>                  &block,
-                         const Array<double>               &values,
-                         std::vector<CornerGradients<dim>> &gradients) const
+  Recovery<dim>::fit_stars(const Block<dim>    &block,
+                           const Array<double> &values,
+                           StarFits            &fits) const
   {
-    gradients.resize(block.n_own);
-    std::vector<unsigned int> fitted(block.n_own); // sets of vertices
+    fits.gradients.resize(block.stars.size());
+    fits.stars.resize(block.n_own);
+    fits.vertices.assign(block.n_own, 0);
 
-    FitQueue stars(grid, values, [&](const FitTask<dim> &task, const Index s) {
+    FitQueue queue(grid, values, [&](const FitTask<dim> &task, const Index s) {
+      fits.gradients[s] = task.gradient;
       for (const Corner<dim> &corner : block.corners_of(block.stars[s]))
         if (corner.cell < block.n_own && task.is_quadratic)
           {
-            gradients[corner.cell][corner.vertex] = task.gradient.at_centre;
-            fitted[corner.cell] |= 1U << corner.vertex;
+            fits.stars[corner.cell][corner.vertex] = s;
+            fits.vertices[corner.cell] |= 1U << corner.vertex;
           }
     });
     for (Index s = 0; s < block.stars.size(); ++s)
@@ -225,7 +226,7 @@ namespace fve
           continue;
 
         FitTask<dim> &task =
-          stars.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
+          queue.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
         if (is_plain)
           list_star_nodes(block, star, task.nodes);
         else
@@ -233,40 +234,76 @@ namespace fve
             for (const Index node : regular_nodes(grid, block.cells[corner.cell]))
               include(task.nodes, node);
       }
-    stars.finish();
+    queue.finish();
+  }
 
-    std::vector<Index> pending, retry, cells;
-    for (Index c = 0; c < block.n_own; ++c)
-      if (fitted[c] + 1 != 1U << n_vertices<dim>)
-        pending.push_back(c);
 
-    FitQueue patches(grid, values, [&](const FitTask<dim> &task, const Index c) {
-      // A linear fit is best on the fewest cells, so wider rings count only if they give a
-      // quadratic.
-      const bool is_first = !bit(fitted[c], n_vertices<dim>);
-      fitted[c] |= 1U << n_vertices<dim>;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (!bit(fitted[c], v) && (is_first || task.is_quadratic))
-          gradients[c][v] = task.gradient(grid.positions[block.nodes[c][v]]);
-      if (!task.is_quadratic && task.nodes.size() > n_vertices<dim>)
-        retry.push_back(c);
-    });
-    for (unsigned int n_rings = 1; n_rings <= most_rings; ++n_rings)
+  template <int dim>
+  void
+  Recovery<dim>::fit_rings(const Block<dim>                  &block,
+                           const Array<double>               &values,
+                           std::vector<Index>                 pending,
+                           std::vector<CornerGradients<dim>> &gradients) const
+  {
+    for (unsigned int n_rings = 1; n_rings <= most_rings && !pending.empty(); ++n_rings)
       {
+        std::vector<Index> retry, cells;
+        FitQueue           queue(grid, values, [&](const FitTask<dim> &task, const Index c) {
+          // A linear fit is best on the fewest cells, so wider rings count only for a quadratic.
+          if (n_rings == 1 || task.is_quadratic)
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              gradients[c][v] = task.gradient(grid.positions[block.nodes[c][v]]);
+          if (!task.is_quadratic && task.nodes.size() > n_vertices<dim>)
+            retry.push_back(c);
+        });
         for (const Index c : pending)
           {
-            const bool    has_inner_vertex = fitted[c] % (1U << n_vertices<dim>) != 0;
-            FitTask<dim> &task             = patches.add(
-              c, grid.centre(block.cells[c]), has_inner_vertex ? round_inner_vertex : elsewhere);
-            const PerVertex<dim, Index> own = regular_nodes(grid, block.cells[c]);
-            task.nodes.assign(own.begin(), own.end());
-            cells.assign(1, block.cells[c]);
-            for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)
+                      FitTask<dim>               &task = queue.add(c, grid.centre(block.cells[c]), elsewhere);
+                      const PerVertex<dim, Index> own = regular_nodes(grid, block.cells[c]);
+                      task.nodes.assign(own.begin(), own.end());
+                      cells.assign(1, block.cells[c]);
+                      for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)
               ++ring;
           }
-        patches.finish();
-        pending = std::exchange(retry, {});
+        queue.finish();
+        pending = retry;
       }
+  }
+
+
+  template <int dim>
+  void
+  Recovery<dim>::recover(const Block<dim>                  &block,
+                         const Array<double>               &values,
+                         std::vector<CornerGradients<dim>> &gradients) const
+  {
+    thread_local StarFits storage;
+    StarFits             &fits = storage;
+    fit_stars(block, values, fits);
+
+    gradients.resize(block.n_own);
+    std::vector<Index> without_star;
+    for (Index c = 0; c < block.n_own; ++c)
+      if (fits.vertices[c] == 0)
+        without_star.push_back(c);
+      else
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          if (bit(fits.vertices[c], v))
+            gradients[c][v] = fits.gradients[fits.stars[c][v]].at_centre;
+          else
+            {
+              Vec<dim>     sum{};
+              unsigned int count = 0;
+              for (unsigned int n_edges = 1; count == 0; ++n_edges)
+                for (unsigned int w = 0; w < n_vertices<dim>; ++w)
+                  if (bit(fits.vertices[c], w) && std::bitset<dim>(v ^ w).count() == n_edges)
+                    {
+                      sum += fits.gradients[fits.stars[c][w]](grid.positions[block.nodes[c][v]]);
+                      ++count;
+                    }
+              gradients[c][v] = sum * (1. / count);
+            }
+    fit_rings(block, values, std::move(without_star), gradients);
   }
 
 

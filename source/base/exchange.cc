@@ -9,6 +9,9 @@ namespace fve
 {
   using dealii::ArrayView;
 
+  static_assert(std::is_same_v<GlobalIndex, dealii::types::global_dof_index>);
+
+
   struct Exchange::Partitioner : dealii::Utilities::MPI::Partitioner
   {
     using dealii::Utilities::MPI::Partitioner::Partitioner;

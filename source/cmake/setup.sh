@@ -28,7 +28,7 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake ninja-build ccache libdeal.ii-dev libboost-program-options-dev \
-    libfmt-dev nlohmann-json3-dev libxsimd-dev openmpi-bin "$@"
+    libfmt-dev nlohmann-json3-dev libxsimd-dev openmpi-bin
 }
 
 # configure DIRECTORY [CMAKE_OPTION...]: prints CMake's output only if it fails.
@@ -54,7 +54,8 @@ build() {
   local directory=$1
   shift
   # ccache cannot tell what -march=native stands for, so the processor goes into its key.
-  CCACHE_BASEDIR=$root CCACHE_COMPILERCHECK="string:$(c++ -march=native -Q --help=target -v 2>&1 |
-    grep -E '^  -m|^gcc version' | cksum)" \
+  local compiler
+  compiler=$({ c++ --version && c++ -march=native -Q --help=target; } 2>&1 | cksum)
+  CCACHE_COMPILERCHECK="string:$compiler" CCACHE_SLOPPINESS=pch_defines,time_macros \
     cmake --build "$directory" --parallel "$(nproc)" --target "${@:-all}" >&2
 }

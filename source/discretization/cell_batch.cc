@@ -17,7 +17,7 @@ namespace fve
 
     /// By Sylvester's criterion for the symmetric part.
     template <int dim>
-    Mask
+    [[gnu::always_inline]] inline Mask
     is_positive_definite(const Matrix<dim, Batch> &a)
     {
       const Matrix<dim, Batch> s    = symmetric_part(a);
@@ -112,12 +112,16 @@ namespace fve
     Batch             *exact   = room_for(dim * n, x);
     if (!rule.touches_surface)
       {
-        const auto &c = map.coefficients;
-        for (const RulePoint<dim> &q : rule.points)
-          if (is_aligned)
-            for (int d = 0; d < dim; ++d)
-              exact[d * n + q.index] = c[0][d] + c[1U << d][d] * q.xi[d];
-          else
+        if (is_aligned)
+          for (int d = 0; d < dim; ++d)
+            {
+              const Batch start = map.coefficients[0][d], side = map.coefficients[1U << d][d];
+              Batch      *next = exact + d * n;
+              for (const RulePoint<dim> &q : rule.points)
+                *next++ = start + side * q.xi[d];
+            }
+        else
+          for (const RulePoint<dim> &q : rule.points)
             {
               const Vec<dim, Batch> point = map.value(q.xi);
               for (int d = 0; d < dim; ++d)

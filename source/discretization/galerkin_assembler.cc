@@ -21,7 +21,7 @@ namespace fve
       explicit SpareCell(const unsigned int n_points)
         : fe(1)
         , fe_values(fe, QGauss<dim>(n_points), update_values | update_gradients | update_JxW_values)
-        , fe_face_values(fe, QGauss<dim - 1>(n_points), update_values | update_JxW_values)
+        , face_quadrature(n_points)
       {
         GridGenerator::hyper_cube(triangulation);
       }
@@ -40,7 +40,7 @@ namespace fve
       Triangulation<dim> triangulation;
       FE_Q<dim>          fe;
       FEValues<dim>      fe_values;
-      FEFaceValues<dim>  fe_face_values;
+      QGauss<dim - 1>    face_quadrature;
     };
 
 
@@ -126,8 +126,11 @@ namespace fve
               if (!domain.is_dirichlet(face))
                 {
                   single.reinit(cell);
-                  spare.fe_face_values.reinit(spare.triangulation.begin(), face.number);
-                  add_face_terms(spare.fe_face_values,
+                  // FEFaceValues keeps a cell's vertices even when told that they have moved.
+                  FEFaceValues<dim> fe_face_values(
+                    spare.fe, spare.face_quadrature, update_values | update_JxW_values);
+                  fe_face_values.reinit(spare.triangulation.begin(), face.number);
+                  add_face_terms(fe_face_values,
                                  single.boundary_data(face, rules.on_faces[face.number]),
                                  system);
                 }

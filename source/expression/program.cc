@@ -45,16 +45,22 @@ namespace fve
       const std::array<Slot, 3>                    &slots = instruction.operands;
       const std::array<const Batch *, sizeof...(i)> values{frame.read(slots[i])...};
 
-      if (frame.repeats != nullptr)
+      // Most operands repeat as the result does, or are constant, and need no table.
+      const unsigned int set     = instruction.result.set;
+      const bool         is_flat = frame.repeats == nullptr ||
+                           (frame.repeats->distinct[set].size() == frame.size &&
+                            ((slots[i].set == set || slots[i].storage == Slot::constants) && ...));
+      if (!is_flat)
         {
           const std::array<const unsigned int *, sizeof...(i)> first{
             frame.repeats->first[slots[i].set].data()...};
-          for (const unsigned int q : frame.repeats->distinct[instruction.result.set])
+          for (const unsigned int q : frame.repeats->distinct[set])
             body(q, values[i][first[i][q]]...);
         }
       else
         {
           const std::array<std::size_t, sizeof...(i)> step{slots[i].storage != Slot::constants...};
+#pragma GCC unroll 2
           for (std::size_t q = 0, size = frame.size; q < size; ++q)
             body(q, values[i][q * step[i]]...);
         }

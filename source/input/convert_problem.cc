@@ -53,19 +53,6 @@ namespace fve
     FieldSettings
     read_field_settings(const Section &section, ValueReader &reader, const unsigned int dim)
     {
-      for (const char *const taken : {"fve",
-                                      "galerkin",
-                                      "difference",
-                                      "gradient",
-                                      "exact",
-                                      "error",
-                                      "flux",
-                                      "material",
-                                      "estimate"})
-        if (section.name == taken)
-          section.origin.refuse(
-            "the ParaView files have a result under this name.\n  Choose another.");
-
       FieldSettings field;
       field.name         = section.name;
       field.origin       = section.origin;

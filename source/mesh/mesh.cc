@@ -276,8 +276,7 @@ namespace fve
     std::vector<unsigned int> pieces;
     pieces.reserve(grid.patches.size());
     for (const Patch &patch : grid.patches)
-      pieces.push_back(
-        coarse_pieces[state->cells[patch.active_cell_index]->id().get_coarse_cell_id()]);
+      pieces.push_back(coarse_pieces[coarse_index<dim>(state->cells[patch.active_cell_index])]);
     return pieces;
   }
 

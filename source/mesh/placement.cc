@@ -148,6 +148,17 @@ namespace fve
 
 
   template <int dim>
+  unsigned int
+  coarse_index(const TriaCell<dim> &cell)
+  {
+    typename dealii::Triangulation<dim>::cell_iterator ancestor = cell;
+    while (ancestor->level() > 0)
+      ancestor = ancestor->parent();
+    return ancestor->index();
+  }
+
+
+  template <int dim>
   void
   place_by_refinement(const TriaCell<dim>   &cell,
                       const Lattice<dim>    &lattice,
@@ -185,7 +196,7 @@ namespace fve
       lower += reference_vertex<dim>(child) * (size /= 2);
 
     constexpr unsigned int n_points = power(3, dim);
-    const Vec<dim>        *support  = &curved_points[id.get_coarse_cell_id() * n_points];
+    const Vec<dim>        *support  = &curved_points[coarse_index<dim>(cell) * n_points];
     for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
       std::array<std::array<double, 3>, dim> lagrange;
       for (int d = 0; d < dim; ++d)
@@ -239,6 +250,10 @@ namespace fve
   }
 
 
+  template unsigned int
+  coarse_index<2>(const TriaCell<2> &);
+  template unsigned int
+  coarse_index<3>(const TriaCell<3> &);
   template void
   refuse_folded_cells(const Grid<2> &, const Origin &, const std::string &);
   template void

@@ -76,7 +76,8 @@ namespace fve
                   curve.points.emplace_back(std::log10(is_adaptive ? cycle.unknowns : cycle.h),
                                             std::log10(value));
               }
-            if (!curve.points.empty())
+            // Adaptivity is for singular solutions, whose gradient has no largest error.
+            if (!curve.points.empty() && !(is_adaptive && name == "stress_points"))
               curves.push_back(curve);
           }
       return curves;
@@ -177,19 +178,18 @@ namespace fve
         return;
       }
 
-    const Curve highest = curves.front(), lowest = curves.back();
-    if (is_adaptive)
-      {
-        curves.push_back(
-          reference(highest, -1. / dim, 0.3, fmt::format("slope -1/{}", dim), "1 3"));
-        curves.push_back(
-          reference(lowest, -2. / dim, -0.3, dim == 2 ? "slope -1" : "slope -2/3", "8 3 1 3"));
-      }
-    else
-      {
-        curves.push_back(reference(highest, 1, 0.3, "slope 1", "1 3"));
-        curves.push_back(reference(lowest, 2, -0.3, "slope 2", "8 3 1 3"));
-      }
+    const Curve  highest = curves.front(), lowest = curves.back();
+    const double per_order = is_adaptive ? -1. / dim : 1;
+    curves.push_back(reference(
+      highest, per_order, 0.3, is_adaptive ? fmt::format("slope -1/{}", dim) : "slope 1", "1 3"));
+    if (curves.size() > 2)
+      curves.push_back(reference(lowest,
+                                 2 * per_order,
+                                 -0.3,
+                                 !is_adaptive ? "slope 2" :
+                                 dim == 2     ? "slope -1" :
+                                                "slope -2/3",
+                                 "8 3 1 3"));
 
     Axis x{75, 560}, y{445, 20};
     for (const Curve &curve : curves)

@@ -47,9 +47,11 @@ namespace fve
       for (std::size_t i = 0; i < outflows.size(); ++i)
         text += line(outflows[i].name,
                      [&](Method, auto &result) { return number(result.outflows[i].value); });
-      return text +
-             line("total outflow", [&](Method, auto &result) { return number(total(result)); }) +
-             line("net source", [&](Method, auto &result) { return number(result.net_source); });
+      text += line("total outflow", [&](Method, auto &result) { return number(total(result)); });
+      if (cycle.methods.begin()->second.net_source)
+        text +=
+          line("net source", [&](Method, auto &result) { return number(*result.net_source); });
+      return text;
     }
 
 
@@ -105,10 +107,15 @@ namespace fve
     std::string
     report_bound(const ErrorBound &bound)
     {
-      const std::string size = fmt::format(
-        "{:.4g} ({:.3g}% of the solution's norm)", bound.estimate, 100 * bound.relative);
+      const std::string size =
+        fmt::format("{:.4g}", bound.estimate) +
+        (std::isfinite(bound.relative) ?
+           fmt::format(" ({:.3g}% of the solution's norm)", 100 * bound.relative) :
+           "");
       if (bound.caveats.empty())
-        return "\nFVE's energy error is at most " + size + ": a bound by theorem.\n";
+        return "\nFVE's energy error is at most " + size +
+               ": a bound by theorem,\n  provided that no feature of the data lies unseen between "
+               "the Gauss points.\n";
       return fmt::format("\nFVE's energy error is about {}: an estimate and no bound, as\n  {}.\n",
                          size,
                          fmt::join(bound.caveats, ", and\n  "));

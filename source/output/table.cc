@@ -188,8 +188,7 @@ namespace fve
     for (const char *title : {is_adaptive ? "energy error" : "stress_points error",
                               "estimate",
                               "imbalance",
-                              "min",
-                              "max",
+                              "relative estimate",
                               "iterations"})
       if (const auto group =
             std::find_if(rest.begin(), rest.end(), [&](auto &g) { return g.title == title; });
@@ -278,7 +277,8 @@ namespace fve
             for (const Column &column : group.columns)
               headings.push_back(heading_of(column));
           }
-        out << fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n{} \\\\\n\\hline\n",
+        out << fmt::format("{{\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\\noindent\n\\begin{{"
+                           "tabular}}{{{}}}\n\\hline\n{} \\\\\n{} \\\\\n\\hline\n",
                            layout,
                            fmt::join(titles, " & "),
                            fmt::join(headings, " & "));
@@ -297,7 +297,7 @@ namespace fve
                 }
             out << fmt::format("{} \\\\\n", fmt::join(cells, " & "));
           }
-        out << "\\hline\n\\end{tabular}\n\n";
+        out << "\\hline\n\\end{tabular}}\\medskip\n\n";
       }
   }
 } // namespace fve

@@ -44,7 +44,8 @@ namespace fve
       list.set("ML output", 0);
       list.set("max levels", 20);
       list.set("aggregation: type", "Uncoupled");
-      list.set("aggregation: threshold", getenv("TH") ? atof(getenv("TH")) : 0.02);
+      // Lower, aggregates straddle jumps in the coefficient; higher, they fall apart on rough ones.
+      list.set("aggregation: threshold", 0.005);
       list.set("coarse: max size", 1000);
       list.set("smoother: type", "symmetric Gauss-Seidel");
       list.set("smoother: sweeps", 1);
@@ -53,10 +54,8 @@ namespace fve
           list.set("smoother: type", "IFPACK");
           list.set("smoother: ifpack type", "ILU");
           list.set("smoother: ifpack overlap", 1);
-          list.sublist("smoother: ifpack list")
-            .set("fact: level-of-fill", getenv("FILL") ? atoi(getenv("FILL")) : 1);
-          list.sublist("smoother: ifpack list")
-            .set("schwarz: reordering type", getenv("ORD") ? getenv("ORD") : "rcm");
+          list.sublist("smoother: ifpack list").set("fact: level-of-fill", 1);
+          list.sublist("smoother: ifpack list").set("schwarz: reordering type", "rcm");
         }
       return list;
     }

@@ -6,10 +6,8 @@ namespace fve
   {
     /// The smoother is Chebyshev's polynomial of this degree in the damped matrix, for the
     /// eigenvalues in [smallest, largest].
-    const unsigned int degree   = getenv("DEG") ? atoi(getenv("DEG")) : 3;
-    const double       smallest = getenv("LO") ? atof(getenv("LO")) : 0.12,
-                 largest        = getenv("HI") ? atof(getenv("HI")) : 1.05;
-    const double l1             = getenv("L1") ? atof(getenv("L1")) : 0.65;
+    constexpr unsigned int degree   = 3;
+    constexpr double       smallest = 0.1, largest = 1.05;
 
 
     /// For each slot, an estimate from above of the eigenvalues near it, which costs no iteration:
@@ -52,7 +50,7 @@ namespace fve
                     bound[i] = std::max(bound[i], image[i]);
                 }
               for (std::size_t i = 0; i < std::min<std::size_t>(run, last - start); ++i)
-                bounds[start + i] = std::max(bound[i], l1 * absolute[i]);
+                bounds[start + i] = std::max(bound[i], 0.85 * absolute[i]);
             }
         });
       return bounds;
@@ -92,6 +90,9 @@ namespace fve
                           Array<double>(coarse.n_slots),
                           {}});
       }
+
+    for (std::size_t l = 0; l + 1 < coarse_matrices.size(); ++l)
+      coarse_matrices[l].release_lower_digits();
 
     const Level    &coarsest = levels.back();
     const Exchange &nodes    = coarsest.seams.exchange;

@@ -49,35 +49,24 @@ namespace fve
       };
 
       // Each patience is about what the next course would cost, over the ten digits wanted.
-      const Course multigrid{"multigrid", geometric, 10};
-      const Course amg{"AMG", algebraic(AlgebraicSolver::Kind::amg), 8};
+      const Course multigrid{"multigrid", geometric, 7};
+      const Course amg{"AMG", algebraic(AlgebraicSolver::Kind::amg), 5};
       const Course amg_with_ilu{"AMG with ILU", algebraic(AlgebraicSolver::Kind::amg_with_ilu), 15};
       const Course direct{"the direct solver", algebraic(AlgebraicSolver::Kind::direct)};
 
-      const bool has_levels = grid.lattice.depth > 0;
-      if (getenv("ILU"))
-        return {amg_with_ilu};
-      if (type != SolverType::automatic)
-        return {type == SolverType::direct                  ? direct :
-                type == SolverType::multigrid && has_levels ? multigrid :
-                                                              amg};
-
-      const double n = grid.node_exchange.n_global;
-      if (!has_levels && n < 2000)
+      const bool   has_levels = grid.lattice.depth > 0;
+      const double n          = grid.node_exchange.n_global;
+      if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
         return {direct};
 
-      // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
-      const double factor_bytes    = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
-      const bool   direct_is_quick = n < (dim == 2 ? 3e5 : 1e4);
+      std::vector<Course> courses{has_levels && type != SolverType::amg ? multigrid : amg};
+      if (type != SolverType::automatic)
+        return courses;
+      courses.push_back(amg_with_ilu);
 
-      std::vector<Course> courses{has_levels ? multigrid : amg};
-      if (!direct_is_quick)
-        {
-          if (has_levels)
-            courses.push_back(amg);
-          courses.push_back(amg_with_ilu);
-        }
-      if (direct_is_quick || factor_bytes < grid.processes().min(available_memory()) / 2)
+      // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
+      const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
+      if (factor_bytes < grid.processes().min(available_memory()) / 2)
         courses.push_back(direct);
       return courses;
     }
@@ -88,6 +77,7 @@ namespace fve
     {
       Array<double> values;
       double        norm = 0;
+      double        sum  = 0;
     };
 
 
@@ -114,8 +104,8 @@ namespace fve
             sum += values[node];
             square += values[node] * values[node];
           }
-      solution.unbalanced = grid.processes().sum(sum);
-      return {std::move(values), std::sqrt(grid.processes().sum(square))};
+      return {
+        std::move(values), std::sqrt(grid.processes().sum(square)), grid.processes().sum(sum)};
     }
 
 
@@ -187,51 +177,53 @@ namespace fve
         const Corrector correct = course.prepare();
         const double    asked   = settings.tolerance * initial_norm;
 
-        double target = asked;
-        for (unsigned int iterations = 0;;)
+        unsigned int iterations_left = settings.maximum_iterations;
+        const auto   improve         = [&](const double target) {
+          // Recurrences drift from the true residual, so one pass does not get past 13 digits.
+          Goal goal{std::clamp(0.5 * target / residual.norm, 1e-13, 0.1), iterations_left};
+          if (!is_last)
+            goal.patience = course.patience;
+          const Outcome outcome = correct(goal, residual.values);
+          iterations_left -= outcome.iterations;
+          report.iterations += outcome.iterations;
+
+          if (outcome.converged)
+            {
+              for_each_index(solution.values.size(), [&](const std::size_t i) {
+                solution.values[i] += residual.values[i];
+              });
+              grid.constrain(solution.values);
+            }
+          release(residual.values);
+          residual = evaluate(grid, constraints, system, solution);
+          return outcome.converged;
+        };
+
+        for (double previous = HUGE_VAL; residual.norm > asked && residual.norm < previous / 2;)
+          if (previous = residual.norm; !improve(asked))
+            return false;
+
+        const Scales scales = measure_scales(grid, constraints, system, solution);
+        if (!(residual.norm <= std::max(asked, scales.rounding)))
+          return false;
+        if (residual.norm > asked)
           {
-            const double previous = residual.norm;
-
-            // Recurrences drift from the true residual, so one pass does not get past 13 digits.
-            Goal goal{std::clamp(0.5 * target / previous, 1e-13, 0.1),
-                      settings.maximum_iterations - iterations};
-            if (!is_last)
-              goal.patience = course.patience;
-            const Outcome outcome = correct(goal, residual.values);
-            iterations += outcome.iterations;
-            report.iterations += outcome.iterations;
-
-            if (outcome.converged)
-              {
-                for_each_index(solution.values.size(), [&](const std::size_t i) {
-                  solution.values[i] += residual.values[i];
-                });
-                grid.constrain(solution.values);
-              }
-            release(residual.values);
-            residual = evaluate(grid, constraints, system, solution);
-            if (!outcome.converged)
-              return residual.norm <= asked;
-
-            // Where the coefficient varies by decades, a residual that is small in the good
-            // conductor can still rival the flow through the poor one. The flows must add up too.
-            const Scales scales     = measure_scales(grid, constraints, system, solution);
-            const double allowed    = 10 * settings.tolerance * scales.flows;
-            const double unbalanced = std::abs(solution.unbalanced);
-            if (residual.norm <= asked && unbalanced <= allowed)
-              return true;
-            if (residual.norm <= asked)
-              target = residual.norm * allowed / unbalanced;
-
-            if (!(residual.norm < previous / 2))
-              {
-                if (residual.norm > asked && residual.norm <= scales.rounding)
-                  report.remarks.push_back(
-                    fmt::format("Rounding stops the residual at {:.1e}, above Solver/Tolerance.",
-                                residual.norm / initial_norm));
-                return residual.norm <= std::max(asked, scales.rounding);
-              }
+            report.remarks.push_back(
+              fmt::format("Rounding stops the residual at {:.1e}, above Solver/Tolerance.",
+                          residual.norm / initial_norm));
+            return true;
           }
+
+        // Where the coefficient varies by decades, a residual that is small for the good conductor
+        // can still rival the flow through the poor one. The flows must be accurate too.
+        const double doubt   = std::max(residual.norm, std::abs(residual.sum));
+        const double allowed = 100 * settings.tolerance * scales.flows;
+        if (doubt <= allowed || improve(residual.norm * std::max(allowed / doubt, 1e-6)))
+          return true;
+        if (is_last)
+          report.remarks.push_back(
+            fmt::format("The Tolerance is met, but the outflows may be off by {:.1e}.", doubt));
+        return is_last;
       }
     };
   } // namespace
@@ -278,6 +270,9 @@ namespace fve
         report.remarks.push_back(fmt::format(
           "The solver changes from {}, which stalls, to {}.", report.name, courses[c + 1].name));
       }
+
+    if (settings.type == SolverType::multigrid && grid.lattice.depth == 0)
+      report.remarks.emplace_back("This mesh has no coarser level, so multigrid is AMG here.");
 
     if (constraints.is_floating)
       {

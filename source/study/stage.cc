@@ -134,6 +134,12 @@ namespace fve
               is_first)
             solved.fields.cells = std::move(cells);
         result.analysis_seconds = stopwatch.lap();
+
+        if (result.bound && result.bound->relative > 1e-6 &&
+            find_figure(result.errors, "energy") > result.bound->estimate)
+          solved.remarks.emplace_back(
+            "warning: the error exceeds its bound. Either the Exact solution does not solve this "
+            "problem,\n  or the mesh misses some of the data.");
       }
     return solved;
   }

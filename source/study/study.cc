@@ -34,6 +34,11 @@ namespace fve
         if (is_coarser_than(stage.domain.grid, *field.field))
           console.warnings << field.origin.place << ": warning: the mesh is coarser than the field "
                            << field.name << ", so it only samples it.\n";
+      if (const RefinementSettings &plan = settings.refinement;
+          plan.adaptive && !plan.cycles.value && plan.tolerance == 0 &&
+          plan.maximum_unknowns.value == 0)
+        console.warnings
+          << "warning: adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.\n";
       return stage;
     }
 

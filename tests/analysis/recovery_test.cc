@@ -38,7 +38,8 @@ namespace fve::cases
       for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           {
-            const double error = norm(gradients[cell][v] - b - multiply(m, grid.positions[grid.nodes_of(cell)[v]]) * 2.);
+            const double error = norm(gradients[cell][v] - b -
+                                      multiply(m, grid.positions[grid.nodes_of(cell)[v]]) * 2.);
             largest            = error <= largest ? largest : error; // keeps NaN
           }
       return largest;
@@ -60,14 +61,18 @@ namespace fve::cases
 
   TEST(RecoveredGradient, IsExactForQuadraticsOnVeryUnevenAndThinCells)
   {
-    EXPECT_LT(recovery_error(Posed<2>({"Mesh/X lines=0, 0.001, 0.5, 0.501, 1", "Mesh/Y lines=0, 0.002, 1"}).stage.domain), 1e-7);
+    EXPECT_LT(
+      recovery_error(Posed<2>({"Mesh/X lines=0, 0.001, 0.5, 0.501, 1", "Mesh/Y lines=0, 0.002, 1"})
+                       .stage.domain),
+      1e-7);
     EXPECT_LT(recovery_error(Posed<2>({"Mesh/Map=x - 1e-4*y; x + 1e-4*y"}).stage.domain), 1e-7);
   }
 
 
   TEST(RecoveredGradient, IsExactForQuadraticsWithinRaggedMaterials)
   {
-    const Posed<2> posed({"Mesh/Cells=16", "Material disc/Where=(x - 0.47)^2 + (y - 0.52)^2 < 0.07"});
+    const Posed<2> posed(
+      {"Mesh/Cells=16", "Material disc/Where=(x - 0.47)^2 + (y - 0.52)^2 < 0.07"});
     EXPECT_LT(recovery_error(posed.stage.domain), 1e-9);
   }
 
@@ -84,15 +89,21 @@ namespace fve::cases
 
   TEST(RecoveredGradient, DoesNotSmoothAcrossAJump)
   {
-    const Case kink{"Mesh/Cells=8", "Equation/Exact solution=if(x < 0.5, x - 0.5, (x - 0.5)/100) + y"};
-    for (const Case &jump : {Case{"Material copper/Where=x > 0.5", "Material copper/Diffusion=100"}, Case{"Equation/Diffusion=x > 0.5 ? 100 : 1"}})
+    const Case kink{"Mesh/Cells=8",
+                    "Equation/Exact solution=if(x < 0.5, x - 0.5, (x - 0.5)/100) + y"};
+    for (const Case &jump : {Case{"Material copper/Where=x > 0.5", "Material copper/Diffusion=100"},
+                             Case{"Equation/Diffusion=x > 0.5 ? 100 : 1"}})
       EXPECT_LT(error_of(result_of(run(kink + jump)), "recovered"), 1e-8);
   }
 
 
   TEST(RecoveredGradient, IsOfSecondOrderWhereThePlainAverageIsOfFirst)
   {
-    const Summary summary = run(paper() + Case{"Mesh/X lines=0, 0.15, 0.45, 0.7, 1", "Mesh/Y lines=0, 0.3, 0.5, 0.85, 1", "Mesh/Refinements=4", "Refinement/Cycles=2", "Methods=FVE"});
+    const Summary summary = run(paper() + Case{"Mesh/X lines=0, 0.15, 0.45, 0.7, 1",
+                                               "Mesh/Y lines=0, 0.3, 0.5, 0.85, 1",
+                                               "Mesh/Refinements=4",
+                                               "Refinement/Cycles=2",
+                                               "Methods=FVE"});
     EXPECT_NEAR(order_of(summary, "vertices"), 1, 0.1);
     EXPECT_NEAR(order_of(summary, "recovered"), 2, 0.1);
   }

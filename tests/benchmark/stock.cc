@@ -2,6 +2,8 @@
 // compiled coefficients, and CG with Trilinos ML to 1e-10.
 //
 //   stock square | cube | rough FIELD_FILE
+//
+// Without arguments it only loads deal.II's libraries.
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/quadrature_lib.h>
@@ -169,11 +171,13 @@ namespace
 
 
 int
-main(int argc, char **argv)
+main(int argc, char **argv) // NOLINT(bugprone-exception-escape): the benchmark reports a crash
 {
+  if (argc == 1)
+    return 0;
   const Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
 
-  const std::string workload = argc > 1 ? argv[1] : "";
+  const std::string workload = argv[1];
   if (workload == "square")
     solve_paper<2>(11);
   else if (workload == "cube")

@@ -15,15 +15,19 @@ namespace fve::cases
 
     /// a(v, w), with w's test function.
     double
-    form(const Domain<2> &domain, const Assembler assemble, const Array<double> &v, const Array<double> &w)
+    form(const Domain<2>     &domain,
+         const Assembler      assemble,
+         const Array<double> &v,
+         const Array<double> &w)
     {
       double sum = 0;
-      assemble(domain, 0, domain.grid.n_owned_cells(), [&](const Index cell, const CellSystem<2> &system) {
-        const auto nodes = domain.grid.nodes_of(cell);
-        for (unsigned int i = 0; i < 4; ++i)
-          for (unsigned int j = 0; j < 4; ++j)
-            sum += w[nodes[i]] * system.matrix[i][j] * v[nodes[j]];
-      });
+      assemble(
+        domain, 0, domain.grid.n_owned_cells(), [&](const Index cell, const CellSystem<2> &system) {
+          const auto nodes = domain.grid.nodes_of(cell);
+          for (unsigned int i = 0; i < 4; ++i)
+            for (unsigned int j = 0; j < 4; ++j)
+              sum += w[nodes[i]] * system.matrix[i][j] * v[nodes[j]];
+        });
       return sum;
     }
 
@@ -68,7 +72,8 @@ namespace fve::cases
             Array<double> v;
             for (const Vec<2> &p : problem.stage.domain.grid.positions)
               v.push_back(p[0] * (1 - p[0]) * p[1] * (1 - p[1]) * std::cos(a * p[0] + b * p[1]));
-            EXPECT_GE(form(problem.stage.domain, assemble_fve<2>, v, v), form(h1_norm.stage.domain, assemble_galerkin<2>, v, v));
+            EXPECT_GE(form(problem.stage.domain, assemble_fve<2>, v, v),
+                      form(h1_norm.stage.domain, assemble_galerkin<2>, v, v));
           }
       }
   }
@@ -84,8 +89,10 @@ namespace fve::cases
     };
 
     const Array<double> v{0.3, -1.1, 2.0, 0.4}, w{1.5, 0.2, -0.7, 0.9};
-    EXPECT_NEAR(form(cell.stage.domain, assemble_fve<2>, v, w) - form(cell.stage.domain, assemble_galerkin<2>, v, w),
-                (hx * hy * hy * hy * a11 + hx * hx * hx * hy * a22) / 24 * mixed_derivative(v) * mixed_derivative(w),
+    EXPECT_NEAR(form(cell.stage.domain, assemble_fve<2>, v, w) -
+                  form(cell.stage.domain, assemble_galerkin<2>, v, w),
+                (hx * hy * hy * hy * a11 + hx * hx * hx * hy * a22) / 24 * mixed_derivative(v) *
+                  mixed_derivative(w),
                 1e-12);
   }
 
@@ -115,7 +122,10 @@ namespace fve::cases
   {
     const double printed[] = {1.212, 3.099e-1, 7.856e-2, 1.969e-2, 4.949e-3, 1.243e-3};
     for (unsigned int row = 0; row < 6; ++row)
-      EXPECT_NEAR(error_of(paper_study().cycles[row].methods.at(Method::fve), "stress_points") / printed[row], 1, row == 0 ? 0.045 : 0.01);
+      EXPECT_NEAR(error_of(paper_study().cycles[row].methods.at(Method::fve), "stress_points") /
+                    printed[row],
+                  1,
+                  row == 0 ? 0.045 : 0.01);
   }
 
 

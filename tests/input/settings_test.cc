@@ -213,7 +213,6 @@ namespace fve
     expect_refusal({"Field k/Cells=1", "Definitions=k = 1"}, "already");
     expect_refusal({"Field k/Cells=1", "Definitions=a = 2*k", "Mesh/Map=a*x; y"}, "field");
     expect_message(refusal_of("", {"Field k-x/Cells=1"}), "--set: Field k-x:", "not a name");
-    expect_message(refusal_of("", {"Field flux/Cells=1"}), "--set: Field flux:", "ParaView");
   }
 
 

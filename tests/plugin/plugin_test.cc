@@ -54,16 +54,20 @@ TEST(ParallelPlugin, SolvesALayeredCubeExactlyWithTrilinosAndHangingNodes)
   const FE_Q<3> fe(1);
   DoFHandler<3> dof_handler(triangulation);
   dof_handler.distribute_dofs(fe);
-  const IndexSet owned = dof_handler.locally_owned_dofs(), relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
+  const IndexSet owned    = dof_handler.locally_owned_dofs(),
+                 relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
 
   AffineConstraints<double> constraints(relevant);
   DoFTools::make_hanging_node_constraints(dof_handler, constraints);
-  VectorTools::interpolate_boundary_values(dof_handler, 0, Functions::ConstantFunction<3>(10), constraints);
+  VectorTools::interpolate_boundary_values(
+    dof_handler, 0, Functions::ConstantFunction<3>(10), constraints);
   constraints.close();
 
   // The resistances 0.5/1, 0.5/2 and 1/4 add up to 1, so the flow is 10 − 4.
   fve::Equation<3> equation;
-  equation.diffusion = [](const Point<3> &, const types::material_id id) { return id == 7 ? 1. : 2.; };
+  equation.diffusion = [](const Point<3> &, const types::material_id id) {
+    return id == 7 ? 1. : 2.;
+  };
   equation.robin.emplace(1, fve::Robin<3>{4., Functions::ConstantFunction<3>(4)});
 
   DynamicSparsityPattern pattern(relevant);
@@ -87,7 +91,11 @@ TEST(ParallelPlugin, SolvesALayeredCubeExactlyWithTrilinosAndHangingNodes)
   const auto gradients = fve::recover_gradient(dof_handler, solution);
   for (const auto &cell : triangulation.active_cell_iterators())
     for (const Tensor<1, 3> &gradient : gradients[cell->active_cell_index()])
-      EXPECT_NEAR(gradient[0], !cell->is_locally_owned() ? 0 : cell->material_id() == 7 ? -6 : -3, 1e-9);
+      EXPECT_NEAR(gradient[0],
+                  !cell->is_locally_owned() ? 0 :
+                  cell->material_id() == 7  ? -6 :
+                                              -3,
+                  1e-9);
 }
 
 
@@ -112,7 +120,9 @@ TEST(Plugin, NamesEachKindOfMisuse)
     matrix.reinit(pattern);
     rhs.reinit(dof_handler.n_dofs());
   };
-  const auto assemble = [&] { fve::assemble_system(dof_handler, constraints, equation, matrix, rhs); };
+  const auto assemble = [&] {
+    fve::assemble_system(dof_handler, constraints, equation, matrix, rhs);
+  };
 
   prepare(2, true);
   EXPECT_TRUE(throws(assemble, "FE_Q<2>(2)"));

@@ -17,9 +17,10 @@ namespace fve::cases
   {
     in_2d_and_3d([](const auto dim) {
       using Digits = typename Stencils<dim>::Digits;
-      const Posed<dim>     posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) + Case{"Equation/Reaction=x"});
-      const Stencils<dim>  matrix  = assemble_system(posed.stage.domain, Method::fve).matrix;
-      const Lattice<dim>  &lattice = matrix.lattice;
+      const Posed<dim>    posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) +
+                             Case{"Equation/Reaction=x"});
+      const Stencils<dim> matrix  = assemble_system(posed.stage.domain, Method::fve).matrix;
+      const Lattice<dim> &lattice = matrix.lattice;
 
       std::mt19937 random(1);
       FreeSlots    is_free(matrix.n_slots);
@@ -27,12 +28,15 @@ namespace fve::cases
         flag = random() % 8 != 0;
       const Stencils<dim> coarse = coarsen_matrix(matrix, is_free);
 
-      Array<double> x(coarse.n_slots), direct(x.size()), through_fine(x.size()), fine = zeros(matrix.n_slots), image = fine;
+      Array<double> x(coarse.n_slots), direct(x.size()), through_fine(x.size()),
+        fine = zeros(matrix.n_slots), image = fine;
       for (double &value : x)
         value = random() % 1000 / 1000.;
-      coarse.template multiply<Digits::all>(x, [&](std::size_t i, double product) { direct[i] = product; });
+      coarse.template multiply<Digits::all>(
+        x, [&](std::size_t i, double product) { direct[i] = product; });
       add_interpolated(lattice, is_free, x, fine);
-      matrix.template multiply<Digits::all>(fine, [&](std::size_t i, double product) { image[i] = is_free[i] * product; });
+      matrix.template multiply<Digits::all>(
+        fine, [&](std::size_t i, double product) { image[i] = is_free[i] * product; });
       restrict_to(lattice, image, through_fine);
 
       double largest = 0;
@@ -46,8 +50,9 @@ namespace fve::cases
   TEST(Solvers, AllFindTheMaximumOfPoissonsProblem)
   {
     // From the series solution of −Δu = 1 on (−1, 1)².
-    const Case   poisson = bare + Case{"Mesh/Lower corner=-1, -1", "Mesh/Cells=128", "Equation/Source=1"};
-    const double direct  = result_of(run(poisson + Case{"Solver/Type=direct"})).max;
+    const Case poisson =
+      bare + Case{"Mesh/Lower corner=-1, -1", "Mesh/Cells=128", "Equation/Source=1"};
+    const double direct = result_of(run(poisson + Case{"Solver/Type=direct"})).max;
     EXPECT_NEAR(direct, 0.29468541, 2e-5);
     for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=auto"})
       EXPECT_NEAR(result_of(run(poisson + Case{type})).max, direct, 1e-9) << type;
@@ -56,8 +61,10 @@ namespace fve::cases
 
   TEST(Multigrid, NeedsNoMoreIterationsOnFinerMeshes)
   {
-    const Summary summary = run(bare + paper() + Case{"Mesh/Cells=64", "Refinement/Cycles=4", "Solver/Type=multigrid"});
-    EXPECT_LE(result_of(summary).iterations, summary.cycles[0].methods.at(Method::fve).iterations + 1);
+    const Summary summary =
+      run(bare + paper() + Case{"Mesh/Cells=64", "Refinement/Cycles=4", "Solver/Type=multigrid"});
+    EXPECT_LE(result_of(summary).iterations,
+              summary.cycles[0].methods.at(Method::fve).iterations + 1);
   }
 
 
@@ -65,7 +72,12 @@ namespace fve::cases
   {
     for (const char *cells : {"Mesh/Cells=256", "Mesh/Cells=100, 101"})
       {
-        const MethodResult result = result_of(run(bare + Case{cells, "Equation/Diffusion=if(abs(x - 0.5) < 0.25, 1, 1e7)", "Boundary default/Type=Neumann", "Boundary xmin/Value=1", "Boundary xmax/Value=0"}));
+        const MethodResult result =
+          result_of(run(bare + Case{cells,
+                                    "Equation/Diffusion=if(abs(x - 0.5) < 0.25, 1, 1e7)",
+                                    "Boundary default/Type=Neumann",
+                                    "Boundary xmin/Value=1",
+                                    "Boundary xmax/Value=0"}));
         for (const char *side : {"xmin", "xmax"})
           EXPECT_NEAR(std::abs(outflow_of(result, side)), 1 / (0.5 + 0.5e-7), 1e-6) << cells;
       }
@@ -74,8 +86,13 @@ namespace fve::cases
 
   TEST(Auto, ChangesCourseWhereMultigridStalls)
   {
-    const MethodResult result = result_of(run({"Methods=FVE", "Mesh/Cells=256", "Equation/Diffusion=1; 1e5", "Boundary default/Type=Neumann",
-                                               "Boundary xmin/Type=Dirichlet", "Equation/Exact solution=sin(40*x)", "Discretization/Quadrature points=3"}));
+    const MethodResult result = result_of(run({"Methods=FVE",
+                                               "Mesh/Cells=256",
+                                               "Equation/Diffusion=1; 1e5",
+                                               "Boundary default/Type=Neumann",
+                                               "Boundary xmin/Type=Dirichlet",
+                                               "Equation/Exact solution=sin(40*x)",
+                                               "Discretization/Quadrature points=3"}));
     EXPECT_NE(result.solver, "multigrid");
     // In one dimension FVE misses by h²/24 × u″.
     EXPECT_NEAR(error_of(result, "nodal_max"), 40. * 40 / 256 / 256 / 24, 2e-5);
@@ -85,7 +102,10 @@ namespace fve::cases
   TEST(Solve, ThatDoesNotConvergeIsAnError)
   {
     for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg"})
-      EXPECT_THROW(run(bare + Case{"Mesh/Cells=128", "Equation/Source=1", type, "Solver/Maximum iterations=1"}), RunError);
+      EXPECT_THROW(
+        run(bare +
+            Case{"Mesh/Cells=128", "Equation/Source=1", type, "Solver/Maximum iterations=1"}),
+        RunError);
   }
 
 

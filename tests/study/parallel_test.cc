@@ -9,11 +9,15 @@ namespace fve::cases
     const Processes world{MPI_COMM_WORLD};
 
     void
-    expect_same(const std::vector<Figure> &a, const std::vector<Figure> &b, const double relative, const double absolute)
+    expect_same(const std::vector<Figure> &a,
+                const std::vector<Figure> &b,
+                const double               relative,
+                const double               absolute)
     {
       ASSERT_EQ(a.size(), b.size());
       for (std::size_t i = 0; i < a.size(); ++i)
-        EXPECT_NEAR(a[i].value, b[i].value, relative * std::abs(b[i].value) + absolute) << a[i].name;
+        EXPECT_NEAR(a[i].value, b[i].value, relative * std::abs(b[i].value) + absolute)
+          << a[i].name;
     }
 
 
@@ -59,36 +63,56 @@ namespace fve::cases
 
   TEST(Parallel, ACurvedMeshAgreesIn3D)
   {
-    expect_same({"Dimension=3", "Mesh/Generator=hyper_ball", "Mesh/Generator arguments=0, 0, 0 : 1 : false", "Mesh/Refinements=3", "Equation/Exact solution=exp(x)*y*z"});
+    expect_same({"Dimension=3",
+                 "Mesh/Generator=hyper_ball",
+                 "Mesh/Generator arguments=0, 0, 0 : 1 : false",
+                 "Mesh/Refinements=3",
+                 "Equation/Exact solution=exp(x)*y*z"});
   }
 
 
   TEST(Parallel, MaterialsWellsAndAFloatingLevelAgree)
   {
-    expect_same({"Mesh/Cells=11", "Boundary default/Type=Neumann", "Material m/Where=x + y/2 > 0.7", "Material m/Diffusion=9", "Well in/Position=0.5, 0.5",
-                 "Well in/Rate=1", "Well out/Position=1, 1", "Well out/Rate=-1", "Output/Probes=0.7, 0"});
+    expect_same({"Mesh/Cells=11",
+                 "Boundary default/Type=Neumann",
+                 "Material m/Where=x + y/2 > 0.7",
+                 "Material m/Diffusion=9",
+                 "Well in/Position=0.5, 0.5",
+                 "Well in/Rate=1",
+                 "Well out/Position=1, 1",
+                 "Well out/Rate=-1",
+                 "Output/Probes=0.7, 0"});
   }
 
 
   TEST(Parallel, HangingNodesAgree)
   {
     in_2d_and_3d([](const auto dim) {
-      const Case overrides = distorted(dim, 4, dim == 2 ? 5 : 3) + Case{"Equation/Exact solution=sin(3*x)*exp(y)", "Boundary xmax/Type=Neumann"};
-      expect_same(Posed<dim>(overrides, 5 - dim, 1, world).solve().result, Posed<dim>(overrides, 5 - dim, 1).solve().result);
+      const Case overrides =
+        distorted(dim, 4, dim == 2 ? 5 : 3) +
+        Case{"Equation/Exact solution=sin(3*x)*exp(y)", "Boundary xmax/Type=Neumann"};
+      expect_same(Posed<dim>(overrides, 5 - dim, 1, world).solve().result,
+                  Posed<dim>(overrides, 5 - dim, 1).solve().result);
     });
   }
 
 
   TEST(Parallel, SomeProcessesMayOwnNoCell)
   {
-    const Case tiny = paper() + Case{"Mesh/Cells=1", "Output/Fields=all", "Output/Control volumes=true", "Output/Nodal values=true", "Output/Probes=0.2, 0.2"};
+    const Case tiny = paper() + Case{"Mesh/Cells=1",
+                                     "Output/Fields=all",
+                                     "Output/Control volumes=true",
+                                     "Output/Nodal values=true",
+                                     "Output/Probes=0.2, 0.2"};
     expect_same(tiny);
-    expect_same(tiny + Case{"Refinement/Cycles=4", "Refinement/Strategy=adaptive", "Solver/Type=amg"});
+    expect_same(tiny +
+                Case{"Refinement/Cycles=4", "Refinement/Strategy=adaptive", "Solver/Type=amg"});
   }
 
 
   TEST(Parallel, AFaultOnOneProcessReachesAll)
   {
-    EXPECT_CONTAINS(refusal_of({"Mesh/Cells=16", "Equation/Source=sqrt(1.8 - x - y)"}, world), "Source: it is not finite");
+    EXPECT_CONTAINS(refusal_of({"Mesh/Cells=16", "Equation/Source=sqrt(1.8 - x - y)"}, world),
+                    "Source: it is not finite");
   }
 } // namespace fve::cases

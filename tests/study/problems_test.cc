@@ -5,14 +5,20 @@ namespace fve::cases
   namespace
   {
     /// From u = 1 at xmin to u = 0 at xmax.
-    const Case along_x{"Boundary default/Type=Neumann", "Boundary xmin/Value=1", "Boundary xmax/Value=0"};
+    const Case along_x{"Boundary default/Type=Neumann",
+                       "Boundary xmin/Value=1",
+                       "Boundary xmax/Value=0"};
     const Case insulated{"Boundary default/Type=Neumann"};
   } // namespace
 
 
   TEST(Materials, ConductInSeriesAndTheLaterOneWins)
   {
-    const Summary summary = run(along_x + Case{"Mesh/Cells=12", "Material a/Where=x > 0.25", "Material a/Diffusion=2", "Material b/Where=x > 0.5", "Material b/Diffusion=4"});
+    const Summary summary = run(along_x + Case{"Mesh/Cells=12",
+                                               "Material a/Where=x > 0.25",
+                                               "Material a/Diffusion=2",
+                                               "Material b/Where=x > 0.5",
+                                               "Material b/Diffusion=4"});
     for (const auto &[method, result] : summary.cycles[0].methods)
       EXPECT_NEAR(outflow_of(result, "xmax"), 1 / (0.25 + 0.125 + 0.125), 1e-9);
   }
@@ -20,7 +26,9 @@ namespace fve::cases
 
   TEST(Materials, TakeAJumpAtAFaceFromTheCellsOwnSide)
   {
-    const MethodResult result = result_of(run({"Equation/Diffusion=if(x < 1, 2, 1000)", "Equation/Exact solution=x", "Boundary xmax/Type=Neumann"}));
+    const MethodResult result = result_of(run({"Equation/Diffusion=if(x < 1, 2, 1000)",
+                                               "Equation/Exact solution=x",
+                                               "Boundary xmax/Type=Neumann"}));
     EXPECT_NEAR(outflow_of(result, "xmax"), -2, 1e-9);
   }
 
@@ -28,11 +36,21 @@ namespace fve::cases
   TEST(Fields, RunWithXFastestAndFlipWithSwappedCorners)
   {
     const Scratch scratch;
-    const Case    field = along_x + Case{"Field k/File=" + scratch.write("k.txt", "1 3\n1 3\n"), "Field k/Cells=2, 2", "Equation/Diffusion=k", "Output/Probes=0.5, 0.3"};
+    const Case    field = along_x + Case{"Field k/File=" + scratch.write("k.txt", "1 3\n1 3\n"),
+                                      "Field k/Cells=2, 2",
+                                      "Equation/Diffusion=k",
+                                      "Output/Probes=0.5, 0.3"};
     EXPECT_NEAR(outflow_of(result_of(run(field)), "xmax"), 1.5, 1e-9);
     EXPECT_NEAR(result_of(run(field)).probes[0].value, 0.25, 1e-9);
-    EXPECT_NEAR(result_of(run(field + Case{"Field k/Lower corner=1, 0", "Field k/Upper corner=0, 1"})).probes[0].value, 0.75, 1e-9);
-    EXPECT_CONTAINS(refusal_of(field + Case{"Field k/Upper corner=0.9, 1", "Field k/Lower corner=0, 0"}), "does not cover");
+    EXPECT_NEAR(
+      result_of(run(field + Case{"Field k/Lower corner=1, 0", "Field k/Upper corner=0, 1"}))
+        .probes[0]
+        .value,
+      0.75,
+      1e-9);
+    EXPECT_CONTAINS(
+      refusal_of(field + Case{"Field k/Upper corner=0.9, 1", "Field k/Lower corner=0, 0"}),
+      "does not cover");
   }
 
 
@@ -40,8 +58,15 @@ namespace fve::cases
   {
     for (const char *solver : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=direct"})
       {
-        const MethodResult result = result_of(run(insulated + Case{solver, "Mesh/Lower corner=450000, 6780000", "Mesh/Upper corner=451000, 6780500", "Mesh/Cells=64",
-                                                                   "Equation/Diffusion=1e-18", "Boundary xmin/Value=3e7 + 10", "Boundary xmax/Value=3e7", "Output/Probes=451000, 6780123"}));
+        const MethodResult result =
+          result_of(run(insulated + Case{solver,
+                                         "Mesh/Lower corner=450000, 6780000",
+                                         "Mesh/Upper corner=451000, 6780500",
+                                         "Mesh/Cells=64",
+                                         "Equation/Diffusion=1e-18",
+                                         "Boundary xmin/Value=3e7 + 10",
+                                         "Boundary xmax/Value=3e7",
+                                         "Output/Probes=451000, 6780123"}));
         EXPECT_NEAR(outflow_of(result, "xmax") / 5e-18, 1, 1e-7);
         EXPECT_NEAR(result.probes[0].gradient[0], -0.01, 1e-9);
         EXPECT_LT(result.bound->relative, 1e-5);
@@ -69,13 +94,17 @@ namespace fve::cases
 
   TEST(FloatingProblem, HasZeroMeanAndLosesOnlyQuadratureError)
   {
-    const Summary summary = run(insulated + Case{"Mesh/Cells=16", "Equation/Exact solution=7 + cos(3*x)*exp(y)", "Refinement/Cycles=2"});
+    const Summary summary = run(insulated + Case{"Mesh/Cells=16",
+                                                 "Equation/Exact solution=7 + cos(3*x)*exp(y)",
+                                                 "Refinement/Cycles=2"});
     for (const Method method : {Method::fve, Method::galerkin})
       EXPECT_NEAR(order_of(summary, "l2", method), 2, 0.05);
     EXPECT_LT(result_of(summary).imbalance.value(), 1e-8);
 
     // −u'' = 1 with u'(0) = 0 and u'(1) = −1: u = 1/6 − x²/2, whose interpolant is h²/12 lower.
-    const MethodResult result = result_of(run(insulated + Case{"Equation/Source=1", "Boundary xmax/Type=Neumann", "Boundary xmax/Value=-1"}));
+    const MethodResult result = result_of(
+      run(insulated +
+          Case{"Equation/Source=1", "Boundary xmax/Type=Neumann", "Boundary xmax/Value=-1"}));
     EXPECT_NEAR(result.max, 1. / 6 + 1. / 16 / 12, 1e-10);
     EXPECT_EQ(refusal_of(insulated + Case{"Equation/Source=if(x < 0.3, 7, -3)"}), "");
   }
@@ -83,7 +112,9 @@ namespace fve::cases
 
   TEST(FloatingProblem, WithARealMismatchIsRefusedWithBothTotals)
   {
-    const std::string message = refusal_of(insulated + Case{"Equation/Source=2*x", "Boundary xmin/Type=Neumann", "Boundary xmin/Value=-0.999"});
+    const std::string message = refusal_of(insulated + Case{"Equation/Source=2*x",
+                                                            "Boundary xmin/Type=Neumann",
+                                                            "Boundary xmin/Value=-0.999"});
     EXPECT_CONTAINS(message, "total 1 ");
     EXPECT_CONTAINS(message, "totals -0.999");
     EXPECT_EQ(refusal_of(insulated + Case{"Equation/Source=1", "Equation/Reaction=x > 0.5"}), "");
@@ -92,31 +123,41 @@ namespace fve::cases
 
   TEST(Probes, MayLieOnACurvedBoundaryButNotBeyondIt)
   {
-    const Case disc{"Mesh/Generator=hyper_ball", "Mesh/Generator arguments=0, 0 : 1 : false", "Mesh/Refinements=3", "Equation/Source=1"};
-    EXPECT_NEAR(result_of(run(disc + Case{"Output/Probes=cos(0.3), sin(0.3)"})).probes[0].value, 0, 1e-12);
-    EXPECT_CONTAINS(refusal_of(disc + Case{"Output/Probes=1.01*cos(0.3), 1.01*sin(0.3)"}), "outside");
+    const Case disc{"Mesh/Generator=hyper_ball",
+                    "Mesh/Generator arguments=0, 0 : 1 : false",
+                    "Mesh/Refinements=3",
+                    "Equation/Source=1"};
+    EXPECT_NEAR(
+      result_of(run(disc + Case{"Output/Probes=cos(0.3), sin(0.3)"})).probes[0].value, 0, 1e-12);
+    EXPECT_CONTAINS(refusal_of(disc + Case{"Output/Probes=1.01*cos(0.3), 1.01*sin(0.3)"}),
+                    "outside");
   }
 
 
   TEST(Pieces, OfTheMeshEachNeedALevel)
   {
     const Scratch     scratch;
-    const std::string mesh = scratch.write("two.inp", "8 2 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 0 0\n6 3 0 0\n7 3 1 0\n8 2 1 0\n"
-                                                      "1 0 quad 1 2 3 4\n2 0 quad 5 6 7 8\n");
+    const std::string mesh = scratch.write(
+      "two.inp",
+      "8 2 0 0 0\n1 0 0 0\n2 1 0 0\n3 1 1 0\n4 0 1 0\n5 2 0 0\n6 3 0 0\n7 3 1 0\n8 2 1 0\n"
+      "1 0 quad 1 2 3 4\n2 0 quad 5 6 7 8\n");
     EXPECT_EQ(refusal_of({"Mesh/File=" + mesh}), "");
-    EXPECT_CONTAINS(refusal_of(insulated + Case{"Mesh/File=" + mesh, "Boundary left/Where=x == 0"}), "piece at (2.5, 0.5)");
+    EXPECT_CONTAINS(refusal_of(insulated + Case{"Mesh/File=" + mesh, "Boundary left/Where=x == 0"}),
+                    "piece at (2.5, 0.5)");
   }
 
 
   TEST(BadInput, IsRefusedByName)
   {
     const std::pair<Case, const char *> faults[] = {
-      {{"Equation/Diffusion=1; 3*x; 3*x; 1"}, "Diffusion: it is not finite and positive definite at ("},
+      {{"Equation/Diffusion=1; 3*x; 3*x; 1"},
+       "Diffusion: it is not finite and positive definite at ("},
       {{"Dimension=3", "Equation/Diffusion=1; -1; -1"}, "positive definite"},
       {{"Equation/Reaction=x - 0.5"}, "Reaction: it is negative"},
       {{"Equation/Source=log(x - 0.5)"}, "Source: it is not finite"},
       {{"Equation/Exact solution=1/x"}, "Exact solution: it is not finite"},
-      {{"Boundary xmin/Type=Robin", "Boundary xmin/Transfer coefficient=-1"}, "Transfer coefficient: it is negative"},
+      {{"Boundary xmin/Type=Robin", "Boundary xmin/Transfer coefficient=-1"},
+       "Transfer coefficient: it is negative"},
       {{"Mesh/Map=x*(1 - x); y"}, "Map: a cell folds"},
       {{"Mesh/Map=sqrt(x - 0.5); y"}, "Map: it is not finite"},
       {{"Mesh/Generator=hyper_bal"}, "Generator"},

@@ -45,8 +45,8 @@ namespace fve
           MethodResult               &result);
 
 
-  /// Adds to that the errors, the imbalance, the gradients at the probes, and for FVE the bound.
-  /// Collective.
+  /// Adds to that the errors, the imbalance, the net source, the gradients at the probes, and for
+  /// FVE the bound. Collective.
   template <int dim>
   CellResults<dim>
   analyse(const Domain<dim>          &domain,

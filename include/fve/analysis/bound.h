@@ -15,6 +15,8 @@ namespace fve
     /// What the solver and the quadrature leave unbalanced, as an energy norm.
     double defect            = 0;
     bool   lifts_unsymmetric = false;
+    /// Whether the Gauss points cannot follow the Dirichlet values, as at a jump.
+    bool lifts_unresolved = false;
 
     BoundSums &
     operator+=(const BoundSums &other);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/analysis/block.h>
+#include <fve/analysis/polynomial_fit.h>
 #include <fve/problem/domain.h>
 
 namespace fve
@@ -15,7 +16,8 @@ namespace fve
   /// jump, and no fit reaches beyond its region.
   ///
   /// A vertex inside a region is fitted on its star. On a region's surface, and at hanging nodes, a
-  /// star is too small. There each cell takes the fit on all the cells that it touches.
+  /// star is too small. There a cell continues the fits of its nearest vertices; and a cell that
+  /// has none fits on rings of cells round it.
   template <int dim>
   class Recovery
   {
@@ -29,6 +31,24 @@ namespace fve
             std::vector<CornerGradients<dim>> &gradients) const;
 
   private:
+    struct StarFits
+    {
+      /// By star.
+      std::vector<FittedGradient<dim>> gradients;
+      /// By own cell: the set of vertices that have a fit, and their stars.
+      std::vector<unsigned int>          vertices;
+      std::vector<PerVertex<dim, Index>> stars;
+    };
+
+    void
+    fit_stars(const Block<dim> &block, const Array<double> &values, StarFits &fits) const;
+
+    void
+    fit_rings(const Block<dim>                  &block,
+              const Array<double>               &values,
+              std::vector<Index>                 pending,
+              std::vector<CornerGradients<dim>> &gradients) const;
+
     bool
     are_in_one_region(const Index a, const Index b) const
     {

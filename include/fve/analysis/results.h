@@ -45,8 +45,8 @@ namespace fve
     std::optional<ErrorBound> bound;
 
     std::vector<Figure> outflows;
-    /// ∫(f − c u_h) and the wells.
-    double                   net_source = 0;
+    /// ∫(f − c u_h) and the wells, integrated apart from the outflows. It needs the analysis.
+    std::optional<double>    net_source;
     std::vector<ProbeResult> probes;
   };
 

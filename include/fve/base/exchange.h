@@ -3,13 +3,12 @@
 #include <fve/base/array.h>
 #include <fve/base/processes.h>
 
-#include <deal.II/base/types.h>
-
 #include <memory>
 
 namespace fve
 {
-  using GlobalIndex = dealii::types::global_dof_index;
+  /// dealii::types::global_dof_index, whose header takes seconds to compile.
+  using GlobalIndex = std::conditional_t<FVE_64BIT_INDICES, std::uint64_t, unsigned int>;
 
 
   /// Numbers things that processes share, and moves values between them. A process holds the

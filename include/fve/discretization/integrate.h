@@ -9,11 +9,13 @@ namespace fve
   /// all processes.
   template <int n, int dim, typename Integrals>
   Vec<n>
-  integrate(const Domain<dim> &domain, const Integrals &integrals)
+  integrate(const Domain<dim> &domain,
+            const Integrals   &integrals,
+            const Method       method = Method::fve)
   {
     const auto integrate_chunk = [&](const Index first, const Index last) {
       Vec<n>         sums{};
-      CellBatch<dim> cells(domain);
+      CellBatch<dim> cells(domain, method);
       for (Index batch = first; batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);

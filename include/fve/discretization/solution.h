@@ -15,7 +15,5 @@ namespace fve
     /// What the equation of each Dirichlet node leaves over, which is the outflow through its share
     /// of the boundary. In the order of Constraints::dirichlet_values.
     std::vector<double> leftovers;
-    /// The sum of what all other equations leave over.
-    double unbalanced = 0;
   };
 } // namespace fve

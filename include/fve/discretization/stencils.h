@@ -62,7 +62,7 @@ namespace fve
     double
     get(const std::size_t slot, const unsigned int entry) const
     {
-      return join(upper[place(slot, entry)], lower[place(slot, entry)]);
+      return value_at<Digits::all>(place(slot, entry));
     }
 
     /// Copies one entry of the slots [first, first + n) from or to consecutive values.
@@ -75,7 +75,7 @@ namespace fve
       for (std::size_t i = 0; i < n;)
         for (std::size_t p = place(first + i, entry), end = std::min(n, i + run - p % run); i < end;
              ++i, ++p)
-          values[i] = join(upper[p], lower[p]);
+          values[i] = value_at<Digits::all>(p);
     }
 
     void
@@ -126,6 +126,13 @@ namespace fve
         });
     }
 
+    /// Halves the memory. Only products with six digits may follow.
+    void
+    release_lower_digits()
+    {
+      release(lower);
+    }
+
     Lattice<dim> lattice;
     Index        n_patches;
     std::size_t  n_slots;
@@ -139,11 +146,13 @@ namespace fve
       return (slot / run * size + entry) * run + slot % run;
     }
 
-    static double
-    join(const std::uint32_t upper_half, const std::uint32_t lower_half)
+    template <Digits digits>
+    double
+    value_at(const std::size_t p) const
     {
-      const std::uint64_t bits  = std::uint64_t(upper_half) << 32 | lower_half;
-      double              value = 0;
+      const std::uint64_t bits =
+        std::uint64_t(upper[p]) << 32 | (digits == Digits::all ? lower[p] : 0);
+      double value = 0;
       std::memcpy(&value, &bits, sizeof(value));
       return value;
     }
@@ -155,21 +164,19 @@ namespace fve
       std::array<double, run> products{};
       for (unsigned int layer = 0; layer < size; layer += 9)
         {
-          const std::uint32_t *high = &upper[place(start, layer)],
-                              *low  = &lower[place(start, layer)];
+          const std::size_t first = place(start, layer);
           for (std::ptrdiff_t i = 0; i < run; ++i)
             {
               double sum = products[i];
               for (unsigned int e = 0; e < 9; ++e)
-                sum += join(high[e * run + i], digits == Digits::all ? low[e * run + i] : 0) *
-                       (x[i + offsets[layer + e]] - x[i]);
+                sum += value_at<digits>(first + e * run + i) * (x[i + offsets[layer + e]] - x[i]);
               products[i] = sum;
             }
         }
 
       const std::size_t sums = place(start, centre);
       for (std::size_t i = 0; i < run; ++i)
-        products[i] += join(upper[sums + i], digits == Digits::all ? lower[sums + i] : 0) * x[i];
+        products[i] += value_at<digits>(sums + i) * x[i];
       return products;
     }
 

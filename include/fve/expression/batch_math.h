@@ -29,11 +29,30 @@ namespace fve::batch_math
   }
 
 
-  /// Results below 1e-307 may become zero.
+  /// 2^k e^r with |r| ≤ ln(2)/2, by Taylor's series. Having no division, it takes half the time of
+  /// xsimd's. Results below 1e-307 become zero.
   inline Batch
   exp(const Batch &a)
   {
-    return xsimd::all(a <= Batch(709.)) ? xsimd::exp(a) : by_lane(Operation::exp, a);
+    if (!xsimd::all(a <= Batch(709.)))
+      return by_lane(Operation::exp, a);
+
+    // Adding 1.5 × 2^52 leaves the nearest integer in the lowest bits. ln 2 comes in two parts.
+    const Batch shifted = a * M_LOG2E + 0x1.8p52, k = shifted - 0x1.8p52;
+    const Batch r = a - k * 0x1.62e42feep-1 - k * 0x1.a39ef35793c76p-33, r2 = r * r, r4 = r2 * r2;
+
+    // (r^n/n! + r^(n+1)/(n+1)!) / r^n
+    const auto terms = [&](const int n, const double factorial) {
+      return 1 / factorial + r * (1 / factorial / (n + 1));
+    };
+    const Batch series = terms(2, 2) + r2 * terms(4, 24) +
+                         r4 * (terms(6, 720) + r2 * terms(8, 40320) +
+                               r4 * (terms(10, 3628800) + r2 * terms(12, 479001600)));
+
+    using Bits = xsimd::batch<std::int64_t>;
+    const Batch scale =
+      xsimd::bitwise_cast<Batch>((xsimd::bitwise_cast<Bits>(shifted) + Bits(1023)) << 52);
+    return xsimd::select(a < Batch(-708.), Batch(0.), (1. + (r + r2 * series)) * scale);
   }
 
 
@@ -52,7 +71,7 @@ namespace fve::batch_math
       {
         const Batch exponent = b * xsimd::log(a);
         if (xsimd::all(xsimd::abs(exponent) <= Batch(64.)))
-          return xsimd::exp(exponent);
+          return exp(exponent);
       }
     return by_lane(Operation::power, a, b);
   }

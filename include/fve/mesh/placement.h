@@ -8,6 +8,12 @@
 
 namespace fve
 {
+  /// The index of the cell's ancestor on level 0. Its CellId would give p4est's number for it.
+  template <int dim>
+  unsigned int
+  coarse_index(const TriaCell<dim> &cell);
+
+
   /// Where refining the cell would put them: on its manifolds, if it has any.
   template <int dim>
   void
