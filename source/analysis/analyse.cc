@@ -151,7 +151,8 @@ namespace fve
     {
       std::vector<double> means(request.probe_points.size());
       for (std::size_t s = 0; s < request.probe_sites.size(); ++s)
-        means[request.probe_sites[s].point] += request.probe_sites[s].share * value_at(s);
+        if (const Site<dim> &site = request.probe_sites[s]; site.cell < grid.n_owned_cells())
+          means[site.point] += site.share * value_at(s);
       return grid.processes().sum(means);
     }
   } // namespace

@@ -7,10 +7,19 @@ namespace fve
 {
   namespace
   {
+    /// A serial program that links the library need not have started MPI.
+    bool
+    is_serial(MPI_Comm communicator)
+    {
+      return communicator == MPI_COMM_SELF;
+    }
+
+
     double
     reduce(double value, MPI_Op operation, MPI_Comm communicator)
     {
-      MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, communicator);
+      if (!is_serial(communicator))
+        MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, communicator);
       return value;
     }
   } // namespace
@@ -20,7 +29,8 @@ namespace fve
   Processes::rank() const
   {
     int rank = 0;
-    MPI_Comm_rank(communicator, &rank);
+    if (!is_serial(communicator))
+      MPI_Comm_rank(communicator, &rank);
     return rank;
   }
 
@@ -29,7 +39,8 @@ namespace fve
   Processes::size() const
   {
     int size = 1;
-    MPI_Comm_size(communicator, &size);
+    if (!is_serial(communicator))
+      MPI_Comm_size(communicator, &size);
     return size;
   }
 
@@ -44,7 +55,8 @@ namespace fve
   std::vector<double>
   Processes::sum(std::vector<double> values) const
   {
-    MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_SUM, communicator);
+    if (!is_serial(communicator))
+      MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_SUM, communicator);
     return values;
   }
 
@@ -53,7 +65,8 @@ namespace fve
   Processes::sum_before(const double value) const
   {
     double sum = 0;
-    MPI_Exscan(&value, &sum, 1, MPI_DOUBLE, MPI_SUM, communicator);
+    if (!is_serial(communicator))
+      MPI_Exscan(&value, &sum, 1, MPI_DOUBLE, MPI_SUM, communicator);
     return rank() == 0 ? 0 : sum;
   }
 

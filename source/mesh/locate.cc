@@ -86,7 +86,7 @@ namespace fve
     if (points.empty())
       return {};
 
-    const auto chunks = map_chunks(grid.n_owned_cells(), 256, [&](Index first, Index last) {
+    const auto chunks = map_chunks(grid.n_local_cells(), 256, [&](Index first, Index last) {
       return find_candidates(grid, points, first, last);
     });
 
@@ -107,7 +107,7 @@ namespace fve
         if (distance <= least[site.point] + slack)
           {
             located.sites.push_back(site);
-            ++n_sites[site.point];
+            n_sites[site.point] += site.cell < grid.n_owned_cells();
             n_inside[site.point] += distance <= slack + typing_error;
           }
 

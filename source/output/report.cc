@@ -13,7 +13,7 @@ namespace fve
       const char *conditions[] = {"Dirichlet", "Neumann", "Robin"};
       return conditions[int(boundary.condition)] +
              std::string(boundary.name == "default" ? " by default" : "") +
-             (boundary.value_is_derived ? ", value derived from the exact solution" : "");
+             (boundary.value_is_derived ? ", derived from the exact solution" : "");
     }
 
 

@@ -6,7 +6,7 @@
 
 namespace fve
 {
-  /// A point's place in an owned cell. A point on a face has a site on each side.
+  /// A point's place in a local cell. A point on a face has a site on each side.
   template <int dim>
   struct Site
   {
@@ -14,7 +14,7 @@ namespace fve
     Vec<dim> xi{};
     /// Which of the points it is.
     unsigned int point = 0;
-    /// One over the number of the point's sites on all processes.
+    /// One over the number of the point's sites in owned cells, on all processes.
     double share = 1;
   };
 
