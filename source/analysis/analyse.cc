@@ -4,8 +4,6 @@
 #include <fve/base/progress.h>
 #include <fve/discretization/integrate.h>
 
-#include <limits>
-
 namespace fve
 {
   namespace
@@ -168,14 +166,9 @@ namespace fve
   {
     const Grid<dim> &grid = domain.grid;
 
-    double lowest = std::numeric_limits<double>::infinity(), highest = -lowest;
-    for (const double value : solution.values)
-      {
-        lowest  = std::min(lowest, value);
-        highest = std::max(highest, value);
-      }
-    result.min = solution.level + grid.processes().min(lowest);
-    result.max = solution.level + grid.processes().max(highest);
+    const auto [lowest, highest] = solution.range(grid.processes());
+    result.min                   = solution.level + lowest;
+    result.max                   = solution.level + highest;
 
     const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
     for (std::size_t part = 0; part < outflows.size(); ++part)
@@ -236,7 +229,9 @@ namespace fve
 
     const double residual = grid.processes().max(total.largest_residual);
     const double size     = grid.processes().max(total.largest_size);
-    result.imbalance      = size == 0 ? 0 : residual / size;
+    // A constant has no flows but rounding errors, which cannot be asked to balance.
+    const bool is_constant = result.max - result.min <= 1e-15 * std::abs(result.max);
+    result.imbalance       = size == 0 || is_constant ? 0 : residual / size;
     result.net_source = solution.method == Method::fve ? grid.processes().sum(total.net_source) :
                                                          galerkin_net_source(domain, solution);
     if (analysis.errors)

@@ -59,6 +59,7 @@ namespace fve
     lifting += other.lifting;
     energy += other.energy;
     defect += other.defect;
+    conductance += other.conductance;
     lifts_unsymmetric |= other.lifts_unsymmetric;
     lifts_unresolved |= other.lifts_unresolved;
     return *this;
@@ -282,6 +283,7 @@ namespace fve
                   root * (lane_of(oscillation[v], lane) + unresolved.oscillation[v]);
                 square += part * part;
                 sums.energy += weight * lane_of(fits[b][v].energy, lane);
+                sums.conductance += 1 / (root * root);
                 if (!has_wells)
                   sums.defect += reach * root * (lane_of(defect[v], lane) + unresolved.defect[v]);
               }
@@ -303,9 +305,13 @@ namespace fve
     const double     square = processes.sum(sums.misfit) + lifting;
     const double     norm   = std::sqrt(processes.sum(sums.energy));
 
+    // A constant solution has no norm, and rounding must not keep it from its Tolerance.
+    const double rounding =
+      1e-14 * std::abs(solution.level) * std::sqrt(processes.sum(sums.conductance));
+
     ErrorBound bound;
     bound.estimate = std::sqrt(square) + defect;
-    bound.relative = bound.estimate == 0 ? 0 : bound.estimate / norm;
+    bound.relative = std::max(bound.estimate, norm) <= rounding ? 0 : bound.estimate / norm;
     if (square > 0)
       for (double &indicator : indicators)
         indicator *= bound.estimate * bound.estimate / square;

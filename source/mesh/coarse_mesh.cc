@@ -2,8 +2,8 @@
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/lattice.h>
 #include <fve/mesh/mesh_file.h>
-#include <fve/mesh/size_limit.h>
 
+#include <deal.II/base/utilities.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_tools.h>
 
@@ -16,18 +16,6 @@ namespace fve
 {
   namespace
   {
-    template <int dim>
-    void
-    refuse_if_too_large(const double                      n_cells,
-                        const dealii::Triangulation<dim> &triangulation,
-                        const Origin                     &origin)
-    {
-      if (const auto cause =
-            why_too_large({dim, n_cells, n_cells, n_cells}, {triangulation.get_communicator()}))
-        origin.refuse(*cause + ".\n  Use fewer cells.");
-    }
-
-
     /// How often every direction's cell count can be halved.
     template <int dim>
     unsigned int
@@ -44,7 +32,7 @@ namespace fve
 
     template <int dim>
     CoarseMesh<dim>
-    make_box(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+    make_box(const MeshSettings &settings, const Distribution &distribution)
     {
       CoarseMesh<dim> mesh;
       mesh.halvings  = count_halvings<dim>(settings);
@@ -61,7 +49,8 @@ namespace fve
                                                   settings.lines[d].size() - 1;
           n_cells *= far_corner[d] = counts[d];
         }
-      refuse_if_too_large(n_cells, triangulation, settings.cells.origin);
+      mesh.triangulation = distribution.make_triangulation<dim>(n_cells, settings.cells.origin);
+      dealii::Triangulation<dim> &triangulation = *mesh.triangulation;
 
       // The generator compares coordinates with absolute tolerances, so it gets whole numbers.
       dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, counts, {}, far_corner);
@@ -113,15 +102,17 @@ namespace fve
 
     template <int dim>
     CoarseMesh<dim>
-    generate(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+    generate(const MeshSettings &settings, const Distribution &distribution)
     {
       const std::string  name      = lower_case(settings.generator.value);
       const std::string &arguments = settings.generator_arguments.value;
       if (name.find("simplices") != std::string::npos)
         settings.generator.origin.refuse("choose a generator of quadrilaterals or hexahedra.");
-      if (name.rfind("subdivided_hyper_", 0) == 0)
-        refuse_if_too_large(
-          count_subdivisions<dim>(arguments), triangulation, settings.generator_arguments.origin);
+      CoarseMesh<dim> mesh;
+      mesh.triangulation = distribution.make_triangulation<dim>(
+        starts_with(name, "subdivided_hyper_") ? count_subdivisions<dim>(arguments) : 1,
+        settings.generator_arguments.origin);
+      dealii::Triangulation<dim> &triangulation = *mesh.triangulation;
 
       try
         {
@@ -147,7 +138,6 @@ namespace fve
         settings.generator.origin.refuse(
           fmt::format("\"{}\" makes no cells in {}D.", settings.generator.value, dim));
 
-      CoarseMesh<dim>             mesh;
       std::map<int, unsigned int> materials, boundaries;
       for (const auto &cell : triangulation.cell_iterators())
         {
@@ -187,6 +177,35 @@ namespace fve
     }
 
 
+    /// Along a Hilbert curve, so that a run of cells is a compact piece of the mesh.
+    template <int dim>
+    void
+    sort_cells(MeshFile &file)
+    {
+      std::vector<dealii::Point<dim>> centres(file.cell_labels.size());
+      for (std::size_t i = 0; i < file.cell_vertices.size(); ++i)
+        for (int d = 0; d < dim; ++d)
+          centres[i / n_vertices<dim>][d] += file.vertices[file.cell_vertices[i]][d];
+
+      constexpr int                                      n_bits = 20;
+      std::vector<std::pair<std::uint64_t, std::size_t>> order;
+      for (const auto &place :
+           dealii::Utilities::inverse_Hilbert_space_filling_curve(centres, n_bits))
+        order.emplace_back(dealii::Utilities::pack_integers<dim>(place, n_bits), order.size());
+      std::sort(order.begin(), order.end());
+
+      const auto permute = [&](auto &items) {
+        const auto        old      = items;
+        const std::size_t per_cell = items.size() / order.size();
+        for (std::size_t i = 0; i < items.size(); ++i)
+          items[i] = old[order[i / per_cell].second * per_cell + i % per_cell];
+      };
+      permute(file.cell_vertices);
+      permute(file.cell_labels);
+      permute(file.curved_points);
+    }
+
+
     /// The file's curved points, turned as their cells were.
     template <int dim>
     std::vector<Vec<dim>>
@@ -222,12 +241,14 @@ namespace fve
 
     template <int dim>
     CoarseMesh<dim>
-    read(const Setting<std::string> &path, dealii::Triangulation<dim> &triangulation)
+    read(const Setting<std::string> &path, const Distribution &distribution)
     {
       MeshFile file;
-      Processes{triangulation.get_communicator()}.fail_together(
+      distribution.processes.fail_together(
         [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim); });
-      refuse_if_too_large(file.cell_labels.size(), triangulation, path.origin);
+      auto triangulation =
+        distribution.make_triangulation<dim>(file.cell_labels.size(), path.origin);
+      sort_cells<dim>(file);
 
       std::vector<dealii::Point<dim>> vertices(file.vertices.size());
       for (std::size_t v = 0; v < vertices.size(); ++v)
@@ -245,34 +266,39 @@ namespace fve
       try
         {
           dealii::GridTools::consistently_order_cells(cells);
-          triangulation.create_triangulation(vertices, cells, {});
+          triangulation->create_triangulation(vertices, cells, {});
         }
       catch (const dealii::ExceptionBase &error)
         {
           path.origin.refuse(fmt::format(
             "deal.II cannot connect the cells of \"{}\": {}", path.value, error.get_exc_name()));
         }
-      label_boundary(file, triangulation);
+      label_boundary(file, *triangulation);
 
-      return {file.materials, file.boundaries, turn_curved_points(file, cells), 0, file.remarks};
+      return {std::move(triangulation),
+              file.materials,
+              file.boundaries,
+              turn_curved_points(file, cells),
+              0,
+              file.remarks};
     }
   } // namespace
 
 
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation)
+  make_coarse_mesh(const MeshSettings &settings, const Distribution &distribution)
   {
     if (!settings.file.value.empty())
-      return read(settings.file, triangulation);
+      return read<dim>(settings.file, distribution);
     if (!settings.generator.value.empty())
-      return generate(settings, triangulation);
-    return make_box(settings, triangulation);
+      return generate<dim>(settings, distribution);
+    return make_box<dim>(settings, distribution);
   }
 
 
   template CoarseMesh<2>
-  make_coarse_mesh(const MeshSettings &, dealii::Triangulation<2> &);
+  make_coarse_mesh<2>(const MeshSettings &, const Distribution &);
   template CoarseMesh<3>
-  make_coarse_mesh(const MeshSettings &, dealii::Triangulation<3> &);
+  make_coarse_mesh<3>(const MeshSettings &, const Distribution &);
 } // namespace fve

@@ -4,7 +4,6 @@
 #include <fve/mesh/placement.h>
 #include <fve/mesh/size_limit.h>
 
-#include <deal.II/distributed/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
@@ -38,8 +37,8 @@ namespace fve
       : settings(all_settings.mesh)
       , processes(processes)
       , fewest_patches(fve::fewest_patches(all_settings, processes))
-      , triangulation(processes.communicator)
-      , coarse(make_coarse_mesh(settings, triangulation))
+      , coarse(make_coarse_mesh<dim>(settings, {processes, all_settings.refinement.adaptive}))
+      , triangulation(*coarse.triangulation)
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
@@ -106,11 +105,10 @@ namespace fve
     Processes    processes;
     double       fewest_patches;
 
-    dealii::parallel::distributed::Triangulation<dim> triangulation;
-
-    CoarseMesh<dim>        coarse;
-    std::optional<Program> map;
-    Lattice<dim>           lattice;
+    CoarseMesh<dim>             coarse;
+    dealii::Triangulation<dim> &triangulation;
+    std::optional<Program>      map;
+    Lattice<dim>                lattice;
     /// By active cell index.
     std::vector<TriaCell<dim>> cells;
   };

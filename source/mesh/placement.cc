@@ -90,10 +90,6 @@ namespace fve
              const unsigned int                     slot,
              const std::vector<int>                &across)
     {
-      if (across.size() == 1)
-        return manifold.get_intermediate_point(
-          points[slot - across[0]], points[slot + across[0]], .5);
-
       std::vector<dealii::Point<dim>> surrounding;
       std::vector<double>             weights;
       for (unsigned int n = 0; n < power(3, across.size()); ++n)

@@ -17,10 +17,10 @@ namespace fve
   void
   ResultFiles::write_fields(const Domain<dim>      &domain,
                             const CycleFields<dim> &fields,
-                            const bool              is_last,
                             Summary                &summary)
   {
-    const OutputSettings &output = settings.output;
+    const OutputSettings &output  = settings.output;
+    const bool            is_last = !summary.stop_reason.empty();
     if (is_last && output.nodal_values)
       directory.write_in_turn("nodal-values.csv", [&](std::ostream &out) {
         write_nodal_values(out, domain.grid, fields);
@@ -69,8 +69,28 @@ namespace fve
   }
 
 
+  template <int dim>
+  void
+  ResultFiles::write_cycle(const Domain<dim>      &domain,
+                           const CycleFields<dim> &fields,
+                           Summary                &summary)
+  {
+    try
+      {
+        write_fields(domain, fields, summary);
+        write_figures(summary);
+      }
+    catch (const RunError &)
+      {
+        if (summary.cycles.size() == 1) // nothing whole has replaced them yet
+          directory.restore_earlier_results();
+        throw;
+      }
+  }
+
+
   template void
-  ResultFiles::write_fields(const Domain<2> &, const CycleFields<2> &, bool, Summary &);
+  ResultFiles::write_cycle(const Domain<2> &, const CycleFields<2> &, Summary &);
   template void
-  ResultFiles::write_fields(const Domain<3> &, const CycleFields<3> &, bool, Summary &);
+  ResultFiles::write_cycle(const Domain<3> &, const CycleFields<3> &, Summary &);
 } // namespace fve

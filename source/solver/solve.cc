@@ -157,6 +157,21 @@ namespace fve
     }
 
 
+    /// A reaction can set a level that no boundary value shows. Deviations from it need the digits.
+    void
+    recentre(const Processes &processes, Solution &solution)
+    {
+      const auto [lowest, highest] = solution.range(processes);
+      if (std::abs(lowest) < 100 * (highest - lowest))
+        return;
+
+      const double shift = (solution.level + lowest) - solution.level;
+      solution.level += shift;
+      for (double &value : solution.values)
+        value -= shift;
+    }
+
+
     /// Iterative refinement: every correction is judged by the true residual.
     template <int dim>
     struct Refinement
@@ -193,6 +208,7 @@ namespace fve
                 solution.values[i] += residual.values[i];
               });
               grid.constrain(solution.values);
+              recentre(grid.processes(), solution);
             }
           release(residual.values);
           residual = evaluate(grid, constraints, system, solution);

@@ -72,8 +72,7 @@ namespace fve
 
           next = refine_or_stop(
             settings, stage.domain.grid, solved.fields.cells.indicators, mesh, summary);
-          files.write_fields(stage.domain, solved.fields, !next, summary);
-          files.write_figures(summary);
+          files.write_cycle(stage.domain, solved.fields, summary);
         }
       console.results << report_end(summary, settings) << std::flush;
       return summary;

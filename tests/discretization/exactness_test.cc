@@ -60,6 +60,15 @@ namespace fve::cases
   }
 
 
+  TEST(LinearSolution, IsExactWhereNaturalFacesDifferInSize)
+  {
+    const Summary summary =
+      run(linear(2) + mixed_sides + Case{"Mesh/X lines=0, 0.2, 1", "Mesh/Y lines=0, 0.1, 0.5, 1"});
+    for (const auto &[method, result] : summary.cycles[0].methods)
+      EXPECT_LT(error_of(result, "nodal_max"), 1e-12) << name_of(method);
+  }
+
+
   TEST(ControlVolumes, EachBalanceAndTheOutflowsAddUpToTheSource)
   {
     in_2d_and_3d([](const auto dim) {

@@ -120,10 +120,13 @@ namespace fve::cases
     EXPECT_CONTAINS(messages, "case.prm/results");
     EXPECT_EQ(output.find("imbalance"), std::string::npos) << "it solved first";
 
+    ASSERT_EQ(fve("case.prm"), 0);
+    const std::string earlier = read("output/case/solution-0000.vtu");
+
     // A limit on the size of files stands in for a full disk.
     EXPECT_EQ(fve("case.prm --set Mesh/Cells=256", "ulimit -f 2000 &&"), 1);
     EXPECT_CONTAINS(messages, "solution-0000.vtu: cannot write");
-    EXPECT_EQ(results().count("solution-0000.vtu"), 0U);
+    EXPECT_EQ(read("output/case/solution-0000.vtu"), earlier);
   }
 
 

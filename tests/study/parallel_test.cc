@@ -85,6 +85,15 @@ namespace fve::cases
   }
 
 
+  TEST(Parallel, ALargeCoarseMeshAgreesAndHasItsError)
+  {
+    // Too many coarse cells for p4est. The paper's error is 324/n² on n² cells.
+    const Case large = paper() + Case{"Mesh/Cells=143", "Methods=FVE", "Refinement/Cycles=2"};
+    expect_same(large);
+    EXPECT_NEAR(error_of(result_of(run(large, world)), "stress_points") * 286 * 286, 324.5, 3);
+  }
+
+
   TEST(Parallel, HangingNodesAgree)
   {
     in_2d_and_3d([](const auto dim) {

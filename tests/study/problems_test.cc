@@ -74,6 +74,63 @@ namespace fve::cases
   }
 
 
+  TEST(Level, ThatAWeakReactionSetsCostsNoAccuracy)
+  {
+    // −u″ + cu = x has the mean 1/(2c), and varies by 1/12 as c vanishes.
+    const Summary summary =
+      run(insulated + Case{"Mesh/Cells=64", "Equation/Reaction=1e-8", "Equation/Source=x"});
+    for (const auto &[method, result] : summary.cycles[0].methods)
+      {
+        EXPECT_NEAR(result.max / 5e7, 1, 1e-8);
+        EXPECT_NEAR(result.max - result.min, 1. / 12, 1e-4);
+      }
+    EXPECT_LT(result_of(summary).imbalance.value(), 1e-8);
+  }
+
+
+  TEST(Level, AloneMeetsAnyTolerance)
+  {
+    const Summary summary = run({"Boundary default/Type=Robin",
+                                 "Boundary default/Value=293.15",
+                                 "Boundary default/Transfer coefficient=7.7",
+                                 "Refinement/Tolerance=1e-3",
+                                 "Refinement/Cycles=2"});
+    EXPECT_EQ(summary.cycles.size(), 1U);
+    EXPECT_EQ(result_of(summary).imbalance, 0);
+  }
+
+
+  TEST(Generators, PutNodesOnTheirManifoldsAsDealIIsOwnRefinementDoes)
+  {
+    // An adaptive run leaves all refinement to deal.II. This mesh has polar and transfinite cells.
+    const Case         channel{"Mesh/Generator=channel_with_cylinder",
+                       "Mesh/Generator arguments=0.03 : 2 : 2 : true",
+                       "Mesh/Refinements=2",
+                       "Equation/Source=1"};
+    const MethodResult ours   = result_of(run(channel)),
+                       theirs = result_of(run(channel + Case{"Refinement/Strategy=adaptive"}));
+    EXPECT_NEAR(ours.max / theirs.max, 1, 1e-8);
+    EXPECT_NEAR(total_outflow(ours), 2.2 * 0.41 - M_PI * 0.05 * 0.05, 1e-4);
+  }
+
+
+  TEST(SecondOrderCells, AreRefinedAlongTheirCurvedEdges)
+  {
+    const Scratch scratch;
+    // Two cells, whose top edges are the parabola y = 1 + x(2 − x). The area is 2 + 4/3.
+    const std::string mesh = scratch.write(
+      "arch.msh",
+      "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n13\n1 0 0 0\n2 1 0 0\n3 2 0 0\n4 0 1 0\n5 1 2 "
+      "0\n6 2 1 0\n"
+      "7 .5 0 0\n8 1.5 0 0\n9 0 .5 0\n10 1 1 0\n11 2 .5 0\n12 .5 1.75 0\n13 1.5 1.75 0\n$EndNodes\n"
+      "$Elements\n2\n1 16 2 1 1 6 5 2 3 13 10 8 11\n2 16 2 1 1 1 2 5 4 7 10 12 9\n$EndElements\n");
+    // Chords of width h cut h²/3 off a parabola of this length and curvature.
+    const MethodResult result =
+      result_of(run({"Mesh/File=" + mesh, "Mesh/Refinements=5", "Equation/Source=1"}));
+    EXPECT_NEAR(total_outflow(result), 2 + 4. / 3 - 1. / 32 / 32 / 3, 1e-8);
+  }
+
+
   TEST(DirichletValues, TakeTheirMeanWhereBoundariesMeet)
   {
     const MethodResult result = result_of(run({"Boundary xmin/Value=3", "Output/Probes=0, 0"}));

@@ -13,7 +13,9 @@ namespace fve
     /// Dirichlet values, and ‖A^½∇u_h‖.
     double misfit = 0, lifting = 0, energy = 0;
     /// What the solver and the quadrature leave unbalanced, as an energy norm.
-    double defect            = 0;
+    double defect = 0;
+    /// The square of the energy norm of noise with the size 1 at each node, roughly.
+    double conductance       = 0;
     bool   lifts_unsymmetric = false;
     /// Whether the Gauss points cannot follow the Dirichlet values, as at a jump.
     bool lifts_unresolved = false;

@@ -2,6 +2,8 @@
 
 #include <fve/base/vec.h>
 
+#include <type_traits>
+
 namespace fve
 {
   /// Vertex v of the reference cell [0,1]^dim has bit d of v as its coordinate d.
@@ -54,6 +56,19 @@ namespace fve
   }
 
 
+  template <typename T>
+  struct NumberOf
+  {
+    using type = T;
+  };
+
+  template <int dim, typename Number>
+  struct NumberOf<Vec<dim, Number>>
+  {
+    using type = Number;
+  };
+
+
   /// A Q1 function on the reference cell, as Σ_m c_m Π_{d in m} ξ_d. Every coefficient but the
   /// first is a difference, so large offsets do not reach the gradient.
   template <int dim, typename T>
@@ -72,33 +87,63 @@ namespace fve
             coefficients[m] -= coefficients[m ^ (1U << d)];
     }
 
-    T
+    [[gnu::always_inline]] T
     value(const Vec<dim> &xi) const
     {
-      const auto &c     = coefficients;
-      const auto  layer = [&](const unsigned int m) {
-        return c[m] + c[m + 1] * xi[0] + (c[m + 2] + c[m + 3] * xi[0]) * xi[1];
-      };
-      if constexpr (dim == 2)
-        return layer(0);
+      if constexpr (std::is_same_v<T, Vec<dim, Number>>)
+        {
+          T result;
+          for (int i = 0; i < dim; ++i)
+            result[i] = value_of(
+              [&](const int m) -> auto & { return coefficients[m][i]; }, xi);
+          return result;
+        }
       else
-        return layer(0) + layer(4) * xi[2];
+        return value_of(
+          [&](const int m) -> auto & { return coefficients[m]; }, xi);
     }
 
     /// With respect to ξ.
-    Vec<dim, T>
+    [[gnu::always_inline]] Vec<dim, T>
     gradient(const Vec<dim> &xi) const
     {
-      const auto &c = coefficients;
+      Vec<dim, T> result;
+      for (int d = 0; d < dim; ++d)
+        if constexpr (std::is_same_v<T, Vec<dim, Number>>)
+          for (int i = 0; i < dim; ++i)
+            result[d][i] = slope_of(
+              [&](const int m) -> auto & { return coefficients[m][i]; }, xi, d);
+        else
+          result[d] = slope_of(
+            [&](const int m) -> auto & { return coefficients[m]; }, xi, d);
+      return result;
+    }
+
+  private:
+    // A vector is taken component by component, or the compiler keeps its temporaries in memory.
+    using Number = typename NumberOf<T>::type;
+
+    template <typename Coefficient>
+    static Number
+    value_of(const Coefficient &c, const Vec<dim> &xi)
+    {
+      const Number bottom = c(0) + c(1) * xi[0] + (c(2) + c(3) * xi[0]) * xi[1];
       if constexpr (dim == 2)
-        return {{c[1] + c[3] * xi[1], c[2] + c[3] * xi[0]}};
+        return bottom;
       else
-        {
-          const T xy = c[3] + c[7] * xi[2];
-          return {{c[1] + c[5] * xi[2] + xy * xi[1],
-                   c[2] + c[6] * xi[2] + xy * xi[0],
-                   c[4] + c[5] * xi[0] + (c[6] + c[7] * xi[0]) * xi[1]}};
-        }
+        return bottom + (c(4) + c(5) * xi[0] + (c(6) + c(7) * xi[0]) * xi[1]) * xi[2];
+    }
+
+    template <typename Coefficient>
+    static Number
+    slope_of(const Coefficient &c, const Vec<dim> &xi, const int d)
+    {
+      const int    e = (d + 1) % dim, f = (d + 2) % dim;
+      const Number bottom = c(1 << d) + c(1 << d | 1 << e) * xi[e];
+      if constexpr (dim == 2)
+        return bottom;
+      else
+        return bottom + (c(1 << d | 1 << f) + c(7) * xi[e]) * xi[f];
     }
   };
 } // namespace fve

@@ -2,17 +2,18 @@
 
 #include <fve/base/vec.h>
 #include <fve/input/settings.h>
+#include <fve/mesh/distribution.h>
 #include <fve/mesh/groups.h>
-
-#include <deal.II/grid/tria.h>
 
 namespace fve
 {
-  /// What a Triangulation does not keep of the mesh that the user gave. Its material and boundary
-  /// ids are labels.
+  /// The mesh that the user gave.
   template <int dim>
   struct CoarseMesh
   {
+    /// Its material and boundary ids are labels.
+    std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+
     Labels materials;
     Labels boundaries;
 
@@ -26,8 +27,8 @@ namespace fve
   };
 
 
-  /// Fills an empty Triangulation from the box, the generator or the file. Collective.
+  /// From the box, the generator or the file. Collective.
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings, dealii::Triangulation<dim> &triangulation);
+  make_coarse_mesh(const MeshSettings &settings, const Distribution &distribution);
 } // namespace fve

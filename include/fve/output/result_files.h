@@ -10,19 +10,19 @@ namespace fve
   public:
     ResultFiles(const Settings &settings, Directory &directory);
 
-    /// The files that hold values on the mesh. Notes their offset in the summary.
+    /// For the summary's latest cycle, in which it notes the offset of the ParaView files.
     template <int dim>
     void
-    write_fields(const Domain<dim>      &domain,
-                 const CycleFields<dim> &fields,
-                 bool                    is_last,
-                 Summary                &summary);
+    write_cycle(const Domain<dim> &domain, const CycleFields<dim> &fields, Summary &summary);
+
+  private:
+    template <int dim>
+    void
+    write_fields(const Domain<dim> &domain, const CycleFields<dim> &fields, Summary &summary);
 
     /// summary.json, the tables, the plot and the parameters.
     void
-    write_figures(const Summary &summary);
-
-  private:
+                                                write_figures(const Summary &summary);
     const Settings                             &settings;
     Directory                                  &directory;
     std::vector<std::pair<double, std::string>> drawn_cycles;

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <fve/base/errors.h>
+#include <fve/base/processes.h>
+
+#include <deal.II/grid/tria.h>
+
+namespace fve
+{
+  /// How a mesh is shared out among the processes.
+  struct Distribution
+  {
+    Processes processes;
+    bool      is_adaptive = false;
+
+    /// An empty Triangulation that suits this many coarse cells. Refuses more than fit in memory,
+    /// in the name of `origin`. Collective.
+    template <int dim>
+    std::unique_ptr<dealii::Triangulation<dim>>
+    make_triangulation(double n_cells, const Origin &origin) const;
+  };
+} // namespace fve
