@@ -39,7 +39,7 @@ struct Exact : Function<2>
 
 
 int
-main()
+main() // NOLINT(bugprone-exception-escape): an exception prints its own message
 {
   const Exact exact;
   const auto  a = [](const Point<2> &p) { return 1 + p[0]; };

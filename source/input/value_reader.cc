@@ -251,6 +251,7 @@ namespace fve
       entries = split(part.substr(1, part.size() - 2), ',');
 
     std::vector<double> numbers;
+    numbers.reserve(entries.size());
     for (const std::string_view entry : entries)
       numbers.push_back(read_number(text, entry));
     if (numbers.size() != dim)

@@ -30,7 +30,7 @@ namespace fve
     // A process numbers the corners of its cells, its ghosts' too, in 32 bits.
     if (size.cells / processes.size() * (1U << size.dim) > 0.6 * std::numeric_limits<Index>::max())
       return asked + " needs more processes";
-    if (size.cells > 0.9 * double(std::numeric_limits<GlobalIndex>::max() / 2))
+    if (size.cells > 0.45 * double(std::numeric_limits<GlobalIndex>::max()))
       return asked + " needs a deal.II with 64-bit indices";
     return std::nullopt;
   }

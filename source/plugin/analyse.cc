@@ -27,6 +27,42 @@ namespace fve
       adapter.domain.grid.constrain(solution.values);
       return solution;
     }
+
+
+    /// Values that were imposed some other way, as by MatrixTools::apply_boundary_values(), leave
+    /// the boundary's equations far less satisfied than the rest. Their flows would read as zero.
+    template <int dim>
+    void
+    check_boundary_equations(const Grid<dim>         &grid,
+                             const Constraints       &fixed,
+                             const LinearSystem<dim> &system,
+                             const Solution          &solution)
+    {
+      std::vector<bool> is_on_boundary(grid.positions.size());
+      for (const BoundaryFace &face : grid.boundary_faces)
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          if (face.has_vertex(v))
+            is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
+
+      const Array<double>   residual = compute_residual(system, grid, 0, solution.values);
+      std::array<double, 2> largest{};
+      for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
+        if (fixed.kinds[node] == NodeKind::free)
+          largest[is_on_boundary[node]] =
+            std::max(largest[is_on_boundary[node]], std::abs(residual[node]));
+
+      double size = 0;
+      for (std::size_t slot = 0; slot < system.matrix.n_slots; ++slot)
+        size = std::max(size,
+                        std::abs(system.matrix.get(slot, system.matrix.centre + 1) *
+                                 solution.values[grid.nodes[slot]]));
+
+      const Processes &processes = grid.processes();
+      const double     allowed   = 1e3 * processes.max(largest[0]) + 1e-6 * processes.max(size);
+      AssertThrow(processes.max(largest[1]) <= allowed,
+                  ExcMessage("fve: the solution does not satisfy the equations on the boundary. "
+                             "The constraints must hold all Dirichlet values."));
+    }
   } // namespace
 
 
@@ -64,11 +100,12 @@ namespace fve
                    const Equation<dim>             &equation,
                    const VectorType                &vector)
   {
-    const Adapter<dim> adapter(dof_handler, constraints, equation);
-    const Constraints  fixed    = adapter.dirichlet_nodes(constraints);
-    Solution           solution = read_solution(adapter, vector);
-    find_leftovers(
-      adapter.domain.grid, fixed, assemble_system(adapter.domain, Method::fve), solution);
+    const Adapter<dim>      adapter(dof_handler, constraints, equation);
+    const Constraints       fixed    = adapter.dirichlet_nodes(constraints);
+    Solution                solution = read_solution(adapter, vector);
+    const LinearSystem<dim> system   = assemble_system(adapter.domain, Method::fve);
+    check_boundary_equations(adapter.domain.grid, fixed, system, solution);
+    find_leftovers(adapter.domain.grid, fixed, system, solution);
 
     std::map<types::boundary_id, double> outflows;
     const std::vector<double>            parts = compute_outflows(adapter.domain, fixed, solution);

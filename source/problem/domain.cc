@@ -231,8 +231,8 @@ namespace fve
               const Labels                  &boundaries)
   {
     Domain<dim> domain;
-    domain.problem = std::move(problem);
-    domain.grid    = std::move(grid);
+    problem.swap(domain.problem);
+    domain.grid = std::move(grid);
     claim_cells(domain, materials);
     claim_faces(domain, boundaries);
     return domain;

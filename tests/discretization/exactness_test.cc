@@ -65,7 +65,8 @@ namespace fve::cases
     const Summary summary =
       run(linear(2) + mixed_sides + Case{"Mesh/X lines=0, 0.2, 1", "Mesh/Y lines=0, 0.1, 0.5, 1"});
     for (const auto &[method, result] : summary.cycles[0].methods)
-      EXPECT_LT(error_of(result, "nodal_max"), 1e-12) << name_of(method);
+      // Boundary data are read 1e-10 of a cell inside it.
+      EXPECT_LT(error_of(result, "nodal_max"), 1e-10) << name_of(method);
   }
 
 

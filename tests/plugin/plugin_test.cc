@@ -139,6 +139,15 @@ TEST(Plugin, NamesEachKindOfMisuse)
   EXPECT_TRUE(throws(assemble, "positive definite"));
   equation.diffusion = ConstantTensorFunction<2, 2>(Tensor<2, 2>({{2, 1}, {0, 1}}));
   EXPECT_NO_THROW(assemble());
+
+  // u = x solves the equations inside, but has boundary values that no constraint holds.
+  Vector<double> u(dof_handler.n_dofs());
+  for (const auto &cell : dof_handler.active_cell_iterators())
+    for (const unsigned int v : cell->vertex_indices())
+      u[cell->vertex_dof_index(v, 0)] = cell->vertex(v)[0];
+  EXPECT_TRUE(throws([&] { fve::compute_outflows(dof_handler, constraints, equation, u); },
+                     "all Dirichlet values"));
+
   equation.neumann.emplace(17, 1.);
   EXPECT_TRUE(throws(assemble, "no boundary 17"));
 }
