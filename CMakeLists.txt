@@ -32,7 +32,7 @@ add_library(fve_options INTERFACE)
 target_compile_options(fve_options INTERFACE
   -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno -ffp-contract=fast
   # GCC 12 raises these within fmt's and its own AVX-512 headers.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-maybe-uninitialized>
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-uninitialized -Wno-maybe-uninitialized>
   $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
 target_compile_definitions(fve_options INTERFACE
   FVE_VERSION="${PROJECT_VERSION}" FVE_64BIT_INDICES=$<BOOL:${DEAL_II_WITH_64BIT_INDICES}> OMPI_SKIP_MPICXX)
