@@ -9,7 +9,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, Callable
 
@@ -20,38 +20,45 @@ ENVIRONMENT = os.environ | {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
 }
+STOCK = BUILD / "tests/stock"
 TWO_PROCESSES = ("mpirun", "-np", "2")
 TINY = ("--set", "Mesh/Cells=4")
+
+Command = tuple[str | Path, ...]
 
 
 @dataclass
 class Run:
     seconds: float
     megabytes: float  # the peak of the largest process
-    cycle: Any = None
+    cycle: Any = None  # the last in summary.json
 
     def __str__(self) -> str:
         return f"{self.seconds:6.2f} s {self.megabytes:5.0f} MB"
 
 
-def measure(*command: str | Path) -> Run:
+def measure(command: Command) -> Run:
+    summary = Path("summary.json")
+    summary.unlink(missing_ok=True)
     start = time.perf_counter()
     process = subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
         sys.exit(f"{command} failed")
-    return Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+    run = Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+    if summary.exists():
+        run.cycle = json.loads(summary.read_text())["cycles"][-1]
+    return run
 
 
-@cache
-def fve(workload: str, *options: str, launcher: tuple[str, ...] = (), repeats: int = 3) -> Run:
-    """The median run."""
-    runs = []
-    for _ in range(repeats):
-        run = measure(*launcher, BUILD / "fve", HERE / f"{workload}.prm", "--output", ".", *options)
-        run.cycle = json.loads(Path("summary.json").read_text())["cycles"][-1]
-        runs.append(run)
-    return sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+def fve(workload: str, *options: str, program: Command = (BUILD / "fve",)) -> Command:
+    return (*program, HERE / f"{workload}.prm", "--output", ".", *options)
+
+
+def in_turn(*commands: Command, repeats: int = 5) -> list[Run]:
+    """The median run of each. They take turns, so that the machine's drift touches all alike."""
+    rounds = [[measure(command) for command in commands] for _ in range(repeats)]
+    return [sorted(runs, key=lambda run: run.seconds)[repeats // 2] for runs in zip(*rounds)]
 
 
 def write_rough_field(path: str) -> None:
@@ -74,35 +81,35 @@ def against_stock(workload: str) -> None:
     if workload == "rough":
         write_rough_field("field.txt")
         arguments, options = ("field.txt",), ("--set", "Field perm/File=field.txt")
-    one = measure(BUILD / "tests/stock", workload, *arguments)
-    two = measure(*TWO_PROCESSES, BUILD / "tests/stock", workload, *arguments)
-    ours = fve(workload, *options)
+    stock = (STOCK, workload, *arguments)
+    one, two, ours = in_turn(stock, (*TWO_PROCESSES, *stock), fve(workload, *options), repeats=3)
     print(f"stock {one}, on 2 processes {two}; fve {ours}: "
           f"{min(one.seconds, two.seconds) / ours.seconds:.1f}x the speed in "
           f"{ours.megabytes / one.megabytes:.2f} of the memory")
 
 
 def analysis() -> None:
-    full = fve("square", "--set", "Output/Analysis=true")
-    print(f"{full}: {full.seconds / fve('square').seconds:.2f}x the time without")
+    full, bare = in_turn(fve("square", "--set", "Output/Analysis=true"), fve("square"))
+    print(f"with {full}, without {bare}: {full.seconds / bare.seconds:.2f}x the time")
 
 
 def threads() -> None:
-    one, two = (fve("square", "--threads", n).cycle["fve"]["assembly_seconds"] for n in "12")
+    runs = in_turn(fve("square", "--threads", "1"), fve("square", "--threads", "2"))
+    one, two = (run.cycle["fve"]["assembly_seconds"] for run in runs)
     print(f"assembly {one:.2f} s on one, {two:.2f} s on two: {one / two:.2f}x")
 
 
 def processes() -> None:
-    two = fve("square", launcher=TWO_PROCESSES)
-    share = ((two.megabytes - fve("square", *TINY, launcher=TWO_PROCESSES).megabytes)
-             / (fve("square").megabytes - fve("square", *TINY).megabytes))
+    parallel = fve("square", program=(*TWO_PROCESSES, BUILD / "fve"))
+    one, tiny_one, two, tiny_two = in_turn(
+        fve("square"), fve("square", *TINY), parallel, (*parallel, *TINY), repeats=3)
+    share = (two.megabytes - tiny_two.megabytes) / (one.megabytes - tiny_one.megabytes)
     print(f"two take {two} each: {share:.2f} of one's memory, beyond a tiny case")
 
 
 def growth() -> None:
-    tiny = fve("square", *TINY)
-    for cells in (640, 4096):
-        run = fve("square", "--set", f"Mesh/Cells={cells}")
+    tiny, *runs = in_turn(*(fve("square", "--set", f"Mesh/Cells={n}") for n in (4, 640, 4096)))
+    for run in runs:
         millions = run.cycle["unknowns"] / 1e6
         print(f"{millions:.1f} million: {(run.seconds - tiny.seconds) / millions:.2f} us and "
               f"{(run.megabytes - tiny.megabytes) / millions:.0f} bytes an unknown", end="; ")
@@ -110,9 +117,20 @@ def growth() -> None:
 
 
 def start() -> None:
-    loading = sorted(measure(BUILD / "tests/stock").seconds for _ in range(5))[2]
-    print(f"a tiny case {fve('square', *TINY, repeats=5).seconds:.2f} s, "
-          f"loading deal.II {loading:.2f} s")
+    tiny, loading = in_turn(fve("square", *TINY), (STOCK,))
+    print(f"a tiny case {tiny.seconds:.2f} s, loading deal.II {loading.seconds:.2f} s")
+
+
+def portable() -> None:
+    program = BUILD / "portable/fve"
+    if not program.exists():
+        print("skipped: build the target package first")
+        return
+    ratios = []
+    for workload in ("square", "cube"):
+        slow, native = in_turn(fve(workload, program=(program,)), fve(workload))
+        ratios.append(f"{workload} {slow.seconds / native.seconds:.2f}x")
+    print(", ".join(ratios), "the time of the native build")
 
 
 def limits() -> None:
@@ -123,7 +141,8 @@ def limits() -> None:
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         name: partial(against_stock, name) for name in ("square", "cube", "rough")}
-    parts |= {part.__name__: part for part in (analysis, threads, processes, growth, start, limits)}
+    for part in (analysis, threads, processes, growth, start, portable, limits):
+        parts[part.__name__] = part
     if unknown := set(sys.argv[2:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}")
 
