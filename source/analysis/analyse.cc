@@ -1,6 +1,5 @@
 #include <fve/analysis/analyse.h>
 #include <fve/analysis/bound.h>
-#include <fve/analysis/outflow.h>
 #include <fve/base/progress.h>
 #include <fve/discretization/integrate.h>
 
@@ -46,7 +45,7 @@ namespace fve
       std::optional<Bound<dim>>  bound{};
 
       CellResults<dim>      cells{};
-      std::vector<Vec<dim>> site_gradients{request.probe_sites.size(), Vec<dim>{}};
+      std::vector<Vec<dim>> site_gradients{request.probes.sites.size(), Vec<dim>{}};
 
       void
       check_balances(Workspace<dim> &work, BlockSums &sums)
@@ -103,7 +102,7 @@ namespace fve
         if (bound)
           bound_error(work, sums);
 
-        const Span<Site<dim>> sites = items_of_cells(request.probe_sites, first, last);
+        const Span<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
         if (errors || request.keep_gradients || sites.size() > 0)
           recovery.recover(work.block, solution.values, work.gradients);
         if (errors)
@@ -111,7 +110,7 @@ namespace fve
         if (request.keep_gradients)
           std::copy(work.gradients.begin(), work.gradients.end(), &cells.gradients[first]);
         for (const Site<dim> &site : sites)
-          site_gradients[&site - request.probe_sites.data()] =
+          site_gradients[&site - request.probes.sites.data()] =
             interpolate<dim>(work.gradients[site.cell - first], site.xi);
         return sums;
       }
@@ -138,53 +137,7 @@ namespace fve
         total += well.rate;
       return total;
     }
-
-
-    /// For each probe, the mean of `value_at(s)` over its sites s.
-    template <int dim, typename ValueAt>
-    std::vector<double>
-    mean_at_probes(const Grid<dim>            &grid,
-                   const AnalysisRequest<dim> &request,
-                   const ValueAt              &value_at)
-    {
-      std::vector<double> means(request.probe_points.size());
-      for (std::size_t s = 0; s < request.probe_sites.size(); ++s)
-        if (const Site<dim> &site = request.probe_sites[s]; site.cell < grid.n_owned_cells())
-          means[site.point] += site.share * value_at(s);
-      return grid.processes().sum(means);
-    }
   } // namespace
-
-
-  template <int dim>
-  void
-  measure(const Domain<dim>          &domain,
-          const Constraints          &constraints,
-          const Solution             &solution,
-          const AnalysisRequest<dim> &request,
-          MethodResult               &result)
-  {
-    const Grid<dim> &grid = domain.grid;
-
-    const auto [lowest, highest] = solution.range(grid.processes());
-    result.min                   = solution.level + lowest;
-    result.max                   = solution.level + highest;
-
-    const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
-    for (std::size_t part = 0; part < outflows.size(); ++part)
-      result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
-
-
-    const std::vector<double> values = mean_at_probes(grid, request, [&](const std::size_t s) {
-      const Site<dim> &site = request.probe_sites[s];
-      return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
-    });
-    for (std::size_t p = 0; p < values.size(); ++p)
-      {
-        const auto &point = request.probe_points[p].entries;
-        result.probes.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
-      }
-  }
 
 
   template <int dim>
@@ -241,8 +194,8 @@ namespace fve
 
     for (int d = 0; d < dim; ++d)
       {
-        const std::vector<double> slopes = mean_at_probes(
-          grid, request, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
+        const std::vector<double> slopes = request.probes.means(
+          grid, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
         for (std::size_t p = 0; p < slopes.size(); ++p)
           result.probes[p].gradient.push_back(slopes[p]);
       }
@@ -250,43 +203,6 @@ namespace fve
   }
 
 
-  template <int dim>
-  double
-  mesh_size(const Grid<dim> &grid)
-  {
-    const auto longest_of = [&](const Index first, const Index last) {
-      double longest = 0;
-      for (Index cell = first; cell < last; ++cell)
-        {
-          const auto corners = grid.at_vertices(grid.positions, cell);
-          for (unsigned int v = 0; v < n_vertices<dim> / 2; ++v)
-            {
-              const Vec<dim> diagonal = corners[v] - corners[n_vertices<dim> - 1 - v];
-              longest                 = std::max(longest, dot(diagonal, diagonal));
-            }
-        }
-      return longest;
-    };
-
-    double longest = 0;
-    for (const double square : map_chunks(grid.n_owned_cells(), entries_per_chunk, longest_of))
-      longest = std::max(longest, square);
-    return std::sqrt(grid.processes().max(longest));
-  }
-
-
-  template void
-  measure(const Domain<2> &,
-          const Constraints &,
-          const Solution &,
-          const AnalysisRequest<2> &,
-          MethodResult &);
-  template void
-  measure(const Domain<3> &,
-          const Constraints &,
-          const Solution &,
-          const AnalysisRequest<3> &,
-          MethodResult &);
   template CellResults<2>
   analyse(const Domain<2> &,
           const Constraints &,
@@ -299,8 +215,4 @@ namespace fve
           const Solution &,
           const AnalysisRequest<3> &,
           MethodResult &);
-  template double
-  mesh_size(const Grid<2> &);
-  template double
-  mesh_size(const Grid<3> &);
 } // namespace fve

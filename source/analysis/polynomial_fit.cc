@@ -95,7 +95,8 @@ namespace fve
                   const unsigned int     n_tasks)
   {
     constexpr int n_linear = 1 + dim, n = n_linear * (2 + dim) / 2;
-    const auto    task = [&](const unsigned int lane) -> FitTask<dim>    &{
+
+    const auto task = [&](const unsigned int lane) -> FitTask<dim> & {
       return tasks[std::min(lane, n_tasks - 1)];
     };
 

@@ -248,7 +248,8 @@ namespace fve
     for (unsigned int n_rings = 1; n_rings <= most_rings && !pending.empty(); ++n_rings)
       {
         std::vector<Index> retry, cells;
-        FitQueue           queue(grid, values, [&](const FitTask<dim> &task, const Index c) {
+
+        FitQueue queue(grid, values, [&](const FitTask<dim> &task, const Index c) {
           // A linear fit is best on the fewest cells, so wider rings count only for a quadratic.
           if (n_rings == 1 || task.is_quadratic)
             for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -258,11 +259,11 @@ namespace fve
         });
         for (const Index c : pending)
           {
-                      FitTask<dim>               &task = queue.add(c, grid.centre(block.cells[c]), elsewhere);
-                      const PerVertex<dim, Index> own = regular_nodes(grid, block.cells[c]);
-                      task.nodes.assign(own.begin(), own.end());
-                      cells.assign(1, block.cells[c]);
-                      for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)
+            FitTask<dim>               &task = queue.add(c, grid.centre(block.cells[c]), elsewhere);
+            const PerVertex<dim, Index> own  = regular_nodes(grid, block.cells[c]);
+            task.nodes.assign(own.begin(), own.end());
+            cells.assign(1, block.cells[c]);
+            for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)
               ++ring;
           }
         queue.finish();

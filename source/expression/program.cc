@@ -225,12 +225,13 @@ namespace fve
     const Batch *const inside = points.inside != nullptr ? points.inside : points.x;
     for (std::size_t begin = 0; begin < points.size; begin += pass_size)
       {
-        const unsigned int size  = std::min(pass_size, points.size - begin);
-        const Frame        frame = {size,
-                             size == points.size ? points.repeats : nullptr,
-                                    registers.data(),
-                                    {constants.data(), points.x + begin, registers.data()},
-                                    {1, points.size, size}};
+        const unsigned int size = std::min(pass_size, points.size - begin);
+
+        const Frame frame{size,
+                          size == points.size ? points.repeats : nullptr,
+                          registers.data(),
+                          {constants.data(), points.x + begin, registers.data()},
+                          {1, points.size, size}};
 
         for (const Instruction &instruction : code.instructions)
           if (instruction.operation == Operation::field)

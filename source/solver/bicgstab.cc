@@ -50,10 +50,11 @@ namespace fve
     Array<double>     r = std::move(vector), shadow(n), p(n), z(n), v(n), t(n);
     Array<double>    &x = vector = zeros(n);
 
-    double       rho    = sum_pairs(n, processes, [&](const std::size_t i) {
-                   shadow[i] = p[i] = r[i];
-                   return Pair(r[i] * r[i], 0);
-                 }).first;
+    const auto start = [&](const std::size_t i) {
+      shadow[i] = p[i] = r[i];
+      return Pair(r[i] * r[i], 0);
+    };
+    double       rho    = sum_pairs(n, processes, start).first;
     const double target = rho * goal.reduction * goal.reduction;
 
     // Moves x along z, whose image is w. Returns r·r and shadow·r.
@@ -75,9 +76,8 @@ namespace fve
         ++outcome.iterations;
         preconditioner(z, p);
         matrix(v, z);
-        const double alpha = rho / sum_pairs(n, processes, [&](std::size_t i) {
-                                     return Pair(shadow[i] * v[i], 0);
-                                   }).first;
+        const auto   shadow_times_v = [&](std::size_t i) { return Pair(shadow[i] * v[i], 0); };
+        const double alpha          = rho / sum_pairs(n, processes, shadow_times_v).first;
         if (step(alpha, v).first <= target)
           return {outcome.iterations, true};
 

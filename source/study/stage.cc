@@ -1,3 +1,4 @@
+#include <fve/analysis/measure.h>
 #include <fve/discretization/floating.h>
 #include <fve/solver/solve.h>
 #include <fve/study/stage.h>
@@ -75,10 +76,11 @@ namespace fve
     });
 
     for (const Coordinates &probe : settings.output.probes.value)
-      stage.probe_points.push_back(to_point<dim>(probe));
-    stage.probe_sites = locate_or_refuse(mesh, domain.grid, stage.probe_points, [&](unsigned int) {
-      return settings.output.probes.origin;
-    });
+      stage.probes.points.push_back(to_point<dim>(probe));
+    stage.probes.sites =
+      locate_or_refuse(mesh, domain.grid, stage.probes.points, [&](unsigned int) {
+        return settings.output.probes.origin;
+      });
 
     stage.constraints = make_constraints(domain);
     fix_level(domain, mesh.pieces(domain.grid), stage.constraints);
@@ -116,7 +118,7 @@ namespace fve
           solved.remarks.push_back(name_of(method) + ": " + remark);
       }
 
-    AnalysisRequest<dim> request{nullptr, stage.probe_sites, stage.probe_points};
+    AnalysisRequest<dim> request{nullptr, stage.probes};
     if (domain.problem->exact && (output.analysis || draws || output.nodal_values))
       request.exact = &solved.fields.exact.emplace(domain, stage.constraints.is_floating);
 
@@ -127,7 +129,7 @@ namespace fve
         request.keep_gradients = request.keep_fluxes = is_first && draws;
         request.keep_balances                        = is_first && output.control_volumes;
 
-        measure(domain, stage.constraints, solution, request, result);
+        measure(domain, stage.constraints, solution, stage.probes, result);
         if (output.analysis)
           if (CellResults<dim> cells =
                 analyse(domain, stage.constraints, solution, request, result);

@@ -68,11 +68,11 @@ namespace
   void
   measure_kernels(const Processes &processes, const double flops, const double bandwidth)
   {
-    const Settings    settings = read_settings("",
-                                            "limits",
-                                            {fmt::format("Dimension={}", dim),
-                                             dim == 2 ? "Mesh/Cells=2048" : "Mesh/Cells=128",
-                                                "Equation/Source=1"});
+    const std::vector<std::string> box{fmt::format("Dimension={}", dim),
+                                       dim == 2 ? "Mesh/Cells=2048" : "Mesh/Cells=128",
+                                       "Equation/Source=1"};
+
+    const Settings    settings = read_settings("", "limits", box);
     const Mesh<dim>   mesh(settings, processes);
     const Domain<dim> domain =
       make_domain(std::make_shared<const Problem>(make_problem(settings, {})),

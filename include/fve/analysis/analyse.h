@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/analysis/errors.h>
+#include <fve/analysis/probes.h>
 #include <fve/discretization/constraints.h>
 
 namespace fve
@@ -24,9 +25,7 @@ namespace fve
   {
     /// Null without an exact solution.
     const ExactValues<dim> *exact = nullptr;
-    /// With their points.
-    std::vector<Site<dim>> probe_sites;
-    std::vector<Vec<dim>>  probe_points;
+    Probes<dim>             probes;
 
     bool keep_gradients = false;
     bool keep_fluxes    = false;
@@ -34,19 +33,8 @@ namespace fve
   };
 
 
-  /// What every run reports: the extreme values, the outflows and the values at the probes.
-  /// Collective.
-  template <int dim>
-  void
-  measure(const Domain<dim>          &domain,
-          const Constraints          &constraints,
-          const Solution             &solution,
-          const AnalysisRequest<dim> &request,
-          MethodResult               &result);
-
-
-  /// Adds to that the errors, the imbalance, the net source, the gradients at the probes, and for
-  /// FVE the bound. Collective.
+  /// Adds to what `measure` found: the errors, the imbalance, the net source, the gradients at the
+  /// probes, and for FVE the bound. Collective.
   template <int dim>
   CellResults<dim>
   analyse(const Domain<dim>          &domain,
@@ -54,10 +42,4 @@ namespace fve
           const Solution             &solution,
           const AnalysisRequest<dim> &request,
           MethodResult               &result);
-
-
-  /// The longest cell diagonal. Collective.
-  template <int dim>
-  double
-  mesh_size(const Grid<dim> &grid);
 } // namespace fve

@@ -9,10 +9,9 @@ namespace fve
   template <int dim>
   struct Stage
   {
-    Domain<dim>            domain;
-    Constraints            constraints;
-    std::vector<Vec<dim>>  probe_points;
-    std::vector<Site<dim>> probe_sites;
+    Domain<dim> domain;
+    Constraints constraints;
+    Probes<dim> probes;
   };
 
 

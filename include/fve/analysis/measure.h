@@ -1,0 +1,26 @@
+#pragma once
+
+#include <fve/analysis/probes.h>
+#include <fve/analysis/results.h>
+#include <fve/discretization/constraints.h>
+#include <fve/discretization/solution.h>
+
+// The cheap figures, which a run reports even without `Analysis`.
+
+namespace fve
+{
+  /// The extreme values, the outflows and the values at the probes. Collective.
+  template <int dim>
+  void
+  measure(const Domain<dim> &domain,
+          const Constraints &constraints,
+          const Solution    &solution,
+          const Probes<dim> &probes,
+          MethodResult      &result);
+
+
+  /// The longest cell diagonal. Collective.
+  template <int dim>
+  double
+  mesh_size(const Grid<dim> &grid);
+} // namespace fve

@@ -1,0 +1,78 @@
+#include <fve/analysis/measure.h>
+#include <fve/analysis/outflow.h>
+#include <fve/base/threads.h>
+
+namespace fve
+{
+  template <int dim>
+  void
+  measure(const Domain<dim> &domain,
+          const Constraints &constraints,
+          const Solution    &solution,
+          const Probes<dim> &probes,
+          MethodResult      &result)
+  {
+    const Grid<dim> &grid = domain.grid;
+
+    const auto [lowest, highest] = solution.range(grid.processes());
+    result.min                   = solution.level + lowest;
+    result.max                   = solution.level + highest;
+
+    const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
+    for (std::size_t part = 0; part < outflows.size(); ++part)
+      result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
+
+    const std::vector<double> values = probes.means(grid, [&](const std::size_t s) {
+      const Site<dim> &site = probes.sites[s];
+      return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
+    });
+    for (std::size_t p = 0; p < values.size(); ++p)
+      {
+        const auto &point = probes.points[p].entries;
+        result.probes.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
+      }
+  }
+
+
+  template <int dim>
+  double
+  mesh_size(const Grid<dim> &grid)
+  {
+    const auto longest_of = [&](const Index first, const Index last) {
+      double longest = 0;
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const auto corners = grid.at_vertices(grid.positions, cell);
+          for (unsigned int v = 0; v < n_vertices<dim> / 2; ++v)
+            {
+              const Vec<dim> diagonal = corners[v] - corners[n_vertices<dim> - 1 - v];
+              longest                 = std::max(longest, dot(diagonal, diagonal));
+            }
+        }
+      return longest;
+    };
+
+    double longest = 0;
+    for (const double square : map_chunks(grid.n_owned_cells(), entries_per_chunk, longest_of))
+      longest = std::max(longest, square);
+    return std::sqrt(grid.processes().max(longest));
+  }
+
+
+  template void
+  measure(const Domain<2> &,
+          const Constraints &,
+          const Solution &,
+          const Probes<2> &,
+          MethodResult &);
+  template void
+  measure(const Domain<3> &,
+          const Constraints &,
+          const Solution &,
+          const Probes<3> &,
+          MethodResult &);
+  template double
+  mesh_size(const Grid<2> &);
+  template double
+  mesh_size(const Grid<3> &);
+} // namespace fve
