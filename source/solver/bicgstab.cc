@@ -90,6 +90,9 @@ namespace fve
         if (!std::isfinite(square))
           break;
 
+        // With a high contrast the residual first rises by decades. Gains count from there.
+        if (outcome.iterations <= 2)
+          milestone = std::max(milestone, square / 100);
         for (; square <= milestone && square > target; milestone /= 100)
           {
             latest_gain = outcome.iterations;

@@ -107,7 +107,7 @@ namespace fve
       make_sparse_rows(coarsest.matrix, coarsest_nodes, coarsest_nodes, coarsest_kinds, {}),
       coarsest_kinds,
       nodes,
-      is_small ? AlgebraicSolver::Kind::direct : AlgebraicSolver::Kind::amg);
+      is_small ? AlgebraicSolver::Kind::direct : AlgebraicSolver::Kind::ml);
   }
 
 

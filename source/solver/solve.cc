@@ -49,20 +49,25 @@ namespace fve
       };
 
       // Each patience is about what the next course would cost, over the ten digits wanted.
-      const Course multigrid{"multigrid", geometric, 7};
-      const Course amg{"AMG", algebraic(AlgebraicSolver::Kind::amg), 5};
-      const Course amg_with_ilu{"AMG with ILU", algebraic(AlgebraicSolver::Kind::amg_with_ilu), 15};
-      const Course direct{"the direct solver", algebraic(AlgebraicSolver::Kind::direct)};
+      // In 3D, factorising costs n² and an iteration n.
+      using Kind                       = AlgebraicSolver::Kind;
+      const double       n             = grid.node_exchange.n_global;
+      const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
-      const bool   has_levels = grid.lattice.depth > 0;
-      const double n          = grid.node_exchange.n_global;
+      const Course multigrid{"multigrid", geometric, 7};
+      const Course amg{"AMG", algebraic(Kind::ml), 4};
+      const Course boomer_amg{"BoomerAMG", algebraic(Kind::boomer_amg), before_direct};
+      const Course amg_with_ilu{"AMG with ILU", algebraic(Kind::ml_with_ilu), before_direct};
+      const Course direct{"the direct solver", algebraic(Kind::direct)};
+
+      const bool has_levels = grid.lattice.depth > 0;
       if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
         return {direct};
 
       std::vector<Course> courses{has_levels && type != SolverType::amg ? multigrid : amg};
       if (type != SolverType::automatic)
         return courses;
-      courses.push_back(amg_with_ilu);
+      courses.push_back(has_boomer_amg() ? boomer_amg : amg_with_ilu);
 
       // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
       const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);

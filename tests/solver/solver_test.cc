@@ -1,4 +1,5 @@
 #include <fve/discretization/linear_system.h>
+#include <fve/solver/inverse.h>
 #include <fve/solver/transfer.h>
 
 #include <random>
@@ -96,6 +97,33 @@ namespace fve::cases
     EXPECT_NE(result.solver, "multigrid");
     // In one dimension FVE misses by h²/24 × u″.
     EXPECT_NEAR(error_of(result, "nodal_max"), 40. * 40 / 256 / 256 / 24, 2e-5);
+  }
+
+
+  TEST(Auto, IteratesOnAThinAquiferWithInsulatedTopAndBottom)
+  {
+    const MethodResult result = result_of(run(bare + Case{"Dimension=3",
+                                                          "Mesh/Cells=32",
+                                                          "Mesh/Upper corner=1e4, 1e4, 1",
+                                                          "Equation/Source=8e-8",
+                                                          "Boundary default/Type=Neumann",
+                                                          "Boundary xmin/Value=0",
+                                                          "Boundary xmax/Value=0"}));
+    // u = 4 x (10⁴ − x)/10⁸, which FVE gets exactly at the nodes.
+    EXPECT_NEAR(result.max, 1, 1e-8);
+    EXPECT_TRUE(result.solver == "BoomerAMG" || !has_boomer_amg()) << result.solver;
+  }
+
+
+  TEST(Auto, IteratesOnIslandsOfAGoodConductor)
+  {
+    const Case         islands = bare + Case{"Mesh/Cells=256",
+                                     "Material m/Where=sin(37*x)*sin(41*y) > 0.5",
+                                     "Material m/Diffusion=1e7",
+                                     "Equation/Source=1"};
+    const MethodResult result  = result_of(run(islands));
+    EXPECT_NEAR(result.max / result_of(run(islands + Case{"Solver/Type=direct"})).max, 1, 1e-8);
+    EXPECT_TRUE(result.solver == "BoomerAMG" || !has_boomer_amg()) << result.solver;
   }
 
 

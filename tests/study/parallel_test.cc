@@ -1,5 +1,8 @@
 // CTest runs these on one, two and three processes. Each compares them with one process alone.
 
+#include <fve/discretization/linear_system.h>
+#include <fve/solver/algebraic.h>
+
 #include "cases.h"
 
 namespace fve::cases
@@ -58,6 +61,52 @@ namespace fve::cases
   {
     for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=direct"})
       expect_same(paper() + Case{type, "Mesh/Cells=64", "Output/Probes=0.5, 0.5; 0.123, 1"});
+  }
+
+
+  TEST(Parallel, AChangeOfSolverAgrees)
+  {
+    const Case anisotropic{"Mesh/Cells=128",
+                           "Equation/Diffusion=1; 1e5",
+                           "Equation/Exact solution=sin(40*x)",
+                           "Boundary ymin/Type=Neumann",
+                           "Boundary ymax/Type=Neumann"};
+    EXPECT_NE(result_of(run(anisotropic, world)).solver, "multigrid");
+    expect_same(anisotropic);
+  }
+
+
+  TEST(Parallel, EachAlgebraicSolverFindsAKnownVector)
+  {
+    const Posed<2>         posed({"Mesh/Cells=12", "Equation/Diffusion=1; 100"}, 2, 1, world);
+    const Grid<2>         &grid   = posed.stage.domain.grid;
+    const Array<NodeKind> &kinds  = posed.stage.constraints.kinds;
+    const LinearSystem<2>  system = assemble_system(posed.stage.domain, Method::fve);
+
+    Array<double> known(kinds.size());
+    for (Index node = 0; node < known.size(); ++node)
+      known[node] = kinds[node] == NodeKind::free ?
+                      std::sin(99 * dot(grid.positions[node], grid.positions[node])) :
+                      0;
+    grid.constrain(known);
+
+    using Kind = AlgebraicSolver::Kind;
+    for (const Kind kind : {Kind::ml, Kind::ml_with_ilu, Kind::boomer_amg, Kind::direct})
+      if (kind != Kind::boomer_amg || has_boomer_amg())
+        {
+          const AlgebraicSolver solver(
+            make_sparse_rows(
+              system.matrix, system.row_nodes(grid), grid.nodes, kinds, grid.hanging_nodes),
+            kinds,
+            grid.node_exchange,
+            kind);
+          // Without a source, the residual is −A × known.
+          Array<double> vector = compute_residual(system, grid, 0, known);
+          EXPECT_TRUE(solver.solve({1e-12, 200}, vector).converged) << int(kind);
+          grid.constrain(vector);
+          for (Index node = 0; node < known.size(); ++node)
+            EXPECT_NEAR(vector[node], -known[node], 1e-8) << int(kind);
+        }
   }
 
 

@@ -1,22 +1,19 @@
 #pragma once
 
-#include <fve/solver/bicgstab.h>
-#include <fve/solver/sparse_rows.h>
+#include <fve/solver/inverse.h>
 
 namespace fve
 {
-  /// An inverse, exact or approximate, that Trilinos makes from the matrix alone. Everything here
-  /// is collective. Vectors have an entry for each local node; those of nodes that are not free
-  /// come out as zero.
+  /// Solves for the free nodes with an Inverse. Everything here is collective. Vectors have an
+  /// entry for each local node; those of nodes that are not free come out as zero.
   class AlgebraicSolver
   {
   public:
     enum class Kind
     {
-      /// Smoothed aggregation with Gauss-Seidel sweeps.
-      amg,
-      /// The same with incomplete factorisations, which cope with strong anisotropy.
-      amg_with_ilu,
+      ml,
+      ml_with_ilu,
+      boomer_amg,
       direct
     };
 
@@ -24,8 +21,6 @@ namespace fve
                     const Array<NodeKind> &kinds,
                     const Exchange        &nodes,
                     Kind                   kind);
-
-    ~AlgebraicSolver();
 
     /// One V-cycle or one substitution, in place.
     void
@@ -36,7 +31,21 @@ namespace fve
     solve(const Goal &goal, Array<double> &vector) const;
 
   private:
-    struct State;
-    std::unique_ptr<State> state;
+    /// Leaves only the rows of the unknowns, with their numbers as columns, and scales them.
+    void
+    prepare(SparseRows &rows);
+
+    Array<double>
+    to_unknowns(const Array<double> &nodal) const;
+
+    void
+    to_nodes(Array<double> values, Array<double> &nodal) const;
+
+    Index              n_nodes;
+    std::vector<Index> free_nodes;
+    Exchange           unknowns;
+    double             scale = 1;
+    /// Empty if no node is free.
+    Inverse inverse;
   };
 } // namespace fve

@@ -12,7 +12,31 @@ namespace fve
     std::vector<std::size_t> starts;
     Array<Index>             columns;
     Array<double>            values;
+
+    std::size_t
+    length(const Index row) const
+    {
+      return starts[row + 1] - starts[row];
+    }
   };
+
+
+  /// Calls `use(row, length, columns, values)` for each row that has entries, with the global
+  /// indices of `numbering` in a library's own type.
+  template <typename LibraryIndex, typename Use>
+  void
+  for_each_global_row(const SparseRows &rows, const Exchange &numbering, const Use &use)
+  {
+    std::vector<LibraryIndex> columns;
+    for (Index row = 0; row < numbering.n_local(); ++row)
+      if (const std::size_t start = rows.starts[row]; rows.length(row) > 0)
+        {
+          columns.resize(rows.length(row));
+          for (std::size_t j = 0; j < columns.size(); ++j)
+            columns[j] = numbering.global_index(rows.columns[start + j]);
+          use(numbering.global_index(row), columns.size(), columns.data(), &rows.values[start]);
+        }
+  }
 
 
   /// `rows` and `columns` give each slot's node. A hanging node stands for its parents.
