@@ -7,6 +7,8 @@
 
 #include <fmt/format.h>
 
+#include <set>
+
 namespace fve
 {
   namespace
@@ -52,8 +54,9 @@ namespace fve
       Stage<dim> stage = begin(settings, mesh, console);
       directory.check_writable();
 
-      ResultFiles files(settings, directory);
-      Summary     summary;
+      ResultFiles           files(settings, directory);
+      Summary               summary;
+      std::set<std::string> said;
       for (std::optional<Grid<dim>> next; summary.stop_reason.empty();)
         {
           if (next)
@@ -67,7 +70,8 @@ namespace fve
                 extrapolate(summary.cycles, method, settings.solver.tolerance);
 
           for (const std::string &remark : solved.remarks)
-            console.warnings << remark << '\n';
+            if (said.insert(remark).second)
+              console.warnings << remark << '\n';
           console.results << report_cycle(summary, settings) << std::flush;
 
           next = refine_or_stop(
