@@ -55,7 +55,9 @@ add_library(fve_library STATIC ${sources})
 add_library(fve::fve ALIAS fve_library)
 set_target_properties(fve_library PROPERTIES
   OUTPUT_NAME fve EXPORT_NAME fve POSITION_INDEPENDENT_CODE ON)
-target_compile_options(fve_library PRIVATE -fno-semantic-interposition)
+target_compile_options(fve_library PRIVATE -fno-semantic-interposition
+  # Unoptimised, the SIMD kernels are a hundred times slower, and xsimd's AVX-512 does not compile.
+  $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-O1>)
 target_precompile_headers(fve_library PRIVATE ${common_headers})
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
