@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include <sstream>
+
 namespace fve
 {
   namespace
@@ -61,27 +63,49 @@ namespace fve
     }
 
 
-    /// In pieces, since DataOut's patches take far more memory than the solver does.
     template <int dim>
-    void
-    write_cells(std::ostream &out, const Drawing<dim> &drawing, const Layout &layout)
+    std::string
+    encode_piece(const Drawing<dim> &drawing,
+                 const Layout       &layout,
+                 const std::size_t   first,
+                 const std::size_t   last)
     {
-      constexpr std::size_t cells_per_piece = 1U << (20 - dim);
-
       DataOutBase::Patch<dim> blank;
       blank.reference_cell = ReferenceCells::get_hypercube<dim>();
       blank.data.reinit(layout.names.size(), n_vertices<dim>);
 
-      Progress                             progress("Writing   ", drawing.n_cells);
-      std::vector<DataOutBase::Patch<dim>> patches;
+      std::vector<DataOutBase::Patch<dim>> patches(last - first, blank);
+      for (std::size_t cell = first; cell < last; ++cell)
+        fill_patch(drawing, cell, patches[cell - first]);
+
+      std::ostringstream piece;
+      DataOutBase::write_vtu_main(patches, layout.names, layout.vectors, layout.flags, piece);
+      return piece.str();
+    }
+
+
+    /// A few pieces at a time: threads compress them side by side, and DataOut's patches for the
+    /// whole mesh would take far more memory than the solver does.
+    template <int dim>
+    void
+    write_cells(std::ostream &out, const Drawing<dim> &drawing, const Layout &layout)
+    {
+      // A file that takes one round is one piece, which is the easiest for scripts to read.
+      constexpr std::size_t cells_per_round = 1U << (20 - dim);
+      const std::size_t     cells_per_piece =
+        cells_per_round / (drawing.n_cells > cells_per_round ? 16 : 1);
+
+      Progress progress("Writing   ", drawing.n_cells);
       DataOutBase::write_vtu_header(out, layout.flags);
-      for (std::size_t first = 0; first < drawing.n_cells; first += cells_per_piece)
+      for (std::size_t start = 0; start < drawing.n_cells; start += cells_per_round)
         {
-          patches.resize(std::min(cells_per_piece, drawing.n_cells - first), blank);
-          for_each_index(patches.size(),
-                         [&](const std::size_t p) { fill_patch(drawing, first + p, patches[p]); });
-          DataOutBase::write_vtu_main(patches, layout.names, layout.vectors, layout.flags, out);
-          progress.advance(patches.size());
+          const std::size_t n_cells = std::min(cells_per_round, drawing.n_cells - start);
+          const auto        encode  = [&](const std::size_t first, const std::size_t last) {
+            return encode_piece(drawing, layout, start + first, start + last);
+          };
+          for (const std::string &piece : map_chunks(n_cells, cells_per_piece, encode))
+            out << piece;
+          progress.advance(n_cells);
         }
       DataOutBase::write_vtu_footer(out);
     }
