@@ -41,10 +41,11 @@ def measure(command: Command) -> Run:
     summary = Path("summary.json")
     summary.unlink(missing_ok=True)
     start = time.perf_counter()
-    process = subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
+    with open("log", "w") as log:
+        process = subprocess.Popen(command, env=ENVIRONMENT, stdout=log, stderr=log)
     _, status, usage = os.wait4(process.pid, 0)
     if status != 0:
-        sys.exit(f"{command} failed")
+        sys.exit(f"{command} failed:\n{Path('log').read_text()}")
     run = Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
     if summary.exists():
         run.cycle = json.loads(summary.read_text())["cycles"][-1]
@@ -121,6 +122,23 @@ def start() -> None:
     print(f"a tiny case {tiny.seconds:.2f} s, loading deal.II {loading.seconds:.2f} s")
 
 
+def hard() -> None:
+    cases = {
+        "plain": [],
+        "odd": ["Mesh/Cells=1023"],
+        "anisotropic": ["Equation/Diffusion=1; 1e5"],
+        "graded": ["Mesh/Map=x; (exp(11*y) - 1)/(exp(11) - 1)"],
+        "islands": ["Material m/Where=sin(37*x)*sin(41*y) > 0.5", "Material m/Diffusion=1e7"],
+        "aquifer": ["Dimension=3", "Mesh/Cells=96", "Mesh/Upper corner=1e4, 1e4, 1",
+                    "Boundary zmin/Type=Neumann", "Boundary zmax/Type=Neumann"],
+    }
+    commands = (fve("hard", *(f"--set={line}" for line in lines)) for lines in cases.values())
+    print()
+    for name, run in zip(cases, in_turn(*commands, repeats=3)):
+        result = run.cycle["fve"]
+        print(f"  {name:<12}{run}, {result['iterations']} iterations, last by {result['solver']}")
+
+
 def portable() -> None:
     program = BUILD / "portable/fve"
     if not program.exists():
@@ -141,7 +159,7 @@ def limits() -> None:
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         name: partial(against_stock, name) for name in ("square", "cube", "rough")}
-    for part in (analysis, threads, processes, growth, start, portable, limits):
+    for part in (analysis, threads, processes, growth, start, hard, portable, limits):
         parts[part.__name__] = part
     if unknown := set(sys.argv[2:]) - set(parts):
         sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}")
