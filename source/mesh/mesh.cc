@@ -154,12 +154,20 @@ namespace fve
     grid.constrain(grid.positions);
 
     const MeshSettings &settings = state->settings;
+    const bool          hangs    = state->processes.any(!grid.hanging_cells.empty());
+    const auto          advice   = [&](const std::string &usual) {
+      return hangs ? "Hanging vertices lie on chords, which cut the curves too short here. Raise "
+                                           "Mesh/Refinements." :
+                                usual;
+    };
     state->processes.fail_together([&] {
       if (state->map)
-        refuse_folded_cells(
-          grid, settings.map.origin, "A Map must be one to one, and must not mirror the mesh.");
+        refuse_folded_cells(grid,
+                            settings.map.origin,
+                            advice("A Map must be one to one, and must not mirror the mesh."));
       else if (!settings.generator.value.empty())
-        refuse_folded_cells(grid, settings.generator.origin, "Check the Generator arguments.");
+        refuse_folded_cells(
+          grid, settings.generator.origin, advice("Check the Generator arguments."));
       else if (!settings.file.value.empty())
         refuse_folded_cells(
           grid, settings.file.origin, "Mesh \"" + settings.file.value + "\" more finely there.");

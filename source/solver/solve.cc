@@ -13,6 +13,8 @@ namespace fve
     /// Replaces a nodal residual by the correction that it calls for.
     using Corrector = std::function<Outcome(const Goal &, Array<double> &)>;
 
+    const std::string direct_name = "the direct solver";
+
     struct Course
     {
       std::string                name;
@@ -58,7 +60,7 @@ namespace fve
       const Course amg{"AMG", algebraic(Kind::ml), 4};
       const Course boomer_amg{"BoomerAMG", algebraic(Kind::boomer_amg), before_direct};
       const Course amg_with_ilu{"AMG with ILU", algebraic(Kind::ml_with_ilu), before_direct};
-      const Course direct{"the direct solver", algebraic(Kind::direct)};
+      const Course direct{direct_name, algebraic(Kind::direct)};
 
       const bool has_levels = grid.lattice.depth > 0;
       if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
@@ -116,7 +118,7 @@ namespace fve
 
     struct Scales
     {
-      /// The residual that rounding the solution to doubles can cause.
+      /// The residual that rounding can cause, of the solution and of the equations' terms.
       double rounding = 0;
       /// The sources and the flows through the boundary, without their signs.
       double flows = 0;
@@ -130,7 +132,9 @@ namespace fve
                    const LinearSystem<dim> &system,
                    const Solution          &solution)
     {
-      const Stencils<dim> &matrix = system.matrix;
+      const Stencils<dim> &matrix  = system.matrix;
+      const auto [lowest, highest] = solution.range(grid.processes());
+      const double largest         = std::max(-lowest, highest);
 
       const auto measure = [&](const std::size_t first, const std::size_t last) {
         Scales sums;
@@ -142,9 +146,10 @@ namespace fve
             for (int d = 0; d < dim; ++d)
               size += std::abs(matrix.get(slot, matrix.centre - power(3, d))) +
                       std::abs(matrix.get(slot, matrix.centre + power(3, d)));
+            const double flow = std::abs(system.rhs[slot] - row_sum * (solution.level + u));
             if (constraints.kinds[grid.nodes[slot]] == NodeKind::free)
-              sums.rounding += size * u * size * u;
-            sums.flows += std::abs(system.rhs[slot] - row_sum * (solution.level + u));
+              sums.rounding += (size * largest + flow) * (size * largest + flow);
+            sums.flows += flow;
           }
         return sums;
       };
@@ -280,6 +285,10 @@ namespace fve
         const bool is_last = c + 1 == courses.size();
         if (refinement.initial_norm == 0 || refinement.follow(courses[c], is_last))
           break;
+        if (is_last && report.name == direct_name)
+          throw RunError(
+            "Solver: even the direct solver did not converge. The equations are singular in "
+            "double precision.\n  Look for extreme contrasts in the data or in the cells' sides.");
         if (is_last)
           throw RunError(fmt::format(
             "Solver: {} did not converge to the Tolerance {:g}, with Maximum iterations = {}.\n"

@@ -41,6 +41,10 @@ namespace fve
           plan.maximum_unknowns.value == 0)
         console.warnings
           << "warning: adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.\n";
+      if (settings.quadrature_points == 1 &&
+          std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
+        console.warnings << "warning: with one Gauss point, Galerkin's method cannot see a "
+                            "checkerboard pattern,\n  so its equations may be singular.\n";
       return stage;
     }
 

@@ -137,6 +137,19 @@ namespace fve::cases
   }
 
 
+  TEST(Solve, AcceptsAFirstResidualThatIsOnlyRounding)
+  {
+    // By symmetry u = 0 at every free node, which all lie on the axis or its two mirror planes.
+    const MethodResult result = result_of(run({"Dimension=3",
+                                               "Mesh/Generator=cylinder",
+                                               "Mesh/Generator arguments=1 : 1",
+                                               "Equation/Diffusion=1e-12; 1e-12; 1e-10",
+                                               "Equation/Reaction=1e-12",
+                                               "Equation/Exact solution=x*y*cos(z)"}));
+    EXPECT_LT(error_of(result, "nodal_max"), 1e-14);
+  }
+
+
   TEST(Solve, HandlesMeshesWithNoOrOneFreeUnknown)
   {
     EXPECT_EQ(result_of(run({"Mesh/Cells=1", "Equation/Source=1"})).max, 0);
