@@ -318,12 +318,13 @@ namespace fve
         const Vec<dim, Batch> normal = metric(q.xi).normals[face.direction()] * face.sign();
         BoundaryData         &data   = boundary_values[q.index];
         data.area                    = lane_of(norm(normal), 0);
-        data.supply                  = lane_of(value[q.index], 0);
         if (derived || boundary.condition == Condition::robin)
-          data.supply *= data.transfer;
+          data.ambient = lane_of(value[q.index], 0);
+        else
+          data.inflow = lane_of(value[q.index], 0);
         if (derived)
           for (int d = 0; d < dim; ++d)
-            data.supply +=
+            data.inflow +=
               lane_of(dot(a[q.index], normal)[d] * value[(1 + d) * n + q.index], 0) / data.area;
       }
     return boundary_values;

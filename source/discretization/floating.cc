@@ -104,8 +104,8 @@ namespace fve
             const std::vector<BoundaryData> &data = cell.boundary_data(face, on_face);
             for (const RulePoint<dim> &q : on_face.points)
               {
-                inflow += data[q.index].supply * data[q.index].area * q.weight;
-                size += std::abs(data[q.index].supply) * data[q.index].area * q.weight;
+                inflow += data[q.index].inflow * data[q.index].area * q.weight;
+                size += std::abs(data[q.index].inflow) * data[q.index].area * q.weight;
               }
           }
       });

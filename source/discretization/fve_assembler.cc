@@ -65,7 +65,7 @@ namespace fve
             }
           system.matrix[i]   = row;
           system.row_sums[i] = row_sum;
-          system.rhs[i]      = rhs;
+          system.rhs[i]      = rhs - row_sum * cells.domain.level;
         }
     }
 
@@ -81,11 +81,12 @@ namespace fve
       const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
       for (const RulePoint<dim> &q : rule.points)
         {
-          const auto &[supply, transfer, area] = data[q.index];
+          const BoundaryData &condition = data[q.index];
+          const double        ds        = condition.area * q.weight;
           for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-            system.matrix[q.sub_cell][j] += transfer * area * q.weight * q.shape[j];
-          system.row_sums[q.sub_cell] += transfer * area * q.weight;
-          system.rhs[q.sub_cell] += supply * area * q.weight;
+            system.matrix[q.sub_cell][j] += condition.transfer * ds * q.shape[j];
+          system.row_sums[q.sub_cell] += condition.transfer * ds;
+          system.rhs[q.sub_cell] += condition.supply(cell.domain.level) * ds;
         }
     }
 

@@ -81,6 +81,7 @@ namespace fve
     void
     add_face_terms(const FEFaceValues<dim>         &fe_face_values,
                    const std::vector<BoundaryData> &data,
+                   const double                     level,
                    CellSystem<dim>                 &system)
     {
       for (const unsigned int q : fe_face_values.quadrature_point_indices())
@@ -90,7 +91,7 @@ namespace fve
             for (const unsigned int j : fe_face_values.dof_indices())
               system.matrix[i][j] += data[q].transfer * fe_face_values.shape_value(j, q) * test;
             system.row_sums[i] += data[q].transfer * test;
-            system.rhs[i] += data[q].supply * test;
+            system.rhs[i] += data[q].supply(level) * test;
           }
     }
   } // namespace
@@ -121,6 +122,8 @@ namespace fve
             const Index cell = batch + lane;
             spare.reinit(grid.at_vertices(grid.positions, cell));
             CellSystem<dim> system = cell_terms(spare.fe_values, diffusion, data, lane);
+            for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+              system.rhs[i] -= system.row_sums[i] * domain.level;
 
             for (const BoundaryFace &face : take_items(faces, cell))
               if (!domain.is_dirichlet(face))
@@ -132,6 +135,7 @@ namespace fve
                   fe_face_values.reinit(spare.triangulation.begin(), face.number);
                   add_face_terms(fe_face_values,
                                  single.boundary_data(face, rules.on_faces[face.number]),
+                                 domain.level,
                                  system);
                 }
 

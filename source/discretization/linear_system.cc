@@ -61,7 +61,7 @@ namespace fve
     const Grid<dim> &grid      = domain.grid;
     const Index      n_patches = grid.patch_exchange.n_owned;
 
-    LinearSystem<dim> system{method, Stencils<dim>(grid.lattice, n_patches), {}, {}};
+    LinearSystem<dim> system{method, domain.level, Stencils<dim>(grid.lattice, n_patches), {}, {}};
     system.rhs.resize(system.matrix.n_slots);
 
     Progress progress("Assembling", n_patches);
@@ -93,10 +93,12 @@ namespace fve
   {
     const Stencils<dim> &matrix = system.matrix;
 
+    const double shift = level - system.level;
+
     Array<double> x(matrix.n_slots), parts(matrix.n_slots);
     for_each_index(x.size(), [&](const std::size_t slot) { x[slot] = values[grid.nodes[slot]]; });
     matrix.template multiply<Stencils<dim>::Digits::all>(x, [&](std::size_t slot, double product) {
-      parts[slot] = (system.rhs[slot] - level * matrix.get(slot, matrix.centre)) - product;
+      parts[slot] = (system.rhs[slot] - shift * matrix.get(slot, matrix.centre)) - product;
     });
     release(x);
 

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <limits>
+#include <numeric>
 
 namespace fve
 {
@@ -116,54 +117,68 @@ namespace fve
     }
 
 
-    struct Scales
+    /// The sum of `term(slot, supply)` over the slots of all processes. The supply is what sources,
+    /// reaction and natural faces bring to the slot.
+    template <int dim, typename Term>
+    double
+    sum_over_slots(const Grid<dim>         &grid,
+                   const LinearSystem<dim> &system,
+                   const Solution          &solution,
+                   const Term              &term)
     {
-      /// The residual that rounding can cause, of the solution and of the equations' terms.
-      double rounding = 0;
-      /// The sources and the flows through the boundary, without their signs.
-      double flows = 0;
-    };
+      const auto sum_chunk = [&](const std::size_t first, const std::size_t last) {
+        double sum = 0;
+        for (std::size_t slot = first; slot < last; ++slot)
+          {
+            const double u = solution.level - system.level + solution.values[grid.nodes[slot]];
+            sum += term(slot, system.rhs[slot] - system.matrix.get(slot, system.matrix.centre) * u);
+          }
+        return sum;
+      };
+      const std::vector<double> sums =
+        map_chunks(system.matrix.n_slots, entries_per_chunk, sum_chunk);
+      return grid.processes().sum(std::accumulate(sums.begin(), sums.end(), 0.));
+    }
 
 
+    /// The residual that rounding can cause, of the solution and of the equations' terms.
     template <int dim>
-    Scales
-    measure_scales(const Grid<dim>         &grid,
+    double
+    rounding_floor(const Grid<dim>         &grid,
                    const Constraints       &constraints,
                    const LinearSystem<dim> &system,
                    const Solution          &solution)
     {
-      const Stencils<dim> &matrix  = system.matrix;
-      const auto [lowest, highest] = solution.range(grid.processes());
-      const double largest         = std::max(-lowest, highest);
+      const std::pair<double, double> range   = solution.range(grid.processes());
+      const double                    largest = std::max(-range.first, range.second);
 
-      const auto measure = [&](const std::size_t first, const std::size_t last) {
-        Scales sums;
-        for (std::size_t slot = first; slot < last; ++slot)
-          {
-            const double u       = solution.values[grid.nodes[slot]],
-                         row_sum = matrix.get(slot, matrix.centre);
-            double size          = row_sum;
-            for (int d = 0; d < dim; ++d)
-              size += std::abs(matrix.get(slot, matrix.centre - power(3, d))) +
-                      std::abs(matrix.get(slot, matrix.centre + power(3, d)));
-            const double flow = std::abs(system.rhs[slot] - row_sum * (solution.level + u));
-            if (constraints.kinds[grid.nodes[slot]] == NodeKind::free)
-              sums.rounding += (size * largest + flow) * (size * largest + flow);
-            sums.flows += flow;
-          }
-        return sums;
+      const auto square_of_terms = [&](const std::size_t slot, const double supply) {
+        double size = std::abs(supply);
+        for (unsigned int entry = 0; entry < system.matrix.size; ++entry)
+          size += std::abs(system.matrix.get(slot, entry)) * largest;
+        return constraints.kinds[grid.nodes[slot]] == NodeKind::free ? size * size : 0;
       };
+      return 4 * std::numeric_limits<double>::epsilon() *
+             std::sqrt(sum_over_slots(grid, system, solution, square_of_terms));
+    }
 
-      Scales total;
-      for (const Scales &sums : map_chunks(matrix.n_slots, entries_per_chunk, measure))
-        total = {total.rounding + sums.rounding, total.flows + sums.flows};
+
+    /// The sources and the flows through the boundary, without their signs.
+    template <int dim>
+    double
+    total_flow(const Grid<dim>         &grid,
+               const Constraints       &constraints,
+               const LinearSystem<dim> &system,
+               const Solution          &solution)
+    {
+      double through_dirichlet_faces = 0;
       for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
         if (constraints.dirichlet_values[i].first < grid.node_exchange.n_owned)
-          total.flows += std::abs(solution.leftovers[i]);
+          through_dirichlet_faces += std::abs(solution.leftovers[i]);
 
-      return {8 * std::numeric_limits<double>::epsilon() *
-                std::sqrt(grid.processes().sum(total.rounding)),
-              grid.processes().sum(total.flows)};
+      const auto size = [](std::size_t, const double supply) { return std::abs(supply); };
+      return grid.processes().sum(through_dirichlet_faces) +
+             sum_over_slots(grid, system, solution, size);
     }
 
 
@@ -229,11 +244,10 @@ namespace fve
           if (previous = residual.norm; !improve(asked))
             return false;
 
-        const Scales scales = measure_scales(grid, constraints, system, solution);
-        if (!(residual.norm <= std::max(asked, scales.rounding)))
-          return false;
-        if (residual.norm > asked)
+        if (!(residual.norm <= asked))
           {
+            if (!(residual.norm <= rounding_floor(grid, constraints, system, solution)))
+              return false;
             report.remarks.push_back(
               fmt::format("Rounding stops the residual at {:.1e}, above Solver/Tolerance.",
                           residual.norm / initial_norm));
@@ -242,8 +256,9 @@ namespace fve
 
         // Where the coefficient varies by decades, a residual that is small for the good conductor
         // can still rival the flow through the poor one. The flows must be accurate too.
-        const double doubt   = std::max(residual.norm, std::abs(residual.sum));
-        const double allowed = 100 * settings.tolerance * scales.flows;
+        const double doubt = std::max(residual.norm, std::abs(residual.sum));
+        const double allowed =
+          100 * settings.tolerance * total_flow(grid, constraints, system, solution);
         if (doubt <= allowed || improve(residual.norm * std::max(allowed / doubt, 1e-6)))
           return true;
         if (is_last)

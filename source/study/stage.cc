@@ -84,6 +84,7 @@ namespace fve
 
     stage.constraints = make_constraints(domain);
     fix_level(domain, mesh.pieces(domain.grid), stage.constraints);
+    domain.level = stage.constraints.level;
     return stage;
   }
 

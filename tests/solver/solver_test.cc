@@ -150,6 +150,21 @@ namespace fve::cases
   }
 
 
+  TEST(Solve, StopsAtRoundingWithEitherMethodOnCubes)
+  {
+    // There Galerkin's stencil has no entry along the axes. u = x (1 − x)/2 at the nodes.
+    const Summary summary = run({"Dimension=3",
+                                 "Mesh/Cells=8",
+                                 "Equation/Source=1",
+                                 "Boundary default/Type=Neumann",
+                                 "Boundary xmin/Value=0",
+                                 "Boundary xmax/Value=0",
+                                 "Solver/Tolerance=1e-18"});
+    for (const auto &[method, result] : summary.cycles[0].methods)
+      EXPECT_NEAR(result.max, 0.125, 1e-14);
+  }
+
+
   TEST(Solve, HandlesMeshesWithNoOrOneFreeUnknown)
   {
     EXPECT_EQ(result_of(run({"Mesh/Cells=1", "Equation/Source=1"})).max, 0);

@@ -74,6 +74,24 @@ namespace fve::cases
   }
 
 
+  TEST(Level, OfAStiffRobinSideCostsNoAccuracy)
+  {
+    // The source leaves through xmax alone, which is then 1/h above its surroundings.
+    const Summary summary = run(insulated + Case{"Mesh/Cells=16",
+                                                 "Equation/Source=1",
+                                                 "Boundary xmax/Type=Robin",
+                                                 "Boundary xmax/Transfer coefficient=1e6",
+                                                 "Boundary xmax/Value=3e7"});
+    for (const auto &[method, result] : summary.cycles[0].methods)
+      {
+        EXPECT_NEAR(outflow_of(result, "xmax"), 1, 1e-9);
+        EXPECT_NEAR(result.min - 3e7, 1e-6, 1e-8);
+        EXPECT_NEAR(result.max - result.min, 0.5, 1e-8);
+      }
+    EXPECT_LT(result_of(summary).imbalance.value(), 1e-8);
+  }
+
+
   TEST(Level, ThatAWeakReactionSetsCostsNoAccuracy)
   {
     // −u″ + cu = x has the mean 1/(2c), and varies by 1/12 as c vanishes.

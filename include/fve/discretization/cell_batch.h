@@ -36,19 +36,27 @@ namespace fve
   };
 
 
-  /// A Neumann or Robin condition at a point: the inflow A∇u·n is supply − transfer × u.
+  /// A Neumann or Robin condition at a point: A∇u·n = inflow + transfer × (ambient − u).
   struct BoundaryData
   {
-    double supply   = 0;
+    double inflow   = 0;
     double transfer = 0;
+    double ambient  = 0;
     /// dS over its measure in the reference cell.
     double area = 0;
+
+    /// A∇u·n where u is `level`.
+    double
+    supply(const double level) const
+    {
+      return inflow + transfer * (ambient - level);
+    }
 
     /// q·n times `area`, where u is level + value.
     double
     outflow(const double level, const double value) const
     {
-      return (transfer * level - supply + transfer * value) * area;
+      return (transfer * value - supply(level)) * area;
     }
   };
 

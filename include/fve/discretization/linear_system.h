@@ -9,7 +9,9 @@ namespace fve
   template <int dim>
   struct LinearSystem
   {
-    Method        method;
+    Method method;
+    /// The unknown is u − level.
+    double        level;
     Stencils<dim> matrix;
     Array<double> rhs;
     /// The node to whose equation each slot's row belongs. Empty if that is the slot's own node.
@@ -29,7 +31,7 @@ namespace fve
   assemble_system(const Domain<dim> &domain, Method method);
 
 
-  /// rhs − matrix × (level + values) for each local node. A hanging node's entry goes to its
+  /// The residual of u = level + values at each local node. A hanging node's entry goes to its
   /// parents. Collective.
   template <int dim>
   Array<double>

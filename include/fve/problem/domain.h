@@ -47,6 +47,9 @@ namespace fve
     /// For each Method. Added to f where sources and inflow must cancel, to remove what that
     /// method's quadrature leaves of them.
     std::array<double, 2> source_shifts{};
+    /// The assemblers write their equations for u − level, so that a large Robin value cancels
+    /// before it is multiplied.
+    double level = 0;
 
     const Material &
     material_of(const Index cell) const
