@@ -156,9 +156,7 @@ namespace fve
     const MeshSettings &settings = state->settings;
     const bool          hangs    = state->processes.any(!grid.hanging_cells.empty());
     const auto          advice   = [&](const std::string &usual) {
-      return hangs ? "Hanging vertices lie on chords, which cut the curves too short here. Raise "
-                                           "Mesh/Refinements." :
-                                usual;
+      return hangs ? "Hanging vertices cut the curves too short. Raise Mesh/Refinements." : usual;
     };
     state->processes.fail_together([&] {
       if (state->map)
