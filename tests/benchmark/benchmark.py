@@ -58,8 +58,11 @@ def fve(workload: str, *options: str, program: Command = (BUILD / "fve",)) -> Co
 
 def in_turn(*commands: Command, repeats: int = 5) -> list[Run]:
     """The median run of each. They take turns, so that the machine's drift touches all alike."""
-    rounds = [[measure(command) for command in commands] for _ in range(repeats)]
-    return [sorted(runs, key=lambda run: run.seconds)[repeats // 2] for runs in zip(*rounds)]
+    results: list[list[Run]] = [[] for _ in commands]
+    for _ in range(repeats):
+        for runs, command in zip(results, commands):
+            runs.append(measure(command))
+    return [sorted(runs, key=lambda run: run.seconds)[repeats // 2] for runs in results]
 
 
 def write_rough_field(path: str) -> None:
@@ -82,7 +85,7 @@ def against_stock(workload: str) -> None:
     if workload == "rough":
         write_rough_field("field.txt")
         arguments, options = ("field.txt",), ("--set", "Field perm/File=field.txt")
-    stock = (STOCK, workload, *arguments)
+    stock: Command = (STOCK, workload, *arguments)
     one, two, ours = in_turn(stock, (*TWO_PROCESSES, *stock), fve(workload, *options), repeats=3)
     print(f"stock {one}, on 2 processes {two}; fve {ours}: "
           f"{min(one.seconds, two.seconds) / ours.seconds:.1f}x the speed in "
@@ -123,7 +126,7 @@ def start() -> None:
 
 
 def hard() -> None:
-    cases = {
+    cases: dict[str, list[str]] = {
         "plain": [],
         "odd": ["Mesh/Cells=1023"],
         "anisotropic": ["Equation/Diffusion=1; 1e5"],
