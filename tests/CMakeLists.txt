@@ -21,6 +21,11 @@ add_executable(limits EXCLUDE_FROM_ALL benchmark/limits.cc)
 target_link_libraries(stock PRIVATE fve::deal_ii fve_options)
 target_link_libraries(limits PRIVATE fve_library fve_options)
 
+# fuzz/run builds these with clang. The target gives clang-tidy their flags.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cc)
+add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+target_link_libraries(fuzz_targets PRIVATE fve_library fve_options)
+
 # Loading deal.II takes longer than most tests do, so a process runs many of them.
 add_test(NAME one_process COMMAND fve_tests)
 add_test(NAME example COMMAND example)
