@@ -75,8 +75,8 @@ namespace fve
       blank.data.reinit(layout.names.size(), n_vertices<dim>);
 
       std::vector<DataOutBase::Patch<dim>> patches(last - first, blank);
-      for (std::size_t cell = first; cell < last; ++cell)
-        fill_patch(drawing, cell, patches[cell - first]);
+      for_each_index(patches.size(),
+                     [&](const std::size_t p) { fill_patch(drawing, first + p, patches[p]); });
 
       std::ostringstream piece;
       DataOutBase::write_vtu_main(patches, layout.names, layout.vectors, layout.flags, piece);

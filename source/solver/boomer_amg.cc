@@ -34,14 +34,14 @@ namespace fve
         MatDestroy(&matrix);
       }
 
-      /// Lends the arrays to `input` and `output` while `work` runs.
-      template <typename Work>
+      /// Calls `function(object, x, y)`, with the arrays lent to `input` and `output`.
+      template <typename Function, typename Object>
       void
-      with_vectors(Array<double> &y, const Array<double> &x, const Work &work) const
+      call(Function function, Object object, Array<double> &y, const Array<double> &x) const
       {
         check(VecPlaceArray(input, x.data()));
         check(VecPlaceArray(output, y.data()));
-        const PetscErrorCode status = work();
+        const PetscErrorCode status = function(object, input, output);
         check(VecResetArray(input));
         check(VecResetArray(output));
         check(status);
@@ -135,12 +135,10 @@ namespace fve
     check(PCSetUp(levels->amg));
 
     const auto multiply = [levels](Array<double> &y, const Array<double> &x) {
-      levels->with_vectors(
-        y, x, [&] { return MatMult(levels->matrix, levels->input, levels->output); });
+      levels->call(MatMult, levels->matrix, y, x);
     };
     const auto cycle = [levels](Array<double> &y, const Array<double> &x) {
-      levels->with_vectors(
-        y, x, [&] { return PCApply(levels->amg, levels->input, levels->output); });
+      levels->call(PCApply, levels->amg, y, x);
     };
     return {multiply, cycle};
   }
