@@ -300,7 +300,9 @@ namespace fve
         const bool is_last = c + 1 == courses.size();
         if (refinement.initial_norm == 0 || refinement.follow(courses[c], is_last))
           break;
-        if (is_last && report.name == direct_name)
+        // A low limit on the iterations can stop the direct solver's refinement too.
+        if (is_last && report.name == direct_name &&
+            settings.maximum_iterations >= SolverSettings().maximum_iterations)
           throw RunError(
             "Solver: even the direct solver did not converge. The equations are singular in "
             "double precision.\n  Look for extreme contrasts in the data or in the cells' sides.");

@@ -137,6 +137,24 @@ namespace fve::cases
   }
 
 
+  TEST(Solve, BlamesALowIterationLimitAndNotTheEquations)
+  {
+    std::string message;
+    try
+      {
+        run(bare + Case{"Mesh/Cells=31",
+                        "Equation/Source=1",
+                        "Solver/Tolerance=1e-18",
+                        "Solver/Maximum iterations=1"});
+      }
+    catch (const RunError &error)
+      {
+        message = error.what();
+      }
+    EXPECT_CONTAINS(message, "Raise Maximum iterations");
+  }
+
+
   TEST(Solve, AcceptsAFirstResidualThatIsOnlyRounding)
   {
     // By symmetry u = 0 at every free node, which all lie on the axis or its two mirror planes.
