@@ -1,7 +1,7 @@
 #include <fve/base/progress.h>
 #include <fve/base/runtime.h>
+#include <fve/formats/text.h>
 #include <fve/input/read_settings.h>
-#include <fve/input/text.h>
 #include <fve/study/study.h>
 
 #include <boost/program_options.hpp>

@@ -1,5 +1,5 @@
+#include <fve/formats/text.h>
 #include <fve/input/read_settings.h>
-#include <fve/input/text.h>
 #include <fve/problem/fields.h>
 
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
 #include <fve/analysis/analyse.h>
-#include <fve/analysis/bound.h>
 #include <fve/base/progress.h>
 #include <fve/discretization/integrate.h>
+#include <fve/estimate/bound.h>
 
 namespace fve
 {
@@ -102,7 +102,7 @@ namespace fve
         if (bound)
           bound_error(work, sums);
 
-        const Span<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
+        const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
         if (errors || request.keep_gradients || sites.size() > 0)
           recovery.recover(work.block, solution.values, work.gradients);
         if (errors)

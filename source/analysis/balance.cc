@@ -88,7 +88,7 @@ namespace fve
             total_source += f * q.weight;
             total_absorbed += cu * q.weight;
 
-            if (&q == rule.part(v).first)
+            if (&q == rule.part(v).data())
               first = f - cu;
             const Batch change = f - cu - first;
             sum += change * q.weight;

@@ -110,8 +110,8 @@ namespace fve
         {
           // The first own cell at a node makes its star.
           const Index       node     = nodes[cell - first][v];
-          const Span<Index> touching = adjacency[node];
-          const Index      *earliest = touching.first;
+          const View<Index> touching = adjacency[node];
+          const Index      *earliest = touching.begin();
           while (*earliest / n_vertices<dim> < first)
             ++earliest;
           if (*earliest / n_vertices<dim> != cell)

@@ -74,7 +74,7 @@ namespace fve
     FaceIntegrals
     integrate_faces(const Domain<dim>        &domain,
                     const Solution           &solution,
-                    const Span<BoundaryFace> &faces)
+                    const View<BoundaryFace> &faces)
     {
       const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
       CellBatch<dim>    cell(domain);
@@ -108,12 +108,12 @@ namespace fve
                    const Solution    &solution)
   {
     const Grid<dim>         &grid  = domain.grid;
-    const Span<BoundaryFace> faces = grid.owned_boundary_faces();
+    const View<BoundaryFace> faces = grid.owned_boundary_faces();
 
     std::vector<FaceIntegrals> chunks;
     grid.processes().fail_together([&] {
       chunks = map_chunks(faces.size(), 1024, [&](const std::size_t first, const std::size_t last) {
-        return integrate_faces(domain, solution, {faces.first + first, faces.first + last});
+        return integrate_faces(domain, solution, {&faces[first], last - first});
       });
     });
 

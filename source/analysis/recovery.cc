@@ -218,8 +218,7 @@ namespace fve
         bool        is_inner = star.is_closed && !star.hangs, is_plain = true;
         for (const Corner<dim> &corner : corners)
           {
-            is_inner &=
-              are_in_one_region(block.cells[corner.cell], block.cells[corners.first->cell]);
+            is_inner &= are_in_one_region(block.cells[corner.cell], block.cells[corners[0].cell]);
             is_plain &= !block.hanging[corner.cell];
           }
         if (!is_inner)

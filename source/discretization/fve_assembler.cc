@@ -11,7 +11,7 @@ namespace fve
     PerVertex<dim, Batch>
     diffusive_flux(CellBatch<dim>             &cells,
                    const Matrix<dim, Batch>   *diffusion,
-                   const Span<RulePoint<dim>> &surface,
+                   const View<RulePoint<dim>> &surface,
                    const unsigned int          direction)
     {
       PerVertex<dim, Batch> flux;
@@ -153,8 +153,8 @@ namespace fve
     const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
     CellBatch<dim>    cells(domain), single(domain);
 
-    Span<BoundaryFace> faces = items_of_cells(domain.grid.boundary_faces, first, last);
-    Span<Site<dim>>    wells = items_of_cells(domain.well_sites, first, last);
+    View<BoundaryFace> faces = items_of_cells(domain.grid.boundary_faces, first, last);
+    View<Site<dim>>    wells = items_of_cells(domain.well_sites, first, last);
     for (Index batch = first; batch < last; batch += n_lanes)
       {
         cells.reinit(batch, last);
@@ -191,10 +191,10 @@ namespace fve
     PerVertex<dim, PerVertex<dim, double>> outflows{};
     for (unsigned int i = 0; i < n_vertices<dim> / 2; ++i)
       {
-        const Span<RulePoint<dim>> share = rule.part(i);
+        const View<RulePoint<dim>> share = rule.part(i);
         const auto                 flux  = diffusive_flux(cell, diffusion, share, face / 2);
         for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-          outflows[share.first->sub_cell][j] = lane_of(flux[j], 0) * (face % 2 ? 1 : -1);
+          outflows[share[0].sub_cell][j] = lane_of(flux[j], 0) * (face % 2 ? 1 : -1);
       }
     return outflows;
   }

@@ -109,8 +109,8 @@ namespace fve
     SpareCell<dim>    spare(domain.problem->quadrature_points);
     CellBatch<dim>    cells(domain, Method::galerkin), single(domain, Method::galerkin);
 
-    Span<BoundaryFace> faces = items_of_cells(grid.boundary_faces, first, last);
-    Span<Site<dim>>    wells = items_of_cells(domain.well_sites, first, last);
+    View<BoundaryFace> faces = items_of_cells(grid.boundary_faces, first, last);
+    View<Site<dim>>    wells = items_of_cells(domain.well_sites, first, last);
     for (Index batch = first; batch < last; batch += n_lanes)
       {
         cells.reinit(batch, last);

@@ -8,17 +8,17 @@ namespace fve
   namespace
   {
     /// f'(a), for the node f = f(a).
-    Node
-    outer_derivative(Graph &graph, const Node f)
+    Expression
+    outer_derivative(Graph &graph, const Expression f)
     {
-      const Node a   = graph[f].operands[0];
-      const Node one = graph.constant(1);
+      const Expression a   = graph[f].operands[0];
+      const Expression one = graph.constant(1);
 
       const auto of_a   = [&](const Operation operation) { return graph.apply(operation, a); };
-      const auto square = [&](const Node b) { return graph.product(b, b); };
-      const auto root   = [&](const Node b) { return graph.apply(Operation::sqrt, b); };
-      const auto minus  = [&](const Node b) { return graph.apply(Operation::negate, b); };
-      const auto over   = [&](const double c, const Node b) {
+      const auto square = [&](const Expression b) { return graph.product(b, b); };
+      const auto root   = [&](const Expression b) { return graph.apply(Operation::sqrt, b); };
+      const auto minus  = [&](const Expression b) { return graph.apply(Operation::negate, b); };
+      const auto over   = [&](const double c, const Expression b) {
         return graph.quotient(graph.constant(c), b);
       };
       const auto bell = [&](const double c) {
@@ -75,8 +75,8 @@ namespace fve
 
     /// outer * inner. Where a branch makes `inner` zero, so is the result, even if `outer` is
     /// infinite: sqrt(max(x, 0)) is flat for x < 0.
-    Node
-    chain(Graph &graph, const Node outer, const Node inner)
+    Expression
+    chain(Graph &graph, const Expression outer, const Expression inner)
     {
       if (graph[inner].operation == Operation::select)
         {
@@ -92,8 +92,10 @@ namespace fve
 
 
     /// The derivative of the node f, from those of its operands.
-    Node
-    differentiate(Graph &graph, const Node f, const std::array<Node, 3> &operand_derivatives)
+    Expression
+    differentiate(Graph                           &graph,
+                  const Expression                 f,
+                  const std::array<Expression, 3> &operand_derivatives)
     {
       const auto [a, b, c]    = graph[f].operands;
       const auto [da, db, dc] = operand_derivatives;
@@ -108,7 +110,7 @@ namespace fve
             return graph.difference(da, db);
           case Operation::multiply:
             {
-              const Node first = chain(graph, b, da);
+              const Expression first = chain(graph, b, da);
               return graph.sum(first, chain(graph, a, db));
             }
           case Operation::divide:
@@ -116,17 +118,17 @@ namespace fve
           case Operation::power:
             {
               // b a^(b-1) a' + a^b log(a) b'. Without a division by a, it holds at a = 0.
-              const Node lower = graph.power(a, graph.difference(b, graph.constant(1)));
-              const Node first = chain(graph, graph.product(b, lower), da);
+              const Expression lower = graph.power(a, graph.difference(b, graph.constant(1)));
+              const Expression first = chain(graph, graph.product(b, lower), da);
               return graph.sum(first,
                                chain(graph, graph.product(f, graph.apply(Operation::log, a)), db));
             }
           case Operation::atan2:
             {
               // (b a' - a b') / (a^2 + b^2)
-              const Node b_da      = graph.product(b, da);
-              const Node a_squared = graph.product(a, a);
-              const Node r_squared = graph.sum(a_squared, graph.product(b, b));
+              const Expression b_da      = graph.product(b, da);
+              const Expression a_squared = graph.product(a, a);
+              const Expression r_squared = graph.sum(a_squared, graph.product(b, b));
               return graph.quotient(graph.difference(b_da, graph.product(a, db)), r_squared);
             }
           case Operation::min:
@@ -142,24 +144,24 @@ namespace fve
   } // namespace
 
 
-  Node
-  Graph::derivative(const Node node, const unsigned int d)
+  Expression
+  Graph::derivative(const Expression node, const unsigned int d)
   {
-    std::unordered_map<Node, Node> &known = derivatives[d];
+    std::unordered_map<Expression, Expression> &known = derivatives[d];
 
-    const auto is_flat = [&](const Node f) {
+    const auto is_flat = [&](const Expression f) {
       return (terms[f].coordinates & (1U << d)) == 0 || is_piecewise_constant(terms[f].operation);
     };
-    const auto is_leaf = [&](const Node f) { return is_flat(f) || known.count(f) > 0; };
+    const auto is_leaf = [&](const Expression f) { return is_flat(f) || known.count(f) > 0; };
 
-    for (const Node f : subexpressions({node}, is_leaf))
+    for (const Expression f : subexpressions({node}, is_leaf))
       if (is_flat(f))
         known[f] = constant(0);
       else if (terms[f].operation == Operation::coordinate)
         known[f] = constant(1);
       else if (known.count(f) == 0)
         {
-          std::array<Node, 3> operand_derivatives{};
+          std::array<Expression, 3> operand_derivatives{};
           for (unsigned int i = 0; i < n_operands(terms[f].operation); ++i)
             operand_derivatives[i] = known.at(terms[f].operands[i]);
           known[f] = differentiate(*this, f, operand_derivatives);

@@ -5,11 +5,11 @@ namespace fve
 {
   namespace
   {
-    using Arguments = std::vector<Node>;
+    using Arguments = std::vector<Expression>;
 
 
     template <Operation operation>
-    Node
+    Expression
     unary(Graph &graph, const Arguments &arguments)
     {
       return graph.apply(operation, arguments[0]);
@@ -17,68 +17,68 @@ namespace fve
 
 
     template <Operation operation>
-    Node
+    Expression
     reciprocal(Graph &graph, const Arguments &arguments)
     {
-      const Node one = graph.constant(1);
+      const Expression one = graph.constant(1);
       return graph.quotient(one, graph.apply(operation, arguments[0]));
     }
 
 
     /// An operation with two operands, applied from the left.
     template <Operation operation>
-    Node
+    Expression
     fold(Graph &graph, const Arguments &arguments)
     {
-      Node result = arguments[0];
+      Expression result = arguments[0];
       for (std::size_t i = 1; i < arguments.size(); ++i)
         result = graph.apply(operation, result, arguments[i]);
       return result;
     }
 
 
-    Node
+    Expression
     average(Graph &graph, const Arguments &arguments)
     {
-      const Node sum = fold<Operation::add>(graph, arguments);
+      const Expression sum = fold<Operation::add>(graph, arguments);
       return graph.quotient(sum, graph.constant(arguments.size()));
     }
 
 
-    Node
+    Expression
     sign(Graph &graph, const Arguments &arguments)
     {
       return graph.sign(arguments[0]);
     }
 
 
-    Node
+    Expression
     ceiling(Graph &graph, const Arguments &arguments)
     {
-      const Node opposite = graph.apply(Operation::negate, arguments[0]);
+      const Expression opposite = graph.apply(Operation::negate, arguments[0]);
       return graph.apply(Operation::negate, graph.apply(Operation::floor, opposite));
     }
 
 
-    Node
+    Expression
     round_half_up(Graph &graph, const Arguments &arguments)
     {
       return graph.apply(Operation::floor, graph.sum(arguments[0], graph.constant(0.5)));
     }
 
 
-    Node
+    Expression
     round_half_outward(Graph &graph, const Arguments &arguments)
     {
-      const Node size = round_half_up(graph, {graph.apply(Operation::abs, arguments[0])});
+      const Expression size = round_half_up(graph, {graph.apply(Operation::abs, arguments[0])});
       // A difference, so that there is no -0, as in FunctionParser.
-      const Node negative = graph.difference(graph.constant(0), size);
+      const Expression negative = graph.difference(graph.constant(0), size);
       return graph.select(
         graph.apply(Operation::less, arguments[0], graph.constant(0)), negative, size);
     }
 
 
-    Node
+    Expression
     branch(Graph &graph, const Arguments &arguments)
     {
       return graph.select(rounds_to_nonzero(graph, arguments[0]), arguments[1], arguments[2]);
@@ -139,12 +139,12 @@ namespace fve
   }
 
 
-  Node
-  rounds_to_nonzero(Graph &graph, const Node a)
+  Expression
+  rounds_to_nonzero(Graph &graph, const Expression a)
   {
     if (is_boolean(graph[a].operation))
       return a;
-    const Node half = graph.constant(0.5);
+    const Expression half = graph.constant(0.5);
     return graph.apply(Operation::less_equal, half, graph.apply(Operation::abs, a));
   }
 } // namespace fve

@@ -11,10 +11,10 @@ namespace fve
   namespace
   {
     /// By repeated squaring, which is fast and holds for a base of either sign.
-    Node
-    integer_power(Graph &graph, Node base, const int exponent)
+    Expression
+    integer_power(Graph &graph, Expression base, const int exponent)
     {
-      Node result = graph.constant(1);
+      Expression result = graph.constant(1);
       for (int n = std::abs(exponent); n > 0; n /= 2)
         {
           if (n % 2 == 1)
@@ -27,73 +27,73 @@ namespace fve
   } // namespace
 
 
-  Node
+  Expression
   Graph::constant(const double value)
   {
     return insert({Operation::constant, {}, value});
   }
 
 
-  Node
+  Expression
   Graph::coordinate(const unsigned int d)
   {
     return insert({Operation::coordinate, {}, 0, d, 1U << d});
   }
 
 
-  Node
+  Expression
   Graph::field(const unsigned int index)
   {
     return insert({Operation::field, {}, 0, index, 0, true});
   }
 
 
-  Node
-  Graph::sum(const Node a, const Node b)
+  Expression
+  Graph::sum(const Expression a, const Expression b)
   {
     return apply(Operation::add, a, b);
   }
 
 
-  Node
-  Graph::difference(const Node a, const Node b)
+  Expression
+  Graph::difference(const Expression a, const Expression b)
   {
     return apply(Operation::subtract, a, b);
   }
 
 
-  Node
-  Graph::product(const Node a, const Node b)
+  Expression
+  Graph::product(const Expression a, const Expression b)
   {
     return apply(Operation::multiply, a, b);
   }
 
 
-  Node
-  Graph::quotient(const Node a, const Node b)
+  Expression
+  Graph::quotient(const Expression a, const Expression b)
   {
     return apply(Operation::divide, a, b);
   }
 
 
-  Node
-  Graph::power(const Node base, const Node exponent)
+  Expression
+  Graph::power(const Expression base, const Expression exponent)
   {
     return apply(Operation::power, base, exponent);
   }
 
 
-  Node
-  Graph::sign(const Node a)
+  Expression
+  Graph::sign(const Expression a)
   {
-    const Node zero     = constant(0);
-    const Node positive = apply(Operation::less, zero, a);
+    const Expression zero     = constant(0);
+    const Expression positive = apply(Operation::less, zero, a);
     return difference(positive, apply(Operation::less, a, zero));
   }
 
 
-  Node
-  Graph::select(Node condition, const Node a, const Node b)
+  Expression
+  Graph::select(Expression condition, const Expression a, const Expression b)
   {
     if (const auto value = constant_value(condition))
       return *value != 0 ? a : b;
@@ -106,8 +106,8 @@ namespace fve
   }
 
 
-  Node
-  Graph::apply(const Operation operation, const Node a)
+  Expression
+  Graph::apply(const Operation operation, const Expression a)
   {
     if (const auto value = constant_value(a))
       return constant(evaluate(operation, *value, 0));
@@ -117,8 +117,8 @@ namespace fve
   }
 
 
-  Node
-  Graph::apply(const Operation operation, Node a, Node b)
+  Expression
+  Graph::apply(const Operation operation, Expression a, Expression b)
   {
     if (const auto simpler = simplify(operation, a, b))
       return *simpler;
@@ -128,8 +128,8 @@ namespace fve
   }
 
 
-  std::optional<Node>
-  Graph::simplify(const Operation operation, const Node a, const Node b)
+  std::optional<Expression>
+  Graph::simplify(const Operation operation, const Expression a, const Expression b)
   {
     const std::optional<double> left  = constant_value(a);
     const std::optional<double> right = constant_value(b);
@@ -169,7 +169,7 @@ namespace fve
   }
 
 
-  Node
+  Expression
   Graph::insert(Term term)
   {
     // By its bits, a constant NaN equals itself and -0 differs from 0.
@@ -179,7 +179,7 @@ namespace fve
                      std::uint64_t(term.operands[1]) << 32 | term.operands[2],
                      bits | term.index};
 
-    const auto [entry, is_new] = nodes_by_key.try_emplace(key, Node(terms.size()));
+    const auto [entry, is_new] = nodes_by_key.try_emplace(key, Expression(terms.size()));
     if (is_new)
       {
         for (unsigned int i = 0; i < n_operands(term.operation); ++i)
@@ -204,7 +204,7 @@ namespace fve
 
 
   std::optional<double>
-  Graph::constant_value(const Node node) const
+  Graph::constant_value(const Expression node) const
   {
     if (terms[node].operation == Operation::constant)
       return terms[node].value;
@@ -213,40 +213,40 @@ namespace fve
 
 
   Graph::Term
-  Graph::operator[](const Node node) const
+  Graph::operator[](const Expression node) const
   {
     return terms[node];
   }
 
 
-  std::vector<Node>
-  Graph::switches(const std::vector<Node> &nodes) const
+  std::vector<Expression>
+  Graph::switches(const std::vector<Expression> &nodes) const
   {
-    const auto is_switch = [&](const Node node) {
+    const auto is_switch = [&](const Expression node) {
       return is_piecewise_constant(terms[node].operation);
     };
-    std::vector<Node> found = subexpressions(nodes, is_switch);
+    std::vector<Expression> found = subexpressions(nodes, is_switch);
     found.erase(std::remove_if(found.begin(), found.end(), std::not_fn(is_switch)), found.end());
     return found;
   }
 
 
-  std::vector<Node>
-  Graph::subexpressions(const std::vector<Node>         &nodes,
-                        const std::function<bool(Node)> &is_leaf) const
+  std::vector<Expression>
+  Graph::subexpressions(const std::vector<Expression>         &nodes,
+                        const std::function<bool(Expression)> &is_leaf) const
   {
     // Depth first, on a stack of our own: a long sum is as deep as it is long.
     struct Visit
     {
-      Node node;
-      bool operands_done;
+      Expression node;
+      bool       operands_done;
     };
     std::vector<Visit> stack;
     for (auto node = nodes.rbegin(); node != nodes.rend(); ++node)
       stack.push_back({*node, false});
 
-    std::vector<Node>        order;
-    std::unordered_set<Node> seen;
+    std::vector<Expression>        order;
+    std::unordered_set<Expression> seen;
     while (!stack.empty())
       {
         const auto [node, operands_done] = stack.back();

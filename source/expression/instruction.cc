@@ -9,18 +9,20 @@ namespace fve
     /// What the compiler tracks for each node.
     struct Use
     {
-      unsigned int        n_readers = 0; ///< still to come; an output is never read to the end
-      std::optional<Node> sine;          ///< of this node, if it is needed
-      std::optional<Node> cosine;
-      std::optional<Slot> slot;
+      unsigned int n_readers = 0;     ///< still to come; an output is never read to the end
+      std::optional<Expression> sine; ///< of this node, if it is needed
+      std::optional<Expression> cosine;
+      std::optional<Slot>       slot;
     };
 
 
-    std::unordered_map<Node, Use>
-    find_uses(const Graph &graph, const std::vector<Node> &nodes, const std::vector<Node> &outputs)
+    std::unordered_map<Expression, Use>
+    find_uses(const Graph                   &graph,
+              const std::vector<Expression> &nodes,
+              const std::vector<Expression> &outputs)
     {
-      std::unordered_map<Node, Use> uses;
-      for (const Node node : nodes)
+      std::unordered_map<Expression, Use> uses;
+      for (const Expression node : nodes)
         {
           const Graph::Term term = graph[node];
           for (unsigned int i = 0; i < n_operands(term.operation); ++i)
@@ -30,7 +32,7 @@ namespace fve
           if (term.operation == Operation::cos)
             uses[term.operands[0]].cosine = node;
         }
-      for (const Node node : outputs)
+      for (const Expression node : outputs)
         ++uses[node].n_readers;
       return uses;
     }
@@ -38,15 +40,15 @@ namespace fve
 
 
   Code
-  compile(const Graph &graph, const std::vector<Node> &outputs, const unsigned int dim)
+  compile(const Graph &graph, const std::vector<Expression> &outputs, const unsigned int dim)
   {
-    const std::vector<Node>       nodes = graph.subexpressions(outputs);
-    std::unordered_map<Node, Use> uses  = find_uses(graph, nodes, outputs);
+    const std::vector<Expression>       nodes = graph.subexpressions(outputs);
+    std::unordered_map<Expression, Use> uses  = find_uses(graph, nodes, outputs);
 
     Code                      code;
     std::vector<unsigned int> free_registers;
 
-    const auto assign_register = [&](const Node node) {
+    const auto assign_register = [&](const Expression node) {
       if (free_registers.empty())
         free_registers.push_back(code.n_registers++);
       const Slot slot = {Slot::registers,
@@ -57,7 +59,7 @@ namespace fve
       return slot;
     };
 
-    const auto instruction_for = [&](const Node node) {
+    const auto instruction_for = [&](const Expression node) {
       const Graph::Term term = graph[node];
       Instruction       instruction;
       for (unsigned int i = 0; i < n_operands(term.operation); ++i)
@@ -74,7 +76,7 @@ namespace fve
       return instruction;
     };
 
-    for (const Node node : nodes)
+    for (const Expression node : nodes)
       {
         const Graph::Term term = graph[node];
         if (term.operation == Operation::constant)
@@ -96,7 +98,7 @@ namespace fve
           }
       }
 
-    for (const Node node : outputs)
+    for (const Expression node : outputs)
       code.outputs.push_back(uses[node].slot.value());
     return code;
   }

@@ -53,8 +53,8 @@ namespace fve
     }
 
 
-    Node
-    combine(Graph &graph, const Infix &infix, Node a, Node b)
+    Expression
+    combine(Graph &graph, const Infix &infix, Expression a, Expression b)
     {
       if (infix.symbol[0] == '>')
         std::swap(a, b);
@@ -79,10 +79,10 @@ namespace fve
       {
       }
 
-      Node
+      Expression
       whole_text()
       {
-        const Node node = conditional();
+        const Expression node = conditional();
         if (token.kind != Token::end)
           diagnosis::missing_operator(text, token);
         return node;
@@ -90,25 +90,25 @@ namespace fve
 
     private:
       /// conditional = chain ["?" conditional ":" conditional]
-      Node
+      Expression
       conditional()
       {
-        const Node  condition = chain(disjunction);
-        const Token mark      = token;
+        const Expression condition = chain(disjunction);
+        const Token      mark      = token;
         if (!accept("?"))
           return condition;
-        const Node a = nested(&Parser::conditional);
+        const Expression a = nested(&Parser::conditional);
         expect_partner(mark, ":");
-        const Node b = nested(&Parser::conditional);
+        const Expression b = nested(&Parser::conditional);
         return graph.select(condition, a, b);
       }
 
       /// chain = factor {infix factor}, with no infix that binds less tightly than `weakest`
-      Node
+      Expression
       chain(const int weakest)
       {
-        Node node     = factor();
-        bool compared = false;
+        Expression node     = factor();
+        bool       compared = false;
         for (const Infix *infix = find_infix(token); infix && infix->precedence >= weakest;
              infix              = find_infix(token))
           {
@@ -121,24 +121,24 @@ namespace fve
       }
 
       /// factor = ["+" | "-"] primary [("^" | "**") factor], so -2^2 = -4 and 2^3^2 = 512
-      Node
+      Expression
       factor()
       {
         const bool negative = !accept("+") && accept("-");
-        Node       node     = primary();
+        Expression node     = primary();
         if (accept("^") || accept("**"))
           node = graph.power(node, nested(&Parser::factor));
         return negative ? graph.apply(Operation::negate, node) : node;
       }
 
       /// primary = number | variable | call | "(" conditional ")"
-      Node
+      Expression
       primary()
       {
         const Token first = token;
         if (accept("("))
           {
-            const Node node = nested(&Parser::conditional);
+            const Expression node = nested(&Parser::conditional);
             expect_partner(first, ")");
             return node;
           }
@@ -158,7 +158,7 @@ namespace fve
       }
 
       /// call = name "(" conditional {"," conditional} ")"
-      Node
+      Expression
       call(const Token &name)
       {
         const NamedFunction *const function = find_function(name.text);
@@ -167,7 +167,7 @@ namespace fve
 
         const Token opening = token;
         advance();
-        std::vector<Node> arguments = {nested(&Parser::conditional)};
+        std::vector<Expression> arguments = {nested(&Parser::conditional)};
         while (accept(","))
           arguments.push_back(nested(&Parser::conditional));
         expect_partner(opening, ")");
@@ -178,12 +178,12 @@ namespace fve
       }
 
       /// Every recursion that the text can prolong passes through here.
-      Node
-      nested(Node (Parser::*rule)())
+      Expression
+      nested(Expression (Parser::*rule)())
       {
         if (++depth > max_nesting)
           diagnosis::nested_too_deeply(token);
-        const Node node = (this->*rule)();
+        const Expression node = (this->*rule)();
         --depth;
         return node;
       }
@@ -232,7 +232,7 @@ namespace fve
   }
 
 
-  Node
+  Expression
   parse_expression(const std::string_view text, const Scope &scope, Graph &graph)
   {
     return Parser(text, scope, graph).whole_text();

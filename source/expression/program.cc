@@ -199,7 +199,7 @@ namespace fve
 
 
   Program::Program(const Graph                                     &graph,
-                   const std::vector<Node>                         &outputs,
+                   const std::vector<Expression>                   &outputs,
                    const unsigned int                               dim,
                    const std::vector<std::shared_ptr<const Field>> &fields)
     : dim(dim)

@@ -77,7 +77,9 @@ namespace fve
 
 
     void
-    check_map(const Setting<std::vector<Node>> &map, const Graph &graph, const unsigned int dim)
+    check_map(const Setting<std::vector<Expression>> &map,
+              const Graph                            &graph,
+              const unsigned int                      dim)
     {
       if (!map.value.empty() && map.value.size() != dim)
         map.origin.refuse(fmt::format(
@@ -85,7 +87,7 @@ namespace fve
           dim,
           dim,
           map.value.size()));
-      for (const Node node : map.value)
+      for (const Expression node : map.value)
         if (graph[node].uses_field)
           map.origin.refuse("a map cannot use a field, since fields lie on the mapped mesh.\n  "
                             "Write it in the coordinates alone.");
@@ -101,9 +103,9 @@ namespace fve
 
     MeshSettings &mesh = settings.mesh;
     mesh.origin        = section.origin;
-    mesh.lower_corner  = reader.point(section["Lower corner"]).value_or(Coordinates{0, 0, 0});
-    mesh.upper_corner = reader.point(section["Upper corner"]).value_or(Coordinates{1, 1, dim - 2.});
-    mesh.cells        = {reader.cell_counts(section["Cells"]), section["Cells"].origin};
+    mesh.lower_corner  = reader.point(section["Lower corner"]).value_or(Position{0, 0, 0});
+    mesh.upper_corner  = reader.point(section["Upper corner"]).value_or(Position{1, 1, dim - 2.});
+    mesh.cells         = {reader.cell_counts(section["Cells"]), section["Cells"].origin};
     for (unsigned int d = 0; d < 3; ++d)
       mesh.lines[d] = reader.increasing_numbers(section[line_parameters[d]]);
     mesh.file                = section["File"];

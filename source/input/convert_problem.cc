@@ -115,7 +115,8 @@ namespace fve
       const Text position = required(section, "Position", dim == 2 ? "0.3, 0.6" : "0.3, 0.6, 0.5");
       return {section.name,
               {reader.point(position).value(), position.origin},
-              reader.number(section["Rate"])};
+              reader.number(section["Rate"]),
+              {}};
     }
   } // namespace
 

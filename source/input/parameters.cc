@@ -1,7 +1,7 @@
 #include <fve/expression/wording.h>
+#include <fve/formats/text.h>
 #include <fve/input/parameter_file.h>
 #include <fve/input/parameters.h>
-#include <fve/input/text.h>
 
 #include <fmt/core.h>
 

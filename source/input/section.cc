@@ -1,7 +1,7 @@
 #include <fve/expression/wording.h>
+#include <fve/formats/text.h>
 #include <fve/input/read_settings.h>
 #include <fve/input/section.h>
-#include <fve/input/text.h>
 
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/utilities.h>

@@ -1,6 +1,6 @@
 #include <fve/expression/functions.h>
 #include <fve/expression/wording.h>
-#include <fve/input/text.h>
+#include <fve/formats/text.h>
 #include <fve/input/value_reader.h>
 
 #include <fmt/core.h>
@@ -82,7 +82,7 @@ namespace fve
         const std::string_view name = trim(definition.substr(0, equals));
         if (const auto fault = name_fault(name))
           refuse_at(text, definition, *fault, "Choose another name, or remove this definition.");
-        const Node node = read_expression(text, definition.substr(equals + 1));
+        const Expression node = read_expression(text, definition.substr(equals + 1));
         scope.emplace(name, node);
       }
   }
@@ -97,10 +97,10 @@ namespace fve
   }
 
 
-  Setting<std::vector<Node>>
+  Setting<std::vector<Expression>>
   ValueReader::expressions(const Text &text)
   {
-    std::vector<Node> nodes;
+    std::vector<Expression> nodes;
     for (const std::string_view entry : split(text.value, ';'))
       nodes.push_back(read_expression(text, entry));
     return {nodes, text.origin};
@@ -176,7 +176,7 @@ namespace fve
   }
 
 
-  std::optional<Coordinates>
+  std::optional<Position>
   ValueReader::point(const Text &text)
   {
     if (text.value.empty())
@@ -185,17 +185,17 @@ namespace fve
   }
 
 
-  std::vector<Coordinates>
+  std::vector<Position>
   ValueReader::points(const Text &text)
   {
-    std::vector<Coordinates> list;
+    std::vector<Position> list;
     for (const std::string_view entry : split(text.value, ';'))
       list.push_back(read_point(text, entry));
     return list;
   }
 
 
-  Node
+  Expression
   ValueReader::read_expression(const Text &text, const std::string_view part)
   {
     try
@@ -243,7 +243,7 @@ namespace fve
   }
 
 
-  Coordinates
+  Position
   ValueReader::read_point(const Text &text, const std::string_view part)
   {
     std::vector<std::string_view> entries = split(part, ',');
@@ -264,7 +264,7 @@ namespace fve
                 "Separate coordinates with commas and points with \";\". Write decimals with a "
                 "point (0.04).");
 
-    Coordinates coordinates{};
+    Position coordinates{};
     std::copy(numbers.begin(), numbers.end(), coordinates.begin());
     return coordinates;
   }

@@ -1,7 +1,7 @@
-#include <fve/input/text.h>
+#include <fve/formats/mesh_file.h>
+#include <fve/formats/text.h>
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/lattice.h>
-#include <fve/mesh/mesh_file.h>
 
 #include <deal.II/base/utilities.h>
 #include <deal.II/grid/grid_generator.h>

@@ -1,6 +1,6 @@
 #include <fve/base/threads.h>
 #include <fve/expression/evaluate_at.h>
-#include <fve/input/text.h>
+#include <fve/formats/text.h>
 #include <fve/problem/domain.h>
 
 #include <fmt/format.h>

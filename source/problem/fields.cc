@@ -1,5 +1,5 @@
-#include <fve/input/field_file.h>
-#include <fve/input/text.h>
+#include <fve/formats/field_file.h>
+#include <fve/formats/text.h>
 #include <fve/mesh/locate.h>
 #include <fve/problem/fields.h>
 

@@ -13,7 +13,7 @@ namespace fve
       std::vector<std::shared_ptr<const Field>> fields;
 
       Datum
-      compile(const std::vector<Node> &nodes, const Origin &origin) const
+      compile(const std::vector<Expression> &nodes, const Origin &origin) const
       {
         if (nodes.empty())
           return {};
@@ -27,16 +27,16 @@ namespace fve
       }
 
       /// −div(A∇u) + cu
-      Node
+      Expression
       derive_source(const Coefficients &coefficients)
       {
-        const Node               u = *exact.value;
-        const std::vector<Node> &a = coefficients.diffusion.value;
+        const Expression               u = *exact.value;
+        const std::vector<Expression> &a = coefficients.diffusion.value;
 
-        Node source = graph.product(coefficients.reaction.value, u);
+        Expression source = graph.product(coefficients.reaction.value, u);
         for (unsigned int i = 0; i < dim; ++i)
           {
-            Node flux = graph.constant(0);
+            Expression flux = graph.constant(0);
             for (unsigned int j = 0; j < dim; ++j)
               if (const bool is_full = a.size() == dim * dim; is_full || i == j)
                 flux = graph.sum(
@@ -50,7 +50,9 @@ namespace fve
       Material
       compile(const MaterialSettings &settings)
       {
-        const auto &[diffusion, reaction, source] = settings.coefficients;
+        const auto &diffusion = settings.coefficients.diffusion;
+        const auto &reaction  = settings.coefficients.reaction;
+        const auto &source    = settings.coefficients.source;
 
         Material material;
         material.name              = settings.name;
@@ -61,7 +63,7 @@ namespace fve
         material.source_origin     = source.origin;
         material.source_is_derived = !source.value && exact.value;
 
-        Node f = source.value.value_or(graph.constant(0));
+        Expression f = source.value.value_or(graph.constant(0));
         if (material.source_is_derived)
           {
             f                      = derive_source(settings.coefficients);
@@ -113,7 +115,7 @@ namespace fve
       problem.materials.push_back(compiler.compile(material));
 
     problem.boundaries.push_back(compiler.compile(BoundarySettings{
-      "default", {file.place, "Boundary default"}, {}, Condition::dirichlet, {}, {}}));
+      "default", {file.place, "Boundary default"}, {}, Condition::dirichlet, {}, {}, {}}));
     for (const BoundarySettings &boundary : settings.boundaries)
       if (boundary.name == "default")
         problem.boundaries[0] = compiler.compile(boundary);
@@ -122,7 +124,7 @@ namespace fve
 
     if (const auto &[u, origin] = settings.exact_solution; u)
       {
-        std::vector<Node> nodes{*u};
+        std::vector<Expression> nodes{*u};
         for (unsigned int d = 0; d < settings.dimension; ++d)
           nodes.push_back(compiler.graph.derivative(*u, d));
         problem.exact                   = compiler.compile({*u}, origin);

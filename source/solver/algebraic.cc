@@ -96,11 +96,11 @@ namespace fve
 
 
   Outcome
-  AlgebraicSolver::solve(const Goal &goal, Array<double> &vector) const
+  AlgebraicSolver::solve(const Target &target, Array<double> &vector) const
   {
     Array<double> values = to_unknowns(vector);
     const Outcome outcome =
-      bicgstab(inverse.multiply, inverse.invert, unknowns.processes, goal, values);
+      bicgstab(inverse.multiply, inverse.invert, unknowns.processes, target, values);
     to_nodes(std::move(values), vector);
     return outcome;
   }

@@ -43,7 +43,7 @@ namespace fve
   bicgstab(const Operator  &matrix,
            const Operator  &preconditioner,
            const Processes &processes,
-           const Goal      &goal,
+           const Target    &target,
            Array<double>   &vector)
   {
     const std::size_t n = vector.size();
@@ -55,7 +55,7 @@ namespace fve
       return Pair(r[i] * r[i], 0);
     };
     double       rho    = sum_pairs(n, processes, start).first;
-    const double target = rho * goal.reduction * goal.reduction;
+    const double wanted = rho * target.reduction * target.reduction;
 
     // Moves x along z, whose image is w. Returns r·r and shadow·r.
     const auto step = [&](const double length, const Array<double> &w) {
@@ -66,19 +66,19 @@ namespace fve
       });
     };
 
-    Progress progress("Solving   ", std::ceil(-std::log10(goal.reduction)));
+    Progress progress("Solving   ", std::ceil(-std::log10(target.reduction)));
     Outcome  outcome{0, rho == 0};
     double   milestone = rho / 100;
     for (unsigned int latest_gain = 0; !outcome.converged &&
-                                       outcome.iterations < goal.maximum_iterations &&
-                                       outcome.iterations - latest_gain < goal.patience;)
+                                       outcome.iterations < target.maximum_iterations &&
+                                       outcome.iterations - latest_gain < target.patience;)
       {
         ++outcome.iterations;
         preconditioner(z, p);
         matrix(v, z);
         const auto   shadow_times_v = [&](std::size_t i) { return Pair(shadow[i] * v[i], 0); };
         const double alpha          = rho / sum_pairs(n, processes, shadow_times_v).first;
-        if (step(alpha, v).first <= target)
+        if (step(alpha, v).first <= wanted)
           return {outcome.iterations, true};
 
         preconditioner(z, r);
@@ -93,12 +93,12 @@ namespace fve
         // With a high contrast the residual first rises by decades. Gains count from there.
         if (outcome.iterations <= 2)
           milestone = std::max(milestone, square / 100);
-        for (; square <= milestone && square > target; milestone /= 100)
+        for (; square <= milestone && square > wanted; milestone /= 100)
           {
             latest_gain = outcome.iterations;
             progress.advance(1);
           }
-        outcome.converged = square <= target;
+        outcome.converged = square <= wanted;
 
         const double beta = next_rho / rho * alpha / omega;
         rho               = next_rho;

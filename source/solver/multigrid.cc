@@ -176,7 +176,7 @@ namespace fve
 
   template <int dim>
   Outcome
-  Multigrid<dim>::solve(const Goal &goal, Array<double> &vector)
+  Multigrid<dim>::solve(const Target &target, Array<double> &vector)
   {
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
@@ -195,7 +195,7 @@ namespace fve
       finest.seams.average(y);
     };
     const Operator cycle = [&](Array<double> &x, const Array<double> &rhs) { v_cycle(0, x, rhs); };
-    const Outcome  outcome = bicgstab(matrix, cycle, grid.processes(), goal, values);
+    const Outcome  outcome = bicgstab(matrix, cycle, grid.processes(), target, values);
 
     vector.resize(n_nodes);
     for (std::size_t slot = 0; slot < values.size(); ++slot)

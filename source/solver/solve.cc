@@ -12,7 +12,7 @@ namespace fve
   namespace
   {
     /// Replaces a nodal residual by the correction that it calls for.
-    using Corrector = std::function<Outcome(const Goal &, Array<double> &)>;
+    using Corrector = std::function<Outcome(const Target &, Array<double> &)>;
 
     const std::string direct_name = "the direct solver";
 
@@ -20,7 +20,7 @@ namespace fve
     {
       std::string                name;
       std::function<Corrector()> prepare;
-      /// As in Goal. It holds only while there is another course to take.
+      /// As in Target. It holds only while there is another course to take.
       unsigned int patience = 0;
     };
 
@@ -34,8 +34,9 @@ namespace fve
                  const SolverType         type)
     {
       const auto as_corrector = [](auto solver) -> Corrector {
-        return
-          [solver](const Goal &goal, Array<double> &vector) { return solver->solve(goal, vector); };
+        return [solver](const Target &target, Array<double> &vector) {
+          return solver->solve(target, vector);
+        };
       };
       const auto algebraic = [&, as_corrector](const AlgebraicSolver::Kind kind) {
         return [&, as_corrector, kind] {
@@ -218,12 +219,12 @@ namespace fve
         const double    asked   = settings.tolerance * initial_norm;
 
         unsigned int iterations_left = settings.maximum_iterations;
-        const auto   improve         = [&](const double target) {
+        const auto   improve         = [&](const double wanted) {
           // Recurrences drift from the true residual, so one pass does not get past 13 digits.
-          Goal goal{std::clamp(0.5 * target / residual.norm, 1e-13, 0.1), iterations_left};
+          Target target{std::clamp(0.5 * wanted / residual.norm, 1e-13, 0.1), iterations_left};
           if (!is_last)
-            goal.patience = course.patience;
-          const Outcome outcome = correct(goal, residual.values);
+            target.patience = course.patience;
+          const Outcome outcome = correct(target, residual.values);
           iterations_left -= outcome.iterations;
           report.iterations += outcome.iterations;
 

@@ -56,7 +56,7 @@ namespace fve
     {
       static double nothing = 0;
       return {
-        View, matrix->RowMap(), vector.empty() ? &nothing : const_cast<double *>(vector.data())};
+        ::View, matrix->RowMap(), vector.empty() ? &nothing : const_cast<double *>(vector.data())};
     }
 
 

@@ -1,4 +1,4 @@
-#include <fve/analysis/marking.h>
+#include <fve/estimate/marking.h>
 #include <fve/study/refinement.h>
 
 #include <fmt/format.h>

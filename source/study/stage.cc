@@ -12,7 +12,7 @@ namespace fve
   {
     template <int dim>
     Vec<dim>
-    to_point(const Coordinates &coordinates)
+    to_point(const Position &coordinates)
     {
       Vec<dim> point;
       std::copy_n(coordinates.begin(), dim, point.entries.begin());
@@ -75,7 +75,7 @@ namespace fve
       return settings.wells[w].position.origin;
     });
 
-    for (const Coordinates &probe : settings.output.probes.value)
+    for (const Position &probe : settings.output.probes.value)
       stage.probes.points.push_back(to_point<dim>(probe));
     stage.probes.sites =
       locate_or_refuse(mesh, domain.grid, stage.probes.points, [&](unsigned int) {

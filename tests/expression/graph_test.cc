@@ -10,8 +10,8 @@ namespace fve::samples
     double
     derivative_at(const std::string &text, const double x, const unsigned int order = 1)
     {
-      Graph graph;
-      Node  node = parse(graph, text);
+      Graph      graph;
+      Expression node = parse(graph, text);
       for (unsigned int i = 0; i < order; ++i)
         node = graph.derivative(node, 0);
       return value_at(graph, node, {x, 0, 0});
@@ -47,7 +47,7 @@ namespace fve::samples
       {
         const std::string text = random_expression(all_patterns, 3, random);
         Graph             graph;
-        Node              node = parse(graph, text);
+        Expression        node = parse(graph, text);
         for (unsigned int order = 1; order <= 2; ++order)
           {
             const unsigned int d     = random() % 3;
@@ -104,8 +104,8 @@ namespace fve::samples
   TEST(Derivative, OfSharedPartsCostsTheirNumberAndNotTheirExpansion)
   {
     // Written out, this has 2^1000 terms.
-    Graph graph;
-    Node  node = graph.coordinate(0);
+    Graph      graph;
+    Expression node = graph.coordinate(0);
     for (unsigned int i = 0; i < 1000; ++i)
       node = graph.product(graph.sum(node, node), graph.constant(0.5));
     EXPECT_EQ(value_at(graph, graph.derivative(node, 0), {}), 1);

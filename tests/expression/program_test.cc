@@ -62,11 +62,11 @@ namespace fve::samples
 
     for (auto i = int(Operation::negate); i < int(Operation::select); ++i)
       {
-        const auto operation = Operation(i);
-        Graph      graph;
-        const Node a = graph.coordinate(0);
-        const Node b = graph.coordinate(1);
-        const Node f =
+        const auto       operation = Operation(i);
+        Graph            graph;
+        const Expression a = graph.coordinate(0);
+        const Expression b = graph.coordinate(1);
+        const Expression f =
           n_operands(operation) == 1 ? graph.apply(operation, a) : graph.apply(operation, a, b);
 
         std::vector<Batch> values(n);
@@ -83,8 +83,8 @@ namespace fve::samples
 
   TEST(Program, ComputesSineAndCosineTogether)
   {
-    Graph      graph;
-    const Node node = parse(graph, "cos(x) - 2*sin(x)");
+    Graph            graph;
+    const Expression node = parse(graph, "cos(x) - 2*sin(x)");
     EXPECT_EQ(compile(graph, {node}, 3).instructions.size(), 3U);
     for (const double x : {-2., 0., 0.3, 100., 1e9})
       EXPECT_NEAR(value_at(graph, node, {x, 0, 0}), std::cos(x) - 2 * std::sin(x), 1e-15);
@@ -105,7 +105,7 @@ namespace fve::samples
       {
         const std::string text = random_expression(patterns, 4, random);
         Graph             graph;
-        const Node        f = parse(graph, text);
+        const Expression  f = parse(graph, text);
         const Program     program(graph, {f, graph.derivative(f, 0), graph.coordinate(1), f}, 3);
 
         std::vector<Batch> expected(4 * n), values(4 * n);
@@ -122,7 +122,7 @@ namespace fve::samples
   {
     const auto field = std::make_shared<Field>(Field{{2, 1, 1}, {0, 0, 0}, {1, 1, 1}, {10, 20}});
     Graph      graph;
-    const Node node = graph.sum(graph.field(0), graph.coordinate(0));
+    const Expression node = graph.sum(graph.field(0), graph.coordinate(0));
 
     const std::array<Batch, 2> x      = {Batch(0.5), Batch(0.5)};
     const std::array<Batch, 2> inside = {Batch(0.499), Batch(0.5)};
@@ -135,9 +135,9 @@ namespace fve::samples
   TEST(Program, TakesPointsInSeveralPassesWhenRegistersAreMany)
   {
     // Every output stays in its register to the end.
-    const unsigned int m = 1000;
-    Graph              graph;
-    std::vector<Node>  outputs;
+    const unsigned int      m = 1000;
+    Graph                   graph;
+    std::vector<Expression> outputs;
     for (unsigned int i = 0; i < m; ++i)
       outputs.push_back(graph.sum(graph.coordinate(1), graph.constant(i)));
 

@@ -9,7 +9,7 @@
 
 namespace fve::samples
 {
-  inline Node
+  inline Expression
   parse(Graph &graph, const std::string &text)
   {
     return parse_expression(text, standard_scope(graph, 3), graph);
@@ -17,7 +17,7 @@ namespace fve::samples
 
 
   inline double
-  value_at(const Graph &graph, const Node node, const std::array<double, 3> &point)
+  value_at(const Graph &graph, const Expression node, const std::array<double, 3> &point)
   {
     const std::array<Batch, 3> x = {Batch(point[0]), Batch(point[1]), Batch(point[2])};
     Batch                      value;

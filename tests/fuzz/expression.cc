@@ -16,10 +16,10 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
   scope["k"]  = graph.field(0);
   try
     {
-      const Node f  = parse_expression(text, scope, graph);
-      const Node fx = graph.derivative(f, 0);
+      const Expression f  = parse_expression(text, scope, graph);
+      const Expression fx = graph.derivative(f, 0);
 
-      std::vector<Node> outputs = graph.switches({f});
+      std::vector<Expression> outputs = graph.switches({f});
       outputs.insert(outputs.end(), {f, fx, graph.derivative(fx, 1)});
 
       static const auto field =

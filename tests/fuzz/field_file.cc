@@ -1,7 +1,7 @@
 // Whatever the bytes, a field is refused or has as many finite numbers as were asked for.
 
 #include <fve/base/errors.h>
-#include <fve/input/field_file.h>
+#include <fve/formats/field_file.h>
 
 #include <algorithm>
 #include <cmath>

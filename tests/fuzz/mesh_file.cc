@@ -1,7 +1,7 @@
 // Whatever the bytes, a mesh is refused or keeps the promises of MeshFile.
 
 #include <fve/base/errors.h>
-#include <fve/mesh/mesh_file.h>
+#include <fve/formats/mesh_file.h>
 
 #include <algorithm>
 #include <cmath>

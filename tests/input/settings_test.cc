@@ -1,4 +1,4 @@
-#include <fve/input/text.h>
+#include <fve/formats/text.h>
 
 #include <cctype>
 #include <random>
@@ -37,11 +37,11 @@ namespace fve
   {
     const Settings settings = read_settings("set Dimension = 3", "cases/wall.prm");
     EXPECT_EQ(settings.methods, (std::vector{Method::fve, Method::galerkin}));
-    EXPECT_EQ(settings.mesh.upper_corner, (Coordinates{1, 1, 1}));
+    EXPECT_EQ(settings.mesh.upper_corner, (Position{1, 1, 1}));
     EXPECT_EQ(settings.mesh.cells.value, (std::array<std::uint64_t, 3>{4, 4, 4}));
     EXPECT_EQ(settings.mesh.cells.origin.place, "cases/wall.prm");
     EXPECT_EQ(settings.output.directory, "output/wall");
-    EXPECT_EQ(read_settings("", "wall.prm").mesh.upper_corner, (Coordinates{1, 1, 0}));
+    EXPECT_EQ(read_settings("", "wall.prm").mesh.upper_corner, (Position{1, 1, 0}));
   }
 
 
@@ -68,7 +68,7 @@ namespace fve
     EXPECT_EQ(settings.mesh.lines[0], (std::vector{0., 1. / 3, 1.}));
     EXPECT_EQ(settings.mesh.cells.value, (std::array<std::uint64_t, 3>{2147483648, 3, 1}));
     EXPECT_EQ(settings.output.probes.value,
-              (std::vector<Coordinates>{{1. / 3, 1, 0}, {0, -1. / 3, 0}}));
+              (std::vector<Position>{{1. / 3, 1, 0}, {0, -1. / 3, 0}}));
   }
 
 

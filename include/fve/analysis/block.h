@@ -13,10 +13,10 @@ namespace fve
     explicit Adjacency(const Grid<dim> &grid);
 
     /// Each entry is cell × 2^dim + vertex, and they increase.
-    Span<Index>
+    View<Index>
     operator[](const Index node) const
     {
-      return {corners.data() + starts[node], corners.data() + starts[node + 1]};
+      return {corners.data() + starts[node], starts[node + 1] - starts[node]};
     }
 
   private:
@@ -75,10 +75,10 @@ namespace fve
     void
     reinit(const Grid<dim> &grid, const Adjacency<dim> &adjacency, Index first, Index last);
 
-    Span<Corner<dim>>
+    View<Corner<dim>>
     corners_of(const Star &star) const
     {
-      return {corners.data() + star.first, corners.data() + star.last};
+      return {corners.data() + star.first, star.last - star.first};
     }
 
     Index

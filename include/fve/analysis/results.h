@@ -31,6 +31,62 @@ namespace fve
   };
 
 
+  /// The true flow through the goal's boundary lies between the two.
+  struct GoalBounds
+  {
+    double lower = 0, upper = 0;
+
+    /// As in ErrorBound.
+    std::vector<std::string> caveats;
+  };
+
+  /// u on a boundary or in a material.
+  struct PartStatistics
+  {
+    std::string name;
+
+    /// The area or the volume.
+    double measure = 0;
+    double mean = 0, min = 0, max = 0;
+  };
+
+  struct InterfaceResult
+  {
+    std::string name;
+    double      area = 0, flow = 0;
+  };
+
+  /// u at evenly spaced points of a line. Those outside the domain have no value.
+  struct Profile
+  {
+    std::string                        name;
+    std::vector<std::optional<double>> values;
+  };
+
+  /// A run in time at its start, or after a step.
+  struct Moment
+  {
+    double time = 0;
+    double min = 0, max = 0;
+    double content = 0;
+
+    /// Integrals since the start.
+    std::vector<Figure> total_outflows;
+    double              total_source = 0;
+
+    /// Empty at the start.
+    std::vector<Figure>      outflows;
+    std::vector<ProbeResult> probes;
+  };
+
+  struct History
+  {
+    unsigned int steps = 0, rejected_steps = 0;
+
+    /// At the start and at each output time.
+    std::vector<Moment> moments;
+  };
+
   /// What one method gave on one mesh.
   struct MethodResult
   {
@@ -48,8 +104,20 @@ namespace fve
     /// ∫(f − c u_h) and the wells, integrated apart from the outflows. It needs the analysis.
     std::optional<double>    net_source;
     std::vector<ProbeResult> probes;
-  };
 
+    std::optional<GoalBounds>    goal;
+    std::vector<PartStatistics>  boundaries, materials;
+    std::vector<InterfaceResult> interfaces;
+    std::vector<Profile>         lines;
+
+    /// With u in the data, or a limiter.
+    std::optional<unsigned int> nonlinear_iterations;
+
+    /// The largest of any cell, where there is a velocity.
+    std::optional<double> peclet_number;
+
+    std::optional<History> history;
+  };
 
   struct CycleResult
   {
@@ -57,6 +125,12 @@ namespace fve
     std::uint64_t                  unknowns = 0;
     double                         h        = 0;
     std::map<Method, MethodResult> methods;
+
+    /// The exact solution along each line, if it is known.
+    std::vector<Profile> exact_lines;
+
+    /// What is to be said of this mesh. Only the last mesh's warnings are raised.
+    Log log;
   };
 
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deal.II/base/array_view.h>
+
 #include <cstddef>
 #include <cstdint>
 #include <new>
@@ -82,27 +84,5 @@ namespace fve
 
   /// A part of an array, for range-based loops.
   template <typename T>
-  struct Span
-  {
-    const T *first = nullptr;
-    const T *last  = nullptr;
-
-    const T *
-    begin() const
-    {
-      return first;
-    }
-
-    const T *
-    end() const
-    {
-      return last;
-    }
-
-    std::size_t
-    size() const
-    {
-      return last - first;
-    }
-  };
+  using View = dealii::ArrayView<const T>;
 } // namespace fve

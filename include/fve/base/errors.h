@@ -29,12 +29,17 @@ namespace fve
     std::string place; ///< "wall.prm:12", or "--set"
     std::string name;  ///< "Material insulation/Diffusion"
 
-    /// Throws an InputError that reads "place: name: cause".
+    /// "place: name: cause"
+    std::string
+    say(const std::string &cause) const
+    {
+      return (place.empty() ? "" : place + ": ") + (name.empty() ? "" : name + ": ") + cause;
+    }
+
     [[noreturn]] void
     refuse(const std::string &cause) const
     {
-      throw InputError((place.empty() ? "" : place + ": ") + (name.empty() ? "" : name + ": ") +
-                       cause);
+      throw InputError(say(cause));
     }
   };
 } // namespace fve

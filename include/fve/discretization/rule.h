@@ -34,10 +34,10 @@ namespace fve
                   const std::vector<double>   &weights = {},
                   unsigned int                 n_parts = 1);
 
-    Span<RulePoint<dim>>
+    View<RulePoint<dim>>
     part(const unsigned int i) const
     {
-      return {points.data() + i * part_size, points.data() + (i + 1) * part_size};
+      return {points.data() + i * part_size, part_size};
     }
 
     std::vector<RulePoint<dim>> points;

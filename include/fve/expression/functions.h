@@ -12,7 +12,7 @@ namespace fve
   {
     std::string_view name;
     unsigned int     n_arguments; ///< 0: one or more
-    Node (*build)(Graph &graph, const std::vector<Node> &arguments);
+    Expression (*build)(Graph &graph, const std::vector<Expression> &arguments);
   };
 
 
@@ -24,6 +24,6 @@ namespace fve
   find_function(std::string_view name);
 
   /// Truth as `if`, `&` and `|` see it: FunctionParser rounds their arguments first.
-  Node
-  rounds_to_nonzero(Graph &graph, Node a);
+  Expression
+  rounds_to_nonzero(Graph &graph, Expression a);
 } // namespace fve

@@ -12,7 +12,7 @@
 namespace fve
 {
   /// An expression: an index into a Graph.
-  using Node = unsigned int;
+  using Expression = unsigned int;
 
 
   /// All expressions of a run. Equal subexpressions are one node, and constants are folded.
@@ -22,78 +22,78 @@ namespace fve
     /// What a node stands for.
     struct Term
     {
-      Operation           operation = Operation::constant;
-      std::array<Node, 3> operands{};
-      double              value = 0; ///< of a constant
-      unsigned int        index = 0; ///< of a coordinate or a field
+      Operation                 operation = Operation::constant;
+      std::array<Expression, 3> operands{};
+      double                    value = 0; ///< of a constant
+      unsigned int              index = 0; ///< of a coordinate or a field
 
       unsigned int coordinates = 0; ///< bit d is set if coordinate d occurs in the expression
       bool         uses_field  = false;
     };
 
-    Node
+    Expression
     constant(double value);
 
-    Node
+    Expression
     coordinate(unsigned int d);
 
     /// The field with this position in the list that Program is given.
-    Node
+    Expression
     field(unsigned int index);
 
-    Node
-    sum(Node a, Node b);
+    Expression
+    sum(Expression a, Expression b);
 
-    Node
-    difference(Node a, Node b);
+    Expression
+    difference(Expression a, Expression b);
 
-    Node
-    product(Node a, Node b);
+    Expression
+    product(Expression a, Expression b);
 
-    Node
-    quotient(Node a, Node b);
+    Expression
+    quotient(Expression a, Expression b);
 
-    Node
-    power(Node base, Node exponent);
+    Expression
+    power(Expression base, Expression exponent);
 
     /// -1, 0 or 1.
-    Node
-    sign(Node a);
+    Expression
+    sign(Expression a);
 
     /// `a` where the condition is not zero, else `b`. The other one need not be finite.
-    Node
-    select(Node condition, Node a, Node b);
+    Expression
+    select(Expression condition, Expression a, Expression b);
 
     /// Any operation with one operand.
-    Node
-    apply(Operation operation, Node a);
+    Expression
+    apply(Operation operation, Expression a);
 
     /// Any operation with two operands.
-    Node
-    apply(Operation operation, Node a, Node b);
+    Expression
+    apply(Operation operation, Expression a, Expression b);
 
     /// Exact. Fields, comparisons and rounding have the derivative zero.
-    Node
-    derivative(Node node, unsigned int d);
+    Expression
+    derivative(Expression node, unsigned int d);
 
     std::optional<double>
-    constant_value(Node node) const;
+    constant_value(Expression node) const;
 
     /// The piecewise constant parts of these expressions: where none of them changes (fields,
     /// comparisons, floor, sign, ...), the expressions are continuous, but for poles and the
     /// branch cut of atan2.
-    std::vector<Node>
-    switches(const std::vector<Node> &nodes) const;
+    std::vector<Expression>
+    switches(const std::vector<Expression> &nodes) const;
 
     /// A copy, since making a node may move the others.
     Term
-    operator[](Node node) const;
+    operator[](Expression node) const;
 
     /// These nodes and their subexpressions, each once and after its operands. The search does
     /// not go below a node for which `is_leaf` holds.
-    std::vector<Node>
-    subexpressions(const std::vector<Node>         &nodes,
-                   const std::function<bool(Node)> &is_leaf = {}) const;
+    std::vector<Expression>
+    subexpressions(const std::vector<Expression>         &nodes,
+                   const std::function<bool(Expression)> &is_leaf = {}) const;
 
   private:
     using Key = std::array<std::uint64_t, 3>;
@@ -105,15 +105,15 @@ namespace fve
     };
 
     /// The node for this term, new only if there is none yet.
-    Node
+    Expression
     insert(Term term);
 
     /// An existing or cheaper node with the same value, if one is obvious.
-    std::optional<Node>
-    simplify(Operation operation, Node a, Node b);
+    std::optional<Expression>
+    simplify(Operation operation, Expression a, Expression b);
 
-    std::vector<Term>                             terms;
-    std::unordered_map<Key, Node, KeyHash>        nodes_by_key;
-    std::array<std::unordered_map<Node, Node>, 3> derivatives;
+    std::vector<Term>                                         terms;
+    std::unordered_map<Key, Expression, KeyHash>              nodes_by_key;
+    std::array<std::unordered_map<Expression, Expression>, 3> derivatives;
   };
 } // namespace fve

@@ -48,5 +48,5 @@ namespace fve
 
   /// Straight-line code for these expressions. A register is reused after its last reader.
   Code
-  compile(const Graph &graph, const std::vector<Node> &outputs, unsigned int dim);
+  compile(const Graph &graph, const std::vector<Expression> &outputs, unsigned int dim);
 } // namespace fve

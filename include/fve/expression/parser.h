@@ -13,7 +13,7 @@ namespace fve
   constexpr unsigned int max_nesting = 500;
 
   /// The variables that an expression may use.
-  using Scope = std::map<std::string, Node, std::less<>>;
+  using Scope = std::map<std::string, Expression, std::less<>>;
 
 
   /// The coordinates of this dimension, pi and e.
@@ -21,6 +21,6 @@ namespace fve
   standard_scope(Graph &graph, unsigned int dim);
 
   /// Reads one expression in the language of deal.II's FunctionParser, or throws a SyntaxError.
-  Node
+  Expression
   parse_expression(std::string_view text, const Scope &scope, Graph &graph);
 } // namespace fve

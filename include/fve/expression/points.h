@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/base/batch.h>
+#include <fve/expression/variable.h>
 
 #include <array>
 #include <vector>
@@ -34,5 +35,8 @@ namespace fve
     const Batch *inside = nullptr;
     /// Null if nothing is known to repeat.
     const Repeats *repeats = nullptr;
+
+    /// By Variable, `size` values for each one that the expressions use.
+    std::array<const Batch *, n_variables> variables{};
   };
 } // namespace fve

@@ -15,7 +15,7 @@ namespace fve
   {
   public:
     Program(const Graph                                     &graph,
-            const std::vector<Node>                         &outputs,
+            const std::vector<Expression>                   &outputs,
             unsigned int                                     dim,
             const std::vector<std::shared_ptr<const Field>> &fields = {});
 

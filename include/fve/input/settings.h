@@ -1,10 +1,13 @@
 #pragma once
 
 #include <fve/base/errors.h>
+#include <fve/base/log.h>
+#include <fve/base/position.h>
 #include <fve/expression/graph.h>
 
 #include <array>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -19,11 +22,9 @@ namespace fve
     Origin origin;
   };
 
-  /// Entries beyond the dimension are zero.
-  using Coordinates = std::array<double, 3>;
 
   /// No node: the parameter is empty.
-  using Formula = Setting<std::optional<Node>>;
+  using Formula = Setting<std::optional<Expression>>;
 
 
   enum class Method
@@ -37,15 +38,19 @@ namespace fve
   {
     Origin origin;
 
-    Coordinates                           lower_corner{};
-    Coordinates                           upper_corner{};
+    Position                              lower_corner{};
+    Position                              upper_corner{};
     Setting<std::array<std::uint64_t, 3>> cells;
     std::array<std::vector<double>, 3>    lines; ///< increasing; empty: corners and cells hold
     Setting<std::string>                  file;  ///< a path that opens from the working directory
     Setting<std::string>                  generator;
     Setting<std::string>                  generator_arguments;
-    Setting<std::vector<Node>>            map; ///< empty, or dim entries; uses no field
+    Setting<std::vector<Expression>>      map; ///< empty, or dim entries; uses no field
     Setting<unsigned int>                 refinements;
+    Setting<double>                       scale{1, {}};
+    Setting<std::string>                  material_array;
+    Setting<bool>                         merge_nodes;
+    Formula                               remove_where;
   };
 
 
@@ -54,10 +59,11 @@ namespace fve
     std::string                 name;
     Origin                      origin;
     Setting<std::string>        file;
+    Setting<std::string>        array; ///< of the mesh file, in place of `file`
     std::string                 keyword;
     std::array<unsigned int, 3> cells{1, 1, 1};
-    std::optional<Coordinates>  lower_corner;
-    std::optional<Coordinates>  upper_corner;
+    std::optional<Position>     lower_corner;
+    std::optional<Position>     upper_corner;
   };
 
 
@@ -65,9 +71,19 @@ namespace fve
   /// Equation, with their origin.
   struct Coefficients
   {
-    Setting<std::vector<Node>> diffusion; ///< 1, dim or dim² entries
-    Setting<Node>              reaction;
-    Formula                    source;
+    Setting<std::vector<Expression>> diffusion; ///< 1, dim or dim² entries
+    Setting<Expression>              reaction;
+    Formula                          source;
+
+    /// s, what a unit volume holds: Content, or Capacity × u.
+    Setting<Expression> content;
+
+    /// Empty if `starts_steady`.
+    Formula initial_value;
+    bool    starts_steady = false;
+
+    Setting<std::vector<Expression>> velocity;     ///< empty, or dim entries
+    Setting<std::vector<Expression>> dispersivity; ///< empty if both are 0; else along and across
   };
 
 
@@ -84,7 +100,8 @@ namespace fve
   {
     dirichlet,
     neumann,
-    robin
+    robin,
+    periodic
   };
 
 
@@ -96,14 +113,56 @@ namespace fve
     Condition   condition = Condition::dirichlet;
     Formula     value;
     Formula     transfer_coefficient; ///< set if and only if the condition is Robin
+
+    Setting<std::string> partner; ///< set if and only if the condition is periodic
   };
 
 
   struct WellSettings
   {
-    std::string          name;
-    Setting<Coordinates> position;
-    double               rate = 0;
+    std::string       name;
+    Setting<Position> position;
+    double            rate = 0;
+
+    /// The other end of a screen.
+    Setting<std::optional<Position>> to;
+  };
+
+  struct InterfaceSettings
+  {
+    std::string                         name;
+    Origin                              origin;
+    Setting<std::array<std::string, 2>> between;
+    Formula                             where;
+    Formula                             resistance; ///< empty if it is 0
+  };
+
+  struct LineSettings
+  {
+    std::string  name;
+    Origin       origin;
+    Position     from{}, to{};
+    unsigned int n_points = 101;
+  };
+
+  struct TimeSettings
+  {
+    double                         start = 0;
+    Setting<std::optional<double>> end; ///< empty in a steady run
+    Setting<std::optional<double>> step;
+    std::optional<double>          maximum_step;
+    double                         tolerance = 1e-4;
+    unsigned int                   order     = 2;
+
+    /// Increasing, from `start` to `end`. Empty in a steady run.
+    std::vector<double> output_times;
+  };
+
+  enum class Advection
+  {
+    limited,
+    upwind,
+    central
   };
 
 
@@ -113,6 +172,7 @@ namespace fve
     bool                                 adaptive  = false;
     double                               tolerance = 0;
     Setting<std::uint64_t>               maximum_unknowns;
+    Setting<std::string>                 goal;
   };
 
 
@@ -143,12 +203,13 @@ namespace fve
 
   struct OutputSettings
   {
-    std::string                       directory; ///< never empty
-    FieldOutput                       fields          = FieldOutput::last;
-    bool                              analysis        = true;
-    bool                              control_volumes = false;
-    bool                              nodal_values    = false;
-    Setting<std::vector<Coordinates>> probes;
+    std::string                    directory; ///< never empty
+    FieldOutput                    fields          = FieldOutput::last;
+    std::string                    format          = "vtu"; ///< deal.II's name for it
+    bool                           analysis        = true;
+    bool                           control_volumes = false;
+    bool                           nodal_values    = false;
+    Setting<std::vector<Position>> probes;
   };
 
 
@@ -158,19 +219,32 @@ namespace fve
   {
     unsigned int        dimension = 2;
     std::vector<Method> methods; ///< not empty; FVE first
+    Setting<bool>       axisymmetric;
 
-    Graph                         graph;
-    MeshSettings                  mesh;
-    Coefficients                  equation;
-    Formula                       exact_solution;
-    std::vector<FieldSettings>    fields; ///< Graph::field(i) is entry i
-    std::vector<MaterialSettings> materials;
-    std::vector<BoundarySettings> boundaries;
-    std::vector<WellSettings>     wells;
-    unsigned int                  quadrature_points = 2;
-    RefinementSettings            refinement;
-    SolverSettings                solver;
-    OutputSettings                output;
+    Graph                          graph;
+    MeshSettings                   mesh;
+    Coefficients                   equation;
+    Formula                        exact_solution;
+    std::vector<FieldSettings>     fields; ///< Graph::field(i) is entry i
+    std::vector<MaterialSettings>  materials;
+    std::vector<BoundarySettings>  boundaries;
+    std::vector<WellSettings>      wells;
+    std::vector<InterfaceSettings> interfaces;
+    std::vector<LineSettings>      lines;
+    TimeSettings                   time;
+    unsigned int                   quadrature_points = 2;
+    Advection                      advection         = Advection::limited;
+    bool                           monotone          = false;
+    RefinementSettings             refinement;
+    SolverSettings                 solver;
+    OutputSettings                 output;
+
+    /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
+    Setting<std::shared_ptr<const Settings>> flow;
+    double                                   flow_factor = 1;
+
+    /// Slips that do not stop the run.
+    Log log;
 
     /// A self-contained .prm file, with absolute input paths, that repeats the run.
     std::string effective_parameters;

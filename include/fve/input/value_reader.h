@@ -28,7 +28,7 @@ namespace fve
     formula(const Text &text);
 
     /// Separated by ";".
-    Setting<std::vector<Node>>
+    Setting<std::vector<Expression>>
     expressions(const Text &text);
 
     double
@@ -46,16 +46,16 @@ namespace fve
     increasing_numbers(const Text &text);
 
     /// Nothing if the text is empty.
-    std::optional<Coordinates>
+    std::optional<Position>
     point(const Text &text);
 
     /// Separated by ";".
-    std::vector<Coordinates>
+    std::vector<Position>
     points(const Text &text);
 
   private:
     // In each of these, `part` is a view into `text.value`.
-    Node
+    Expression
     read_expression(const Text &text, std::string_view part);
 
     double
@@ -64,7 +64,7 @@ namespace fve
     std::uint64_t
     read_integer(const Text &text, std::string_view part, std::uint64_t least, std::uint64_t most);
 
-    Coordinates
+    Position
     read_point(const Text &text, std::string_view part);
 
     /// Why this cannot be the name of a new variable, if it cannot.

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <fve/base/vec.h>
+#include <fve/formats/groups.h>
 #include <fve/input/settings.h>
 #include <fve/mesh/distribution.h>
-#include <fve/mesh/groups.h>
 
 namespace fve
 {

@@ -72,25 +72,27 @@ namespace fve
 
   /// The items of a list, sorted by cell, that belong to the cells [first, last).
   template <typename Item>
-  inline Span<Item>
+  inline View<Item>
   items_of_cells(const std::vector<Item> &items, const Index first, const Index last)
   {
     const auto  is_before = [](const Item &item, const Index cell) { return item.cell < cell; };
     const Item *end       = items.data() + items.size();
     const Item *begin     = std::lower_bound(items.data(), end, first, is_before);
-    return {begin, std::lower_bound(begin, end, last, is_before)};
+    return {begin, std::size_t(std::lower_bound(begin, end, last, is_before) - begin)};
   }
 
 
   /// Takes a cell's items off the front of such a list, for loops over consecutive cells.
   template <typename Item>
-  inline Span<Item>
-  take_items(Span<Item> &items, const Index cell)
+  inline View<Item>
+  take_items(View<Item> &items, const Index cell)
   {
-    const Item *first = items.first;
-    while (items.first != items.last && items.first->cell == cell)
-      ++items.first;
-    return {first, items.first};
+    std::size_t n = 0;
+    while (n < items.size() && items[n].cell == cell)
+      ++n;
+    const View<Item> taken(items.data(), n);
+    items.reinit(items.data() + n, items.size() - n);
+    return taken;
   }
 
 
@@ -173,7 +175,7 @@ namespace fve
       return interpolate<dim>(at_vertices(positions, face.cell), xi);
     }
 
-    Span<BoundaryFace>
+    View<BoundaryFace>
     owned_boundary_faces() const
     {
       return items_of_cells(boundary_faces, 0, n_owned_cells());
@@ -186,7 +188,7 @@ namespace fve
       if (hanging_cells.empty())
         return nullptr;
       const auto found = items_of_cells(hanging_cells, cell, cell + 1);
-      return found.size() == 0 ? nullptr : found.first;
+      return found.size() == 0 ? nullptr : found.data();
     }
 
     /// Null if the node does not hang.

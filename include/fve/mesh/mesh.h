@@ -1,8 +1,8 @@
 #pragma once
 
+#include <fve/formats/groups.h>
 #include <fve/input/settings.h>
 #include <fve/mesh/grid.h>
-#include <fve/mesh/groups.h>
 
 namespace fve
 {

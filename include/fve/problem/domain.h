@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/mesh/groups.h>
+#include <fve/formats/groups.h>
 #include <fve/mesh/locate.h>
 #include <fve/problem/problem.h>
 

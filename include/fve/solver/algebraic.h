@@ -28,7 +28,7 @@ namespace fve
 
     /// Replaces a right-hand side by the solution.
     Outcome
-    solve(const Goal &goal, Array<double> &vector) const;
+    solve(const Target &target, Array<double> &vector) const;
 
   private:
     /// Leaves only the rows of the unknowns, with their numbers as columns, and scales them.

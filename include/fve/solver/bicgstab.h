@@ -5,7 +5,7 @@
 
 namespace fve
 {
-  struct Goal
+  struct Target
   {
     /// Of the residual's norm.
     double       reduction          = 0;
@@ -33,6 +33,6 @@ namespace fve
   bicgstab(const Operator  &matrix,
            const Operator  &preconditioner,
            const Processes &processes,
-           const Goal      &goal,
+           const Target    &target,
            Array<double>   &vector);
 } // namespace fve

@@ -21,7 +21,7 @@ namespace fve
 
     /// Replaces a nodal right-hand side, which is zero where a node is not free, by the solution.
     Outcome
-    solve(const Goal &goal, Array<double> &vector);
+    solve(const Target &target, Array<double> &vector);
 
   private:
     struct Level

@@ -1,0 +1,20 @@
+#pragma once
+
+namespace fve
+{
+  /// What an expression may use besides the coordinates and the fields.
+  enum class Variable : unsigned char
+  {
+    time,
+    solution,
+    velocity_x,
+    velocity_y,
+    velocity_z,
+    normal_velocity,
+
+    /// The index of the mesh file's element, by which a cell array is read. It has no name.
+    element
+  };
+
+  constexpr unsigned int n_variables = 7;
+} // namespace fve

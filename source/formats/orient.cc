@@ -1,0 +1,237 @@
+#include <fve/formats/match.h>
+#include <fve/formats/orient.h>
+#include <fve/formats/text.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace fve
+{
+  namespace
+  {
+    /// The rows are the tangents along a cell's axes. In 2D the third stays (0, 0, 1).
+    using Jacobian = std::array<Position, 3>;
+
+    constexpr Jacobian identity = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
+    constexpr unsigned int
+    n_curved_points(const unsigned int dim)
+    {
+      return dim == 2 ? 9 : 27;
+    }
+
+
+    /// The sign of the determinant, or 0 if it is within rounding of coordinates of size `offset`.
+    int
+    sign(Jacobian J, const unsigned int dim, const double offset)
+    {
+      double tolerance = 1e-10;
+      for (unsigned int a = 0; a < dim; ++a)
+        {
+          const double scale =
+            1 / std::max({std::abs(J[a][0]), std::abs(J[a][1]), std::abs(J[a][2])});
+          for (double &entry : J[a])
+            entry *= scale;
+          tolerance += 1e-15 * offset * scale;
+        }
+      const double determinant = J[0][0] * (J[1][1] * J[2][2] - J[1][2] * J[2][1]) -
+                                 J[0][1] * (J[1][0] * J[2][2] - J[1][2] * J[2][0]) +
+                                 J[0][2] * (J[1][0] * J[2][1] - J[1][1] * J[2][0]);
+      return determinant > tolerance ? 1 : determinant < -tolerance ? -1 : 0;
+    }
+
+
+    /// The sign that the Jacobian has at all corners of a cell, or 0.
+    int
+    corner_sign(const MeshFile &mesh, const std::size_t cell, const unsigned int dim)
+    {
+      const auto vertex = [&](const unsigned int v) -> const Position & {
+        return mesh.vertices[mesh.cell_vertices[(cell << dim) + v]];
+      };
+      const Position &x      = vertex(0);
+      const double    offset = std::max({std::abs(x[0]), std::abs(x[1]), std::abs(x[2])});
+
+      int sum = 0;
+      for (unsigned int v = 0; v < 1U << dim; ++v)
+        {
+          Jacobian J = identity;
+          for (unsigned int a = 0; a < dim; ++a)
+            for (unsigned int d = 0; d < dim; ++d)
+              J[a][d] = vertex(v | 1U << a)[d] - vertex(v & ~(1U << a))[d];
+          sum += sign(J, dim, offset);
+        }
+      return sum / (1 << dim);
+    }
+
+
+    /// The sign that the Jacobian of a curved cell has at all its points, or 0.
+    int
+    curved_sign(const MeshFile &mesh, const std::size_t cell, const unsigned int dim)
+    {
+      // p'(t) = (4 - 8t) (p(1/2) - p(0)) + (4t - 1) (p(1) - p(0)) for a parabola p.
+      const int       n_points = n_curved_points(dim);
+      const Position *points   = &mesh.curved_points[cell * n_points];
+
+      int sum = 0;
+      for (int p = 0; p < n_points; ++p)
+        {
+          Jacobian J = identity;
+          for (unsigned int a = 0, stride = 1; a < dim; ++a, stride *= 3)
+            {
+              const unsigned int i   = p / stride % 3;
+              const double       t   = i / 2.;
+              const Position    *row = points + (p - i * stride);
+              for (unsigned int d = 0; d < dim; ++d)
+                J[a][d] = (4 - 8 * t) * (row[stride][d] - row[0][d]) +
+                          (4 * t - 1) * (row[2 * stride][d] - row[0][d]);
+            }
+          sum += sign(J, dim, 0);
+        }
+      return sum / n_points;
+    }
+
+
+    /// Swaps the first two axes of a lattice with n points in each direction.
+    template <typename T>
+    void
+    mirror(T *const points, const unsigned int n, const unsigned int dim)
+    {
+      for (unsigned int k = 0; k < (dim == 2 ? 1 : n); ++k)
+        for (unsigned int j = 0; j < n; ++j)
+          for (unsigned int i = 0; i < j; ++i)
+            std::swap(points[(k * n + j) * n + i], points[(k * n + i) * n + j]);
+    }
+
+
+    /// A face, in a form that both its cells agree on, and the side of it that one cell is on.
+    struct Face
+    {
+      std::array<unsigned int, 4> vertices;
+      bool                        side;
+    };
+
+
+    /// Face i % (2 dim) of cell i / (2 dim).
+    template <unsigned int dim>
+    Face
+    face_of(const MeshFile &mesh, const std::size_t i)
+    {
+      const unsigned int *const cell = &mesh.cell_vertices[i / (2 * dim) << dim];
+      if constexpr (dim == 2)
+        {
+          constexpr unsigned int anticlockwise[4][2] = {{2, 0}, {1, 3}, {0, 1}, {3, 2}};
+          const unsigned int     from                = cell[anticlockwise[i % 4][0]],
+                             to                      = cell[anticlockwise[i % 4][1]];
+          return {{std::min(from, to), std::max(from, to)}, from < to};
+        }
+      else
+        {
+          constexpr unsigned int anticlockwise[6][4] = {
+            {0, 4, 6, 2}, {1, 3, 7, 5}, {0, 1, 5, 4}, {2, 6, 7, 3}, {0, 2, 3, 1}, {4, 5, 7, 6}};
+          const auto vertex = [&](const unsigned int v) {
+            return cell[anticlockwise[i % 6][v % 4]];
+          };
+
+          unsigned int low = 0;
+          for (unsigned int v = 1; v < 4; ++v)
+            low = vertex(v) < vertex(low) ? v : low;
+          const unsigned int next = vertex(low + 1), last = vertex(low + 3);
+          return {{vertex(low), vertex(low + 2), std::min(next, last), std::max(next, last)},
+                  next < last};
+        }
+    }
+
+
+    /// Refuses two cells on one side of a face. Returns which vertices are on the boundary.
+    template <unsigned int dim>
+    std::vector<bool>
+    check_neighbours(const MeshFile                  &mesh,
+                     const std::vector<unsigned int> &parents,
+                     const ElementList               &list)
+    {
+      std::vector<bool> on_boundary(mesh.vertices.size());
+      for_equal_keys(
+        parents.size() * 2 * dim,
+        mesh.vertices.size(),
+        [&](const std::size_t i) { return face_of<dim>(mesh, i).vertices; },
+        [&](const std::vector<unsigned int> &equal) {
+          const Face face = face_of<dim>(mesh, equal[0]);
+          if (equal.size() == 1)
+            for (unsigned int v = 0; v < 1U << (dim - 1); ++v)
+              on_boundary[face.vertices[v]] = true;
+          else if (equal.size() > 2 || face_of<dim>(mesh, equal[1]).side == face.side)
+            {
+              std::vector<std::string> cells;
+              for (std::size_t i = 0; i < equal.size() && i < 3; ++i)
+                cells.push_back(list.describe(list.elements[parents[equal[i] / (2 * dim)]]));
+              refuse_file(list.file,
+                          list.elements[parents[equal.back() / (2 * dim)]].line,
+                          fmt::format("Cells overlap: {} {}. The mesh folds over there, or has a "
+                                      "region twice. Mesh it again.",
+                                      fmt::join(cells, " and "),
+                                      equal.size() > 2 ? "all share one face" :
+                                                         "lie on the same side of a face"));
+            }
+        });
+      return on_boundary;
+    }
+
+
+    /// Regions that were meshed apart look joined, but nothing flows between them.
+    void
+    remark_on_cracks(MeshFile &mesh, const std::vector<bool> &on_boundary, const unsigned int dim)
+    {
+      std::vector<Position> points;
+      for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
+        if (on_boundary[v])
+          points.push_back(mesh.vertices[v]);
+      std::sort(points.begin(), points.end());
+
+      if (const auto twin = std::adjacent_find(points.begin(), points.end()); twin != points.end())
+        mesh.remarks.push_back(fmt::format(
+          "The mesh has separate nodes at one place, such as ({:.10g}). Cells that meet "
+          "there are not joined, and the faces between them are boundaries. To join "
+          "them in Gmsh, use Coherence or BooleanFragments.",
+          fmt::join(twin->begin(), twin->begin() + dim, ", ")));
+    }
+  } // namespace
+
+
+  void
+  orient_cells(MeshFile &mesh, const std::vector<unsigned int> &parents, const ElementList &list)
+  {
+    const unsigned int dim    = list.elements[parents[0]].type->shape->dim;
+    const bool         curved = !mesh.curved_points.empty();
+
+    int orientation = 0;
+    for (std::size_t c = 0; c < parents.size(); ++c)
+      {
+        // The children of one element must agree.
+        const int sign = corner_sign(mesh, c, dim);
+        if (c == 0 || parents[c] != parents[c - 1])
+          orientation = sign;
+
+        const Element &element = list.elements[parents[c]];
+        if (sign == 0 || sign != orientation || (curved && curved_sign(mesh, c, dim) != sign))
+          refuse_file(list.file,
+                      element.line,
+                      fmt::format("A cell folds over: {} is flat, twisted or not convex. {}",
+                                  list.describe(element),
+                                  curved ? "Mesh more finely there, or set Gmsh's "
+                                           "Mesh.HighOrderOptimize." :
+                                           "Check the order of its nodes, or mesh that region "
+                                           "again."));
+
+        if (sign < 0)
+          mirror(&mesh.cell_vertices[c << dim], 2, dim);
+        if (sign < 0 && curved)
+          mirror(&mesh.curved_points[c * n_curved_points(dim)], 3, dim);
+      }
+
+    remark_on_cracks(mesh,
+                     dim == 2 ? check_neighbours<2>(mesh, parents, list) :
+                                check_neighbours<3>(mesh, parents, list),
+                     dim);
+  }
+} // namespace fve

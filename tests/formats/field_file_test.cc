@@ -1,0 +1,173 @@
+#include <fve/formats/field_file.h>
+#include <fve/formats/text.h>
+
+#include <fmt/format.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <random>
+
+#include "refusal.h"
+
+namespace fve
+{
+  namespace
+  {
+    using Values = std::vector<double>;
+
+    testing::AssertionResult
+    field_refused(const std::string                        &text,
+                  const std::size_t                         expected,
+                  const std::initializer_list<const char *> pieces,
+                  const std::string                        &keyword = "")
+    {
+      return refuses([&] { parse_field(text, "k.txt", keyword, expected); }, pieces);
+    }
+
+
+    TEST(FieldFile, ReadsTablesAsPeopleSaveThem)
+    {
+      for (const char *text : {"1.5 -2\n3 0.25",
+                               "1.5,-2,\r\n3, 0.25,\r\n",
+                               "Permeability 2 x 2 (m/s)\n[m2]\n=====\nx1;x2\n1,5;-2\n;\n3;0,25\n",
+                               "2024 survey, layer 1 / 5\n1,5\t\u22122\n\n3\t0,25\n",
+                               "1,5 -2 3 0,25",
+                               "\"1,5\",-2\n\"3\",\"0,25\"",
+                               ",a,b\n,1.5,-2\n,3,0.25\n",
+                               "# one\n% two\n1.5D0 -2 ! three\n+3. .25 -- four\n// five",
+                               "0.15+001 -2 3 0.25",
+                               "1,5\n-2\n3\n0,25\n",
+                               "1.5 1*-2\n3 0.25 /"})
+        EXPECT_EQ(parse_field(text, "k.txt", "", 4), (Values{1.5, -2, 3, 0.25})) << text;
+    }
+
+
+    TEST(FieldFile, LetsTheCountSettleALoneComma)
+    {
+      EXPECT_EQ(parse_field("1,5\n2,5", "k.txt", "", 2), (Values{1.5, 2.5}));
+      EXPECT_EQ(parse_field("1,5\n2,5", "k.txt", "", 4), (Values{1, 5, 2, 5}));
+      EXPECT_TRUE(field_refused("1,05\n2,5", 4, {"2 numbers", "decimal commas"}));
+      EXPECT_TRUE(field_refused("1,5;2,5", 4, {"2 numbers"}));
+      EXPECT_TRUE(field_refused("1,5 2,5", 4, {"2 numbers"}));
+    }
+
+
+    TEST(FieldFile, RefusesWhatMayBeThousands)
+    {
+      EXPECT_TRUE(field_refused("980;1,250", 2, {"k.txt:1:", "\"1,250\"", "thousands"}));
+      EXPECT_TRUE(field_refused("1.250\n2,5;", 2, {"k.txt:2:", "\"1.250\""}));
+      EXPECT_TRUE(field_refused("1.250,5;2", 2, {"\"1.250,5\""}));
+      EXPECT_EQ(parse_field("0,125;1,250", "k.txt", "", 2), (Values{0.125, 1.25}));
+    }
+
+
+    TEST(FieldFile, RefusesGapsEvenIfTheCountIsRight)
+    {
+      for (const char *text : {"1,2\n3,,4",
+                               "1;2\n;3;4",
+                               "1 2\nNaN 3 4",
+                               "1 2\n3;#N/A;4",
+                               "1 2\n#DIV/0!;5\n3;4",
+                               "1 2\n3 \"\" 4",
+                               "1 2\n3 1*"})
+        EXPECT_TRUE(field_refused(text, 4, {"k.txt:2:", "gap"})) << text;
+      EXPECT_TRUE(field_refused("nan\n1 2", 2, {"k.txt:1:", "gap"}));
+      EXPECT_TRUE(field_refused(";1\n2;3", 3, {"k.txt:1:", "gap"}));
+      EXPECT_TRUE(field_refused("NODATA_value -9999\n1 -9999", 2, {"Number 2", "gap"}));
+    }
+
+
+    TEST(FieldFile, RefusesWhatIsNoNumber)
+    {
+      for (const char *word :
+           {"1/3", "50%", "2mD", "1.2.3", "1e999", "0*1", "-2*1", "2*3*4", "end"})
+        EXPECT_TRUE(field_refused(fmt::format("1\n{}", word), 2, {"k.txt:2:", word}));
+    }
+
+
+    TEST(FieldFile, GivesBothCounts)
+    {
+      EXPECT_TRUE(field_refused("1 2 3\n4 5", 4, {"k.txt:", "5 numbers", "4 cells"}));
+      EXPECT_TRUE(field_refused("", 4, {"0 numbers"}));
+      EXPECT_TRUE(field_refused("1\t2\t3\n4\t\t6\n7\t8\t9", 9, {"k.txt:2:", "gap"}));
+      EXPECT_TRUE(field_refused("1 O.5\n3 4", 4, {"line 1 was read as a title"}));
+    }
+
+
+    TEST(FieldFile, NeverAllocatesForARepeatCount)
+    {
+      EXPECT_TRUE(field_refused("999999999999999*1", 4, {"999999999999999 numbers"}));
+      EXPECT_TRUE(field_refused("18446744073709551615*1 5*1", 4, {"numbers"}));
+    }
+
+
+    TEST(FieldFile, ReadsBackRandomTables)
+    {
+      std::mt19937 random(3);
+      for (unsigned int trial = 0; trial < 300; ++trial)
+        {
+          const std::string separator = std::array{" ", "\t", ";", " ; ", ",", ", "}[random() % 6];
+          const bool        decimal_comma = separator[0] != ',' && random() % 2 == 0;
+          const std::size_t width         = 1 + random() % 5;
+
+          Values      values(width * (1 + random() % 5));
+          std::string text = random() % 2 == 0 ? "Layer 3\n" : "";
+          for (std::size_t i = 0; i < values.size(); ++i)
+            {
+              values[i]          = (static_cast<int>(random() % 8000) - 4000) / 4.;
+              std::string number = fmt::format("{}", values[i]);
+              if (decimal_comma)
+                std::replace(number.begin(), number.end(), '.', ',');
+              text += number + ((i + 1) % width == 0 ? "\r\n" : separator);
+            }
+          EXPECT_EQ(parse_field(text, "k.txt", "", values.size()), values) << text;
+          EXPECT_TRUE(
+            field_refused(text, values.size() + 2 * width + 1 + values.size(), {"Found"}));
+        }
+    }
+
+
+    TEST(EclipseFile, ReadsTheNamedRecord)
+    {
+      const std::string deck = read_file(FVE_SOURCE_DIR "/tests/data/field.grdecl", {});
+      EXPECT_EQ(parse_field(deck, "k.txt", "PermX", 6),
+                (Values{1.5, 2.25, 300, 0.04, 0.04, 1250.5}));
+      EXPECT_EQ(parse_field(deck, "k.txt", "PORO", 6), Values(6, 0.2));
+      EXPECT_TRUE(field_refused(deck, 6, {"NTG", "PERMX, PORO"}, "NTG"));
+      EXPECT_TRUE(field_refused(deck, 6, {"several", "PERMX, PORO", "Keyword"}));
+      EXPECT_TRUE(field_refused(deck, 6, {"k.txt:12:", "COPY", "PERMY"}, "PERMY"));
+    }
+
+
+    TEST(EclipseFile, NeedsNoKeywordForItsOnlyRecord)
+    {
+      for (const char *text :
+           {"PERMX\n2*1.5/", "noecho\npermx 1.5 1.5 /", "PERMX\n2*1.5 / in mD\nECHO"})
+        for (const char *keyword : {"", "PERMX"})
+          EXPECT_EQ(parse_field(text, "k.txt", keyword, 2), Values(2, 1.5)) << text;
+    }
+
+
+    TEST(EclipseFile, RefusesAnOpenRecord)
+    {
+      EXPECT_TRUE(field_refused("PERMX\n1 2", 2, {"k.txt:2:", "slash"}, "PERMX"));
+      EXPECT_TRUE(field_refused("PERMX\n1\nPORO\n2 /", 2, {"k.txt:2:", "slash"}, "PERMX"));
+    }
+
+
+    TEST(EclipseFile, RefusesARecordThatIsChangedLater)
+    {
+      const std::string record = "PERMX\n1 2 /\n";
+      for (const char *edit : {"MULTIPLY\n PORO 2 /\n 'PERMX' 0.1 /\n/",
+                               "equals\n permx\n 5 1 1 1 1 1 1/\n/",
+                               "COPY\n PERMY PERMX /\n/",
+                               "BOX\n 1 1 1 1 1 1 /\nPERMX\n 7 /\nENDBOX",
+                               "INCLUDE\n 'edits.inc' /"})
+        EXPECT_TRUE(field_refused(record + edit, 2, {"PERMX", "final"}, "PERMX")) << edit;
+
+      EXPECT_EQ(
+        parse_field("EQUALS\nPERMX 5 /\n/\n" + record + "ADD\nPORO 1 /\n/", "k.txt", "PERMX", 2),
+        (Values{1, 2}));
+    }
+  } // namespace
+} // namespace fve
