@@ -67,6 +67,8 @@ namespace fve
             return bell(M_2_SQRTPI);
           case Operation::erfc:
             return bell(-M_2_SQRTPI);
+          case Operation::table:
+            return graph.look_up(graph.table_derivative(graph[f].index), a);
           default:
             throw std::logic_error("The operation has no rule of differentiation.");
         }
@@ -147,17 +149,42 @@ namespace fve
   Expression
   Graph::derivative(const Expression node, const unsigned int d)
   {
-    std::unordered_map<Expression, Expression> &known = derivatives[d];
+    return derivative_by(node, coordinate(d));
+  }
+
+
+  Expression
+  Graph::derivative(const Expression node, const Variable variable)
+  {
+    return derivative_by(node, this->variable(variable));
+  }
+
+
+  unsigned int
+  Graph::table_derivative(const unsigned int index)
+  {
+    if (table_derivatives.count(index) == 0)
+      table_derivatives[index] = add_table(table(index)->derivative());
+    return table_derivatives[index];
+  }
+
+
+  Expression
+  Graph::derivative_by(const Expression node, const Expression argument)
+  {
+    std::unordered_map<Expression, Expression> &known = derivatives[argument];
 
     const auto is_flat = [&](const Expression f) {
-      return (terms[f].coordinates & (1U << d)) == 0 || is_piecewise_constant(terms[f].operation);
+      const bool has_argument = (terms[f].coordinates & terms[argument].coordinates) != 0 ||
+                                (terms[f].variables & terms[argument].variables) != 0;
+      return !has_argument || is_piecewise_constant(terms[f].operation);
     };
     const auto is_leaf = [&](const Expression f) { return is_flat(f) || known.count(f) > 0; };
 
     for (const Expression f : subexpressions({node}, is_leaf))
       if (is_flat(f))
         known[f] = constant(0);
-      else if (terms[f].operation == Operation::coordinate)
+      else if (f == argument)
         known[f] = constant(1);
       else if (known.count(f) == 0)
         {

@@ -89,13 +89,13 @@ namespace fve::diagnosis
     if (name.text == "z")
       throw SyntaxError(
         name.position, "there is no z in two dimensions.", "Use x and y, or set Dimension = 3.");
-    if (find_function(name.text) != nullptr)
+    if (find_function(name.text) != nullptr || scope.tables.count(name.text) > 0)
       throw SyntaxError(name.position,
                         in_quotes(name.text) + " is a function.",
                         fmt::format("Put its arguments in round brackets: {}(...).", name.text));
 
     std::vector<std::string> names;
-    for (const auto &[variable, node] : scope)
+    for (const auto &[variable, node] : scope.values)
       names.push_back(variable);
     throw SyntaxError(name.position,
                       in_quotes(name.text) + " is not defined.",
@@ -108,7 +108,7 @@ namespace fve::diagnosis
   void
   unknown_function(const Token &name, const Scope &scope)
   {
-    if (scope.count(name.text) > 0)
+    if (scope.values.count(name.text) > 0)
       throw SyntaxError(
         name.position,
         in_quotes(name.text) + " is not a function.",
@@ -121,6 +121,8 @@ namespace fve::diagnosis
     std::vector<std::string> names;
     for (const NamedFunction &function : named_functions())
       names.emplace_back(function.name);
+    for (const auto &[table, index] : scope.tables)
+      names.push_back(table);
     throw SyntaxError(name.position,
                       "there is no function " + in_quotes(name.text) + ".",
                       "The nearest name is " + in_quotes(nearest_name(name.text, names)) + ".");
@@ -128,15 +130,13 @@ namespace fve::diagnosis
 
 
   void
-  wrong_argument_count(const Token &name, const NamedFunction &function, const std::size_t count)
+  wrong_argument_count(const Token &name, const unsigned int wanted, const std::size_t count)
   {
-    throw SyntaxError(name.position,
-                      fmt::format("{} takes {} argument{}, not {}.",
-                                  function.name,
-                                  function.n_arguments,
-                                  function.n_arguments == 1 ? "" : "s",
-                                  count),
-                      "Separate arguments with commas, and write decimals with a point (0.5).");
+    throw SyntaxError(
+      name.position,
+      fmt::format(
+        "{} takes {} argument{}, not {}.", name.text, wanted, wanted == 1 ? "" : "s", count),
+      "Separate arguments with commas, and write decimals with a point (0.5).");
   }
 
 

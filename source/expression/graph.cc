@@ -49,6 +49,46 @@ namespace fve
 
 
   Expression
+  Graph::cell_array(const unsigned int index)
+  {
+    return insert({Operation::field, {}, 0, index, 0, true, bit_of(Variable::element)});
+  }
+
+
+  Expression
+  Graph::variable(const Variable variable)
+  {
+    return insert({Operation::variable, {}, 0, unsigned(variable), 0, false, bit_of(variable)});
+  }
+
+
+  unsigned int
+  Graph::add_table(Piecewise function)
+  {
+    tables.push_back(std::make_shared<const Piecewise>(std::move(function)));
+    return tables.size() - 1;
+  }
+
+
+  Expression
+  Graph::look_up(const unsigned int table, const Expression argument)
+  {
+    const Piecewise &function = *tables.at(table);
+    if (const auto value = constant_value(argument))
+      return constant(function(*value));
+    return insert(
+      {function.is_in_steps() ? Operation::steps : Operation::table, {argument}, 0, table});
+  }
+
+
+  const std::shared_ptr<const Piecewise> &
+  Graph::table(const unsigned int index) const
+  {
+    return tables.at(index);
+  }
+
+
+  Expression
   Graph::sum(const Expression a, const Expression b)
   {
     return apply(Operation::add, a, b);
@@ -186,6 +226,7 @@ namespace fve
           {
             term.coordinates |= terms[term.operands[i]].coordinates;
             term.uses_field |= terms[term.operands[i]].uses_field;
+            term.variables |= terms[term.operands[i]].variables;
           }
         terms.push_back(term);
       }
@@ -209,6 +250,40 @@ namespace fve
     if (terms[node].operation == Operation::constant)
       return terms[node].value;
     return std::nullopt;
+  }
+
+
+  bool
+  Graph::uses(const Expression node, const Variable variable) const
+  {
+    return (terms[node].variables & bit_of(variable)) != 0;
+  }
+
+
+  Expression
+  Graph::substitute(const Expression node, const Variable variable, const Expression replacement)
+  {
+    std::unordered_map<Expression, Expression> images;
+
+    const auto is_unchanged = [&](const Expression f) { return !uses(f, variable); };
+    const auto image_of     = [&](const Expression f) {
+      const Term term    = terms[f];
+      const auto operand = [&](const unsigned int i) { return images.at(term.operands[i]); };
+      if (is_unchanged(f) || term.operation == Operation::field)
+        return f;
+      if (term.operation == Operation::variable)
+        return replacement;
+      if (is_table(term.operation))
+        return look_up(term.index, operand(0));
+      if (term.operation == Operation::select)
+        return select(operand(0), operand(1), operand(2));
+      return n_operands(term.operation) == 1 ? apply(term.operation, operand(0)) :
+                                                   apply(term.operation, operand(0), operand(1));
+    };
+
+    for (const Expression f : subexpressions({node}, is_unchanged))
+      images.emplace(f, image_of(f));
+    return images.at(node);
   }
 
 

@@ -36,6 +36,15 @@ namespace fve
         ++uses[node].n_readers;
       return uses;
     }
+
+
+    /// The coordinates in which two points must agree to have the same value.
+    unsigned int
+    set_of(const Graph::Term &term, const unsigned int dim)
+    {
+      const bool is_pointwise = term.uses_field || (term.variables & ~bit_of(Variable::time)) != 0;
+      return is_pointwise ? (1U << dim) - 1 : term.coordinates;
+    }
   } // namespace
 
 
@@ -51,9 +60,7 @@ namespace fve
     const auto assign_register = [&](const Expression node) {
       if (free_registers.empty())
         free_registers.push_back(code.n_registers++);
-      const Slot slot = {Slot::registers,
-                         free_registers.back(),
-                         graph[node].uses_field ? (1U << dim) - 1 : graph[node].coordinates};
+      const Slot slot = {Slot::registers, free_registers.back(), set_of(graph[node], dim)};
       free_registers.pop_back();
       uses[node].slot = slot;
       return slot;
@@ -70,7 +77,9 @@ namespace fve
         argument.sine && argument.cosine && (node == argument.sine || node == argument.cosine);
       instruction.operation = fuse ? Operation::sin : term.operation;
       instruction.result    = assign_register(fuse ? *argument.sine : node);
-      instruction.field     = term.index;
+      instruction.index     = term.index;
+      if (is_table(term.operation))
+        instruction.table = graph.table(term.index);
       if (fuse)
         instruction.cosine = assign_register(*argument.cosine);
       return instruction;

@@ -151,8 +151,8 @@ namespace fve
         if (token.text == "(")
           return call(first);
 
-        const auto variable = scope.find(first.text);
-        if (variable == scope.end())
+        const auto variable = scope.values.find(first.text);
+        if (variable == scope.values.end())
           diagnosis::unknown_variable(first, scope);
         return variable->second;
       }
@@ -162,7 +162,8 @@ namespace fve
       call(const Token &name)
       {
         const NamedFunction *const function = find_function(name.text);
-        if (function == nullptr)
+        const auto                 table    = scope.tables.find(name.text);
+        if (function == nullptr && table == scope.tables.end())
           diagnosis::unknown_function(name, scope);
 
         const Token opening = token;
@@ -172,9 +173,11 @@ namespace fve
           arguments.push_back(nested(&Parser::conditional));
         expect_partner(opening, ")");
 
-        if (function->n_arguments != 0 && function->n_arguments != arguments.size())
-          diagnosis::wrong_argument_count(name, *function, arguments.size());
-        return function->build(graph, arguments);
+        const unsigned int wanted = function ? function->n_arguments : 1;
+        if (wanted != 0 && wanted != arguments.size())
+          diagnosis::wrong_argument_count(name, wanted, arguments.size());
+        return function ? function->build(graph, arguments) :
+                          graph.look_up(table->second, arguments[0]);
       }
 
       /// Every recursion that the text can prolong passes through here.
@@ -224,10 +227,10 @@ namespace fve
   {
     Scope scope;
     for (unsigned int d = 0; d < dim; ++d)
-      scope[std::string(1, "xyz"[d])] = graph.coordinate(d);
+      scope.values[std::string(1, "xyz"[d])] = graph.coordinate(d);
     for (const char *const name : {"pi", "Pi", "PI", "_pi"})
-      scope[name] = graph.constant(M_PI);
-    scope["_e"] = graph.constant(M_E);
+      scope.values[name] = graph.constant(M_PI);
+    scope.values["_e"] = graph.constant(M_E);
     return scope;
   }
 

@@ -2,6 +2,8 @@
 #include <fve/expression/program.h>
 
 #include <algorithm>
+#include <stdexcept>
+#include <string>
 #include <tuple>
 
 namespace fve
@@ -157,6 +159,11 @@ namespace fve
             return map<0, 1, 2>(frame, instruction, [](Batch condition, Batch a, Batch b) {
               return xsimd::select(condition == 0., b, a);
             });
+          case Operation::table:
+          case Operation::steps:
+            return unary([&table = *instruction.table](Batch a) {
+              return gather([&](const unsigned int lane) { return table(lane_of(a, lane)); });
+            });
           default: // The rare functions.
             return unary([operation](Batch a) { return batch_math::by_lane(operation, a); });
         }
@@ -180,6 +187,27 @@ namespace fve
             point[d] = lane_of(x[d * stride + q], lane);
           return field.value(point);
         });
+    }
+
+
+    void
+    read_cell_array(const Frame &frame, const Slot &slot, const Field &field, const Batch *elements)
+    {
+      Batch *const result = frame.write(slot);
+      for (unsigned int q = 0; q < frame.size; ++q)
+        result[q] = gather([&](const unsigned int lane) {
+          return field.values.at(std::size_t(lane_of(elements[q], lane)));
+        });
+    }
+
+
+    const Batch *
+    values_of(const Points &points, const unsigned int variable)
+    {
+      if (points.variables[variable] == nullptr)
+        throw std::logic_error("An expression uses Variable " + std::to_string(variable) +
+                               ", but the points come without its values.");
+      return points.variables[variable];
     }
 
 
@@ -234,10 +262,18 @@ namespace fve
                           {1, points.size, size}};
 
         for (const Instruction &instruction : code.instructions)
-          if (instruction.operation == Operation::field)
-            sample(frame, instruction.result, *fields.at(instruction.field), inside + begin, dim);
-          else
+          if (instruction.operation == Operation::variable)
+            std::copy_n(
+              values_of(points, instruction.index) + begin, size, frame.write(instruction.result));
+          else if (instruction.operation != Operation::field)
             execute(frame, instruction);
+          else if (const Field &field = *fields.at(instruction.index); field.by_element)
+            read_cell_array(frame,
+                            instruction.result,
+                            field,
+                            values_of(points, unsigned(Variable::element)) + begin);
+          else
+            sample(frame, instruction.result, field, inside + begin, dim);
 
         for (std::size_t i = 0; i < code.outputs.size(); ++i)
           copy_out(frame, code.outputs[i], values + i * points.size + begin);

@@ -63,7 +63,7 @@ namespace fve
   {
     if (const auto fault = name_fault(section.name))
       section.origin.refuse(*fault + "\n  Choose another name: expressions use a field by it.");
-    scope[section.name] = graph.field(index);
+    scope.values[section.name] = graph.field(index);
   }
 
 
@@ -83,7 +83,7 @@ namespace fve
         if (const auto fault = name_fault(name))
           refuse_at(text, definition, *fault, "Choose another name, or remove this definition.");
         const Expression node = read_expression(text, definition.substr(equals + 1));
-        scope.emplace(name, node);
+        scope.values.emplace(name, node);
       }
   }
 
@@ -276,7 +276,7 @@ namespace fve
     if (!is_identifier(name))
       return in_quotes(name) +
              " is not a name, which has only A-Z, a-z, 0-9 and _, and no digit first.";
-    if (scope.count(name) > 0 || name == "z")
+    if (scope.values.count(name) > 0 || name == "z")
       return in_quotes(name) + " is already a coordinate, a constant, a field or a definition.";
     if (find_function(name) != nullptr)
       return in_quotes(name) + " is already a function.";

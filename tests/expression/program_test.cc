@@ -62,7 +62,10 @@ namespace fve::samples
 
     for (auto i = int(Operation::negate); i < int(Operation::select); ++i)
       {
-        const auto       operation = Operation(i);
+        const auto operation = Operation(i);
+        if (is_table(operation))
+          continue;
+
         Graph            graph;
         const Expression a = graph.coordinate(0);
         const Expression b = graph.coordinate(1);

@@ -25,7 +25,7 @@ namespace fve::diagnosis
   unknown_function(const Token &name, const Scope &scope);
 
   [[noreturn]] void
-  wrong_argument_count(const Token &name, const NamedFunction &function, std::size_t count);
+  wrong_argument_count(const Token &name, unsigned int wanted, std::size_t count);
 
   [[noreturn]] void
   chained_comparison(const Token &second);

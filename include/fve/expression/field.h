@@ -6,7 +6,7 @@
 
 namespace fve
 {
-  /// Data that are constant on each cell of a regular grid.
+  /// Data that are constant on each cell of a regular grid, or on each element of a mesh file.
   struct Field
   {
     std::array<unsigned int, 3> cells{1, 1, 1};
@@ -15,6 +15,8 @@ namespace fve
     std::array<double, 3> end{1, 1, 1};
     /// x runs fastest.
     std::vector<double> values;
+    /// A cell array: the value is `values[Variable::element]`, and there is no grid.
+    bool by_element = false;
 
     /// A point beyond the grid takes the nearest value.
     double

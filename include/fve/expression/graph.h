@@ -1,10 +1,13 @@
 #pragma once
 
 #include <fve/expression/operation.h>
+#include <fve/expression/piecewise.h>
+#include <fve/expression/variable.h>
 
 #include <array>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <unordered_map>
 #include <vector>
@@ -25,10 +28,11 @@ namespace fve
       Operation                 operation = Operation::constant;
       std::array<Expression, 3> operands{};
       double                    value = 0; ///< of a constant
-      unsigned int              index = 0; ///< of a coordinate or a field
+      unsigned int              index = 0; ///< of a coordinate, a field, a variable or a table
 
       unsigned int coordinates = 0; ///< bit d is set if coordinate d occurs in the expression
       bool         uses_field  = false;
+      unsigned int variables   = 0; ///< likewise, a bit for each Variable
     };
 
     Expression
@@ -40,6 +44,28 @@ namespace fve
     /// The field with this position in the list that Program is given.
     Expression
     field(unsigned int index);
+
+    /// A field that is `by_element`, and so uses Variable::element.
+    Expression
+    cell_array(unsigned int index);
+
+    Expression
+    variable(Variable variable);
+
+    /// Keeps a function that is continuous or in steps, and returns its index.
+    unsigned int
+    add_table(Piecewise function);
+
+    /// The table with this index, at `argument`.
+    Expression
+    look_up(unsigned int table, Expression argument);
+
+    const std::shared_ptr<const Piecewise> &
+    table(unsigned int index) const;
+
+    /// The index of a table's derivative.
+    unsigned int
+    table_derivative(unsigned int index);
 
     Expression
     sum(Expression a, Expression b);
@@ -76,12 +102,23 @@ namespace fve
     Expression
     derivative(Expression node, unsigned int d);
 
+    /// With the coordinates and the other variables held fixed.
+    Expression
+    derivative(Expression node, Variable variable);
+
+    bool
+    uses(Expression node, Variable variable) const;
+
+    /// The expression with `replacement` wherever the variable stands.
+    Expression
+    substitute(Expression node, Variable variable, Expression replacement);
+
     std::optional<double>
     constant_value(Expression node) const;
 
     /// The piecewise constant parts of these expressions: where none of them changes (fields,
-    /// comparisons, floor, sign, ...), the expressions are continuous, but for poles and the
-    /// branch cut of atan2.
+    /// comparisons, floor, tables in steps, ...), the expressions are continuous, but for poles and
+    /// the branch cut of atan2.
     std::vector<Expression>
     switches(const std::vector<Expression> &nodes) const;
 
@@ -112,8 +149,16 @@ namespace fve
     std::optional<Expression>
     simplify(Operation operation, Expression a, Expression b);
 
-    std::vector<Term>                                         terms;
-    std::unordered_map<Key, Expression, KeyHash>              nodes_by_key;
-    std::array<std::unordered_map<Expression, Expression>, 3> derivatives;
+    /// `argument` is a coordinate or a variable.
+    Expression
+    derivative_by(Expression node, Expression argument);
+
+    std::vector<Term>                             terms;
+    std::unordered_map<Key, Expression, KeyHash>  nodes_by_key;
+    std::vector<std::shared_ptr<const Piecewise>> tables;
+
+    /// By argument, then by node.
+    std::unordered_map<Expression, std::unordered_map<Expression, Expression>> derivatives;
+    std::unordered_map<unsigned int, unsigned int>                             table_derivatives;
   };
 } // namespace fve

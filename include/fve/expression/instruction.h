@@ -28,10 +28,11 @@ namespace fve
   /// One loop over the points.
   struct Instruction
   {
-    Operation           operation = Operation::constant;
-    Slot                result;
-    std::array<Slot, 3> operands;
-    unsigned int        field = 0;
+    Operation                        operation = Operation::constant;
+    Slot                             result;
+    std::array<Slot, 3>              operands;
+    unsigned int                     index = 0; ///< of a field or a variable
+    std::shared_ptr<const Piecewise> table;
     /// A sine also gives the cosine, which then costs next to nothing.
     std::optional<Slot> cosine;
   };

@@ -9,6 +9,7 @@ namespace fve
     constant,
     coordinate,
     field,
+    variable,
 
     // One operand.
     negate,
@@ -33,6 +34,8 @@ namespace fve
     atanh,
     erf,
     erfc,
+    table, ///< a continuous Piecewise
+    steps, ///< a Piecewise that is constant between its knots
 
     // Two operands.
     add,
@@ -75,11 +78,19 @@ namespace fve
   constexpr bool
   is_piecewise_constant(const Operation operation)
   {
-    return is_boolean(operation) || operation == Operation::floor || operation == Operation::field;
+    return is_boolean(operation) || operation == Operation::floor ||
+           operation == Operation::field || operation == Operation::steps;
   }
 
 
-  /// The meaning of an operation with one or two operands, by the C library.
+  constexpr bool
+  is_table(const Operation operation)
+  {
+    return operation == Operation::table || operation == Operation::steps;
+  }
+
+
+  /// The meaning of an operation with one or two operands, by the C library. Not of a table.
   double
   evaluate(Operation operation, double a, double b);
 } // namespace fve

@@ -12,8 +12,13 @@ namespace fve
   /// The deepest that brackets, calls, powers and ?: may nest. It keeps the parser's stack small.
   constexpr unsigned int max_nesting = 500;
 
-  /// The variables that an expression may use.
-  using Scope = std::map<std::string, Expression, std::less<>>;
+  /// The names that an expression may use.
+  struct Scope
+  {
+    std::map<std::string, Expression, std::less<>> values;
+    /// Functions of one argument, each with its index in the Graph.
+    std::map<std::string, unsigned int, std::less<>> tables;
+  };
 
 
   /// The coordinates of this dimension, pi and e.

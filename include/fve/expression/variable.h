@@ -17,4 +17,11 @@ namespace fve
   };
 
   constexpr unsigned int n_variables = 7;
+
+  /// The variable's place in Graph::Term::variables.
+  constexpr unsigned int
+  bit_of(const Variable variable)
+  {
+    return 1U << static_cast<unsigned int>(variable);
+  }
 } // namespace fve
