@@ -1,11 +1,7 @@
 #include <fve/base/array.h>
+#include <fve/base/limits.h>
 
 #include <sys/mman.h>
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <algorithm>
-#include <fstream>
 
 namespace fve
 {
@@ -45,15 +41,6 @@ namespace fve
   double
   available_memory()
   {
-    double bytes = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE));
-
-    if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)
-      bytes = std::min(bytes, double(limit.rlim_cur));
-
-    for (const char *container_limit :
-         {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
-      if (double limit = 0; std::ifstream(container_limit) >> limit)
-        bytes = std::min(bytes, limit);
-    return bytes;
+    return memory_for_each(1);
   }
 } // namespace fve

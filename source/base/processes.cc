@@ -1,4 +1,5 @@
 #include <fve/base/errors.h>
+#include <fve/base/interrupt.h>
 #include <fve/base/processes.h>
 
 #include <array>
@@ -114,6 +115,7 @@ namespace fve
     std::string message;
     try
       {
+        const SharedFailures shared;
         work();
         failed = false;
       }

@@ -1,15 +1,44 @@
+#include <fve/base/errors.h>
+#include <fve/base/limits.h>
 #include <fve/base/runtime.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
 
+#include <fmt/format.h>
 #include <sched.h>
 
 #include <chrono>
+#include <cmath>
 #include <thread>
 
 namespace fve
 {
+  namespace
+  {
+    /// This process's share of the machine's cores, or of a container's quota. Collective.
+    unsigned int
+    share_of_cores(const Processes &processes)
+    {
+      const double cores =
+        std::min<double>(dealii::MultithreadInfo::n_cores(), std::ceil(read_group_limits().cores));
+      return std::max(unsigned(cores) / processes.size_on_this_machine(), 1U);
+    }
+
+
+    /// The cores to which a launcher or `taskset` has bound this process.
+    unsigned int
+    allowed_cores()
+    {
+#ifdef CPU_COUNT
+      if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
+        return CPU_COUNT(&allowed);
+#endif
+      return dealii::MultithreadInfo::n_cores();
+    }
+  } // namespace
+
+
   struct Runtime::Libraries
   {
     // PETSc would read the real arguments as its own.
@@ -47,12 +76,27 @@ namespace fve
   void
   Runtime::use_threads(const unsigned int n_threads) const
   {
-    unsigned int share = dealii::MultithreadInfo::n_cores() / processes.size_on_this_machine();
-#ifdef CPU_COUNT
-    if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
-      share = std::min<unsigned int>(share, CPU_COUNT(&allowed));
-#endif
-    dealii::MultithreadInfo::set_thread_limit(n_threads > 0 ? n_threads : std::max(share, 1U));
+    const unsigned int share = std::min(share_of_cores(processes), allowed_cores());
+    dealii::MultithreadInfo::set_thread_limit(n_threads > 0 ? n_threads : share);
+  }
+
+
+  void
+  Runtime::refuse_foreign_launcher() const
+  {
+    // An interactive shell under Slurm has the step's variables, but is one copy.
+    if (processes.size() > 1 || std::getenv("SLURM_PTY_PORT"))
+      return;
+
+    for (const char *name :
+         {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"})
+      if (const char *size = std::getenv(name); size && std::strtol(size, nullptr, 10) > 1)
+        throw InputError(fmt::format(
+          "fve: a launcher started {1} copies ({0}={1}), but MPI does not join them.\n"
+          "  Use the mpirun of the MPI that deal.II was built with; under Slurm, srun --mpi=pmix.\n"
+          "  If each copy is meant to run a case of its own, unset {0}.",
+          name,
+          size));
   }
 
 
@@ -81,5 +125,21 @@ namespace fve
   {
     MPI_Abort(processes.communicator, status);
     std::_Exit(status);
+  }
+
+
+  std::string
+  describe_threads(const Processes &processes)
+  {
+    const unsigned int n_threads = dealii::MultithreadInfo::n_threads();
+    const std::string  threads   = fmt::format("{} thread{}", n_threads, n_threads == 1 ? "" : "s");
+
+    std::string text =
+      processes.size() == 1 ?
+        "Running 1 process with " + threads :
+        fmt::format("Running {} processes with {} each", processes.size(), threads);
+    if (std::getenv("OMPI_COMM_WORLD_SIZE") && allowed_cores() < share_of_cores(processes))
+      text += "; mpirun --bind-to none would free more cores";
+    return text + ".\n";
   }
 } // namespace fve

@@ -1,3 +1,4 @@
+#include <fve/base/interrupt.h>
 #include <fve/base/threads.h>
 
 #include <deal.II/base/multithread_info.h>
@@ -23,6 +24,7 @@ namespace fve
       for (std::size_t chunk = first_chunk; chunk < last_chunk && chunk < failed_chunk; ++chunk)
         try
           {
+            check_interrupt();
             work(chunk * chunk_size, std::min(n, (chunk + 1) * chunk_size));
           }
         catch (...)

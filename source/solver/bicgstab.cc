@@ -1,3 +1,4 @@
+#include <fve/base/interrupt.h>
 #include <fve/base/progress.h>
 #include <fve/base/threads.h>
 #include <fve/solver/bicgstab.h>
@@ -73,6 +74,7 @@ namespace fve
                                        outcome.iterations < target.maximum_iterations &&
                                        outcome.iterations - latest_gain < target.patience;)
       {
+        check_interrupt(processes);
         ++outcome.iterations;
         preconditioner(z, p);
         matrix(v, z);

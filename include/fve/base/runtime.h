@@ -19,6 +19,11 @@ namespace fve
     void
     use_threads(unsigned int n_threads) const;
 
+    /// Throws an InputError if this is one of several copies that another MPI's launcher started,
+    /// each of which takes itself for the only one.
+    void
+    refuse_foreign_launcher() const;
+
     /// After an error: whether all other processes have come here too, within a few seconds. If
     /// not, they wait for this one in vain, and `abort` has to end them.
     bool
@@ -34,4 +39,9 @@ namespace fve
     std::unique_ptr<Libraries> libraries;
     MPI_Comm                   failures = MPI_COMM_NULL;
   };
+
+
+  /// The processes and threads in use, as a line of the report. Collective.
+  std::string
+  describe_threads(const Processes &processes);
 } // namespace fve
