@@ -1,3 +1,4 @@
+#include <fve/base/interrupt.h>
 #include <fve/base/progress.h>
 #include <fve/base/runtime.h>
 #include <fve/formats/text.h>
@@ -28,6 +29,7 @@ namespace
         "override a parameter, as in \"Mesh/Refinements=3\"");
     add("output", po::value<std::string>()->value_name("DIR"), "write the results there");
     add("threads", po::value<int>()->value_name("N"), "threads for each process");
+    add("verbose", "print every table, and not only the answer");
     add("check", "validate the input, and solve and write nothing");
     add("print-defaults", "print a .prm file with every parameter");
     add("print-reference", "print the parameter reference, in Markdown");
@@ -38,7 +40,7 @@ namespace
 
 
   void
-  run(const int argc, char **argv, const Runtime &runtime, const Console &console)
+  run(const int argc, char **argv, const Runtime &runtime, Console console)
   {
     po::options_description options = describe_options();
     options.add_options()("case", po::value<std::string>());
@@ -61,6 +63,9 @@ namespace
       throw po::error("no .prm file is given");
     else
       {
+        runtime.refuse_foreign_launcher();
+        if (given.count("verbose"))
+          console.detail = Detail::verbose;
         if (given.count("threads") && given["threads"].as<int>() < 1)
           throw po::error("--threads must be at least 1");
         if (given.count("threads"))
@@ -83,6 +88,51 @@ namespace
           run_study(settings, runtime.processes, console);
       }
   }
+
+
+  /// Returns the exit status.
+  int
+  run_and_report_failure(const int argc, char **argv)
+  {
+    const Runtime runtime;
+    const bool    speaks = runtime.processes.rank() == 0;
+    std::ostream  nowhere(nullptr);
+    Progress::enabled = speaks && isatty(STDERR_FILENO);
+
+    catch_interrupts(runtime.processes);
+
+    std::pair<int, std::string> failure;
+    try
+      {
+        run(argc, argv, runtime, {speaks ? std::cout : nowhere, speaks ? std::cerr : nowhere});
+        if (speaks && !std::cout.flush())
+          throw RunError("fve: cannot write to standard output.");
+        return 0;
+      }
+    catch (const po::error &error)
+      {
+        failure = {2, std::string("fve: ") + error.what() + ". Try fve --help."};
+      }
+    catch (const InputError &error)
+      {
+        failure = {2, error.what()};
+      }
+    catch (const std::bad_alloc &)
+      {
+        failure = {1, out_of_memory};
+      }
+    catch (const std::exception &error)
+      {
+        failure = {1, error.what()};
+      }
+
+    const bool is_shared = runtime.have_all_failed();
+    if (speaks || !is_shared)
+      std::cerr << failure.second << std::endl;
+    if (!is_shared)
+      runtime.abort(failure.first);
+    return failure.first;
+  }
 } // namespace
 
 
@@ -91,40 +141,13 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI ca
 {
   std::signal(SIGXFSZ, SIG_IGN); // a file that cannot grow is then an error like a full disk
 
-  const Runtime runtime;
-  const bool    speaks = runtime.processes.rank() == 0;
-  std::ostream  nowhere(nullptr);
-  Progress::enabled = speaks && isatty(STDERR_FILENO);
+  const int status = run_and_report_failure(argc, argv);
 
-  std::pair<int, std::string> failure;
-  try
+  // A shell's loop stops only if the signal itself ends the process.
+  if (const int signal = interrupting_signal())
     {
-      run(argc, argv, runtime, {speaks ? std::cout : nowhere, speaks ? std::cerr : nowhere});
-      if (speaks && !std::cout.flush())
-        throw RunError("fve: cannot write to standard output.");
-      return 0;
+      std::signal(signal, SIG_DFL);
+      std::raise(signal);
     }
-  catch (const po::error &error)
-    {
-      failure = {2, std::string("fve: ") + error.what() + ". Try fve --help."};
-    }
-  catch (const InputError &error)
-    {
-      failure = {2, error.what()};
-    }
-  catch (const std::bad_alloc &)
-    {
-      failure = {1, out_of_memory};
-    }
-  catch (const std::exception &error)
-    {
-      failure = {1, error.what()};
-    }
-
-  const bool is_shared = runtime.have_all_failed();
-  if (speaks || !is_shared)
-    std::cerr << failure.second << std::endl;
-  if (!is_shared)
-    runtime.abort(failure.first);
-  return failure.first;
+  return status;
 }

@@ -11,7 +11,7 @@ namespace fve
 
   namespace
   {
-    constexpr const char *list_name = "files";
+    constexpr const char *list_name = "files", *lock_name = "lock";
 
     /// The outermost directory on the way to `path` that does not exist yet, if any.
     fs::path
@@ -64,7 +64,7 @@ namespace fve
         {
           const std::string cause = std::strerror(errno);
           std::error_code   ignored;
-          if (file.filename() != list_name)
+          if (file.extension() == ".part")
             fs::remove(file, ignored);
           throw RunError(target.string() + ": cannot write the file: " + cause + ".");
         }
@@ -103,7 +103,15 @@ namespace fve
     , processes(processes)
     , own(path / ".fve")
     , earlier(own / "earlier")
+    , unfinished(own / "unfinished")
   {
+  }
+
+
+  Directory::~Directory()
+  {
+    lock.reset();
+    remove_made(own, made);
   }
 
 
@@ -126,13 +134,33 @@ namespace fve
 
 
   void
-  Directory::check_writable() const
+  Directory::claim()
   {
     on_first_process([&] {
-      const fs::path probe = path / ".fve-probe", missing = first_missing(probe);
-      fs::create_directories(probe);
-      remove_made(probe, missing.empty() ? probe : missing);
+      made = first_missing(own);
+      fs::create_directories(own);
+      if (!lock.emplace(own / lock_name).is_held())
+        throw InputError(path.string() +
+                         ": another run of fve is writing to this directory.\n  Wait "
+                         "for it to end, or choose another directory with --output.");
     });
+  }
+
+
+  void
+  Directory::put_results_aside()
+  {
+    for (const fs::directory_entry &entry : fs::directory_iterator(own))
+      if (const fs::path &leftover = entry.path(); leftover.filename() != list_name &&
+                                                   leftover.filename() != lock_name &&
+                                                   leftover != earlier)
+        fs::remove_all(leftover);
+
+    aside = fs::exists(earlier) ? unfinished : earlier;
+    fs::create_directory(aside);
+    if (!move_listed(own / list_name, path, aside).empty())
+      move(own / list_name, aside / list_name);
+    fs::remove(own / list_name);
   }
 
 
@@ -147,17 +175,7 @@ namespace fve
 
     on_first_process([&] {
       if (is_first)
-        {
-          made = first_missing(own);
-          fs::create_directories(own);
-          for (const fs::directory_entry &leftover : fs::directory_iterator(own))
-            if (leftover.path().filename() != list_name)
-              fs::remove_all(leftover);
-          fs::create_directory(earlier);
-          if (!move_listed(own / list_name, path, earlier).empty())
-            move(own / list_name, earlier / list_name);
-          fs::remove(own / list_name);
-        }
+        put_results_aside();
       for (const std::string &name : fresh)
         write_file(own / list_name, path / name, std::ios::app, [&](std::ostream &out) {
           out << name << '\n';
@@ -203,10 +221,43 @@ namespace fve
 
 
   void
+  Directory::append(const std::string &name, const std::string &text)
+  {
+    on_first_process([&] {
+      write_file(path / name, path / name, std::ios::app, [&](std::ostream &out) { out << text; });
+    });
+  }
+
+
+  void
+  Directory::remove_starting_with(const std::string &prefix)
+  {
+    on_first_process([&] {
+      for (const std::string &name : written)
+        if (name.rfind(prefix, 0) == 0)
+          fs::remove(path / name);
+    });
+  }
+
+
+  std::optional<fs::path>
+  Directory::earlier_results() const
+  {
+    std::error_code unreadable;
+    if (written.empty() || !fs::exists(earlier / list_name, unreadable))
+      return std::nullopt;
+    return earlier;
+  }
+
+
+  void
   Directory::keep_new_results()
   {
     if (!written.empty())
-      on_first_process([&] { fs::remove_all(earlier); });
+      on_first_process([&] {
+        fs::remove_all(earlier);
+        fs::remove_all(unfinished);
+      });
   }
 
 
@@ -219,10 +270,9 @@ namespace fve
       for (const std::string &name : written)
         fs::remove(path / name);
       fs::remove(own / list_name);
-      if (!move_listed(earlier / list_name, earlier, path).empty())
-        move(earlier / list_name, own / list_name);
-      fs::remove_all(earlier);
-      remove_made(own, made);
+      if (!move_listed(aside / list_name, aside, path).empty())
+        move(aside / list_name, own / list_name);
+      fs::remove_all(aside);
     });
   }
 } // namespace fve

@@ -1,6 +1,7 @@
 #include <fve/output/drawings.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <limits>
 
@@ -111,7 +112,7 @@ namespace fve
 
   template <int dim>
   Offset
-  choose_offset(const Grid<dim> &grid, const MethodResult &result)
+  choose_offset(const Grid<dim> &grid, const Solution &solution)
   {
     double shortest_edge = HUGE_VAL;
     for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
@@ -122,8 +123,10 @@ namespace fve
       }
     shortest_edge = grid.processes().min(shortest_edge);
 
-    const Box<dim> box = bounding_box(grid);
-    Offset         offset{{}, round_offset(result.min, result.max, result.max - result.min)};
+    const Box<dim> box           = bounding_box(grid);
+    const auto [lowest, highest] = solution.range(grid.processes());
+    Offset offset{
+      {}, round_offset(solution.level + lowest, solution.level + highest, highest - lowest)};
     for (int d = 0; d < dim; ++d)
       offset.point.push_back(round_offset(box.lower[d], box.upper[d], shortest_edge));
     return offset;
@@ -243,9 +246,9 @@ namespace fve
 
 
   template Offset
-  choose_offset(const Grid<2> &, const MethodResult &);
+  choose_offset(const Grid<2> &, const Solution &);
   template Offset
-  choose_offset(const Grid<3> &, const MethodResult &);
+  choose_offset(const Grid<3> &, const Solution &);
   template Drawing<2>
   draw_solution(const Domain<2> &, const CycleFields<2> &, const Offset &);
   template Drawing<3>

@@ -1,221 +1,186 @@
 #include <fve/output/plot.h>
+#include <fve/output/svg.h>
 
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace fve
 {
   namespace
   {
-    /// The points are decimal logarithms.
-    struct Curve
+    using Point = std::pair<double, double>;
+
+    constexpr double width = 580, legend_top = 372, legend_line = 18;
+
+    // Okabe and Ito's, which colour-blind readers can tell apart, and then grey.
+    constexpr std::array<const char *, Curve::n_colours + 1> colours{"#0072b2",
+                                                                     "#d55e00",
+                                                                     "#009e73",
+                                                                     "#e69f00",
+                                                                     "#cc79a7",
+                                                                     "#56b4e9",
+                                                                     "#000000",
+                                                                     "#666666"};
+
+    const char *
+    dashes_of(const Curve::Stroke stroke)
     {
-      std::string                            label;
-      std::string                            colour;
-      std::string                            dashes;
-      std::vector<std::pair<double, double>> points;
-      /// Of the markers; empty for none.
-      std::string fill;
-    };
-
-
-    struct Axis
-    {
-      double first_pixel = 0, last_pixel = 0;
-      double low = HUGE_VAL, high = -HUGE_VAL;
-
-      void
-      include(const double value)
-      {
-        low  = std::min(low, std::floor(value));
-        high = std::max({high, std::ceil(value), low + 1});
-      }
-
-      double
-      operator()(const double value) const
-      {
-        return first_pixel + (value - low) / (high - low) * (last_pixel - first_pixel);
-      }
-
-      /// Decades from label to label.
-      int
-      step() const
-      {
-        return 1 + int(high - low) / 12;
-      }
-    };
-
-
-    std::vector<Curve>
-    collect_curves(const std::vector<CycleResult> &cycles, const bool is_adaptive)
-    {
-      // Okabe and Ito's colours, which colour-blind readers can tell apart.
-      const std::pair<std::string, std::string> figures[] = {{"estimate", "#e69f00"},
-                                                             {"energy", "#d55e00"},
-                                                             {"stress_points", "#0072b2"},
-                                                             {"l2", "#009e73"}};
-      std::vector<Curve>                        curves;
-      for (const auto &[name, colour] : figures)
-        for (const auto &[method, latest] : cycles.back().methods)
-          {
-            const bool is_fve = method == Method::fve;
-            Curve      curve{name_of(method) + " " + name,
-                        colour,
-                        is_fve ? "none" : "6 4",
-                        {},
-                        is_fve ? colour : "none"};
-            for (const CycleResult &cycle : cycles)
-              {
-                const MethodResult &result = cycle.methods.at(method);
-                const double        value  = name == "estimate" && result.bound ?
-                                               result.bound->estimate :
-                                               find_figure(result.errors, name).value_or(0);
-                if (value > 0 && std::isfinite(value))
-                  curve.points.emplace_back(std::log10(is_adaptive ? cycle.unknowns : cycle.h),
-                                            std::log10(value));
-              }
-            // Adaptivity is for singular solutions, whose gradient has no largest error.
-            if (!curve.points.empty() && !(is_adaptive && name == "stress_points"))
-              curves.push_back(curve);
-          }
-      return curves;
+      constexpr std::array<const char *, 4> dashes{"none", "6 4", "1.5 3", "8 3 1.5 3"};
+      return dashes.at(std::size_t(stroke));
     }
 
 
-    /// A line with this slope, a little above or below the fine end of a curve.
-    Curve
-    reference(const Curve       &curve,
-              const double       slope,
-              const double       shift,
-              const std::string &label,
-              const std::string &dashes)
+    bool
+    can_show(const Plot &plot, const Point &point)
     {
-      const auto [x, y]  = curve.points.back();
-      const double start = curve.points.front().first;
-      return {
-        label, "#555", dashes, {{start, y + shift + slope * (start - x)}, {x, y + shift}}, ""};
+      return std::isfinite(point.first) && (point.first > 0 || !plot.x_is_logarithmic) &&
+             std::isfinite(point.second) && (point.second > 0 || !plot.y_is_logarithmic);
     }
 
 
+    /// Widens the range to whole decades, or else by a margin.
     void
-    draw(std::ostream                                 &out,
-         const Curve                                  &curve,
-         const std::vector<std::pair<double, double>> &pixels)
+    round_out(Axis &axis, const double margin)
     {
-      out << fmt::format(
-        R"(<polyline fill="none" stroke="{}" stroke-width="1.6" stroke-dasharray="{}" points=")",
-        curve.colour,
-        curve.dashes);
+      if (axis.low > axis.high)
+        axis.low = axis.high = 1;
+      if (axis.is_logarithmic)
+        {
+          axis.low  = std::pow(10., std::floor(std::log10(axis.low)));
+          axis.high = std::max(std::pow(10., std::ceil(std::log10(axis.high))), 10 * axis.low);
+          return;
+        }
+
+      // A constant is drawn as one, and not as its rounding errors.
+      const double size = std::max(std::abs(axis.low), std::abs(axis.high));
+      const double span = axis.high - axis.low;
+      const double room = span > 1e-10 * size ? margin * span : (size > 0 ? 0.01 * size : 1);
+      axis.low -= room;
+      axis.high += room;
+    }
+
+
+    std::string
+    draw_curve(const Curve &curve, const std::vector<Point> &pixels)
+    {
+      const char *colour   = colours.at(curve.colour);
+      const bool  is_solid = curve.stroke == Curve::Stroke::solid;
+
+      std::string path, markers;
+      bool        is_after_gap = true;
       for (const auto &[x, y] : pixels)
-        out << fmt::format("{:.1f},{:.1f} ", x, y);
-      out << "\"/>\n";
-      if (!curve.fill.empty())
-        for (const auto &[x, y] : pixels)
-          out << fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" stroke="{}" fill="{}"/>)",
-                             x,
-                             y,
-                             curve.fill == "none" ? 5 : 3,
-                             curve.colour,
-                             curve.fill)
-              << '\n';
+        {
+          if (!std::isnan(x))
+            path += fmt::format("{}{:.1f} {:.1f}", is_after_gap ? 'M' : 'L', x, y);
+          if (!std::isnan(x) && curve.has_markers)
+            markers += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" fill="{}"/>)",
+                                   x,
+                                   y,
+                                   is_solid ? 2.5 : 4.5,
+                                   is_solid ? colour : "none");
+          is_after_gap = std::isnan(x);
+        }
+      return fmt::format(R"(<g stroke="{}"><path d="{}" fill="none" stroke-width="1.6" )"
+                         R"(stroke-dasharray="{}"/>{}</g>)"
+                         "\n",
+                         colour,
+                         path,
+                         dashes_of(curve.stroke),
+                         markers);
     }
 
 
-    void
-    draw_text(std::ostream      &out,
-              const double       x,
-              const double       y,
-              const char        *anchor,
-              const std::string &text)
+    struct Panel
     {
-      out << fmt::format(
-               R"(<text x="{:.1f}" y="{:.1f}" text-anchor="{}">{}</text>)", x, y, anchor, text)
-          << '\n';
+      std::string content;
+      double      height = 0;
+    };
+
+
+    /// Entries follow each other as words do.
+    Panel
+    draw_legend(const Plot &plot)
+    {
+      constexpr double margin = 30, sample = 28, per_letter = 7;
+
+      Panel  legend{"", legend_top};
+      double x = margin;
+      for (const Curve &curve : plot.curves)
+        if (!curve.label.empty())
+          {
+            const double length = sample + 22 + per_letter * double(curve.label.size());
+            if (x > margin && x + length > width)
+              {
+                x = margin;
+                legend.height += legend_line;
+              }
+            legend.content += draw_curve(curve, {{x, legend.height}, {x + sample, legend.height}});
+            legend.content += svg_text(x + sample + 8, legend.height + 4, "start", curve.label);
+            x += length;
+          }
+      legend.height += legend_line;
+      return legend;
     }
 
 
-    void
-    draw_axes(std::ostream &out, const Axis &x, const Axis &y)
+    Panel
+    draw_plot(const Plot &plot)
     {
-      const Curve grid{"", "#e4e4e4", "none", {}, ""};
-      for (int decade = x.low; decade <= x.high; decade += x.step())
+      Axis x{HUGE_VAL, -HUGE_VAL, 105, width - 30, plot.x_is_logarithmic};
+      Axis y{HUGE_VAL, -HUGE_VAL, 318, 38, plot.y_is_logarithmic};
+      for (const Curve &curve : plot.curves)
+        for (const Point &point : curve.points)
+          if (can_show(plot, point))
+            {
+              x.low  = std::min(x.low, point.first);
+              x.high = std::max(x.high, point.first);
+              y.low  = std::min(y.low, point.second);
+              y.high = std::max(y.high, point.second);
+            }
+      round_out(x, 0);
+      round_out(y, 0.05);
+
+      Panel panel = draw_legend(plot);
+      panel.content += svg_text(width / 2, 22, "middle", plot.title, R"(font-size="15")");
+      panel.content += svg_axes(x, plot.x_label, y, plot.y_label);
+      for (const Curve &curve : plot.curves)
         {
-          draw(out, grid, {{x(decade), y.first_pixel}, {x(decade), y.last_pixel}});
-          draw_text(out, x(decade), y.first_pixel + 20, "middle", fmt::format("1e{}", decade));
+          std::vector<Point> pixels(curve.points.size(), {NAN, NAN});
+          for (std::size_t p = 0; p < pixels.size(); ++p)
+            if (can_show(plot, curve.points[p]))
+              pixels[p] = {x(curve.points[p].first), y(curve.points[p].second)};
+          panel.content += draw_curve(curve, pixels);
         }
-      for (int decade = y.low; decade <= y.high; decade += y.step())
-        {
-          draw(out, grid, {{x.first_pixel, y(decade)}, {x.last_pixel, y(decade)}});
-          draw_text(out, x.first_pixel - 8, y(decade) + 4, "end", fmt::format("1e{}", decade));
-        }
-      draw(out,
-           {"", "black", "none", {}, ""},
-           {{x.first_pixel, y.last_pixel},
-            {x.first_pixel, y.first_pixel},
-            {x.last_pixel, y.first_pixel}});
+      return panel;
     }
   } // namespace
 
 
-  void
-  write_plot(std::ostream                   &out,
-             const std::vector<CycleResult> &cycles,
-             const unsigned int              dim,
-             const bool                      is_adaptive)
+  std::string
+  to_svg(const std::vector<Plot> &plots)
   {
-    out
-      << R"(<svg xmlns="http://www.w3.org/2000/svg" width="780" height="500" viewBox="0 0 780 500" )"
-      << R"(font-family="sans-serif" font-size="13">)" << '\n'
-      << R"(<rect width="780" height="500" fill="white"/>)" << '\n';
+    if (plots.empty())
+      return svg_element(
+        width, 60, "No plot", svg_text(width / 2, 34, "middle", "This run has nothing to plot."));
 
-    std::vector<Curve> curves = collect_curves(cycles, is_adaptive);
-    if (curves.empty())
+    std::string content, title;
+    double      top = 0, bottom = 0;
+    for (std::size_t p = 0; p < plots.size(); ++p)
       {
-        draw_text(out, 390, 250, "middle", "This run has no error or estimate above zero.");
-        out << "</svg>\n";
-        return;
+        const bool  starts_row = p % 2 == 0;
+        const Panel panel      = draw_plot(plots[p]);
+        if (starts_row)
+          top = bottom;
+        bottom = std::max(bottom, top + panel.height);
+        content += fmt::format("<g transform=\"translate({} {})\">\n{}</g>\n",
+                               starts_row ? 0 : width,
+                               top,
+                               panel.content);
+        title += (p == 0 ? "" : "; ") + plots[p].title;
       }
-
-    const Curve  highest = curves.front(), lowest = curves.back();
-    const double per_order = is_adaptive ? -1. / dim : 1;
-    curves.push_back(reference(
-      highest, per_order, 0.3, is_adaptive ? fmt::format("slope -1/{}", dim) : "slope 1", "1 3"));
-    if (curves.size() > 2)
-      curves.push_back(reference(lowest,
-                                 2 * per_order,
-                                 -0.3,
-                                 !is_adaptive ? "slope 2" :
-                                 dim == 2     ? "slope -1" :
-                                                "slope -2/3",
-                                 "8 3 1 3"));
-
-    Axis x{75, 560}, y{445, 20};
-    for (const Curve &curve : curves)
-      for (const auto &[abscissa, ordinate] : curve.points)
-        {
-          x.include(abscissa);
-          y.include(ordinate);
-        }
-    draw_axes(out, x, y);
-    draw_text(
-      out, (x.first_pixel + x.last_pixel) / 2, 490, "middle", is_adaptive ? "unknowns" : "h");
-    out
-      << R"svg(<text transform="translate(18 232) rotate(-90)" text-anchor="middle">error</text>)svg"
-      << '\n';
-
-    double legend = 30;
-    for (const Curve &curve : curves)
-      {
-        std::vector<std::pair<double, double>> pixels;
-        for (const auto &[abscissa, ordinate] : curve.points)
-          pixels.emplace_back(x(abscissa), y(ordinate));
-        draw(out, curve, pixels);
-        draw(out, curve, {{580, legend}, {612, legend}});
-        draw_text(out, 622, legend + 4, "start", curve.label);
-        legend += 22;
-      }
-    out << "</svg>\n";
+    return svg_element(plots.size() == 1 ? width : 2 * width, bottom, title, content);
   }
 } // namespace fve

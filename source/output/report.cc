@@ -1,221 +1,372 @@
+#include <fve/output/cycle_table.h>
 #include <fve/output/report.h>
-#include <fve/output/table.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
 
 namespace fve
 {
   namespace
   {
-    std::string
-    describe(const Boundary &boundary)
+    using Kind = ListedFigure::Kind;
+
+    /// Of one table in a brief report.
+    constexpr std::size_t most_rows = 11;
+
+    CycleTable
+    first_table(const std::vector<CycleResult> &cycles,
+                const Settings                 &settings,
+                const Detail                    detail)
     {
-      const char *conditions[] = {"Dirichlet", "Neumann", "Robin"};
-      return conditions[int(boundary.condition)] +
-             std::string(boundary.name == "default" ? " by default" : "") +
-             (boundary.value_is_derived ? ", derived from the exact solution" : "");
-    }
-
-
-    std::vector<Table>
-    tables_of(const std::vector<CycleResult> &cycles, const Settings &settings)
-    {
-      return split_table(make_table(cycles, settings.dimension), settings.refinement.adaptive);
-    }
-
-
-    std::string
-    report_balance(const CycleResult &cycle)
-    {
-      const auto line = [&](const std::string &name, const auto &text_of) {
-        std::string text = fmt::format("  {:<24}", name);
-        for (const auto &[method, result] : cycle.methods)
-          text += fmt::format(" {:>17}", text_of(method, result));
-        return text + '\n';
-      };
-      const auto number = [](const double value) { return fmt::format("{:.9g}", value + 0.); };
-      const auto total  = [](const MethodResult &result) {
-        double sum = 0;
-        for (const Figure &outflow : result.outflows)
-          sum += outflow.value;
-        return sum;
-      };
-
-      std::string text = "\nBalance on the last mesh\n" +
-                         line("outflow", [](Method method, auto &) { return name_of(method); });
-      const std::vector<Figure> &outflows = cycle.methods.begin()->second.outflows;
-      for (std::size_t i = 0; i < outflows.size(); ++i)
-        text += line(outflows[i].name,
-                     [&](Method, auto &result) { return number(result.outflows[i].value); });
-      text += line("total outflow", [&](Method, auto &result) { return number(total(result)); });
-      if (cycle.methods.begin()->second.net_source)
-        text +=
-          line("net source", [&](Method, auto &result) { return number(*result.net_source); });
-      return text;
+      const CycleTable table       = make_table(cycles, settings.dimension);
+      const bool       is_adaptive = settings.refinement.adaptive;
+      return detail == Detail::verbose ? split_table(table, is_adaptive)[0] :
+                                         main_table(table, is_adaptive);
     }
 
 
     std::string
-    report_probes(const CycleResult &cycle)
+    report_other_tables(const Summary &summary, const Settings &settings)
     {
-      std::string                     text;
-      const std::vector<ProbeResult> &probes = cycle.methods.begin()->second.probes;
-      for (std::size_t p = 0; p < probes.size(); ++p)
+      const std::vector<CycleTable> tables =
+        split_table(make_table(summary.cycles, settings.dimension), settings.refinement.adaptive);
+
+      std::string text;
+      for (std::size_t t = 1; t < tables.size(); ++t)
         {
-          text += fmt::format("{}Probe {} at ({:.10g})\n",
-                              p == 0 ? "\n" : "",
-                              p + 1,
-                              fmt::join(probes[p].point, ", "));
-          for (const auto &[method, result] : cycle.methods)
-            {
-              const ProbeResult &probe = result.probes[p];
-              text += fmt::format("  {:<9} value {:<17.10g}", name_of(method), probe.value);
-              text += probe.gradient.empty() ?
-                        "\n" :
-                        fmt::format(" gradient ({:.7g})\n", fmt::join(probe.gradient, ", "));
-            }
+          text += '\n' + format_heading(tables[t]);
+          for (std::size_t row = 0; row < summary.cycles.size(); ++row)
+            text += format_row(tables[t], row);
         }
       return text;
     }
 
 
-    std::string
-    report_extrapolation(const Method method, const ExtrapolatedResult &result)
+    double
+    sum_of(const std::vector<Figure> &figures)
     {
-      const auto line = [](const std::string &name, const Extrapolation &e) {
-        return e.remark.empty() ? fmt::format("  {:<32} {:>17.10g} {:>7.2f} {:>13.2e}\n",
-                                              name,
-                                              e.limit,
-                                              e.order,
-                                              e.uncertainty) :
-                                  fmt::format("  {:<32} {}\n", name, e.remark);
-      };
+      double sum = 0;
+      for (const Figure &figure : figures)
+        sum += figure.value;
+      return sum;
+    }
 
-      std::string text = fmt::format("\n{:<34} {:>17} {:>7} {:>13}\n",
-                                     name_of(method) + ", extrapolated",
-                                     "limit",
-                                     "order",
-                                     "uncertainty");
-      for (const auto &[name, outflow] : result.outflows)
-        text += line("outflow " + name, outflow);
-      for (std::size_t p = 0; p < result.probes.size(); ++p)
-        text += line(fmt::format("probe {}", p + 1), result.probes[p]);
+
+    std::string
+    report_budget(const Method method, const History &history, const Detail detail)
+    {
+      const std::vector<Moment> &moments = history.moments;
+      const std::size_t          stride =
+        detail == Detail::brief ? (moments.size() + most_rows - 3) / (most_rows - 1) : 1;
+
+      std::string text =
+        fmt::format("\n{}'s budget since the start, in {} steps and {} rejected ones\n"
+                    "{:>14}{:>17}{:>17}{:>17}{:>17}{:>13}\n",
+                    name_of(method),
+                    history.steps,
+                    history.rejected_steps,
+                    "time",
+                    "content",
+                    "change",
+                    "total source",
+                    "total outflow",
+                    "unexplained");
+      for (std::size_t m = 0; m < moments.size(); ++m)
+        if (m + 1 == moments.size() || m % stride == 0)
+          {
+            const double change  = moments[m].content - moments[0].content;
+            const double outflow = sum_of(moments[m].total_outflows);
+            text += fmt::format("{:>14.8g}{:>17.9g}{:>17.9g}{:>17.9g}{:>17.9g}{:>13.1e}\n",
+                                moments[m].time,
+                                moments[m].content,
+                                change,
+                                moments[m].total_source + 0.,
+                                outflow,
+                                change + outflow - moments[m].total_source);
+          }
       return text;
+    }
+
+
+    /// A line of the answer.
+    struct Row
+    {
+      std::string name;
+      /// One for each method.
+      std::vector<std::string> values;
+      std::string              comment;
+    };
+
+
+    std::string
+    comment_on(const Extrapolation &extrapolation)
+    {
+      if (!extrapolation.remark.empty())
+        return extrapolation.remark;
+      return fmt::format("+- {:.1e}, limit {:.9g} at order {:.2f}",
+                         extrapolation.uncertainty,
+                         extrapolation.limit,
+                         extrapolation.order);
+    }
+
+
+    /// By the figure's title.
+    std::map<std::string, std::string>
+    error_bars(const Summary &summary, const Method method)
+    {
+      std::map<std::string, std::string> bars;
+      if (const auto found = summary.extrapolated.find(method); found != summary.extrapolated.end())
+        {
+          for (const auto &[name, outflow] : found->second.outflows)
+            bars["outflow " + name] = comment_on(outflow);
+          for (std::size_t p = 0; p < found->second.probes.size(); ++p)
+            bars[fmt::format("probe {}", p + 1)] = comment_on(found->second.probes[p]);
+        }
+      return bars;
+    }
+
+
+    /// Whether the answer has a line for this figure.
+    bool
+    is_answer(const ColumnGroup &group, const bool has_errors, const Detail detail)
+    {
+      const std::string &title = group.title;
+      if (detail != Detail::brief)
+        return group.kind == Kind::error || group.kind == Kind::flow || group.kind == Kind::probe ||
+               group.kind == Kind::value;
+      if (has_errors)
+        return group.kind == Kind::probe || title == "l2 error" || title == "energy error" ||
+               title == "nodal_max error" || title == "recovered_l2 error";
+      return group.kind == Kind::probe || title == "min" || title == "max" ||
+             (group.kind == Kind::flow && group.columns[0].values.back() != 0.);
+    }
+
+
+    Row
+    row_of(const ColumnGroup &group)
+    {
+      const std::size_t last = group.columns[0].values.size() - 1;
+
+      Row row{group.title, {}, ""};
+      for (const Column &column : group.columns)
+        if (!column.is_order)
+          row.values.push_back(group.text(column, last));
+        else if (column.values[last])
+          row.comment += (row.comment.empty() ? "order " : " and ") + group.text(column, last);
+      return row;
+    }
+
+
+    /// What the outflows add up to, and what they should.
+    std::vector<Row>
+    balance_rows(const CycleResult &cycle)
+    {
+      Row outflow{"all outflows", {}, ""}, source{"net source", {}, ""};
+      for (const auto &[method, result] : cycle.methods)
+        {
+          outflow.values.push_back(to_text(sum_of(result.outflows), Kind::flow));
+          if (result.net_source)
+            source.values.push_back(to_text(*result.net_source, Kind::flow));
+        }
+      return source.values.empty() ? std::vector{outflow} : std::vector{outflow, source};
+    }
+
+
+    std::vector<Row>
+    answer_rows(const Summary &summary, const Settings &settings, const Detail detail)
+    {
+      const CycleResult &last      = summary.cycles.back();
+      const auto &[method, result] = *last.methods.begin();
+      const bool has_errors        = !result.errors.empty();
+      const auto bars              = error_bars(summary, method);
+
+      std::map<Kind, std::vector<Row>> by_kind;
+      for (const ColumnGroup &group : make_table(summary.cycles, settings.dimension))
+        if (is_answer(group, has_errors, detail))
+          {
+            Row &row = by_kind[group.kind].emplace_back(row_of(group));
+            if (bars.count(group.title) > 0)
+              row.comment = bars.at(group.title);
+          }
+      for (std::size_t p = 0; p < result.probes.size(); ++p)
+        by_kind[Kind::probe][p].name +=
+          fmt::format(" ({:.7g})", fmt::join(result.probes[p].point, ", "));
+
+      std::vector<Row> rows;
+      for (auto &[kind, some] : by_kind)
+        {
+          if (detail == Detail::brief && some.size() > most_rows)
+            {
+              const std::size_t n_more = some.size() - (most_rows - 1);
+              some.resize(most_rows - 1);
+              some.push_back({fmt::format("and {} more", n_more), {}, ""});
+            }
+          rows.insert(rows.end(), some.begin(), some.end());
+          if (kind == Kind::flow && !result.history)
+            for (const Row &row : balance_rows(last))
+              rows.push_back(row);
+        }
+      return rows;
+    }
+
+
+    std::string
+    report_last_mesh(const Summary &summary, const Settings &settings, const Detail detail)
+    {
+      const auto &[first_method, first_result] = *summary.cycles.back().methods.begin();
+
+      Row heading{first_result.history ? "At the end" : "On the last mesh", {}, ""};
+      for (const auto &entry : summary.cycles.back().methods)
+        heading.values.push_back(name_of(entry.first));
+      std::vector<Row> rows = answer_rows(summary, settings, detail);
+      for (Row &row : rows)
+        row.name.insert(0, "  ");
+      rows.insert(rows.begin(), heading);
+
+      std::size_t width = 0;
+      for (const Row &row : rows)
+        width = std::max(width, row.name.size());
+
+      // A comment is on the first method, so it stands below a row that has no room for it.
+      std::string text = "\n";
+      for (const Row &row : rows)
+        {
+          const std::string line =
+            fmt::format("{:<{}}{:>16}", row.name, width, fmt::join(row.values, ""));
+          text += line;
+          if (!row.comment.empty())
+            text += (line.size() + 2 + row.comment.size() <= 100 ? "  " : "\n      ") + row.comment;
+          text += '\n';
+        }
+      if (text.find("  +- ") != std::string::npos)
+        text += fmt::format(
+          "The error bars and limits are {}'s, extrapolated from the last three meshes.\n",
+          name_of(first_method));
+      return text;
+    }
+
+
+    /// What the answer leaves out: the probes' gradients, and the second method's error bars.
+    std::string
+    report_rest(const Summary &summary)
+    {
+      const CycleResult &last = summary.cycles.back();
+
+      std::string text;
+      for (const auto &[method, result] : last.methods)
+        {
+          for (std::size_t p = 0; p < result.probes.size(); ++p)
+            if (!result.probes[p].gradient.empty())
+              text += fmt::format("{}'s gradient at probe {}: ({:.7g})\n",
+                                  name_of(method),
+                                  p + 1,
+                                  fmt::join(result.probes[p].gradient, ", "));
+          if (method != last.methods.begin()->first)
+            for (const auto &[title, bar] : error_bars(summary, method))
+              text += fmt::format("{}'s {}: {}\n", name_of(method), title, bar);
+        }
+      return text.empty() ? "" : '\n' + text;
     }
 
 
     std::string
     report_bound(const ErrorBound &bound)
     {
-      const std::string size =
-        fmt::format("{:.4g}", bound.estimate) +
-        (std::isfinite(bound.relative) ?
-           fmt::format(" ({:.3g}% of the solution's norm)", 100 * bound.relative) :
-           "");
+      std::string size = fmt::format("{:.4g}", bound.estimate);
+      if (std::isfinite(bound.relative))
+        size += fmt::format(" ({:.3g}% of the solution's norm)", 100 * bound.relative);
       if (bound.caveats.empty())
-        return "\nFVE's energy error is at most " + size +
+        return "FVE's energy error is at most " + size +
                ": a bound by theorem,\n  provided that no feature of the data lies unseen between "
                "the Gauss points.\n";
-      return fmt::format("\nFVE's energy error is about {}: an estimate and no bound, as\n  {}.\n",
+      return fmt::format("FVE's energy error is about {}: an estimate and no bound, as\n  {}.\n",
                          size,
                          fmt::join(bound.caveats, ", and\n  "));
+    }
+
+
+    std::string
+    report_goal(const GoalBounds &goal, const std::string &name)
+    {
+      // Nine digits, which are rounded outward so that they are still bounds.
+      const std::string range = fmt::format("between {:.9g} and {:.9g}",
+                                            goal.lower - 5e-9 * std::abs(goal.lower),
+                                            goal.upper + 5e-9 * std::abs(goal.upper));
+      if (goal.caveats.empty())
+        return fmt::format("By theorem, the true outflow {} lies {}.\n", name, range);
+      return fmt::format(
+        "These are no bounds by theorem, as\n  {};\nbut the outflow {} should lie {}.\n",
+        fmt::join(goal.caveats, ", and\n  "),
+        name,
+        range);
     }
   } // namespace
 
 
-  template <int dim>
   std::string
-  describe(const Domain<dim> &domain, const bool is_floating)
+  report_cycle(const Summary &summary, const Settings &settings, const Detail detail)
   {
-    const Problem &problem = *domain.problem;
+    const std::vector<CycleResult> &cycles = summary.cycles;
 
-    std::string text = fmt::format("Mesh: {:.0f} cells and {} unknowns in {}D\n",
-                                   domain.grid.n_global_cells(),
-                                   domain.grid.node_exchange.n_global,
-                                   dim);
-    for (const MaterialPart &part : domain.material_parts)
-      if (part.n_cells > 0 || part.material > 0)
-        text += fmt::format("  Material {:<16} {:>9.0f} cells  {}{}\n",
-                            part.name,
-                            part.n_cells,
-                            part.material == 0 ? "as in Equation" : fmt::format("id {}", part.id),
-                            problem.materials[part.material].source_is_derived ?
-                              ", source derived from the exact solution" :
-                              "");
-    for (const BoundaryPart &part : domain.boundary_parts)
-      text += fmt::format("  Boundary {:<16} {:>9.0f} faces  {}\n",
-                          part.name,
-                          part.n_faces,
-                          describe(problem.boundaries[part.boundary]));
-    for (const WellSettings &well : problem.wells)
-      text += fmt::format(
-        "  Well     {:<16} rate {:g} at ({:.10g})\n",
-        well.name,
-        well.rate,
-        fmt::join(well.position.value.begin(), well.position.value.begin() + dim, ", "));
-    if (is_floating)
-      text += "Nothing fixes the level, so the solution is the one with zero mean.\n";
+    const CycleTable  table   = first_table(cycles, settings, detail);
+    const std::string heading = format_heading(table);
+    const bool        is_new =
+      cycles.size() == 1 ||
+      heading != format_heading(first_table({cycles.begin(), cycles.end() - 1}, settings, detail));
+    return (is_new ? '\n' + heading : "") + format_row(table, cycles.size() - 1);
+  }
+
+
+  std::string
+  report_answer(const Summary &summary, const Settings &settings, const Detail detail)
+  {
+    const CycleResult &last      = summary.cycles.back();
+    const auto &[method, result] = *last.methods.begin();
+
+    std::string text;
+    for (const auto &[any_method, its_result] : last.methods)
+      if (its_result.history && (any_method == method || detail == Detail::verbose))
+        text += report_budget(any_method, *its_result.history, detail);
+    text += report_last_mesh(summary, settings, detail);
+    if (detail != Detail::brief)
+      text += report_rest(summary);
+
+    text += result.bound || summary.tolerance_is_met ? "\n" : "";
+    if (result.bound)
+      text += report_bound(*result.bound);
+    if (summary.tolerance_is_met)
+      text += fmt::format("The Tolerance {:g} is {}met.\n",
+                          settings.refinement.tolerance,
+                          *summary.tolerance_is_met ? "" : "NOT ");
+    if (result.goal)
+      text += report_goal(*result.goal, settings.refinement.goal.value);
     return text;
   }
 
 
   std::string
-  report_cycle(const Summary &summary, const Settings &settings)
+  report_end(const Summary &summary, const Settings &settings, const Detail detail)
   {
-    const std::vector<CycleResult> &cycles = summary.cycles;
+    std::string text = detail == Detail::verbose ? report_other_tables(summary, settings) : "";
+    text += summary.stop_reason.empty() ? "\nThe run was cut short.\n" :
+                                          "\nStopped: " + summary.stop_reason + ".\n";
+    text += "Results are in " + settings.output.directory + "; start with report.html.\n";
+    if (const auto found = summary.offsets.find(summary.cycles.size() - 1);
+        found != summary.offsets.end())
+      text += fmt::format("For single precision, ParaView gets the points less the offset "
+                          "({})\nand the values less {}.\n",
+                          fmt::join(found->second.point, ", "),
+                          found->second.value);
 
-    const Table table = tables_of(cycles, settings)[0];
-    const bool  is_new =
-      cycles.size() == 1 || format_heading(tables_of({cycles.begin(), cycles.end() - 1},
-                                                     settings)[0]) != format_heading(table);
-    return (is_new ? '\n' + format_heading(table) : "") + format_row(table, cycles.size() - 1);
+    text += report_answer(summary, settings, detail);
+    const std::vector<std::string> warnings = summary.warnings();
+    if (!warnings.empty())
+      text += fmt::format("\nMind {}:\n- {}\n",
+                          warnings.size() == 1 ? "the warning" : "the warnings",
+                          fmt::join(warnings, "\n- "));
+    return text;
   }
-
-
-  std::string
-  report_end(const Summary &summary, const Settings &settings)
-  {
-    constexpr std::size_t most_rows = 10;
-    const std::size_t     n_cycles  = summary.cycles.size();
-    const CycleResult    &last      = summary.cycles.back();
-
-    // Outflows and probes have their own reports, and the files hold their history.
-    Table table = make_table(summary.cycles, settings.dimension);
-    table.resize(table.size() - last.methods.begin()->second.outflows.size() -
-                 last.methods.begin()->second.probes.size());
-
-    std::string              text;
-    const std::vector<Table> tables = split_table(table, settings.refinement.adaptive);
-    for (std::size_t t = 1; t < tables.size(); ++t)
-      {
-        text += '\n' + format_heading(tables[t]);
-        for (std::size_t row = n_cycles - std::min(n_cycles, most_rows); row < n_cycles; ++row)
-          text += format_row(tables[t], row);
-      }
-
-    text += report_balance(last) + report_probes(last);
-    for (const auto &[method, result] : summary.extrapolated)
-      text += report_extrapolation(method, result);
-
-    const std::optional<ErrorBound> &bound = last.methods.begin()->second.bound;
-    text += bound ? report_bound(*bound) : "\n";
-    text += "Stopped: " + summary.stop_reason + ".\n";
-    if (summary.tolerance_is_met)
-      text += fmt::format("The Tolerance {:g} is {}met.\n",
-                          settings.refinement.tolerance,
-                          *summary.tolerance_is_met ? "" : "NOT ");
-    for (const auto &[cycle, offset] : summary.offsets)
-      if (cycle + 1 == n_cycles)
-        text += fmt::format("For single precision, ParaView gets the points less the offset "
-                            "({})\nand the values less {}.\n",
-                            fmt::join(offset.point, ", "),
-                            offset.value);
-    return text + "Results are in " + settings.output.directory + '\n';
-  }
-
-
-  template std::string
-  describe(const Domain<2> &, bool);
-  template std::string
-  describe(const Domain<3> &, bool);
 } // namespace fve

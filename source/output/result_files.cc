@@ -1,15 +1,211 @@
-#include <fve/output/plot.h>
+#include <fve/base/interrupt.h>
+#include <fve/output/convergence.h>
+#include <fve/output/cycle_table.h>
+#include <fve/output/escape.h>
+#include <fve/output/html.h>
+#include <fve/output/lines.h>
+#include <fve/output/picture.h>
 #include <fve/output/result_files.h>
-#include <fve/output/table.h>
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 namespace fve
 {
-  ResultFiles::ResultFiles(const Settings &settings, Directory &directory)
+  namespace
+  {
+    std::string
+    stem_of(const std::size_t cycle)
+    {
+      return fmt::format("solution-{:04}", cycle);
+    }
+
+
+    std::vector<Plot>
+    all_plots(const Summary                 &summary,
+              const Settings                &settings,
+              const std::map<Method, Steps> &steps)
+    {
+      std::vector<Plot> plots = plot_history(steps);
+      if (summary.cycles.empty())
+        return plots;
+
+      for (const LineSettings &line : settings.lines)
+        plots.push_back(plot_line(line, summary.cycles.back(), settings.dimension));
+      if (summary.cycles.size() > 1)
+        for (const Plot &plot : plot_convergence(summary, settings))
+          plots.push_back(plot);
+      return plots;
+    }
+  } // namespace
+
+
+  ResultFiles::ResultFiles(const Settings &settings, Directory &directory, Summary &summary)
     : settings(settings)
     , directory(directory)
+    , summary(summary)
   {
+  }
+
+
+  bool
+  ResultFiles::is_in_time() const
+  {
+    return settings.time.end.value.has_value();
+  }
+
+
+  bool
+  ResultFiles::draws_solution(const bool is_last) const
+  {
+    const FieldOutput fields = settings.output.fields;
+    return !is_in_time() &&
+           (fields == FieldOutput::all || (fields == FieldOutput::last && is_last));
+  }
+
+
+  template <int dim>
+  void
+  ResultFiles::note_offset(const Grid<dim>        &grid,
+                           const CycleFields<dim> &fields,
+                           const std::size_t       cycle)
+  {
+    const Offset offset = choose_offset(grid, fields.solutions.front());
+    if (offset.value != 0 || offset.point != std::vector<double>(dim))
+      summary.offsets[cycle] = offset;
+  }
+
+
+  Offset
+  ResultFiles::offset_of(const std::size_t cycle) const
+  {
+    const auto found = summary.offsets.find(cycle);
+    return found == summary.offsets.end() ? Offset{std::vector<double>(settings.dimension), 0} :
+                                            found->second;
+  }
+
+
+  template <int dim>
+  void
+  ResultFiles::add_to_series(const Drawing<dim> &drawing,
+                             const std::string  &stem,
+                             const double        time)
+  {
+    series.emplace_back(time, write_drawing(directory, stem, drawing, settings.output.format));
+    if (settings.output.format == "vtu")
+      write_pvd(directory, "solution.pvd", series);
+  }
+
+
+  void
+  ResultFiles::write_text(const std::string &name, const std::function<std::string()> &text)
+  {
+    directory.write(name, [&](std::ostream &out) { out << text(); });
+  }
+
+
+  void
+  ResultFiles::write_step(const Method method, const Moment &moment)
+  {
+    const std::string name =
+      method == settings.methods.front() ? "history.csv" : "history-" + key_of(method) + ".csv";
+    if (moment.time == settings.time.start)
+      {
+        const Steps &fresh =
+          steps.insert_or_assign(method, Steps(settings.time, moment)).first->second;
+        write_text(name, [&] { return fresh.heading(); });
+      }
+    directory.append(name, steps.at(method).add(moment));
+    check_interrupt(directory.processes);
+  }
+
+
+  template <int dim>
+  void
+  ResultFiles::write_time(const Domain<dim>      &domain,
+                          const CycleFields<dim> &fields,
+                          const double            time)
+  {
+    const Uninterrupted uninterrupted;
+
+    const std::vector<double> &times = settings.time.output_times;
+    const std::size_t          cycle = summary.cycles.size();
+    const std::size_t index = std::lower_bound(times.begin(), times.end(), time) - times.begin();
+
+    // Often enough to watch, but not for each of a thousand output times.
+    if (index % (1 + times.size() / 20) == 0)
+      write_text("history.svg", [&] { return to_svg(plot_history(steps)); });
+
+    // Any cycle may prove to be the last, so each is drawn until the next has ended.
+    if (settings.output.fields == FieldOutput::none)
+      return;
+    if (time == settings.time.start)
+      {
+        if (!series.empty() && settings.output.format == "vtu")
+          write_pvd(directory, stem_of(cycle - 1) + ".pvd", series);
+        series.clear();
+        note_offset(domain.grid, fields, cycle);
+      }
+    const Offset offset = offset_of(cycle);
+    add_to_series(draw_solution(domain, fields, offset),
+                  fmt::format("{}-{:04}", stem_of(cycle), series.size()),
+                  time);
+  }
+
+
+  template <int dim>
+  void
+  ResultFiles::prepare_cycle(const Domain<dim>      &domain,
+                             const CycleFields<dim> &fields,
+                             const bool              is_last)
+  {
+    const OutputSettings &output = settings.output;
+    if (draws_solution(is_last) || (is_last && output.control_volumes && !is_in_time()))
+      note_offset(domain.grid, fields, summary.cycles.size() - 1);
+
+    if constexpr (dim == 2)
+      if (is_last && output.fields != FieldOutput::none)
+        picture = draw_picture(domain.grid,
+                               fields.solutions.front(),
+                               summary.extent,
+                               name_of(fields.solutions.front().method) + "'s solution" +
+                                 (is_in_time() ? " at the end" : ""));
+  }
+
+
+  void
+  ResultFiles::write_figures()
+  {
+    const unsigned int dim = settings.dimension;
+
+    directory.write("summary.json", [&](std::ostream &out) { write_summary(out, summary); });
+    write_text("effective.prm", [&] { return settings.effective_parameters; });
+    if (has_steps())
+      write_text("history.svg", [&] { return to_svg(plot_history(steps)); });
+    if (!summary.cycles.empty())
+      {
+        const CycleTable table = make_table(summary.cycles, dim);
+        directory.write("convergence.csv", [&](std::ostream &out) { write_csv(out, table); });
+        directory.write("convergence.tex", [&](std::ostream &out) {
+          write_latex(out, split_table(table, settings.refinement.adaptive));
+        });
+        if (settings.output.analysis)
+          write_text("convergence.svg",
+                     [&] { return to_svg(plot_convergence(summary, settings)); });
+
+        for (const LineSettings &line : settings.lines)
+          {
+            const std::string  stem = "line-" + escape_file_name(line.name);
+            const CycleResult &last = summary.cycles.back();
+            directory.write(stem + ".csv",
+                            [&](std::ostream &out) { write_line(out, line, last, dim); });
+            write_text(stem + ".svg", [&] { return to_svg({plot_line(line, last, dim)}); });
+          }
+      }
+    directory.write("report.html", [&](std::ostream &out) {
+      write_html(out, summary, settings, picture, all_plots(summary, settings, steps));
+    });
   }
 
 
@@ -17,80 +213,38 @@ namespace fve
   void
   ResultFiles::write_fields(const Domain<dim>      &domain,
                             const CycleFields<dim> &fields,
-                            Summary                &summary)
+                            const bool              is_last)
   {
-    const OutputSettings &output  = settings.output;
-    const bool            is_last = !summary.stop_reason.empty();
+    const Uninterrupted uninterrupted;
+
+    const OutputSettings &output = settings.output;
+    const std::size_t     cycle  = summary.cycles.size() - 1;
+    const Offset          offset = offset_of(cycle);
+
+    if (is_in_time() && output.fields == FieldOutput::last && cycle > 0)
+      directory.remove_starting_with(stem_of(cycle - 1));
+    if (draws_solution(is_last) && (series.empty() || series.back().first < double(cycle)))
+      add_to_series(draw_solution(domain, fields, offset), stem_of(cycle), double(cycle));
     if (is_last && output.nodal_values)
       directory.write_in_turn("nodal-values.csv", [&](std::ostream &out) {
         write_nodal_values(out, domain.grid, fields);
       });
-
-    const bool draws_solution =
-      output.fields == FieldOutput::all || (is_last && output.fields == FieldOutput::last);
-    const bool draws_volumes = is_last && output.control_volumes;
-    if (!draws_solution && !draws_volumes)
-      return;
-
-    const std::size_t cycle = summary.cycles.size() - 1;
-    const Offset offset = choose_offset(domain.grid, summary.cycles.back().methods.begin()->second);
-    if (offset.value != 0 || offset.point != std::vector<double>(dim))
-      summary.offsets[cycle] = offset;
-
-    if (draws_solution)
-      {
-        drawn_cycles.emplace_back(cycle,
-                                  write_vtu(directory,
-                                            fmt::format("solution-{:04}", cycle),
-                                            draw_solution(domain, fields, offset)));
-        write_pvd(directory, drawn_cycles);
-      }
-    if (draws_volumes)
-      write_vtu(directory, "control-volumes", draw_control_volumes(domain.grid, fields, offset));
-  }
-
-
-  void
-  ResultFiles::write_figures(const Summary &summary)
-  {
-    const bool  is_adaptive = settings.refinement.adaptive;
-    const Table table       = make_table(summary.cycles, settings.dimension);
-
-    directory.write("effective.prm",
-                    [&](std::ostream &out) { out << settings.effective_parameters; });
-    directory.write("summary.json", [&](std::ostream &out) { write_summary(out, summary); });
-    directory.write("convergence.csv", [&](std::ostream &out) { write_csv(out, table); });
-    directory.write("convergence.tex",
-                    [&](std::ostream &out) { write_latex(out, split_table(table, is_adaptive)); });
-    if (settings.output.analysis)
-      directory.write("convergence.svg", [&](std::ostream &out) {
-        write_plot(out, summary.cycles, settings.dimension, is_adaptive);
-      });
-  }
-
-
-  template <int dim>
-  void
-  ResultFiles::write_cycle(const Domain<dim>      &domain,
-                           const CycleFields<dim> &fields,
-                           Summary                &summary)
-  {
-    try
-      {
-        write_fields(domain, fields, summary);
-        write_figures(summary);
-      }
-    catch (const RunError &)
-      {
-        if (summary.cycles.size() == 1) // nothing whole has replaced them yet
-          directory.restore_earlier_results();
-        throw;
-      }
+    if (is_last && output.control_volumes)
+      write_drawing(
+        directory, "control-volumes", draw_control_volumes(domain.grid, fields, offset), "vtu");
   }
 
 
   template void
-  ResultFiles::write_cycle(const Domain<2> &, const CycleFields<2> &, Summary &);
+  ResultFiles::write_time(const Domain<2> &, const CycleFields<2> &, double);
   template void
-  ResultFiles::write_cycle(const Domain<3> &, const CycleFields<3> &, Summary &);
+  ResultFiles::write_time(const Domain<3> &, const CycleFields<3> &, double);
+  template void
+  ResultFiles::prepare_cycle(const Domain<2> &, const CycleFields<2> &, bool);
+  template void
+  ResultFiles::prepare_cycle(const Domain<3> &, const CycleFields<3> &, bool);
+  template void
+  ResultFiles::write_fields(const Domain<2> &, const CycleFields<2> &, bool);
+  template void
+  ResultFiles::write_fields(const Domain<3> &, const CycleFields<3> &, bool);
 } // namespace fve

@@ -1,3 +1,4 @@
+#include <fve/output/figures.h>
 #include <fve/output/summary.h>
 
 #include <nlohmann/json.hpp>
@@ -8,44 +9,40 @@ namespace fve
   {
     using Json = nlohmann::ordered_json;
 
-    void
-    put(Json &object, const std::string &key, const std::optional<double> &value)
+    template <typename Value>
+    Json
+    to_json(const Value &value)
     {
-      if (value && std::isfinite(*value))
-        object[key] = *value;
+      return value;
+    }
+
+
+    Json
+    to_json(const std::vector<std::optional<double>> &values)
+    {
+      Json list = Json::array();
+      for (const std::optional<double> &value : values)
+        list.push_back(value ? Json(*value) : Json());
+      return list;
     }
 
 
     Json
     to_json(const MethodResult &result)
     {
-      Json json{{"solver", result.solver},
-                {"iterations", result.iterations},
-                {"seconds", result.assembly_seconds + result.solver_seconds},
-                {"assembly_seconds", result.assembly_seconds},
-                {"analysis_seconds", result.analysis_seconds}};
-      put(json, "min", result.min);
-      put(json, "max", result.max);
-      for (const auto &[name, value] : result.errors)
-        put(json["errors"], name, value);
-      put(json, "imbalance", result.imbalance);
-      if (result.bound)
+      Json json;
+      for (const ListedFigure &figure : list_figures(result))
         {
-          put(json, "estimate", result.bound->estimate);
-          put(json, "relative_estimate", result.bound->relative);
-          json["estimate_is_bound"] = result.bound->caveats.empty();
-        }
-      for (const auto &[name, value] : result.outflows)
-        put(json["outflow"], name, value);
-      put(json, "net_source", result.net_source);
+          if (std::holds_alternative<double>(figure.value) && !std::isfinite(figure.number()))
+            continue;
 
-      for (const ProbeResult &probe : result.probes)
-        {
-          Json entry{{"point", probe.point}};
-          put(entry, "value", probe.value);
-          if (!probe.gradient.empty())
-            entry["gradient"] = probe.gradient;
-          json["probes"].push_back(entry);
+          Json *place = &json;
+          for (const auto &step : figure.key)
+            std::visit([&](const auto &name_or_index) { place = &(*place)[name_or_index]; }, step);
+          if (figure.kind == ListedFigure::Kind::count)
+            *place = std::uint64_t(figure.number());
+          else
+            *place = std::visit([](const auto &value) { return to_json(value); }, figure.value);
         }
       return json;
     }
@@ -63,10 +60,24 @@ namespace fve
   } // namespace
 
 
+  std::vector<std::string>
+  Summary::warnings() const
+  {
+    Log all;
+    all.add(log);
+    if (!cycles.empty())
+      all.add(cycles.back().log);
+    return all.warnings();
+  }
+
+
   void
   write_summary(std::ostream &out, const Summary &summary)
   {
-    Json json{{"format", 1}, {"cycles", Json::array()}};
+    Json json{{"format", 1},
+              {"warnings", summary.warnings()},
+              {"extent", {{"lower", summary.extent.lower}, {"upper", summary.extent.upper}}},
+              {"cycles", Json::array()}};
     for (const CycleResult &cycle : summary.cycles)
       {
         Json entry{{"cells", cycle.cells}, {"unknowns", cycle.unknowns}, {"h", cycle.h}};
@@ -75,7 +86,9 @@ namespace fve
         json["cycles"].push_back(entry);
       }
     for (const auto &[cycle, offset] : summary.offsets)
-      json["cycles"][cycle]["paraview_offset"] = {{"point", offset.point}, {"value", offset.value}};
+      if (cycle < summary.cycles.size())
+        json["cycles"][cycle]["paraview_offset"] = {{"point", offset.point},
+                                                    {"value", offset.value}};
 
     for (const auto &[method, result] : summary.extrapolated)
       {
@@ -88,6 +101,8 @@ namespace fve
 
     if (!summary.stop_reason.empty())
       json["stopped"] = summary.stop_reason;
+    if (summary.is_interrupted)
+      json["interrupted"] = true;
     if (summary.tolerance_is_met)
       json["tolerance_met"] = *summary.tolerance_is_met;
     out << json.dump(2, ' ', false, Json::error_handler_t::replace) << '\n';

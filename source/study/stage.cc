@@ -116,7 +116,7 @@ namespace fve
         result.solver         = report.name;
         result.iterations     = report.iterations;
         for (const std::string &remark : report.remarks)
-          solved.remarks.push_back(name_of(method) + ": " + remark);
+          solved.result.log.note(name_of(method) + ": " + remark);
       }
 
     AnalysisRequest<dim> request{nullptr, stage.probes};
@@ -140,8 +140,8 @@ namespace fve
 
         if (result.bound && result.bound->relative > 1e-6 &&
             find_figure(result.errors, "energy") > result.bound->estimate)
-          solved.remarks.emplace_back(
-            "warning: the error exceeds its bound. Either the Exact solution does not solve this "
+          solved.result.log.warn(
+            "the error exceeds its bound. Either the Exact solution does not solve this "
             "problem,\n  or the mesh misses some of the data.");
       }
     return solved;

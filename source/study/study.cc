@@ -1,5 +1,7 @@
+#include <fve/base/interrupt.h>
+#include <fve/base/runtime.h>
 #include <fve/discretization/linear_system.h>
-#include <fve/output/report.h>
+#include <fve/output/description.h>
 #include <fve/output/result_files.h>
 #include <fve/problem/fields.h>
 #include <fve/study/refinement.h>
@@ -7,16 +9,28 @@
 
 #include <fmt/format.h>
 
-#include <set>
-
 namespace fve
 {
   namespace
   {
+    void
+    warn_of_plan(const Settings &settings, Log &log)
+    {
+      if (const RefinementSettings &plan = settings.refinement;
+          plan.adaptive && !plan.cycles.value && plan.tolerance == 0 &&
+          plan.maximum_unknowns.value == 0)
+        log.warn("adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.");
+      if (settings.quadrature_points == 1 &&
+          std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
+        log.warn("with one Gauss point, Galerkin's method cannot see a checkerboard pattern,\n  so "
+                 "its equations may be singular.");
+    }
+
+
     /// Reads the data, lays them on the first mesh, and says what was understood.
     template <int dim>
     Stage<dim>
-    begin(const Settings &settings, const Mesh<dim> &mesh, const Console &console)
+    begin(const Settings &settings, const Mesh<dim> &mesh, const Console &console, Summary &summary)
     {
       Grid<dim> grid = mesh.make_grid();
       if (const auto &[most, origin] = settings.refinement.maximum_unknowns;
@@ -29,70 +43,162 @@ namespace fve
         std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
       Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
 
+      Log &log = summary.log = Log(console.results, console.warnings);
+      log.add(settings.log);
       for (const std::string &remark : mesh.remarks())
-        console.results << remark << '\n';
-      console.results << describe(stage.domain, stage.constraints.is_floating) << std::flush;
+        log.note(remark);
+
+      summary.extent      = extent_of(stage.domain.grid);
+      summary.description = describe(stage.domain, summary.extent, stage.constraints.is_floating) +
+                            describe_threads(stage.domain.grid.processes());
+      console.results << summary.description << std::flush;
+
       for (const NamedField &field : problem->fields)
         if (is_coarser_than(stage.domain.grid, *field.field))
-          console.warnings << field.origin.place << ": warning: the mesh is coarser than the field "
-                           << field.name << ", so it only samples it.\n";
-      if (const RefinementSettings &plan = settings.refinement;
-          plan.adaptive && !plan.cycles.value && plan.tolerance == 0 &&
-          plan.maximum_unknowns.value == 0)
-        console.warnings
-          << "warning: adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.\n";
-      if (settings.quadrature_points == 1 &&
-          std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
-        console.warnings << "warning: with one Gauss point, Galerkin's method cannot see a "
-                            "checkerboard pattern,\n  so its equations may be singular.\n";
+          log.warn(field.origin.place + ": the mesh is coarser than the field " + field.name +
+                   ", so it only samples it.");
+      warn_of_plan(settings, log);
       return stage;
     }
 
 
     /// The cycle: solve, report, refine, write.
     template <int dim>
-    Summary
-    run(const Settings &settings, Directory &directory, const Console &console)
+    class Study
     {
-      Mesh<dim>  mesh(settings, directory.processes);
-      Stage<dim> stage = begin(settings, mesh, console);
-      directory.check_writable();
+    public:
+      Study(const Settings &settings, Directory &directory, const Console &console)
+        : settings(settings)
+        , console(console)
+        , directory(directory)
+        , mesh(settings, directory.processes)
+        , files(settings, directory, summary)
+      {
+      }
 
-      ResultFiles           files(settings, directory);
-      Summary               summary;
-      std::set<std::string> said;
-      for (std::optional<Grid<dim>> next; summary.stop_reason.empty();)
-        {
-          if (next)
-            stage = make_stage(settings, mesh, stage.domain.problem, std::move(*next));
+      Summary
+      run()
+      {
+        Stage<dim> stage = begin(settings, mesh, console, summary);
+        directory.claim();
+        defer_interrupts();
+        try
+          {
+            run_cycles(std::move(stage));
+          }
+        catch (const RunError &)
+          {
+            save_what_is_finished();
+            throw;
+          }
+        catch (const std::bad_alloc &)
+          {
+            if (directory.processes.size() == 1) // or else the others may not know of it
+              save_what_is_finished();
+            throw;
+          }
+        conclude();
+        return summary;
+      }
 
-          const SolvedStage<dim> solved = solve_stage(settings, stage);
-          summary.cycles.push_back(solved.result);
-          if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
-            for (const Method method : settings.methods)
-              summary.extrapolated[method] =
-                extrapolate(summary.cycles, method, settings.solver.tolerance);
+    private:
+      void
+      run_cycles(Stage<dim> stage)
+      {
+        while (true)
+          {
+            SolvedStage<dim> solved = solve_stage(settings, stage);
+            finished                = {std::move(stage), std::move(solved.fields)};
+            record(solved.result);
 
-          for (const std::string &remark : solved.remarks)
-            if (said.insert(remark).second)
-              console.warnings << remark << '\n';
-          console.results << report_cycle(summary, settings) << std::flush;
+            const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
+            std::optional<Grid<dim>> next =
+              refine_or_stop(settings, domain.grid, fields.cells.indicators, mesh, summary);
+            if (!next)
+              return;
 
-          next = refine_or_stop(
-            settings, stage.domain.grid, solved.fields.cells.indicators, mesh, summary);
-          files.write_cycle(stage.domain, solved.fields, summary);
-        }
-      console.results << report_end(summary, settings) << std::flush;
-      return summary;
-    }
+            files.prepare_cycle(domain, fields, false);
+            files.write_figures();
+            files.write_fields(domain, fields, false);
+            check_interrupt(directory.processes);
+
+            stage = make_stage(settings, mesh, domain.problem, std::move(*next));
+            if (settings.output.fields == FieldOutput::none)
+              finished.reset();
+          }
+      }
+
+      void
+      record(const CycleResult &result)
+      {
+        summary.cycles.push_back(result);
+        if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
+          for (const Method method : settings.methods)
+            summary.extrapolated[method] =
+              extrapolate(summary.cycles, method, settings.solver.tolerance);
+
+        for (const std::string &note : result.log.notes())
+          summary.log.note(note);
+        console.results << report_cycle(summary, settings, console.detail) << std::flush;
+      }
+
+      /// The small results come first, as the disk may have no room for the large ones.
+      void
+      conclude()
+      {
+        const Uninterrupted uninterrupted;
+        if (finished)
+          files.prepare_cycle(finished->stage.domain, finished->fields, true);
+        if (!summary.cycles.empty())
+          {
+            summary.log.add(summary.cycles.back().log);
+            console.results << report_end(summary, settings, console.detail) << std::flush;
+          }
+        files.write_figures();
+        if (finished)
+          files.write_fields(finished->stage.domain, finished->fields, true);
+      }
+
+      void
+      save_what_is_finished()
+      {
+        summary.is_interrupted = directory.processes.any(interrupting_signal() != 0);
+        try
+          {
+            if (!summary.cycles.empty() || files.has_steps())
+              conclude();
+          }
+        catch (const RunError &error) // the error that ended the run follows
+          {
+            console.warnings << error.what() << '\n';
+          }
+      }
+
+      const Settings &settings;
+      const Console  &console;
+      Directory      &directory;
+      Mesh<dim>       mesh;
+      Summary         summary;
+      ResultFiles     files;
+
+      struct Finished
+      {
+        Stage<dim>       stage;
+        CycleFields<dim> fields;
+      };
+
+      /// The latest cycle, which is drawn if no other follows.
+      std::optional<Finished> finished;
+    };
 
 
     template <int dim>
     void
     check(const Settings &settings, const Processes &processes, const Console &console)
     {
+      Summary          summary;
       const Mesh<dim>  mesh(settings, processes);
-      const Stage<dim> stage = begin(settings, mesh, console);
+      const Stage<dim> stage = begin(settings, mesh, console, summary);
       for (const Method method : settings.methods)
         assemble_system(stage.domain, method); // which checks the data at every quadrature point
       console.results << "The input is fine.\n";
@@ -106,7 +212,8 @@ namespace fve
     Directory directory(settings.output.directory, processes);
     try
       {
-        Summary summary = (settings.dimension == 2 ? run<2> : run<3>)(settings, directory, console);
+        Summary summary = settings.dimension == 2 ? Study<2>(settings, directory, console).run() :
+                                                    Study<3>(settings, directory, console).run();
         directory.keep_new_results();
         return summary;
       }
@@ -114,6 +221,13 @@ namespace fve
       {
         // A finer mesh can meet a fault in the data that the first one missed.
         directory.restore_earlier_results();
+        throw;
+      }
+    catch (const RunError &)
+      {
+        if (const auto earlier = directory.earlier_results())
+          console.warnings << "The results of the last complete run are in " << earlier->string()
+                           << '\n';
         throw;
       }
   }

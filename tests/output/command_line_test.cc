@@ -83,6 +83,7 @@ namespace fve::cases
                                      "convergence.csv",
                                      "convergence.tex",
                                      "effective.prm",
+                                     "report.html",
                                      "solution-0007.vtu",
                                      "summary.json"}));
   }
@@ -126,7 +127,13 @@ namespace fve::cases
     // A limit on the size of files stands in for a full disk.
     EXPECT_EQ(fve("case.prm --set Mesh/Cells=256", "ulimit -f 2000 &&"), 1);
     EXPECT_CONTAINS(messages, "solution-0000.vtu: cannot write");
-    EXPECT_EQ(read("output/case/solution-0000.vtu"), earlier);
+    EXPECT_CONTAINS(messages, "output/case/.fve/earlier");
+    EXPECT_EQ(read("output/case/.fve/earlier/solution-0000.vtu"), earlier);
+
+    // The small results came first.
+    EXPECT_CONTAINS(output, "energy error");
+    EXPECT_EQ(summary()["cycles"][0]["cells"], 256 * 256);
+    EXPECT_EQ(results().count("report.html"), 1U);
   }
 
 
@@ -158,7 +165,7 @@ namespace fve::cases
     const std::string mpirun = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
                                "OMPI_MCA_rmaps_base_oversubscribe=1 " FVE_MPIEXEC " -n 2";
     ASSERT_EQ(fve("case.prm", mpirun), 0) << messages;
-    EXPECT_EQ(output.find("Balance"), output.rfind("Balance"));
+    EXPECT_EQ(output.find("On the last mesh"), output.rfind("On the last mesh"));
     EXPECT_EQ(results().count("solution-0000.pvtu"), 1U);
 
     EXPECT_EQ(fve("case.prm --set 'Equation/Source=sqrt(1.8 - x - y)'", mpirun), 2);

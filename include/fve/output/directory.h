@@ -1,8 +1,10 @@
 #pragma once
 
 #include <fve/base/processes.h>
+#include <fve/output/lock.h>
 
 #include <filesystem>
+#include <optional>
 #include <ostream>
 
 namespace fve
@@ -11,15 +13,19 @@ namespace fve
 
   /// The output directory. A file appears there whole or not at all. The hidden folder `.fve` lists
   /// the files that a run wrote, so that the next run removes those and no others. Every function
-  /// but the constructor is collective.
+  /// that changes the directory is collective.
   class Directory
   {
   public:
     Directory(std::filesystem::path path, const Processes &processes);
 
-    /// Throws a RunError if it is not, and leaves nothing behind.
+    /// Leaves nothing behind if nothing was written.
+    ~Directory();
+
+    /// Comes before any writing. Throws a RunError if the directory cannot be written to, and an
+    /// InputError if another run has claimed it.
     void
-    check_writable() const;
+    claim();
 
     /// The first process writes it.
     void
@@ -32,6 +38,18 @@ namespace fve
     /// Each process writes the file of its rank, unless that name is empty.
     void
     write_each(const std::vector<std::string> &names, const WriteFile &content);
+
+    /// The first process adds this to a file that was written.
+    void
+    append(const std::string &name, const std::string &text);
+
+    /// Of the files that this run wrote.
+    void
+    remove_starting_with(const std::string &prefix);
+
+    /// Where this run has put those of the last complete one.
+    std::optional<std::filesystem::path>
+    earlier_results() const;
 
     /// The earlier run's results are put aside at the first write. This deletes them.
     void
@@ -51,9 +69,17 @@ namespace fve
     void
     announce(const std::vector<std::string> &names);
 
-    const std::filesystem::path own, earlier;
-    std::vector<std::string>    written;
+    void
+    put_results_aside();
+
+    /// `earlier` has the last complete run's results, and exists until another run is complete.
+    /// `unfinished` has those of a run that was cut short since.
+    const std::filesystem::path own, earlier, unfinished;
+    /// The one of those two that has what this run found in the directory.
+    std::filesystem::path    aside;
+    std::vector<std::string> written;
     /// The outermost directory that this run made.
     std::filesystem::path made;
+    std::optional<Lock>   lock;
   };
 } // namespace fve

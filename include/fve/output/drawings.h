@@ -1,8 +1,8 @@
 #pragma once
 
 #include <fve/analysis/analyse.h>
+#include <fve/output/data_out.h>
 #include <fve/output/summary.h>
-#include <fve/output/vtu.h>
 
 namespace fve
 {
@@ -22,7 +22,7 @@ namespace fve
   /// variation; else zeros. Collective.
   template <int dim>
   Offset
-  choose_offset(const Grid<dim> &grid, const MethodResult &result);
+  choose_offset(const Grid<dim> &grid, const Solution &solution);
 
 
   /// The drawings keep references to their arguments.

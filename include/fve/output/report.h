@@ -1,22 +1,29 @@
 #pragma once
 
 #include <fve/output/summary.h>
-#include <fve/problem/domain.h>
 
 // The text that a run prints.
 
 namespace fve
 {
-  /// What was understood: the cells of each material, and the faces and condition of each boundary.
-  template <int dim>
-  std::string
-  describe(const Domain<dim> &domain, bool is_floating);
+  enum class Detail
+  {
+    /// What this case's user came for, on one screen.
+    brief,
+    all_answers,
+    /// Those and all tables.
+    verbose
+  };
 
   /// The latest cycle's row of the main table, under its heading where that is new.
   std::string
-  report_cycle(const Summary &summary, const Settings &settings);
+  report_cycle(const Summary &summary, const Settings &settings, Detail detail);
 
-  /// The other tables, the balance, the probes, the extrapolation, and why the run stopped.
+  /// The last mesh's figures with their error bars, after the budget of a run in time.
   std::string
-  report_end(const Summary &summary, const Settings &settings);
+  report_answer(const Summary &summary, const Settings &settings, Detail detail);
+
+  /// Why the run stopped, the answer, and the warnings.
+  std::string
+  report_end(const Summary &summary, const Settings &settings, Detail detail);
 } // namespace fve

@@ -14,9 +14,20 @@ namespace fve
   };
 
 
+  /// The corners of a mesh's bounding box.
+  struct Extent
+  {
+    std::vector<double> lower, upper;
+  };
+
+
   /// All that a run has found so far.
   struct Summary
   {
+    /// The problem as it was understood, in words.
+    std::string description;
+    Extent      extent;
+
     std::vector<CycleResult> cycles;
     /// By cycle, for those that have a ParaView file with an offset.
     std::map<std::size_t, Offset>        offsets;
@@ -25,6 +36,14 @@ namespace fve
     /// Empty while the run goes on.
     std::string         stop_reason;
     std::optional<bool> tolerance_is_met;
+    bool                is_interrupted = false;
+
+    /// What the run has said.
+    Log log;
+
+    /// The run's, and the latest mesh's.
+    std::vector<std::string>
+    warnings() const;
   };
 
 

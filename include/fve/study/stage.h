@@ -27,9 +27,8 @@ namespace fve
   template <int dim>
   struct SolvedStage
   {
-    CycleResult              result;
-    CycleFields<dim>         fields;
-    std::vector<std::string> remarks;
+    CycleResult      result;
+    CycleFields<dim> fields;
   };
 
 

@@ -1,19 +1,21 @@
 #pragma once
 
 #include <fve/base/processes.h>
-#include <fve/output/summary.h>
+#include <fve/output/report.h>
 
 namespace fve
 {
-  /// Where a run's text goes. On all processes but one, these should lead nowhere.
+  /// Where a run's text goes. On all processes but one, the streams should lead nowhere.
   struct Console
   {
     std::ostream &results;
     std::ostream &warnings;
+    Detail        detail = Detail::brief;
   };
 
 
-  /// Runs a case, and writes its results. Collective.
+  /// Runs a case, and writes its results. If it fails or is interrupted, it first saves what is
+  /// finished. Collective.
   Summary
   run_study(const Settings &settings, const Processes &processes, const Console &console);
 

@@ -47,14 +47,20 @@ namespace fve
   };
 
 
-  /// Writes STEM.vtu, or with several processes their pieces and STEM.pvtu, and returns that
-  /// name. Collective.
+  /// Writes STEM with the suffix of the format, which has deal.II's name, and returns the file's
+  /// name. Several processes write STEM.RANK each, and for VTU the STEM.pvtu that lists those.
+  /// Collective.
   template <int dim>
   std::string
-  write_vtu(Directory &directory, const std::string &stem, const Drawing<dim> &drawing);
+  write_drawing(Directory          &directory,
+                const std::string  &stem,
+                const Drawing<dim> &drawing,
+                const std::string  &format_name);
 
 
-  /// solution.pvd, which lists a file for each of these cycles.
+  /// A .pvd file, which tells ParaView the time or the cycle of each of these VTU files.
   void
-  write_pvd(Directory &directory, const std::vector<std::pair<double, std::string>> &files);
+  write_pvd(Directory                                         &directory,
+            const std::string                                 &name,
+            const std::vector<std::pair<double, std::string>> &files);
 } // namespace fve

@@ -1,0 +1,266 @@
+#include <fve/output/picture.h>
+#include <fve/output/png.h>
+#include <fve/output/svg.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace fve
+{
+  namespace
+  {
+    /// Dots to a pixel, for sharp screens.
+    constexpr int sharpness = 2;
+
+    /// A point of the solution's graph, with x and y in dots.
+    using Sample = Vec<3>;
+
+    class Canvas
+    {
+    public:
+      Canvas(const int width, const int height, std::vector<double> levels)
+        : width(width)
+        , height(height)
+        , levels(std::move(levels))
+        , bands(std::size_t(width) * height)
+        , edges(bands.size())
+      {
+      }
+
+      void
+      draw_cell(const PerVertex<2, Sample> &corners)
+      {
+        const auto length = [&](const unsigned int from, const unsigned int to) {
+          return std::abs(corners[to][0] - corners[from][0]) +
+                 std::abs(corners[to][1] - corners[from][1]);
+        };
+
+        // Triangles of a few dots follow a bilinear function closely enough.
+        const int  n  = 1 + int(std::max(length(0, 3), length(1, 2)) / 24);
+        const auto at = [&](const int i, const int j) {
+          return n == 1 ? corners[i + 2 * j] :
+                          interpolate<2>(corners, Vec<2>{{double(i) / n, double(j) / n}});
+        };
+        for (int j = 0; j < n; ++j)
+          for (int i = 0; i < n; ++i)
+            {
+              fill_triangle(at(i, j), at(i + 1, j), at(i + 1, j + 1));
+              fill_triangle(at(i, j), at(i + 1, j + 1), at(i, j + 1));
+            }
+
+        if (std::min(length(0, 1), length(0, 2)) >= 2 * sharpness)
+          for (const auto &[from, to] : {std::pair{0, 1}, {1, 3}, {3, 2}, {2, 0}})
+            draw_edge(corners[from], corners[to], length(from, to));
+      }
+
+      /// Gives the first process what all have drawn.
+      void
+      gather(const Processes &processes)
+      {
+        if (processes.size() > 1)
+          for (std::vector<std::uint8_t> *dots : {&bands, &edges})
+            MPI_Reduce(processes.rank() == 0 ? MPI_IN_PLACE : dots->data(),
+                       dots->data(),
+                       int(dots->size()),
+                       MPI_UINT8_T,
+                       MPI_MAX,
+                       0,
+                       processes.communicator);
+      }
+
+      Image
+      image(const std::vector<Colour> &band_colours) const
+      {
+        // White, black, and then each band's colour without and with an edge.
+        Image image{
+          width, height, {{255, 255, 255}, {0, 0, 0}}, std::vector<std::uint8_t>(bands.size())};
+        for (const Colour &colour : band_colours)
+          image.palette.insert(image.palette.end(), {colour, mix(colour, {255, 255, 255}, 0.45)});
+
+        for (int y = 0; y < height; ++y)
+          for (int x = 0; x < width; ++x)
+            if (const int band = bands[y * width + x]; band > 0)
+              {
+                const bool is_isoline = differs(x + 1, y, band) || differs(x, y + 1, band) ||
+                                        differs(x - 1, y, band) || differs(x, y - 1, band);
+                image.dots[y * width + x] = is_isoline ? 1 : 2 * band + edges[y * width + x];
+              }
+        return image;
+      }
+
+    private:
+      bool
+      differs(const int x, const int y, const int band) const
+      {
+        return x < 0 || x >= width || y < 0 || y >= height || bands[y * width + x] != band;
+      }
+
+      void
+      fill_triangle(const Sample &a, const Sample &b, const Sample &c)
+      {
+        const auto [left, right] = std::minmax({a[0], b[0], c[0]});
+        const auto [top, bottom] = std::minmax({a[1], b[1], c[1]});
+        const Sample ab = b - a, ac = c - a;
+        const double area = ab[0] * ac[1] - ab[1] * ac[0];
+
+        for (int y = std::max(0, int(std::ceil(top))); y <= bottom && y < height; ++y)
+          for (int x = std::max(0, int(std::ceil(left))); x <= right && x < width; ++x)
+            {
+              const double s = ((x - a[0]) * ac[1] - (y - a[1]) * ac[0]) / area;
+              const double t = ((y - a[1]) * ab[0] - (x - a[0]) * ab[1]) / area;
+              if (s >= -1e-9 && t >= -1e-9 && s + t <= 1 + 1e-9)
+                {
+                  const double value = a[2] + s * ab[2] + t * ac[2];
+                  bands[y * width + x] =
+                    1 + std::upper_bound(levels.begin(), levels.end(), value) - levels.begin();
+                }
+            }
+      }
+
+      void
+      draw_edge(const Sample &from, const Sample &to, const double length)
+      {
+        for (int step = 0; step <= length; ++step)
+          {
+            const Sample point   = from + (to - from) * (step / length);
+            const int    x       = std::clamp(int(std::floor(point[0] + 0.501)), 0, width - 1);
+            const int    y       = std::clamp(int(std::floor(point[1] + 0.501)), 0, height - 1);
+            edges[y * width + x] = 1;
+          }
+      }
+
+      int                 width, height;
+      std::vector<double> levels;
+      /// For each dot: its band from 1, or 0 outside the mesh; and whether a cell's edge crosses
+      /// it.
+      std::vector<std::uint8_t> bands, edges;
+    };
+
+
+    /// From blue through pale yellow to red. All are light enough for black lines.
+    std::vector<Colour>
+    colours_of_bands(const std::size_t n_bands)
+    {
+      constexpr std::array<Colour, 5> stops{
+        {{60, 100, 180}, {130, 190, 215}, {235, 225, 150}, {240, 150, 80}, {200, 55, 50}}};
+
+      std::vector<Colour> colours;
+      for (std::size_t band = 0; band < n_bands; ++band)
+        {
+          const double place = (double(band) + 0.5) / double(n_bands) * (stops.size() - 1);
+          const auto   stop  = std::size_t(place);
+          colours.push_back(mix(stops[stop], stops[stop + 1], place - double(stop)));
+        }
+      return colours;
+    }
+
+
+    /// Round values well inside the range. A solution that is constant but for rounding has none.
+    std::vector<double>
+    choose_levels(const double low, const double high)
+    {
+      if (!(high - low > 1e-11 * std::max(std::abs(low), std::abs(high))))
+        return {};
+      const double margin = 1e-3 * (high - low);
+      return round_numbers(low + margin, high - margin, 20);
+    }
+
+
+    std::string
+    draw_key(const double               left,
+             const double               bottom,
+             const double               band_height,
+             const std::vector<double> &levels,
+             const std::vector<Colour> &colours)
+    {
+      const std::vector<std::string> labels = label_numbers(levels);
+
+      std::string key;
+      for (std::size_t band = 0; band < colours.size(); ++band)
+        {
+          const double top = bottom - double(band + 1) * band_height;
+          key += fmt::format(R"svg(<rect x="{}" y="{}" width="16" height="{}" stroke="black" )svg"
+                             R"svg(stroke-width="0.5" fill="rgb({},{},{})"/>)svg"
+                             "\n",
+                             left,
+                             top,
+                             band_height,
+                             colours[band][0],
+                             colours[band][1],
+                             colours[band][2]);
+          if (band < labels.size())
+            key += svg_text(left + 22, top + 4, "start", labels[band]);
+        }
+      return key;
+    }
+  } // namespace
+
+
+  std::string
+  draw_picture(const Grid<2>     &grid,
+               const Solution    &solution,
+               const Extent      &extent,
+               const std::string &title)
+  {
+    constexpr double left = 95, top = 40, most_width = 760, most_height = 520, least_side = 130;
+    constexpr double band_height = 16;
+
+    // True to scale, unless the mesh would be too thin to see.
+    const double size_x       = extent.upper[0] - extent.lower[0],
+                 size_y       = extent.upper[1] - extent.lower[1];
+    const double scale        = std::min(most_width / size_x, most_height / size_y);
+    const bool   is_stretched = scale * std::min(size_x, size_y) < least_side;
+    const int    width        = int(std::max(scale * size_x, least_side));
+    const int    height       = int(std::max(scale * size_y, least_side));
+
+    const auto [lowest, highest]  = solution.range(grid.processes());
+    const double              low = solution.level + lowest, high = solution.level + highest;
+    const std::vector<double> levels = choose_levels(low, high);
+
+    // Whole numbers are the centres of dots.
+    const Axis dot_x{extent.lower[0], extent.upper[0], -0.5, sharpness * width - 0.5};
+    const Axis dot_y{extent.lower[1], extent.upper[1], sharpness * height - 0.5, -0.5};
+    Canvas     canvas(sharpness * width, sharpness * height, levels);
+    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+      {
+        const PerVertex<2, Index> nodes = grid.nodes_of(cell);
+        PerVertex<2, Sample>      corners;
+        for (unsigned int v = 0; v < n_vertices<2>; ++v)
+          corners[v] = {{dot_x(grid.positions[nodes[v]][0]),
+                         dot_y(grid.positions[nodes[v]][1]),
+                         solution.level + solution.values[nodes[v]]}};
+        canvas.draw_cell(corners);
+      }
+    canvas.gather(grid.processes());
+    if (grid.processes().rank() > 0)
+      return "";
+
+    const std::vector<Colour> colours    = colours_of_bands(levels.size() + 1);
+    const double              key_height = band_height * double(colours.size());
+    const std::string         heading    = fmt::format("{}, from {:.7g} to {:.7g}{}",
+                                            title,
+                                            low + 0.,
+                                            high + 0.,
+                                            is_stretched ? "; not to scale" : "");
+
+    std::string content = svg_text(left, 22, "start", heading, R"(font-size="15")");
+    content += svg_axes({extent.lower[0], extent.upper[0], left, left + width},
+                        "x",
+                        {extent.lower[1], extent.upper[1], top + height, top},
+                        "y");
+    content += fmt::format(R"(<image x="{}" y="{}" width="{}" height="{}" href="{}"/>)"
+                           "\n",
+                           left,
+                           top,
+                           width,
+                           height,
+                           png_data_url(canvas.image(colours)));
+    content += draw_key(left + width + 24, top + key_height, band_height, levels, colours);
+    return svg_element(left + most_width + 150,
+                       top + std::max<double>(height + 46, key_height + 10),
+                       heading,
+                       content);
+  }
+} // namespace fve

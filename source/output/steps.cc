@@ -1,0 +1,142 @@
+#include <fve/output/convergence.h>
+#include <fve/output/escape.h>
+#include <fve/output/steps.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace fve
+{
+  namespace
+  {
+    using Kind = ListedFigure::Kind;
+
+    bool
+    is_zero(const Trace &trace)
+    {
+      const auto points = trace.points();
+      return std::all_of(
+        points.begin(), points.end(), [](const auto &point) { return point.second == 0; });
+    }
+
+
+    /// A colour for each figure that `is_wanted`, and a stroke for each method.
+    template <typename IsWanted>
+    Plot
+    plot_series(const std::map<Method, Steps> &steps,
+                const std::string             &title,
+                const std::string             &y_label,
+                const IsWanted                &is_wanted)
+    {
+      const auto &[first_method, first_steps] = *steps.begin();
+
+      Plot         plot{title, "time", y_label, false, false, {}};
+      unsigned int n_wanted = 0;
+      for (std::size_t s = 0; s < first_steps.series().size(); ++s)
+        if (is_wanted(first_steps.series()[s]) && n_wanted++ < Curve::n_colours)
+          for (const auto &[method, its_steps] : steps)
+            {
+              const Steps::Series &series = its_steps.series().at(s);
+              plot.curves.push_back(
+                curve_of(method, method == first_method ? series.title : "", n_wanted - 1));
+              plot.curves.back().points = series.trace.points();
+            }
+
+      if (n_wanted > Curve::n_colours)
+        plot.title += fmt::format(", the first {} of {}", Curve::n_colours, n_wanted);
+      if (n_wanted > 0 && steps.size() > 1)
+        for (const auto &entry : steps)
+          plot.curves.push_back(curve_of(entry.first, name_of(entry.first), Curve::grey));
+      return plot;
+    }
+  } // namespace
+
+
+  void
+  Trace::add(const unsigned int slice, const double time, const double value)
+  {
+    if (slices.empty() || slices.back().slice != slice)
+      slices.push_back({slice, {time, value}, {time, value}});
+    if (value < slices.back().least.second)
+      slices.back().least = {time, value};
+    if (value >= slices.back().greatest.second)
+      slices.back().greatest = {time, value};
+  }
+
+
+  std::vector<std::pair<double, double>>
+  Trace::points() const
+  {
+    std::vector<std::pair<double, double>> points;
+    for (const Extremes &extremes : slices)
+      {
+        points.push_back(std::min(extremes.least, extremes.greatest));
+        if (extremes.least != extremes.greatest)
+          points.push_back(std::max(extremes.least, extremes.greatest));
+      }
+    return points;
+  }
+
+
+  Steps::Steps(const TimeSettings &settings, const Moment &start)
+    : start_time(settings.start)
+    , duration(settings.end.value.value() - settings.start)
+  {
+    // The start has no outflows yet, but it has their names.
+    Moment later   = start;
+    later.outflows = start.total_outflows;
+    for (const ListedFigure &figure : list_figures(later))
+      if (figure.kind != Kind::detail)
+        all_series.push_back({figure.title, figure.kind, {}});
+  }
+
+
+  std::string
+  Steps::heading() const
+  {
+    std::vector<std::string> titles;
+    titles.reserve(all_series.size());
+    for (const Series &series : all_series)
+      titles.push_back(series.title);
+    return csv_heading(titles);
+  }
+
+
+  std::string
+  Steps::add(const Moment &moment)
+  {
+    const FigureList figures = list_figures(moment);
+    const auto       slice   = unsigned((moment.time - start_time) / duration * Trace::n_slices);
+
+    std::vector<std::optional<double>> numbers;
+    for (Series &series : all_series)
+      if (const auto &number = numbers.emplace_back(find_figure(figures, series.title)))
+        series.trace.add(slice, moment.time, *number);
+    return csv_row(numbers);
+  }
+
+
+  std::vector<Plot>
+  plot_history(const std::map<Method, Steps> &steps)
+  {
+    using Series = Steps::Series;
+    if (steps.empty())
+      return {};
+
+    std::vector<Plot> plots{
+      plot_series(steps, "Probes", "u", [](const Series &s) { return s.kind == Kind::probe; }),
+      plot_series(steps,
+                  "Outflows",
+                  "flow",
+                  [](const Series &s) { return s.kind == Kind::flow && !is_zero(s.trace); }),
+      plot_series(
+        steps, "Content", "content", [](const Series &s) { return s.title == "content"; }),
+      plot_series(
+        steps, "Range", "u", [](const Series &s) { return s.title == "min" || s.title == "max"; })};
+    plots.erase(std::remove_if(
+                  plots.begin(), plots.end(), [](const Plot &plot) { return plot.curves.empty(); }),
+                plots.end());
+    return plots;
+  }
+} // namespace fve
