@@ -57,15 +57,6 @@ namespace fve
   }
 
 
-  Index
-  Exchange::local_index(const GlobalIndex global) const
-  {
-    if (global >= first_owned && global < first_owned + n_owned)
-      return global - first_owned;
-    return n_owned + (std::lower_bound(ghosts.begin(), ghosts.end(), global) - ghosts.begin());
-  }
-
-
   void
   Exchange::update_ghosts(double *values) const
   {

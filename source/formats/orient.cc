@@ -105,16 +105,18 @@ namespace fve
 
 
     /// A face, in a form that both its cells agree on, and the side of it that one cell is on.
+    template <unsigned int dim>
     struct Face
     {
-      std::array<unsigned int, 4> vertices;
-      bool                        side;
+      std::array<unsigned int, 2 * (dim - 1)> vertices;
+      bool                                    side;
     };
 
 
-    /// Face i % (2 dim) of cell i / (2 dim).
+    /// Face i % (2 dim) of cell i / (2 dim). It starts at its highest vertex, which in a split mesh
+    /// few faces have.
     template <unsigned int dim>
-    Face
+    Face<dim>
     face_of(const MeshFile &mesh, const std::size_t i)
     {
       const unsigned int *const cell = &mesh.cell_vertices[i / (2 * dim) << dim];
@@ -123,7 +125,7 @@ namespace fve
           constexpr unsigned int anticlockwise[4][2] = {{2, 0}, {1, 3}, {0, 1}, {3, 2}};
           const unsigned int     from                = cell[anticlockwise[i % 4][0]],
                              to                      = cell[anticlockwise[i % 4][1]];
-          return {{std::min(from, to), std::max(from, to)}, from < to};
+          return {{std::max(from, to), std::min(from, to)}, from < to};
         }
       else
         {
@@ -133,40 +135,65 @@ namespace fve
             return cell[anticlockwise[i % 6][v % 4]];
           };
 
-          unsigned int low = 0;
+          unsigned int high = 0;
           for (unsigned int v = 1; v < 4; ++v)
-            low = vertex(v) < vertex(low) ? v : low;
-          const unsigned int next = vertex(low + 1), last = vertex(low + 3);
-          return {{vertex(low), vertex(low + 2), std::min(next, last), std::max(next, last)},
+            high = vertex(v) > vertex(high) ? v : high;
+          const unsigned int next = vertex(high + 1), last = vertex(high + 3);
+          return {{vertex(high), vertex(high + 2), std::min(next, last), std::max(next, last)},
                   next < last};
         }
     }
 
 
-    /// Refuses two cells on one side of a face. Returns which vertices are on the boundary.
+    /// The cells of a split element meet in their faces ξ_d = 1, where the element's edges are cut.
     template <unsigned int dim>
-    std::vector<bool>
-    check_neighbours(const MeshFile                  &mesh,
-                     const std::vector<unsigned int> &parents,
-                     const ElementList               &list)
+    void
+    connect_siblings(MeshFile &mesh, const std::vector<unsigned int> &parents)
     {
-      std::vector<bool> on_boundary(mesh.vertices.size());
+      for (std::size_t c = 1; c < parents.size(); ++c)
+        for (std::size_t other = c; other-- > 0 && parents[other] == parents[c];)
+          for (unsigned int d = 0; d < dim; ++d)
+            for (unsigned int e = 0; e < dim; ++e)
+              if (mesh.cell_vertices[(c << dim) + (1U << d)] ==
+                  mesh.cell_vertices[(other << dim) + (1U << e)])
+                {
+                  mesh.neighbours[2 * (c * dim + d) + 1]     = other;
+                  mesh.neighbours[2 * (other * dim + e) + 1] = c;
+                }
+    }
+
+
+    /// Refuses two cells on one side of a face.
+    template <unsigned int dim>
+    void
+    find_neighbours(MeshFile                        &mesh,
+                    const std::vector<unsigned int> &parents,
+                    const ElementList               &list)
+    {
+      mesh.neighbours.assign(parents.size() * 2 * dim, no_index);
+      if (mesh.is_split)
+        connect_siblings<dim>(mesh, parents);
+
+      const unsigned int step = mesh.is_split ? 2 : 1;
+      const auto         face = [&](const std::size_t i) { return face_of<dim>(mesh, i * step); };
+      const auto         cell_of = [&](const std::size_t i) { return i * step / (2 * dim); };
       for_equal_keys(
-        parents.size() * 2 * dim,
+        mesh.neighbours.size() / step,
         mesh.vertices.size(),
-        [&](const std::size_t i) { return face_of<dim>(mesh, i).vertices; },
+        [&](const std::size_t i) { return face(i).vertices; },
         [&](const std::vector<unsigned int> &equal) {
-          const Face face = face_of<dim>(mesh, equal[0]);
-          if (equal.size() == 1)
-            for (unsigned int v = 0; v < 1U << (dim - 1); ++v)
-              on_boundary[face.vertices[v]] = true;
-          else if (equal.size() > 2 || face_of<dim>(mesh, equal[1]).side == face.side)
+          if (equal.size() == 2 && face(equal[0]).side != face(equal[1]).side)
+            {
+              mesh.neighbours[std::size_t(equal[0]) * step] = cell_of(equal[1]);
+              mesh.neighbours[std::size_t(equal[1]) * step] = cell_of(equal[0]);
+            }
+          else if (equal.size() > 1)
             {
               std::vector<std::string> cells;
               for (std::size_t i = 0; i < equal.size() && i < 3; ++i)
-                cells.push_back(list.describe(list.elements[parents[equal[i] / (2 * dim)]]));
+                cells.push_back(list.describe(list.elements[parents[cell_of(equal[i])]]));
               refuse_file(list.file,
-                          list.elements[parents[equal.back() / (2 * dim)]].line,
+                          list.elements[parents[cell_of(equal.back())]].line,
                           fmt::format("Cells overlap: {} {}. The mesh folds over there, or has a "
                                       "region twice. Mesh it again.",
                                       fmt::join(cells, " and "),
@@ -174,14 +201,20 @@ namespace fve
                                                          "lie on the same side of a face"));
             }
         });
-      return on_boundary;
     }
 
 
     /// Regions that were meshed apart look joined, but nothing flows between them.
     void
-    remark_on_cracks(MeshFile &mesh, const std::vector<bool> &on_boundary, const unsigned int dim)
+    remark_on_cracks(MeshFile &mesh, const unsigned int dim)
     {
+      std::vector<bool> on_boundary(mesh.vertices.size());
+      for (std::size_t i = 0; i < mesh.neighbours.size(); ++i)
+        if (mesh.neighbours[i] == no_index)
+          for (unsigned int v = 0; v < 1U << dim; ++v)
+            if (((v >> (i / 2 % dim)) & 1) == i % 2)
+              on_boundary[mesh.cell_vertices[(i / 2 / dim << dim) + v]] = true;
+
       std::vector<Position> points;
       for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
         if (on_boundary[v])
@@ -207,12 +240,14 @@ namespace fve
     int orientation = 0;
     for (std::size_t c = 0; c < parents.size(); ++c)
       {
-        // The children of one element must agree.
-        const int sign = corner_sign(mesh, c, dim);
-        if (c == 0 || parents[c] != parents[c - 1])
+        // The children of one element must agree, as those of a straight simplex always do.
+        const Element &element    = list.elements[parents[c]];
+        const bool     is_first   = c == 0 || parents[c] != parents[c - 1];
+        const bool     is_simplex = !curved && element.type->nodes.size() == dim + 1;
+        const int      sign = is_simplex && !is_first ? orientation : corner_sign(mesh, c, dim);
+        if (is_first)
           orientation = sign;
 
-        const Element &element = list.elements[parents[c]];
         if (sign == 0 || sign != orientation || (curved && curved_sign(mesh, c, dim) != sign))
           refuse_file(list.file,
                       element.line,
@@ -229,9 +264,7 @@ namespace fve
           mirror(&mesh.curved_points[c * n_curved_points(dim)], 3, dim);
       }
 
-    remark_on_cracks(mesh,
-                     dim == 2 ? check_neighbours<2>(mesh, parents, list) :
-                                check_neighbours<3>(mesh, parents, list),
-                     dim);
+    (dim == 2 ? find_neighbours<2> : find_neighbours<3>)(mesh, parents, list);
+    remark_on_cracks(mesh, dim);
   }
 } // namespace fve

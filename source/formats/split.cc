@@ -17,11 +17,20 @@ namespace fve
     };
 
 
+    /// An edge, a face or the interior of a shape, whose centre becomes a vertex.
+    struct Site
+    {
+      Barycentric               centre;
+      std::vector<unsigned int> vertices; ///< of the shape, around it
+    };
+
+
     /// How a shape becomes hypercubes.
     struct Pattern
     {
-      std::vector<Part>  parts; ///< the vertices come first
+      std::vector<Part>  parts; ///< the vertices, and then the sites
       std::vector<Child> children;
+      std::vector<Site>  sites;
     };
 
 
@@ -51,7 +60,7 @@ namespace fve
     Pattern
     make_pattern(const Shape &shape, const bool split)
     {
-      Pattern pattern = {shape.vertices, {}};
+      Pattern pattern = {shape.vertices, {}, {}};
       for (unsigned int v = 0; v < (split ? shape.vertices.size() : 1); ++v)
         {
           Child                   &child = pattern.children.emplace_back();
@@ -75,35 +84,39 @@ namespace fve
             }
           child.points = with_midpoints(corners, shape.dim);
         }
+
+      for (std::size_t p = shape.vertices.size(); p < pattern.parts.size(); ++p)
+        {
+          Site &site  = pattern.sites.emplace_back();
+          site.centre = shape.centre(pattern.parts[p]);
+          for (unsigned int v = 0; v < shape.vertices.size(); ++v)
+            if (shape.has_vertex(pattern.parts[p], v))
+              site.vertices.push_back(v);
+        }
       return pattern;
     }
 
 
-    /// A part of an element.
-    struct Site
-    {
-      unsigned int element;
-      Part         part;
-    };
-
-
     /// The lowest four nodes around a site, which elements that share it agree on.
     std::array<unsigned int, 4>
-    key_of(const Site &site, const ElementList &list)
+    key_of(const Site &site, const Element &element, const ElementList &list)
     {
-      const Element &element = list.elements[site.element];
-      const Shape   &shape   = *element.type->shape;
-
       std::array<unsigned int, 4> key = {no_index, no_index, no_index, no_index};
-      for (unsigned int v = 0; v < shape.vertices.size(); ++v)
-        if (shape.has_vertex(site.part, v))
-          {
-            unsigned int node = list.node(element, v);
-            for (unsigned int &entry : key)
-              if (node < entry)
-                std::swap(node, entry);
-          }
+      for (const unsigned int v : site.vertices)
+        {
+          unsigned int node = list.node(element, v);
+          for (unsigned int &entry : key)
+            node = std::max(node, std::exchange(entry, std::min(entry, node)));
+        }
       return key;
+    }
+
+
+    /// Whether the site is the centre of a cell, which no other element has.
+    bool
+    is_private(const Site &site, const Shape &shape, const unsigned int dim)
+    {
+      return shape.dim == dim && site.vertices.size() == shape.vertices.size();
     }
 
 
@@ -128,45 +141,37 @@ namespace fve
     }
 
 
-    /// Makes a vertex of each distinct site of a cell. Those of cells come first, and a site that
-    /// only a face has gets no_index.
+    /// For each site that the elements may share, in their order, the first that is the same.
     std::vector<unsigned int>
-    add_site_vertices(const ElementList       &list,
-                      const std::vector<Site> &sites,
-                      const unsigned int       dim,
-                      MeshFile                &mesh)
+    match_sites(const ElementList                      &list,
+                const std::vector<unsigned int>        &elements,
+                const std::map<const Shape *, Pattern> &patterns,
+                const unsigned int                      dim)
     {
-      std::vector<unsigned int> vertices(sites.size(), no_index);
-      const auto                add_vertex = [&](const unsigned int s) {
-        const Element &element = list.elements[sites[s].element];
-        const Shape   &shape   = *element.type->shape;
-        if (shape.dim != dim)
-          return no_index;
-        mesh.vertices.push_back(ElementMap(list, element)(shape.centre(sites[s].part)));
-        return static_cast<unsigned int>(mesh.vertices.size() - 1);
-      };
-      const auto is_interior = [&](const unsigned int s) {
-        const Shape &shape = *list.elements[sites[s].element].type->shape;
-        return shape.dim == dim &&
-               std::all_of(shape.vertices.begin(), shape.vertices.end(), [&](const Part vertex) {
-                 return (vertex & ~sites[s].part) == 0;
-               });
-      };
+      std::size_t most_sites = 0;
+      for (const auto &[shape, pattern] : patterns)
+        most_sites = std::max(most_sites, pattern.sites.size());
 
+      std::vector<std::array<unsigned int, 4>> keys;
+      keys.reserve(elements.size() * most_sites);
+      for (const unsigned int e : elements)
+        {
+          const Element &element = list.elements[e];
+          for (const Site &site : patterns.at(element.type->shape).sites)
+            if (!is_private(site, *element.type->shape, dim))
+              keys.push_back(key_of(site, element, list));
+        }
+
+      std::vector<unsigned int> firsts(keys.size());
       for_equal_keys(
-        sites.size(),
+        keys.size(),
         list.nodes.size(),
-        [&](const std::size_t s) { return key_of(sites[s], list); },
+        [&](const std::size_t s) { return keys[s]; },
         [&](const std::vector<unsigned int> &equal) {
-          // The centre of a cell is its own, though four of its nodes may be those of a face.
-          unsigned int shared = no_index;
           for (const unsigned int s : equal)
-            if (is_interior(s))
-              vertices[s] = add_vertex(s);
-            else
-              vertices[s] = shared = shared == no_index ? add_vertex(s) : shared;
+            firsts[s] = equal[0];
         });
-      return vertices;
+      return firsts;
     }
 
 
@@ -215,48 +220,68 @@ namespace fve
                  [&](const unsigned int f) { return split || shape_of(f)->is_hypercube(); });
 
     std::map<const Shape *, Pattern> patterns;
-    std::vector<Site>                sites;
+    std::size_t                      n_children = 0;
     for (const unsigned int e : elements)
       {
         Pattern &pattern = patterns[shape_of(e)];
         if (pattern.children.empty())
           pattern = make_pattern(*shape_of(e), split);
-        for (std::size_t p = shape_of(e)->vertices.size(); p < pattern.parts.size(); ++p)
-          sites.push_back({e, pattern.parts[p]});
+        n_children += pattern.children.size();
       }
+    mesh.cell_vertices.reserve(n_children << dim);
+    mesh.vertices.reserve(list.nodes.size() + (split ? 2 * n_children : 0));
     const std::vector<unsigned int> node_vertices = add_node_vertices(list, cells, mesh);
-    const std::vector<unsigned int> site_vertices = add_site_vertices(list, sites, dim, mesh);
+
+    // Each entry gives way to the site's vertex, or to no_index if no cell has the site.
+    std::vector<unsigned int> shared_sites = match_sites(list, elements, patterns, dim);
+    unsigned int              next_site    = 0;
 
     Parents                   parents;
     std::vector<unsigned int> vertices; // of the parts of one element
-    auto                      next_site = site_vertices.begin();
-    for (const unsigned int e : elements)
+    for (std::size_t i = 0; i < elements.size(); ++i)
       {
-        const Element &element = list.elements[e];
-        const Pattern &pattern = patterns[shape_of(e)];
+        const unsigned int e       = elements[i];
+        const Element     &element = list.elements[e];
+        const Pattern     &pattern = patterns[shape_of(e)];
+        const bool         is_cell = shape_of(e)->dim == dim;
+        const ElementMap   map(list, element);
+
+        const auto add_vertex = [&](const Site &site) -> unsigned int {
+          if (!is_cell)
+            return no_index;
+          mesh.vertices.push_back(map(site.centre));
+          return mesh.vertices.size() - 1;
+        };
+
         vertices.clear();
-        for (std::size_t p = 0; p < pattern.parts.size(); ++p)
-          vertices.push_back(
-            p < shape_of(e)->vertices.size() ? node_vertices[list.node(element, p)] : *next_site++);
+        for (unsigned int v = 0; v < shape_of(e)->vertices.size(); ++v)
+          vertices.push_back(node_vertices[list.node(element, v)]);
+        for (const Site &site : pattern.sites)
+          if (is_private(site, *shape_of(e), dim))
+            vertices.push_back(add_vertex(site));
+          else
+            {
+              unsigned int &entry = shared_sites[next_site];
+              entry               = entry == next_site++ ? add_vertex(site) : shared_sites[entry];
+              vertices.push_back(entry);
+            }
         if (std::count(vertices.begin(), vertices.end(), no_index) > 0)
           continue; // a face of no cell
 
-        const bool is_cell = shape_of(e)->dim == dim;
         for (const Child &child : pattern.children)
           {
             (is_cell ? parents.of_cells : parents.of_faces).push_back(e);
             for (const unsigned int corner : child.corners)
               (is_cell ? mesh.cell_vertices : mesh.face_vertices).push_back(vertices[corner]);
-          }
-        if (is_cell && curved)
-          {
-            const ElementMap map(list, element);
-            for (const Child &child : pattern.children)
+            if (is_cell)
+              mesh.cell_elements.push_back(i);
+            if (is_cell && curved)
               for (const Barycentric &lambda : child.points)
                 mesh.curved_points.push_back(map(lambda));
           }
       }
 
+    mesh.is_split = split;
     if (split)
       mesh.remarks.push_back(fmt::format("The mesh has {}, so its {} cells were split into {} {}.",
                                          dim == 2 ? "triangles" : "tetrahedra or prisms",

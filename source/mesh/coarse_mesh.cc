@@ -1,14 +1,12 @@
+#include <fve/base/threads.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/text.h>
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/generator.h>
-#include <fve/mesh/lattice.h>
+#include <fve/mesh/locate.h>
 
-#include <deal.II/base/utilities.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_tools.h>
-
-#include <fmt/format.h>
+#include <deal.II/grid/tria_accessor.h>
+#include <deal.II/grid/tria_iterator.h>
 
 #include <map>
 
@@ -16,151 +14,160 @@ namespace fve
 {
   namespace
   {
-    /// How often every direction's cell count can be halved.
-    template <int dim>
-    unsigned int
-    count_halvings(const MeshSettings &settings)
-    {
-      unsigned int halvings = 63;
-      for (int d = 0; d < dim; ++d)
-        while (halvings > 0 &&
-               (!settings.lines[d].empty() || settings.cells.value[d] % (1ULL << halvings) != 0))
-          --halvings;
-      return halvings;
-    }
-
-
     template <int dim>
     CoarseMesh<dim>
-    make_box(const MeshSettings &settings, const Distribution &distribution)
+    box(const MeshSettings &settings, const Distribution &distribution, const double fewest_cells)
     {
       CoarseMesh<dim> mesh;
-      mesh.halvings  = count_halvings<dim>(settings);
       mesh.materials = {{Group{}}};
       for (int f = 0; f < 2 * dim; ++f)
         mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
 
-      std::vector<unsigned int> counts(dim);
-      double                    n_cells = 1;
-      dealii::Point<dim>        far_corner;
+      std::array<std::vector<double>, dim> lines;
+      double                               n_cells = 1;
       for (int d = 0; d < dim; ++d)
         {
-          counts[d] = settings.lines[d].empty() ? settings.cells.value[d] >> mesh.halvings :
-                                                  settings.lines[d].size() - 1;
-          n_cells *= far_corner[d] = counts[d];
+          lines[d] = settings.lines[d];
+          n_cells *= lines[d].empty() ? settings.cells.value[d] : lines[d].size() - 1;
         }
-      mesh.triangulation = distribution.make_triangulation<dim>(n_cells, settings.cells.origin);
-      dealii::Triangulation<dim> &triangulation = *mesh.triangulation;
 
-      // The generator compares coordinates with absolute tolerances, so it gets whole numbers.
-      dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, counts, {}, far_corner);
-      const auto place = [&](dealii::Point<dim> point) {
+      const auto can_halve = [&] {
         for (int d = 0; d < dim; ++d)
-          {
-            const unsigned int i     = std::lround(point[d]);
-            const double       lower = settings.lower_corner[d], upper = settings.upper_corner[d];
-            point[d] = !settings.lines[d].empty() ? settings.lines[d][i] :
-                       i == counts[d]             ? upper :
-                                                    lower + (upper - lower) * i / counts[d];
-          }
-        return point;
+          if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
+            return false;
+        return n_cells / n_vertices<dim> >= fewest_cells;
       };
-      dealii::GridTools::transform(place, triangulation);
+      for (; can_halve(); ++mesh.halvings)
+        n_cells /= n_vertices<dim>;
+      distribution.check_size(dim, n_cells, settings.cells.origin);
 
-      for (const auto &cell : triangulation.active_cell_iterators())
-        for (const unsigned int f : cell->face_indices())
-          if (cell->at_boundary(f))
-            cell->face(f)->set_boundary_id(f);
+      for (int d = 0; d < dim; ++d)
+        if (lines[d].empty())
+          {
+            const Index  count = settings.cells.value[d] >> mesh.halvings;
+            const double lower = settings.lower_corner[d], upper = settings.upper_corner[d];
+            for (Index i = 0; i < count; ++i)
+              lines[d].push_back(lower + (upper - lower) * i / count);
+            lines[d].push_back(upper);
+          }
+      mesh.cells = make_box<dim>(lines);
       return mesh;
     }
 
 
     template <int dim>
-    void
-    label_boundary(const MeshFile &file, dealii::Triangulation<dim> &triangulation)
+    Vec<dim>
+    to_vec(const std::array<double, 3> &position)
     {
-      using Face = PerVertex<dim - 1, unsigned int>;
-      std::map<Face, unsigned int> labels;
+      Vec<dim> point;
+      std::copy_n(position.begin(), dim, point.entries.begin());
+      return point;
+    }
+
+
+    /// The file's cells along a Z curve, with those of an element together.
+    template <int dim>
+    Array<Index>
+    order_cells(const MeshFile &file, const Array<Vec<dim>> &vertices)
+    {
+      std::vector<std::pair<std::uint64_t, Index>> firsts; // of each element's cells
+      for (Index c = 0; c < file.cell_elements.size(); ++c)
+        if (c == 0 || file.cell_elements[c] != file.cell_elements[c - 1])
+          firsts.emplace_back(0, c);
+
+      constexpr int  n_bits = 16;
+      const Box<dim> box    = Box<dim>::around(vertices);
+      for_each_index(firsts.size(), [&](const std::size_t e) {
+        const unsigned int *corners = &file.cell_vertices[std::size_t(firsts[e].second) << dim];
+        const Vec<dim>      inside =
+          (vertices[corners[0]] + vertices[corners[n_vertices<dim> - 1]]) * 0.5;
+        for (int d = 0; d < dim; ++d)
+          {
+            const double       share = (inside[d] - box.lower[d]) / (box.upper[d] - box.lower[d]);
+            const unsigned int place = share * ((1U << n_bits) - 1);
+            for (int b = 0; b < n_bits; ++b)
+              firsts[e].first |= std::uint64_t(bit(place, b)) << (b * dim + d);
+          }
+      });
+      std::sort(firsts.begin(), firsts.end());
+
+      Array<Index> order;
+      order.reserve(file.cell_elements.size());
+      for (const auto &[key, first] : firsts)
+        for (Index c = first;
+             c < file.cell_elements.size() && file.cell_elements[c] == file.cell_elements[first];
+             ++c)
+          order.push_back(c);
+      return order;
+    }
+
+
+    template <int dim>
+    std::vector<BoundaryFace>
+    label_boundary(const MeshFile &file, const Cells<dim> &cells)
+    {
+      std::map<PerVertex<dim - 1, Index>, unsigned int> labels;
       for (std::size_t f = 0; f < file.face_labels.size(); ++f)
         {
-          Face face;
+          PerVertex<dim - 1, Index> face;
           std::copy_n(&file.face_vertices[f * face.size()], face.size(), face.begin());
           std::sort(face.begin(), face.end());
           labels[face] = file.face_labels[f];
         }
 
-      for (const auto &face : triangulation.active_face_iterators())
-        if (face->at_boundary())
+      std::vector<BoundaryFace> faces;
+      for (Index cell = 0; cell < cells.size(); ++cell)
+        for (unsigned int f = 0; f < 2 * dim; ++f)
+          if (cells.neighbours[cell][f] == invalid_index)
+            {
+              const auto label = labels.find(sorted_face<dim>(cells.corners[cell], f));
+              faces.push_back({cell, f, label == labels.end() ? 0 : label->second});
+            }
+      return faces;
+    }
+
+
+    template <int dim>
+    CoarseMesh<dim>
+    from_file(const MeshFile &file)
+    {
+      CoarseMesh<dim> mesh;
+      mesh.materials  = file.materials;
+      mesh.boundaries = file.boundaries;
+      mesh.remarks    = file.remarks;
+
+      Cells<dim> &cells = mesh.cells;
+      cells.is_split    = file.is_split;
+      cells.vertices.resize(file.vertices.size());
+      for_each_index(file.vertices.size(),
+                     [&](const Index v) { cells.vertices[v] = to_vec<dim>(file.vertices[v]); });
+
+      const Array<Index> order = order_cells(file, cells.vertices);
+      Array<Index>       new_index(order.size());
+      for_each_index(order.size(), [&](const Index cell) { new_index[order[cell]] = cell; });
+
+      cells.corners.resize(order.size());
+      cells.neighbours.resize(order.size());
+      cells.labels.resize(order.size());
+      cells.elements.resize(order.size());
+      mesh.curved_points.resize(file.curved_points.size());
+      const std::size_t n_points = file.curved_points.size() / order.size();
+      for_each_index(order.size(), [&](const std::size_t cell) {
+        const std::size_t old = order[cell];
+        std::copy_n(&file.cell_vertices[old << dim], n_vertices<dim>, cells.corners[cell].begin());
+        for (unsigned int f = 0; f < 2 * dim; ++f)
           {
-            Face vertices;
-            for (unsigned int v = 0; v < vertices.size(); ++v)
-              vertices[v] = face->vertex_index(v);
-            std::sort(vertices.begin(), vertices.end());
-            const auto label = labels.find(vertices);
-            face->set_boundary_id(label == labels.end() ? 0 : label->second);
+            const Index beyond        = file.neighbours[old * 2 * dim + f];
+            cells.neighbours[cell][f] = beyond == invalid_index ? beyond : new_index[beyond];
           }
-    }
-
-
-    /// Along a Hilbert curve, so that a run of cells is a compact piece of the mesh.
-    template <int dim>
-    void
-    sort_cells(MeshFile &file)
-    {
-      std::vector<dealii::Point<dim>> centres(file.cell_labels.size());
-      for (std::size_t i = 0; i < file.cell_vertices.size(); ++i)
-        for (int d = 0; d < dim; ++d)
-          centres[i / n_vertices<dim>][d] += file.vertices[file.cell_vertices[i]][d];
-
-      constexpr int                                      n_bits = 20;
-      std::vector<std::pair<std::uint64_t, std::size_t>> order;
-      for (const auto &place :
-           dealii::Utilities::inverse_Hilbert_space_filling_curve(centres, n_bits))
-        order.emplace_back(dealii::Utilities::pack_integers<dim>(place, n_bits), order.size());
-      std::sort(order.begin(), order.end());
-
-      const auto permute = [&](auto &items) {
-        const auto        old      = items;
-        const std::size_t per_cell = items.size() / order.size();
-        for (std::size_t i = 0; i < items.size(); ++i)
-          items[i] = old[order[i / per_cell].second * per_cell + i % per_cell];
-      };
-      permute(file.cell_vertices);
-      permute(file.cell_labels);
-      permute(file.curved_points);
-    }
-
-
-    /// The file's curved points, turned as their cells were.
-    template <int dim>
-    std::vector<Vec<dim>>
-    turn_curved_points(const MeshFile &file, const std::vector<dealii::CellData<dim>> &cells)
-    {
-      constexpr unsigned int n_points = power(3, dim);
-      std::vector<Vec<dim>>  points(file.curved_points.size());
-      for (std::size_t c = 0; c < points.size() / n_points; ++c)
-        {
-          // A point's old index is affine in its reference coordinates.
-          PerVertex<dim, double> old_index{};
-          const unsigned int    *old_vertices = &file.cell_vertices[c * n_vertices<dim>];
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            {
-              const auto old =
-                std::find(old_vertices, old_vertices + n_vertices<dim>, cells[c].vertices[v]);
-              for (int d = 0; d < dim; ++d)
-                old_index[v] += 2 * bit(old - old_vertices, d) * power(3, d);
-            }
-          for (unsigned int p = 0; p < n_points; ++p)
-            {
-              Vec<dim> xi;
-              for (int d = 0; d < dim; ++d)
-                xi[d] = digit(p, 3, d) / 2.;
-              const auto &point =
-                file.curved_points[c * n_points + std::lround(interpolate<dim>(old_index, xi))];
-              std::copy_n(point.begin(), dim, points[c * n_points + p].entries.begin());
-            }
-        }
-      return points;
+        cells.labels[cell]   = file.cell_labels[old];
+        cells.elements[cell] = file.cell_elements[old];
+        for (std::size_t p = 0; p < n_points; ++p)
+          mesh.curved_points[cell * n_points + p] =
+            to_vec<dim>(file.curved_points[old * n_points + p]);
+      });
+      cells.boundary_faces = label_boundary(file, cells);
+      return mesh;
     }
 
 
@@ -171,59 +178,46 @@ namespace fve
       MeshFile file;
       distribution.processes.fail_together(
         [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim); });
-      auto triangulation =
-        distribution.make_triangulation<dim>(file.cell_labels.size(), path.origin);
-      sort_cells<dim>(file);
+      distribution.check_size(dim, file.cell_labels.size(), path.origin);
+      return from_file<dim>(file);
+    }
 
-      std::vector<dealii::Point<dim>> vertices(file.vertices.size());
-      for (std::size_t v = 0; v < vertices.size(); ++v)
-        for (int d = 0; d < dim; ++d)
-          vertices[v][d] = file.vertices[v][d];
 
-      std::vector<dealii::CellData<dim>> cells(file.cell_labels.size());
-      for (std::size_t c = 0; c < cells.size(); ++c)
+    template <int dim>
+    void
+    list_generated_cells(CoarseMesh<dim> &mesh)
+    {
+      for (const auto &cell : mesh.triangulation->cell_iterators_on_level(0))
         {
-          const unsigned int *first = &file.cell_vertices[c * n_vertices<dim>];
-          cells[c].vertices.assign(first, first + n_vertices<dim>);
-          cells[c].material_id = file.cell_labels[c];
+          mesh.cells.elements.push_back(cell->index());
+          mesh.cells.neighbours.emplace_back();
+          for (const unsigned int f : cell->face_indices())
+            mesh.cells.neighbours.back()[f] =
+              cell->at_boundary(f) ? invalid_index : cell->neighbor_index(f);
         }
-
-      try
-        {
-          dealii::GridTools::consistently_order_cells(cells);
-          triangulation->create_triangulation(vertices, cells, {});
-        }
-      catch (const dealii::ExceptionBase &error)
-        {
-          path.origin.refuse(fmt::format(
-            "deal.II cannot connect the cells of \"{}\": {}", path.value, error.get_exc_name()));
-        }
-      label_boundary(file, *triangulation);
-
-      return {std::move(triangulation),
-              file.materials,
-              file.boundaries,
-              turn_curved_points(file, cells),
-              0,
-              file.remarks};
     }
   } // namespace
 
 
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings, const Distribution &distribution)
+  make_coarse_mesh(const MeshSettings &settings,
+                   const Distribution &distribution,
+                   const double        fewest_cells)
   {
     if (!settings.file.value.empty())
       return read<dim>(settings.file, distribution);
-    if (!settings.generator.value.empty())
-      return generate<dim>(settings, distribution);
-    return make_box<dim>(settings, distribution);
+    if (settings.generator.value.empty())
+      return box<dim>(settings, distribution, fewest_cells);
+
+    CoarseMesh<dim> mesh = generate<dim>(settings, distribution);
+    list_generated_cells(mesh);
+    return mesh;
   }
 
 
   template CoarseMesh<2>
-  make_coarse_mesh<2>(const MeshSettings &, const Distribution &);
+  make_coarse_mesh<2>(const MeshSettings &, const Distribution &, double);
   template CoarseMesh<3>
-  make_coarse_mesh<3>(const MeshSettings &, const Distribution &);
+  make_coarse_mesh<3>(const MeshSettings &, const Distribution &, double);
 } // namespace fve

@@ -8,14 +8,36 @@
 
 namespace fve
 {
+  namespace
+  {
+    void
+    refuse_beyond_memory(const MeshSize &size, const Processes &processes, const Origin &origin)
+    {
+      if (const auto cause = why_too_large(size, processes))
+        origin.refuse(*cause + ".\n  Use fewer cells.");
+    }
+  } // namespace
+
+
+  void
+  Distribution::check_size(const unsigned int dim, const double n_cells, const Origin &origin) const
+  {
+    refuse_beyond_memory({dim, n_cells, 0, n_cells}, processes, origin);
+  }
+
+
   template <int dim>
   std::unique_ptr<dealii::Triangulation<dim>>
   Distribution::make_triangulation(const double n_cells, const Origin &origin) const
   {
-    if (const auto cause = why_too_large({dim, n_cells, n_cells, n_cells}, processes))
-      origin.refuse(*cause + ".\n  Use fewer cells.");
+    refuse_beyond_memory({dim, n_cells, n_cells, n_cells}, processes, origin);
 
-    if (n_cells < 20000 || (is_adaptive && processes.size() > 1))
+    // As p4est does, this keeps cells that touch within one level of each other.
+    using Serial = dealii::Triangulation<dim>;
+    if (processes.size() == 1)
+      return std::make_unique<Serial>(Serial::limit_level_difference_at_vertices);
+
+    if (n_cells < 20000 || is_adaptive)
       return std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(
         processes.communicator);
 

@@ -3,8 +3,6 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include <map>
-
 namespace fve
 {
   namespace
@@ -33,7 +31,7 @@ namespace fve
   template <int dim>
   std::vector<HangingVertices<dim>>
   find_hanging_vertices(const std::vector<TriaCell<dim>> &cells,
-                        const std::vector<GlobalIndex>   &dofs,
+                        const Array<GlobalIndex>         &dofs,
                         const Exchange                   &cell_exchange)
   {
     const std::vector<bool> hangs = mark_hanging<dim>(cells);
@@ -65,45 +63,21 @@ namespace fve
       cell_exchange.update_ghosts_of([&](const Index c) -> auto & {
         return result[c].regular_dofs[v];
       });
+
+    for (Index c = 0; c < result.size(); ++c)
+      result[c].cell = c;
+    const auto is_regular = [](const HangingVertices<dim> &cell) { return cell.hanging == 0; };
+    result.erase(std::remove_if(result.begin(), result.end(), is_regular), result.end());
     return result;
-  }
-
-
-  template <int dim>
-  std::vector<HangingNode>
-  list_hanging_nodes(const Grid<dim> &grid)
-  {
-    std::map<Index, std::vector<Index>> parents_of;
-    for (const HangingCell<dim> &cell : grid.hanging_cells)
-      for (unsigned int h = 0; h < n_vertices<dim>; ++h)
-        if (cell.hangs(h))
-          {
-            // The parents span the box between the anchor and the parent cell's vertex h.
-            std::vector<Index> parents;
-            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-              if (((v ^ cell.anchor) & ~(h ^ cell.anchor)) == 0)
-                parents.push_back(cell.regular_nodes[v]);
-            parents_of.emplace(grid.nodes_of(cell.cell)[h], std::move(parents));
-          }
-
-    std::vector<HangingNode> nodes;
-    nodes.reserve(parents_of.size());
-    for (auto &[node, parents] : parents_of)
-      nodes.push_back({node, std::move(parents)});
-    return nodes;
   }
 
 
   template std::vector<HangingVertices<2>>
   find_hanging_vertices<2>(const std::vector<TriaCell<2>> &,
-                           const std::vector<GlobalIndex> &,
+                           const Array<GlobalIndex> &,
                            const Exchange &);
   template std::vector<HangingVertices<3>>
   find_hanging_vertices<3>(const std::vector<TriaCell<3>> &,
-                           const std::vector<GlobalIndex> &,
+                           const Array<GlobalIndex> &,
                            const Exchange &);
-  template std::vector<HangingNode>
-  list_hanging_nodes(const Grid<2> &);
-  template std::vector<HangingNode>
-  list_hanging_nodes(const Grid<3> &);
 } // namespace fve

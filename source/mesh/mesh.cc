@@ -1,3 +1,4 @@
+#include <fve/base/threads.h>
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/locate.h>
 #include <fve/mesh/mesh.h>
@@ -27,6 +28,34 @@ namespace fve
         fewest = std::max(fewest, double(field.cells[0]) * field.cells[1] * field.cells[2]);
       return fewest;
     }
+
+
+    /// Writes the values at a patch's slots from those on a portion of a patch of an earlier grid.
+    template <int dim>
+    void
+    interpolate_patch(const Grid<dim>     &grid,
+                      const Array<double> &values,
+                      const Index          patch,
+                      const Portion<dim>  &portion,
+                      const Lattice<dim>  &lattice,
+                      double              *result)
+    {
+      const unsigned int k = grid.lattice.k();
+      for (unsigned int slot = 0; slot < lattice.slots_per_patch(); ++slot)
+        {
+          Index    cell = patch * grid.lattice.cells_per_patch();
+          Vec<dim> xi;
+          for (int d = 0; d < dim; ++d)
+            {
+              const double share = double(digit(slot, lattice.k() + 1, d)) / lattice.k();
+              const double place = (portion.lower[d] + portion.size * share) * k;
+              const Index  i     = std::min<Index>(place, k - 1);
+              cell += i * power(k, d);
+              xi[d] = place - i;
+            }
+          result[slot] = interpolate<dim>(grid.at_vertices(values, cell), xi);
+        }
+    }
   } // namespace
 
 
@@ -37,11 +66,21 @@ namespace fve
       : settings(all_settings.mesh)
       , processes(processes)
       , fewest_patches(fve::fewest_patches(all_settings, processes))
-      , coarse(make_coarse_mesh<dim>(settings, {processes, all_settings.refinement.adaptive}))
-      , triangulation(*coarse.triangulation)
+      , distribution{processes, all_settings.refinement.adaptive}
+      , coarse(make_coarse_mesh<dim>(settings,
+                                     distribution,
+                                     distribution.is_adaptive ? 1 : fewest_patches))
+      , pieces(find_pieces(coarse.cells))
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
+    }
+
+    double
+    n_patches() const
+    {
+      return coarse.triangulation ? coarse.triangulation->n_global_active_cells() :
+                                    coarse.cells.size();
     }
 
     /// How many of these refinements of the present patches are left to the lattice.
@@ -50,8 +89,7 @@ namespace fve
     {
       // Such a patch's stencils fit in a core's cache.
       unsigned int depth = std::min(refinements, dim == 2 ? 6U : 4U);
-      while (depth > 0 && std::ldexp(triangulation.n_global_active_cells(),
-                                     dim * (refinements - depth)) < fewest_patches)
+      while (depth > 0 && std::ldexp(n_patches(), dim * (refinements - depth)) < fewest_patches)
         --depth;
       return depth;
     }
@@ -60,11 +98,18 @@ namespace fve
     size_after(const unsigned int more_refinements) const
     {
       const unsigned int refinements = std::min(lattice.depth + more_refinements, 300U);
-      const double n_cells = std::ldexp(triangulation.n_global_active_cells(), dim * refinements);
+      const double       n_cells     = std::ldexp(n_patches(), dim * refinements);
+      const Lattice<dim> next{depth_for(refinements)};
       return {dim,
               n_cells,
-              n_cells / Lattice<dim>{depth_for(refinements)}.cells_per_patch(),
-              double(triangulation.n_cells(0))};
+              needs_triangulation(refinements - next.depth) ? n_cells / next.cells_per_patch() : 0,
+              double(coarse.cells.size())};
+    }
+
+    bool
+    needs_triangulation(const unsigned int refinements_of_patches) const
+    {
+      return coarse.triangulation || distribution.is_adaptive || refinements_of_patches > 0;
     }
 
     void
@@ -72,16 +117,50 @@ namespace fve
     {
       const unsigned int refinements = lattice.depth + times;
       lattice.depth                  = depth_for(refinements);
-      triangulation.refine_global(refinements - lattice.depth);
-      list_cells();
+      if (!needs_triangulation(refinements - lattice.depth))
+        return;
+
+      if (!coarse.triangulation)
+        triangulate(coarse, settings, distribution);
+      change_triangulation(
+        [&] { coarse.triangulation->refine_global(refinements - lattice.depth); });
     }
 
+    /// A cell that was active keeps its old index, plus one, as its user index.
+    template <typename Change>
     void
-    list_cells()
+    change_triangulation(const Change &change)
     {
+      for (const TriaCell<dim> &cell : cells)
+        cell->set_user_index(cell->active_cell_index() + 1);
+      change();
+
       cells.clear();
-      for (const auto &cell : triangulation.active_cell_iterators())
+      for (const auto &cell : coarse.triangulation->active_cell_iterators())
         cells.push_back(cell);
+    }
+
+    /// The active cell index that a patch or its parent had before the latest refinement, and the
+    /// portion of it that the patch takes up.
+    std::pair<Index, Portion<dim>>
+    predecessor(const Patch &patch) const
+    {
+      if (!coarse.triangulation)
+        return {patch.active_cell_index, {}};
+
+      const TriaCell<dim> &cell = cells[patch.active_cell_index];
+      if (cell->user_index() > 0 || cell->level() == 0)
+        return {cell->user_index() - 1, {}};
+      unsigned int child = 0;
+      while (cell->parent()->child_index(child) != cell->index())
+        ++child;
+      return {cell->parent()->user_index() - 1, {reference_vertex<dim>(child) * 0.5, 0.5}};
+    }
+
+    Index
+    coarse_cell_of(const Index active_cell_index) const
+    {
+      return coarse.triangulation ? coarse_index<dim>(cells[active_cell_index]) : active_cell_index;
     }
 
     const TriaCell<dim> &
@@ -90,26 +169,58 @@ namespace fve
       return cells[grid.patches[grid.lattice.patch_of(cell)].active_cell_index];
     }
 
+    /// Before the Map.
     void
-    place(const TriaCell<dim> &cell, const Lattice<dim> &slots, std::vector<Vec<dim>> &points) const
+    place(const Index            active_cell_index,
+          const Lattice<dim>    &slots,
+          std::vector<Vec<dim>> &points) const
     {
-      if (coarse.curved_points.empty())
-        place_by_refinement(cell, slots, points);
+      if (!coarse.curved_points.empty())
+        place_on_curved_cell(
+          &coarse.curved_points[std::size_t(coarse_cell_of(active_cell_index)) * power(3, dim)],
+          coarse.triangulation ? portion_of_ancestor<dim>(cells[active_cell_index]) :
+                                 Portion<dim>(),
+          slots,
+          points);
+      else if (coarse.triangulation)
+        place_by_refinement(cells[active_cell_index], slots, points);
       else
-        place_on_curved_cell(cell, slots, coarse.curved_points, points);
+        place_between<dim>(coarse.cells.positions_of(active_cell_index), slots, points);
+    }
+
+    template <typename Points>
+    void
+    move(Points &points) const
+    {
       if (map)
-        apply_map(*map, settings.map.origin, points);
+        apply_map(*map, settings.map.origin, points.data(), points.size());
+    }
+
+    Patchwork<dim>
+    make_patchwork() const
+    {
+      if (!coarse.triangulation)
+        return fve::make_patchwork(coarse.cells, lattice, processes);
+
+      Patchwork<dim> patchwork = fve::make_patchwork(*coarse.triangulation, lattice);
+      for_each_index(patchwork.patches.size(), [&](const Index p) {
+        Patch &patch  = patchwork.patches[p];
+        patch.element = coarse.cells.elements[coarse_cell_of(patch.active_cell_index)];
+      });
+      return patchwork;
     }
 
     MeshSettings settings;
     Processes    processes;
     double       fewest_patches;
+    Distribution distribution;
 
-    CoarseMesh<dim>             coarse;
-    dealii::Triangulation<dim> &triangulation;
-    std::optional<Program>      map;
-    Lattice<dim>                lattice;
-    /// By active cell index.
+    CoarseMesh<dim> coarse;
+    /// Of each coarse cell.
+    Array<unsigned int>    pieces;
+    std::optional<Program> map;
+    Lattice<dim>           lattice;
+    /// Those of the Triangulation, by active cell index.
     std::vector<TriaCell<dim>> cells;
   };
 
@@ -146,11 +257,13 @@ namespace fve
   Grid<dim>
   Mesh<dim>::make_grid() const
   {
-    Grid<dim> grid = fve::make_grid<dim>(state->triangulation,
-                                         state->lattice,
-                                         [&](const auto &cell, const auto &lattice, auto &points) {
-                                           state->place(cell, lattice, points);
-                                         });
+    Grid<dim> grid =
+      fve::make_grid<dim>(state->make_patchwork(), [&](const Patch &patch, auto &points) {
+        state->place(patch.active_cell_index, state->lattice, points);
+      });
+    grid.is_split =
+      state->coarse.cells.is_split && state->n_patches() == state->coarse.cells.size();
+    state->processes.fail_together([&] { state->move(grid.positions); });
     grid.constrain(grid.positions);
 
     const MeshSettings &settings = state->settings;
@@ -166,7 +279,7 @@ namespace fve
       else if (!settings.generator.value.empty())
         refuse_folded_cells(
           grid, settings.generator.origin, advice("Check the Generator arguments."));
-      else if (!settings.file.value.empty())
+      else if (!settings.file.value.empty() && (state->lattice.depth > 0 || !state->cells.empty()))
         refuse_folded_cells(
           grid, settings.file.origin, "Mesh \"" + settings.file.value + "\" more finely there.");
     });
@@ -188,8 +301,42 @@ namespace fve
   {
     for (const Index cell : cells)
       state->cell_of(grid, cell)->set_refine_flag();
-    state->triangulation.execute_coarsening_and_refinement();
-    state->list_cells();
+    state->change_triangulation(
+      [&] { state->coarse.triangulation->execute_coarsening_and_refinement(); });
+  }
+
+
+  template <int dim>
+  Array<double>
+  Mesh<dim>::carry_over(const Grid<dim>     &from,
+                        const Array<double> &values,
+                        const Grid<dim>     &to) const
+  {
+    std::vector<Index> old_patches;
+    for (Index patch = 0; patch < from.patches.size(); ++patch)
+      {
+        const Index index = from.patches[patch].active_cell_index;
+        old_patches.resize(std::max<std::size_t>(old_patches.size(), index + 1), invalid_index);
+        old_patches[index] = patch;
+      }
+
+    const std::size_t n_slots  = to.lattice.slots_per_patch();
+    Array<double>     at_slots = zeros(to.patch_exchange.n_owned * n_slots);
+    for_each_chunk(
+      to.patch_exchange.n_owned, to.lattice.patches_per_chunk(), [&](Index first, Index last) {
+        for (Index patch = first; patch < last; ++patch)
+          if (const auto [index, portion] = state->predecessor(to.patches[patch]);
+              index < old_patches.size() && old_patches[index] != invalid_index)
+            interpolate_patch(
+              from, values, old_patches[index], portion, to.lattice, &at_slots[patch * n_slots]);
+      });
+
+    Array<double> result = zeros(to.positions.size());
+    for (std::size_t slot = 0; slot < at_slots.size(); ++slot)
+      result[to.nodes[slot]] = at_slots[slot];
+    to.node_exchange.update_ghosts(result.data());
+    to.constrain(result);
+    return result;
   }
 
 
@@ -220,8 +367,9 @@ namespace fve
     const Lattice<dim>    fine{dim == 2 ? 5 : 4};
     std::vector<Vec<dim>> corners(n_vertices<dim>), points(fine.slots_per_patch());
 
-    const auto holds = [&](const TriaCell<dim> &patch) {
+    const auto holds = [&](const Index patch) {
       state->place(patch, Lattice<dim>{0}, corners);
+      state->move(corners);
       const Box<dim> box = Box<dim>::around(corners);
       if (!box.is_within(box.diagonal(), point))
         return false;
@@ -229,6 +377,7 @@ namespace fve
       // Even this lattice cuts a curve's chords; by less than this, if it turns by a right angle.
       const double sagitta = 0.25 * box.diagonal() / (fine.k() * fine.k());
       state->place(patch, fine, points);
+      state->move(points);
       for (Index cell = 0; cell < fine.cells_per_patch(); ++cell)
         {
           PerVertex<dim, Vec<dim>> vertices;
@@ -245,9 +394,13 @@ namespace fve
                            !state->settings.generator.value.empty();
     bool found = false;
     state->processes.fail_together([&] {
-      for (const TriaCell<dim> &cell : state->cells)
-        found =
-          found || (is_curved && cell->is_locally_owned() && cell->at_boundary() && holds(cell));
+      if (is_curved && state->coarse.triangulation)
+        for (const TriaCell<dim> &cell : state->cells)
+          found = found || (cell->is_locally_owned() && cell->at_boundary() &&
+                            holds(cell->active_cell_index()));
+      else if (is_curved)
+        for (const BoundaryFace &face : state->coarse.cells.boundary_faces)
+          found = found || holds(face.cell);
     });
     return state->processes.any(found);
   }
@@ -257,30 +410,10 @@ namespace fve
   std::vector<unsigned int>
   Mesh<dim>::pieces(const Grid<dim> &grid) const
   {
-    constexpr unsigned int    unseen = -1;
-    std::vector<unsigned int> coarse_pieces(state->triangulation.n_cells(0), unseen);
-    unsigned int              n_pieces = 0;
-    for (const auto &seed : state->triangulation.cell_iterators_on_level(0))
-      if (coarse_pieces[seed->index()] == unseen)
-        {
-          coarse_pieces[seed->index()] = n_pieces++;
-          for (std::vector front{seed}; !front.empty();)
-            {
-              const auto cell = front.back();
-              front.pop_back();
-              for (const unsigned int f : cell->face_indices())
-                if (!cell->at_boundary(f) && coarse_pieces[cell->neighbor_index(f)] == unseen)
-                  {
-                    coarse_pieces[cell->neighbor_index(f)] = n_pieces - 1;
-                    front.push_back(cell->neighbor(f));
-                  }
-            }
-        }
-
-    std::vector<unsigned int> pieces;
-    pieces.reserve(grid.patches.size());
-    for (const Patch &patch : grid.patches)
-      pieces.push_back(coarse_pieces[coarse_index<dim>(state->cells[patch.active_cell_index])]);
+    std::vector<unsigned int> pieces(grid.patches.size());
+    for_each_index(pieces.size(), [&](const Index patch) {
+      pieces[patch] = state->pieces[state->coarse_cell_of(grid.patches[patch].active_cell_index)];
+    });
     return pieces;
   }
 

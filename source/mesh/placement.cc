@@ -155,17 +155,25 @@ namespace fve
 
 
   template <int dim>
-  void
-  place_by_refinement(const TriaCell<dim>   &cell,
-                      const Lattice<dim>    &lattice,
-                      std::vector<Vec<dim>> &points)
+  Portion<dim>
+  portion_of_ancestor(const TriaCell<dim> &cell)
   {
-    if (lattice.depth > 0 && !is_flat<dim>(cell))
-      return place_on_manifolds(cell, lattice, points);
+    const dealii::CellId id = cell->id();
+    Portion<dim>         portion;
+    for (const unsigned int child : id.get_child_indices())
+      portion.lower += reference_vertex<dim>(child) * (portion.size /= 2);
+    return portion;
+  }
 
-    PerVertex<dim, Vec<dim>> corners;
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      corners[v] = to_vec(cell->vertex(v));
+
+  template <int dim>
+  void
+  place_between(const PerVertex<dim, Vec<dim>> &corners,
+                const Lattice<dim>             &lattice,
+                std::vector<Vec<dim>>          &points)
+  {
+    if (lattice.depth == 0)
+      return points.assign(corners.begin(), corners.end());
 
     const double spacing = 1. / lattice.k();
     for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
@@ -179,25 +187,33 @@ namespace fve
 
   template <int dim>
   void
-  place_on_curved_cell(const TriaCell<dim>         &cell,
-                       const Lattice<dim>          &lattice,
-                       const std::vector<Vec<dim>> &curved_points,
-                       std::vector<Vec<dim>>       &points)
+  place_by_refinement(const TriaCell<dim>   &cell,
+                      const Lattice<dim>    &lattice,
+                      std::vector<Vec<dim>> &points)
   {
-    // The cell is the box [lower, lower + size] in its ancestor's reference cell.
-    const dealii::CellId id = cell->id();
-    Vec<dim>             lower{};
-    double               size = 1;
-    for (const unsigned int child : id.get_child_indices())
-      lower += reference_vertex<dim>(child) * (size /= 2);
+    if (lattice.depth > 0 && !is_flat<dim>(cell))
+      return place_on_manifolds(cell, lattice, points);
 
+    PerVertex<dim, Vec<dim>> corners;
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      corners[v] = to_vec(cell->vertex(v));
+    place_between<dim>(corners, lattice, points);
+  }
+
+
+  template <int dim>
+  void
+  place_on_curved_cell(const Vec<dim>        *support,
+                       const Portion<dim>    &portion,
+                       const Lattice<dim>    &lattice,
+                       std::vector<Vec<dim>> &points)
+  {
     constexpr unsigned int n_points = power(3, dim);
-    const Vec<dim>        *support  = &curved_points[coarse_index<dim>(cell) * n_points];
     for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
       std::array<std::array<double, 3>, dim> lagrange;
       for (int d = 0; d < dim; ++d)
         {
-          const double t = lower[d] + size * place[d] / lattice.k();
+          const double t = portion.lower[d] + portion.size * place[d] / lattice.k();
           lagrange[d]    = {(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)};
         }
 
@@ -216,16 +232,19 @@ namespace fve
 
   template <int dim>
   void
-  apply_map(const Program &map, const Origin &origin, std::vector<Vec<dim>> &points)
+  apply_map(const Program &map, const Origin &origin, Vec<dim> *points, const std::size_t n_points)
   {
-    const std::vector<double> images = evaluate_at<dim>(map, dim, points.data(), points.size());
-    for (std::size_t p = 0; p < points.size(); ++p)
-      {
-        for (int d = 0; d < dim; ++d)
-          if (!std::isfinite(images[p * dim + d]))
-            origin.refuse("it is not finite at " + to_string(points[p]) + ".");
-        std::copy_n(&images[p * dim], dim, points[p].entries.begin());
-      }
+    for_each_chunk(n_points, 4096, [&](const std::size_t first, const std::size_t last) {
+      const std::vector<double> images = evaluate_at<dim>(map, dim, points + first, last - first);
+      for (std::size_t p = first; p < last; ++p)
+        {
+          const double *image = &images[(p - first) * dim];
+          for (int d = 0; d < dim; ++d)
+            if (!std::isfinite(image[d]))
+              origin.refuse("it is not finite at " + to_string(points[p]) + ".");
+          std::copy_n(image, dim, points[p].entries.begin());
+        }
+    });
   }
 
 
@@ -258,18 +277,26 @@ namespace fve
   place_by_refinement<2>(const TriaCell<2> &, const Lattice<2> &, std::vector<Vec<2>> &);
   template void
   place_by_refinement<3>(const TriaCell<3> &, const Lattice<3> &, std::vector<Vec<3>> &);
+  template Portion<2>
+  portion_of_ancestor<2>(const TriaCell<2> &);
+  template Portion<3>
+  portion_of_ancestor<3>(const TriaCell<3> &);
   template void
-  place_on_curved_cell<2>(const TriaCell<2> &,
-                          const Lattice<2> &,
-                          const std::vector<Vec<2>> &,
-                          std::vector<Vec<2>> &);
+  place_between<2>(const PerVertex<2, Vec<2>> &, const Lattice<2> &, std::vector<Vec<2>> &);
   template void
-  place_on_curved_cell<3>(const TriaCell<3> &,
-                          const Lattice<3> &,
-                          const std::vector<Vec<3>> &,
-                          std::vector<Vec<3>> &);
+  place_between<3>(const PerVertex<3, Vec<3>> &, const Lattice<3> &, std::vector<Vec<3>> &);
   template void
-  apply_map(const Program &, const Origin &, std::vector<Vec<2>> &);
+  place_on_curved_cell(const Vec<2> *,
+                       const Portion<2> &,
+                       const Lattice<2> &,
+                       std::vector<Vec<2>> &);
   template void
-  apply_map(const Program &, const Origin &, std::vector<Vec<3>> &);
+  place_on_curved_cell(const Vec<3> *,
+                       const Portion<3> &,
+                       const Lattice<3> &,
+                       std::vector<Vec<3>> &);
+  template void
+  apply_map(const Program &, const Origin &, Vec<2> *, std::size_t);
+  template void
+  apply_map(const Program &, const Origin &, Vec<3> *, std::size_t);
 } // namespace fve

@@ -1,5 +1,6 @@
 #include <fve/base/array.h>
 #include <fve/base/exchange.h>
+#include <fve/base/limits.h>
 #include <fve/mesh/size_limit.h>
 
 #include <fmt/format.h>
@@ -13,12 +14,12 @@ namespace fve
   {
     // Somewhat under the measured peaks, so that no run that would fit is refused.
     const double bytes_per_cell        = size.dim == 2 ? 190 : 400;
-    const double bytes_per_patch       = size.dim == 2 ? 900 : 3000;
-    const double bytes_per_coarse_cell = size.dim == 2 ? 400 : 800;
+    const double bytes_per_patch       = size.dim == 2 ? 300 : 1000;
+    const double bytes_per_coarse_cell = size.dim == 2 ? 50 : 80;
 
     const double needed = size.cells * bytes_per_cell + size.patches * bytes_per_patch +
                           size.coarse_cells * bytes_per_coarse_cell * processes.size();
-    const double available = processes.sum(available_memory() / processes.size_on_this_machine());
+    const double available = processes.sum(memory_for_each(processes.size_on_this_machine()));
 
     const std::string asked = fmt::format("a mesh of {:.4g} cells", size.cells);
     if (!(needed <= available))

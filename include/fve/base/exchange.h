@@ -3,6 +3,7 @@
 #include <fve/base/array.h>
 #include <fve/base/processes.h>
 
+#include <algorithm>
 #include <memory>
 
 namespace fve
@@ -40,7 +41,12 @@ namespace fve
     }
 
     Index
-    local_index(GlobalIndex global) const;
+    local_index(const GlobalIndex global) const
+    {
+      if (global >= first_owned && global < first_owned + n_owned)
+        return global - first_owned;
+      return n_owned + (std::lower_bound(ghosts.begin(), ghosts.end(), global) - ghosts.begin());
+    }
 
     /// Gives each ghost its owner's value.
     void

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 #include <numeric>
-#include <utility>
 #include <vector>
 
 namespace fve
@@ -16,26 +16,44 @@ namespace fve
                  const Key        &key,
                  const Visit      &visit)
   {
-    std::vector<unsigned int> starts(n_vertices + 1), order(n);
+    std::vector<unsigned int> starts(n_vertices + 1);
     for (std::size_t i = 0; i < n; ++i)
       ++starts[key(i)[0]];
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    for (std::size_t i = 0; i < n; ++i)
-      order[--starts[key(i)[0]]] = i;
 
-    std::vector<std::pair<decltype(key(0)), unsigned int>> bucket;
-    std::vector<unsigned int>                              equal;
+    using Value = decltype(key(0));
+    struct Item
+    {
+      Value        key;
+      unsigned int index;
+    };
+    std::vector<Item> items(n);
+    for (unsigned int i = n; i-- > 0;)
+      {
+        const Item item              = {key(i), i};
+        items[--starts[item.key[0]]] = item;
+      }
+
+    // Field by field, since std::array compares through a call to memcmp.
+    const auto difference = [](const Item &a, const Item &b) -> std::int64_t {
+      for (std::size_t k = 1; k < a.key.size(); ++k)
+        if (a.key[k] != b.key[k])
+          return std::int64_t(a.key[k]) - b.key[k];
+      return 0;
+    };
+
+    std::vector<unsigned int> equal;
     for (std::size_t v = 0; v < n_vertices; ++v)
       {
-        bucket.clear();
-        for (std::size_t j = starts[v]; j < starts[v + 1]; ++j)
-          bucket.emplace_back(key(order[j]), order[j]);
-        std::sort(bucket.begin(), bucket.end());
-
-        for (std::size_t j = 0; j < bucket.size(); ++j)
+        Item *const begin = items.data() + starts[v], *const end = items.data() + starts[v + 1];
+        std::sort(begin, end, [&](const Item &a, const Item &b) {
+          const std::int64_t order = difference(a, b);
+          return order == 0 ? a.index < b.index : order < 0;
+        });
+        for (const Item *item = begin; item != end; ++item)
           {
-            equal.push_back(bucket[j].second);
-            if (j + 1 == bucket.size() || bucket[j + 1].first != bucket[j].first)
+            equal.push_back(item->index);
+            if (item + 1 == end || difference(item[0], item[1]) != 0)
               {
                 visit(equal);
                 equal.clear();

@@ -20,6 +20,13 @@ namespace fve
     std::vector<unsigned int> cell_labels;
     Labels                    materials;
 
+    /// For each cell, which of the file's cells it came from, counted from 0 in their order.
+    std::vector<unsigned int> cell_elements;
+    /// Whether each element became one cell for each of its vertices, which is that cell's first.
+    bool is_split = false;
+    /// The cell beyond each of a cell's 2 dim faces, or no_index. Face 2d + s has ξ_d = s.
+    std::vector<unsigned int> neighbours;
+
     /// 2^(dim-1) vertices, in any order, for each tagged face. Some may be interior.
     std::vector<unsigned int> face_vertices;
     std::vector<unsigned int> face_labels;

@@ -5,8 +5,8 @@
 
 namespace fve
 {
-  /// Turns mirrored cells round, and refuses cells that fold over or overlap a neighbour. Cell c
-  /// came from the element parents[c] of the list, which messages name.
+  /// Turns mirrored cells round, finds their neighbours, and refuses cells that fold over or
+  /// overlap one. Cell c came from the element parents[c] of the list, which messages name.
   void
   orient_cells(MeshFile &mesh, const std::vector<unsigned int> &parents, const ElementList &list);
 } // namespace fve

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <fve/base/vec.h>
 #include <fve/formats/groups.h>
 #include <fve/input/settings.h>
+#include <fve/mesh/cells.h>
 #include <fve/mesh/distribution.h>
 
 namespace fve
@@ -11,7 +11,11 @@ namespace fve
   template <int dim>
   struct CoarseMesh
   {
-    /// Its material and boundary ids are labels.
+    /// Of a generator's mesh, this holds only the neighbours and the elements.
+    Cells<dim> cells;
+
+    /// A generator's, or what triangulate() made of the cells; else null. Its material and boundary
+    /// ids are labels.
     std::unique_ptr<dealii::Triangulation<dim>> triangulation;
 
     Labels materials;
@@ -27,8 +31,20 @@ namespace fve
   };
 
 
-  /// From the box, the generator or the file. Collective.
+  /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`.
+  /// Collective.
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings, const Distribution &distribution);
+  make_coarse_mesh(const MeshSettings &settings,
+                   const Distribution &distribution,
+                   double              fewest_cells);
+
+
+  /// Gives the mesh its Triangulation, for refinements that patches cannot stand for. The cells
+  /// keep their order, but may be turned there, and their curved points with them. Collective.
+  template <int dim>
+  void
+  triangulate(CoarseMesh<dim>    &mesh,
+              const MeshSettings &settings,
+              const Distribution &distribution);
 } // namespace fve

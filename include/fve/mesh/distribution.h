@@ -13,6 +13,10 @@ namespace fve
     Processes processes;
     bool      is_adaptive = false;
 
+    /// Refuses more coarse cells than fit in memory, in the name of `origin`. Collective.
+    void
+    check_size(unsigned int dim, double n_cells, const Origin &origin) const;
+
     /// An empty Triangulation that suits this many coarse cells. Refuses more than fit in memory,
     /// in the name of `origin`. Collective.
     template <int dim>

@@ -7,11 +7,13 @@
 
 namespace fve
 {
-  /// A cell of the Triangulation.
+  /// A cell of the Triangulation, or of the CoarseMesh where there is none.
   struct Patch
   {
     unsigned int active_cell_index = 0;
     unsigned int label             = 0; ///< its material_id
+    /// Which of the mesh file's cells it lies in; without a file, which coarse cell.
+    unsigned int element = 0;
   };
 
 
@@ -104,6 +106,9 @@ namespace fve
     Lattice<dim>       lattice;
     std::vector<Patch> patches;
     Exchange           patch_exchange;
+    /// Whether the patches are the pieces of split elements, each with its first corner at one of
+    /// its element's vertices.
+    bool is_split = false;
 
     /// The node in each slot.
     Array<Index>    nodes;

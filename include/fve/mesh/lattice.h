@@ -5,6 +5,10 @@
 
 namespace fve
 {
+  /// Stands for no cell, node or patch.
+  constexpr Index invalid_index = -1;
+
+
   constexpr unsigned int
   power(const unsigned int base, const int exponent)
   {
@@ -20,7 +24,7 @@ namespace fve
   }
 
 
-  /// The last few global refinements are left out of the Triangulation. Each of its cells is then
+  /// The last few global refinements are left out of the mesh. Each of its cells is then
   /// a *patch* of k^dim Q1 cells, whose (k+1)^dim vertices are its *slots*. Cells and slots are
   /// numbered patch by patch, with x fastest. A node where patches meet has a slot in each.
   template <int dim>

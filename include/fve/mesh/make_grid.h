@@ -1,15 +1,20 @@
 #pragma once
 
-#include <fve/mesh/grid.h>
+#include <fve/mesh/patchwork.h>
 
 #include <deal.II/grid/tria.h>
-
-#include <functional>
 
 namespace fve
 {
   template <int dim>
   using TriaCell = typename dealii::Triangulation<dim>::active_cell_iterator;
+
+  /// This process's part of a Triangulation, serial or parallel. With hanging nodes,
+  /// `lattice.depth` must be 0.
+  template <int dim>
+  Patchwork<dim>
+  make_patchwork(const dealii::Triangulation<dim> &triangulation, const Lattice<dim> &lattice);
+
 
   /// Writes the positions of a patch's slots. Called from many threads.
   template <int dim>
@@ -17,7 +22,7 @@ namespace fve
     std::function<void(const TriaCell<dim> &, const Lattice<dim> &, std::vector<Vec<dim>> &)>;
 
 
-  /// Flattens a Triangulation, serial or parallel. With hanging nodes, `lattice.depth` must be 0.
+  /// Flattens a Triangulation.
   template <int dim>
   Grid<dim>
   make_grid(const dealii::Triangulation<dim> &triangulation,

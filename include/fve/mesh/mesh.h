@@ -28,6 +28,11 @@ namespace fve
     void
     refine(const Grid<dim> &grid, const std::vector<Index> &cells);
 
+    /// Interpolates nodal values from the grid before the latest refinement to the one after it,
+    /// as a first guess. They are zero in cells that came to this process from far away.
+    Array<double>
+    carry_over(const Grid<dim> &from, const Array<double> &values, const Grid<dim> &to) const;
+
     /// False where p4est's depth or the precision of the coordinates is used up.
     bool
     can_refine(const Grid<dim> &grid, Index cell) const;

@@ -14,6 +14,28 @@ namespace fve
   coarse_index(const TriaCell<dim> &cell);
 
 
+  /// The box [lower, lower + size] within a reference cell.
+  template <int dim>
+  struct Portion
+  {
+    Vec<dim> lower{};
+    double   size = 1;
+  };
+
+  /// That of its ancestor on level 0 which a cell takes up.
+  template <int dim>
+  Portion<dim>
+  portion_of_ancestor(const TriaCell<dim> &cell);
+
+
+  /// On the Q1 map through the corners.
+  template <int dim>
+  void
+  place_between(const PerVertex<dim, Vec<dim>> &corners,
+                const Lattice<dim>             &lattice,
+                std::vector<Vec<dim>>          &points);
+
+
   /// Where refining the cell would put them: on its manifolds, if it has any.
   template <int dim>
   void
@@ -22,19 +44,19 @@ namespace fve
                       std::vector<Vec<dim>> &points);
 
 
-  /// On the map of degree 2 of the cell's coarsest ancestor; see CoarseMesh::curved_points.
+  /// On a portion of the map of degree 2 through 3^dim points; see CoarseMesh::curved_points.
   template <int dim>
   void
-  place_on_curved_cell(const TriaCell<dim>         &cell,
-                       const Lattice<dim>          &lattice,
-                       const std::vector<Vec<dim>> &curved_points,
-                       std::vector<Vec<dim>>       &points);
+  place_on_curved_cell(const Vec<dim>        *support,
+                       const Portion<dim>    &portion,
+                       const Lattice<dim>    &lattice,
+                       std::vector<Vec<dim>> &points);
 
 
   /// Moves the points by the user's Map, and refuses one that is not finite.
   template <int dim>
   void
-  apply_map(const Program &map, const Origin &origin, std::vector<Vec<dim>> &points);
+  apply_map(const Program &map, const Origin &origin, Vec<dim> *points, std::size_t n_points);
 
 
   /// Refuses an owned cell whose Jacobian is not positive at every corner.

@@ -10,9 +10,10 @@ namespace fve
   /// How large a mesh is, or would be. Doubles, since users ask for more than 2^64 cells.
   struct MeshSize
   {
-    unsigned int dim     = 2;
-    double       cells   = 0;
-    double       patches = 0;
+    unsigned int dim   = 2;
+    double       cells = 0;
+    /// The cells of the Triangulation, if there is one.
+    double patches = 0;
     /// The cells of the coarsest level, which every process holds.
     double coarse_cells = 0;
   };
