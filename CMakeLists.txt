@@ -51,7 +51,7 @@ if(FVE_HAVE_GOLD)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
+list(FILTER sources EXCLUDE REGEX "/source/(main|compress).cc$")
 add_library(fve_library STATIC ${sources})
 add_library(fve::fve ALIAS fve_library)
 set_target_properties(fve_library PROPERTIES
@@ -66,6 +66,13 @@ target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:
 
 add_executable(fve source/main.cc)
 target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
+find_path(DEFLATE_INCLUDE_DIR libdeflate.h)
+find_library(DEFLATE_LIBRARY deflate)
+if(DEFLATE_INCLUDE_DIR AND DEFLATE_LIBRARY)
+  target_sources(fve PRIVATE source/compress.cc)
+  target_include_directories(fve SYSTEM PRIVATE ${DEFLATE_INCLUDE_DIR})
+  target_link_libraries(fve PRIVATE ${DEFLATE_LIBRARY} ZLIB::ZLIB)
+endif()
 
 include(source/cmake/install.cmake)
 if(FVE_IS_TOP_LEVEL AND BUILD_TESTING)

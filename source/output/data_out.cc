@@ -129,20 +129,26 @@ namespace fve
                         const Drawing<dim> &drawing,
                         const std::size_t   cells_per_round)
     {
+      // Few enough for the patches to stay in the cache.
+      const std::size_t cells_per_piece = cells_per_round / 64;
+
       Progress progress("Writing   ", drawing.n_cells);
       DataOutBase::write_vtu_header(out, vtk_flags());
       for (std::size_t start = 0; start < drawing.n_cells; start += cells_per_round)
         {
           const std::size_t n_cells = std::min(cells_per_round, drawing.n_cells - start);
           const auto        encode  = [&](const std::size_t first, const std::size_t last) {
-            DrawingOut<dim> data_out(drawing);
-            data_out.build_patches(start + first, start + last);
-            std::ostringstream piece;
-            data_out.write_vtu_piece(piece);
-            return piece.str();
+            DrawingOut<dim>    data_out(drawing);
+            std::ostringstream pieces;
+            for (std::size_t cell = start + first; cell < start + last; cell += cells_per_piece)
+              {
+                data_out.build_patches(cell, std::min(cell + cells_per_piece, start + last));
+                data_out.write_vtu_piece(pieces);
+              }
+            return pieces.str();
           };
-          for (const std::string &piece : map_chunks(n_cells, cells_per_round / 16, encode))
-            out << piece;
+          for (const std::string &pieces : map_chunks(n_cells, cells_per_round / 16, encode))
+            out << pieces;
           progress.advance(n_cells);
         }
       DataOutBase::write_vtu_footer(out);

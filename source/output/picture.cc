@@ -37,6 +37,10 @@ namespace fve
                  std::abs(corners[to][1] - corners[from][1]);
         };
 
+        // Most of a fine mesh's cells cover no dot's centre, or one.
+        if (length(0, 3) + length(1, 2) < 4)
+          return fill_speck(corners);
+
         // Triangles of a few dots follow a bilinear function closely enough.
         const int  n  = 1 + int(std::max(length(0, 3), length(1, 2)) / 24);
         const auto at = [&](const int i, const int j) {
@@ -50,9 +54,8 @@ namespace fve
               fill_triangle(at(i, j), at(i + 1, j + 1), at(i, j + 1));
             }
 
-        if (std::min(length(0, 1), length(0, 2)) >= 2 * sharpness)
-          for (const auto &[from, to] : {std::pair{0, 1}, {1, 3}, {3, 2}, {2, 0}})
-            draw_edge(corners[from], corners[to], length(from, to));
+        for (const auto &[from, to] : {std::pair{0, 1}, {1, 3}, {3, 2}, {2, 0}})
+          draw_edge(corners[from], corners[to], std::max(length(from, to), 1.));
       }
 
       /// Gives the first process what all have drawn.
@@ -70,6 +73,14 @@ namespace fve
                        processes.communicator);
       }
 
+      /// False where edges would cover most of the picture.
+      bool
+      shows_mesh() const
+      {
+        const auto n_inside = bands.size() - std::count(bands.begin(), bands.end(), 0);
+        return 2 * std::size_t(std::count(edges.begin(), edges.end(), 1)) < n_inside;
+      }
+
       Image
       image(const std::vector<Colour> &band_colours) const
       {
@@ -79,13 +90,15 @@ namespace fve
         for (const Colour &colour : band_colours)
           image.palette.insert(image.palette.end(), {colour, mix(colour, {255, 255, 255}, 0.45)});
 
+        const bool has_edges = shows_mesh();
         for (int y = 0; y < height; ++y)
           for (int x = 0; x < width; ++x)
             if (const int band = bands[y * width + x]; band > 0)
               {
                 const bool is_isoline = differs(x + 1, y, band) || differs(x, y + 1, band) ||
                                         differs(x - 1, y, band) || differs(x, y - 1, band);
-                image.dots[y * width + x] = is_isoline ? 1 : 2 * band + edges[y * width + x];
+                image.dots[y * width + x] =
+                  is_isoline ? 1 : 2 * band + (has_edges ? edges[y * width + x] : 0);
               }
         return image;
       }
@@ -95,6 +108,26 @@ namespace fve
       differs(const int x, const int y, const int band) const
       {
         return x < 0 || x >= width || y < 0 || y >= height || bands[y * width + x] != band;
+      }
+
+      std::uint8_t
+      band_of(const double value) const
+      {
+        return 1 + std::upper_bound(levels.begin(), levels.end(), value) - levels.begin();
+      }
+
+      /// Fills the box around a cell that is no larger than a dot or two.
+      void
+      fill_speck(const PerVertex<2, Sample> &c)
+      {
+        const auto [left, right] = std::minmax({c[0][0], c[1][0], c[2][0], c[3][0]});
+        const auto [top, bottom] = std::minmax({c[0][1], c[1][1], c[2][1], c[3][1]});
+        for (int y = std::max(0, int(std::ceil(top))); y <= bottom && y < height; ++y)
+          for (int x = std::max(0, int(std::ceil(left))); x <= right && x < width; ++x)
+            {
+              bands[y * width + x] = band_of((c[0][2] + c[1][2] + c[2][2] + c[3][2]) / 4);
+              edges[y * width + x] = 1;
+            }
       }
 
       void
@@ -111,11 +144,7 @@ namespace fve
               const double s = ((x - a[0]) * ac[1] - (y - a[1]) * ac[0]) / area;
               const double t = ((y - a[1]) * ab[0] - (x - a[0]) * ab[1]) / area;
               if (s >= -1e-9 && t >= -1e-9 && s + t <= 1 + 1e-9)
-                {
-                  const double value = a[2] + s * ab[2] + t * ac[2];
-                  bands[y * width + x] =
-                    1 + std::upper_bound(levels.begin(), levels.end(), value) - levels.begin();
-                }
+                bands[y * width + x] = band_of(a[2] + s * ab[2] + t * ac[2]);
             }
       }
 
@@ -239,11 +268,13 @@ namespace fve
 
     const std::vector<Colour> colours    = colours_of_bands(levels.size() + 1);
     const double              key_height = band_height * double(colours.size());
-    const std::string         heading    = fmt::format("{}, from {:.7g} to {:.7g}{}",
-                                            title,
-                                            low + 0.,
-                                            high + 0.,
-                                            is_stretched ? "; not to scale" : "");
+    const std::string         heading =
+      fmt::format("{}, from {:.7g} to {:.7g}{}{}",
+                  title,
+                  low + 0.,
+                  high + 0.,
+                  is_stretched ? "; not to scale" : "",
+                  canvas.shows_mesh() ? "" : "; the mesh is too fine to draw");
 
     std::string content = svg_text(left, 22, "start", heading, R"(font-size="15")");
     content += svg_axes({extent.lower[0], extent.upper[0], left, left + width},

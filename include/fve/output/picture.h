@@ -6,8 +6,8 @@
 
 namespace fve
 {
-  /// An SVG picture of a solution in bands of colour between isolines, with those cells that are
-  /// large enough to see. Its size does not grow with the mesh. Only the first process gets it.
+  /// An SVG picture of a solution in bands of colour between isolines, with the mesh
+  /// unless that is too fine. Its size does not grow with the mesh. Only the first process gets it.
   /// Collective.
   std::string
   draw_picture(const Grid<2>     &grid,
