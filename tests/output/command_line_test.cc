@@ -1,61 +1,16 @@
 // The program as users run it: exit status, messages and files.
 
-#include <nlohmann/json.hpp>
-#include <sys/wait.h>
-
-#include <set>
 #include <sstream>
 
-#include "cases.h"
+#include "command_line.h"
 
 namespace fve::cases
 {
-  namespace
-  {
-    namespace fs = std::filesystem;
-
-    struct CommandLine : testing::Test, Scratch
-    {
-      /// Runs in the scratch directory, and returns the exit status.
-      int
-      fve(const std::string &arguments, const std::string &prefix = "")
-      {
-        // This process has started MPI, whose settings would confuse another MPI program.
-        const std::string command =
-          "cd '" + path.string() +
-          "' && unset $(env | grep -oE '^(OMPI_MCA|PMIX|ORTE)_[A-Za-z0-9_]*') && " + prefix +
-          " '" FVE_PROGRAM "' " + arguments + " >stdout 2>stderr";
-        const int status = std::system(command.c_str());
-        output           = read("stdout");
-        messages         = read("stderr");
-        return WEXITSTATUS(status);
-      }
-
-      std::set<std::string>
-      results() const
-      {
-        std::set<std::string> names;
-        for (const fs::directory_entry &entry : fs::directory_iterator(path / "output/case"))
-          names.insert(entry.path().filename());
-        return names;
-      }
-
-      nlohmann::json
-      summary(const std::string &name = "case") const
-      {
-        return nlohmann::json::parse(read("output/" + name + "/summary.json"));
-      }
-
-      std::string file =
-        write("case.prm", "subsection Equation\n  set Exact solution = exp(x)*y*y\nend\n");
-      std::string output, messages;
-    };
-  } // namespace
-
+  namespace fs = std::filesystem;
 
   TEST_F(CommandLine, PrintsWithin100ColumnsAndRepeatsFromItsEffectiveParameters)
   {
-    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=3 --set 'Output/Probes=0.3, 0.4'"), 0)
+    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=3 --set 'Output/Probes=0.3, 0.4' --verbose"), 0)
       << messages;
     std::istringstream lines(output);
     for (std::string line; std::getline(lines, line);)
@@ -66,6 +21,83 @@ namespace fve::cases
     EXPECT_EQ(summary()["cycles"][2]["unknowns"], 17 * 17);
     EXPECT_EQ(summary("effective")["cycles"][2]["fve"]["errors"],
               summary()["cycles"][2]["fve"]["errors"]);
+  }
+
+
+  TEST_F(CommandLine, PrintsErrorsOrElseFlowsAndEverythingOnRequest)
+  {
+    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=4"), 0);
+    EXPECT_LE(std::count(output.begin(), output.end(), '\n'), 30);
+    EXPECT_CONTAINS(output, "l2 error");
+    EXPECT_EQ(output.find("outflow"), std::string::npos);
+
+    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=4 --verbose"), 0);
+    for (const char *figure : {"superclose_max error", "outflow xmin", "net source", "iterations"})
+      EXPECT_CONTAINS(output, figure);
+
+    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=4 --set 'Equation/Exact solution=' --set "
+                  "Equation/Source=1 --set 'Output/Probes=0.5, 0.5'"),
+              0);
+    const std::string cycles = output.substr(0, output.find("Stopped"));
+    EXPECT_CONTAINS(cycles, "outflow xmin");
+    EXPECT_CONTAINS(cycles, "probe 1");
+    EXPECT_CONTAINS(output, "+- ");
+  }
+
+
+  TEST_F(CommandLine, RaisesAWarningOnceAndListsIt)
+  {
+    ASSERT_EQ(fve("case.prm --set 'Mesh/Upper corner=2, 3'"), 0);
+    EXPECT_EQ(messages, "");
+    EXPECT_EQ(summary()["warnings"], nlohmann::json::array());
+    EXPECT_EQ(summary()["extent"], nlohmann::json::parse(R"({"lower": [0, 0], "upper": [2, 3]})"));
+
+    ASSERT_EQ(fve("case.prm --set Refinement/Strategy=adaptive"), 0);
+    ASSERT_EQ(summary()["warnings"].size(), 1U);
+    const std::string warning = summary()["warnings"][0];
+    EXPECT_EQ(messages, "warning: " + warning + '\n');
+    EXPECT_EQ(output.substr(output.size() - warning.size() - 1), warning + '\n');
+    EXPECT_CONTAINS(read("output/case/report.html"), warning);
+  }
+
+
+  TEST_F(CommandLine, WritesAReportThatNeedsNoOtherFile)
+  {
+    const auto picture = [&] {
+      const std::string html = read("output/case/report.html");
+      const std::size_t link = html.find("href=");
+      EXPECT_EQ(link, html.rfind("href="));
+      EXPECT_EQ(html.find("src="), std::string::npos);
+      return html.substr(link, html.find('>', link) - link);
+    };
+    ASSERT_EQ(fve("case.prm"), 0);
+    const std::string serial = picture();
+    EXPECT_EQ(serial.rfind("href=\"data:image/png;base64,iVBORw0KGgo", 0), 0U);
+
+    ASSERT_EQ(fve("case.prm", mpirun), 0);
+    EXPECT_TRUE(picture() == serial);
+  }
+
+
+  TEST_F(CommandLine, WritesTheSolutionInDealIIsOtherFormats)
+  {
+    // Both methods are exact for this.
+    ASSERT_EQ(fve("case.prm --set Output/Format=gnuplot --set 'Equation/Exact solution=x - 3*y'"),
+              0)
+      << messages;
+    EXPECT_EQ(results().count("solution.pvd"), 0U);
+    std::istringstream lines(read("output/case/solution-0000.gnuplot"));
+    unsigned int       n_points = 0;
+    for (std::string line; std::getline(lines, line);)
+      if (double x = 0, y = 0, u = 0; std::istringstream(line) >> x >> y >> u)
+        {
+          EXPECT_NEAR(u, x - 3 * y, 1e-6);
+          ++n_points;
+        }
+    EXPECT_EQ(n_points, 4 * 16U);
+
+    ASSERT_EQ(fve("case.prm --set Output/Format=vtk --set Dimension=3", mpirun), 0) << messages;
+    EXPECT_CONTAINS(read("output/case/solution-0000.1.vtk"), "VECTORS flux");
   }
 
 
@@ -146,6 +178,13 @@ namespace fve::cases
     EXPECT_CONTAINS(read("output/case/convergence.csv"), R"(,"FVE outflow =a_b ""c"" & <d>",)");
     EXPECT_CONTAINS(read("output/case/convergence.tex"),
                     R"(=a\_b "c" \& \textless{}d\textgreater{})");
+
+    ASSERT_EQ(fve("case.prm --set Refinement/Cycles=2"), 0) << messages;
+    for (const std::string name : {"report.html", "convergence.svg"})
+      {
+        EXPECT_CONTAINS(read("output/case/" + name), "&quot;c&quot; &amp; &lt;d&gt;");
+        EXPECT_EQ(read("output/case/" + name).find("<d>"), std::string::npos);
+      }
   }
 
 
@@ -162,8 +201,6 @@ namespace fve::cases
 
   TEST_F(CommandLine, SpeaksOnceUnderMpi)
   {
-    const std::string mpirun = "OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 "
-                               "OMPI_MCA_rmaps_base_oversubscribe=1 " FVE_MPIEXEC " -n 2";
     ASSERT_EQ(fve("case.prm", mpirun), 0) << messages;
     EXPECT_EQ(output.find("On the last mesh"), output.rfind("On the last mesh"));
     EXPECT_EQ(results().count("solution-0000.pvtu"), 1U);

@@ -169,7 +169,7 @@ class Output(unittest.TestCase):
     def test_file_of_several_pieces(self) -> None:
         cycle = self.solve(["Methods=FVE", "Output/Analysis=false", "Mesh/Cells=576, 512",
                             "Equation/Exact solution=2*x - 3*y"])[-1]
-        self.assertEqual((self.directory / "solution-0000.vtu").read_bytes().count(b"<Piece"), 18)
+        self.assertEqual((self.directory / "solution-0000.vtu").read_bytes().count(b"<Piece"), 72)
         drawing = self.open_solution()
         self.assertEqual(drawing.n_cells, cycle["cells"])
         assert_close(drawing.sizes.sum(), 1)

@@ -1,0 +1,189 @@
+// Signals, rival runs, launchers and limits.
+
+#include <fve/base/limits.h>
+
+#include <fmt/format.h>
+#include <sys/resource.h>
+
+#include <cmath>
+
+#include "command_line.h"
+
+namespace fve::cases
+{
+  namespace
+  {
+    namespace fs = std::filesystem;
+
+    struct Process : CommandLine
+    {
+      /// Its first cycles are over at once, and its last would take minutes.
+      static constexpr const char *long_run = "case.prm --threads 1 --set Refinement/Cycles=11";
+
+      /// Returns once it has saved a cycle.
+      pid_t
+      start_long_run(const std::string &prefix = "exec env --default-signal=INT") const
+      {
+        fs::remove(path / "output/case/report.html");
+        const pid_t process = start(long_run, prefix);
+        wait_for("output/case/report.html", process);
+        return process;
+      }
+
+      void
+      expect_last_finished_cycle(const std::string &suffix) const
+      {
+        const nlohmann::json json = summary();
+        EXPECT_EQ(json["interrupted"], true);
+        EXPECT_FALSE(json.contains("stopped"));
+
+        const std::string drawing =
+          fmt::format("solution-{:04}{}", json["cycles"].size() - 1, suffix);
+        EXPECT_EQ(results().count(drawing), 1U);
+        EXPECT_CONTAINS(read("output/case/solution.pvd"), drawing);
+        EXPECT_CONTAINS(read("output/case/report.html"), "This run was interrupted.");
+        EXPECT_CONTAINS(output, "On the last mesh");
+        EXPECT_CONTAINS(messages, "interrupted");
+      }
+    };
+  } // namespace
+
+
+  TEST_F(Process, LeavesTheLastFinishedCycleWhenInterrupted)
+  {
+    for (const int signal : {SIGINT, SIGTERM})
+      {
+        const pid_t process = start_long_run();
+        kill(process, signal);
+        EXPECT_EQ(finish(process), -signal);
+        expect_last_finished_cycle(".vtu");
+      }
+  }
+
+
+  TEST_F(Process, EndsAllProcessesWhenOneIsInterrupted)
+  {
+    write("note-pid", "echo $$ >pid.$OMPI_COMM_WORLD_RANK$PMI_RANK\nexec \"$@\"\n");
+    const pid_t launcher = start_long_run(std::string(mpirun) + " sh note-pid");
+    kill(std::stoi(read("pid.1")), SIGTERM);
+    EXPECT_NE(finish(launcher), 0);
+    expect_last_finished_cycle(".pvtu");
+  }
+
+
+  TEST_F(Process, KeepsTheLastCompleteResultsThroughAnyNumberOfInterruptions)
+  {
+    ASSERT_EQ(fve("case.prm"), 0);
+    const std::string complete = read("output/case/summary.json");
+    for (const int signal : {SIGTERM, SIGKILL, SIGTERM})
+      {
+        const pid_t process = start_long_run();
+        kill(process, signal);
+        EXPECT_EQ(finish(process), -signal);
+        EXPECT_EQ(read("output/case/.fve/earlier/summary.json"), complete);
+      }
+    EXPECT_CONTAINS(messages, "output/case/.fve/earlier");
+
+    ASSERT_EQ(fve("case.prm"), 0);
+    EXPECT_FALSE(fs::exists(path / "output/case/.fve/earlier"));
+    EXPECT_FALSE(fs::exists(path / "output/case/.fve/unfinished"));
+  }
+
+
+  TEST_F(Process, RefusesASecondRunInItsDirectoryButLeavesNoStaleLock)
+  {
+    const pid_t first = start_long_run();
+    kill(first, SIGSTOP);
+    EXPECT_EQ(fve("case.prm"), 2);
+    EXPECT_CONTAINS(messages, "another run");
+    EXPECT_EQ(fve("case.prm"), 2) << "the refused run took the lock away";
+    EXPECT_EQ(results().count("summary.json"), 1U);
+
+    kill(first, SIGKILL);
+    finish(first);
+    EXPECT_EQ(fve("case.prm"), 0) << messages;
+  }
+
+
+  TEST_F(Process, SavesTheFinishedCyclesWhenALaterOneFails)
+  {
+    EXPECT_EQ(fve("case.prm --set Refinement/Cycles=7 --set Solver/Type=amg --set 'Solver/Maximum "
+                  "iterations=1'"),
+              1);
+    const std::size_t n_cycles = summary()["cycles"].size();
+    EXPECT_EQ(results().count(fmt::format("solution-{:04}.vtu", n_cycles - 1)), 1U);
+    EXPECT_FALSE(summary().contains("stopped") || summary().contains("interrupted"));
+  }
+
+
+  TEST_F(Process, RefusesTheLauncherOfAnotherMpi)
+  {
+    EXPECT_EQ(fve("case.prm", "PMI_SIZE=4"), 2);
+    EXPECT_CONTAINS(messages, "4 copies");
+    EXPECT_FALSE(fs::exists(path / "output"));
+    EXPECT_EQ(fve("case.prm", "PMI_SIZE=1"), 0);
+  }
+
+
+  TEST_F(Process, SaysHowManyProcessesAndThreadsItUses)
+  {
+    ASSERT_EQ(fve("case.prm --check --threads 1", mpirun), 0) << messages;
+    EXPECT_CONTAINS(output, "2 processes with 1 thread each");
+  }
+
+
+  TEST_F(Process, RefusesAHugeBoxWithTheSizeThatWasAskedFor)
+  {
+    EXPECT_EQ(fve("case.prm --check --set Mesh/Cells=100000"), 2);
+    EXPECT_CONTAINS(messages, "1e+10 cells");
+    EXPECT_EQ(fve("case.prm --check --set Dimension=3 --set Mesh/Cells=100001"), 2);
+    EXPECT_CONTAINS(messages, "1e+15 cells");
+  }
+
+
+  TEST(Limits, TakeTheLeastOfAllEnclosingControlGroups)
+  {
+    const Scratch root;
+    const auto    put = [&](const std::string &name, const std::string &text) {
+      fs::create_directories((root.path / name).parent_path());
+      root.write(name, text);
+    };
+    EXPECT_EQ(read_group_limits(root.path).bytes, HUGE_VAL);
+
+    put("proc/self/cgroup", "0::/slurm/job_7/step_0\n");
+    put("sys/fs/cgroup/slurm/memory.max", "9000\n");
+    put("sys/fs/cgroup/slurm/job_7/memory.max", "4000\n");
+    put("sys/fs/cgroup/slurm/job_7/step_0/memory.max", "max\n");
+    put("sys/fs/cgroup/slurm/job_8/memory.max", "1000\n");
+    put("sys/fs/cgroup/cpu.max", "150000 100000\n");
+    put("sys/fs/cgroup/slurm/cpu.max", "max 100000\n");
+    EXPECT_EQ(read_group_limits(root.path).bytes, 4000);
+    EXPECT_EQ(read_group_limits(root.path).cores, 1.5);
+
+    put("proc/self/cgroup", "5:memory:/docker/abc\n4:cpu,cpuacct:/job\n");
+    put("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
+    put("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
+    put("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+    put("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "300000\n");
+    put("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
+    EXPECT_EQ(read_group_limits(root.path).bytes, 7000);
+    EXPECT_EQ(read_group_limits(root.path).cores, 3);
+  }
+
+
+  TEST(Limits, ShareTheMachineButNotTheAddressSpace)
+  {
+    rlimit before{};
+    getrlimit(RLIMIT_AS, &before);
+    const rlimit lowered{1000000, before.rlim_max};
+    const double unlimited = memory_for_each(4);
+
+    setrlimit(RLIMIT_AS, &lowered);
+    const double limited = memory_for_each(4);
+    setrlimit(RLIMIT_AS, &before);
+
+    EXPECT_EQ(limited, 1e6);
+    EXPECT_EQ(memory_for_each(1024), 2 * memory_for_each(2048));
+    EXPECT_GT(unlimited, limited);
+  }
+} // namespace fve::cases
