@@ -13,6 +13,16 @@ foreach(feature MPI P4EST TRILINOS ZLIB)
   endif()
 endforeach()
 
+# Before 9.8, deal.II itself insisted on these.
+if(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8)
+  foreach(package EPETRA AMESOS IFPACK ML)
+    if(NOT DEAL_II_TRILINOS_WITH_${package})
+      message(FATAL_ERROR "fve needs a Trilinos with Epetra, Amesos, Ifpack and ML, "
+                          "and that of the deal.II in ${DEAL_II_PATH} lacks ${package}.")
+    endif()
+  endforeach()
+endif()
+
 if(NOT TARGET fve::deal_ii)
   if(("${CMAKE_BUILD_TYPE}${FVE_BUILD_TYPE}" MATCHES "Debug" AND DEAL_II_BUILD_TYPE MATCHES "Debug")
      OR NOT DEAL_II_BUILD_TYPE MATCHES "Release")

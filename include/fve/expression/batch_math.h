@@ -3,6 +3,7 @@
 #include <fve/base/batch.h>
 #include <fve/expression/operation.h>
 
+#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -29,6 +30,17 @@ namespace fve::batch_math
   }
 
 
+  /// xsimd's bitwise_cast, whose arguments differ from version to version.
+  template <typename To, typename From>
+  inline To
+  same_bits(const From &from)
+  {
+    To to;
+    std::memcpy(&to.data, &from.data, sizeof(to.data));
+    return to;
+  }
+
+
   /// 2^k e^r with |r| ≤ ln(2)/2, by Taylor's series. Having no division, it takes half the time of
   /// xsimd's. Results below 1e-307 become zero.
   inline Batch
@@ -49,9 +61,8 @@ namespace fve::batch_math
                          r4 * (terms(6, 720) + r2 * terms(8, 40320) +
                                r4 * (terms(10, 3628800) + r2 * terms(12, 479001600)));
 
-    using Bits = xsimd::batch<std::int64_t>;
-    const Batch scale =
-      xsimd::bitwise_cast<Batch>((xsimd::bitwise_cast<Bits>(shifted) + Bits(1023)) << 52);
+    using Bits        = xsimd::batch<std::int64_t>;
+    const Batch scale = same_bits<Batch>((same_bits<Bits>(shifted) + Bits(1023)) << 52);
     return xsimd::select(a < Batch(-708.), Batch(0.), (1. + (r + r2 * series)) * scale);
   }
 
