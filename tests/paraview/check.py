@@ -166,6 +166,19 @@ class Output(unittest.TestCase):
         areas = np.bincount(drawing.on_cells("control_volume").astype(int), drawing.sizes)
         assert_close(np.sort(areas), np.repeat([1 / 64, 1 / 32, 1 / 16], [4, 12, 9]))
 
+    def test_other_formats(self) -> None:
+        for name, suffix in (("vtk", "vtk"), ("ucd", "inp"), ("tecplot", "dat")):
+            with self.subTest(name):
+                cycle = self.solve(LINEAR_2D + [f"Output/Format={name}"])[-1]
+                readers = {"vtk": simple.LegacyVTKReader, "ucd": simple.AVSUCDReader,
+                           "tecplot": simple.TecplotReader}
+                file = str(self.directory / f"solution-0000.{suffix}")
+                merged = simple.MergeBlocks(Input=readers[name](FileNames=[file]))
+                grid = servermanager.Fetch(merged)
+                self.assertEqual(grid.GetNumberOfCells(), cycle["cells"])
+                assert_close(vtk_to_numpy(grid.GetPointData().GetArray("fve")),
+                             1 + vtk_to_numpy(grid.GetPoints().GetData()) @ [2, -3, 0])
+
     def test_file_of_several_pieces(self) -> None:
         cycle = self.solve(["Methods=FVE", "Output/Analysis=false", "Mesh/Cells=576, 512",
                             "Equation/Exact solution=2*x - 3*y"])[-1]
