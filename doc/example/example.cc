@@ -8,16 +8,20 @@
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_system.h>
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/grid_refinement.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/sparse_ilu.h>
+#include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/vector_tools_boundary.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
 
 #include <cstdio>
+#include <fstream>
 
 using namespace dealii;
 using numbers::PI;
@@ -36,6 +40,36 @@ struct Exact : Function<2>
     return Point<2>(PI * std::cos(PI * p[0]) * std::exp(p[1]), value(p));
   }
 };
+
+
+// The recovered gradient may jump from cell to cell, so it goes into a discontinuous element.
+void
+write_output(const DoFHandler<2> &dof_handler, const Vector<double> &solution)
+{
+  const FESystem<2> fe(FE_DGQ<2>(1), 2);
+  DoFHandler<2>     gradient_handler(dof_handler.get_triangulation());
+  gradient_handler.distribute_dofs(fe);
+
+  const auto     recovered = fve::recover_gradient(dof_handler, solution);
+  Vector<double> gradient(gradient_handler.n_dofs()), on_cell(fe.n_dofs_per_cell());
+  for (const auto &cell : gradient_handler.active_cell_iterators())
+    {
+      for (const unsigned int v : cell->vertex_indices())
+        for (const unsigned int d : {0, 1})
+          on_cell[fe.component_to_system_index(d, v)] = recovered[cell->active_cell_index()][v][d];
+      cell->set_dof_values(on_cell, gradient);
+    }
+
+  DataOut<2> data_out;
+  data_out.add_data_vector(dof_handler, solution, "solution");
+  data_out.add_data_vector(gradient_handler,
+                           gradient,
+                           std::vector<std::string>(2, "gradient"),
+                           {2, DataComponentInterpretation::component_is_part_of_vector});
+  data_out.build_patches();
+  std::ofstream file("solution.vtu");
+  data_out.write_vtu(file);
+}
 
 
 int
@@ -102,6 +136,8 @@ main() // NOLINT(bugprone-exception-escape): an exception prints its own message
                   total,
                   errors.l2_norm(),
                   estimate.bound);
+
+      write_output(dof_handler, solution);
 
       GridRefinement::refine_and_coarsen_fixed_number(triangulation, estimate.per_cell, 0.3, 0);
       triangulation.execute_coarsening_and_refinement();

@@ -1,6 +1,7 @@
 #include <fve/analysis/analyse.h>
+#include <fve/analysis/net_source.h>
 #include <fve/base/progress.h>
-#include <fve/discretization/integrate.h>
+#include <fve/base/threads.h>
 #include <fve/estimate/bound.h>
 
 namespace fve
@@ -63,8 +64,9 @@ namespace fve
               const ControlVolumeBalance volume = balance_of(block, star, work.flows);
               if (constraints.kinds[star.node] != NodeKind::dirichlet)
                 work.residuals[s] = volume.residual;
-              sums.largest_residual = std::max(sums.largest_residual, std::abs(work.residuals[s]));
-              sums.largest_size     = std::max(sums.largest_size, volume.size);
+              sums.largest_residual =
+                greater_of(sums.largest_residual, std::abs(work.residuals[s]));
+              sums.largest_size = greater_of(sums.largest_size, volume.size);
 
               if (request.keep_balances)
                 for (const Corner<dim> &corner : block.corners_of(star))
@@ -117,26 +119,6 @@ namespace fve
     };
 
 
-    template <int dim>
-    double
-    galerkin_net_source(const Domain<dim> &domain, const Solution &solution)
-    {
-      const Rule<dim> &rule = Rules<dim>::get(domain.problem->quadrature_points).on_cell;
-
-      const auto supply = [&](CellBatch<dim> &cells) {
-        const Multilinear<dim, Batch> u = cells.function(solution.values);
-        const auto [c, f]               = cells.reaction_and_source(rule);
-        Vec<1, Batch> sum{{0.}};
-        for (const RulePoint<dim> &q : rule.points)
-          sum[0] += (f[q.index] - c[q.index] * (u.value(q.xi) + solution.level)) *
-                    cells.determinant(q.xi) * q.weight;
-        return sum;
-      };
-      double total = integrate<1>(domain, supply, Method::galerkin)[0];
-      for (const WellSettings &well : domain.problem->wells)
-        total += well.rate;
-      return total;
-    }
   } // namespace
 
 
@@ -154,7 +136,7 @@ namespace fve
     Analysis<dim> analysis{domain, constraints, solution, request};
     if (request.exact)
       analysis.errors.emplace(domain, *request.exact, solution);
-    if (solution.method == Method::fve)
+    if (solution.method == Method::fve && !domain.problem->is_transient)
       {
         analysis.bound.emplace(domain, constraints, solution);
         analysis.cells.indicators.resize(n_cells);
@@ -175,8 +157,8 @@ namespace fve
           total.errors += sums.errors;
           total.bound += sums.bound;
           total.net_source += sums.net_source;
-          total.largest_residual = std::max(total.largest_residual, sums.largest_residual);
-          total.largest_size     = std::max(total.largest_size, sums.largest_size);
+          total.largest_residual = greater_of(total.largest_residual, sums.largest_residual);
+          total.largest_size     = greater_of(total.largest_size, sums.largest_size);
         }
     });
 
@@ -186,7 +168,7 @@ namespace fve
     const bool is_constant = result.max - result.min <= 1e-15 * std::abs(result.max);
     result.imbalance       = size == 0 || is_constant ? 0 : residual / size;
     result.net_source = solution.method == Method::fve ? grid.processes().sum(total.net_source) :
-                                                         galerkin_net_source(domain, solution);
+                                                         net_source(domain, solution);
     if (analysis.errors)
       result.errors = analysis.errors->finish(total.errors);
     if (analysis.bound)

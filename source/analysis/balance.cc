@@ -1,5 +1,6 @@
 #include <fve/analysis/balance.h>
-#include <fve/discretization/fve_assembler.h>
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/terms.h>
 
 #include <map>
 
@@ -10,37 +11,43 @@ namespace fve
     /// The mean of the two sides' fluxes, as the assembler has it.
     template <int dim>
     std::vector<PerVertex<dim, Vec<dim>>>
-    find_sibling_flows(const Domain<dim> &domain, const Solution &solution)
+    find_sibling_flows(const Domain<dim>      &domain,
+                       const Solution         &solution,
+                       const MethodRules<dim> &rules)
     {
       const Grid<dim>                      &grid = domain.grid;
       std::vector<PerVertex<dim, Vec<dim>>> flows(grid.hanging_cells.size());
 
       // The first side to come waits here, under the hanging node and the node across the face.
       std::map<std::pair<Index, Index>, double *> waiting;
-      CellBatch<dim>                              cell(domain);
+      CellBatch<dim>                              cell(domain, solution);
+
       for (std::size_t c = 0; c < flows.size(); ++c)
         {
           const HangingCell<dim> &hanging = grid.hanging_cells[c];
-          const auto              u       = grid.at_vertices(solution.values, hanging.cell);
+          const auto              values  = grid.at_vertices(solution.values, hanging.cell);
           cell.reinit(hanging.cell);
-          for (unsigned int d = 0; d < dim; ++d)
-            if (const unsigned int beyond = hanging.anchor ^ (1U << d); hanging.hangs(beyond))
-              {
-                const auto outflows = face_outflows(cell, face_at(beyond, d));
-                for (unsigned int h = 0; h < n_vertices<dim>; ++h)
-                  if (hanging.hangs(h) && bit(h, d) == bit(beyond, d))
-                    {
-                      double &flow = flows[c][h][d];
-                      for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-                        flow += outflows[h][j] * (u[j] - u[h]) / 2;
 
-                      const unsigned int across = h ^ (n_vertices<dim> - 1) ^ (1U << d);
-                      const auto [other, is_first] =
-                        waiting.emplace(std::pair(cell.nodes[0][h], cell.nodes[0][across]), &flow);
-                      if (!is_first)
-                        *other->second = -(flow -= *other->second);
+          for_each_face_to_sibling(hanging, [&](unsigned int, const unsigned int face) {
+            const CellSystem<dim> shares = flows_by_flux(cell, rules.on_faces[face]);
+            const unsigned int    d      = face / 2;
+            for (unsigned int h = 0; h < n_vertices<dim>; ++h)
+              if (hanging.hangs(h) && face_at(h, d) == face)
+                {
+                  double &own = flows[c][h][d];
+                  own         = shares.outflow(h, values) / 2;
+
+                  const unsigned int across = h ^ (n_vertices<dim> - 1) ^ (1U << d);
+                  const auto [entry, is_first] =
+                    waiting.emplace(std::pair(cell.nodes[0][h], cell.nodes[0][across]), &own);
+                  if (!is_first)
+                    {
+                      double &siblings = *entry->second;
+                      own -= siblings;
+                      siblings = -own;
                     }
-              }
+                }
+          });
         }
       return flows;
     }
@@ -48,56 +55,66 @@ namespace fve
 
     template <int dim>
     void
-    integrate_sub_faces(CellBatch<dim>    &cells,
-                        const Solution    &solution,
-                        const Rule<dim>   &rule,
-                        SubCellFlows<dim> &flows)
+    integrate_sub_faces(CellBatch<dim> &cells, const Rule<dim> &rule, SubCellFlows<dim> &flows)
     {
-      const Multilinear<dim, Batch> u         = cells.function(solution.values);
-      const Matrix<dim, Batch>     *diffusion = cells.diffusion(rule);
+      const Multilinear<dim, Batch> values = cells.values();
+
+      std::array<Batch, sub_faces<dim>.size()> sums;
+      sums.fill(0.);
+      for_each_surface_term(cells, rule, [&](const auto &term) {
+        for (const SubFace &face : sub_faces<dim>)
+          for (const RulePoint<dim> &q : rule.part(face.index))
+            sums[face.index] += term(q, face.direction).of(values, q);
+      });
+
       for (const SubFace &face : sub_faces<dim>)
         {
-          Batch flux = 0.;
-          for (const RulePoint<dim> &q : rule.part(face.index))
-            flux -= dot(cells.metric(q.xi).conormal(diffusion[q.index], face.direction),
-                        u.gradient(q.xi)) *
-                    q.weight;
-          flows.inner[face.from][face.direction] = flux;
-          flows.inner[face.to][face.direction]   = -flux;
+          flows.inner[face.from][face.direction] = sums[face.index];
+          flows.inner[face.to][face.direction]   = -sums[face.index];
         }
+    }
+
+
+    template <int dim, typename Term>
+    void
+    add_to_supply(const Term                    &term,
+                  const View<RulePoint<dim>>    &sub_cell,
+                  const Multilinear<dim, Batch> &values,
+                  SubCellSupply                 &supply)
+    {
+      // Moments about the first density, so that a constant has no spread at all.
+      Batch first = 0., sum = 0., square = 0.;
+      for (const RulePoint<dim> &q : sub_cell)
+        {
+          const ValueFlow flow     = term(q);
+          const Batch     absorbed = flow.without_source(values, q);
+          supply.source += flow.source;
+          supply.absorbed += absorbed;
+          supply.least_reaction = xsimd::min(supply.least_reaction, flow.rate);
+
+          const Batch density = (flow.source - absorbed) * (1 / q.weight);
+          if (&q == sub_cell.data())
+            first = density;
+          sum += (density - first) * q.weight;
+          square += (density - first) * (density - first) * q.weight;
+        }
+      supply.spread += xsimd::max(square - sum * sum * double(n_vertices<dim>), Batch(0.));
     }
   } // namespace
 
 
   template <int dim>
   PerVertex<dim, SubCellSupply>
-  integrate_supplies(CellBatch<dim> &cells, const Solution &solution, const Rule<dim> &rule)
+  integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &rule)
   {
-    const Multilinear<dim, Batch> u = cells.function(solution.values);
-    const auto [reaction, source]   = cells.reaction_and_source(rule);
+    const Multilinear<dim, Batch> values = cells.values();
 
     PerVertex<dim, SubCellSupply> supplies;
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      {
-        // Moments about the first value, so that a constant has no spread at all.
-        Batch total_source = 0., total_absorbed = 0., first = 0., sum = 0., square = 0.;
-        for (const RulePoint<dim> &q : rule.part(v))
-          {
-            const Batch det = cells.determinant(q.xi), f = source[q.index] * det;
-            const Batch cu = reaction[q.index] * (u.value(q.xi) + solution.level) * det;
-            total_source += f * q.weight;
-            total_absorbed += cu * q.weight;
-
-            if (&q == rule.part(v).data())
-              first = f - cu;
-            const Batch change = f - cu - first;
-            sum += change * q.weight;
-            square += change * change * q.weight;
-          }
-        supplies[v] = {total_source,
-                       total_absorbed,
-                       xsimd::max(square - sum * sum * double(n_vertices<dim>), Batch(0.))};
-      }
+    supplies.fill({0., 0., 0., 0., 0.});
+    for_each_volume_term(cells, rule, [&](const auto &term, const Rule<dim> &its_rule) {
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        add_to_supply(term, its_rule.part(v), values, supplies[v]);
+    });
     return supplies;
   }
 
@@ -106,9 +123,11 @@ namespace fve
   Balance<dim>::Balance(const Domain<dim> &domain, const Solution &solution)
     : domain(domain)
     , solution(solution)
+    , rules(*domain.problem, Method::fve)
   {
     const Grid<dim> &grid = domain.grid;
-    grid.processes().fail_together([&] { sibling_flows = find_sibling_flows(domain, solution); });
+    grid.processes().fail_together(
+      [&] { sibling_flows = find_sibling_flows(domain, solution, rules); });
 
     // A ghost's sibling may be unknown here.
     if (grid.processes().any(!grid.hanging_cells.empty()))
@@ -137,20 +156,18 @@ namespace fve
     if (const HangingCell<dim> *hanging = grid.hanging_cell(index))
       outer = sibling_flows[hanging - grid.hanging_cells.data()];
 
-    for (const BoundaryFace &face : items_of_cells(grid.boundary_faces, index, index + 1))
-      if (domain.is_dirichlet(face))
-        flows.dirichlet_faces[lane] |= 1U << face.number;
-      else
-        {
-          flows.natural_faces[lane] |= 1U << face.number;
-          const Rule<dim> &rule =
-            Rules<dim>::get(domain.problem->quadrature_points).on_face_shares[face.number];
-          const Multilinear<dim, double>   u(grid.at_vertices(solution.values, index));
-          const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
-          for (const RulePoint<dim> &q : rule.points)
-            outer[q.sub_cell][face.direction()] +=
-              data[q.index].outflow(solution.level, u.value(q.xi)) * q.weight;
-        }
+    for (const Face &face : items_of_cells(domain.held_faces, index, index + 1))
+      flows.dirichlet_faces[lane] |= 1U << face.number;
+    for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
+      {
+        flows.natural_faces[lane] |= 1U << face.number;
+
+        const Rule<dim>              &rule      = rules.on_faces[face.number];
+        const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
+        const Multilinear<dim, Batch> values    = cell.values();
+        for (const RulePoint<dim> &q : rule.points)
+          outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
+      }
 
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
@@ -158,7 +175,9 @@ namespace fve
           set_lane(flows.outer[v][d], lane, outer[v][d]);
         Batch &source = flows.supplies[v].source;
         for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
-          set_lane(source, lane, lane_of(source, lane) + well_rate(domain, site, v));
+          set_lane(source,
+                   lane,
+                   lane_of(source, lane) + well_supply(*domain.problem, site, v, solution.time));
       }
   }
 
@@ -167,34 +186,55 @@ namespace fve
   void
   Balance<dim>::compute_flows(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const
   {
-    const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
-    CellBatch<dim>    cells(domain, solution.method);
+    CellBatch<dim> cells(domain, solution);
 
     flows.resize(block.n_batches());
     for (Index b = 0; b < block.n_batches(); ++b)
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
-        integrate_sub_faces(cells, solution, rules.on_sub_faces, flows[b]);
-        flows[b].supplies = integrate_supplies(cells, solution, rules.on_sub_cells);
+        integrate_sub_faces(cells, rules.on_sub_faces, flows[b]);
+        flows[b].supplies = integrate_supplies(cells, rules.in_cells);
         for (Vec<dim, Batch> &outer : flows[b].outer)
           outer.entries.fill(0.);
         flows[b].natural_faces = flows[b].dirichlet_faces = {};
       }
 
-    // Few cells have more than that, and a cell on the boundary has an open star.
+    // Few cells have more than that.
     std::vector<bool> is_special(block.cells.size());
-    for (const Star &star : block.stars)
-      if (!star.is_closed)
-        for (const Corner<dim> &corner : block.corners_of(star))
-          is_special[corner.cell] = true;
+    const auto        mark = [&](const auto &items) {
+      const Index first = block.cells[0];
+      for (const auto &item : items_of_cells(items, first, first + block.n_own))
+        is_special[item.cell - first] = true;
+      for (Index c = block.n_own; c < block.cells.size(); ++c)
+        if (items_of_cells(items, block.cells[c], block.cells[c] + 1).size() > 0)
+          is_special[c] = true;
+    };
+    mark(domain.held_faces);
+    mark(domain.natural_faces);
+    mark(domain.well_sites);
+
     for (Index c = 0; c < block.cells.size(); ++c)
-      if (const Index cell = block.cells[c];
-          is_special[c] || block.hanging[c] ||
-          items_of_cells(domain.well_sites, cell, cell + 1).size() > 0)
+      if (is_special[c] || block.hanging[c])
         {
-          cells.reinit(cell);
+          cells.reinit(block.cells[c]);
           add_outer_flows(cells, c % n_lanes, flows[c / n_lanes]);
         }
+
+    if (!solution.withdrawals.empty())
+      share_withdrawals(block, flows);
+  }
+
+
+  template <int dim>
+  void
+  Balance<dim>::share_withdrawals(const Block<dim>               &block,
+                                  std::vector<SubCellFlows<dim>> &flows) const
+  {
+    for (const Star &star : block.stars)
+      for (const Corner<dim> &corner : block.corners_of(star))
+        set_lane(flows[corner.batch()].supplies[corner.vertex].withdrawn,
+                 corner.lane(),
+                 solution.withdrawals[star.node] / (star.last - star.first));
   }
 
 
@@ -214,9 +254,10 @@ namespace fve
           double loss = lane_of(flows.supplies[v].absorbed, lane);
           for (int d = 0; d < dim; ++d)
             loss += lane_of(flows.inner[v][d], lane) + lane_of(flows.outer[v][d], lane);
-          const double source = lane_of(flows.supplies[v].source, lane);
-          balance.residual += loss - source;
-          balance.size += std::abs(loss) + std::abs(source);
+          const double source    = lane_of(flows.supplies[v].source, lane);
+          const double withdrawn = lane_of(flows.supplies[v].withdrawn, lane);
+          balance.residual += loss + withdrawn - source;
+          balance.size += std::abs(loss) + std::abs(withdrawn) + std::abs(source);
         }
     return balance;
   }
@@ -225,9 +266,9 @@ namespace fve
   template class Balance<2>;
   template class Balance<3>;
   template PerVertex<2, SubCellSupply>
-  integrate_supplies(CellBatch<2> &, const Solution &, const Rule<2> &);
+  integrate_supplies(CellBatch<2> &, const Rule<2> &);
   template PerVertex<3, SubCellSupply>
-  integrate_supplies(CellBatch<3> &, const Solution &, const Rule<3> &);
+  integrate_supplies(CellBatch<3> &, const Rule<3> &);
   template ControlVolumeBalance
   balance_of(const Block<2> &, const Star &, const std::vector<SubCellFlows<2>> &);
   template ControlVolumeBalance

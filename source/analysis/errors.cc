@@ -150,23 +150,26 @@ namespace fve
 
 
   template <int dim>
-  ExactValues<dim>::ExactValues(const Domain<dim> &domain, const bool remove_mean)
+  ExactValues<dim>::ExactValues(const Domain<dim> &domain,
+                                const double       time,
+                                const bool         remove_mean)
     : at_nodes(domain.grid.positions.size())
   {
     const Datum &exact = domain.problem->exact;
     if (remove_mean)
       {
         const Rule<dim> &rule = Rules<dim>::get(4).on_cell;
-        mean                  = mean_over_domain(domain, rule, [&](CellBatch<dim> &cells) {
-          return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) {
-            return u[q.index];
-          };
-        });
+        mean =
+          mean_over_domain(domain, Solution(Method::fve, time), rule, [&](CellBatch<dim> &cells) {
+            return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) {
+              return u[q.index];
+            };
+          });
       }
 
     for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
-      const auto values =
-        evaluate_at<dim>(exact.evaluate, 1, &domain.grid.positions[first], last - first);
+      const auto values = evaluate_at<dim>(
+        exact.evaluate, 1, &domain.grid.positions[first], last - first, nullptr, time);
       for (Index node = first; node < last; ++node)
         at_nodes[node] = values[node - first] - mean;
     });
@@ -237,7 +240,7 @@ namespace fve
     for (const RulePoint<dim> &q : gauss.points)
       {
         const Metric<dim> &metric = cells.metric(q.xi);
-        const Batch        dx     = metric.determinant * q.weight;
+        const Batch        dx     = metric.volume * q.weight;
 
         Vec<dim, Batch> gradient;
         for (int d = 0; d < dim; ++d)
@@ -277,7 +280,7 @@ namespace fve
     gradient_errors.resize(block.n_batches());
 
     ErrorSums      sums;
-    CellBatch<dim> cells(domain);
+    CellBatch<dim> cells(domain, solution);
     for (Index b = 0; b < block.n_batches(); ++b)
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);

@@ -14,7 +14,7 @@ namespace fve
   {
     const Grid<dim> &grid = domain.grid;
 
-    const auto [lowest, highest] = solution.range(grid.processes());
+    const auto [lowest, highest] = range_of(solution.values, grid.processes());
     result.min                   = solution.level + lowest;
     result.max                   = solution.level + highest;
 

@@ -1,104 +1,138 @@
 #include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
-#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/face_terms.h>
 
 namespace fve
 {
   namespace
   {
-    /// What one face has of one node's test function φ: ∫φ and −∫φ n·A∇u_h.
-    struct Share
+    /// The results of `work(cell, face, results)` for a list of faces, in its order.
+    template <typename Result, int dim, typename Work>
+    std::vector<Result>
+    map_faces(const Domain<dim> &domain,
+              const Solution    &solution,
+              const View<Face>  &faces,
+              const Work        &work)
     {
-      Index  node = 0;
-      Index  part = 0;
-      double area = 0;
-      double flow = 0;
-    };
+      const auto map_chunk = [&](const std::size_t first, const std::size_t last) {
+        std::vector<Result> results;
+        CellBatch<dim>      cell(domain, solution);
+        for (std::size_t f = first; f < last; ++f)
+          {
+            cell.reinit(faces[f].cell);
+            work(cell, faces[f], results);
+          }
+        return results;
+      };
+
+      std::vector<Result> all;
+      domain.grid.processes().fail_together([&] {
+        for (const std::vector<Result> &some : map_chunks(faces.size(), 256, map_chunk))
+          all.insert(all.end(), some.begin(), some.end());
+      });
+      return all;
+    }
 
 
-    struct FaceIntegrals
-    {
-      std::vector<double> natural_outflows;
-      std::vector<Share>  shares;
-    };
-
-
+    /// With the flow of u_h's own flux.
     template <int dim>
     void
-    add_dirichlet_face(CellBatch<dim>     &cell,
-                       const BoundaryFace &face,
-                       const Rule<dim>    &rule,
-                       const Solution     &solution,
-                       std::vector<Share> &shares)
+    add_shares(CellBatch<dim>         &cell,
+               const Face             &face,
+               const Rule<dim>        &rule,
+               std::vector<HeldShare> &shares)
     {
-      const Grid<dim>              &grid      = cell.domain.grid;
-      const Multilinear<dim, Batch> u         = cell.function(solution.values);
-      const Matrix<dim, Batch>     *diffusion = cell.diffusion(rule);
-      const bool                    is_fve    = solution.method == Method::fve;
+      const CellSystem<dim>   flows   = flows_by_flux(cell, rule);
+      const auto              values  = cell.grid.at_vertices(cell.solution.values, face.cell);
+      const HangingCell<dim> *hanging = cell.grid.hanging_cell(face.cell);
 
-      PerVertex<dim, double> areas{}, flows{};
+      PerVertex<dim, double> areas{};
       for (const RulePoint<dim> &q : rule.points)
         {
-          const Metric<dim> &metric = cell.metric(q.xi);
-          const double       area   = lane_of(norm(metric.normals[face.direction()]), 0);
-          const double       flow =
-            -face.sign() *
-            lane_of(dot(metric.conormal(diffusion[q.index], face.direction()), u.gradient(q.xi)),
-                    0);
+          const double ds = lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight;
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            {
-              const double test = (is_fve ? v == q.sub_cell : q.shape[v]) * q.weight;
-              areas[v] += test * area;
-              flows[v] += test * flow;
-            }
+            areas[v] += q.test[v] * ds;
         }
 
-      const HangingCell<dim> *hanging = grid.hanging_cell(face.cell);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         if (face.has_vertex(v))
           {
-            std::vector<Index> nodes{cell.nodes[0][v]};
-            if (hanging && hanging->hangs(v))
-              nodes = is_fve ? std::vector{cell.nodes[0][hanging->anchor]} :
-                               grid.hanging_node(nodes[0])->parents;
-            for (const Index node : nodes)
-              shares.push_back({node,
-                                cell.domain.part_of(face),
-                                areas[v] / nodes.size(),
-                                flows[v] / nodes.size()});
+            const auto add = [&](const Index node, const double weight) {
+              shares.push_back(
+                {&face, v, node, weight * areas[v], weight * flows.outflow(v, values)});
+            };
+            if (!hanging || cell.solution.method == Method::fve)
+              add(cell.nodes[0][cell.grid.control_volume_of(face.cell, v)], 1);
+            else
+              for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+                if (hanging->weight(v, parent) > 0)
+                  add(hanging->regular_nodes[parent], hanging->weight(v, parent));
           }
     }
-
-
-    template <int dim>
-    FaceIntegrals
-    integrate_faces(const Domain<dim>        &domain,
-                    const Solution           &solution,
-                    const View<BoundaryFace> &faces)
-    {
-      const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
-      CellBatch<dim>    cell(domain);
-
-      FaceIntegrals result{std::vector<double>(domain.boundary_parts.size()), {}};
-      for (const BoundaryFace &face : faces)
-        {
-          const Rule<dim> &rule =
-            (solution.method == Method::fve ? rules.on_face_shares : rules.on_faces)[face.number];
-          cell.reinit(face.cell);
-          if (domain.is_dirichlet(face))
-            add_dirichlet_face(cell, face, rule, solution, result.shares);
-          else
-            {
-              const Multilinear<dim, double> u(domain.grid.at_vertices(solution.values, face.cell));
-              const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
-              for (const RulePoint<dim> &q : rule.points)
-                result.natural_outflows[domain.part_of(face)] +=
-                  data[q.index].outflow(solution.level, u.value(q.xi)) * q.weight;
-            }
-        }
-      return result;
-    }
   } // namespace
+
+
+  template <int dim>
+  std::vector<HeldShare>
+  share_leftovers(const Domain<dim> &domain,
+                  const Constraints &constraints,
+                  const Solution    &solution)
+  {
+    AssertDimension(solution.leftovers.size(), constraints.dirichlet_values.size());
+    const Grid<dim>       &grid = domain.grid;
+    const MethodRules<dim> rules(*domain.problem, solution.method);
+
+    std::vector<HeldShare> shares =
+      map_faces<HeldShare>(domain,
+                           solution,
+                           grid.owned(domain.held_faces),
+                           [&](auto &cell, const Face &face, auto &all) {
+                             add_shares(cell, face, rules.on_faces[face.number], all);
+                           });
+
+    // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by
+    // area. Linear solutions are then exact on every side.
+    Array<double> areas = zeros(grid.positions.size()), remainders = zeros(areas.size());
+    for (const HeldShare &share : shares)
+      {
+        areas[share.node] += share.area;
+        remainders[share.node] -= share.flow;
+      }
+    grid.node_exchange.sum(areas.data());
+    grid.node_exchange.sum(remainders.data());
+    for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
+      remainders[constraints.dirichlet_values[i].first] += solution.leftovers[i];
+
+    for (HeldShare &share : shares)
+      share.flow += remainders[share.node] * share.area / areas[share.node];
+    return shares;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  natural_outflows(const Domain<dim> &domain, const Solution &solution)
+  {
+    const MethodRules<dim> rules(*domain.problem, solution.method);
+    const View<Face>       faces = domain.grid.owned(domain.natural_faces);
+
+    const std::vector<double> flows =
+      map_faces<double>(domain, solution, faces, [&](auto &cell, const Face &face, auto &all) {
+        const Rule<dim>              &rule      = rules.on_faces[face.number];
+        const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
+        const Multilinear<dim, Batch> values    = cell.values();
+
+        Batch flow = 0.;
+        for (const RulePoint<dim> &q : rule.points)
+          flow += at_points[q.index].of(values, q);
+        all.push_back(lane_of(flow, 0));
+      });
+
+    std::vector<double> outflows(domain.boundary_parts.size());
+    for (std::size_t f = 0; f < faces.size(); ++f)
+      outflows[faces[f].part] += flows[f];
+    return domain.grid.processes().sum(outflows);
+  }
 
 
   template <int dim>
@@ -107,43 +141,26 @@ namespace fve
                    const Constraints &constraints,
                    const Solution    &solution)
   {
-    const Grid<dim>         &grid  = domain.grid;
-    const View<BoundaryFace> faces = grid.owned_boundary_faces();
+    std::vector<double> held(domain.boundary_parts.size());
+    for (const HeldShare &share : share_leftovers(domain, constraints, solution))
+      held[share.face->part] += share.flow;
+    held = domain.grid.processes().sum(held);
 
-    std::vector<FaceIntegrals> chunks;
-    grid.processes().fail_together([&] {
-      chunks = map_chunks(faces.size(), 1024, [&](const std::size_t first, const std::size_t last) {
-        return integrate_faces(domain, solution, {&faces[first], last - first});
-      });
-    });
-
-    // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by
-    // area. Linear solutions are then exact on every side.
-    Array<double> areas = zeros(grid.positions.size()), remainders = zeros(areas.size());
-    for (const FaceIntegrals &chunk : chunks)
-      for (const Share &share : chunk.shares)
-        {
-          areas[share.node] += share.area;
-          remainders[share.node] -= share.flow;
-        }
-    grid.node_exchange.sum(areas.data());
-    grid.node_exchange.sum(remainders.data());
-    for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
-      remainders[constraints.dirichlet_values[i].first] += solution.leftovers[i];
-
-    std::vector<double> outflows(domain.boundary_parts.size());
-    for (const FaceIntegrals &chunk : chunks)
-      {
-        for (std::size_t part = 0; part < outflows.size(); ++part)
-          outflows[part] += chunk.natural_outflows[part];
-        for (const Share &share : chunk.shares)
-          outflows[share.part] +=
-            share.flow + remainders[share.node] * share.area / areas[share.node];
-      }
-    return grid.processes().sum(outflows);
+    std::vector<double> outflows = natural_outflows(domain, solution);
+    for (std::size_t part = 0; part < outflows.size(); ++part)
+      outflows[part] += held[part];
+    return outflows;
   }
 
 
+  template std::vector<HeldShare>
+  share_leftovers(const Domain<2> &, const Constraints &, const Solution &);
+  template std::vector<HeldShare>
+  share_leftovers(const Domain<3> &, const Constraints &, const Solution &);
+  template std::vector<double>
+  natural_outflows(const Domain<2> &, const Solution &);
+  template std::vector<double>
+  natural_outflows(const Domain<3> &, const Solution &);
   template std::vector<double>
   compute_outflows(const Domain<2> &, const Constraints &, const Solution &);
   template std::vector<double>

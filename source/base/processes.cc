@@ -2,62 +2,42 @@
 #include <fve/base/interrupt.h>
 #include <fve/base/processes.h>
 
+#include <deal.II/base/mpi.h>
+
 #include <array>
 
 namespace fve
 {
-  namespace
-  {
-    /// A serial program that links the library need not have started MPI.
-    bool
-    is_serial(MPI_Comm communicator)
-    {
-      return communicator == MPI_COMM_SELF;
-    }
+  namespace MPI = dealii::Utilities::MPI;
 
-
-    double
-    reduce(double value, MPI_Op operation, MPI_Comm communicator)
-    {
-      if (!is_serial(communicator))
-        MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, operation, communicator);
-      return value;
-    }
-  } // namespace
-
+  // deal.II's functions also serve a serial program that has not started MPI.
 
   unsigned int
   Processes::rank() const
   {
-    int rank = 0;
-    if (!is_serial(communicator))
-      MPI_Comm_rank(communicator, &rank);
-    return rank;
+    return MPI::job_supports_mpi() ? MPI::this_mpi_process(communicator) : 0;
   }
 
 
   unsigned int
   Processes::size() const
   {
-    int size = 1;
-    if (!is_serial(communicator))
-      MPI_Comm_size(communicator, &size);
-    return size;
+    return MPI::job_supports_mpi() ? MPI::n_mpi_processes(communicator) : 1;
   }
 
 
   double
   Processes::sum(const double value) const
   {
-    return reduce(value, MPI_SUM, communicator);
+    return MPI::sum(value, communicator);
   }
 
 
   std::vector<double>
   Processes::sum(std::vector<double> values) const
   {
-    if (!is_serial(communicator))
-      MPI_Allreduce(MPI_IN_PLACE, values.data(), values.size(), MPI_DOUBLE, MPI_SUM, communicator);
+    if (!values.empty())
+      MPI::sum(values, communicator, values);
     return values;
   }
 
@@ -66,7 +46,7 @@ namespace fve
   Processes::sum_before(const double value) const
   {
     double sum = 0;
-    if (!is_serial(communicator))
+    if (size() > 1)
       MPI_Exscan(&value, &sum, 1, MPI_DOUBLE, MPI_SUM, communicator);
     return rank() == 0 ? 0 : sum;
   }
@@ -75,14 +55,17 @@ namespace fve
   double
   Processes::max(const double value) const
   {
-    return reduce(value, MPI_MAX, communicator);
+    // MPI's maximum may drop a NaN.
+    std::vector<double> largest{value, double(std::isnan(value))};
+    MPI::max(largest, communicator, largest);
+    return largest[1] > 0 ? NAN : largest[0];
   }
 
 
   double
   Processes::min(const double value) const
   {
-    return reduce(value, MPI_MIN, communicator);
+    return -max(-value);
   }
 
 

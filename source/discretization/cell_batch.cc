@@ -1,5 +1,7 @@
 #include <fve/discretization/cell_batch.h>
 
+#include <fmt/format.h>
+
 #include <limits>
 
 namespace fve
@@ -46,105 +48,93 @@ namespace fve
     }
 
 
-    template <typename T>
-    T *
-    room_for(const std::size_t n, std::vector<T> &storage)
+    constexpr unsigned int
+    bits(const std::initializer_list<Variable> variables)
     {
-      if (storage.size() < n)
-        storage.resize(n);
-      return storage.data();
+      unsigned int set = 0;
+      for (const Variable variable : variables)
+        set |= 1U << unsigned(variable);
+      return set;
     }
+
+    constexpr unsigned int any_velocity = bits({Variable::velocity_x,
+                                                Variable::velocity_y,
+                                                Variable::velocity_z,
+                                                Variable::normal_velocity});
+
+    const Solution no_solution;
   } // namespace
 
 
   template <int dim>
-  CellBatch<dim>::CellBatch(const Domain<dim> &domain, const Method method)
-    : domain(domain)
-    , source_shift(domain.source_shifts[int(method)])
+  CellBatch<dim>::CellBatch(const Domain<dim>  &domain,
+                            const Solution     &solution,
+                            const Linearisation linearisation)
+    : CellGeometry<dim>(domain.grid, domain.problem->is_axisymmetric)
+    , domain(domain)
+    , solution(solution)
+    , linearisation(linearisation)
   {
   }
 
 
   template <int dim>
-  void
-  CellBatch<dim>::reinit(const Index first, const Index last)
+  CellBatch<dim>::CellBatch(const Domain<dim> &domain)
+    : CellBatch(domain, no_solution)
   {
-    std::array<Index, n_lanes> range;
-    for (unsigned int lane = 0; lane < n_lanes; ++lane)
-      range[lane] = first + lane;
-    reinit(range.data(), last - first);
-  }
-
-
-  template <int dim>
-  void
-  CellBatch<dim>::reinit(const Index *new_cells, const std::size_t n)
-  {
-    n_cells = std::min<std::size_t>(n, n_lanes);
-    for (unsigned int lane = 0; lane < n_lanes; ++lane)
-      {
-        cells[lane] = new_cells[std::min(lane, n_cells - 1)];
-        nodes[lane] = domain.grid.nodes_of(cells[lane]);
-      }
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      for (int d = 0; d < dim; ++d)
-        corners[v][d] =
-          gather([&](const unsigned int lane) { return domain.grid.positions[nodes[lane][v]][d]; });
-    map = Multilinear<dim, Vec<dim, Batch>>(corners);
-
-    Batch skew = 0.;
-    for (unsigned int m = 1; m < n_vertices<dim>; ++m)
-      for (int d = 0; d < dim; ++d)
-        if (m != 1U << d)
-          skew += xsimd::abs(map.coefficients[m][d]);
-    is_aligned = xsimd::all(skew == Batch(0.));
-    if (is_aligned)
-      compute_metric({});
   }
 
 
   template <int dim>
   Points
-  CellBatch<dim>::place(const Rule<dim> &rule, const bool from_inside)
+  CellBatch<dim>::points_for(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
   {
-    const unsigned int n       = rule.points.size();
-    const Repeats     *repeats = is_aligned ? &rule.repeats : nullptr;
-    Batch             *exact   = room_for(dim * n, x);
-    if (!rule.touches_surface)
+    if (datum.variables == 0)
+      return this->place(rule, from_inside);
+
+    // First, since this places points too.
+    const std::size_t n = rule.points.size();
+    const Batch      *v = (datum.variables & any_velocity) != 0 ? velocity(rule) : nullptr;
+
+    Points     points = this->place(rule, from_inside);
+    const auto supply = [&](const Variable variable, const auto &value_at) {
+      Batch *values = room_for(n, variables[unsigned(variable)]);
+      for (const RulePoint<dim> &q : rule.points)
+        values[q.index] = value_at(q);
+      points.variables[unsigned(variable)] = values;
+    };
+
+    if (datum.uses(Variable::time))
+      supply(Variable::time, [&](const RulePoint<dim> &) { return solution.time; });
+
+    if (datum.uses(Variable::solution))
       {
-        if (is_aligned)
-          for (int d = 0; d < dim; ++d)
-            {
-              const Batch start = map.coefficients[0][d], side = map.coefficients[1U << d][d];
-              Batch      *next = exact + d * n;
-              for (const RulePoint<dim> &q : rule.points)
-                *next++ = start + side * q.xi[d];
-            }
-        else
-          for (const RulePoint<dim> &q : rule.points)
-            {
-              const Vec<dim, Batch> point = map.value(q.xi);
-              for (int d = 0; d < dim; ++d)
-                exact[d * n + q.index] = point[d];
-            }
-        return {n, exact, exact, repeats};
+        Assert(!solution.values.empty(), dealii::ExcMessage("These data need a solution."));
+        supply(Variable::solution, [&, u = values()](const RulePoint<dim> &q) {
+          return solution.level + u.value(q.sample);
+        });
       }
 
-    Batch                *inside = room_for(dim * n, x_inside);
-    const Vec<dim, Batch> centre = map.value(reference_centre<dim>());
-    for (const RulePoint<dim> &q : rule.points)
+    if (datum.uses(Variable::element))
       {
-        const Vec<dim, Batch> point = interpolate<dim>(corners, q.xi);
-        for (int d = 0; d < dim; ++d)
-          {
-            // The step must survive rounding in coordinates that are far from zero.
-            const Batch inward      = centre[d] - point[d];
-            const Batch rounding    = xsimd::copysign(point[d] * 2e-15, inward);
-            exact[d * n + q.index]  = point[d];
-            inside[d * n + q.index] = point[d] + (inward * 1e-10 + rounding);
-          }
+        const Batch elements = gather(
+          [&](const unsigned int lane) { return this->grid.patch_of(this->cells[lane]).element; });
+        supply(Variable::element, [&](const RulePoint<dim> &) { return elements; });
       }
-    return {n, from_inside ? inside : exact, inside, repeats};
+
+    for (int d = 0; d < dim && v; ++d)
+      points.variables[unsigned(Variable::velocity_x) + d] = v + d * n;
+
+    if (datum.uses(Variable::normal_velocity))
+      supply(Variable::normal_velocity, [&, face = rule.face.value()](const RulePoint<dim> &q) {
+        const Vec<dim, Batch> &normal = this->metric(q.xi).cofactors[face / 2];
+
+        Batch flow = 0.;
+        for (int d = 0; d < dim; ++d)
+          flow += v[d * n + q.index] * normal[d];
+        return flow * BoundaryFace{0, face}.sign() / norm(normal);
+      });
+    return points;
   }
 
 
@@ -155,13 +145,76 @@ namespace fve
   {
     std::array<const Material *, n_lanes> materials;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
-      materials[lane] = &domain.material_of(cells[lane]);
+      materials[lane] = &domain.material_of(this->cells[lane]);
 
     for (unsigned int first = 0; first < n_lanes; ++first)
       if (std::find(materials.begin(), materials.end(), materials[first]) == &materials[first])
-        work(*materials[first], gather([&](const unsigned int lane) {
-                                  return materials[lane] == materials[first];
-                                }) > Batch(0.));
+        {
+          const Batch is_same =
+            gather([&](const unsigned int lane) { return materials[lane] == materials[first]; });
+          work(*materials[first], is_same > Batch(0.));
+        }
+  }
+
+
+  template <int dim>
+  template <typename Check>
+  Batch *
+  CellBatch<dim>::merge(Datum Material::   *member,
+                        const Rule<dim>    &rule,
+                        std::vector<Batch> &result,
+                        const Check        &check)
+  {
+    for_each_material([&](const Material &material, const Mask &lanes) {
+      const Datum      &datum  = material.*member;
+      const Points      points = points_for(datum, rule, true);
+      const std::size_t n      = datum.n_outputs * points.size;
+
+      Batch *values = room_for(n, result);
+      if (xsimd::all(lanes))
+        datum.evaluate(points, values);
+      else
+        {
+          datum.evaluate(points, room_for(n, unmerged));
+          for (std::size_t i = 0; i < n; ++i)
+            values[i] = xsimd::select(lanes, unmerged[i], values[i]);
+        }
+      check(material, lanes, values);
+    });
+    return result.data();
+  }
+
+
+  template <int dim>
+  template <typename Check>
+  const Matrix<dim, Batch> *
+  CellBatch<dim>::merge_tensors(Datum Material::                *member,
+                                const Rule<dim>                 &rule,
+                                std::vector<Matrix<dim, Batch>> &storage,
+                                const Check                     &check)
+  {
+    Matrix<dim, Batch> *result = room_for(rule.points.size(), storage);
+    for_each_material([&](const Material &material, const Mask &lanes) {
+      const Datum &datum   = material.*member;
+      const Points points  = points_for(datum, rule, true);
+      Batch       *entries = room_for(datum.n_outputs * points.size, unmerged);
+      datum.evaluate(points, entries);
+
+      const bool is_only_material = xsimd::all(lanes);
+      for (unsigned int q = 0; q < points.size; ++q)
+        if (is_only_material)
+          result[q] = make_tensor<dim>(entries + q, datum.n_outputs, points.size);
+        else
+          {
+            const Matrix<dim, Batch> a =
+              make_tensor<dim>(entries + q, datum.n_outputs, points.size);
+            for (int i = 0; i < dim; ++i)
+              for (int j = 0; j < dim; ++j)
+                result[q][i][j] = xsimd::select(lanes, a[i][j], result[q][i][j]);
+          }
+      check(datum, lanes, result);
+    });
+    return result;
   }
 
 
@@ -180,11 +233,51 @@ namespace fve
     if (xsimd::all(holds | ~lanes))
       return;
 
+    const Problem &problem = *domain.problem;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       for (const RulePoint<dim> &q : rule.points)
         if (lane_of(xsimd::select(holds_at(q.index) | ~lanes, Batch(1.), Batch(0.)), lane) == 0)
-          origin.refuse(std::string("it is ") + fault + " at " +
-                        to_string(lane_of(map.value(q.xi), lane)) + ".");
+          {
+            std::string place = to_string(lane_of(this->map.value(q.xi), lane));
+            if (problem.is_transient)
+              place += fmt::format(" and t = {:g}", solution.time);
+            if (problem.is_nonlinear() && !solution.values.empty())
+              place += fmt::format(", where u = {:g}",
+                                   solution.level + lane_of(values().value(q.sample), lane));
+            origin.refuse(fmt::format("it is {} at {}.", fault, place));
+          }
+  }
+
+
+  template <int dim>
+  void
+  CellBatch<dim>::require_finite(const Datum     &datum,
+                                 const Rule<dim> &rule,
+                                 const Mask      &lanes,
+                                 const Batch     *values) const
+  {
+    for (unsigned int i = 0; i < datum.n_outputs; ++i)
+      require(
+        rule,
+        lanes,
+        [&](const unsigned int q) { return is_finite(values[i * rule.points.size() + q]); },
+        datum.origin,
+        "not finite");
+  }
+
+
+  template <int dim>
+  void
+  CellBatch<dim>::require_not_negative(const Batch     *values,
+                                       const Rule<dim> &rule,
+                                       const Origin    &origin) const
+  {
+    require(
+      rule,
+      all_lanes,
+      [&](const unsigned int q) { return values[q] >= Batch(0.); },
+      origin,
+      "negative");
   }
 
 
@@ -192,34 +285,32 @@ namespace fve
   const Matrix<dim, Batch> *
   CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
-    const Points        points = place(rule, true);
-    Matrix<dim, Batch> *result = room_for(points.size, tensors);
-    for_each_material([&](const Material &material, const Mask &lanes) {
-      const Datum &datum   = material.diffusion;
-      Batch       *entries = room_for(datum.n_outputs * points.size, unmerged);
-      datum.evaluate(points, entries);
-
-      const bool is_only_material = xsimd::all(lanes);
-      for (unsigned int q = 0; q < points.size; ++q)
-        if (is_only_material)
-          result[q] = make_tensor<dim>(entries + q, datum.n_outputs, points.size);
-        else
-          {
-            const Matrix<dim, Batch> a =
-              make_tensor<dim>(entries + q, datum.n_outputs, points.size);
-            for (int i = 0; i < dim; ++i)
-              for (int j = 0; j < dim; ++j)
-                result[q][i][j] = xsimd::select(lanes, a[i][j], result[q][i][j]);
-          }
-
+    const auto check = [&](const Datum &datum, const Mask &lanes, const Matrix<dim, Batch> *a) {
       require(
         rule,
         lanes,
-        [&](const unsigned int q) { return is_positive_definite(result[q]); },
+        [&](const unsigned int q) { return is_positive_definite(a[q]); },
         datum.origin,
         "not finite and positive definite");
-    });
-    return result;
+    };
+    return merge_tensors(&Material::diffusion, rule, tensors, check);
+  }
+
+
+  template <int dim>
+  const Matrix<dim, Batch> *
+  CellBatch<dim>::diffusion_slope(const Rule<dim> &rule)
+  {
+    if (linearisation != Linearisation::tangent || !domain.problem->on_solution.coefficients)
+      return nullptr;
+
+    const auto tame = [&](const Datum &, const Mask &, Matrix<dim, Batch> *slopes) {
+      for (std::size_t q = 0; q < rule.points.size(); ++q)
+        for (Vec<dim, Batch> &row : slopes[q].entries)
+          for (Batch &entry : row.entries)
+            entry = usable(entry);
+    };
+    return merge_tensors(&Material::diffusion_slope, rule, tensor_slopes, tame);
   }
 
 
@@ -227,37 +318,140 @@ namespace fve
   VolumeData
   CellBatch<dim>::reaction_and_source(const Rule<dim> &rule)
   {
-    const Points points = place(rule, true);
-    Batch       *c = room_for(2 * points.size, volume_values), *f = c + points.size;
-    for_each_material([&](const Material &material, const Mask &lanes) {
-      const Datum &datum = material.reaction_and_source;
-      if (xsimd::all(lanes))
-        datum.evaluate(points, c);
-      else
-        {
-          datum.evaluate(points, room_for(2 * points.size, unmerged));
-          for (unsigned int i = 0; i < 2 * points.size; ++i)
-            c[i] = xsimd::select(lanes, unmerged[i], c[i]);
-        }
+    const std::size_t n = rule.points.size();
 
-      require(
-        rule,
-        lanes,
-        [&](const unsigned int q) { return (c[q] >= Batch(0.)) & is_finite(c[q]); },
-        datum.origin,
-        "negative or not finite");
-      require(
-        rule,
-        lanes,
-        [&](const unsigned int q) { return is_finite(f[q]); },
-        material.source_origin,
-        "not finite");
-    });
+    const auto check = [&](const Material &material, const Mask &lanes, const Batch *values) {
+      for (const std::size_t first : {std::size_t(0), n})
+        require(
+          rule,
+          lanes,
+          [&](const unsigned int q) { return is_finite(values[first + q]); },
+          first == 0 ? material.reaction_and_source.origin : material.source_origin,
+          "not finite");
+    };
+    Batch *c = merge(&Material::reaction_and_source, rule, volume_values, check), *f = c + n;
 
-    if (source_shift != 0)
-      for (unsigned int q = 0; q < points.size; ++q)
-        f[q] += source_shift;
+    if (solution.source_shift != 0)
+      for (std::size_t q = 0; q < n; ++q)
+        f[q] += solution.source_shift;
     return {c, f};
+  }
+
+
+  template <int dim>
+  ContentData
+  CellBatch<dim>::content(const Rule<dim> &rule)
+  {
+    const std::size_t n = rule.points.size();
+
+    // A nonlinear content may be flat in places, as that of saturated soil is.
+    const bool may_be_flat = domain.problem->on_solution.content;
+    const auto check       = [&](const Material &material, const Mask &lanes, const Batch *values) {
+      const Origin &origin = material.content.origin;
+      require(
+        rule,
+        lanes,
+        [&](const unsigned int q) { return is_finite(values[q]); },
+        origin,
+        "not finite");
+      if (may_be_flat)
+        require(
+          rule,
+          lanes,
+          [&](const unsigned int q) { return !(values[n + q] < Batch(0.)); },
+          origin,
+          "falling with u");
+      else
+        require(
+          rule,
+          lanes,
+          [&](const unsigned int q) { return values[n + q] > Batch(0.); },
+          origin,
+          "not positive");
+    };
+    Batch *amount = merge(&Material::content, rule, contents, check), *capacity = amount + n;
+
+    std::transform(capacity, capacity + n, capacity, [&](const Batch &c) { return usable(c); });
+    return {amount, capacity};
+  }
+
+
+  template <int dim>
+  const Batch *
+  CellBatch<dim>::evaluate(Datum Material::*datum, const Rule<dim> &rule)
+  {
+    return merge(datum, rule, outputs, [](const auto &...) {});
+  }
+
+
+  template <int dim>
+  const Batch *
+  CellBatch<dim>::slope(Datum Material::*datum, const Rule<dim> &rule)
+  {
+    Batch *values = merge(datum, rule, slopes, [](const auto &...) {});
+    for (std::size_t q = 0; q < rule.points.size(); ++q)
+      values[q] = usable(values[q]);
+    return values;
+  }
+
+
+  template <int dim>
+  const Vec<dim, Batch> *
+  CellBatch<dim>::reference_velocity(const Rule<dim> &rule)
+  {
+    const std::size_t n      = rule.points.size();
+    Vec<dim, Batch>  *result = room_for(n, reference_velocities);
+
+    if (domain.carrier)
+      for (const RulePoint<dim> &q : rule.points)
+        for (unsigned int lane = 0; lane < n_lanes; ++lane)
+          {
+            const Vec<dim> flux =
+              domain.carrier->reference_flux(this->cells[lane], q.sub_cell, q.xi);
+            for (int d = 0; d < dim; ++d)
+              set_lane(result[q.index][d], lane, flux[d]);
+          }
+    else
+      {
+        const Batch *components = velocity(rule);
+        for (const RulePoint<dim> &q : rule.points)
+          {
+            Vec<dim, Batch> v;
+            for (int d = 0; d < dim; ++d)
+              v[d] = components[d * n + q.index];
+
+            const Metric<dim> &metric = this->metric(q.xi);
+            result[q.index]           = multiply(metric.cofactors, v) * metric.turn;
+          }
+      }
+    return result;
+  }
+
+
+  template <int dim>
+  const Batch *
+  CellBatch<dim>::velocity(const Rule<dim> &rule)
+  {
+    if (!domain.carrier)
+      return merge(&Material::velocity,
+                   rule,
+                   velocities,
+                   [&](const Material &material, const Mask &lanes, const Batch *values) {
+                     require_finite(material.velocity, rule, lanes, values);
+                   });
+
+    // Piola's transform. On an axis the flow and the area both vanish.
+    const std::size_t      n         = rule.points.size();
+    const Vec<dim, Batch> *reference = reference_velocity(rule);
+    Batch                 *result    = room_for(dim * n, velocities);
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const Batch           volume = this->volume(q.xi);
+        const Vec<dim, Batch> v      = dot(this->map.gradient(q.xi), reference[q.index]);
+        for (int d = 0; d < dim; ++d)
+          result[d * n + q.index] = xsimd::select(volume > Batch(0.), v[d] / volume, Batch(0.));
+      }
+    return result;
   }
 
 
@@ -265,9 +459,9 @@ namespace fve
   const Batch *
   CellBatch<dim>::evaluate(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
   {
-    datum.evaluate(place(rule, from_inside),
-                   room_for(datum.n_outputs * rule.points.size(), values));
-    return values.data();
+    datum.evaluate(points_for(datum, rule, from_inside),
+                   room_for(datum.n_outputs * rule.points.size(), outputs));
+    return outputs.data();
   }
 
 
@@ -276,58 +470,19 @@ namespace fve
   CellBatch<dim>::evaluate_finite(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
   {
     const Batch *result = evaluate(datum, rule, from_inside);
-    for (unsigned int i = 0; i < datum.n_outputs; ++i)
-      require(
-        rule,
-        all_lanes,
-        [&](const unsigned int q) { return is_finite(result[i * rule.points.size() + q]); },
-        datum.origin,
-        "not finite");
+    require_finite(datum, rule, all_lanes, result);
     return result;
   }
 
 
   template <int dim>
-  const std::vector<BoundaryData> &
-  CellBatch<dim>::boundary_data(const BoundaryFace &face, const Rule<dim> &rule)
+  const Batch *
+  CellBatch<dim>::evaluate_finite(Datum Material::*datum, const Rule<dim> &rule)
   {
-    const Boundary    &boundary = domain.boundary_of(face);
-    const unsigned int n        = rule.points.size();
-    boundary_values.assign(n, {});
-
-    if (boundary.condition == Condition::robin)
-      {
-        const Batch *transfer = evaluate_finite(boundary.transfer_coefficient, rule, true);
-        require(
-          rule,
-          all_lanes,
-          [&](const unsigned int q) { return transfer[q] >= Batch(0.); },
-          boundary.transfer_coefficient.origin,
-          "negative");
-        for (unsigned int q = 0; q < n; ++q)
-          boundary_values[q].transfer = lane_of(transfer[q], 0);
-      }
-
-    const bool   derived = boundary.value_is_derived;
-    const Batch *value =
-      evaluate_finite(derived ? domain.problem->exact_and_gradient : boundary.value, rule, true);
-    const Matrix<dim, Batch> *a = derived ? diffusion(rule) : nullptr;
-
-    for (const RulePoint<dim> &q : rule.points)
-      {
-        const Vec<dim, Batch> normal = metric(q.xi).normals[face.direction()] * face.sign();
-        BoundaryData         &data   = boundary_values[q.index];
-        data.area                    = lane_of(norm(normal), 0);
-        if (derived || boundary.condition == Condition::robin)
-          data.ambient = lane_of(value[q.index], 0);
-        else
-          data.inflow = lane_of(value[q.index], 0);
-        if (derived)
-          for (int d = 0; d < dim; ++d)
-            data.inflow +=
-              lane_of(dot(a[q.index], normal)[d] * value[(1 + d) * n + q.index], 0) / data.area;
-      }
-    return boundary_values;
+    return merge(
+      datum, rule, outputs, [&](const Material &material, const Mask &lanes, const Batch *values) {
+        require_finite(material.*datum, rule, lanes, values);
+      });
   }
 
 

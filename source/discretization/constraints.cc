@@ -18,19 +18,10 @@ namespace fve
     };
 
 
-    struct BoundaryValues
-    {
-      std::vector<Claim>  dirichlet;
-      std::vector<double> robin;
-    };
-
-
     template <int dim>
-    BoundaryValues
-    evaluate_boundary_values(const Domain<dim> &domain)
+    std::vector<Claim>
+    list_claims(const Domain<dim> &domain, const Solution &moment)
     {
-      const Grid<dim> &grid = domain.grid;
-
       std::array<Rule<dim>, 2 * dim> face_vertices;
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
@@ -38,45 +29,55 @@ namespace fve
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
             if (BoundaryFace{0, f}.has_vertex(v))
               vertices.push_back(reference_vertex<dim>(v));
-          face_vertices[f] = Rule<dim>(vertices);
+          face_vertices[f]      = Rule<dim>(vertices);
+          face_vertices[f].face = f;
         }
-      const auto &face_centres = Rules<dim>::get(1).on_faces;
 
       const auto evaluate = [&](const std::size_t first, const std::size_t last) {
-        BoundaryValues result;
-        CellBatch<dim> cell(domain);
-        for (std::size_t f = first; f < last; ++f)
+        std::vector<Claim> claims;
+        CellBatch<dim>     cell(domain, moment);
+        for (const Face &face : View<Face>(&domain.held_faces[first], last - first))
           {
-            const BoundaryFace &face     = grid.boundary_faces[f];
-            const Boundary     &boundary = domain.boundary_of(face);
+            const Rule<dim> &rule = face_vertices[face.number];
             cell.reinit(face.cell);
-            if (boundary.condition == Condition::dirichlet)
-              {
-                const Batch *values =
-                  cell.evaluate_finite(boundary.value, face_vertices[face.number]);
-                for (const RulePoint<dim> &q : face_vertices[face.number].points)
-                  result.dirichlet.push_back({cell.nodes[0][q.sub_cell],
-                                              domain.boundary_parts[domain.part_of(face)].boundary,
-                                              lane_of(values[q.index], 0)});
-              }
-            else if (boundary.condition == Condition::robin && face.cell < grid.n_owned_cells())
-              {
-                const Datum &datum = boundary.value ? boundary.value : domain.problem->exact;
-                const double value = lane_of(*cell.evaluate(datum, face_centres[face.number]), 0);
-                if (std::isfinite(value))
-                  result.robin.push_back(value);
-              }
+            const Batch *values = cell.evaluate_finite(domain.boundary_of(face).value, rule);
+            for (const RulePoint<dim> &q : rule.points)
+              claims.push_back({cell.nodes[0][q.sub_cell],
+                                domain.boundary_parts[face.part].boundary,
+                                lane_of(values[q.index], 0)});
           }
-        return result;
+        return claims;
       };
 
-      BoundaryValues all;
-      for (const BoundaryValues &some : map_chunks(grid.boundary_faces.size(), 1024, evaluate))
-        {
-          all.dirichlet.insert(all.dirichlet.end(), some.dirichlet.begin(), some.dirichlet.end());
-          all.robin.insert(all.robin.end(), some.robin.begin(), some.robin.end());
-        }
+      std::vector<Claim> all;
+      for (const std::vector<Claim> &some : map_chunks(domain.held_faces.size(), 1024, evaluate))
+        all.insert(all.end(), some.begin(), some.end());
       return all;
+    }
+
+
+    /// The values outside this process's Robin faces, where they do not depend on u.
+    template <int dim>
+    std::vector<double>
+    list_ambient_values(const Domain<dim> &domain, const Solution &moment)
+    {
+      const auto &centres = Rules<dim>::get(1).on_faces;
+
+      std::vector<double> values;
+      CellBatch<dim>      cell(domain, moment);
+      for (const Face &face : domain.grid.owned(domain.natural_faces))
+        {
+          const Boundary &boundary = domain.boundary_of(face);
+          const Datum    &ambient  = boundary.value ? boundary.value : domain.problem->exact;
+          if (!boundary.transfer_coefficient || ambient.uses(Variable::solution))
+            continue;
+
+          cell.reinit(face.cell);
+          const double value = lane_of(*cell.evaluate(ambient, centres[face.number]), 0);
+          if (std::isfinite(value))
+            values.push_back(value);
+        }
+      return values;
     }
 
 
@@ -112,17 +113,22 @@ namespace fve
 
   template <int dim>
   Constraints
-  make_constraints(const Domain<dim> &domain)
+  make_constraints(const Domain<dim> &domain, const double time)
   {
     const Grid<dim> &grid      = domain.grid;
     const Processes &processes = grid.processes();
 
-    BoundaryValues boundary;
-    processes.fail_together([&] { boundary = evaluate_boundary_values(domain); });
+    const Solution      moment(Method::fve, time);
+    std::vector<Claim>  claims;
+    std::vector<double> levels;
+    processes.fail_together([&] {
+      claims = list_claims(domain, moment);
+      levels = list_ambient_values(domain, moment);
+    });
 
     // Only a node's owner is sure to see all its faces.
     Array<double> values(grid.positions.size(), std::numeric_limits<double>::quiet_NaN());
-    const double  jump = processes.max(settle_claims(std::move(boundary.dirichlet), values));
+    const double  jump = processes.max(settle_claims(std::move(claims), values));
     grid.node_exchange.update_ghosts(values.data());
 
     Constraints constraints;
@@ -130,7 +136,7 @@ namespace fve
     for (const HangingNode &hanging : grid.hanging_nodes)
       constraints.kinds[hanging.node] = NodeKind::hanging;
 
-    std::vector<double> levels = std::move(boundary.robin);
+
     for (Index node = 0; node < values.size(); ++node)
       if (!std::isnan(values[node]) && constraints.kinds[node] == NodeKind::free)
         {
@@ -142,22 +148,45 @@ namespace fve
 
     if (const double n_levels = processes.sum(levels.size()); n_levels > 0)
       {
-        double lowest = std::numeric_limits<double>::max(), highest = -lowest, excess = 0;
+        const Range range = range_of({levels.begin(), levels.end()}, processes);
+
+        double excess = 0;
         for (const double level : levels)
-          std::tie(lowest, highest) = std::pair(std::min(lowest, level), std::max(highest, level));
-        lowest  = processes.min(lowest);
-        highest = processes.max(highest);
-        for (const double level : levels)
-          excess += level - lowest;
-        constraints.level                 = lowest + processes.sum(excess) / n_levels;
-        constraints.dirichlet_values_jump = jump > 1e-9 * (highest - lowest);
+          excess += level - range.lowest;
+        constraints.mean_boundary_value   = range.lowest + processes.sum(excess) / n_levels;
+        constraints.dirichlet_values_jump = jump > 1e-9 * range.width();
       }
     return constraints;
   }
 
 
+  std::vector<double>
+  leftovers_of(const Constraints &constraints, const Array<double> &residual)
+  {
+    std::vector<double> leftovers;
+    leftovers.reserve(constraints.dirichlet_values.size());
+    for (const auto &[node, value] : constraints.dirichlet_values)
+      leftovers.push_back(residual[node]);
+    return leftovers;
+  }
+
+
+  template <int dim>
+  void
+  impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution)
+  {
+    for (const auto &[node, value] : constraints.dirichlet_values)
+      solution.values[node] = value - solution.level;
+    grid.constrain(solution.values);
+  }
+
+
   template Constraints
-  make_constraints(const Domain<2> &);
+  make_constraints(const Domain<2> &, double);
   template Constraints
-  make_constraints(const Domain<3> &);
+  make_constraints(const Domain<3> &, double);
+  template void
+  impose(const Constraints &, const Grid<2> &, Solution &);
+  template void
+  impose(const Constraints &, const Grid<3> &, Solution &);
 } // namespace fve

@@ -1,11 +1,11 @@
 #include <fve/base/threads.h>
-#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/face_terms.h>
 #include <fve/discretization/floating.h>
 #include <fve/discretization/integrate.h>
+#include <fve/discretization/terms.h>
 
 #include <fmt/format.h>
 
-#include <numeric>
 
 namespace fve
 {
@@ -14,45 +14,46 @@ namespace fve
     /// For each piece, a positive number if something fixes its level.
     template <int dim>
     std::vector<double>
-    find_anchors(const Domain<dim> &domain, const std::vector<unsigned int> &pieces)
+    find_anchors(const Domain<dim> &domain, const Solution &zero)
     {
-      const Grid<dim>  &grid      = domain.grid;
-      const Processes  &processes = grid.processes();
-      const Rules<dim> &rules     = Rules<dim>::get(domain.problem->quadrature_points);
-      CellBatch<dim>    cells(domain);
+      const Grid<dim>       &grid      = domain.grid;
+      const Processes       &processes = grid.processes();
+      const MethodRules<dim> rules(*domain.problem, Method::fve);
+      CellBatch<dim>         cells(domain, zero);
 
-      std::vector<double> anchors(
+      const std::vector<unsigned int> &pieces = domain.pieces;
+      std::vector<double>              anchors(
         1 + processes.max(pieces.empty() ? 0 : *std::max_element(pieces.begin(), pieces.end())));
       const auto anchor_of = [&](const Index cell) -> double & {
         return anchors[pieces[grid.lattice.patch_of(cell)]];
       };
 
+      for (const Face &face : grid.owned(domain.held_faces))
+        anchor_of(face.cell) = 1;
       processes.fail_together([&] {
-        for (const BoundaryFace &face : grid.owned_boundary_faces())
-          if (domain.is_dirichlet(face))
-            anchor_of(face.cell) = 1;
-          else if (anchor_of(face.cell) == 0 &&
-                   domain.boundary_of(face).condition == Condition::robin)
+        for (const Face &face : grid.owned(domain.natural_faces))
+          if (anchor_of(face.cell) == 0)
             {
               cells.reinit(face.cell);
-              for (const BoundaryData &data :
-                   cells.boundary_data(face, rules.on_face_shares[face.number]))
-                anchor_of(face.cell) += data.transfer;
+              for (const ValueFlow &flow : natural_flows(cells, face, rules.on_faces[face.number]))
+                anchor_of(face.cell) += std::abs(lane_of(flow.rate, 0));
             }
       });
       anchors = processes.sum(anchors);
+      if (std::count(anchors.begin(), anchors.end(), 0.) == 0)
+        return anchors;
 
       processes.fail_together([&] {
-        if (std::count(anchors.begin(), anchors.end(), 0.) == 0)
-          return;
         for (Index first = 0; first < grid.n_owned_cells(); first += n_lanes)
           {
             cells.reinit(first, grid.n_owned_cells());
-            const Batch *reaction = cells.reaction_and_source(rules.on_sub_cells).reaction;
-            const Batch  sum =
-              std::accumulate(reaction, reaction + rules.on_sub_cells.points.size(), Batch(0.));
+            Batch rate = 0.;
+            for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const auto &rule) {
+              for (const RulePoint<dim> &q : rule.points)
+                rate += xsimd::abs(term(q).rate);
+            });
             for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-              anchor_of(first + lane) += lane_of(sum, lane);
+              anchor_of(first + lane) += lane_of(rate, lane);
           }
       });
       return processes.sum(anchors);
@@ -75,46 +76,48 @@ namespace fve
     };
 
 
-    /// With the quadrature of this method.
+    /// With the quadrature of the solution's method.
     template <int dim>
     Supply
-    integrate_supply(const Domain<dim> &domain, const Method method, const unsigned int n_points)
+    integrate_supply(const Domain<dim> &domain, const Solution &zero, const unsigned int n_points)
     {
-      const Rules<dim> &rules     = Rules<dim>::get(n_points);
-      const Rule<dim>  &rule      = method == Method::fve ? rules.on_sub_cells : rules.on_cell;
-      const Processes  &processes = domain.grid.processes();
+      const MethodRules<dim> rules(Rules<dim>::get(n_points), zero.method);
+      const Processes       &processes = domain.grid.processes();
 
-      const Vec<3> inside = integrate<3>(domain, [&](CellBatch<dim> &cells) {
-        const Batch  *source = cells.reaction_and_source(rule).source;
+      const Vec<3> inside = integrate<3>(domain, zero, [&](CellBatch<dim> &cells) {
         Vec<3, Batch> sums{{0., 0., 0.}};
-        for (const RulePoint<dim> &q : rule.points)
-          sums += Vec<3, Batch>{{source[q.index], xsimd::abs(source[q.index]), 1.}} *
-                  (cells.determinant(q.xi) * q.weight);
+        for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const auto &rule) {
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              const Batch source = term(q).source;
+              sums[0] += source;
+              sums[1] += xsimd::abs(source);
+            }
+        });
+        for (const RulePoint<dim> &q : rules.in_cells.points)
+          sums[2] += cells.dx(q);
         return sums;
       });
 
       double inflow = 0, size = 0;
       processes.fail_together([&] {
-        CellBatch<dim> cell(domain);
-        for (const BoundaryFace &face : domain.grid.owned_boundary_faces())
+        CellBatch<dim> cell(domain, zero);
+        for (const Face &face : domain.grid.owned(domain.natural_faces))
           {
-            const Rule<dim> &on_face =
-              (method == Method::fve ? rules.on_face_shares : rules.on_faces)[face.number];
             cell.reinit(face.cell);
-            const std::vector<BoundaryData> &data = cell.boundary_data(face, on_face);
-            for (const RulePoint<dim> &q : on_face.points)
+            for (const ValueFlow &flow : natural_flows(cell, face, rules.on_faces[face.number]))
               {
-                inflow += data[q.index].inflow * data[q.index].area * q.weight;
-                size += std::abs(data[q.index].inflow) * data[q.index].area * q.weight;
+                inflow += lane_of(flow.source, 0);
+                size += std::abs(lane_of(flow.source, 0));
               }
           }
       });
 
       Supply supply{inside[0], processes.sum(inflow), inside[2], inside[1] + processes.sum(size)};
-      for (const WellSettings &well : domain.problem->wells)
+      for (const Well &well : domain.problem->wells)
         {
-          supply.sources += well.rate;
-          supply.size += std::abs(well.rate);
+          supply.sources += well.rate_at(zero.time);
+          supply.size += std::abs(well.rate_at(zero.time));
         }
       return supply;
     }
@@ -123,18 +126,18 @@ namespace fve
     /// Quadrature error changes with the number of Gauss points; a real mismatch stays.
     template <int dim>
     void
-    refuse_real_mismatch(const Domain<dim> &domain)
+    refuse_real_mismatch(const Domain<dim> &domain, const Solution &zero)
     {
       const unsigned int n_points = domain.problem->quadrature_points;
-      const Supply       best     = integrate_supply(domain, Method::fve, n_points + 4);
+      const Supply       best     = integrate_supply(domain, zero, n_points + 4);
 
       double doubt = 1e-9 * best.size;
       for (const unsigned int more : {1, 2, 3})
         if (std::abs(best.mismatch()) > doubt)
-          doubt = std::max(
-            doubt,
-            4 * std::abs(best.mismatch() -
-                         integrate_supply(domain, Method::fve, n_points + more).mismatch()));
+          doubt =
+            std::max(doubt,
+                     4 * std::abs(best.mismatch() -
+                                  integrate_supply(domain, zero, n_points + more).mismatch()));
 
       if (std::abs(best.mismatch()) > doubt)
         domain.problem->boundaries[0].origin.refuse(fmt::format(
@@ -170,14 +173,19 @@ namespace fve
 
   template <int dim>
   void
-  fix_level(Domain<dim> &domain, const std::vector<unsigned int> &pieces, Constraints &constraints)
+  fix_level(const Domain<dim> &domain, const double time, Constraints &constraints)
   {
-    const Grid<dim>          &grid    = domain.grid;
-    const std::vector<double> anchors = find_anchors(domain, pieces);
+    // Whether u fixes its own level is for the nonlinear solver to find.
+    if (domain.problem->on_solution.of_flows())
+      return;
+
+    const Grid<dim>          &grid = domain.grid;
+    const Solution            zero(Method::fve, time);
+    const std::vector<double> anchors = find_anchors(domain, zero);
     if (anchors.size() > 1)
       grid.processes().fail_together([&] {
         for (Index patch = 0; patch < grid.patch_exchange.n_owned; ++patch)
-          if (anchors[pieces[patch]] == 0)
+          if (anchors[domain.pieces[patch]] == 0)
             domain.problem->boundaries[0].origin.refuse(fmt::format(
               "the mesh falls into {} pieces, and nothing fixes the level of the piece at {}.\n"
               "  Give it a Dirichlet or Robin boundary. If the pieces should touch, merge their "
@@ -188,18 +196,23 @@ namespace fve
     if (anchors[0] > 0)
       return;
 
-    std::array<double, 2> shifts{};
-    for (const Method method : {Method::fve, Method::galerkin})
-      {
-        const Supply supply = integrate_supply(domain, method, domain.problem->quadrature_points);
-        if (method == Method::fve && std::abs(supply.mismatch()) > 1e-9 * supply.size)
-          refuse_real_mismatch(domain);
-        shifts[int(method)] = -supply.mismatch() / supply.volume;
-      }
-    domain.source_shifts    = shifts;
-    constraints.is_floating = true;
-    constraints.level       = 0;
+    const Supply supply = integrate_supply(domain, zero, domain.problem->quadrature_points);
+    if (std::abs(supply.mismatch()) > 1e-9 * supply.size)
+      refuse_real_mismatch(domain, zero);
+
+    constraints.is_floating         = true;
+    constraints.mean_boundary_value = 0;
     pin_a_node(grid, constraints);
+  }
+
+
+  template <int dim>
+  double
+  cancelling_source(const Domain<dim> &domain, const Method method, const double time)
+  {
+    const Supply supply =
+      integrate_supply(domain, Solution(method, time), domain.problem->quadrature_points);
+    return -supply.mismatch() / supply.volume;
   }
 
 
@@ -208,16 +221,20 @@ namespace fve
   mean_value(const Domain<dim> &domain, const Array<double> &nodal)
   {
     const Rule<dim> &rule = Rules<dim>::get(2).on_cell;
-    return mean_over_domain(domain, rule, [&](CellBatch<dim> &cells) {
+    return mean_over_domain(domain, Solution(), rule, [&](CellBatch<dim> &cells) {
       return [u = cells.function(nodal)](const RulePoint<dim> &q) { return u.value(q.xi); };
     });
   }
 
 
   template void
-  fix_level(Domain<2> &, const std::vector<unsigned int> &, Constraints &);
+  fix_level(const Domain<2> &, double, Constraints &);
   template void
-  fix_level(Domain<3> &, const std::vector<unsigned int> &, Constraints &);
+  fix_level(const Domain<3> &, double, Constraints &);
+  template double
+  cancelling_source(const Domain<2> &, Method, double);
+  template double
+  cancelling_source(const Domain<3> &, Method, double);
   template double
   mean_value(const Domain<2> &, const Array<double> &);
   template double

@@ -1,4 +1,4 @@
-#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/face_terms.h>
 #include <fve/discretization/galerkin_assembler.h>
 
 #include <deal.II/base/quadrature_lib.h>
@@ -44,118 +44,386 @@ namespace fve
     };
 
 
-    /// (A∇u, ∇v) + (cu, v) = (f, v)
+    template <int dim>
+    Tensor<2, dim>
+    tensor_of(const Matrix<dim, Batch> &batches, const unsigned int lane)
+    {
+      Tensor<2, dim> tensor;
+      for (int i = 0; i < dim; ++i)
+        for (int j = 0; j < dim; ++j)
+          tensor[i][j] = lane_of(batches[i][j], lane);
+      return tensor;
+    }
+
+
+    /// The data of a batch at the Gauss points. What the problem lacks is null.
+    template <int dim>
+    struct Data
+    {
+      Data(CellBatch<dim> &cells, const Rule<dim> &rule)
+        : cells(cells)
+        , rule(rule)
+        , diffusion(cells.diffusion(rule))
+        , velocity(cells.domain.problem->has_velocity ? cells.velocity(rule) : nullptr)
+      {
+      }
+
+      Tensor<1, dim>
+      velocity_at(const unsigned int q, const unsigned int lane) const
+      {
+        Tensor<1, dim> v;
+        for (int d = 0; d < dim && velocity; ++d)
+          v[d] = lane_of(velocity[d * rule.points.size() + q], lane);
+        return v;
+      }
+
+      double
+      JxW(const FEValues<dim> &fe_values, const unsigned int q, const unsigned int lane) const
+      {
+        return fe_values.JxW(q) * lane_of(cells.turn_at(rule.points[q].xi), lane);
+      }
+
+      /// τ v·∇φ_i, with τ = (h / 2|v|) (coth Pe − 1 / Pe) for the cell's length h along v.
+      PerVertex<dim, double>
+      upwinding(const FEValues<dim> &fe_values, const unsigned int q, const unsigned int lane) const
+      {
+        PerVertex<dim, double> along{};
+        if (!velocity || cells.domain.problem->advection == Advection::central)
+          return along;
+
+        const Tensor<1, dim> v         = velocity_at(q, lane);
+        double               frequency = 0; // 2|v| / h
+        for (const unsigned int i : fe_values.dof_indices())
+          frequency += std::abs(along[i] = v * fe_values.shape_grad(i, q));
+        if (!(frequency > 1e-150))
+          return {};
+
+        const double peclet =
+          std::pow(v.norm_square(), 2) / frequency / (v * tensor_of(diffusion[q], lane) * v);
+        const double share =
+          peclet > 1e-3 ? 1 / std::tanh(peclet) - 1 / peclet : std::max(0., peclet / 3);
+        for (double &weight : along)
+          weight *= share / frequency;
+        return along;
+      }
+
+      CellBatch<dim>           &cells;
+      const Rule<dim>          &rule;
+      const Matrix<dim, Batch> *diffusion;
+      const Batch              *velocity;
+    };
+
+
+    /// What the flows need besides.
+    template <int dim>
+    struct FlowData : Data<dim>
+    {
+      FlowData(CellBatch<dim> &cells, const Rule<dim> &rule)
+        : Data<dim>(cells, rule)
+        , diffusion_slope(cells.diffusion_slope(rule))
+        , supply(cells.reaction_and_source(rule))
+      {
+        if (cells.domain.problem->on_solution.of_flows())
+          {
+            supply_slope = cells.slope(&Material::supply_slope, rule);
+            present      = cells.values();
+          }
+        if (this->velocity && !cells.domain.carrier)
+          divergence = cells.evaluate(&Material::velocity_divergence, rule);
+      }
+
+      const Matrix<dim, Batch> *diffusion_slope;
+      VolumeData                supply;
+      const Batch              *supply_slope = nullptr;
+      const Batch              *divergence   = nullptr;
+      Multilinear<dim, Batch>   present;
+    };
+
+
+    /// (A∇u, ∇φ) + (cu, φ) = (f, φ), for u − level.
     template <int dim>
     CellSystem<dim>
-    cell_terms(const FEValues<dim>      &fe_values,
-               const Matrix<dim, Batch> *diffusion,
-               const VolumeData         &data,
-               const unsigned int        lane)
+    cell_terms(const FEValues<dim> &fe_values, const FlowData<dim> &data, const unsigned int lane)
     {
       CellSystem<dim> system;
       for (const unsigned int q : fe_values.quadrature_point_indices())
         {
-          Tensor<2, dim> a;
-          for (int i = 0; i < dim; ++i)
-            for (int j = 0; j < dim; ++j)
-              a[i][j] = lane_of(diffusion[q][i][j], lane);
-          const double c = lane_of(data.reaction[q], lane), f = lane_of(data.source[q], lane);
+          const Tensor<2, dim> a  = tensor_of(data.diffusion[q], lane);
+          const double         dx = data.JxW(fe_values, q, lane);
 
+          double c = lane_of(data.supply.reaction[q], lane);
+          double f = lane_of(data.supply.source[q], lane) - c * data.cells.solution.level;
+          if (data.supply_slope)
+            {
+              c += lane_of(data.supply_slope[q], lane);
+              f += lane_of(data.supply_slope[q] * data.present.value(data.rule.points[q].xi), lane);
+            }
+
+          const PerVertex<dim, double> upwinding = data.upwinding(fe_values, q, lane);
           for (const unsigned int i : fe_values.dof_indices())
             {
+              const Tensor<1, dim> test_gradient = fe_values.shape_grad(i, q) * a * dx;
+              const double         test = (fe_values.shape_value(i, q) + upwinding[i]) * dx;
               for (const unsigned int j : fe_values.dof_indices())
-                system.matrix[i][j] +=
-                  (fe_values.shape_grad(i, q) * a * fe_values.shape_grad(j, q) +
-                   c * fe_values.shape_value(i, q) * fe_values.shape_value(j, q)) *
-                  fe_values.JxW(q);
-              system.row_sums[i] += c * fe_values.shape_value(i, q) * fe_values.JxW(q);
-              system.rhs[i] += f * fe_values.shape_value(i, q) * fe_values.JxW(q);
+                system.matrix[i][j] += test_gradient * fe_values.shape_grad(j, q) +
+                                       test * c * fe_values.shape_value(j, q);
+              system.row_sums[i] += test * c;
+              system.rhs[i] += test * f;
             }
         }
       return system;
     }
 
 
-    /// ⟨transfer u, v⟩ = ⟨supply, v⟩
+    /// ((∂A/∂u)∇u* (u − u*), ∇φ)
     template <int dim>
     void
-    add_face_terms(const FEFaceValues<dim>         &fe_face_values,
-                   const std::vector<BoundaryData> &data,
-                   const double                     level,
-                   CellSystem<dim>                 &system)
+    add_change_of_diffusion(const FEValues<dim> &fe_values,
+                            const FlowData<dim> &data,
+                            const unsigned int   lane,
+                            CellSystem<dim>     &system)
     {
+      const auto present =
+        data.cells.grid.at_vertices(data.cells.solution.values, data.cells.cells[lane]);
+      for (const unsigned int q : fe_values.quadrature_point_indices())
+        {
+          double         value = 0;
+          Tensor<1, dim> gradient;
+          for (const unsigned int j : fe_values.dof_indices())
+            {
+              value += present[j] * fe_values.shape_value(j, q);
+              gradient += (present[j] - present[0]) * fe_values.shape_grad(j, q);
+            }
+
+          const Tensor<1, dim> change =
+            tensor_of(data.diffusion_slope[q], lane) * gradient * data.JxW(fe_values, q, lane);
+          for (const unsigned int i : fe_values.dof_indices())
+            {
+              const double rate = fe_values.shape_grad(i, q) * change;
+              for (const unsigned int j : fe_values.dof_indices())
+                system.matrix[i][j] += rate * fe_values.shape_value(j, q);
+              system.row_sums[i] += rate;
+              system.rhs[i] += rate * value;
+            }
+        }
+    }
+
+
+    /// −(u, v·∇φ), and the upwinding's part of div(vu). A computed velocity balances on control
+    /// volumes and not against shape functions, so it takes the form (v·∇u, φ), and what its
+    /// sources add dilutes.
+    template <int dim>
+    void
+    add_transport(const FEValues<dim> &fe_values,
+                  const FlowData<dim> &data,
+                  const unsigned int   lane,
+                  CellSystem<dim>     &system)
+    {
+      const FluxField<dim> *carrier = data.cells.domain.carrier.get();
+      const double          level   = data.cells.solution.level;
+
+      for (const unsigned int q : fe_values.quadrature_point_indices())
+        {
+          const Tensor<1, dim>         v         = data.velocity_at(q, lane);
+          const double                 dx        = data.JxW(fe_values, q, lane);
+          const PerVertex<dim, double> upwinding = data.upwinding(fe_values, q, lane);
+
+          for (const unsigned int i : fe_values.dof_indices())
+            {
+              const double test = (upwinding[i] + (carrier ? fe_values.shape_value(i, q) : 0)) * dx;
+              const double rate = carrier ? 0 :
+                                            test * lane_of(data.divergence[q], lane) -
+                                              v * fe_values.shape_grad(i, q) * dx;
+              for (const unsigned int j : fe_values.dof_indices())
+                system.matrix[i][j] +=
+                  test * (v * fe_values.shape_grad(j, q)) + rate * fe_values.shape_value(j, q);
+              system.row_sums[i] += rate;
+              system.rhs[i] -= rate * level;
+            }
+        }
+
+      for (unsigned int i = 0; i < n_vertices<dim> && carrier; ++i)
+        {
+          const double added = carrier->cells[data.cells.cells[lane]][i].added;
+          system.matrix[i][i] += added;
+          system.row_sums[i] += added;
+          system.rhs[i] -= added * level;
+        }
+    }
+
+
+    /// ⟨rate u, φ⟩ = ⟨supply, φ⟩, with what a given velocity carries out.
+    template <int dim>
+    void
+    add_face_terms(SpareCell<dim>  &spare,
+                   CellBatch<dim>  &cell,
+                   const Face      &face,
+                   const Rule<dim> &rule,
+                   CellSystem<dim> &system)
+    {
+      // FEFaceValues keeps a cell's vertices even when told that they have moved.
+      FEFaceValues<dim> fe_face_values(
+        spare.fe, spare.face_quadrature, update_values | update_JxW_values | update_normal_vectors);
+      fe_face_values.reinit(spare.triangulation.begin(), face.number);
+
+      const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
+      const bool   carries  = cell.domain.problem->has_velocity && !cell.domain.carrier;
+      const Batch *velocity = carries ? cell.velocity(rule) : nullptr;
+
       for (const unsigned int q : fe_face_values.quadrature_point_indices())
-        for (const unsigned int i : fe_face_values.dof_indices())
-          {
-            const double test = fe_face_values.shape_value(i, q) * fe_face_values.JxW(q);
-            for (const unsigned int j : fe_face_values.dof_indices())
-              system.matrix[i][j] += data[q].transfer * fe_face_values.shape_value(j, q) * test;
-            system.row_sums[i] += data[q].transfer * test;
-            system.rhs[i] += data[q].supply(level) * test;
-          }
+        {
+          double vn = 0;
+          for (int d = 0; d < dim && velocity; ++d)
+            vn +=
+              lane_of(velocity[d * rule.points.size() + q], 0) * fe_face_values.normal_vector(q)[d];
+          const double rate   = transfers[q].rate + vn;
+          const double supply = transfers[q].supply - vn * cell.solution.level;
+          const double ds     = fe_face_values.JxW(q) * lane_of(cell.turn_at(rule.points[q].xi), 0);
+
+          for (const unsigned int i : fe_face_values.dof_indices())
+            {
+              const double test = fe_face_values.shape_value(i, q) * ds;
+              for (const unsigned int j : fe_face_values.dof_indices())
+                system.matrix[i][j] += rate * fe_face_values.shape_value(j, q) * test;
+              system.row_sums[i] += rate * test;
+              system.rhs[i] += supply * test;
+            }
+        }
+    }
+
+
+    template <int dim>
+    void
+    add_well(const FE_Q<dim> &fe, const Site<dim> &site, const double rate, CellSystem<dim> &system)
+    {
+      Point<dim> xi;
+      for (int d = 0; d < dim; ++d)
+        xi[d] = site.xi[d];
+      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+        system.rhs[i] += rate * site.share * fe.shape_value(i, xi);
+    }
+
+
+    /// A hanging vertex's equation is shared out among its parents.
+    template <int dim>
+    CellSystem<dim>
+    on_regular_rows(const HangingCell<dim> *hanging, const CellSystem<dim> &system)
+    {
+      if (!hanging)
+        return system;
+
+      CellSystem<dim> shared;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+          shared.add_row(parent, hanging->weight(v, parent), system, v);
+      return shared;
     }
   } // namespace
 
 
   template <int dim>
-  void
-  assemble_galerkin(const Domain<dim>   &domain,
-                    const Index          first,
-                    const Index          last,
-                    const CellSink<dim> &sink)
+  Assembler<dim>
+  galerkin_assembler(const Domain<dim>  &domain,
+                     const Solution     &solution,
+                     const Linearisation linearisation)
   {
-    const Grid<dim>  &grid  = domain.grid;
-    const Rules<dim> &rules = Rules<dim>::get(domain.problem->quadrature_points);
-    SpareCell<dim>    spare(domain.problem->quadrature_points);
-    CellBatch<dim>    cells(domain, Method::galerkin), single(domain, Method::galerkin);
+    return [&, linearisation](const Index first, const Index last, const CellSink<dim> &sink) {
+      const Grid<dim>       &grid    = domain.grid;
+      const Problem         &problem = *domain.problem;
+      const MethodRules<dim> rules(problem, Method::galerkin);
 
-    View<BoundaryFace> faces = items_of_cells(grid.boundary_faces, first, last);
-    View<Site<dim>>    wells = items_of_cells(domain.well_sites, first, last);
-    for (Index batch = first; batch < last; batch += n_lanes)
-      {
-        cells.reinit(batch, last);
-        const Matrix<dim, Batch> *diffusion = cells.diffusion(rules.on_cell);
-        const VolumeData          data      = cells.reaction_and_source(rules.on_cell);
+      SpareCell<dim> spare(problem.quadrature_points);
+      CellBatch<dim> cells(domain, solution, linearisation),
+        single(domain, solution, linearisation);
 
-        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-          {
-            const Index cell = batch + lane;
-            spare.reinit(grid.at_vertices(grid.positions, cell));
-            CellSystem<dim> system = cell_terms(spare.fe_values, diffusion, data, lane);
-            for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-              system.rhs[i] -= system.row_sums[i] * domain.level;
+      View<Face>      faces = items_of_cells(domain.natural_faces, first, last);
+      View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
 
-            for (const BoundaryFace &face : take_items(faces, cell))
-              if (!domain.is_dirichlet(face))
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+          const FlowData<dim> data(cells, rules.in_cells);
+
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            {
+              const Index cell = batch + lane;
+              spare.reinit(grid.at_vertices(grid.positions, cell));
+
+              CellSystem<dim> system = cell_terms(spare.fe_values, data, lane);
+              if (data.diffusion_slope)
+                add_change_of_diffusion(spare.fe_values, data, lane, system);
+              if (data.velocity)
+                add_transport(spare.fe_values, data, lane, system);
+              for (const Face &face : take_items(faces, cell))
                 {
                   single.reinit(cell);
-                  // FEFaceValues keeps a cell's vertices even when told that they have moved.
-                  FEFaceValues<dim> fe_face_values(
-                    spare.fe, spare.face_quadrature, update_values | update_JxW_values);
-                  fe_face_values.reinit(spare.triangulation.begin(), face.number);
-                  add_face_terms(fe_face_values,
-                                 single.boundary_data(face, rules.on_faces[face.number]),
-                                 domain.level,
-                                 system);
+                  add_face_terms(spare, single, face, rules.on_faces[face.number], system);
                 }
+              for (const Site<dim> &site : take_items(wells, cell))
+                add_well(spare.fe, site, problem.wells[site.point].rate_at(solution.time), system);
 
-            for (const Site<dim> &site : take_items(wells, cell))
-              {
-                Point<dim> xi;
-                for (int d = 0; d < dim; ++d)
-                  xi[d] = site.xi[d];
-                for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-                  system.rhs[i] += domain.problem->wells[site.point].rate * site.share *
-                                   spare.fe.shape_value(i, xi);
-              }
-            sink(cell, system);
-          }
-      }
+              sink(cell, on_regular_rows(grid.hanging_cell(cell), system));
+            }
+        }
+    };
   }
 
 
-  template void
-  assemble_galerkin(const Domain<2> &, Index, Index, const CellSink<2> &);
-  template void
-  assemble_galerkin(const Domain<3> &, Index, Index, const CellSink<3> &);
+  template <int dim>
+  Assembler<dim>
+  galerkin_content_assembler(const Domain<dim> &domain, const Solution &solution)
+  {
+    return [&](const Index first, const Index last, const CellSink<dim> &sink) {
+      const Grid<dim> &grid = domain.grid;
+      const Rule<dim> &rule = MethodRules<dim>(*domain.problem, Method::galerkin).in_cells;
+
+      SpareCell<dim>       spare(domain.problem->quadrature_points);
+      const FEValues<dim> &fe_values = spare.fe_values;
+      CellBatch<dim>       cells(domain, solution);
+
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+          const Data<dim>               data(cells, rule);
+          const ContentData             content = cells.content(rule);
+          const Multilinear<dim, Batch> present = cells.values();
+
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            {
+              spare.reinit(grid.at_vertices(grid.positions, batch + lane));
+
+              CellSystem<dim> system;
+              for (const unsigned int q : fe_values.quadrature_point_indices())
+                {
+                  const double capacity = lane_of(content.capacity[q], lane);
+                  const double rest     = lane_of(
+                    content.amount[q] - content.capacity[q] * present.value(rule.points[q].xi),
+                    lane);
+
+                  const PerVertex<dim, double> upwinding = data.upwinding(fe_values, q, lane);
+                  for (const unsigned int i : fe_values.dof_indices())
+                    {
+                      const double test =
+                        (fe_values.shape_value(i, q) + upwinding[i]) * data.JxW(fe_values, q, lane);
+                      for (const unsigned int j : fe_values.dof_indices())
+                        system.matrix[i][j] += test * capacity * fe_values.shape_value(j, q);
+                      system.row_sums[i] += test * capacity;
+                      system.rhs[i] -= test * rest;
+                    }
+                }
+              sink(batch + lane, on_regular_rows(grid.hanging_cell(batch + lane), system));
+            }
+        }
+    };
+  }
+
+
+  template Assembler<2>
+  galerkin_assembler(const Domain<2> &, const Solution &, Linearisation);
+  template Assembler<3>
+  galerkin_assembler(const Domain<3> &, const Solution &, Linearisation);
+  template Assembler<2>
+  galerkin_content_assembler(const Domain<2> &, const Solution &);
+  template Assembler<3>
+  galerkin_content_assembler(const Domain<3> &, const Solution &);
 } // namespace fve

@@ -45,6 +45,29 @@ namespace fve
 
 
     template <int dim>
+    Rule<dim>
+    for_galerkin(Rule<dim> rule)
+    {
+      for (RulePoint<dim> &q : rule.points)
+        q.test = q.shape;
+      return rule;
+    }
+
+
+    template <int dim>
+    Rule<dim>
+    lumped(Rule<dim> rule)
+    {
+      for (RulePoint<dim> &q : rule.points)
+        {
+          q.sample = reference_vertex<dim>(q.sub_cell);
+          q.shape  = q.test;
+        }
+      return rule;
+    }
+
+
+    template <int dim>
     Rules<dim>
     make_rules(const unsigned int n_points)
     {
@@ -57,15 +80,21 @@ namespace fve
       const double volume = 1. / n_vertices<dim>, area = 2 * volume;
 
       Rules<dim> rules;
-      rules.on_cell = RuleBuilder<dim>().add(in_cell).finish();
+      rules.on_cell = for_galerkin(RuleBuilder<dim>().add(in_cell).finish());
 
       RuleBuilder<dim> cells, faces;
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         cells.add(in_cell, corner(v), 0.5, volume);
       for (const SubFace &face : sub_faces<dim>)
         faces.add(on_face(2 * face.direction), corner(face.to), 0.5, area);
-      rules.on_sub_cells = cells.finish();
-      rules.on_sub_faces = faces.finish();
+      rules.on_sub_cells        = cells.finish();
+      rules.on_sub_faces        = faces.finish();
+      rules.lumped_on_sub_cells = lumped(rules.on_sub_cells);
+
+      std::vector<Vec<dim>> vertices(n_vertices<dim>);
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        vertices[v] = reference_vertex<dim>(v);
+      rules.at_vertices = Rule<dim>(vertices, {}, n_vertices<dim>);
 
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
@@ -73,8 +102,9 @@ namespace fve
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
             if (bit(v, f / 2) == f % 2)
               shares.add(on_face(f), corner(v), 0.5, area);
-          rules.on_face_shares[f] = shares.finish();
-          rules.on_faces[f]       = RuleBuilder<dim>().add(on_face(f)).finish();
+          rules.on_face_shares[f]      = shares.finish();
+          rules.on_faces[f]            = for_galerkin(RuleBuilder<dim>().add(on_face(f)).finish());
+          rules.on_face_shares[f].face = rules.on_faces[f].face = f;
         }
       return rules;
     }
@@ -88,14 +118,16 @@ namespace fve
     : points(places.size())
     , part_size(places.size() / n_parts)
   {
+    Assert(places.size() % n_parts == 0, dealii::ExcMessage("A rule's parts have equal sizes."));
+
     const dealii::FE_Q<dim>            fe(1);
     std::vector<std::array<double, 3>> coordinates(places.size());
     for (unsigned int q = 0; q < places.size(); ++q)
       {
         RulePoint<dim> &point = points[q];
         point.index           = q;
-        point.xi              = places[q];
-        point.weight          = weights.empty() ? 1 : weights[q];
+        point.xi = point.sample = places[q];
+        point.weight            = weights.empty() ? 1 : weights[q];
 
         dealii::Point<dim> xi;
         for (int d = 0; d < dim; ++d)
@@ -106,6 +138,7 @@ namespace fve
           }
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           {
+            point.test[v]  = v == point.sub_cell;
             point.shape[v] = fe.shape_value(v, xi);
             for (int d = 0; d < dim; ++d)
               point.shape_gradient[v][d] = fe.shape_grad(v, xi)[d];

@@ -1,3 +1,4 @@
+#include <fve/discretization/face_terms.h>
 #include <fve/discretization/integrate.h>
 #include <fve/estimate/bound.h>
 
@@ -47,7 +48,7 @@ namespace fve
           }
         return found;
       };
-      return integrate<1>(domain, jumps)[0] > 0;
+      return integrate<1>(domain, Solution(), jumps)[0] > 0;
     }
   } // namespace
 
@@ -62,6 +63,7 @@ namespace fve
     conductance += other.conductance;
     lifts_unsymmetric |= other.lifts_unsymmetric;
     lifts_unresolved |= other.lifts_unresolved;
+    has_negative_reaction |= other.has_negative_reaction;
     return *this;
   }
 
@@ -104,13 +106,13 @@ namespace fve
   template <int dim>
   void
   Bound<dim>::add_natural_face(CellBatch<dim>                 &cell,
-                               const BoundaryFace             &face,
+                               const Face                     &face,
                                const PerVertex<dim, Vec<dim>> &outer,
                                Unresolved                     &unresolved) const
   {
-    const Rule<dim>                 &rule = rules.on_face_shares[face.number];
-    const std::vector<BoundaryData> &data = cell.boundary_data(face, rule);
-    const Multilinear<dim, double>   u(domain.grid.at_vertices(solution.values, face.cell));
+    const Rule<dim>              &rule   = rules.on_face_shares[face.number];
+    const std::vector<ValueFlow>  flows  = natural_flows(cell, face, rule);
+    const Multilinear<dim, Batch> values = cell.values();
 
     for (unsigned int share = 0; share < n_vertices<dim> / 2; ++share)
       {
@@ -120,7 +122,7 @@ namespace fve
         double sum = 0, square = 0;
         for (const RulePoint<dim> &q : rule.part(share))
           {
-            const double gap = data[q.index].outflow(solution.level, u.value(q.xi)) - sigma;
+            const double gap = lane_of(flows[q.index].of(values, q), 0) / q.weight - sigma;
             sum += gap * q.weight;
             square += gap * gap * q.weight;
           }
@@ -133,7 +135,7 @@ namespace fve
   /// The energy norm of δ = g − u_h, continued into the cell so that it falls linearly to zero.
   template <int dim>
   double
-  Bound<dim>::lift(CellBatch<dim> &cell, const BoundaryFace &face, BoundSums &sums) const
+  Bound<dim>::lift(CellBatch<dim> &cell, const Face &face, BoundSums &sums) const
   {
     if (!domain.boundary_of(face).value)
       return 0;
@@ -175,8 +177,8 @@ namespace fve
         const Metric<dim>    &metric   = cell.metric(q.xi);
         const Vec<dim, Batch> gradient = metric.gradient(slope);
         const Batch           density  = dot(gradient, multiply(diffusion[q.index], gradient)) +
-                              reaction[q.index] * (near[0] * fade * near[0] * fade);
-        square += lane_of(density * metric.determinant, 0) * q.weight;
+                              xsimd::abs(reaction[q.index]) * (near[0] * fade * near[0] * fade);
+        square += lane_of(density * metric.volume, 0) * q.weight;
 
         const Matrix<dim> a = lane_of(diffusion[q.index], 0);
         for (int i = 0; i < dim; ++i)
@@ -197,12 +199,11 @@ namespace fve
   Bound<dim>::weight_near_wells(const Index cell) const
   {
     double distance = diameter;
-    for (const WellSettings &well : domain.problem->wells)
-      if (well.rate != 0)
+    for (const Well &well : domain.problem->wells)
+      if (well.rate_at(solution.time) != 0)
         {
-          Vec<dim> position;
-          std::copy_n(well.position.value.begin(), dim, position.entries.begin());
-          double furthest = 0;
+          const Vec<dim> position = to_point<dim>(well.position.value);
+          double         furthest = 0;
           for (const Vec<dim> &corner : domain.grid.at_vertices(domain.grid.positions, cell))
             furthest = std::max(furthest, norm(corner - position));
           distance = std::min(distance, furthest);
@@ -230,25 +231,27 @@ namespace fve
             std::abs(residuals[s]) / (block.stars[s].last - block.stars[s].first) * reach *
             std::sqrt(lane_of(fits[corner.batch()][corner.vertex].resistance, corner.lane()));
 
-    CellBatch<dim>     cells(domain);
-    const Index        first = block.cells[0], last = first + block.n_own;
-    View<BoundaryFace> faces = items_of_cells(domain.grid.boundary_faces, first, last);
+    CellBatch<dim> cells(domain, solution);
+    const Index    first = block.cells[0], last = first + block.n_own;
+    View<Face>     held_faces    = items_of_cells(domain.held_faces, first, last);
+    View<Face>     natural_faces = items_of_cells(domain.natural_faces, first, last);
     for (Index b = 0; b * n_lanes < block.n_own; ++b)
       {
         PerVertex<dim, SubCellSupply> supplies = flows[b].supplies;
         if (n_points != domain.problem->quadrature_points)
           {
             cells.reinit(first + b * n_lanes, last);
-            supplies = integrate_supplies(cells, solution, rules.on_sub_cells);
+            supplies = integrate_supplies(cells, rules.on_sub_cells);
           }
 
         PerVertex<dim, Batch> misfit, oscillation, root_resistance, defect;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           {
             const SubCellSupply &used = flows[b].supplies[v];
-            misfit[v]                 = xsimd::sqrt(xsimd::max(fits[b][v].misfit, Batch(0.)));
-            root_resistance[v]        = xsimd::sqrt(fits[b][v].resistance);
-            oscillation[v]            = xsimd::sqrt(supplies[v].spread) * poincare;
+            sums.has_negative_reaction |= xsimd::any(supplies[v].least_reaction < Batch(0.));
+            misfit[v]          = xsimd::sqrt(xsimd::max(fits[b][v].misfit, Batch(0.)));
+            root_resistance[v] = xsimd::sqrt(fits[b][v].resistance);
+            oscillation[v]     = xsimd::sqrt(supplies[v].spread) * poincare;
             defect[v] =
               xsimd::abs(supplies[v].source - supplies[v].absorbed - (used.source - used.absorbed));
           }
@@ -260,17 +263,16 @@ namespace fve
 
             Unresolved unresolved;
             double     lifting = 0;
-            for (const BoundaryFace &face : take_items(faces, cell))
+            for (const Face &face : take_items(held_faces, cell))
               {
                 cells.reinit(cell);
-                if (domain.is_dirichlet(face))
-                  lifting += lift(cells, face, sums);
-                else
-                  add_natural_face(
-                    cells,
-                    face,
-                    lane_of(Vec<n_vertices<dim>, Vec<dim, Batch>>{flows[b].outer}, lane).entries,
-                    unresolved);
+                lifting += lift(cells, face, sums);
+              }
+            for (const Face &face : take_items(natural_faces, cell))
+              {
+                cells.reinit(cell);
+                const Vec<n_vertices<dim>, Vec<dim, Batch>> outer{flows[b].outer};
+                add_natural_face(cells, face, lane_of(outer, lane).entries, unresolved);
               }
 
             const double weight = weight_near_wells(cell);
@@ -318,9 +320,19 @@ namespace fve
 
     const auto &wells = domain.problem->wells;
     const bool  lifts = lifting > 1e-12 * square;
-    if (std::any_of(wells.begin(), wells.end(), [](const auto &well) { return well.rate != 0; }))
+    if (std::any_of(wells.begin(), wells.end(), [&](const Well &well) {
+          return well.rate_at(solution.time) != 0;
+        }))
       bound.caveats.emplace_back(
         "a well's energy is infinite, so errors near wells count for less");
+    if (domain.problem->is_nonlinear())
+      bound.caveats.emplace_back("the data depend on u");
+    if (processes.any(sums.has_negative_reaction))
+      bound.caveats.emplace_back("the reaction is negative");
+    if (domain.problem->has_velocity)
+      bound.caveats.emplace_back("a velocity carries u");
+    else if (domain.problem->is_monotone)
+      bound.caveats.emplace_back("the limiter changes the flows");
     if (constraints.dirichlet_values_jump)
       bound.caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
     else if (processes.any(sums.lifts_unresolved) && lifts)

@@ -1,3 +1,4 @@
+#include <fve/discretization/terms.h>
 #include <fve/estimate/equilibration.h>
 
 #include <bitset>
@@ -52,12 +53,12 @@ namespace fve
     /// Also fills in the fit's energy and resistance.
     template <int dim>
     Quadratic<dim>
-    integrate_misfit(CellBatch<dim>                &cells,
-                     const Multilinear<dim, Batch> &u,
-                     const Matrix<dim, Batch>      *diffusion,
-                     const View<RulePoint<dim>>    &sub_cell,
-                     const Vec<dim, Batch>         &inner,
-                     SubCellFit<dim>               &fit)
+    integrate_misfit(const Multilinear<dim, Batch>       &u,
+                     const Diffusion<dim>                &diffusion,
+                     const std::optional<Transport<dim>> &transport,
+                     const View<RulePoint<dim>>          &sub_cell,
+                     const Vec<dim, Batch>               &inner,
+                     SubCellFit<dim>                     &fit)
     {
       constexpr double   per_area = n_vertices<dim> / 2.;
       const unsigned int vertex   = sub_cell[0].sub_cell;
@@ -68,18 +69,18 @@ namespace fve
       Batch energy = 0., resistance = 0.;
       for (const RulePoint<dim> &q : sub_cell)
         {
-          const Metric<dim>    &metric   = cells.metric(q.xi);
-          const Vec<dim, Batch> gradient = u.gradient(q.xi);
+          const Matrix<dim, Batch> k        = diffusion.conductance(q);
+          const Vec<dim, Batch>    gradient = u.gradient(q.xi);
 
-          Matrix<dim, Batch> k;
-          Vec<dim, Batch>    gap;   // σ + K∇u_h at z = 0
-          Vec<dim>           slope; // its derivative by z
+          Vec<dim, Batch> gap;   // σ + K∇u_h at z = 0
+          Vec<dim>        slope; // its derivative by z
           for (int d = 0; d < dim; ++d)
             {
-              k[d]             = metric.conormal(diffusion[q.index], d);
               const Batch flux = dot(k[d], gradient);
               gap[d]           = flux - inner[d] * (outward(vertex, d) * per_area);
-              slope[d]         = (2 * q.xi[d] - 1) * per_area;
+              if (transport)
+                gap[d] -= (*transport)(q, d).of(u, q) / q.weight;
+              slope[d] = (2 * q.xi[d] - 1) * per_area;
               energy += flux * gradient[d] * q.weight;
             }
 
@@ -137,7 +138,7 @@ namespace fve
       for (unsigned int away = n_vertices<dim> - 1; away > 0; --away)
         if (const unsigned int h = cell.anchor ^ away; cell.hangs(h))
           {
-            Batch excess = flows.supplies[h].source - flows.supplies[h].absorbed;
+            Batch excess = flows.supplies[h].net();
             for (int d = 0; d < dim; ++d)
               excess -= flows.inner[h][d] + flows.outer[h][d];
             for (int d = 0; d < dim; ++d)
@@ -162,20 +163,23 @@ namespace fve
               std::vector<SubCellFlows<dim>> &flows,
               std::vector<CellFits<dim>>     &fits)
   {
-    CellBatch<dim> cells(domain);
+    CellBatch<dim> cells(domain, solution);
     const auto     for_each_sub_cell = [&](const Index b, const auto &use) {
       cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
-      const Multilinear<dim, Batch> u         = cells.function(solution.values);
-      const Matrix<dim, Batch>     *diffusion = cells.diffusion(rule);
+      const Multilinear<dim, Batch> u = cells.function(solution.values);
+      const Diffusion<dim>          diffusion(cells, rule);
+      std::optional<Transport<dim>> transport;
+      if (domain.problem->has_velocity)
+        transport.emplace(cells, rule);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        use(v, integrate_misfit(cells, u, diffusion, rule.part(v), flows[b].inner[v], fits[b][v]));
+        use(v,
+            integrate_misfit(u, diffusion, transport, rule.part(v), flows[b].inner[v], fits[b][v]));
     };
 
     fits.resize(block.n_batches());
     for (Index b = 0; b < block.n_batches(); ++b)
       for_each_sub_cell(b, [&](const unsigned int v, const Quadratic<dim> &misfit) {
-        const SubCellSupply &supply = flows[b].supplies[v];
-        fit_alone(misfit, flows[b].inner[v], supply.source - supply.absorbed, fits[b][v]);
+        fit_alone(misfit, flows[b].inner[v], flows[b].supplies[v].net(), fits[b][v]);
       });
 
     solve_star_problems(block, flows, fits);
@@ -207,9 +211,9 @@ namespace fve
     Batch volume = 0.;
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
-        const Matrix<dim, Batch> tangents =
-          cells.map.gradient((reference_vertex<dim>(v) + reference_centre<dim>()) * 0.5);
-        volume += determinant(tangents) * (1. / n_vertices<dim>);
+        const Vec<dim> middle = (reference_vertex<dim>(v) + reference_centre<dim>()) * 0.5;
+        const Matrix<dim, Batch> tangents = cells.map.gradient(middle);
+        volume += cells.volume(middle) * (1. / n_vertices<dim>);
         for (int d = 0; d < dim; ++d)
           integral += tangents[d] * ((flows.outer[v][d] - flows.inner[v][d]) * (outward(v, d) / 4));
       }

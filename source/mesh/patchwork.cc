@@ -262,11 +262,10 @@ namespace fve
         for (unsigned int h = 0; h < n_vertices<dim>; ++h)
           if (const Index node = grid.nodes_of(cell.cell)[h]; cell.hangs(h) && !is_listed[node])
             {
-              // The parents span the box between the anchor and the parent cell's vertex h.
               is_listed[node] = true;
               nodes.push_back({node, {}});
               for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                if (((v ^ cell.anchor) & ~(h ^ cell.anchor)) == 0)
+                if (cell.weight(h, v) > 0)
                   nodes.back().parents.push_back(cell.regular_nodes[v]);
             }
       std::sort(

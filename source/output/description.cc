@@ -71,11 +71,11 @@ namespace fve
                           part.name,
                           part.n_faces,
                           describe(problem.boundaries[part.boundary]));
-    for (const WellSettings &well : problem.wells)
+    for (const Well &well : problem.wells)
       text += fmt::format(
-        "  Well     {:<16} rate {:g} at ({:.10g})\n",
+        "  Well     {:<16} rate {} at ({:.10g})\n",
         well.name,
-        well.rate,
+        well.rate.uses(Variable::time) ? "varying in time" : fmt::format("{:g}", well.rate_at(0)),
         fmt::join(well.position.value.begin(), well.position.value.begin() + dim, ", "));
     if (is_floating)
       text += "Nothing fixes the level, so the solution is the one with zero mean.\n";

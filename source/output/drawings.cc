@@ -57,7 +57,7 @@ namespace fve
       auto        fluxes  = std::make_shared<Array<Vec<dim>>>(n_cells);
 
       const Rule<dim> &rule = Rules<dim>::get(2).on_cell;
-      CellBatch<dim>   cells(domain);
+      CellBatch<dim>   cells(domain, solution);
       for (Index first = 0; first < n_cells; first += n_lanes)
         {
           cells.reinit(first, n_cells);
@@ -124,7 +124,7 @@ namespace fve
     shortest_edge = grid.processes().min(shortest_edge);
 
     const Box<dim> box           = bounding_box(grid);
-    const auto [lowest, highest] = solution.range(grid.processes());
+    const auto [lowest, highest] = range_of(solution.values, grid.processes());
     Offset offset{
       {}, round_offset(solution.level + lowest, solution.level + highest, highest - lowest)};
     for (int d = 0; d < dim; ++d)
@@ -203,9 +203,7 @@ namespace fve
     };
 
     const auto owner = [&grid](const std::size_t sub_cell) {
-      const HangingCell<dim> *hanging = grid.hanging_cell(sub_cell / n);
-      return grid.nodes_of(
-        sub_cell / n)[hanging && hanging->hangs(sub_cell % n) ? hanging->anchor : sub_cell % n];
+      return grid.nodes_of(sub_cell / n)[grid.control_volume_of(sub_cell / n, sub_cell % n)];
     };
     drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) {
       return grid.node_exchange.global_index(owner(s));

@@ -244,7 +244,7 @@ namespace fve
     const int    width        = int(std::max(scale * size_x, least_side));
     const int    height       = int(std::max(scale * size_y, least_side));
 
-    const auto [lowest, highest]  = solution.range(grid.processes());
+    const auto [lowest, highest]  = range_of(solution.values, grid.processes());
     const double              low = solution.level + lowest, high = solution.level + highest;
     const std::vector<double> levels = choose_levels(low, high);
 

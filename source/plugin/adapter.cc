@@ -1,5 +1,6 @@
 #include <fve/mesh/placement.h>
 #include <fve/plugin/adapter.h>
+#include <fve/plugin/data.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -24,92 +25,6 @@ namespace fve
       for (const auto &cell : dof_handler.cell_iterators())
         AssertThrow(!cell->has_children() || cell->n_children() == n_vertices<dim>,
                     ExcMessage("fve needs a mesh that is refined isotropically."));
-    }
-
-
-    /// Calls `write(point, values)` lane by lane.
-    template <int dim, typename Write>
-    Datum
-    make_datum(const std::string &name, const unsigned int n_outputs, const Write &write)
-    {
-      const auto evaluate = [=](const Points &points, Batch *values) {
-        for (unsigned int q = 0; q < points.size; ++q)
-          for (unsigned int lane = 0; lane < n_lanes; ++lane)
-            {
-              Point<dim> point;
-              for (int d = 0; d < dim; ++d)
-                point[d] = lane_of(points.x[d * points.size + q], lane);
-              std::array<double, dim * dim> outputs{};
-              write(point, outputs.data());
-              for (unsigned int i = 0; i < n_outputs; ++i)
-                set_lane(values[i * points.size + q], lane, outputs[i]);
-            }
-      };
-      return {evaluate, n_outputs, {"fve", name}};
-    }
-
-
-    template <int dim>
-    Material
-    make_material(const Equation<dim> &equation, const types::material_id id)
-    {
-      Material material;
-      material.diffusion = make_datum<dim>(
-        "diffusion", dim * dim, [&equation, id](const Point<dim> &point, double *values) {
-          const Tensor<2, dim> a = equation.diffusion(point, id);
-          for (int i = 0; i < dim * dim; ++i)
-            values[i] = a[i / dim][i % dim];
-        });
-      material.reaction_and_source =
-        make_datum<dim>("reaction", 2, [&equation, id](const Point<dim> &point, double *values) {
-          values[0] = equation.reaction(point, id);
-          values[1] = equation.source(point, id);
-        });
-      material.source_origin = {"fve", "source"};
-      return material;
-    }
-
-
-    template <int dim>
-    Boundary
-    make_boundary(const Equation<dim>     &equation,
-                  const types::boundary_id id,
-                  const types::material_id material,
-                  const bool               is_fixed)
-    {
-      const auto datum = [&](const std::string &name, const Coefficient<dim> &coefficient) {
-        return make_datum<dim>(
-          name + " on boundary " + std::to_string(id),
-          1,
-          [=](const Point<dim> &point, double *value) { *value = coefficient(point, material); });
-      };
-      AssertThrow(
-        equation.neumann.count(id) + equation.robin.count(id) + equation.dirichlet.count(id) <= 1,
-        ExcMessage("fve: boundary " + std::to_string(id) + " has two conditions."));
-
-      Boundary boundary;
-      if (const auto robin = equation.robin.find(id); robin != equation.robin.end())
-        {
-          boundary.condition = Condition::robin;
-          boundary.value     = datum("the value", robin->second.value);
-          boundary.transfer_coefficient =
-            datum("the transfer coefficient", robin->second.transfer_coefficient);
-        }
-      else if (equation.dirichlet.count(id))
-        {
-          AssertThrow(is_fixed,
-                      ExcMessage("fve: the constraints do not fix the Dirichlet boundary " +
-                                 std::to_string(id) + "."));
-          boundary.value = datum("the value", equation.dirichlet.at(id));
-        }
-      else if (const bool is_listed = equation.neumann.count(id);
-               is_listed || !is_fixed || !equation.dirichlet.empty())
-        {
-          boundary.condition = Condition::neumann;
-          boundary.value =
-            datum("the inflow", is_listed ? equation.neumann.at(id) : Coefficient<dim>(0.));
-        }
-      return boundary;
     }
 
 
@@ -140,14 +55,46 @@ namespace fve
     }
 
 
-    template <typename Conditions>
+    /// deal.II does not send a ghost cell the ids that its owner is given.
+    template <int dim>
     void
-    check_ids(const Conditions &conditions, const std::vector<types::boundary_id> &ids)
+    take_ids_from_owners(Grid<dim> &grid)
     {
-      for (const auto &condition : conditions)
-        AssertThrow(
-          std::binary_search(ids.begin(), ids.end(), condition.first),
-          ExcMessage("fve: the mesh has no boundary " + std::to_string(condition.first) + "."));
+      grid.patch_exchange.update_ghosts_of(
+        [&](const Index cell) -> unsigned int & { return grid.patches[cell].label; });
+
+      std::vector<std::array<unsigned int, 2 * dim>> ids(grid.patches.size());
+      for (const BoundaryFace &face : grid.boundary_faces)
+        ids[face.cell][face.number] = face.label;
+      for (unsigned int f = 0; f < 2 * dim; ++f)
+        grid.patch_exchange.update_ghosts_of(
+          [&](const Index cell) -> unsigned int & { return ids[cell][f]; });
+      for (BoundaryFace &face : grid.boundary_faces)
+        face.label = ids[face.cell][face.number];
+    }
+
+
+    /// The same on all processes. The constraints are complete only on a process's own cells.
+    template <int dim>
+    FixedBoundaries
+    find_fixed_boundaries(const Grid<dim>                 &grid,
+                          const std::vector<GlobalIndex>  &dofs,
+                          const AffineConstraints<double> &constraints)
+    {
+      FixedBoundaries own;
+      for (const BoundaryFace &face : grid.owned_boundary_faces())
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          if (face.has_vertex(v))
+            own.emplace(face.label, true).first->second &=
+              is_fixed(constraints, dofs[grid.nodes_of(face.cell)[v]]);
+
+      FixedBoundaries all;
+      for (const auto &some : Utilities::MPI::all_gather(
+             grid.processes().communicator,
+             std::vector<std::pair<types::boundary_id, bool>>(own.begin(), own.end())))
+        for (const auto &[id, fixed] : some)
+          all.emplace(id, true).first->second &= fixed;
+      return all;
     }
   } // namespace
 
@@ -158,67 +105,37 @@ namespace fve
                         const Equation<dim>             &equation)
   {
     check_element(dof_handler);
-    AssertThrow(equation.quadrature_points > 0,
-                ExcMessage("fve: quadrature_points must be at least 1."));
 
-    const Grid<dim> &grid = domain.grid =
-      make_grid<dim>(dof_handler.get_triangulation(), {}, place_by_refinement<dim>);
-    dofs = find_dofs(dof_handler, grid);
+    Grid<dim> grid = make_grid<dim>(dof_handler.get_triangulation(), {}, place_by_refinement<dim>);
     grid.processes().fail_together([&] {
       refuse_folded_cells(grid, {"fve", ""}, "Check the mesh.");
     });
+    take_ids_from_owners(grid);
+    dofs = find_dofs(dof_handler, grid);
 
-    auto problem               = std::make_shared<Problem>();
-    problem->quadrature_points = equation.quadrature_points;
-    std::map<types::material_id, unsigned int> materials;
-    for (const Patch &patch : grid.patches)
+    // The material id serves as a cell array, so that any number of them costs nothing.
+    Range material_ids;
+    for (Patch &patch : grid.patches)
+      material_ids.include(patch.element = std::exchange(patch.label, 0));
+    const bool has_several_materials =
+      grid.processes().min(material_ids.lowest) < grid.processes().max(material_ids.highest);
+
+    const FixedBoundaries boundaries = find_fixed_boundaries(grid, dofs, constraints);
+
+    GridContext<dim> context;
+    context.materials = {{Group{}}};
+    for (const auto &[id, fixed] : boundaries)
       {
-        const auto [entry, is_new] = materials.emplace(patch.label, materials.size());
-        if (is_new)
-          {
-            problem->materials.push_back(make_material(equation, patch.label));
-            domain.material_parts.push_back({"", entry->second});
-          }
-        domain.cell_parts.push_back(entry->second);
+        context.boundaries.push_back({{int(boundary_ids.size()), std::to_string(id)}});
+        boundary_ids.push_back(id);
       }
+    for (BoundaryFace &face : grid.boundary_faces)
+      face.label = std::lower_bound(boundary_ids.begin(), boundary_ids.end(), face.label) -
+                   boundary_ids.begin();
 
-    // A part for each boundary id and material beside it, with the same list on all processes.
-    using Key         = std::pair<types::boundary_id, types::material_id>;
-    const auto key_of = [&](const BoundaryFace &face) {
-      return Key(face.label, grid.patches[face.cell].label);
-    };
-    std::map<Key, bool> local;
-    for (const BoundaryFace &face : grid.owned_boundary_faces())
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (face.has_vertex(v))
-          local.emplace(key_of(face), true).first->second &=
-            is_fixed(constraints, dofs[grid.nodes_of(face.cell)[v]]);
-
-    std::map<Key, Index>               parts;
-    std::map<types::boundary_id, bool> is_all_fixed;
-    for (const auto &some :
-         Utilities::MPI::all_gather(grid.processes().communicator,
-                                    std::vector<std::pair<Key, bool>>(local.begin(), local.end())))
-      for (const auto &[key, fixed] : some)
-        {
-          parts[key];
-          is_all_fixed.emplace(key.first, true).first->second &= fixed;
-        }
-    for (auto &[key, part] : parts)
-      {
-        part = boundary_ids.size();
-        boundary_ids.push_back(key.first);
-        domain.boundary_parts.push_back({"", part});
-        problem->boundaries.push_back(
-          make_boundary(equation, key.first, key.second, is_all_fixed[key.first]));
-      }
-    for (const BoundaryFace &face : grid.boundary_faces)
-      domain.face_parts.push_back(parts.at(key_of(face)));
-    domain.problem = problem;
-
-    check_ids(equation.neumann, boundary_ids);
-    check_ids(equation.robin, boundary_ids);
-    check_ids(equation.dirichlet, boundary_ids);
+    auto problem =
+      std::make_shared<const Problem>(make_problem(equation, boundaries, has_several_materials));
+    domain = make_domain(std::move(problem), std::move(grid), context);
   }
 
 
@@ -228,12 +145,17 @@ namespace fve
   {
     const Grid<dim> &grid = domain.grid;
 
-    Constraints result;
-    result.kinds.assign(dofs.size(), NodeKind::free);
-    for (const BoundaryFace &face : grid.boundary_faces)
+    // Only a node's owner is sure to see all its faces.
+    Array<double> is_held(dofs.size(), 0.);
+    for (const Face &face : domain.held_faces)
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (face.has_vertex(v) && domain.is_dirichlet(face))
-          result.kinds[grid.nodes_of(face.cell)[v]] = NodeKind::dirichlet;
+        if (face.has_vertex(v))
+          is_held[grid.nodes_of(face.cell)[v]] = 1;
+    grid.node_exchange.update_ghosts(is_held.data());
+
+    Constraints result;
+    for (const double held : is_held)
+      result.kinds.push_back(held != 0 ? NodeKind::dirichlet : NodeKind::free);
     for (const HangingNode &hanging : grid.hanging_nodes)
       result.kinds[hanging.node] = NodeKind::hanging;
 
@@ -252,8 +174,8 @@ namespace fve
     AssertThrow(
       !grid.processes().any(has_ties) && grid.processes().sum(n_others) <= 1,
       ExcMessage("fve: outflows and the error bound allow only the constraints of hanging nodes "
-                 "and of whole "
-                 "Dirichlet boundaries, and Equation::dirichlet must list all of those or none."));
+                 "and of whole Dirichlet boundaries, and Equation::dirichlet must list all of "
+                 "those or none."));
     return result;
   }
 

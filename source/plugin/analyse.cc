@@ -1,9 +1,9 @@
 #include <fve/analysis/analyse.h>
 #include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
+#include <fve/discretization/linear_system.h>
 #include <fve/fve.h>
 #include <fve/plugin/adapter.h>
-#include <fve/solver/solve.h>
 
 namespace fve
 {
@@ -36,7 +36,8 @@ namespace fve
     check_boundary_equations(const Grid<dim>         &grid,
                              const Constraints       &fixed,
                              const LinearSystem<dim> &system,
-                             const Solution          &solution)
+                             const Solution          &solution,
+                             const Array<double>     &residual)
     {
       std::vector<bool> is_on_boundary(grid.positions.size());
       for (const BoundaryFace &face : grid.boundary_faces)
@@ -44,24 +45,59 @@ namespace fve
           if (face.has_vertex(v))
             is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
 
-      const Array<double>   residual = compute_residual(system, grid, 0, solution.values);
+
       std::array<double, 2> largest{};
       for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
         if (fixed.kinds[node] == NodeKind::free)
           largest[is_on_boundary[node]] =
-            std::max(largest[is_on_boundary[node]], std::abs(residual[node]));
+            greater_of(largest[is_on_boundary[node]], std::abs(residual[node]));
 
-      double size = 0;
-      for (std::size_t slot = 0; slot < system.matrix.n_slots; ++slot)
-        size = std::max(size,
-                        std::abs(system.matrix.get(slot, system.matrix.centre + 1) *
-                                 solution.values[grid.nodes[slot]]));
+      // A row has about this many entries of the size of a neighbour's.
+      const Array<double> sizes = system.matrix->row_sizes();
+      double              size  = 0;
+      for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
+        size = greater_of(size, std::abs(sizes[node] * solution.values[node]) / power(3, dim));
 
       const Processes &processes = grid.processes();
       const double     allowed   = 1e3 * processes.max(largest[0]) + 1e-6 * processes.max(size);
       AssertThrow(processes.max(largest[1]) <= allowed,
                   ExcMessage("fve: the solution does not satisfy the equations on the boundary. "
                              "The constraints must hold all Dirichlet values."));
+    }
+
+
+    template <int dim>
+    bool
+    held_values_vary(const Domain<dim> &domain, const Solution &solution)
+    {
+      bool vary = false;
+      for (const Face &face : domain.grid.owned(domain.held_faces))
+        {
+          const auto   values = domain.grid.at_vertices(solution.values, face.cell);
+          const double first  = values[face.sign() > 0 ? 1U << face.direction() : 0];
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            vary |= face.has_vertex(v) && values[v] != first;
+        }
+      return domain.grid.processes().any(vary);
+    }
+
+
+    /// A curved manifold puts a new vertex on the curve, while the coarser cell keeps its chord.
+    template <int dim>
+    bool
+    has_displaced_hanging_vertex(const Grid<dim> &grid)
+    {
+      Array<Vec<dim>> midpoints = grid.positions;
+      grid.constrain(midpoints);
+
+      bool found = false;
+      for (const auto &[node, parents] : grid.hanging_nodes)
+        {
+          const Vec<dim> &position = grid.positions[node];
+          const double    length   = norm(position - grid.positions[parents[0]]);
+          found |= norm(position - midpoints[node]) > 1e-9 * length + 1e-15 * norm(position);
+        }
+      return grid.processes().any(found);
     }
   } // namespace
 
@@ -103,14 +139,15 @@ namespace fve
     const Adapter<dim>      adapter(dof_handler, constraints, equation);
     const Constraints       fixed    = adapter.dirichlet_nodes(constraints);
     Solution                solution = read_solution(adapter, vector);
-    const LinearSystem<dim> system   = assemble_system(adapter.domain, Method::fve);
-    check_boundary_equations(adapter.domain.grid, fixed, system, solution);
-    find_leftovers(adapter.domain.grid, fixed, system, solution);
+    const LinearSystem<dim> system   = assemble_system(adapter.domain, solution);
+    const Array<double>     residual = system.gains(solution.values);
+    check_boundary_equations(adapter.domain.grid, fixed, system, solution, residual);
+    solution.leftovers = leftovers_of(fixed, residual);
 
     std::map<types::boundary_id, double> outflows;
     const std::vector<double>            parts = compute_outflows(adapter.domain, fixed, solution);
     for (std::size_t part = 0; part < parts.size(); ++part)
-      outflows[adapter.boundary_ids[part]] += parts[part];
+      outflows[adapter.boundary_ids[part]] = parts[part];
     return outflows;
   }
 
@@ -127,7 +164,7 @@ namespace fve
 
     Constraints fixed = adapter.dirichlet_nodes(constraints);
     if (!equation.dirichlet.empty())
-      fixed.dirichlet_values_jump = make_constraints(adapter.domain).dirichlet_values_jump;
+      fixed.dirichlet_values_jump = make_constraints(adapter.domain, 0).dirichlet_values_jump;
 
     const Solution         solution = read_solution(adapter, vector);
     MethodResult           result;
@@ -135,15 +172,12 @@ namespace fve
     ErrorEstimate          estimate{
       result.bound->estimate, result.bound->relative, result.bound->caveats, {}};
 
-    bool values_vary = false;
-    for (const BoundaryFace &face : grid.owned_boundary_faces())
-      if (const auto u = grid.at_vertices(solution.values, face.cell);
-          adapter.domain.is_dirichlet(face))
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          values_vary |= face.has_vertex(v) && u[v] != u[face.number % 2 << face.direction()];
-    if (grid.processes().any(values_vary) && equation.dirichlet.empty())
+    if (equation.dirichlet.empty() && held_values_vary(adapter.domain, solution))
       estimate.caveats.emplace_back(
         "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
+    if (has_displaced_hanging_vertex(grid))
+      estimate.caveats.emplace_back(
+        "a hanging vertex lies off its edge or face, so the cells leave gaps or overlap");
 
     estimate.per_cell.reinit(dof_handler.get_triangulation().n_active_cells());
     for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)

@@ -9,7 +9,6 @@ namespace fve
   {
     using namespace dealii;
 
-    /// Rows that another process owns are that process's to check.
     bool
     lacks(const SparseMatrix<double> &matrix, const GlobalIndex row, const GlobalIndex column)
     {
@@ -35,40 +34,101 @@ namespace fve
     }
 
 
-    /// In Release mode, deal.II would drop or misplace such entries without a word.
+    using Entries = std::vector<std::pair<GlobalIndex, GlobalIndex>>;
+
+
+    /// The rows and columns to which a cell adds.
+    template <int dim>
+    std::vector<GlobalIndex>
+    coupled_by(const Adapter<dim>              &adapter,
+               const AffineConstraints<double> &constraints,
+               const Index                      cell)
+    {
+      const Grid<dim> &grid = adapter.domain.grid;
+
+      std::vector<GlobalIndex> coupled;
+      for (const Index node : grid.nodes_of(cell))
+        if (const GlobalIndex dof = adapter.dofs[node];
+            constraints.can_store_line(dof) && constraints.is_constrained(dof))
+          for (const auto &entry : *constraints.get_constraint_entries(dof))
+            coupled.push_back(entry.first);
+        else
+          {
+            AssertThrow(!grid.hanging_node(node),
+                        ExcMessage("fve: the constraints lack a hanging node. Call "
+                                   "DoFTools::make_hanging_node_constraints()."));
+            coupled.push_back(dof);
+          }
+      return coupled;
+    }
+
+
+    /// Gives each entry to the process that owns its row.
+    Entries
+    send_to_owners(const Entries &entries, const IndexSet &owned, const Processes &processes)
+    {
+      if (processes.size() == 1)
+        return entries;
+
+      std::vector<GlobalIndex> listed;
+      for (const auto &[row, column] : entries)
+        listed.push_back(row);
+      std::sort(listed.begin(), listed.end());
+      IndexSet rows(owned.size());
+      rows.add_indices(listed.begin(), std::unique(listed.begin(), listed.end()));
+
+      const std::vector<unsigned int> owners =
+        Utilities::MPI::compute_index_owner(owned, rows, processes.communicator);
+      std::map<unsigned int, Entries> outgoing;
+      for (const auto &entry : entries)
+        outgoing[owners[rows.index_within_set(entry.first)]].push_back(entry);
+
+      Entries received;
+      for (const auto &[rank, some] :
+           Utilities::MPI::some_to_some(processes.communicator, outgoing))
+        received.insert(received.end(), some.begin(), some.end());
+      return received;
+    }
+
+
+    /// In Release mode, deal.II would drop or misplace such entries without a word. Only a cell's
+    /// owner knows all its constraints, and only a row's owner its pattern.
     template <int dim, typename MatrixType>
     void
     check_pattern(const Adapter<dim>              &adapter,
                   const AffineConstraints<double> &constraints,
+                  const IndexSet                  &owned,
                   const MatrixType                &matrix)
     {
-      const Grid<dim>         &grid = adapter.domain.grid;
-      std::vector<GlobalIndex> coupled;
-      for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
-        {
-          coupled.clear();
-          for (const Index node : grid.nodes_of(cell))
-            if (const GlobalIndex dof = adapter.dofs[node]; !constraints.can_store_line(dof))
-              continue;
-            else if (constraints.is_constrained(dof))
-              for (const auto &entry : *constraints.get_constraint_entries(dof))
-                coupled.push_back(entry.first);
-            else if (!grid.hanging_node(node))
-              coupled.push_back(dof);
-            else
-              AssertThrow(cell >= grid.n_owned_cells(),
-                          ExcMessage("fve: the constraints lack a hanging node. Call "
-                                     "DoFTools::make_hanging_node_constraints()."));
+      const Grid<dim> &grid  = adapter.domain.grid;
+      const auto       check = [&](const GlobalIndex row, const GlobalIndex column) {
+        AssertThrow(
+          !lacks(matrix, row, column),
+          ExcMessage(
+            "fve: the sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
+            std::to_string(column) +
+            "). Make it with DoFTools::make_sparsity_pattern() and the same constraints."));
+      };
 
-          for (const GlobalIndex row : coupled)
-            for (const GlobalIndex column : coupled)
-              AssertThrow(
-                !lacks(matrix, row, column),
-                ExcMessage(
-                  "fve: the sparsity pattern lacks the entry (" + std::to_string(row) + ", " +
-                  std::to_string(column) +
-                  "). Make it with DoFTools::make_sparsity_pattern() and the same constraints."));
-        }
+      Entries of_others;
+      grid.processes().fail_together([&] {
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          {
+            const std::vector<GlobalIndex> coupled = coupled_by(adapter, constraints, cell);
+            for (const GlobalIndex row : coupled)
+              for (const GlobalIndex column : coupled)
+                if (owned.is_element(row))
+                  check(row, column);
+                else
+                  of_others.emplace_back(row, column);
+          }
+      });
+
+      const Entries received = send_to_owners(of_others, owned, grid.processes());
+      grid.processes().fail_together([&] {
+        for (const auto &[row, column] : received)
+          check(row, column);
+      });
     }
 
 
@@ -130,7 +190,10 @@ namespace fve
         ExcMessage(
           "fve: the matrix and the right-hand side must have the size of the DoFHandler, " +
           std::to_string(n) + "."));
-      grid.processes().fail_together([&] { check_pattern(adapter, constraints, matrix); });
+      check_pattern(adapter, constraints, dof_handler.locally_owned_dofs(), matrix);
+
+      const Solution       zero;
+      const Assembler<dim> assembler = fve_assembler(adapter.domain, zero);
 
       // The cells are added in order, so that the sums do not depend on the threads.
       grid.processes().fail_together([&] {
@@ -139,12 +202,10 @@ namespace fve
           {
             systems.resize(std::min<Index>(entries_per_chunk, grid.n_owned_cells() - first));
             for_each_chunk(systems.size(), 256, [&](const Index from, const Index to) {
-              assemble_fve<dim>(adapter.domain,
-                                first + from,
-                                first + to,
-                                [&](const Index cell, const CellSystem<dim> &system) {
-                                  systems[cell - first] = system;
-                                });
+              assembler(
+                first + from, first + to, [&](const Index cell, const CellSystem<dim> &system) {
+                  systems[cell - first] = system;
+                });
             });
             distribute(adapter, constraints, first, systems, matrix, rhs);
           }

@@ -73,7 +73,7 @@ namespace fve
 
 
     /// Writes each item's part, and returns each part's number of items on all processes.
-    template <int dim, typename Section, typename LabelOf, typename CentreOf>
+    template <int dim, typename Section, typename LabelOf, typename CentreOf, typename ElementOf>
     std::vector<double>
     claim(const std::vector<Section> &sections,
           const Labels               &labels,
@@ -81,6 +81,7 @@ namespace fve
           const Index                 n_local,
           const LabelOf              &label_of,
           const CentreOf             &centre_of,
+          const ElementOf            &element_of,
           const Processes            &processes,
           Index                      *parts)
     {
@@ -89,6 +90,7 @@ namespace fve
       const auto claim_chunk = [&](const Index first, const Index last) {
         std::vector<double>   n_matches(sections.size());
         std::vector<Vec<dim>> centres;
+        std::vector<double>   elements;
         for (Index i = first; i < last; ++i)
           parts[i] = sections.size() + label_of(i);
 
@@ -99,8 +101,14 @@ namespace fve
             if (where)
               {
                 for (Index i = first + centres.size(); i < last; ++i)
-                  centres.push_back(centre_of(i));
-                holds = evaluate_at<dim>(where.evaluate, 1, centres.data(), centres.size());
+                  {
+                    centres.push_back(centre_of(i));
+                    elements.push_back(element_of(i));
+                  }
+                PointValues variables{};
+                variables[unsigned(Variable::element)] = elements.data();
+                holds                                  = evaluate_at<dim>(
+                  where.evaluate, 1, centres.data(), centres.size(), nullptr, {}, variables);
               }
             for (Index i = first; i < last; ++i)
               if (where && std::isnan(holds[i - first]))
@@ -149,8 +157,9 @@ namespace fve
         labels,
         grid.n_owned_cells(),
         grid.n_local_cells(),
-        [&](const Index cell) { return grid.patches[grid.lattice.patch_of(cell)].label; },
+        [&](const Index cell) { return grid.patch_of(cell).label; },
         [&](const Index cell) { return grid.centre(cell); },
+        [&](const Index cell) { return grid.patch_of(cell).element; },
         grid.processes(),
         domain.cell_parts.data());
 
@@ -172,6 +181,24 @@ namespace fve
     }
 
 
+    /// The one place that knows the kinds of condition.
+    template <int dim>
+    void
+    file_by_kind(const Face &face, Domain<dim> &domain)
+    {
+      switch (const Boundary &boundary = domain.boundary_of(face); boundary.condition)
+        {
+          case Condition::dirichlet:
+            return domain.held_faces.push_back(face);
+          case Condition::neumann:
+          case Condition::robin:
+            return domain.natural_faces.push_back(face);
+          case Condition::periodic:
+            boundary.origin.refuse("periodic boundaries are not available.");
+        }
+    }
+
+
     template <int dim>
     void
     claim_faces(Domain<dim> &domain, const Labels &labels)
@@ -179,7 +206,7 @@ namespace fve
       const Grid<dim>             &grid       = domain.grid;
       const std::vector<Boundary> &boundaries = domain.problem->boundaries;
 
-      domain.face_parts.resize(grid.boundary_faces.size());
+      std::vector<Index>        face_parts(grid.boundary_faces.size());
       const std::vector<double> sizes = claim<dim>(
         boundaries,
         labels,
@@ -187,8 +214,9 @@ namespace fve
         grid.boundary_faces.size(),
         [&](const Index face) { return grid.boundary_faces[face].label; },
         [&](const Index face) { return grid.centre(grid.boundary_faces[face]); },
+        [&](const Index face) { return grid.patch_of(grid.boundary_faces[face].cell).element; },
         grid.processes(),
-        domain.face_parts.data());
+        face_parts.data());
 
       // Labels with the same lowest group are one part. A name that a subsection has taken for
       // other faces gives way to the id.
@@ -217,30 +245,43 @@ namespace fve
           merged[p] = entry->second;
           domain.boundary_parts[merged[p]].n_faces += sizes[p];
         }
-      for (Index &part : domain.face_parts)
-        part = merged[part];
+      for (std::size_t f = 0; f < face_parts.size(); ++f)
+        file_by_kind({grid.boundary_faces[f], merged[face_parts[f]]}, domain);
     }
   } // namespace
 
 
   template <int dim>
   Domain<dim>
-  make_domain(std::shared_ptr<const Problem> problem,
-              Grid<dim>                      grid,
-              const Labels                  &materials,
-              const Labels                  &boundaries)
+  make_domain(std::shared_ptr<const Problem>        problem,
+              Grid<dim>                             grid,
+              const GridContext<dim>               &context,
+              std::shared_ptr<const FluxField<dim>> carrier)
   {
     Domain<dim> domain;
     problem.swap(domain.problem);
-    domain.grid = std::move(grid);
-    claim_cells(domain, materials);
-    claim_faces(domain, boundaries);
+    carrier.swap(domain.carrier);
+    domain.grid   = std::move(grid);
+    domain.pieces = context.pieces;
+    claim_cells(domain, context.materials);
+    claim_faces(domain, context.boundaries);
+
+    std::vector<Setting<Position>> wells;
+    for (const Well &well : domain.problem->wells)
+      wells.push_back(well.position);
+    domain.well_sites = find_sites(domain.grid, context.outline, wells);
     return domain;
   }
 
 
   template Domain<2>
-  make_domain(std::shared_ptr<const Problem>, Grid<2>, const Labels &, const Labels &);
+  make_domain(std::shared_ptr<const Problem>,
+              Grid<2>,
+              const GridContext<2> &,
+              std::shared_ptr<const FluxField<2>>);
   template Domain<3>
-  make_domain(std::shared_ptr<const Problem>, Grid<3>, const Labels &, const Labels &);
+  make_domain(std::shared_ptr<const Problem>,
+              Grid<3>,
+              const GridContext<3> &,
+              std::shared_ptr<const FluxField<3>>);
 } // namespace fve

@@ -43,21 +43,32 @@ namespace fve
   void
   AlgebraicSolver::prepare(SparseRows &rows)
   {
-    // The other nodes' rows are empty.
-    std::vector<Index> unknown_at(n_nodes);
+    constexpr Index    none = -1;
+    std::vector<Index> unknown_at(n_nodes, none);
     for (Index i = 0; i < free_nodes.size(); ++i)
+      unknown_at[free_nodes[i]] = i;
+
+    std::vector<std::size_t> starts{0};
+    std::size_t              n_kept = 0;
+    for (const Index node : free_nodes)
       {
-        unknown_at[free_nodes[i]] = i;
-        rows.starts[i + 1]        = rows.starts[free_nodes[i] + 1];
+        for (std::size_t entry = rows.starts[node]; entry < rows.starts[node + 1]; ++entry)
+          if (const Index column = unknown_at[rows.columns[entry]];
+              column != none && (rows.values[entry] != 0 || rows.columns[entry] == node))
+            {
+              rows.columns[n_kept]  = column;
+              rows.values[n_kept++] = rows.values[entry];
+            }
+        starts.push_back(n_kept);
       }
-    rows.starts.resize(free_nodes.size() + 1);
-    for (Index &column : rows.columns)
-      column = unknown_at[column];
+    rows.starts = std::move(starts);
+    rows.columns.resize(n_kept);
+    rows.values.resize(n_kept);
 
     // ML has absolute thresholds, so the entries are brought near 1.
     double largest = 0;
     for (const double value : rows.values)
-      largest = std::max(largest, value);
+      largest = std::max(largest, std::abs(value));
     scale = std::ldexp(1., -std::ilogb(unknowns.processes.max(largest)));
     for (double &value : rows.values)
       value *= scale;
@@ -96,11 +107,21 @@ namespace fve
 
 
   Outcome
-  AlgebraicSolver::solve(const Target &target, Array<double> &vector) const
+  AlgebraicSolver::solve(const Target &target, Array<double> &vector, const Operator &product) const
   {
-    Array<double> values = to_unknowns(vector);
-    const Outcome outcome =
-      bicgstab(inverse.multiply, inverse.invert, unknowns.processes, target, values);
+    const Operator nodal_product = [&](Array<double> &y, const Array<double> &x) {
+      Array<double> nodal, image;
+      to_nodes(x, nodal);
+      product(image, nodal);
+      y = to_unknowns(image);
+    };
+
+    Array<double> values  = to_unknowns(vector);
+    const Outcome outcome = bicgstab(product ? nodal_product : inverse.multiply,
+                                     inverse.invert,
+                                     unknowns.processes,
+                                     target,
+                                     values);
     to_nodes(std::move(values), vector);
     return outcome;
   }

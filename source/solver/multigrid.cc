@@ -104,7 +104,7 @@ namespace fve
 
     const bool is_small = nodes.n_global < (dim == 2 ? 100000 : 3000);
     coarsest_solver     = std::make_unique<AlgebraicSolver>(
-      make_sparse_rows(coarsest.matrix, coarsest_nodes, coarsest_nodes, coarsest_kinds, {}),
+      make_sparse_rows(coarsest.matrix, coarsest_nodes, nodes.n_local()),
       coarsest_kinds,
       nodes,
       is_small ? AlgebraicSolver::Kind::direct : AlgebraicSolver::Kind::ml);
@@ -176,7 +176,7 @@ namespace fve
 
   template <int dim>
   Outcome
-  Multigrid<dim>::solve(const Target &target, Array<double> &vector)
+  Multigrid<dim>::solve(const Stencils<dim> &matrix, const Target &target, Array<double> &vector)
   {
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
@@ -187,15 +187,15 @@ namespace fve
     release(vector);
 
     // With equal shares in a node's slots, their plain scalar product is one for the nodes too.
-    const Operator matrix = [&](Array<double> &y, const Array<double> &x) {
-      finest.matrix.template multiply<Stencils<dim>::Digits::all>(
+    const Operator product = [&](Array<double> &y, const Array<double> &x) {
+      matrix.template multiply<Stencils<dim>::Digits::all>(
         x, [result = y.data(), is_free = finest.is_free.data()](std::size_t i, double product) {
           result[i] = is_free[i] * product;
         });
       finest.seams.average(y);
     };
     const Operator cycle = [&](Array<double> &x, const Array<double> &rhs) { v_cycle(0, x, rhs); };
-    const Outcome  outcome = bicgstab(matrix, cycle, grid.processes(), target, values);
+    const Outcome  outcome = bicgstab(product, cycle, grid.processes(), target, values);
 
     vector.resize(n_nodes);
     for (std::size_t slot = 0; slot < values.size(); ++slot)

@@ -21,8 +21,9 @@ namespace fve
     check(const int status, const char *step)
     {
       if (status < 0)
-        throw RunError(std::string("Trilinos failed ") + step + ", with status " +
-                       std::to_string(status) + ". The matrix is singular or the memory is short.");
+        throw SolverFailure(std::string("Trilinos failed ") + step + ", with status " +
+                            std::to_string(status) +
+                            ". The matrix is singular or the memory is short.");
     }
 
 

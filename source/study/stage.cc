@@ -1,6 +1,6 @@
 #include <fve/analysis/measure.h>
 #include <fve/discretization/floating.h>
-#include <fve/solver/solve.h>
+#include <fve/solver/steady.h>
 #include <fve/study/stage.h>
 
 #include <chrono>
@@ -10,34 +10,6 @@ namespace fve
 {
   namespace
   {
-    template <int dim>
-    Vec<dim>
-    to_point(const Position &coordinates)
-    {
-      Vec<dim> point;
-      std::copy_n(coordinates.begin(), dim, point.entries.begin());
-      return point;
-    }
-
-
-    /// `origin_of(p)` is the parameter that gave point p.
-    template <int dim, typename OriginOf>
-    std::vector<Site<dim>>
-    locate_or_refuse(const Mesh<dim>             &mesh,
-                     const Grid<dim>             &grid,
-                     const std::vector<Vec<dim>> &points,
-                     const OriginOf              &origin_of)
-    {
-      Located<dim> located = locate(grid, points);
-      for (unsigned int p = 0; p < points.size(); ++p)
-        if (!located.is_inside[p] && !mesh.curved_boundary_holds(points[p]))
-          {
-            const Box<dim> box = bounding_box(grid);
-            origin_of(p).refuse(to_string(points[p]) + " lies outside the mesh, which is within " +
-                                to_string(box.lower) + " to " + to_string(box.upper) + ".");
-          }
-      return std::move(located.sites);
-    }
 
 
     class Stopwatch
@@ -64,28 +36,35 @@ namespace fve
              std::shared_ptr<const Problem> problem,
              Grid<dim>                      grid)
   {
-    Stage<dim>   stage;
-    Domain<dim> &domain = stage.domain;
-    domain = make_domain(std::move(problem), std::move(grid), mesh.materials(), mesh.boundaries());
+    const GridContext<dim> context{
+      mesh.materials(), mesh.boundaries(), mesh.pieces(grid), [&](const Vec<dim> &point) {
+        return mesh.curved_boundary_holds(point);
+      }};
 
-    std::vector<Vec<dim>> wells;
-    for (const WellSettings &well : settings.wells)
-      wells.push_back(to_point<dim>(well.position.value));
-    domain.well_sites = locate_or_refuse(mesh, domain.grid, wells, [&](const unsigned int w) {
-      return settings.wells[w].position.origin;
-    });
+    Stage<dim> stage;
+    stage.domain = make_domain(std::move(problem), std::move(grid), context);
 
+    std::vector<Setting<Position>> probes;
     for (const Position &probe : settings.output.probes.value)
-      stage.probes.points.push_back(to_point<dim>(probe));
-    stage.probes.sites =
-      locate_or_refuse(mesh, domain.grid, stage.probes.points, [&](unsigned int) {
-        return settings.output.probes.origin;
-      });
+      {
+        probes.push_back({probe, settings.output.probes.origin});
+        stage.probes.points.push_back(to_point<dim>(probe));
+      }
+    stage.probes.sites = find_sites(stage.domain.grid, context.outline, probes);
 
-    stage.constraints = make_constraints(domain);
-    fix_level(domain, mesh.pieces(domain.grid), stage.constraints);
-    domain.level = stage.constraints.level;
+    stage.constraints = make_constraints(stage.domain, settings.time.start);
+    fix_level(stage.domain, settings.time.start, stage.constraints);
     return stage;
+  }
+
+
+  template <int dim>
+  void
+  check_data(const Settings &settings, const Stage<dim> &stage)
+  {
+    for (const Method method : settings.methods)
+      assemble_system(stage.domain,
+                      plain_guess(stage.domain, stage.constraints, method, settings.time.start));
   }
 
 
@@ -105,23 +84,34 @@ namespace fve
     Stopwatch stopwatch;
     for (const Method method : settings.methods)
       {
-        MethodResult           &result = solved.result.methods[method];
-        SolverReport            report;
-        const LinearSystem<dim> system = assemble_system(domain, method);
-        result.assembly_seconds        = stopwatch.lap();
+        MethodResult &result   = solved.result.methods[method];
+        Solution     &solution = solved.fields.solutions.emplace_back(
+          plain_guess(domain, stage.constraints, method, settings.time.start));
+        LinearSystem<dim> system = assemble_system(domain, solution);
+        result.assembly_seconds  = stopwatch.lap();
 
-        solved.fields.solutions.push_back(
-          solve(domain, stage.constraints, system, settings.solver, report));
+        Log               log;
+        LinearSolver<dim> solver(domain.grid, stage.constraints.kinds, settings.solver, log);
+        solve_linear(domain,
+                     stage.constraints,
+                     std::move(system),
+                     settings.solver.tolerance,
+                     solver,
+                     solution,
+                     log);
         result.solver_seconds = stopwatch.lap();
-        result.solver         = report.name;
-        result.iterations     = report.iterations;
-        for (const std::string &remark : report.remarks)
-          solved.result.log.note(name_of(method) + ": " + remark);
+        result.solver         = solver.name();
+        result.iterations     = solver.n_iterations;
+        for (const std::string &note : log.notes())
+          solved.result.log.note(name_of(method) + ": " + note);
+        for (const std::string &warning : log.warnings())
+          solved.result.log.warn(name_of(method) + ": " + warning);
       }
 
     AnalysisRequest<dim> request{nullptr, stage.probes};
     if (domain.problem->exact && (output.analysis || draws || output.nodal_values))
-      request.exact = &solved.fields.exact.emplace(domain, stage.constraints.is_floating);
+      request.exact =
+        &solved.fields.exact.emplace(domain, settings.time.start, stage.constraints.is_floating);
 
     for (const Solution &solution : solved.fields.solutions)
       {
@@ -152,6 +142,10 @@ namespace fve
   make_stage(const Settings &, const Mesh<2> &, std::shared_ptr<const Problem>, Grid<2>);
   template Stage<3>
   make_stage(const Settings &, const Mesh<3> &, std::shared_ptr<const Problem>, Grid<3>);
+  template void
+  check_data(const Settings &, const Stage<2> &);
+  template void
+  check_data(const Settings &, const Stage<3> &);
   template SolvedStage<2>
   solve_stage(const Settings &, const Stage<2> &);
   template SolvedStage<3>

@@ -1,6 +1,5 @@
 #include <fve/base/interrupt.h>
 #include <fve/base/runtime.h>
-#include <fve/discretization/linear_system.h>
 #include <fve/output/description.h>
 #include <fve/output/result_files.h>
 #include <fve/problem/fields.h>
@@ -199,8 +198,7 @@ namespace fve
       Summary          summary;
       const Mesh<dim>  mesh(settings, processes);
       const Stage<dim> stage = begin(settings, mesh, console, summary);
-      for (const Method method : settings.methods)
-        assemble_system(stage.domain, method); // which checks the data at every quadrature point
+      check_data(settings, stage);
       console.results << "The input is fine.\n";
     }
   } // namespace

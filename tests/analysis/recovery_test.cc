@@ -40,7 +40,7 @@ namespace fve::cases
           {
             const double error = norm(gradients[cell][v] - b -
                                       multiply(m, grid.positions[grid.nodes_of(cell)[v]]) * 2.);
-            largest            = error <= largest ? largest : error; // keeps NaN
+            largest            = greater_of(largest, error);
           }
       return largest;
     }

@@ -77,18 +77,17 @@ namespace
     const Domain<dim> domain =
       make_domain(std::make_shared<const Problem>(make_problem(settings, {})),
                   mesh.make_grid(),
-                  mesh.materials(),
-                  mesh.boundaries());
+                  GridContext<dim>{mesh.materials(), mesh.boundaries(), {}, {}});
 
     // On a box: the conormal and each vertex's flux at a sub-face point, a row at a sub-cell point.
     constexpr double n = n_vertices<dim>;
     constexpr double flops_per_cell =
       dim * n * n / 4 * (4 * dim * dim + 2 * dim * n) + n * n * (2 * n + 5);
     const double assembly = flops_per_cell * domain.grid.n_global_cells() /
-                            best_seconds([&] { assemble_system(domain, Method::fve); });
+                            best_seconds([&] { assemble_system(domain, Solution()); });
 
     // A step reads the stencil and three vectors, and reads and writes a fourth.
-    const Stencils<dim> matrix = assemble_system(domain, Method::fve).matrix;
+    const Stencils<dim> matrix = assemble_system(domain, Solution()).matrix->stencils();
     const Array<double> x = zeros(matrix.n_slots), rhs = x, damping = x;
     Array<double>       next = x;
     const double        smoothing =

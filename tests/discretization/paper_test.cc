@@ -11,18 +11,18 @@ namespace fve::cases
 {
   namespace
   {
-    using Assembler = decltype(&assemble_fve<2>);
-
     /// a(v, w), with w's test function.
     double
     form(const Domain<2>     &domain,
-         const Assembler      assemble,
+         const Method         method,
          const Array<double> &v,
          const Array<double> &w)
     {
-      double sum = 0;
-      assemble(
-        domain, 0, domain.grid.n_owned_cells(), [&](const Index cell, const CellSystem<2> &system) {
+      double         sum = 0;
+      const Solution zero(method);
+      const auto     assembler = method == Method::fve ? fve_assembler<2> : galerkin_assembler<2>;
+      assembler(domain, zero, Linearisation::tangent)(
+        0, domain.grid.n_owned_cells(), [&](const Index cell, const CellSystem<2> &system) {
           const auto nodes = domain.grid.nodes_of(cell);
           for (unsigned int i = 0; i < 4; ++i)
             for (unsigned int j = 0; j < 4; ++j)
@@ -72,8 +72,8 @@ namespace fve::cases
             Array<double> v;
             for (const Vec<2> &p : problem.stage.domain.grid.positions)
               v.push_back(p[0] * (1 - p[0]) * p[1] * (1 - p[1]) * std::cos(a * p[0] + b * p[1]));
-            EXPECT_GE(form(problem.stage.domain, assemble_fve<2>, v, v),
-                      form(h1_norm.stage.domain, assemble_galerkin<2>, v, v));
+            EXPECT_GE(form(problem.stage.domain, Method::fve, v, v),
+                      form(h1_norm.stage.domain, Method::galerkin, v, v));
           }
       }
   }
@@ -89,8 +89,8 @@ namespace fve::cases
     };
 
     const Array<double> v{0.3, -1.1, 2.0, 0.4}, w{1.5, 0.2, -0.7, 0.9};
-    EXPECT_NEAR(form(cell.stage.domain, assemble_fve<2>, v, w) -
-                  form(cell.stage.domain, assemble_galerkin<2>, v, w),
+    EXPECT_NEAR(form(cell.stage.domain, Method::fve, v, w) -
+                  form(cell.stage.domain, Method::galerkin, v, w),
                 (hx * hy * hy * hy * a11 + hx * hx * hx * hy * a22) / 24 * mixed_derivative(v) *
                   mixed_derivative(w),
                 1e-12);

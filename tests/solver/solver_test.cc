@@ -20,7 +20,8 @@ namespace fve::cases
       using Digits = typename Stencils<dim>::Digits;
       const Posed<dim>    posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) +
                              Case{"Equation/Reaction=x"});
-      const Stencils<dim> matrix  = assemble_system(posed.stage.domain, Method::fve).matrix;
+      const Stencils<dim> matrix =
+        assemble_system(posed.stage.domain, Solution()).matrix->stencils();
       const Lattice<dim> &lattice = matrix.lattice;
 
       std::mt19937 random(1);
@@ -42,7 +43,7 @@ namespace fve::cases
 
       double largest = 0;
       for (std::size_t i = 0; i < x.size(); ++i)
-        largest = std::max(largest, std::abs(direct[i] - through_fine[i]));
+        largest = greater_of(largest, std::abs(direct[i] - through_fine[i]));
       EXPECT_LT(largest, 1e-12);
     });
   }

@@ -81,7 +81,7 @@ namespace fve::cases
     const Posed<2>         posed({"Mesh/Cells=12", "Equation/Diffusion=1; 100"}, 2, 1, world);
     const Grid<2>         &grid   = posed.stage.domain.grid;
     const Array<NodeKind> &kinds  = posed.stage.constraints.kinds;
-    const LinearSystem<2>  system = assemble_system(posed.stage.domain, Method::fve);
+    const LinearSystem<2>  system = assemble_system(posed.stage.domain, Solution());
 
     Array<double> known(kinds.size());
     for (Index node = 0; node < known.size(); ++node)
@@ -94,14 +94,9 @@ namespace fve::cases
     for (const Kind kind : {Kind::ml, Kind::ml_with_ilu, Kind::boomer_amg, Kind::direct})
       if (kind != Kind::boomer_amg || has_boomer_amg())
         {
-          const AlgebraicSolver solver(
-            make_sparse_rows(
-              system.matrix, system.row_nodes(grid), grid.nodes, kinds, grid.hanging_nodes),
-            kinds,
-            grid.node_exchange,
-            kind);
+          const AlgebraicSolver solver(system.matrix->rows(), kinds, grid.node_exchange, kind);
           // Without a source, the residual is −A × known.
-          Array<double> vector = compute_residual(system, grid, 0, known);
+          Array<double> vector = system.gains(known);
           EXPECT_TRUE(solver.solve({1e-12, 200}, vector).converged) << int(kind);
           grid.constrain(vector);
           for (Index node = 0; node < known.size(); ++node)

@@ -2,7 +2,6 @@
 
 #include <fve/analysis/block.h>
 #include <fve/discretization/cell_batch.h>
-#include <fve/discretization/solution.h>
 
 namespace fve
 {
@@ -11,15 +10,25 @@ namespace fve
   {
     Batch source;
     Batch absorbed;
+
+    /// Its share of Solution::withdrawals.
+    Batch withdrawn;
     /// How far (f − c u_h) det J is from its mean: the square of the L² norm in the reference cell.
     Batch spread;
+
+    Batch least_reaction;
+
+    /// What has to flow out.
+    Batch
+    net() const
+    {
+      return source - absorbed - withdrawn;
+    }
   };
 
   template <int dim>
   PerVertex<dim, SubCellSupply>
-  integrate_supplies(CellBatch<dim>  &cells,
-                     const Solution  &solution,
-                     const Rule<dim> &on_sub_cells);
+  integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &on_sub_cells);
 
 
   /// The flows of the sub-cells of a batch of cells. In each direction, a sub-cell has a sub-face
@@ -75,8 +84,12 @@ namespace fve
     void
     add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
 
-    const Domain<dim> &domain;
-    const Solution    &solution;
+    void
+    share_withdrawals(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
+
+    const Domain<dim>     &domain;
+    const Solution        &solution;
+    const MethodRules<dim> rules;
     /// For each hanging cell, the outer flows from its hanging sub-cells into its siblings.
     std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
   };

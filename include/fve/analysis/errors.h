@@ -25,7 +25,7 @@ namespace fve
   template <int dim>
   struct ExactValues
   {
-    ExactValues(const Domain<dim> &domain, bool remove_mean);
+    ExactValues(const Domain<dim> &domain, double time, bool remove_mean);
 
     double        mean = 0;
     Array<double> at_nodes;

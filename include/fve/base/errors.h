@@ -19,6 +19,12 @@ namespace fve
   };
 
 
+  /// A solver has given up. Its caller may have another way to go on.
+  struct SolverFailure : RunError
+  {
+    using RunError::RunError;
+  };
+
   constexpr const char *out_of_memory =
     "The run is out of memory. Use a coarser mesh, or more machines with mpirun.";
 

@@ -29,6 +29,7 @@ namespace fve
     double
     sum_before(double value) const;
 
+    /// NaN if any process has one.
     double
     max(double value) const;
 

@@ -1,31 +1,21 @@
 #pragma once
 
-#include <fve/discretization/rule.h>
+#include <fve/discretization/cell_geometry.h>
+#include <fve/discretization/method_rules.h>
+#include <fve/discretization/solution.h>
 #include <fve/problem/domain.h>
 
 namespace fve
 {
-  /// The geometry of a batch of cells at one reference point.
-  template <int dim>
-  struct Metric
+  /// How the terms follow data that depend on u. Either way they are exact at the solution about
+  /// which they are taken.
+  enum class Linearisation
   {
-    /// Row d is det J · J⁻ᵀe_d, which is n dS on a plane of constant ξ_d.
-    Matrix<dim, Batch> normals;
-    Batch              determinant;
-    Batch              inverse_determinant;
+    /// By their derivatives, for Newton's method.
+    tangent,
 
-    Vec<dim, Batch>
-    gradient(const Vec<dim, Batch> &reference_gradient) const
-    {
-      return dot(normals, reference_gradient) * inverse_determinant;
-    }
-
-    /// The w for which n·A∇v dS = w·∇_ξ v on a plane of constant ξ_d.
-    Vec<dim, Batch>
-    conormal(const Matrix<dim, Batch> &diffusion, const unsigned int d) const
-    {
-      return multiply(normals, dot(diffusion, normals[d])) * inverse_determinant;
-    }
+    /// With A held fixed, and with only those derivatives of the other data that damp.
+    fixed_point
   };
 
 
@@ -36,28 +26,11 @@ namespace fve
   };
 
 
-  /// A Neumann or Robin condition at a point: A∇u·n = inflow + transfer × (ambient − u).
-  struct BoundaryData
+  struct ContentData
   {
-    double inflow   = 0;
-    double transfer = 0;
-    double ambient  = 0;
-    /// dS over its measure in the reference cell.
-    double area = 0;
-
-    /// A∇u·n where u is `level`.
-    double
-    supply(const double level) const
-    {
-      return inflow + transfer * (ambient - level);
-    }
-
-    /// q·n times `area`, where u is level + value.
-    double
-    outflow(const double level, const double value) const
-    {
-      return (transfer * value - supply(level)) * area;
-    }
+    /// s and ∂s/∂u
+    const Batch *amount   = nullptr;
+    const Batch *capacity = nullptr;
   };
 
 
@@ -65,94 +38,104 @@ namespace fve
   /// the problem's data at the points of a Rule. Data that make no sense are refused here, where
   /// they are used. A result is valid until the same function is called again.
   template <int dim>
-  class CellBatch
+  class CellBatch : public CellGeometry<dim>
   {
   public:
-    explicit CellBatch(const Domain<dim> &domain, Method method = Method::fve);
+    /// The data are those at the solution's time, and for its values. Keeps both references.
+    CellBatch(const Domain<dim> &domain,
+              const Solution    &solution,
+              Linearisation      linearisation = Linearisation::fixed_point);
 
-    /// Takes the first `n_lanes` of these cells, or all of them and repeats the last.
-    void
-    reinit(const Index *cells, std::size_t n);
+    /// For data that use neither the time nor u.
+    explicit CellBatch(const Domain<dim> &domain);
 
-    /// The same for the cells [first, last).
-    void
-    reinit(Index first, Index last);
-
-    void
-    reinit(const Index cell)
-    {
-      reinit(cell, cell + 1);
-    }
-
-    /// The Q1 function with these nodal values.
+    /// u_h, less the level.
     Multilinear<dim, Batch>
-    function(const Array<double> &nodal) const
+    values() const
     {
-      PerVertex<dim, Batch> values;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        values[v] = gather([&](const unsigned int lane) { return nodal[nodes[lane][v]]; });
-      return Multilinear<dim, Batch>(values);
-    }
-
-    const Metric<dim> &
-    metric(const Vec<dim> &xi)
-    {
-      if (!is_aligned)
-        compute_metric(xi);
-      return latest_metric;
-    }
-
-    Batch
-    determinant(const Vec<dim> &xi) const
-    {
-      return is_aligned ? latest_metric.determinant : fve::determinant(map.gradient(xi));
+      return this->function(solution.values);
     }
 
     /// A, taken from the cell's own side at a point on its surface.
     const Matrix<dim, Batch> *
     diffusion(const Rule<dim> &rule);
 
+    /// ∂A/∂u. Null if the linearisation has no use for it.
+    const Matrix<dim, Batch> *
+    diffusion_slope(const Rule<dim> &rule);
+
     VolumeData
     reaction_and_source(const Rule<dim> &rule);
+
+    ContentData
+    content(const Rule<dim> &rule);
+
+    /// Component d is v·n dS on a plane of constant ξ_d, over its measure in the reference cell.
+    const Vec<dim, Batch> *
+    reference_velocity(const Rule<dim> &rule);
+
+    /// Component d at point q is entry `d * rule.points.size() + q`.
+    const Batch *
+    velocity(const Rule<dim> &rule);
 
     /// Output i at point q is entry `i * rule.points.size() + q`. Nothing is checked.
     const Batch *
     evaluate(const Datum &datum, const Rule<dim> &rule, bool from_inside = false);
 
-    /// The same, but refuses values that are not finite.
+    /// The same for each cell's own material, from inside.
+    const Batch *
+    evaluate(Datum Material::*datum, const Rule<dim> &rule);
+
+    /// These two refuse values that are not finite.
     const Batch *
     evaluate_finite(const Datum &datum, const Rule<dim> &rule, bool from_inside = false);
 
-    /// On a Neumann or Robin face of the first cell.
-    const std::vector<BoundaryData> &
-    boundary_data(const BoundaryFace &face, const Rule<dim> &rule);
+    const Batch *
+    evaluate_finite(Datum Material::*datum, const Rule<dim> &rule);
 
-    const Domain<dim> &domain;
-
-    std::array<Index, n_lanes>                 cells{};
-    unsigned int                               n_cells = 0;
-    std::array<PerVertex<dim, Index>, n_lanes> nodes{};
-    PerVertex<dim, Vec<dim, Batch>>            corners;
-    /// From the reference cell. Row d of its gradient is the tangent ∂x/∂ξ_d.
-    Multilinear<dim, Vec<dim, Batch>> map;
-
-  private:
+    /// Refuses the datum if one of these values of it is negative.
     void
-    compute_metric(const Vec<dim> &xi)
+    require_not_negative(const Batch *values, const Rule<dim> &rule, const Origin &origin) const;
+
+    /// What the linearisation takes of a derivative by u. A root's is infinite at zero.
+    Batch
+    usable(const Batch &slope) const
     {
-      const Matrix<dim, Batch> tangents = map.gradient(xi);
-      latest_metric.normals             = cofactor(tangents);
-      latest_metric.determinant         = dot(tangents[0], latest_metric.normals[0]);
-      latest_metric.inverse_determinant = 1. / latest_metric.determinant;
+      const Batch finite = xsimd::select(xsimd::abs(slope) < Batch(HUGE_VAL), slope, Batch(0.));
+      return linearisation == Linearisation::tangent ? finite : xsimd::max(finite, Batch(0.));
     }
 
+    /// `usable` values of a material's derivative.
+    const Batch *
+    slope(Datum Material::*datum, const Rule<dim> &rule);
+
+    const Domain<dim> &domain;
+    const Solution    &solution;
+
+  private:
+    /// The rule's points, with the variables that the datum uses.
     Points
-    place(const Rule<dim> &rule, bool from_inside);
+    points_for(const Datum &datum, const Rule<dim> &rule, bool from_inside);
 
     /// Calls `work(material, lanes)` for each material in the batch.
     template <typename Work>
     void
     for_each_material(const Work &work) const;
+
+    /// Calls `check(material, lanes, values)` on each material's part of the result.
+    template <typename Check>
+    Batch *
+    merge(Datum Material::   *datum,
+          const Rule<dim>    &rule,
+          std::vector<Batch> &result,
+          const Check        &check);
+
+    template <typename Check>
+    const Matrix<dim, Batch> *
+    merge_tensors(Datum Material::                *datum,
+                  const Rule<dim>                 &rule,
+                  std::vector<Matrix<dim, Batch>> &result,
+                  const Check                     &check);
 
     /// Refuses the first of the `lanes` in which `holds_at(q)` fails.
     template <typename HoldsAt>
@@ -163,13 +146,17 @@ namespace fve
             const Origin    &origin,
             const char      *fault) const;
 
-    double source_shift;
-    /// Whether every cell is a box along the axes, with a constant Metric.
-    bool        is_aligned = false;
-    Metric<dim> latest_metric;
+    void
+    require_finite(const Datum     &datum,
+                   const Rule<dim> &rule,
+                   const Mask      &lanes,
+                   const Batch     *values) const;
 
-    std::vector<Batch>              x, x_inside, values, unmerged, volume_values;
-    std::vector<Matrix<dim, Batch>> tensors;
-    std::vector<BoundaryData>       boundary_values;
+    const Linearisation linearisation;
+
+    std::array<std::vector<Batch>, n_variables> variables;
+    std::vector<Batch>              outputs, unmerged, volume_values, contents, slopes, velocities;
+    std::vector<Matrix<dim, Batch>> tensors, tensor_slopes;
+    std::vector<Vec<dim, Batch>>    reference_velocities;
   };
 } // namespace fve

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/discretization/solution.h>
 #include <fve/problem/domain.h>
 
 namespace fve
@@ -21,9 +22,8 @@ namespace fve
     Array<NodeKind>                       kinds;
     std::vector<std::pair<Index, double>> dirichlet_values;
 
-    /// The mean Dirichlet or Robin value. Solutions are kept relative to it, so that a large
-    /// offset costs no digits.
-    double level = 0;
+    /// Of the Dirichlet and Robin values; 0 if there are none. A solution starts from this level.
+    double mean_boundary_value = 0;
     /// Whether different Dirichlet values meet at some vertex.
     bool dirichlet_values_jump = false;
     /// Whether nothing fixes the level, so that the solution is the one with zero mean.
@@ -34,5 +34,16 @@ namespace fve
   /// Collective.
   template <int dim>
   Constraints
-  make_constraints(const Domain<dim> &domain);
+  make_constraints(const Domain<dim> &domain, double time);
+
+
+  /// The entries of a residual at the Dirichlet nodes, for Solution::leftovers.
+  std::vector<double>
+  leftovers_of(const Constraints &constraints, const Array<double> &residual);
+
+
+  /// Gives a solution its Dirichlet and hanging values.
+  template <int dim>
+  void
+  impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution);
 } // namespace fve

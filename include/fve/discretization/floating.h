@@ -2,18 +2,25 @@
 
 #include <fve/discretization/constraints.h>
 
+// Steady problems in which no Dirichlet face, Robin face or reaction fixes the level. All of this
+// is collective.
+
 namespace fve
 {
-  /// Deals with a problem in which no Dirichlet face, Robin face or reaction fixes the level: pins
-  /// a node, and shifts the source by what quadrature leaves of sources and inflow. Refuses a real
-  /// mismatch, and a mesh of several pieces of which one floats. `pieces` is as Mesh::pieces gives
-  /// it. Collective.
+  /// Pins a node of a floating problem. Refuses sources and inflow that do not cancel, and a mesh
+  /// of several pieces of which one floats.
   template <int dim>
   void
-  fix_level(Domain<dim> &domain, const std::vector<unsigned int> &pieces, Constraints &constraints);
+  fix_level(const Domain<dim> &domain, double time, Constraints &constraints);
 
 
-  /// The mean of a Q1 function over the domain. Collective.
+  /// The constant source that cancels what the method's quadrature leaves of sources and inflow.
+  template <int dim>
+  double
+  cancelling_source(const Domain<dim> &domain, Method method, double time);
+
+
+  /// The mean of a Q1 function over the domain.
   template <int dim>
   double
   mean_value(const Domain<dim> &domain, const Array<double> &nodal);

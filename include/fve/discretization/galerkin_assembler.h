@@ -1,12 +1,23 @@
 #pragma once
 
+#include <fve/discretization/cell_batch.h>
 #include <fve/discretization/cell_system.h>
-#include <fve/problem/domain.h>
+
+// Galerkin's method, as deal.II's tutorials write it: with a velocity, streamline upwinding (SUPG)
+// weights the test functions. Both keep a reference to the solution about which they linearise, and
+// the rows of a hanging cell belong to its `regular_nodes`.
 
 namespace fve
 {
-  /// Galerkin's method on the cells [first, last), as deal.II's tutorials write it.
   template <int dim>
-  void
-  assemble_galerkin(const Domain<dim> &domain, Index first, Index last, const CellSink<dim> &sink);
+  Assembler<dim>
+  galerkin_assembler(const Domain<dim> &domain,
+                     const Solution    &solution,
+                     Linearisation      linearisation = Linearisation::tangent);
+
+
+  /// (s, v), where the other gives outflows.
+  template <int dim>
+  Assembler<dim>
+  galerkin_content_assembler(const Domain<dim> &domain, const Solution &solution);
 } // namespace fve

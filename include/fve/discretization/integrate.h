@@ -6,16 +6,14 @@
 namespace fve
 {
   /// Adds up `integrals(cells)`, which gives n numbers for each cell of a batch, over all cells of
-  /// all processes.
+  /// all processes. The data are those for the solution.
   template <int n, int dim, typename Integrals>
   Vec<n>
-  integrate(const Domain<dim> &domain,
-            const Integrals   &integrals,
-            const Method       method = Method::fve)
+  integrate(const Domain<dim> &domain, const Solution &solution, const Integrals &integrals)
   {
     const auto integrate_chunk = [&](const Index first, const Index last) {
       Vec<n>         sums{};
-      CellBatch<dim> cells(domain, method);
+      CellBatch<dim> cells(domain, solution);
       for (Index batch = first; batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);
@@ -40,13 +38,16 @@ namespace fve
   /// `function_on(cells)` gives what evaluates the function at the rule's points in those cells.
   template <int dim, typename FunctionOn>
   double
-  mean_over_domain(const Domain<dim> &domain, const Rule<dim> &rule, const FunctionOn &function_on)
+  mean_over_domain(const Domain<dim> &domain,
+                   const Solution    &solution,
+                   const Rule<dim>   &rule,
+                   const FunctionOn  &function_on)
   {
-    const Vec<2> integrals = integrate<2>(domain, [&](CellBatch<dim> &cells) {
+    const Vec<2> integrals = integrate<2>(domain, solution, [&](CellBatch<dim> &cells) {
       const auto    function = function_on(cells);
       Vec<2, Batch> sums{{0., 0.}};
       for (const RulePoint<dim> &q : rule.points)
-        sums += Vec<2, Batch>{{function(q), 1.}} * (cells.determinant(q.xi) * q.weight);
+        sums += Vec<2, Batch>{{function(q), 1.}} * cells.dx(q);
       return sums;
     });
     return integrals[0] / integrals[1];

@@ -1,42 +1,60 @@
 #pragma once
 
-#include <fve/discretization/stencils.h>
-#include <fve/problem/domain.h>
+#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/constraints.h>
+#include <fve/discretization/system_matrix.h>
 
 namespace fve
 {
-  /// The equations of a process's own cells, slot by slot, before any constraint.
-  template <int dim>
-  struct LinearSystem
+  /// What the nodes' equations leave over: what each control volume gains.
+  struct Residual
   {
-    Method method;
-    /// The unknown is u − level.
-    double        level;
-    Stencils<dim> matrix;
-    Array<double> rhs;
-    /// The node to whose equation each slot's row belongs. Empty if that is the slot's own node.
-    Array<Index> other_row_nodes;
+    /// At each local node.
+    Array<double> values;
 
-    const Array<Index> &
-    row_nodes(const Grid<dim> &grid) const
-    {
-      return other_row_nodes.empty() ? grid.nodes : other_row_nodes;
-    }
+    /// Over the free nodes of all processes.
+    double norm = 0;
+    double sum  = 0;
   };
 
 
   /// Collective.
+  Residual
+  make_residual(Array<double> values, const Array<NodeKind> &kinds, const Exchange &nodes);
+
+
+  /// The equations for a solution's deviations from its level. Several may share a matrix.
+  template <int dim>
+  struct LinearSystem
+  {
+    std::shared_ptr<const SystemMatrix<dim>> matrix;
+    Array<double>                            rhs;
+
+    /// rhs − matrix × values. Collective, as is all here.
+    Array<double>
+    gains(const Array<double> &values) const;
+
+    Residual
+    residual(const Array<double> &values, const Array<NodeKind> &kinds) const
+    {
+      return make_residual(gains(values), kinds, matrix->grid.node_exchange);
+    }
+
+    /// Rewrites the equations for a level that is higher by this much.
+    void
+    raise_level(double rise);
+  };
+
+
   template <int dim>
   LinearSystem<dim>
-  assemble_system(const Domain<dim> &domain, Method method);
+  make_system(const Grid<dim> &grid, const Assembler<dim> &assembler);
 
 
-  /// The residual of u = level + values at each local node. A hanging node's entry goes to its
-  /// parents. Collective.
+  /// The flows of the solution's method at its time, linearised about it.
   template <int dim>
-  Array<double>
-  compute_residual(const LinearSystem<dim> &system,
-                   const Grid<dim>         &grid,
-                   double                   level,
-                   const Array<double>     &values);
+  LinearSystem<dim>
+  assemble_system(const Domain<dim> &domain,
+                  const Solution    &solution,
+                  Linearisation      linearisation = Linearisation::tangent);
 } // namespace fve

@@ -4,6 +4,8 @@
 #include <fve/base/multilinear.h>
 #include <fve/expression/points.h>
 
+#include <optional>
+
 namespace fve
 {
   /// A quadrature point of the reference cell, with FE_Q(1)'s shape functions there.
@@ -17,6 +19,11 @@ namespace fve
     /// The vertex in whose sub-cell it lies.
     unsigned int sub_cell = 0;
 
+    /// The test functions: 1 on a vertex's sub-cell for FVE, and the shape functions for Galerkin.
+    PerVertex<dim, double> test{};
+
+    /// Where u_h is read, which is ξ unless the rule is lumped; and the shape functions there.
+    Vec<dim>                 sample{};
     PerVertex<dim, double>   shape{};
     PerVertex<dim, Vec<dim>> shape_gradient{};
   };
@@ -45,6 +52,9 @@ namespace fve
     Repeats                     repeats;
     /// Whether some point lies on the cell's surface.
     bool touches_surface = false;
+
+    /// The number of the cell's face on which all points lie, if they do.
+    std::optional<unsigned int> face;
   };
 
 
@@ -85,6 +95,12 @@ namespace fve
     /// A part for each entry of `sub_faces`, and for each vertex.
     Rule<dim> on_sub_faces;
     Rule<dim> on_sub_cells;
+
+    /// The same points, with u_h read at each sub-cell's vertex.
+    Rule<dim> lumped_on_sub_cells;
+
+    /// The cell's vertices.
+    Rule<dim> at_vertices;
     /// For each face of the cell, a part for each of its vertices' shares.
     std::array<Rule<dim>, 2 * dim> on_face_shares;
 

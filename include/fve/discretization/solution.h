@@ -1,35 +1,45 @@
 #pragma once
 
 #include <fve/base/array.h>
+#include <fve/base/extremes.h>
 #include <fve/base/processes.h>
 #include <fve/input/settings.h>
 
-#include <cmath>
-
 namespace fve
 {
-  /// u_h is `level + values`, at each local node.
+  /// One method's u_h at one time: `level + values`, at each local node. Equations are written for
+  /// the values alone, so that a large offset cancels before it is multiplied, and costs no digits.
   struct Solution
   {
-    Method        method = Method::fve;
-    double        level  = 0;
+    explicit Solution(const Method method = Method::fve,
+                      const double time   = 0,
+                      const double level  = 0)
+      : method(method)
+      , time(time)
+      , level(level)
+    {
+    }
+
+    Method        method;
+    double        time;
+    double        level;
     Array<double> values;
+
+    /// Added to f where sources and inflow must cancel, to remove what the method's quadrature
+    /// leaves of them.
+    double source_shift = 0;
 
     /// What the equation of each Dirichlet node leaves over, which is the outflow through its share
     /// of the boundary. In the order of Constraints::dirichlet_values.
     std::vector<double> leftovers;
 
-    /// The least and the greatest of the values. Collective.
-    std::pair<double, double>
-    range(const Processes &processes) const
-    {
-      double lowest = HUGE_VAL, highest = -HUGE_VAL;
-      for (const double value : values)
-        {
-          lowest  = std::min(lowest, value);
-          highest = std::max(highest, value);
-        }
-      return {processes.min(lowest), processes.max(highest)};
-    }
+    /// What each node's equation loses besides its terms: the gain of content, and the limiter's
+    /// flows. Empty if there is neither.
+    Array<double> withdrawals;
   };
+
+
+  /// Of the entries on all processes. Collective.
+  Range
+  range_of(const Array<double> &values, const Processes &processes);
 } // namespace fve

@@ -95,6 +95,32 @@ namespace fve
           }
     }
 
+    void
+    add(const std::size_t slot, const unsigned int entry, const double value)
+    {
+      const double sum = get(slot, entry) + value;
+      set(slot, 1, entry, &sum);
+    }
+
+    /// For each slot of a patch, a bit for each entry that points to another slot of that patch.
+    std::vector<std::uint32_t>
+    list_neighbours() const
+    {
+      std::vector<std::uint32_t> sets(lattice.slots_per_patch());
+      for (Index slot = 0; slot < sets.size(); ++slot)
+        for (unsigned int entry = 0; entry < size; ++entry)
+          {
+            bool is_neighbour = entry != centre;
+            for (int d = 0; d < dim; ++d)
+              {
+                const unsigned int beyond = digit(slot, lattice.k() + 1, d) + digit(entry, 3, d);
+                is_neighbour &= beyond >= 1 && beyond <= lattice.k() + 1;
+              }
+            sets[slot] |= std::uint32_t(is_neighbour) << entry;
+          }
+      return sets;
+    }
+
     /// Calls `use(slot, product)` with each patch's part of the matrix times x. It must not change
     /// x.
     template <Digits digits, typename Use>

@@ -20,6 +20,8 @@ namespace fve
     /// Whether the Gauss points cannot follow the Dirichlet values, as at a jump.
     bool lifts_unresolved = false;
 
+    bool has_negative_reaction = false;
+
     BoundSums &
     operator+=(const BoundSums &other);
   };
@@ -64,12 +66,12 @@ namespace fve
 
     void
     add_natural_face(CellBatch<dim>                 &cell,
-                     const BoundaryFace             &face,
+                     const Face                     &face,
                      const PerVertex<dim, Vec<dim>> &outer,
                      Unresolved                     &unresolved) const;
 
     double
-    lift(CellBatch<dim> &cell, const BoundaryFace &face, BoundSums &sums) const;
+    lift(CellBatch<dim> &cell, const Face &face, BoundSums &sums) const;
 
     double
     weight_near_wells(Index cell) const;

@@ -61,6 +61,19 @@ namespace fve
     {
       return bit(hanging, vertex);
     }
+
+    /// The weight of `regular_nodes[parent]` in the value at a vertex. A hanging vertex's parents
+    /// span the box between the anchor and the parent cell's vertex.
+    double
+    weight(const unsigned int vertex, const unsigned int parent) const
+    {
+      if (!hangs(vertex))
+        return vertex == parent;
+
+      const unsigned int directions = vertex ^ anchor;
+      const bool         is_parent  = ((parent ^ anchor) & ~directions) == 0;
+      return is_parent ? 1. / (1U << __builtin_popcount(directions)) : 0;
+    }
   };
 
 
@@ -180,10 +193,24 @@ namespace fve
       return interpolate<dim>(at_vertices(positions, face.cell), xi);
     }
 
+    const Patch &
+    patch_of(const Index cell) const
+    {
+      return patches[lattice.patch_of(cell)];
+    }
+
+    /// The part of a list, sorted by cell, that belongs to this process's own cells.
+    template <typename Item>
+    View<Item>
+    owned(const std::vector<Item> &items) const
+    {
+      return items_of_cells(items, 0, n_owned_cells());
+    }
+
     View<BoundaryFace>
     owned_boundary_faces() const
     {
-      return items_of_cells(boundary_faces, 0, n_owned_cells());
+      return owned(boundary_faces);
     }
 
     /// Null if no vertex of the cell hangs.
@@ -194,6 +221,14 @@ namespace fve
         return nullptr;
       const auto found = items_of_cells(hanging_cells, cell, cell + 1);
       return found.size() == 0 ? nullptr : found.data();
+    }
+
+    /// The vertex of a cell to whose control volume this vertex's sub-cell belongs.
+    unsigned int
+    control_volume_of(const Index cell, const unsigned int vertex) const
+    {
+      const HangingCell<dim> *hanging = hanging_cell(cell);
+      return hanging && hanging->hangs(vertex) ? hanging->anchor : vertex;
     }
 
     /// Null if the node does not hang.

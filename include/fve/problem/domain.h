@@ -1,8 +1,9 @@
 #pragma once
 
 #include <fve/formats/groups.h>
-#include <fve/mesh/locate.h>
+#include <fve/problem/flux_field.h>
 #include <fve/problem/problem.h>
+#include <fve/problem/sites.h>
 
 namespace fve
 {
@@ -28,6 +29,14 @@ namespace fve
   };
 
 
+  /// A face on which a boundary condition holds.
+  struct Face : BoundaryFace
+  {
+    /// An index into Domain::boundary_parts.
+    Index part = 0;
+  };
+
+
   /// A problem laid on a grid: what each cell is made of, and what holds on each boundary face.
   template <int dim>
   struct Domain
@@ -38,18 +47,21 @@ namespace fve
     /// Some may be empty.
     std::vector<MaterialPart> material_parts;
     std::vector<BoundaryPart> boundary_parts;
-    /// For each local cell, and for each of the grid's boundary faces.
-    Array<Index>       cell_parts;
-    std::vector<Index> face_parts;
 
+    /// For each local cell.
+    Array<Index> cell_parts;
+
+    /// Where the value is held, and where the condition gives the flow. These lists, like the
+    /// wells' sites, are sorted by cell.
+    std::vector<Face>      held_faces;
+    std::vector<Face>      natural_faces;
     std::vector<Site<dim>> well_sites;
 
-    /// For each Method. Added to f where sources and inflow must cancel, to remove what that
-    /// method's quadrature leaves of them.
-    std::array<double, 2> source_shifts{};
-    /// The assemblers write their equations for u − level, so that a large Robin value cancels
-    /// before it is multiplied.
-    double level = 0;
+    /// For each patch, which of the mesh's connected pieces it is in.
+    std::vector<unsigned int> pieces;
+
+    /// Null unless another problem's flux is the velocity.
+    std::shared_ptr<const FluxField<dim>> carrier;
 
     const Material &
     material_of(const Index cell) const
@@ -57,32 +69,32 @@ namespace fve
       return problem->materials[material_parts[cell_parts[cell]].material];
     }
 
-    Index
-    part_of(const BoundaryFace &face) const
-    {
-      return face_parts[&face - grid.boundary_faces.data()];
-    }
-
     const Boundary &
-    boundary_of(const BoundaryFace &face) const
+    boundary_of(const Face &face) const
     {
-      return problem->boundaries[boundary_parts[part_of(face)].boundary];
-    }
-
-    bool
-    is_dirichlet(const BoundaryFace &face) const
-    {
-      return boundary_of(face).condition == Condition::dirichlet;
+      return problem->boundaries[boundary_parts[face.part].boundary];
     }
   };
 
 
-  /// Refuses a name that the mesh lacks and a `Where` that matches nothing. Leaves the wells'
-  /// sites to the caller. Collective.
+  /// What a mesh knows of a grid beyond its cells.
+  template <int dim>
+  struct GridContext
+  {
+    /// What the labels of its patches and faces stand for.
+    Labels materials, boundaries;
+
+    std::vector<unsigned int> pieces;
+    Outline<dim>              outline;
+  };
+
+
+  /// Refuses a name that the mesh lacks, a `Where` that matches nothing, and a well outside the
+  /// mesh. Collective.
   template <int dim>
   Domain<dim>
-  make_domain(std::shared_ptr<const Problem> problem,
-              Grid<dim>                      grid,
-              const Labels                  &materials,
-              const Labels                  &boundaries);
+  make_domain(std::shared_ptr<const Problem>        problem,
+              Grid<dim>                             grid,
+              const GridContext<dim>               &context,
+              std::shared_ptr<const FluxField<dim>> carrier = {});
 } // namespace fve

@@ -9,16 +9,26 @@
 
 namespace fve
 {
-  /// A function of position that is called like a Program. It may be empty.
+  /// A function of position and of some Variables, which is called like a Program. It may be empty.
   struct Datum
   {
     std::function<void(const Points &, Batch *)> evaluate;
-    unsigned int                                 n_outputs = 0;
-    Origin                                       origin;
+
+    unsigned int n_outputs = 0;
+    Origin       origin;
+
+    /// A bit for each Variable that it uses.
+    unsigned int variables = 0;
 
     explicit operator bool() const
     {
       return n_outputs > 0;
+    }
+
+    bool
+    uses(const Variable variable) const
+    {
+      return (variables >> unsigned(variable) & 1U) != 0;
     }
   };
 
@@ -29,12 +39,30 @@ namespace fve
     Origin      origin;
     Datum       where;
 
-    /// 1, dim or dim² outputs.
+    /// A with the dispersion, and ∂A/∂u. Each has 1, dim or dim² outputs.
     Datum diffusion;
+    Datum diffusion_slope;
+
     /// c and f, together since they share subexpressions. The origin is c's.
     Datum  reaction_and_source;
     Origin source_origin;
     bool   source_is_derived = false;
+
+    /// u ∂c/∂u − ∂f/∂u
+    Datum supply_slope;
+
+    Datum velocity;
+    Datum velocity_divergence;
+
+    /// s and ∂s/∂u.
+    Datum content;
+
+    /// It may use u, which is then the steady state. In a steady run it may be empty.
+    Datum initial_value;
+
+    /// The exact solution u, then A∇u.
+    Datum exact_and_flux;
+
     /// Outputs that change where the diffusion may jump.
     Datum switches;
   };
@@ -45,13 +73,29 @@ namespace fve
     std::string name;
     Origin      origin;
     Datum       where;
+    Condition   condition = Condition::dirichlet;
 
-    Condition condition = Condition::dirichlet;
     /// A derived Dirichlet value is the exact solution. Other derived values are empty, since
     /// they depend on the face's normal.
     Datum value;
     bool  value_is_derived = false;
     Datum transfer_coefficient;
+
+    /// What u in those two adds to the derivative of the outflow.
+    Datum slope;
+  };
+
+
+  struct Well
+  {
+    std::string       name;
+    Setting<Position> position;
+
+    /// Of the time alone.
+    Datum rate;
+
+    double
+    rate_at(double time) const;
   };
 
 
@@ -63,22 +107,67 @@ namespace fve
   };
 
 
-  /// −div(A∇u) + cu = f and its boundary conditions, apart from any mesh.
+  /// Which parts of the equations have to be made again when a variable changes.
+  struct Dependence
+  {
+    /// A, the velocity, and the factors of u: c and the transfer coefficients.
+    bool coefficients = false;
+
+    /// Sources, wells, and Neumann and Robin values.
+    bool supplies = false;
+
+    bool dirichlet_values = false;
+    bool content          = false;
+
+    bool
+    of_flows() const
+    {
+      return coefficients || supplies;
+    }
+  };
+
+
+  /// ∂s/∂t + div(vu − A∇u) + cu = f and its boundary conditions, apart from any mesh.
   struct Problem
   {
     /// In each list, the first entry holds where no later one does.
     std::vector<Material> materials;
     std::vector<Boundary> boundaries;
 
-    std::vector<WellSettings> wells;
-    std::vector<NamedField>   fields;
+    std::vector<Well>       wells;
+    std::vector<NamedField> fields;
 
     Datum exact;
+
     /// u, then ∇u.
     Datum exact_and_gradient;
     bool  exact_gradient_may_jump = false;
 
+    bool is_axisymmetric = false;
+    bool is_transient    = false;
+
+    /// The content counts as depending on u where the capacity does.
+    Dependence on_time, on_solution;
+
+    /// The materials give the velocity, unless another problem's flux does.
+    bool has_velocity = false;
+
     unsigned int quadrature_points = 2;
+    Advection    advection         = Advection::central;
+    bool         is_monotone       = false;
+
+    bool
+    is_nonlinear() const
+    {
+      return on_solution.of_flows() || on_solution.content;
+    }
+
+    /// Whether FVE's flows gain a diffusion that keeps the solution within its bounds.
+    bool
+    is_stabilised() const
+    {
+      return is_monotone || (has_velocity && advection != Advection::central);
+    }
   };
 
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/discretization/constraints.h>
 #include <fve/solver/inverse.h>
 
 namespace fve
@@ -26,9 +27,10 @@ namespace fve
     void
     apply(Array<double> &vector) const;
 
-    /// Replaces a right-hand side by the solution.
+    /// Replaces a right-hand side by the solution. A nodal `product`, if there is one, stands for
+    /// the matrix, and the rows then only precondition it.
     Outcome
-    solve(const Target &target, Array<double> &vector) const;
+    solve(const Target &target, Array<double> &vector, const Operator &product = {}) const;
 
   private:
     /// Leaves only the rows of the unknowns, with their numbers as columns, and scales them.

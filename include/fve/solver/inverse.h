@@ -1,8 +1,9 @@
 #pragma once
 
+#include <fve/base/errors.h>
 #include <fve/base/exchange.h>
+#include <fve/discretization/sparse_rows.h>
 #include <fve/solver/bicgstab.h>
-#include <fve/solver/sparse_rows.h>
 
 // What other libraries make of a matrix alone. Its rows and columns are the local `unknowns`, and
 // vectors hold the owned ones. Everything here is collective.

@@ -19,9 +19,10 @@ namespace fve
     /// Keeps references to the grid and the matrix.
     Multigrid(const Grid<dim> &grid, const Stencils<dim> &matrix, const Array<NodeKind> &kinds);
 
-    /// Replaces a nodal right-hand side, which is zero where a node is not free, by the solution.
+    /// Replaces a nodal right-hand side, which is zero where a node is not free, by the solution
+    /// for a matrix that is like the one given first.
     Outcome
-    solve(const Target &target, Array<double> &vector);
+    solve(const Stencils<dim> &matrix, const Target &target, Array<double> &vector);
 
   private:
     struct Level

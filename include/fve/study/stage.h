@@ -32,6 +32,12 @@ namespace fve
   };
 
 
+  /// Meets the data at every quadrature point, which refuses those that make no sense.
+  template <int dim>
+  void
+  check_data(const Settings &settings, const Stage<dim> &stage);
+
+
   /// Assembles, solves and analyses with each method.
   template <int dim>
   SolvedStage<dim>

@@ -1,12 +1,12 @@
 #pragma once
 
-#include <fve/discretization/constraints.h>
+#include <fve/base/exchange.h>
 #include <fve/discretization/stencils.h>
 
 namespace fve
 {
-  /// A process's part of a matrix, row by row in local indices. It couples free nodes only. The
-  /// rows of ghost nodes are to be added to their owners'.
+  /// A process's part of a matrix, row by row in local indices. The rows of ghost nodes are to be
+  /// added to their owners'.
   struct SparseRows
   {
     std::vector<std::size_t> starts;
@@ -17,6 +17,16 @@ namespace fve
     length(const Index row) const
     {
       return starts[row + 1] - starts[row];
+    }
+
+    /// The place of an entry that is in the pattern.
+    std::size_t
+    find(const Index row, const Index column) const
+    {
+      const Index *first = columns.data() + starts[row];
+      const Index *found = std::find(first, first + length(row), column);
+      Assert(found != first + length(row), dealii::ExcMessage("The pattern lacks this entry."));
+      return found - columns.data();
     }
   };
 
@@ -39,12 +49,8 @@ namespace fve
   }
 
 
-  /// `rows` and `columns` give each slot's node. A hanging node stands for its parents.
+  /// `nodes` gives each slot's row and column.
   template <int dim>
   SparseRows
-  make_sparse_rows(const Stencils<dim>            &stencils,
-                   const Array<Index>             &rows,
-                   const Array<Index>             &columns,
-                   const Array<NodeKind>          &kinds,
-                   const std::vector<HangingNode> &hanging_nodes);
+  make_sparse_rows(const Stencils<dim> &stencils, const Array<Index> &nodes, Index n_nodes);
 } // namespace fve

@@ -1,0 +1,205 @@
+#pragma once
+
+#include <fve/discretization/cell_batch.h>
+#include <fve/discretization/flow.h>
+
+// The terms of a control volume's balance, Σ outflows = 0. Each is written here once, as the flow
+// at a quadrature point. The matrix, the residuals, the outflows and the bound all come from these.
+// A term is valid while the batch's data are, and so until the next one is made.
+
+namespace fve
+{
+  /// −n·A∇u dS, along +ξ_d.
+  template <int dim>
+  class Diffusion
+  {
+  public:
+    Diffusion(CellBatch<dim> &cells, const Rule<dim> &rule)
+      : cells(cells)
+      , diffusion(cells.diffusion(rule))
+    {
+    }
+
+    GradientFlow<dim>
+    operator()(const RulePoint<dim> &q, const unsigned int d) const
+    {
+      return {cells.metric(q.xi).conormal(diffusion[q.index], d) * -q.weight};
+    }
+
+    /// K = det J · J⁻¹ A J⁻ᵀ, for which the flux in the reference cell is −K∇_ξ u.
+    Matrix<dim, Batch>
+    conductance(const RulePoint<dim> &q) const
+    {
+      const Metric<dim> &metric = cells.metric(q.xi);
+
+      Matrix<dim, Batch> k;
+      for (int d = 0; d < dim; ++d)
+        k[d] = metric.conormal(diffusion[q.index], d);
+      return k;
+    }
+
+  private:
+    CellBatch<dim>           &cells;
+    const Matrix<dim, Batch> *diffusion;
+  };
+
+
+  /// −n·(∂A/∂u)∇u* (u − u*) dS: how the diffusive flow changes with A, about the solution u*.
+  template <int dim>
+  class ChangeOfDiffusion
+  {
+  public:
+    ChangeOfDiffusion(CellBatch<dim> &cells, const Matrix<dim, Batch> *slope)
+      : cells(cells)
+      , slope(slope)
+      , present(cells.values())
+    {
+    }
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q, const unsigned int d) const
+    {
+      const Batch rate =
+        dot(cells.metric(q.xi).conormal(slope[q.index], d), present.gradient(q.xi)) * -q.weight;
+      return {rate, -rate * present.value(q.sample)};
+    }
+
+  private:
+    CellBatch<dim>           &cells;
+    const Matrix<dim, Batch> *slope;
+    Multilinear<dim, Batch>   present;
+  };
+
+
+  /// n·v u dS, along +ξ_d.
+  template <int dim>
+  class Transport
+  {
+  public:
+    Transport(CellBatch<dim> &cells, const Rule<dim> &rule)
+      : velocity(cells.reference_velocity(rule))
+      , level(cells.solution.level)
+    {
+    }
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q, const unsigned int d) const
+    {
+      const Batch rate = velocity[q.index][d] * q.weight;
+      return {rate, rate * level};
+    }
+
+  private:
+    const Vec<dim, Batch> *velocity;
+    double                 level;
+  };
+
+
+  /// (c u − f) dx
+  template <int dim>
+  class ReactionAndSource
+  {
+  public:
+    ReactionAndSource(CellBatch<dim> &cells, const Rule<dim> &rule)
+      : cells(cells)
+      , data(cells.reaction_and_source(rule))
+    {
+    }
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q) const
+    {
+      const Batch dx = cells.dx(q), rate = data.reaction[q.index] * dx;
+      return {rate, rate * cells.solution.level, data.source[q.index] * dx};
+    }
+
+  private:
+    const CellBatch<dim> &cells;
+    VolumeData            data;
+  };
+
+
+  /// (u* ∂c/∂u − ∂f/∂u) (u − u*) dx
+  template <int dim>
+  class ChangeOfSupply
+  {
+  public:
+    ChangeOfSupply(CellBatch<dim> &cells, const Rule<dim> &rule)
+      : cells(cells)
+      , slope(cells.slope(&Material::supply_slope, rule))
+      , present(cells.values())
+    {
+    }
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q) const
+    {
+      const Batch rate = slope[q.index] * cells.dx(q);
+      return {rate, -rate * present.value(q.sample)};
+    }
+
+  private:
+    const CellBatch<dim>   &cells;
+    const Batch            *slope;
+    Multilinear<dim, Batch> present;
+  };
+
+
+  /// What the sinks of a carrying flow remove takes u with it, at each vertex.
+  template <int dim>
+  struct Drain
+  {
+    const CellBatch<dim> &cells;
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q) const
+    {
+      const Batch rate = gather([&](const unsigned int lane) {
+        return cells.domain.carrier->cells[cells.cells[lane]][q.sub_cell].removed;
+      });
+      return {rate, rate * cells.solution.level};
+    }
+  };
+
+
+  /// Calls `visit(term)` for each term that crosses a surface. `term(q, d)` is its flow at a point
+  /// of the rule, through a plane of constant ξ_d.
+  template <int dim, typename Visit>
+  void
+  for_each_surface_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
+  {
+    visit(Diffusion<dim>(cells, rule));
+    if (const Matrix<dim, Batch> *slope = cells.diffusion_slope(rule))
+      visit(ChangeOfDiffusion<dim>(cells, slope));
+    if (cells.domain.problem->has_velocity)
+      visit(Transport<dim>(cells, rule));
+  }
+
+
+  /// Calls `visit(term, its_rule)` for each term within the cells. `term(q)` is a ValueFlow.
+  template <int dim, typename Visit>
+  void
+  for_each_volume_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
+  {
+    visit(ReactionAndSource<dim>(cells, rule), rule);
+    if (cells.domain.problem->on_solution.of_flows())
+      visit(ChangeOfSupply<dim>(cells, rule), rule);
+    if (cells.domain.carrier)
+      visit(Drain<dim>{cells}, Rules<dim>::get(1).at_vertices);
+  }
+
+
+  /// What a well brings to a vertex's sub-cell. Sub-cells share a well that lies between them.
+  template <int dim>
+  double
+  well_supply(const Problem     &problem,
+              const Site<dim>   &site,
+              const unsigned int vertex,
+              const double       time)
+  {
+    double rate = problem.wells[site.point].rate_at(time) * site.share;
+    for (int d = 0; d < dim; ++d)
+      rate *= std::abs(site.xi[d] - 0.5) < 1e-8 ? 0.5 : (site.xi[d] > 0.5) == bit(vertex, d);
+    return rate;
+  }
+} // namespace fve

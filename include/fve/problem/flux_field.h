@@ -1,0 +1,43 @@
+#pragma once
+
+#include <fve/base/array.h>
+#include <fve/base/multilinear.h>
+
+namespace fve
+{
+  /// Another problem's flows on the same cells, which serve as a velocity. They balance on every
+  /// control volume.
+  template <int dim>
+  struct FluxField
+  {
+    struct SubCell
+    {
+      /// In each direction, the outflows through its sub-face and through its part of the cell's
+      /// face.
+      Vec<dim> inner, outer;
+
+      /// What sources and wells add, and what sinks and wells remove. Neither is negative.
+      double added, removed;
+    };
+
+    /// For each local cell.
+    Array<PerVertex<dim, SubCell>> cells;
+
+    /// The flux at a point of a sub-cell, in reference coordinates: component d is the flow through
+    /// a plane of constant ξ_d, for each unit of its area.
+    Vec<dim>
+    reference_flux(const Index cell, const unsigned int vertex, const Vec<dim> &xi) const
+    {
+      const SubCell &flows = cells[cell][vertex];
+
+      Vec<dim> flux;
+      for (int d = 0; d < dim; ++d)
+        {
+          const double outwards = std::abs(2 * xi[d] - 1);
+          const double per_area = (bit(vertex, d) ? 0.5 : -0.5) * n_vertices<dim>;
+          flux[d] = (outwards * flows.outer[d] - (1 - outwards) * flows.inner[d]) * per_area;
+        }
+      return flux;
+    }
+  };
+} // namespace fve

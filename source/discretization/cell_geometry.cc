@@ -1,0 +1,101 @@
+#include <fve/discretization/cell_geometry.h>
+
+namespace fve
+{
+  template <int dim>
+  CellGeometry<dim>::CellGeometry(const Grid<dim> &grid, const bool is_axisymmetric)
+    : grid(grid)
+    , is_axisymmetric(is_axisymmetric)
+  {
+  }
+
+
+  template <int dim>
+  void
+  CellGeometry<dim>::reinit(const Index first, const Index last)
+  {
+    std::array<Index, n_lanes> range;
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+      range[lane] = first + lane;
+    reinit(range.data(), last - first);
+  }
+
+
+  template <int dim>
+  void
+  CellGeometry<dim>::reinit(const Index *new_cells, const std::size_t n)
+  {
+    Assert(n > 0, dealii::ExcMessage("A batch needs a cell."));
+
+    n_cells = std::min<std::size_t>(n, n_lanes);
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+      {
+        cells[lane] = new_cells[std::min(lane, n_cells - 1)];
+        nodes[lane] = grid.nodes_of(cells[lane]);
+      }
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      for (int d = 0; d < dim; ++d)
+        corners[v][d] =
+          gather([&](const unsigned int lane) { return grid.positions[nodes[lane][v]][d]; });
+    map = Multilinear<dim, Vec<dim, Batch>>(corners);
+
+    Batch skew = 0.;
+    for (unsigned int m = 1; m < n_vertices<dim>; ++m)
+      for (int d = 0; d < dim; ++d)
+        if (m != 1U << d)
+          skew += xsimd::abs(map.coefficients[m][d]);
+    is_aligned          = xsimd::all(skew == Batch(0.));
+    has_constant_metric = is_aligned && !is_axisymmetric;
+    if (has_constant_metric)
+      compute_metric({});
+  }
+
+
+  template <int dim>
+  Points
+  CellGeometry<dim>::place(const Rule<dim> &rule, const bool from_inside)
+  {
+    const unsigned int n       = rule.points.size();
+    const Repeats     *repeats = is_aligned ? &rule.repeats : nullptr;
+    Batch             *exact   = room_for(dim * n, x);
+    if (!rule.touches_surface)
+      {
+        if (is_aligned)
+          for (int d = 0; d < dim; ++d)
+            {
+              const Batch start = map.coefficients[0][d], side = map.coefficients[1U << d][d];
+              Batch      *next = exact + d * n;
+              for (const RulePoint<dim> &q : rule.points)
+                *next++ = start + side * q.xi[d];
+            }
+        else
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              const Vec<dim, Batch> point = map.value(q.xi);
+              for (int d = 0; d < dim; ++d)
+                exact[d * n + q.index] = point[d];
+            }
+        return {n, exact, exact, repeats};
+      }
+
+    Batch                *inside = room_for(dim * n, x_inside);
+    const Vec<dim, Batch> centre = map.value(reference_centre<dim>());
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const Vec<dim, Batch> point = interpolate<dim>(corners, q.xi);
+        for (int d = 0; d < dim; ++d)
+          {
+            // The step must survive rounding in coordinates that are far from zero.
+            const Batch inward      = centre[d] - point[d];
+            const Batch rounding    = xsimd::copysign(point[d] * 2e-15, inward);
+            exact[d * n + q.index]  = point[d];
+            inside[d * n + q.index] = point[d] + (inward * 1e-10 + rounding);
+          }
+      }
+    return {n, from_inside ? inside : exact, inside, repeats};
+  }
+
+
+  template class CellGeometry<2>;
+  template class CellGeometry<3>;
+} // namespace fve

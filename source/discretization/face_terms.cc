@@ -1,0 +1,178 @@
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/terms.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// A∇u·n = inflow + coefficient × (ambient − u)
+    struct NaturalCondition
+    {
+      double inflow = 0, coefficient = 0, ambient = 0;
+    };
+
+
+    /// The inflow and the ambient value with which the exact solution meets the condition.
+    template <int dim>
+    void
+    derive(CellBatch<dim>                &cell,
+           const Face                    &face,
+           const Rule<dim>               &rule,
+           std::vector<NaturalCondition> &conditions)
+    {
+      const Batch *exact = cell.evaluate_finite(&Material::exact_and_flux, rule);
+      for (const RulePoint<dim> &q : rule.points)
+        {
+          const Vec<dim> normal = lane_of(cell.metric(q.xi).cofactors[face.direction()], 0);
+
+          Vec<dim> flux;
+          for (int d = 0; d < dim; ++d)
+            flux[d] = lane_of(exact[(1 + d) * rule.points.size() + q.index], 0);
+          conditions[q.index].inflow  = face.sign() * dot(flux, normal) / norm(normal);
+          conditions[q.index].ambient = lane_of(exact[q.index], 0);
+        }
+    }
+
+
+    template <int dim, typename Flow>
+    void
+    add_tested(const Flow           &flow,
+               const double          sign,
+               const RulePoint<dim> &q,
+               CellSystem<dim>      &system)
+    {
+      FlowSum<dim> sum;
+      sum.add(flow, q);
+      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+        if (const double test = sign * q.test[i]; test != 0)
+          {
+            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+              system.matrix[i][j] += test * lane_of(sum.derivatives[j], 0);
+            system.row_sums[i] += test * lane_of(sum.rate, 0);
+            system.rhs[i] -= test * lane_of(sum.constant, 0);
+          }
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::vector<Transfer>
+  evaluate_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
+  {
+    Assert(rule.face == face.number, dealii::ExcMessage("The rule must lie on the face."));
+    const Boundary   &boundary = cell.domain.boundary_of(face);
+    const std::size_t n        = rule.points.size();
+
+    std::vector<NaturalCondition> conditions(n);
+    if (boundary.transfer_coefficient)
+      {
+        const Batch *coefficient = cell.evaluate_finite(boundary.transfer_coefficient, rule, true);
+        cell.require_not_negative(coefficient, rule, boundary.transfer_coefficient.origin);
+        for (std::size_t q = 0; q < n; ++q)
+          conditions[q].coefficient = lane_of(coefficient[q], 0);
+      }
+
+    if (boundary.value_is_derived)
+      derive(cell, face, rule, conditions);
+    else
+      {
+        const auto meaning =
+          boundary.transfer_coefficient ? &NaturalCondition::ambient : &NaturalCondition::inflow;
+        const Batch *value = cell.evaluate_finite(boundary.value, rule, true);
+        for (std::size_t q = 0; q < n; ++q)
+          conditions[q].*meaning = lane_of(value[q], 0);
+      }
+
+    std::vector<Transfer> transfers;
+    transfers.reserve(n);
+    for (const auto &[inflow, coefficient, ambient] : conditions)
+      transfers.push_back({coefficient, inflow + coefficient * (ambient - cell.solution.level)});
+
+    if (cell.domain.problem->on_solution.of_flows())
+      {
+        const Multilinear<dim, Batch> present = cell.values();
+        const Batch                  *slopes  = cell.evaluate(boundary.slope, rule, true);
+        for (const RulePoint<dim> &q : rule.points)
+          {
+            const double slope = lane_of(cell.usable(slopes[q.index]), 0);
+            transfers[q.index].rate += slope;
+            transfers[q.index].supply += slope * lane_of(present.value(q.sample), 0);
+          }
+      }
+    return transfers;
+  }
+
+
+  template <int dim>
+  std::vector<ValueFlow>
+  natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
+  {
+    const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
+
+    std::vector<ValueFlow> flows;
+    flows.reserve(transfers.size());
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const Batch ds = cell.metric(q.xi).area(face.direction()) * q.weight;
+        flows.push_back({ds * transfers[q.index].rate, 0., ds * transfers[q.index].supply});
+      }
+
+    if (cell.domain.problem->has_velocity)
+      {
+        const Transport<dim> transport(cell, rule);
+        for (const RulePoint<dim> &q : rule.points)
+          {
+            const ValueFlow carried = transport(q, face.direction());
+            flows[q.index].rate += face.sign() * carried.rate;
+            flows[q.index].offset += face.sign() * carried.offset;
+          }
+      }
+    return flows;
+  }
+
+
+  template <int dim>
+  CellSystem<dim>
+  flows_by_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
+  {
+    const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
+
+    CellSystem<dim> system;
+    for (const RulePoint<dim> &q : rule.points)
+      add_tested(flows[q.index], 1, q, system);
+    return system;
+  }
+
+
+  template <int dim>
+  CellSystem<dim>
+  flows_by_flux(CellBatch<dim> &cell, const Rule<dim> &rule)
+  {
+    const BoundaryFace face{0, rule.face.value()};
+
+    CellSystem<dim> system;
+    for_each_surface_term(cell, rule, [&](const auto &term) {
+      for (const RulePoint<dim> &q : rule.points)
+        add_tested(term(q, face.direction()), face.sign(), q, system);
+    });
+    return system;
+  }
+
+
+  template std::vector<Transfer>
+  evaluate_condition(CellBatch<2> &, const Face &, const Rule<2> &);
+  template std::vector<Transfer>
+  evaluate_condition(CellBatch<3> &, const Face &, const Rule<3> &);
+  template std::vector<ValueFlow>
+  natural_flows(CellBatch<2> &, const Face &, const Rule<2> &);
+  template std::vector<ValueFlow>
+  natural_flows(CellBatch<3> &, const Face &, const Rule<3> &);
+  template CellSystem<2>
+  flows_by_condition(CellBatch<2> &, const Face &, const Rule<2> &);
+  template CellSystem<3>
+  flows_by_condition(CellBatch<3> &, const Face &, const Rule<3> &);
+  template CellSystem<2>
+  flows_by_flux(CellBatch<2> &, const Rule<2> &);
+  template CellSystem<3>
+  flows_by_flux(CellBatch<3> &, const Rule<3> &);
+} // namespace fve

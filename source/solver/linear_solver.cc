@@ -1,0 +1,241 @@
+#include <fve/base/vectors.h>
+#include <fve/solver/linear_solver.h>
+#include <fve/solver/multigrid.h>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace fve
+{
+  namespace
+  {
+    const std::string direct_name = "the direct solver";
+
+    /// About what a new preconditioner costs.
+    constexpr double iterations_for_set_up = 3;
+  } // namespace
+
+
+  template <int dim>
+  LinearSolver<dim>::LinearSolver(const Grid<dim>       &grid,
+                                  const Array<NodeKind> &kinds,
+                                  const SolverSettings  &settings,
+                                  Log                   &log)
+    : grid(grid)
+    , kinds(kinds)
+    , settings(settings)
+    , log(log)
+    , courses(plan_courses())
+  {
+    if (settings.type == SolverType::multigrid && grid.lattice.depth == 0)
+      log.note("This mesh has no coarser level, so multigrid is AMG here.");
+  }
+
+
+  template <int dim>
+  auto
+  LinearSolver<dim>::plan_courses() const -> std::vector<Course>
+  {
+    using Kind = AlgebraicSolver::Kind;
+
+    const auto algebraic = [this](const Kind kind) {
+      return [this, kind](const SharedMatrix &first) -> Corrector {
+        const auto solver =
+          std::make_shared<AlgebraicSolver>(first->rows(), kinds, grid.node_exchange, kind);
+        return [this, solver](
+                 const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
+          const Operator product = [&](Array<double> &y, const Array<double> &x) {
+            y = matrix.times(x);
+          };
+          return solver->solve(
+            target, vector, prepared_for.lock().get() == &matrix ? nullptr : product);
+        };
+      };
+    };
+    const auto geometric = [this](const SharedMatrix &first) -> Corrector {
+      const auto solver = std::make_shared<Multigrid<dim>>(grid, first->stencils(), kinds);
+      return [solver, kept = first](
+               const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
+        return solver->solve(matrix.stencils(), target, vector);
+      };
+    };
+
+    // Each patience is about what the next course would cost, over the ten digits wanted.
+    // In 3D, factorising costs n² and an iteration n.
+    const double       n             = grid.node_exchange.n_global;
+    const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
+
+    const Course multigrid{"multigrid", geometric, 7};
+    const Course amg{"AMG", algebraic(Kind::ml), 4};
+    const Course boomer_amg{"BoomerAMG", algebraic(Kind::boomer_amg), before_direct};
+    const Course amg_with_ilu{"AMG with ILU", algebraic(Kind::ml_with_ilu), before_direct};
+    const Course direct{direct_name, algebraic(Kind::direct)};
+
+    const SolverType type       = settings.type;
+    const bool       has_levels = grid.lattice.depth > 0;
+    if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
+      return {direct};
+
+    std::vector<Course> plan{has_levels && type != SolverType::amg ? multigrid : amg};
+    if (type != SolverType::automatic)
+      return plan;
+    plan.push_back(has_boomer_amg() ? boomer_amg : amg_with_ilu);
+
+    // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
+    const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
+    if (factor_bytes < grid.processes().min(available_memory()) / 2)
+      plan.push_back(direct);
+    return plan;
+  }
+
+
+  template <int dim>
+  void
+  LinearSolver<dim>::drop_preconditioner()
+  {
+    corrector = nullptr;
+  }
+
+
+  template <int dim>
+  bool
+  LinearSolver<dim>::correct(const SharedMatrix &matrix,
+                             const double        reduction,
+                             Array<double>      &vector)
+  {
+    if (prepared_for.lock() != matrix && excess_iterations > iterations_for_set_up)
+      drop_preconditioner();
+    if (!corrector)
+      {
+        corrector         = courses[course].prepare(matrix);
+        prepared_for      = matrix;
+        excess_iterations = 0;
+      }
+    const bool is_fresh = prepared_for.lock() == matrix;
+
+    // Recurrences drift from the true residual, so one pass does not get past 13 digits.
+    Target target{std::clamp(reduction, 1e-13, 0.5), iterations_left};
+    if (!is_fresh)
+      target.patience = 3 + 2 * fresh_pace;
+    else if (course + 1 < courses.size())
+      target.patience = courses[course].patience;
+
+    for_each_index(vector.size(), [&](const std::size_t node) {
+      vector[node] = kinds[node] == NodeKind::free ? vector[node] : 0;
+    });
+    const Outcome outcome = corrector(*matrix, target, vector);
+    iterations_left -= outcome.iterations;
+    n_iterations += outcome.iterations;
+
+    const double digits = std::max(-std::log10(target.reduction), 1.);
+    if (is_fresh)
+      fresh_pace = outcome.iterations / digits;
+    else
+      excess_iterations += std::max(0., outcome.iterations - std::ceil(fresh_pace * digits));
+    return outcome.converged;
+  }
+
+
+  template <int dim>
+  void
+  LinearSolver<dim>::change_course(const SharedMatrix &matrix)
+  {
+    drop_preconditioner();
+    iterations_left = settings.maximum_iterations;
+    if (prepared_for.lock() != matrix)
+      return;
+
+    const std::string failed = name();
+    if (course + 1 < courses.size())
+      {
+        ++course;
+        log.note(fmt::format("The solver changes from {}, which stalls, to {}.", failed, name()));
+        return;
+      }
+
+    // The next matrix may be a better one. A low limit can stop the direct solver's refinement too.
+    course = 0;
+    if (failed == direct_name && settings.maximum_iterations >= SolverSettings().maximum_iterations)
+      throw SolverFailure(
+        "Solver: even the direct solver did not converge. The equations are singular in "
+        "double precision.\n  Look for extreme contrasts in the data or in the cells' sides.");
+    throw SolverFailure(fmt::format(
+      "Solver: {} did not converge to the Tolerance {:g}, with Maximum iterations = {}.\n"
+      "  Raise Maximum iterations, or set Type to {}.",
+      failed,
+      settings.tolerance,
+      settings.maximum_iterations,
+      settings.type == SolverType::automatic ? "direct" : "auto"));
+  }
+
+
+  template <int dim>
+  Array<double>
+  LinearSolver<dim>::correction(const SharedMatrix  &matrix,
+                                const Array<double> &residual,
+                                const double         reduction)
+  {
+    iterations_left = settings.maximum_iterations;
+    for (;; change_course(matrix))
+      if (Array<double> vector = residual; correct(matrix, reduction, vector))
+        {
+          grid.constrain(vector);
+          return vector;
+        }
+  }
+
+
+  template <int dim>
+  void
+  LinearSolver<dim>::solve(const LinearSystem<dim> &system,
+                           const double             wanted,
+                           Array<double>           &values,
+                           Residual                &residual)
+  {
+    if (!std::isfinite(residual.norm))
+      throw SolverFailure("The equations overflow. Choose units that bring the data nearer to 1.");
+
+    iterations_left = settings.maximum_iterations;
+    while (!(residual.norm <= wanted))
+      {
+        const double previous  = residual.norm;
+        const double reduction = std::min(0.5 * wanted / previous, 0.1);
+        const bool   converged = correct(system.matrix, reduction, residual.values);
+        if (converged)
+          {
+            add_multiple(1, residual.values, values);
+            grid.constrain(values);
+          }
+        release(residual.values);
+        residual = system.residual(values, kinds);
+
+        if (converged && residual.norm < previous / 2)
+          continue;
+        if (converged && residual.norm <= rounding_floor(system, values))
+          return;
+        change_course(system.matrix);
+      }
+  }
+
+
+  template <int dim>
+  double
+  LinearSolver<dim>::rounding_floor(const LinearSystem<dim> &system,
+                                    const Array<double>     &values) const
+  {
+    const double        largest = range_of(values, grid.processes()).size();
+    const Array<double> sizes   = system.matrix->row_sizes();
+
+    const double square =
+      sum_over(grid.node_exchange.n_owned, grid.processes(), [&](const Index node) {
+        const double size = std::abs(system.rhs[node]) + sizes[node] * largest;
+        return kinds[node] == NodeKind::free ? size * size : 0;
+      });
+    return 4 * std::numeric_limits<double>::epsilon() * std::sqrt(square);
+  }
+
+
+  template class LinearSolver<2>;
+  template class LinearSolver<3>;
+} // namespace fve
