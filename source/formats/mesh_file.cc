@@ -1,4 +1,4 @@
-#include <fve/formats/formats.h>
+#include <fve/formats/readers/formats.h>
 #include <fve/formats/match.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/orient.h>

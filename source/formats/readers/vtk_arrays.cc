@@ -1,5 +1,5 @@
 #include <fve/formats/text.h>
-#include <fve/formats/vtk_arrays.h>
+#include <fve/formats/readers/vtk_arrays.h>
 
 #include <fmt/format.h>
 

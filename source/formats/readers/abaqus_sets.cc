@@ -1,4 +1,4 @@
-#include <fve/formats/abaqus_sets.h>
+#include <fve/formats/readers/abaqus_sets.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/formats/abaqus_deck.h>
+#include <fve/formats/readers/abaqus_deck.h>
 #include <fve/formats/element_list.h>
 
 namespace fve

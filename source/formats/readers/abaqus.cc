@@ -1,5 +1,5 @@
-#include <fve/formats/abaqus_sets.h>
-#include <fve/formats/formats.h>
+#include <fve/formats/readers/abaqus_sets.h>
+#include <fve/formats/readers/formats.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>

@@ -1,4 +1,4 @@
-#include <fve/formats/formats.h>
+#include <fve/formats/readers/formats.h>
 #include <fve/formats/text.h>
 
 namespace fve

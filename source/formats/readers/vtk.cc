@@ -1,6 +1,6 @@
-#include <fve/formats/formats.h>
+#include <fve/formats/readers/formats.h>
 #include <fve/formats/text.h>
-#include <fve/formats/vtk_arrays.h>
+#include <fve/formats/readers/vtk_arrays.h>
 
 #include <fmt/format.h>
 

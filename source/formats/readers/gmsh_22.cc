@@ -1,4 +1,4 @@
-#include <fve/formats/gmsh.h>
+#include <fve/formats/readers/gmsh.h>
 
 namespace fve::gmsh
 {

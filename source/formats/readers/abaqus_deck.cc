@@ -1,4 +1,4 @@
-#include <fve/formats/abaqus_deck.h>
+#include <fve/formats/readers/abaqus_deck.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>

@@ -1,5 +1,5 @@
-#include <fve/formats/formats.h>
-#include <fve/formats/gmsh.h>
+#include <fve/formats/readers/formats.h>
+#include <fve/formats/readers/gmsh.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>
