@@ -25,6 +25,7 @@ find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
+include(source/cmake/vtu_libraries.cmake)
 # Debian's CMake package for xsimd links a library that does not exist.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 
@@ -62,7 +63,8 @@ target_compile_options(fve_library PRIVATE -fno-semantic-interposition
 target_precompile_headers(fve_library PRIVATE ${common_headers})
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt ZLIB::ZLIB)
+target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt ZLIB::ZLIB
+  EXPAT::EXPAT LibLZMA::LibLZMA fve::lz4)
 
 add_executable(fve source/main.cc)
 target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)

@@ -1,6 +1,8 @@
 #include <fve/formats/element_list.h>
+#include <fve/formats/text.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -13,7 +15,8 @@ namespace fve
       return false;
 
     // The table grows with the entries that were read, never with the size of a tag.
-    if (tag < 0 || tag > 8 * std::int64_t(index) + 1024)
+    ++size;
+    if (tag < 0 || tag > 8 * size + 64)
       return sparse.emplace(tag, index).second;
     dense.resize(std::max<std::size_t>(dense.size(), tag + 1), no_index);
     dense[tag] = index;
@@ -34,12 +37,21 @@ namespace fve
   void
   ElementList::add_node(const std::int64_t tag, const Position &position, const Scanner &in)
   {
-    for (const double coordinate : position)
-      if (!std::isfinite(coordinate))
-        in.refuse(
-          fmt::format("Node {} has a coordinate that is not finite. Export the mesh again.", tag));
     if (!node_index.insert(tag, nodes.size()))
       in.refuse(fmt::format("Node {} is defined twice. Give each node its own number.", tag));
+    add_position(tag, position, in);
+  }
+
+
+  void
+  ElementList::add_position(const std::int64_t tag, Position position, const Scanner &in)
+  {
+    // Beyond this, the square of a volume overflows.
+    for (double &coordinate : position)
+      if (!(std::abs(coordinate *= options.scale) < 1e50))
+        in.refuse(fmt::format(
+          "Node {} has a coordinate that is not finite, or is beyond 1e50. Export the mesh again.",
+          tag));
     nodes.push_back(position);
   }
 
@@ -56,24 +68,125 @@ namespace fve
   {
     connectivity.push_back(node_index.find(node_tag));
     if (connectivity.back() == no_index)
-      in.refuse(fmt::format("Element {} uses node {}, which the file does not define. Export the "
-                            "mesh again.",
-                            elements.back().tag,
-                            node_tag));
+      refuse_node(std::to_string(node_tag), in);
+  }
+
+
+  void
+  ElementList::refuse_node(const std::string_view tag, const Scanner &in) const
+  {
+    in.refuse(fmt::format("Element {} uses node {}, which the file does not define. Export the "
+                          "mesh again.",
+                          elements.back().tag,
+                          tag));
   }
 
 
   void
   ElementList::add_to_group(const std::int64_t id, const Scanner &in)
   {
-    if (id <= 0 || id == std::numeric_limits<std::uint32_t>::max())
+    add_to_group(elements.size() - 1, id, in);
+  }
+
+
+  void
+  ElementList::add_to_group(const unsigned int element, const std::int64_t id, const Scanner &in)
+  {
+    if (id == std::numeric_limits<std::uint32_t>::max())
       return;
-    if (id > std::numeric_limits<int>::max())
+    if (id > std::numeric_limits<int>::max() || id < std::numeric_limits<int>::min())
       in.refuse(fmt::format("The id {} is too large. Use ids below 2^31.", id));
     if (memberships.size() >= max_groups_per_element * (elements.size() + 100))
       in.refuse(fmt::format("The elements are in over {} groups each. Save fewer groups.",
                             max_groups_per_element));
-    memberships.emplace_back(elements.size() - 1, id);
+    memberships.emplace_back(element, id);
+  }
+
+
+  void
+  ElementList::add_number(const unsigned int element, const std::int64_t id, const Scanner &in)
+  {
+    const bool is_cell = elements[element].type->shape->dim == dim;
+    if (is_cell && id == 0)
+      names.try_emplace({dim, 0});
+    if (is_cell || (id != 0 && id != -1))
+      add_to_group(element, id, in);
+  }
+
+
+  unsigned int
+  ElementList::add_part(const unsigned int cell, const std::vector<unsigned int> &vertices)
+  {
+    static const std::array types = {ElementType(shapes::point),
+                                     ElementType(shapes::line),
+                                     ElementType(shapes::triangle),
+                                     ElementType(shapes::quadrilateral)};
+
+    const Element whole = elements[cell];
+    elements.push_back({&types[vertices.size() - 1], whole.tag, connectivity.size(), whole.line});
+    for (const unsigned int v : vertices)
+      connectivity.push_back(node(whole, v));
+    return elements.size() - 1;
+  }
+
+
+  bool
+  ElementList::meet_array(const std::string &name)
+  {
+    array_names.push_back(name);
+    const auto asks = [&](const ArrayRequest &request) {
+      return !name.empty() && lower_case(request.name) == lower_case(name);
+    };
+    return asks(options.material_array) ||
+           std::any_of(options.arrays.begin(), options.arrays.end(), asks);
+  }
+
+
+  void
+  ElementList::warn(const std::size_t line, const std::string &text)
+  {
+    log.warn(line == 0 ? fmt::format("{}: {}", file, text) :
+                         fmt::format("{}:{}: {}", file, line, text));
+  }
+
+
+  void
+  ElementList::warn_of_partition()
+  {
+    warn(0,
+         "The file holds one piece of a partitioned mesh, so its cuts are taken for boundaries. "
+         "Save the whole mesh in one file; in Gmsh, leave out -part_split.");
+  }
+
+
+  void
+  ElementList::expect_axisymmetry()
+  {
+    if (!options.axisymmetric)
+      warn(0,
+           "The elements are axisymmetric, but the problem is solved as a plane one. Set "
+           "Coordinates = Axisymmetric.");
+  }
+
+
+  TagIndex
+  ElementList::index_elements() const
+  {
+    TagIndex index;
+    for (unsigned int e = 0; e < elements.size(); ++e)
+      if (!index.insert(elements[e].tag, e))
+        refuse_file(file,
+                    elements[e].line,
+                    fmt::format("Element {} is defined twice. Give each element its own number.",
+                                elements[e].tag));
+    return index;
+  }
+
+
+  std::string
+  ElementList::describe(const Position &position) const
+  {
+    return fmt::format("({:.10g})", fmt::join(position.begin(), position.begin() + dim, ", "));
   }
 
 
@@ -85,9 +198,7 @@ namespace fve
     for (unsigned int v = 0; v < shape.vertices.size(); ++v)
       for (unsigned int d = 0; d < 3; ++d)
         centre[d] += nodes[node(element, v)][d] / shape.vertices.size();
-    return fmt::format("element {} at ({:.10g})",
-                       element.tag,
-                       fmt::join(centre.begin(), centre.begin() + shape.dim, ", "));
+    return fmt::format("element {} at {}", element.tag, describe(centre));
   }
 
 

@@ -57,17 +57,28 @@ namespace fve
   }
 
 
+  double
+  ElementMap::deviation() const
+  {
+    double largest = 0;
+    for (std::size_t k = type.shape->vertices.size(); k < n_nodes; ++k)
+      for (const double x : coefficients[k])
+        largest = std::max(largest, std::abs(x));
+    return largest;
+  }
+
+
   bool
   ElementMap::is_curved() const
   {
-    double tolerance = 0, deviation = 0;
-    for (unsigned int k = 0; k < n_nodes; ++k)
+    double tolerance = 0;
+    for (unsigned int k = 0; k < type.shape->vertices.size(); ++k)
       for (unsigned int d = 0; d < 3; ++d)
-        if (const double x = coefficients[k][d]; k < type.shape->vertices.size())
+        {
+          const double x = coefficients[k][d];
           tolerance =
             std::max({tolerance, 1e-7 * std::abs(x - coefficients[0][d]), 1e-14 * std::abs(x)});
-        else
-          deviation = std::max(deviation, std::abs(x));
-    return deviation > tolerance;
+        }
+    return deviation() > tolerance;
   }
 } // namespace fve

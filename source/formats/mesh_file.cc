@@ -1,81 +1,26 @@
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/match.h>
+#include <fve/formats/checks/checks.h>
+#include <fve/formats/labels.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/orient.h>
+#include <fve/formats/readers/formats.h>
+#include <fve/formats/repair.h>
 #include <fve/formats/split.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 namespace fve
 {
   namespace
   {
-    /// Whether the header is that of a binary Gmsh or VTK file.
-    bool
-    is_binary(const std::string_view bytes)
-    {
-      const std::string head = lower_case(bytes.substr(0, 1024));
-      if (starts_with(head, "# vtk"))
-        return head.find("\nbinary\n") != head.npos || head.find("\nbinary\r") != head.npos;
-
-      Scanner in(head, "");
-      if (!in.accept("$MeshFormat") || in.at_end())
-        return false;
-      in.word();
-      return in.accept("1");
-    }
-
-
-    /// Whether the first line that is no comment holds five whole numbers.
-    bool
-    is_ucd(Scanner in)
-    {
-      while (starts_with(in.peek(), "#"))
-        in.rest_of_line();
-      for (unsigned int i = 0; i < 5; ++i)
-        if (in.at_end() || in.word().find_first_not_of("0123456789") != std::string_view::npos)
-          return false;
-      return !in.at_end() && in.rest_of_line().empty();
-    }
-
-
-    ElementList
-    read_elements(const std::string_view bytes, const std::string &file, const unsigned int dim)
-    {
-      const bool             binary  = is_binary(bytes);
-      const std::string      text    = binary ? "" : plain_characters(decode_text(bytes, file));
-      const std::string_view content = binary ? bytes : text;
-
-      Scanner     in(content, file, binary);
-      ElementList list;
-      list.file = file;
-      if (in.at_end())
-        refuse_file(file, 0, "The mesh file is empty. Export it again.");
-      else if (starts_with(in.peek(), "$"))
-        read_gmsh(in, list);
-      else if (starts_with(in.peek(), "*"))
-        read_abaqus(in, list, dim);
-      else if (starts_with(lower_case(trim(content).substr(0, 14)), "# vtk datafile"))
-        read_vtk(in, list);
-      else if (is_ucd(in))
-        read_ucd(in, list);
-      else
-        refuse_file(file,
-                    1,
-                    "This is not a mesh in a known format: Gmsh 2.2 or 4.1, UCD, Abaqus or legacy "
-                    "VTK. Export it as one of those. A .geo script is never run: mesh it with gmsh "
-                    "first.");
-      return list;
-    }
-
-
     void
-    check_dimension(const ElementList &list, const unsigned int dim)
+    check_dimension(const ElementList &list)
     {
-      unsigned int highest = 0;
+      const unsigned int dim     = list.dim;
+      unsigned int       highest = 0;
       for (const Element &element : list.elements)
         highest = std::max(highest, element.type->shape->dim);
 
@@ -110,139 +55,130 @@ namespace fve
     }
 
 
-    /// Drops the z of a 2D mesh, which must be the same on all its cells.
-    void
-    flatten(ElementList &list, const std::vector<unsigned int> &cells)
-    {
-      Position low = list.nodes[list.node(list.elements[cells[0]], 0)], high = low;
-      for (const unsigned int c : cells)
-        for (unsigned int i = 0; i < list.elements[c].type->nodes.size(); ++i)
-          for (unsigned int d = 0; d < 3; ++d)
-            {
-              const double x = list.nodes[list.node(list.elements[c], i)][d];
-              low[d]         = std::min(low[d], x);
-              high[d]        = std::max(high[d], x);
-            }
-
-      const double extent = std::max(high[0] - low[0], high[1] - low[1]);
-      if (high[2] - low[2] > 1e-6 * extent + 1e-14 * std::abs(high[2]))
-        refuse_file(list.file,
-                    0,
-                    fmt::format("Dimension is 2, but the mesh is not flat: z runs from {} to {}. "
-                                "Draw it in the xy plane. If it is the skin of a body, add a "
-                                "Physical Volume, mesh with gmsh -3 and set Dimension = 3.",
-                                low[2],
-                                high[2]));
-      for (Position &node : list.nodes)
-        node[2] = 0;
-    }
-
-
-    /// Keeps the first of the elements that have the same vertices, in the groups of them all.
-    void
-    merge_repeats(ElementList &list, std::vector<unsigned int> &elements)
-    {
-      std::vector<unsigned int> original(list.elements.size());
-      std::iota(original.begin(), original.end(), 0);
-      for_equal_keys(
-        elements.size(),
-        list.nodes.size(),
-        [&](const std::size_t i) {
-          const Element              &element = list.elements[elements[i]];
-          std::array<unsigned int, 8> key;
-          for (unsigned int v = 0; v < key.size(); ++v)
-            key[v] = v < element.type->shape->vertices.size() ? list.node(element, v) : no_index;
-          std::sort(key.begin(), key.end());
-          return key;
-        },
-        [&](const std::vector<unsigned int> &equal) {
-          for (const unsigned int i : equal)
-            original[elements[i]] = elements[equal[0]];
-        });
-
-      for (auto &membership : list.memberships)
-        membership.first = original[membership.first];
-      const auto is_repeat = [&](const unsigned int e) { return original[e] != e; };
-      elements.erase(std::remove_if(elements.begin(), elements.end(), is_repeat), elements.end());
-    }
-
-
+    /// The elements below the cells' dimension that are in a group, each once.
     std::vector<unsigned int>
-    tagged_faces(const ElementList &list, const unsigned int dim)
+    tagged_parts(ElementList &list)
     {
       std::vector<bool> tagged(list.elements.size());
       for (const auto &membership : list.memberships)
         tagged[membership.first] = true;
 
-      std::vector<unsigned int> faces       = elements_of_dimension(list, dim - 1);
-      const auto                is_untagged = [&](const unsigned int f) { return !tagged[f]; };
-      faces.erase(std::remove_if(faces.begin(), faces.end(), is_untagged), faces.end());
-      return faces;
+      std::vector<unsigned int> parts;
+      for (unsigned int e = 0; e < list.elements.size(); ++e)
+        if (tagged[e] && list.elements[e].type->shape->dim < list.dim)
+          parts.push_back(e);
+      merge_repeats(list, parts);
+      return parts;
     }
 
 
-    /// The label of each of these elements, adding to `labels` those that are new. The elements
-    /// and the list's memberships are sorted.
-    std::vector<unsigned int>
-    assign_labels(const ElementList               &list,
-                  const std::vector<unsigned int> &elements,
-                  Labels                          &labels)
+    std::vector<CellArray>
+    requested_arrays(const ElementList &list, const std::vector<unsigned int> &cells)
     {
-      std::map<std::vector<int>, unsigned int> known;
-      std::vector<unsigned int>                result;
-      std::vector<int>                         ids;
-
-      auto next = list.memberships.begin();
-      for (const unsigned int e : elements)
+      std::vector<CellArray> arrays;
+      for (const ArrayRequest &request : list.options.arrays)
         {
-          while (next != list.memberships.end() && next->first < e)
-            ++next;
-          ids.clear();
-          for (auto m = next; m != list.memberships.end() && m->first == e; ++m)
-            if (ids.empty() || ids.back() != m->second)
-              ids.push_back(m->second);
-          if (ids.empty())
-            ids.push_back(0);
-
-          const auto [entry, is_new] = known.try_emplace(ids, labels.size());
-          result.push_back(entry->second);
-          if (!is_new)
-            continue;
-          labels.emplace_back();
-          for (const int id : ids)
-            {
-              const auto name = list.names.find({list.elements[e].type->shape->dim, id});
-              labels.back().push_back({id, name == list.names.end() ? "" : name->second});
-            }
+          const CellArray  &all = find_array(list, request);
+          const std::size_t n   = all.n_components;
+          CellArray        &own = arrays.emplace_back(CellArray{all.name, n, {}});
+          for (const std::size_t c : cells)
+            for (std::size_t i = c * n; i < (c + 1) * n; ++i)
+              own.values.push_back(i < all.values.size() ? all.values[i] : NAN);
         }
-      return result;
+      return arrays;
+    }
+
+
+    /// Keeps the marks of held groups, and adds those of their faces.
+    void
+    keep_held_marks(MeshFile                        &mesh,
+                    const std::vector<unsigned int> &labels,
+                    const ElementList               &list)
+    {
+      std::vector<bool> holds;
+      for (const std::vector<Group> &label : mesh.boundaries)
+        holds.push_back(std::any_of(
+          label.begin(), label.end(), [&](const Group &group) { return is_held(list, group.id); }));
+
+      std::vector<Mark> marks;
+      for (std::size_t m = 0; m < labels.size(); ++m)
+        if (holds[labels[m]])
+          marks.push_back({mesh.marks[m].vertices, labels[m]});
+      for (std::size_t f = 0, n = 1U << (list.dim - 1); f < mesh.face_labels.size(); ++f)
+        if (const unsigned int *first = &mesh.face_vertices[f * n]; holds[mesh.face_labels[f]])
+          marks.push_back({{first, first + n}, mesh.face_labels[f]});
+      mesh.marks = std::move(marks);
+    }
+
+
+    /// Gmsh meshes a point or curve apart from the cells, unless it is told to embed it.
+    void
+    warn_of_loose_parts(ElementList &list, const Parents &parents)
+    {
+      std::set<unsigned int> attached(parents.of_faces.begin(), parents.of_faces.end());
+      attached.insert(parents.of_marks.begin(), parents.of_marks.end());
+      std::set<int> seen;
+      for (const auto &[e, id] : list.memberships)
+        if (const Element &element = list.elements[e]; element.type->shape->dim < list.dim &&
+                                                       attached.count(e) == 0 &&
+                                                       seen.insert(id).second && is_held(list, id))
+          list.warn(
+            element.line,
+            fmt::format("The {} of a Dirichlet group is part of no cell, so it holds nothing. "
+                        "Embed it in the mesh; in Gmsh, with BooleanFragments or as in "
+                        "Point{{1}} In Surface{{1}}.",
+                        list.describe(element)));
     }
   } // namespace
 
 
   MeshFile
-  parse_mesh(const std::string_view bytes, const std::string &file, const unsigned int dim)
+  parse_mesh(const std::string_view bytes,
+             const std::string     &file,
+             const unsigned int     dim,
+             const MeshOptions     &options)
   {
-    ElementList list = read_elements(bytes, file, dim);
-    check_dimension(list, dim);
+    ElementList list;
+    list.file    = file;
+    list.dim     = dim;
+    list.options = options;
+    read_elements(bytes, list);
+    check_dimension(list);
+    if (!options.material_array.name.empty())
+      take_groups_from(find_array(list, options.material_array), list);
 
     std::vector<unsigned int> cells = elements_of_dimension(list, dim);
-    std::vector<unsigned int> faces = tagged_faces(list, dim);
     if (dim == 2)
       flatten(list, cells);
+    if (list.options.merge_nodes)
+      merge_nodes(list, cells);
+    reshape_collapsed(list);
     if (list.repeats_cells)
       merge_repeats(list, cells);
-    merge_repeats(list, faces);
 
-    MeshFile mesh;
-    mesh.remarks          = list.remarks;
-    const Parents parents = make_hypercubes(list, cells, faces, mesh);
+    const Faces faces = match_faces(list, cells);
+    unify_boundary_groups(list);
+    add_node_sets(list, cells, faces);
+
+    MeshFile      mesh;
+    const Parents parents = make_hypercubes(list, cells, tagged_parts(list), mesh);
     orient_cells(mesh, parents.of_cells, list);
 
     std::sort(list.memberships.begin(), list.memberships.end());
-    mesh.boundaries  = {{Group()}};
+    mesh.boundaries  = {{no_group(list, dim - 1)}};
     mesh.cell_labels = assign_labels(list, parents.of_cells, mesh.materials);
     mesh.face_labels = assign_labels(list, parents.of_faces, mesh.boundaries);
+    keep_held_marks(mesh, assign_labels(list, parents.of_marks, mesh.boundaries), list);
+    warn_of_loose_parts(list, parents);
+
+    std::vector<unsigned int> labels(list.elements.size());
+    for (std::size_t c = 0; c < parents.of_cells.size(); ++c)
+      labels[parents.of_cells[c]] = mesh.cell_labels[c];
+    check_mesh(list, cells, faces, labels, !mesh.curved_points.empty());
+
+    mesh.arrays      = requested_arrays(list, cells);
+    mesh.array_names = list.array_names;
+    mesh.log.add(list.log);
     return mesh;
   }
 } // namespace fve

@@ -3,6 +3,7 @@
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -204,30 +205,6 @@ namespace fve
     }
 
 
-    /// Regions that were meshed apart look joined, but nothing flows between them.
-    void
-    remark_on_cracks(MeshFile &mesh, const unsigned int dim)
-    {
-      std::vector<bool> on_boundary(mesh.vertices.size());
-      for (std::size_t i = 0; i < mesh.neighbours.size(); ++i)
-        if (mesh.neighbours[i] == no_index)
-          for (unsigned int v = 0; v < 1U << dim; ++v)
-            if (((v >> (i / 2 % dim)) & 1) == i % 2)
-              on_boundary[mesh.cell_vertices[(i / 2 / dim << dim) + v]] = true;
-
-      std::vector<Position> points;
-      for (std::size_t v = 0; v < mesh.vertices.size(); ++v)
-        if (on_boundary[v])
-          points.push_back(mesh.vertices[v]);
-      std::sort(points.begin(), points.end());
-
-      if (const auto twin = std::adjacent_find(points.begin(), points.end()); twin != points.end())
-        mesh.remarks.push_back(fmt::format(
-          "The mesh has separate nodes at one place, such as ({:.10g}). Cells that meet "
-          "there are not joined, and the faces between them are boundaries. To join "
-          "them in Gmsh, use Coherence or BooleanFragments.",
-          fmt::join(twin->begin(), twin->begin() + dim, ", ")));
-    }
   } // namespace
 
 
@@ -265,6 +242,5 @@ namespace fve
       }
 
     (dim == 2 ? find_neighbours<2> : find_neighbours<3>)(mesh, parents, list);
-    remark_on_cracks(mesh, dim);
   }
 } // namespace fve

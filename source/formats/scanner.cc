@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <limits>
 
 namespace fve
 {
@@ -30,10 +31,15 @@ namespace fve
   } // namespace
 
 
-  Scanner::Scanner(const std::string_view bytes, std::string file, const bool binary)
+  Scanner::Scanner(const std::string_view bytes,
+                   std::string            file,
+                   const bool             binary,
+                   const unsigned int     first_line)
     : binary(binary)
     , rest(bytes)
     , file(std::move(file))
+    , next_line(first_line)
+    , last_line(first_line)
   {
   }
 
@@ -150,6 +156,18 @@ namespace fve
   }
 
 
+  double
+  Scanner::number_or_gap()
+  {
+    const std::string_view text = word();
+    if (const std::optional<double> result = to_number(text))
+      return *result;
+    const std::string lower  = lower_case(text);
+    const bool        is_gap = lower.find("nan") != lower.npos || lower.find("inf") != lower.npos;
+    return is_gap ? std::numeric_limits<double>::quiet_NaN() : to_real(text);
+  }
+
+
   std::int64_t
   Scanner::to_integer(const std::string_view text) const
   {
@@ -174,6 +192,14 @@ namespace fve
                          text.find(',') == text.npos ? "Correct it, or export the mesh again." :
                                                        "Write decimals with a point."));
     return *result;
+  }
+
+
+  void
+  Scanner::skip_comments()
+  {
+    while (starts_with(first_word(rest), "#"))
+      filled_line();
   }
 
 

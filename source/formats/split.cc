@@ -270,6 +270,14 @@ namespace fve
 
         for (const Child &child : pattern.children)
           {
+            if (shape_of(e)->dim + 1 < dim)
+              {
+                parents.of_marks.push_back(e);
+                Mark &mark = mesh.marks.emplace_back();
+                for (const unsigned int corner : child.corners)
+                  mark.vertices.push_back(vertices[corner]);
+                continue;
+              }
             (is_cell ? parents.of_cells : parents.of_faces).push_back(e);
             for (const unsigned int corner : child.corners)
               (is_cell ? mesh.cell_vertices : mesh.face_vertices).push_back(vertices[corner]);
@@ -283,11 +291,11 @@ namespace fve
 
     mesh.is_split = split;
     if (split)
-      mesh.remarks.push_back(fmt::format("The mesh has {}, so its {} cells were split into {} {}.",
-                                         dim == 2 ? "triangles" : "tetrahedra or prisms",
-                                         cells.size(),
-                                         parents.of_cells.size(),
-                                         dim == 2 ? "quadrilaterals" : "hexahedra"));
+      mesh.log.note(fmt::format("The mesh has {}, so its {} cells were split into {} {}.",
+                                dim == 2 ? "triangles" : "tetrahedra or prisms",
+                                cells.size(),
+                                parents.of_cells.size(),
+                                dim == 2 ? "quadrilaterals" : "hexahedra"));
     return parents;
   }
 } // namespace fve

@@ -134,7 +134,7 @@ namespace fve
       CoarseMesh<dim> mesh;
       mesh.materials  = file.materials;
       mesh.boundaries = file.boundaries;
-      mesh.remarks    = file.remarks;
+      mesh.log        = file.log;
 
       Cells<dim> &cells = mesh.cells;
       cells.is_split    = file.is_split;
@@ -171,13 +171,37 @@ namespace fve
     }
 
 
+    /// Adds what a case asks of the mesh file. The case that gives its Flow shares the mesh.
+    void
+    add_requests(const Settings &settings, MeshOptions &options)
+    {
+      for (const FieldSettings &field : settings.fields)
+        if (!field.array.value.empty())
+          options.arrays.push_back({field.array.value, field.array.origin});
+      for (const BoundarySettings &boundary : settings.boundaries)
+        if (boundary.condition == Condition::dirichlet && !boundary.where.value)
+          options.held_groups.push_back(boundary.name);
+      if (settings.flow.value)
+        add_requests(*settings.flow.value, options);
+    }
+
+
     template <int dim>
     CoarseMesh<dim>
-    read(const Setting<std::string> &path, const Distribution &distribution)
+    read(const Settings &settings, const Distribution &distribution)
     {
-      MeshFile file;
+      MeshOptions options;
+      options.scale          = settings.mesh.scale.value;
+      options.merge_nodes    = settings.mesh.merge_nodes.value;
+      options.axisymmetric   = settings.axisymmetric.value;
+      options.material_array = {settings.mesh.material_array.value,
+                                settings.mesh.material_array.origin};
+      add_requests(settings, options);
+
+      const Setting<std::string> &path = settings.mesh.file;
+      MeshFile                    file;
       distribution.processes.fail_together(
-        [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim); });
+        [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim, options); });
       distribution.check_size(dim, file.cell_labels.size(), path.origin);
       return from_file<dim>(file);
     }
@@ -201,23 +225,23 @@ namespace fve
 
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings,
+  make_coarse_mesh(const Settings     &settings,
                    const Distribution &distribution,
                    const double        fewest_cells)
   {
-    if (!settings.file.value.empty())
-      return read<dim>(settings.file, distribution);
-    if (settings.generator.value.empty())
-      return box<dim>(settings, distribution, fewest_cells);
+    if (!settings.mesh.file.value.empty())
+      return read<dim>(settings, distribution);
+    if (settings.mesh.generator.value.empty())
+      return box<dim>(settings.mesh, distribution, fewest_cells);
 
-    CoarseMesh<dim> mesh = generate<dim>(settings, distribution);
+    CoarseMesh<dim> mesh = generate<dim>(settings.mesh, distribution);
     list_generated_cells(mesh);
     return mesh;
   }
 
 
   template CoarseMesh<2>
-  make_coarse_mesh<2>(const MeshSettings &, const Distribution &, double);
+  make_coarse_mesh<2>(const Settings &, const Distribution &, double);
   template CoarseMesh<3>
-  make_coarse_mesh<3>(const MeshSettings &, const Distribution &, double);
+  make_coarse_mesh<3>(const Settings &, const Distribution &, double);
 } // namespace fve

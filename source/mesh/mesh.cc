@@ -67,7 +67,7 @@ namespace fve
       , processes(processes)
       , fewest_patches(fve::fewest_patches(all_settings, processes))
       , distribution{processes, all_settings.refinement.adaptive}
-      , coarse(make_coarse_mesh<dim>(settings,
+      , coarse(make_coarse_mesh<dim>(all_settings,
                                      distribution,
                                      distribution.is_adaptive ? 1 : fewest_patches))
       , pieces(find_pieces(coarse.cells))
@@ -435,10 +435,10 @@ namespace fve
 
 
   template <int dim>
-  const std::vector<std::string> &
-  Mesh<dim>::remarks() const
+  const Log &
+  Mesh<dim>::log() const
   {
-    return state->coarse.remarks;
+    return state->coarse.log;
   }
 
 

@@ -44,8 +44,7 @@ namespace fve
 
       Log &log = summary.log = Log(console.results, console.warnings);
       log.add(settings.log);
-      for (const std::string &remark : mesh.remarks())
-        log.note(remark);
+      log.add(mesh.log());
 
       summary.extent      = extent_of(stage.domain.grid);
       summary.description = describe(stage.domain, summary.extent, stage.constraints.is_floating) +

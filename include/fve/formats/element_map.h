@@ -18,6 +18,10 @@ namespace fve
     Position
     operator()(const Barycentric &lambda) const;
 
+    /// The largest entry of any d_k.
+    double
+    deviation() const;
+
     /// Whether some d_k is more than rounding.
     bool
     is_curved() const;

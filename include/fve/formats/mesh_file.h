@@ -1,6 +1,9 @@
 #pragma once
 
+#include <fve/base/log.h>
+#include <fve/formats/cell_array.h>
 #include <fve/formats/groups.h>
+#include <fve/formats/mesh_options.h>
 
 #include <array>
 #include <string>
@@ -9,6 +12,14 @@
 
 namespace fve
 {
+  /// A vertex, edge or face of the cells that holds a value, wherever it lies.
+  struct Mark
+  {
+    std::vector<unsigned int> vertices;
+    unsigned int              label = 0; ///< of the boundary
+  };
+
+
   /// A mesh file, reduced to what a Triangulation takes: quadrilaterals or hexahedra with a
   /// positive Jacobian at every corner, and no unused vertex.
   struct MeshFile
@@ -32,17 +43,25 @@ namespace fve
     std::vector<unsigned int> face_labels;
     /// Label 0 is that of untagged faces.
     Labels boundaries;
+    /// All the members of MeshOptions::held_groups.
+    std::vector<Mark> marks;
 
     /// Empty if all edges are straight. Else 3^dim points for each cell, in lexicographic order,
     /// which a map of degree 2 in each direction interpolates.
     std::vector<std::array<double, 3>> curved_points;
 
-    /// What the user should know, such as that triangles were split. Whole sentences.
-    std::vector<std::string> remarks;
+    /// Those of MeshOptions::arrays, by the index that cell_elements gives; and the names of all.
+    std::vector<CellArray>   arrays;
+    std::vector<std::string> array_names;
+
+    Log log;
   };
 
 
-  /// Reads the bytes of a Gmsh, UCD, Abaqus or legacy VTK file. `file` is for messages.
+  /// Reads the bytes of a file in any of the formats of readers/. `file` is for messages.
   MeshFile
-  parse_mesh(std::string_view bytes, const std::string &file, unsigned int dim);
+  parse_mesh(std::string_view   bytes,
+             const std::string &file,
+             unsigned int       dim,
+             const MeshOptions &options = {});
 } // namespace fve

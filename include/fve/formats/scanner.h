@@ -14,7 +14,10 @@ namespace fve
   class Scanner
   {
   public:
-    Scanner(std::string_view bytes, std::string file, bool binary = false);
+    Scanner(std::string_view bytes,
+            std::string      file,
+            bool             binary     = false,
+            unsigned int     first_line = 1);
 
     /// Whether value() reads bytes rather than words. Such a file has no line numbers.
     const bool binary;
@@ -23,6 +26,13 @@ namespace fve
     /// Whether only white space is left.
     bool
     at_end() const;
+
+    /// All that is left.
+    std::string_view
+    remainder() const
+    {
+      return rest;
+    }
 
     /// The next word, on whichever line.
     std::string_view
@@ -65,6 +75,10 @@ namespace fve
     double
     number();
 
+    /// The same, or NaN for a word such as "nan" or "-inf".
+    double
+    number_or_gap();
+
     /// A word of the current line as a number.
     std::int64_t
     to_integer(std::string_view text) const;
@@ -96,6 +110,10 @@ namespace fve
         else
           word();
     }
+
+    /// Moves past the lines that start with #.
+    void
+    skip_comments();
 
     /// Moves past the next line that has `marker`, in any letter case.
     void
@@ -129,7 +147,7 @@ namespace fve
 
     std::string_view rest;
     std::string      file;
-    unsigned int     next_line = 1;
-    unsigned int     last_line = 1;
+    unsigned int     next_line;
+    unsigned int     last_line;
   };
 } // namespace fve

@@ -21,6 +21,8 @@ namespace fve
     std::vector<Part> vertices;
     /// The `dim` vertices that share an edge with each vertex, in right-handed order.
     std::vector<std::array<unsigned int, 3>> neighbours;
+    /// The vertices of each face of a cell: anticlockwise, and in 3D seen from outside.
+    std::vector<std::vector<unsigned int>> faces = {};
 
     bool
     is_hypercube() const
@@ -36,6 +38,14 @@ namespace fve
 
     Barycentric
     centre(Part part) const;
+
+    /// 0, 1, 2, ...
+    std::vector<unsigned int>
+    all_vertices() const;
+
+    /// The two vertices of each edge.
+    std::vector<std::vector<unsigned int>>
+    edges() const;
   };
 
 

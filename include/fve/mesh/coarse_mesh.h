@@ -27,7 +27,7 @@ namespace fve
     /// A box is built with its cell counts halved this many times, for multigrid to use.
     unsigned int halvings = 0;
 
-    std::vector<std::string> remarks;
+    Log log;
   };
 
 
@@ -35,9 +35,7 @@ namespace fve
   /// Collective.
   template <int dim>
   CoarseMesh<dim>
-  make_coarse_mesh(const MeshSettings &settings,
-                   const Distribution &distribution,
-                   double              fewest_cells);
+  make_coarse_mesh(const Settings &settings, const Distribution &distribution, double fewest_cells);
 
 
   /// Gives the mesh its Triangulation, for refinements that patches cannot stand for. The cells

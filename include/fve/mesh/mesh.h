@@ -55,8 +55,9 @@ namespace fve
     const Labels &
     boundaries() const;
 
-    const std::vector<std::string> &
-    remarks() const;
+    /// What reading the mesh has found.
+    const Log &
+    log() const;
 
   private:
     struct State;

@@ -1,4 +1,5 @@
-#include <fve/formats/readers/abaqus_sets.h>
+#include <fve/formats/geometry.h>
+#include <fve/formats/readers/abaqus_catalog.h>
 #include <fve/formats/readers/formats.h>
 #include <fve/formats/text.h>
 
@@ -6,19 +7,22 @@
 
 #include <charconv>
 
-namespace fve
+namespace fve::formats
 {
   namespace
   {
+    using namespace fve::abaqus;
+
     /// The dimension and the number of nodes in a type's name: 3 and 20 in C3D20R.
     std::pair<unsigned int, unsigned int>
     dimension_and_nodes(const std::string &name)
     {
       static const std::vector<std::pair<std::string_view, unsigned int>> families = {
-        {"c3d", 3},  {"dc3d", 3}, {"dcc3d", 3}, {"ac3d", 3}, {"sc", 3},   {"cps", 2},
-        {"cpe", 2},  {"cpeg", 2}, {"cax", 2},   {"dcax", 2}, {"dc2d", 2}, {"dcc2d", 2},
-        {"ac2d", 2}, {"s", 2},    {"stri", 2},  {"ds", 2},   {"m3d", 2},  {"sfm3d", 2},
-        {"r3d", 2},  {"t2d", 1},  {"t3d", 1},   {"dc1d", 1}, {"r2d", 1}};
+        {"c3d", 3},  {"dc3d", 3},  {"dcc3d", 3}, {"ac3d", 3}, {"sc", 3},   {"cps", 2},
+        {"cpe", 2},  {"cpeg", 2},  {"cax", 2},   {"dcax", 2}, {"dc2d", 2}, {"dcc2d", 2},
+        {"ac2d", 2}, {"dccax", 2}, {"cgax", 2},  {"acax", 2}, {"s", 2},    {"stri", 2},
+        {"ds", 2},   {"m3d", 2},   {"sfm3d", 2}, {"r3d", 2},  {"t2d", 1},  {"t3d", 1},
+        {"dc1d", 1}, {"r2d", 1}};
 
       for (const auto &[prefix, dim] : families)
         if (unsigned int n_nodes = 0;
@@ -37,7 +41,7 @@ namespace fve
 
 
     const ElementType &
-    element_type(const AbaqusBlock &block)
+    element_type(const Block &block)
     {
       using namespace shapes;
       static const ElementType hexahedron_20(hexahedron, "01 12 23 30 45 56 67 74 04 15 26 37");
@@ -67,52 +71,188 @@ namespace fve
     }
 
 
-    /// How far the instance moves its part.
-    Position
-    read_translation(AbaqusBlock &block)
+    bool
+    starts_with_any(const std::string &name, const std::initializer_list<std::string_view> prefixes)
     {
-      Position                      translation = {};
-      std::vector<std::string_view> fields;
-      if (block.next_line(fields))
-        for (unsigned int d = 0; d < 3 && d < fields.size(); ++d)
-          translation[d] = block.data.to_real(fields[d]);
-      if (block.next_line(fields) && block.data.to_real(fields.back()) != 0)
-        block.data.refuse("The instance is rotated. Export the deck without parts and assemblies, "
-                          "so that it lists the nodes where they are.");
-      return translation;
+      return std::any_of(prefixes.begin(), prefixes.end(), [&](const std::string_view prefix) {
+        return starts_with(name, prefix);
+      });
+    }
+
+
+    /// Exact at multiples of 90°, so that a plane x = c stays one.
+    std::pair<double, double>
+    cosine_and_sine(const double degrees)
+    {
+      const double angle = std::fmod(degrees, 360) * (M_PI / 180);
+      if (std::fmod(degrees, 90) == 0)
+        return {std::round(std::cos(angle)), std::round(std::sin(angle))};
+      return {std::cos(angle), std::sin(angle)};
+    }
+
+
+    /// x ↦ origin + Σ x_i axes_i
+    struct Frame
+    {
+      Point     origin = {};
+      Matrix<3> axes   = {{{{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}}};
+
+      Point
+      operator()(const Point &x) const
+      {
+        return origin + dot(axes, x);
+      }
+    };
+
+
+    /// The three numbers from `first` on. Missing ones are 0.
+    Point
+    point_at(std::vector<double> numbers, const std::size_t first)
+    {
+      numbers.resize(std::max(numbers.size(), first + 3));
+      return {{numbers[first], numbers[first + 1], numbers[first + 2]}};
+    }
+
+
+    Point
+    direction(const Point &vector, const Block &block)
+    {
+      if (!(norm(vector) > 0))
+        block.data.refuse("These points give no axis. Set them apart.");
+      return unit(vector);
+    }
+
+
+    /// An instance is moved, and then turned about the axis through two points.
+    Frame
+    read_instance(Block &block)
+    {
+      Frame frame = {point_at(block.next_numbers(), 0)};
+
+      const std::vector<double> turn = block.next_numbers();
+      if (turn.empty() || turn.back() == 0)
+        return frame;
+      if (turn.size() != 7)
+        block.data.refuse("A rotation needs seven numbers: two points of its axis, and the angle.");
+
+      const Point start = point_at(turn, 0), axis = direction(point_at(turn, 3) - start, block);
+      const auto  rotate = [&, angle = cosine_and_sine(turn[6])](const Point &x) {
+        const Point along = axis * dot(axis, x);
+        return along + (x - along) * angle.first + cross(axis, x) * angle.second;
+      };
+      frame.origin = start + rotate(frame.origin - start);
+      for (Point &vector : frame.axes.entries)
+        vector = rotate(vector);
+      return frame;
+    }
+
+
+    /// The origin and a point on the first axis; then a point in the plane of the first two.
+    Frame
+    read_system(Block &block)
+    {
+      const std::vector<double> first = block.next_numbers(), second = block.next_numbers();
+      const Point               origin = point_at(first, 0);
+      if (first.size() <= 3)
+        return {origin};
+
+      Point x = point_at(first, 3) - origin, z = {{0, 0, 1}};
+      if (second.empty())
+        x[2] = 0;
+      else
+        z = direction(cross(x, point_at(second, 0) - origin), block);
+      x = direction(x, block);
+      return {origin, {{x, cross(z, x), z}}};
+    }
+
+
+    /// From (r, θ, z) or (r, θ, φ), where φ rises from the plane z = 0.
+    Point
+    to_cartesian(const Point &x, const char system)
+    {
+      if (system == 'r')
+        return x;
+      const auto [cosine, sine] = cosine_and_sine(x[1]);
+      const auto [flat, steep]  = cosine_and_sine(system == 's' ? x[2] : 0);
+      return {{x[0] * flat * cosine, x[0] * flat * sine, system == 's' ? x[0] * steep : x[2]}};
     }
 
 
     void
-    read_nodes(AbaqusBlock &block, const Position &translation, ElementList &list)
+    read_nodes(Block       &block,
+               const Frame &local,
+               const Frame &instance,
+               Model       &model,
+               ElementList &list)
     {
+      const char system = (lower_case(block.parameter("system")) + 'r')[0];
+      if (system != 'r' && system != 'c' && system != 's')
+        block.data.refuse("SYSTEM must be R, C or S.");
+
       for (std::vector<std::string_view> fields; block.next_line(fields);)
         {
           // A shell's node may go on with its normal.
           if (fields.size() != 3 && fields.size() != 4 && fields.size() != 7)
             block.data.refuse("A node needs its number and two or three coordinates, with commas "
                               "between them and points for decimals.");
-          Position position = translation;
+          Point x = {};
           for (unsigned int d = 0; d < 3 && d + 1 < fields.size(); ++d)
-            position[d] += block.data.to_real(fields[d + 1]);
-          list.add_node(block.data.to_integer(fields[0]), position, block.data);
+            x[d] = fields[d + 1].empty() ? 0 : block.data.to_real(unquote(fields[d + 1]));
+
+          const std::int64_t number = block.to_integer(fields[0]);
+          model.nodes.define(number, list.nodes.size(), block);
+          list.add_position(number, instance(local(to_cartesian(x, system))).entries, block.data);
         }
     }
 
 
     void
-    read_elements(AbaqusBlock &block, ElementList &list)
+    read_all_nodes(Model &model, ElementList &list)
     {
-      const Scanner     &in      = block.data;
-      const ElementType &type    = element_type(block);
-      const std::size_t  n_nodes = dimension_and_nodes(lower_case(block.parameter("type"))).second;
-      if (block.in_assembly)
-        in.refuse("These elements belong to the assembly, not to a part. Remove them, or merge "
-                  "them into the part.");
+      Frame        local, instance;
+      unsigned int scope = 0;
+      for (Block &block : model.deck.blocks)
+        {
+          if (std::exchange(scope, block.scope) != block.scope)
+            local = instance = {};
+          if (block.keyword == "instance")
+            instance = read_instance(block);
+          else if (block.keyword == "system")
+            local = read_system(block);
+          else if (block.keyword == "node")
+            read_nodes(block, local, instance, model, list);
+        }
+    }
 
+
+    void
+    read_elements(Block &block, Model &model, ElementList &list)
+    {
+      const std::string name = lower_case(block.parameter("type"));
+      if (!block.parameter("elset").empty())
+        model.elements.set_of(block, Kind::block);
+      if (starts_with_any(name, {"spring", "dashpot", "conn", "gap", "dgap", "dcoup", "join"}))
+        {
+          list.warn(block.data.line(),
+                    fmt::format("Elements of the type {} join no nodes here. Mesh what they stand "
+                                "for, or remove them.",
+                                excerpt(block.parameter("type"))));
+          return;
+        }
+      if (starts_with_any(name, {"cax", "dcax", "dccax", "cgax", "acax"}))
+        list.expect_axisymmetry();
+
+      const ElementType &type    = element_type(block);
+      const std::size_t  n_nodes = dimension_and_nodes(name).second;
+      const bool is_shell = starts_with_any(name, {"s", "ds", "m3d"}) && type.shape->dim == 2;
       for (std::vector<std::string_view> fields, more; block.next_line(fields);)
         {
-          list.add_element(in.to_integer(fields[0]), type, in);
+          const std::int64_t number = block.to_integer(fields[0]);
+          model.elements.define(number, list.elements.size(), block);
+          model.is_shell.push_back(is_shell);
+          model.scopes.push_back(block.scope);
+          list.add_element(number, type, block.data);
+
           while (fields.size() <= n_nodes && block.next_line(more))
             fields.insert(fields.end(), more.begin(), more.end());
           if (fields.size() != n_nodes + 1)
@@ -120,42 +260,39 @@ namespace fve
                         list.elements.back().line,
                         fmt::format("Element {} does not have the {} nodes of its type. Check the "
                                     "type, and whether the file is cut off.",
-                                    fields[0],
+                                    number,
                                     n_nodes));
 
           // A line lists its midpoint between its ends.
           if (type.shape->dim == 1)
             std::swap(fields[2], fields.back());
-          for (std::size_t i = 0; i < type.nodes.size(); ++i)
-            list.connect(in.to_integer(fields[i + 1]), in);
+          for (std::size_t i = 1; i <= type.nodes.size(); ++i)
+            if (list.connectivity.emplace_back(model.nodes.find(fields[i], block)) == no_index)
+              list.refuse_node(fields[i], block.data);
         }
+    }
+
+
+    bool
+    is_text(const Scanner in)
+    {
+      return starts_with(in.peek(), "*");
+    }
+
+
+    void
+    read(Scanner &in, ElementList &list)
+    {
+      Model model = {read_deck(in, list)};
+      read_all_nodes(model, list);
+      for (Block &block : model.deck.blocks)
+        if (block.keyword == "element")
+          read_elements(block, model, list);
+      read_groups(model, list);
     }
   } // namespace
 
 
-  void
-  read_abaqus(Scanner &in, ElementList &list, const unsigned int dim)
-  {
-    std::vector<AbaqusBlock> blocks = read_abaqus_deck(in);
-
-    Position translation = {};
-    for (AbaqusBlock &block : blocks)
-      if (block.keyword == "instance")
-        translation = read_translation(block);
-
-    // The assembly's own nodes are reference points, numbered apart from the mesh.
-    for (AbaqusBlock &block : blocks)
-      if (block.keyword == "node" && !block.in_assembly)
-        read_nodes(block, translation, list);
-
-    std::vector<unsigned int> first_elements = {0};
-    for (AbaqusBlock &block : blocks)
-      {
-        if (block.keyword == "element")
-          read_elements(block, list);
-        first_elements.push_back(list.elements.size());
-      }
-
-    read_abaqus_groups(blocks, first_elements, dim, list);
-  }
-} // namespace fve
+  /// An input deck of Abaqus or CalculiX.
+  extern const Format abaqus = {"Abaqus", nullptr, is_text, read};
+} // namespace fve::formats

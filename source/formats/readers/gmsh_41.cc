@@ -1,22 +1,18 @@
 #include <fve/formats/readers/gmsh.h>
 
-#include <cstdlib>
 #include <set>
 
-namespace fve::gmsh
+namespace fve::msh
 {
   void
-  read_entities_41(Scanner &in, Entities &entities, const bool partitioned)
+  read_entities_41(Scanner &in, ElementList &list, Entities &entities, const bool partitioned)
   {
-    if (partitioned)
-      {
-        in.value<Size>(); // partitions
-        for (std::int64_t n_ghosts = in.value<Size>(); n_ghosts > 0; --n_ghosts)
-          in.skip<Int>(2);
-      }
+    const std::int64_t n_partitions = partitioned ? in.value<Size>() : 1;
+    for (std::int64_t n_ghosts = partitioned ? in.value<Size>() : 0; n_ghosts > 0; --n_ghosts)
+      in.skip<Int>(2);
 
-    // The partitions that have entities of their own, and those that cuts lead to.
-    std::set<std::int64_t> present, adjacent;
+    // The partitions that have entities of their own.
+    std::set<std::int64_t> present;
 
     const std::array counts = {
       in.value<Size>(), in.value<Size>(), in.value<Size>(), in.value<Size>()};
@@ -29,26 +25,29 @@ namespace fve::gmsh
             {
               parent_dim = in.value<Int>();
               in.value<Int>(); // parent
-              const std::int64_t n_partitions = in.value<Size>();
-              for (std::int64_t i = 0; i < n_partitions; ++i)
-                (n_partitions == 1 ? present : adjacent).insert(in.value<Int>());
+              if (const std::int64_t n_sharers = in.value<Size>(); n_sharers == 1)
+                present.insert(in.value<Int>());
+              else
+                in.skip<Int>(n_sharers);
             }
 
           in.skip<double>(dim == 0 ? 3 : 6); // bounding box
 
-          // A sign only turns the entity round.
           for (std::int64_t n_groups = in.value<Size>(); n_groups > 0; --n_groups)
-            groups.push_back(std::abs(std::max(in.value<Int>(), -INT64_MAX)));
+            groups.push_back(read_group_id(in));
           // A cut between partitions lists the groups of the entity that it cuts.
           if (parent_dim != dim)
             groups.clear();
+          if (std::count(groups.begin(), groups.end(), 0) > 0)
+            list.names.try_emplace({dim, 0});
           if (dim > 0)
             in.skip<Int>(in.value<Size>()); // bounding entities
         }
 
-    if (present.size() == 1 && adjacent.size() > 1)
-      in.refuse("The file holds one partition of a mesh. Save the whole mesh in one file, without "
-                "Gmsh's -part_split.");
+    if (present.size() == 1 && n_partitions > 1)
+      list.warn_of_partition();
+    // Converters write no points.
+    list.has_smooth_entities = counts[0] > 0;
   }
 
 
@@ -59,9 +58,8 @@ namespace fve::gmsh
     in.skip<Size>(3); // total, lowest and highest tag
     for (std::int64_t block = 0; block < n_blocks; ++block)
       {
-        const std::int64_t dim = in.value<Int>();
-        in.value<Int>(); // entity
-        const bool parametric = in.value<Int>() != 0;
+        const Entity entity     = {in.value<Int>(), in.value<Int>()};
+        const bool   parametric = in.value<Int>() != 0;
 
         std::vector<std::int64_t> tags;
         for (std::int64_t n = in.value<Size>(); n > 0; --n)
@@ -69,7 +67,8 @@ namespace fve::gmsh
         for (const std::int64_t tag : tags)
           {
             list.add_node(tag, {in.value<double>(), in.value<double>(), in.value<double>()}, in);
-            in.skip<double>(parametric ? dim : 0);
+            list.node_entities.push_back(entity);
+            in.skip<double>(parametric ? entity.dim : 0);
             in.end_record();
           }
       }
@@ -83,12 +82,13 @@ namespace fve::gmsh
     in.skip<Size>(3); // total, lowest and highest tag
     for (std::int64_t block = 0; block < n_blocks; ++block)
       {
-        const std::int64_t               dim    = in.value<Int>();
-        const std::vector<std::int64_t> &groups = entities[{dim, in.value<Int>()}];
+        const Entity                     entity = {in.value<Int>(), in.value<Int>()};
+        const std::vector<std::int64_t> &groups = entities[{entity.dim, entity.tag}];
         const ElementType               &type   = element_type(in.value<Int>(), in);
         for (std::int64_t n = in.value<Size>(); n > 0; --n)
           {
             list.add_element(in.value<Size>(), type, in);
+            list.elements.back().entity = static_cast<int>(entity.tag);
             for (const std::int64_t id : groups)
               list.add_to_group(id, in);
             for (std::size_t i = 0; i < type.nodes.size(); ++i)
@@ -97,4 +97,4 @@ namespace fve::gmsh
           }
       }
   }
-} // namespace fve::gmsh
+} // namespace fve::msh

@@ -1,7 +1,7 @@
 #include <fve/formats/readers/formats.h>
 #include <fve/formats/text.h>
 
-namespace fve
+namespace fve::formats
 {
   namespace
   {
@@ -24,54 +24,63 @@ namespace fve
     }
 
 
-    void
-    skip_comments(Scanner &in)
+    /// Whether the first line that is no comment holds five whole numbers.
+    bool
+    is_text(Scanner in)
     {
-      while (starts_with(in.peek(), "#"))
-        in.rest_of_line();
+      in.skip_comments();
+      for (unsigned int i = 0; i < 5; ++i)
+        if (in.at_end() || in.word().find_first_not_of("0123456789") != std::string_view::npos)
+          return false;
+      return !in.at_end() && in.rest_of_line().empty();
+    }
+
+
+    void
+    read(Scanner &in, ElementList &list)
+    {
+      in.skip_comments();
+      const std::size_t n_nodes    = in.count();
+      const std::size_t n_elements = in.count();
+      const std::array  n_data     = {in.count(), in.count(), in.count()}; // node, cell, model
+      in.end_line();
+
+      for (std::size_t n = 0; n < n_nodes; ++n)
+        {
+          in.skip_comments();
+          const std::int64_t tag = in.integer();
+          list.add_node(tag, {in.number(), in.number(), in.number()}, in);
+          in.end_line();
+        }
+
+      for (std::size_t n = 0; n < n_elements; ++n)
+        {
+          in.skip_comments();
+          const std::int64_t tag      = in.integer();
+          const std::int64_t material = in.integer();
+          const ElementType &type     = element_type(in.word(), in);
+          list.add_element(tag, type, in);
+          if (material > 0)
+            list.add_to_group(material, in);
+          for (std::size_t i = 0; i < type.nodes.size(); ++i)
+            list.connect(in.integer(), in);
+          in.end_line();
+        }
+
+      // Only data may follow. Its first line has no letters, whereas a cell's names the type.
+      in.skip_comments();
+      if (!in.at_end())
+        {
+          in.word();
+          if (n_data == std::array<std::size_t, 3>{} ||
+              in.rest_of_line().find_first_not_of("0123456789 ") != std::string_view::npos)
+            in.refuse("The file goes on after the cells that its first line counts. Correct the "
+                      "count.");
+        }
     }
   } // namespace
 
 
-  void
-  read_ucd(Scanner &in, ElementList &list)
-  {
-    skip_comments(in);
-    const std::size_t n_nodes    = in.count();
-    const std::size_t n_elements = in.count();
-    const std::array  n_data     = {in.count(), in.count(), in.count()}; // node, cell, model
-    in.end_line();
-
-    for (std::size_t n = 0; n < n_nodes; ++n)
-      {
-        skip_comments(in);
-        const std::int64_t tag = in.integer();
-        list.add_node(tag, {in.number(), in.number(), in.number()}, in);
-        in.end_line();
-      }
-
-    for (std::size_t n = 0; n < n_elements; ++n)
-      {
-        skip_comments(in);
-        const std::int64_t tag      = in.integer();
-        const std::int64_t material = in.integer();
-        const ElementType &type     = element_type(in.word(), in);
-        list.add_element(tag, type, in);
-        list.add_to_group(material, in);
-        for (std::size_t i = 0; i < type.nodes.size(); ++i)
-          list.connect(in.integer(), in);
-        in.end_line();
-      }
-
-    // Only data may follow. Its first line has no letters, whereas a cell's names the type.
-    skip_comments(in);
-    if (!in.at_end())
-      {
-        in.word();
-        if (n_data == std::array<std::size_t, 3>{} ||
-            in.rest_of_line().find_first_not_of("0123456789 ") != std::string_view::npos)
-          in.refuse("The file goes on after the cells that its first line counts. Correct the "
-                    "count.");
-      }
-  }
-} // namespace fve
+  /// AVS's Unstructured Cell Data.
+  extern const Format ucd = {"UCD", nullptr, is_text, read};
+} // namespace fve::formats

@@ -1,91 +1,159 @@
 #include <fve/formats/readers/formats.h>
-#include <fve/formats/text.h>
 #include <fve/formats/readers/vtk_arrays.h>
+#include <fve/formats/readers/vtk_cells.h>
+#include <fve/formats/text.h>
 
 #include <fmt/format.h>
 
-namespace fve
+#include <charconv>
+
+namespace fve::formats
 {
   namespace
   {
     using namespace vtk;
 
-    /// The names of cell arrays that hold ids. The earliest in this list wins.
-    constexpr std::array<std::string_view, 10> material_names = {"materialid",
-                                                                 "material_id",
-                                                                 "materialids",
-                                                                 "material",
-                                                                 "gmsh:physical",
-                                                                 "cellentityids",
-                                                                 "medit:ref",
-                                                                 "attribute",
-                                                                 "region",
-                                                                 "regionid"};
-
-    constexpr std::int64_t polygon = 7, pixel = 8, voxel = 11;
-
-
-    /// The arrays of a file. Cell c has the points from offsets[c] up to offsets[c + 1].
-    struct Arrays
+    /// The header of an array of point or cell data.
+    struct Attribute
     {
-      std::vector<std::int64_t> offsets = {0};
-      std::vector<std::int64_t> connectivity;
-      std::vector<std::int64_t> types;
-      std::vector<std::int64_t> materials;
-      std::size_t               material_rank = material_names.size();
+      std::string name;
+      std::string type; ///< in lower case
+      std::size_t n_components = 1;
+      std::size_t n_tuples     = 0;
     };
 
 
-    const ElementType &
-    element_type(std::int64_t number, const std::int64_t n_nodes, const Scanner &in)
+    /// Reads the data type that ends a header line, and the whole numbers below it.
+    std::vector<std::int64_t>
+    read_integers(Scanner &in, const std::size_t n)
     {
-      using namespace shapes;
-      static const std::string hexahedron_edges = "01 12 23 30 45 56 67 74 04 15 26 37";
-      static const std::string prism_edges      = "01 12 20 34 45 53 03 14 25";
+      const ValueReader read = value_reader(in.word(), in);
+      in.end_line();
+      std::vector<std::int64_t> integers;
+      append_integers(in, read, n, integers);
+      return integers;
+    }
 
-      static const std::map<std::int64_t, ElementType> types = {
-        {1, ElementType(point)},
-        {3, ElementType(line)},
-        {5, ElementType(triangle)},
-        {pixel, ElementType(quadrilateral)},
-        {9, ElementType(quadrilateral)},
-        {10, ElementType(tetrahedron)},
-        {voxel, ElementType(hexahedron)},
-        {12, ElementType(hexahedron)},
-        {13, ElementType(prism)},
-        {21, ElementType(line, "01")},
-        {22, ElementType(triangle, "01 12 20")},
-        {23, ElementType(quadrilateral, "01 12 23 30")},
-        {24, ElementType(tetrahedron, "01 12 20 03 13 23")},
-        {25, ElementType(hexahedron, hexahedron_edges)},
-        {26, ElementType(prism, prism_edges)},
-        {28, ElementType(quadrilateral, "01 12 23 30 0123")},
-        {29, ElementType(hexahedron, hexahedron_edges + " 0347 1256 0145 2367 0123 4567 01234567")},
-        {32, ElementType(prism, prism_edges + " 0134 1245 0235")}};
 
-      if (number == polygon && (n_nodes == 3 || n_nodes == 4))
-        number = n_nodes == 3 ? 5 : 9;
-      const auto type = types.find(number);
-      if (type == types.end())
-        refuse_element_type(std::to_string(number), number == 14 || number == 27, in);
-      return type->second;
+    /// Any array may be followed by metadata, up to an empty line.
+    void
+    skip_metadata(Scanner &in)
+    {
+      if (!in.accept("METADATA"))
+        return;
+      in.rest_of_line();
+      while (!in.at_end() && !in.rest_of_line().empty())
+        ;
+    }
+
+
+    /// A name is one word, with %20 for a space.
+    std::string
+    read_name(Scanner &in)
+    {
+      const std::string_view word = in.word();
+      std::string            name;
+      for (std::size_t i = 0; i < word.size(); ++i)
+        if (unsigned char code = 0;
+            word[i] == '%' && i + 2 < word.size() &&
+            std::from_chars(&word[i + 1], &word[i + 2] + 1, code, 16).ptr == &word[i + 2] + 1)
+          {
+            name += static_cast<char>(code);
+            i += 2;
+          }
+        else
+          name += word[i];
+      return name;
+    }
+
+
+    /// Reads the header that follows `keyword`.
+    Attribute
+    read_attribute(Scanner &in, const std::string &keyword, const std::size_t n_tuples)
+    {
+      static const std::map<std::string, std::size_t> components = {{"scalars", 1},
+                                                                    {"global_ids", 1},
+                                                                    {"pedigree_ids", 1},
+                                                                    {"vectors", 3},
+                                                                    {"normals", 3},
+                                                                    {"tensors6", 6},
+                                                                    {"tensors", 9}};
+
+      Attribute array = {read_name(in), "unsigned_char", 1, n_tuples};
+      if (keyword == "field")
+        array = {array.name, "", in.count(), in.count()};
+      else if (keyword == "lookup_table")
+        array = {"", array.type, 4, in.count()};
+      else if (keyword == "color_scalars" || keyword == "texture_coordinates")
+        array.n_components = in.count();
+      else if (components.count(keyword) == 1)
+        array.n_components = components.at(keyword);
+      else
+        in.refuse(fmt::format("Expected a VTK keyword but found {}. A count above may be wrong: "
+                              "export the mesh again.",
+                              excerpt(keyword)));
+      if (keyword != "lookup_table" && keyword != "color_scalars")
+        array.type = lower_case(in.word());
+
+      if (const std::string_view rest = in.rest_of_line(); !rest.empty())
+        array.n_components = in.to_integer(rest);
+      if (keyword == "scalars" && in.accept("LOOKUP_TABLE"))
+        in.rest_of_line();
+      return array;
+    }
+
+
+    /// A binary string starts with its length, whose top two bits say how many bytes that takes.
+    void
+    skip_string(Scanner &in)
+    {
+      if (!in.binary)
+        {
+          in.rest_of_line();
+          return;
+        }
+      const std::uint64_t first  = in.value<std::uint8_t>();
+      std::uint64_t       length = first % 64;
+      for (unsigned int i = 1; i < 8U >> (first / 64); ++i)
+        length = length * 256 + in.value<std::uint8_t>();
+      in.skip<char>(static_cast<std::int64_t>(length));
     }
 
 
     void
-    read_points(Scanner &in, ElementList &list)
+    skip_values(Scanner &in, const Attribute &array)
     {
-      const std::size_t n_points = in.count();
-      const ValueReader read     = read_data_type(in);
-      if (in.binary)
-        in.end_line();
-      for (std::size_t n = 0; n < n_points; ++n)
-        list.add_node(n, {read(in), read(in), read(in)}, in);
+      const bool        is_string = array.type == "string" || array.type == "utf8_string";
+      const bool        is_bit    = array.type == "bit";
+      const ValueReader read =
+        is_string || is_bit ? read_as<std::uint8_t> : value_reader(array.type, in);
+      for (std::size_t i = 0; array.n_components > 0 && i / array.n_components < array.n_tuples;
+           ++i)
+        if (is_string)
+          skip_string(in);
+        else if (!in.binary)
+          in.word();
+        else if (!is_bit || i % 8 == 0)
+          read(in);
     }
 
 
     void
-    read_cells(Scanner &in, Arrays &arrays)
+    read_values(Scanner &in, const Attribute &array, const bool of_cells, ElementList &list)
+    {
+      if (of_cells && array.type != "string" && !array.name.empty() && meet_array(array.name, list))
+        append_tuples(in,
+                      value_reader(array.type, in),
+                      array.n_tuples,
+                      list.arrays.emplace_back(CellArray{array.name, array.n_components, {}}));
+      else
+        skip_values(in, array);
+      skip_metadata(in);
+    }
+
+
+    void
+    read_cells(Scanner &in, Cells &cells)
     {
       const std::size_t n_cells = in.count();
       const std::size_t size    = in.count();
@@ -93,124 +161,91 @@ namespace fve
 
       if (in.accept("OFFSETS")) // since version 5.1
         {
-          arrays.offsets = read_integers(in, n_cells);
+          cells.offsets = read_integers(in, n_cells);
           in.expect("CONNECTIVITY");
-          arrays.connectivity = read_integers(in, size);
+          cells.connectivity = read_integers(in, size);
           return;
         }
       for (std::size_t n = 0; n < n_cells; ++n)
         {
           for (std::int64_t i = in.value<std::int32_t>(); i > 0; --i)
-            arrays.connectivity.push_back(in.value<std::int32_t>());
-          arrays.offsets.push_back(arrays.connectivity.size());
+            cells.connectivity.push_back(in.value<std::int32_t>());
+          cells.offsets.push_back(static_cast<std::int64_t>(cells.connectivity.size()));
         }
     }
 
 
-    /// Keeps the values if they are the cells' best material ids so far.
-    void
-    read_values(Scanner &in, const Attribute &array, const bool of_cells, Arrays &arrays)
+    bool
+    is_binary(const std::string_view bytes)
     {
-      const std::size_t rank = std::find(material_names.begin(), material_names.end(), array.name) -
-                               material_names.begin();
-      if (of_cells && array.n_components == 1 && rank < arrays.material_rank)
-        {
-          arrays.material_rank = rank;
-          arrays.materials.clear();
-          append_integers(in, array.read, array.n_tuples, arrays.materials);
-        }
-      else if (array.n_components > 0)
-        {
-          for (std::size_t i = 0; i / array.n_components < array.n_tuples; ++i)
+      const std::string head = lower_case(bytes.substr(0, 1024));
+      return starts_with(head, "# vtk") &&
+             (head.find("\nbinary\n") != head.npos || head.find("\nbinary\r") != head.npos);
+    }
+
+
+    bool
+    is_text(Scanner in)
+    {
+      return starts_with(lower_case(in.filled_line()), "# vtk datafile");
+    }
+
+
+    void
+    read(Scanner &in, ElementList &list)
+    {
+      // The version and a title come first.
+      while (lower_case(in.rest_of_line()) != (in.binary ? "binary" : "ascii"))
+        ;
+      in.big_endian = true;
+      in.expect("DATASET");
+      if (const std::string_view kind = in.word(); lower_case(kind) != "unstructured_grid")
+        in.refuse(fmt::format("The data set is a {}. Save it as an UNSTRUCTURED_GRID; ParaView's "
+                              "filter Append Datasets makes one.",
+                              excerpt(kind)));
+
+      Cells       cells;
+      std::size_t n_tuples = 0;
+      bool        of_cells = false;
+      for (; !in.at_end(); skip_metadata(in))
+        if (const std::string keyword = lower_case(in.word()); keyword == "points")
+          {
+            const std::size_t n_points = in.count();
+            const ValueReader reader   = value_reader(in.word(), in);
             if (in.binary)
-              array.read(in);
-            else
-              in.word(); // may be NaN
-        }
-      skip_metadata(in);
-    }
+              in.end_line();
+            read_points(in, reader, n_points, list);
+          }
+        else if (keyword == "cells")
+          read_cells(in, cells);
+        else if (keyword == "cell_types")
+          {
+            const std::size_t n_cells = in.count();
+            in.end_line();
+            append_integers(in, read_as<std::int32_t>, n_cells, cells.types);
+          }
+        else if (keyword == "cell_data" || keyword == "point_data")
+          {
+            of_cells = keyword == "cell_data";
+            n_tuples = in.count();
+          }
+        else if (keyword == "field")
+          {
+            in.word();
+            for (std::size_t n_arrays = in.count(); n_arrays > 0; --n_arrays)
+              read_values(in, read_attribute(in, keyword, n_tuples), of_cells, list);
+          }
+        else
+          read_values(in, read_attribute(in, keyword, n_tuples), of_cells, list);
 
-
-    void
-    add_elements(const Arrays &arrays, ElementList &list)
-    {
-      // A cell is spread over several arrays, so it has no line.
-      const Scanner     nowhere("", list.file, true);
-      const std::size_t n_cells = arrays.types.size();
-      if (arrays.offsets.size() != n_cells + 1 || arrays.offsets[0] != 0 ||
-          arrays.offsets.back() != std::int64_t(arrays.connectivity.size()) ||
-          !std::is_sorted(arrays.offsets.begin(), arrays.offsets.end()) ||
-          (!arrays.materials.empty() && arrays.materials.size() != n_cells))
-        nowhere.refuse("CELLS, CELL_TYPES and CELL_DATA do not agree on the cells. The file may be "
-                       "cut off: copy or export it again.");
-
-      for (std::size_t c = 0; c < n_cells; ++c)
-        {
-          const std::size_t  n_nodes = arrays.offsets[c + 1] - arrays.offsets[c];
-          const ElementType &type    = element_type(arrays.types[c], n_nodes, nowhere);
-          if (n_nodes != type.nodes.size())
-            nowhere.refuse(
-              fmt::format("Cell {} has {} points, but its type {} needs {}. Export the "
-                          "mesh again.",
-                          c,
-                          n_nodes,
-                          arrays.types[c],
-                          type.nodes.size()));
-          list.add_element(c, type, nowhere);
-          if (!arrays.materials.empty())
-            list.add_to_group(arrays.materials[c], nowhere);
-
-          const bool lexicographic = arrays.types[c] == pixel || arrays.types[c] == voxel;
-          for (std::size_t i = 0; i < n_nodes; ++i) // those two have 2 and 3, 6 and 7 swapped
-            list.connect(
-              arrays.connectivity[arrays.offsets[c] + (lexicographic ? i ^ (i / 2 % 2) : i)],
-              nowhere);
-        }
+      add_cells(cells, 0, list);
+      find_groups(list);
+      if (has_ghost_cells(list))
+        list.warn_of_partition();
     }
   } // namespace
 
 
-  void
-  read_vtk(Scanner &in, ElementList &list)
-  {
-    // The version and a title come first.
-    while (lower_case(in.rest_of_line()) != (in.binary ? "binary" : "ascii"))
-      ;
-    in.big_endian = true;
-    in.expect("DATASET");
-    if (const std::string_view kind = in.word(); lower_case(kind) != "unstructured_grid")
-      in.refuse(fmt::format("The data set is a {}. Save it as an UNSTRUCTURED_GRID; ParaView's "
-                            "filter Append Datasets makes one.",
-                            excerpt(kind)));
-
-    Arrays      arrays;
-    std::size_t n_tuples = 0;
-    bool        of_cells = false;
-    for (; !in.at_end(); skip_metadata(in))
-      if (const std::string keyword = lower_case(in.word()); keyword == "points")
-        read_points(in, list);
-      else if (keyword == "cells")
-        read_cells(in, arrays);
-      else if (keyword == "cell_types")
-        {
-          const std::size_t n_cells = in.count();
-          in.end_line();
-          append_integers(in, read_as<std::int32_t>, n_cells, arrays.types);
-        }
-      else if (keyword == "cell_data" || keyword == "point_data")
-        {
-          of_cells = keyword == "cell_data";
-          n_tuples = in.count();
-        }
-      else if (keyword == "field")
-        {
-          in.word();
-          for (std::size_t n_arrays = in.count(); n_arrays > 0; --n_arrays)
-            read_values(in, read_attribute(in, keyword, n_tuples), of_cells, arrays);
-        }
-      else
-        read_values(in, read_attribute(in, keyword, n_tuples), of_cells, arrays);
-
-    add_elements(arrays, list);
-  }
-} // namespace fve
+  /// An unstructured grid, up to version 5.1.
+  extern const Format legacy_vtk = {"legacy VTK", is_binary, is_text, read};
+} // namespace fve::formats

@@ -1,5 +1,5 @@
-#include <fve/formats/text.h>
 #include <fve/formats/readers/vtk_arrays.h>
+#include <fve/formats/text.h>
 
 #include <fmt/format.h>
 
@@ -9,7 +9,7 @@
 namespace fve::vtk
 {
   ValueReader
-  read_data_type(Scanner &in)
+  value_reader(const std::string_view type, const Scanner &in)
   {
     static const std::map<std::string, ValueReader> readers = {
       {"char", read_as<std::int8_t>},
@@ -24,16 +24,24 @@ namespace fve::vtk
       {"float", read_as<float>},
       {"double", read_as<double>},
       {"vtkidtype", read_as<std::int32_t>},
-      {"vtktypeint32", read_as<std::int32_t>},
-      {"vtktypeuint32", read_as<std::uint32_t>},
-      {"vtktypeint64", read_as<std::int64_t>},
-      {"vtktypeuint64", read_as<std::int64_t>}};
+      {"long_long", read_as<std::int64_t>},
+      {"unsigned_long_long", read_as<std::int64_t>},
+      {"int8", read_as<std::int8_t>},
+      {"uint8", read_as<std::uint8_t>},
+      {"int16", read_as<std::int16_t>},
+      {"uint16", read_as<std::uint16_t>},
+      {"int32", read_as<std::int32_t>},
+      {"uint32", read_as<std::uint32_t>},
+      {"int64", read_as<std::int64_t>},
+      {"uint64", read_as<std::int64_t>},
+      {"float32", read_as<float>},
+      {"float64", read_as<double>}};
 
-    const std::string_view name   = in.word();
-    const auto             reader = readers.find(lower_case(name));
+    const std::string name   = lower_case(type);
+    const auto        reader = readers.find(starts_with(name, "vtktype") ? name.substr(7) : name);
     if (reader == readers.end())
       in.refuse(fmt::format("The data type {} is not supported. Save the mesh without that array.",
-                            excerpt(name)));
+                            excerpt(type)));
     return reader->second;
   }
 
@@ -48,65 +56,29 @@ namespace fve::vtk
       {
         const double value = read(in);
         if (value != std::floor(value) || std::abs(value) > 1e15)
-          in.refuse(fmt::format("An index or material id is {}. Use whole numbers.", value));
+          in.refuse(
+            fmt::format("An index is {}, which is no whole number. Export the mesh again.", value));
         integers.push_back(static_cast<std::int64_t>(value));
       }
   }
 
 
-  std::vector<std::int64_t>
-  read_integers(Scanner &in, const std::size_t n)
+  void
+  read_points(Scanner &in, const ValueReader read, const std::size_t n, ElementList &list)
   {
-    const ValueReader read = read_data_type(in);
-    in.end_line();
-    std::vector<std::int64_t> integers;
-    append_integers(in, read, n, integers);
-    return integers;
+    for (std::size_t i = 0; i < n; ++i)
+      list.add_node(list.nodes.size(), {read(in), read(in), read(in)}, in);
   }
 
 
   void
-  skip_metadata(Scanner &in)
+  append_tuples(Scanner &in, const ValueReader read, const std::size_t n, CellArray &array)
   {
-    if (!in.accept("METADATA"))
-      return;
-    in.rest_of_line();
-    while (!in.at_end() && !in.rest_of_line().empty())
-      ;
-  }
-
-
-  Attribute
-  read_attribute(Scanner &in, const std::string &keyword, const std::size_t n_tuples)
-  {
-    static const std::map<std::string, std::size_t> components = {{"scalars", 1},
-                                                                  {"global_ids", 1},
-                                                                  {"pedigree_ids", 1},
-                                                                  {"vectors", 3},
-                                                                  {"normals", 3},
-                                                                  {"tensors6", 6},
-                                                                  {"tensors", 9}};
-
-    Attribute array = {lower_case(in.word()), read_as<std::uint8_t>, 1, n_tuples};
-    if (keyword == "field")
-      array = {array.name, nullptr, in.count(), in.count()};
-    else if (keyword == "lookup_table")
-      array = {"", array.read, 4, in.count()};
-    else if (keyword == "color_scalars" || keyword == "texture_coordinates")
-      array.n_components = in.count();
-    else if (components.count(keyword) == 1)
-      array.n_components = components.at(keyword);
-    else
-      in.refuse(fmt::format("Expected a VTK keyword but found {}. A count above may be wrong: "
-                            "export the mesh again.",
-                            excerpt(keyword)));
-    if (keyword != "lookup_table" && keyword != "color_scalars")
-      array.read = read_data_type(in);
-
-    if (const std::string_view rest = in.rest_of_line(); !rest.empty())
-      array.n_components = in.to_integer(rest);
-    if (keyword == "scalars" && in.accept("LOOKUP_TABLE"))
-      in.rest_of_line();
-    return array;
+    if (array.n_components == 0)
+      in.refuse(
+        fmt::format("The array {} has no components. Export the mesh again.", excerpt(array.name)));
+    for (std::size_t i = 0; i < n; ++i)
+      for (std::size_t c = 0; c < array.n_components; ++c)
+        array.values.push_back(read(in));
   }
 } // namespace fve::vtk

@@ -5,21 +5,23 @@
 
 namespace fve
 {
-  // Each reader fills an empty list from the start of a file.
+  /// A kind of mesh file. Its reader defines one, and formats.cc lists them.
+  struct Format
+  {
+    const char *name;
 
-  /// Gmsh's MSH 2.2 and 4.1, text or binary.
-  void
-  read_gmsh(Scanner &in, ElementList &list);
+    /// Whether the bytes start a binary file of this format. Null if there are none.
+    bool (*is_binary)(std::string_view bytes);
 
-  /// AVS's Unstructured Cell Data.
-  void
-  read_ucd(Scanner &in, ElementList &list);
+    /// Whether the text starts a file of this format.
+    bool (*is_text)(Scanner in);
 
-  /// An Abaqus input deck with one part, whose cells have dimension `dim`.
-  void
-  read_abaqus(Scanner &in, ElementList &list, unsigned int dim);
+    /// Fills an empty list from the start of the file.
+    void (*read)(Scanner &in, ElementList &list);
+  };
 
-  /// A legacy VTK unstructured grid, text or binary.
+
+  /// Fills the list from a file of any format, which is told by its content.
   void
-  read_vtk(Scanner &in, ElementList &list);
+  read_elements(std::string_view bytes, ElementList &list);
 } // namespace fve

@@ -3,8 +3,8 @@
 #include <fve/formats/element_list.h>
 #include <fve/formats/scanner.h>
 
-/// The sections of an MSH file, which differ between versions 2.2 and 4.1.
-namespace fve::gmsh
+/// The sections of an MSH file, which differ between its versions.
+namespace fve::msh
 {
   /// What a binary file stores for Gmsh's int and size_t.
   using Int  = std::int32_t;
@@ -16,6 +16,13 @@ namespace fve::gmsh
   const ElementType &
   element_type(std::int64_t number, const Scanner &in);
 
+  /// A group's id without its sign, which only turns an entity round.
+  std::int64_t
+  read_group_id(Scanner &in);
+
+  void
+  read_elements_1(Scanner &in, ElementList &list);
+
   void
   read_nodes_22(Scanner &in, ElementList &list, bool parametric);
 
@@ -23,11 +30,11 @@ namespace fve::gmsh
   read_elements_22(Scanner &in, ElementList &list);
 
   void
-  read_entities_41(Scanner &in, Entities &entities, bool partitioned);
+  read_entities_41(Scanner &in, ElementList &list, Entities &entities, bool partitioned);
 
   void
   read_nodes_41(Scanner &in, ElementList &list);
 
   void
   read_elements_41(Scanner &in, ElementList &list, Entities &entities);
-} // namespace fve::gmsh
+} // namespace fve::msh

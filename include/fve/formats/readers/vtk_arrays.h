@@ -1,10 +1,10 @@
 #pragma once
 
-#include <fve/formats/scanner.h>
+#include <fve/formats/element_list.h>
 
 #include <vector>
 
-/// The typed arrays of a legacy VTK file.
+/// The typed arrays of a VTK file.
 namespace fve::vtk
 {
   /// Reads one value of an array.
@@ -14,22 +14,13 @@ namespace fve::vtk
   double
   read_as(Scanner &in)
   {
-    return in.binary ? in.value<T>() : in.number();
+    return in.binary ? in.value<T>() : in.number_or_gap();
   }
 
 
-  /// The header of an array of point or cell data.
-  struct Attribute
-  {
-    std::string name;
-    ValueReader read         = nullptr;
-    std::size_t n_components = 1;
-    std::size_t n_tuples     = 0;
-  };
-
-
+  /// For a type's name in a legacy file, such as "unsigned_char", or in XML, such as "UInt8".
   ValueReader
-  read_data_type(Scanner &in);
+  value_reader(std::string_view type, const Scanner &in);
 
   void
   append_integers(Scanner                   &in,
@@ -37,15 +28,10 @@ namespace fve::vtk
                   std::size_t                n,
                   std::vector<std::int64_t> &integers);
 
-  /// Reads the data type that ends a header line, and the whole numbers below it.
-  std::vector<std::int64_t>
-  read_integers(Scanner &in, std::size_t n);
-
-  /// Any array may be followed by metadata, up to an empty line.
   void
-  skip_metadata(Scanner &in);
+  read_points(Scanner &in, ValueReader read, std::size_t n, ElementList &list);
 
-  /// Reads the header that follows `keyword`.
-  Attribute
-  read_attribute(Scanner &in, const std::string &keyword, std::size_t n_tuples);
+  /// Appends the values of n cells.
+  void
+  append_tuples(Scanner &in, ValueReader read, std::size_t n, CellArray &array);
 } // namespace fve::vtk

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <fve/formats/geometry.h>
+
+namespace fve
+{
+  /// A face of a cell, as the file has the cell.
+  struct Face
+  {
+    unsigned int element = no_index;
+    unsigned int number  = 0; ///< in Shape::faces
+
+    const std::vector<unsigned int> &
+    vertices(const ElementList &list) const
+    {
+      return list.elements[element].type->shape->faces[number];
+    }
+  };
+
+
+  /// Sorted nodes, filled up with no_index, which all elements that have a face agree on.
+  using FaceKey = std::array<unsigned int, 4>;
+
+  FaceKey
+  key_of(const ElementList               &list,
+         const Element                   &element,
+         const std::vector<unsigned int> &vertices);
+
+
+  struct Faces
+  {
+    std::vector<Face>                outer;
+    std::vector<std::array<Face, 2>> inner;
+  };
+
+  /// Leaves out a face that over two cells have.
+  Faces
+  match_faces(const ElementList &list, const std::vector<unsigned int> &cells);
+
+
+  /// Puts into the group of each node set the outer faces whose vertices it has all, and its other
+  /// nodes as points. A held set also gets the inner faces and the edges between those nodes.
+  void
+  add_node_sets(ElementList &list, const std::vector<unsigned int> &cells, const Faces &faces);
+} // namespace fve

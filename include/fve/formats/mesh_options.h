@@ -1,0 +1,32 @@
+#pragma once
+
+#include <fve/base/errors.h>
+
+#include <string>
+#include <vector>
+
+namespace fve
+{
+  /// The name of a mesh file's cell array, and the parameter that gave it.
+  struct ArrayRequest
+  {
+    std::string name;
+    Origin      origin;
+  };
+
+
+  /// What the user says about a mesh file, and asks of it.
+  struct MeshOptions
+  {
+    double scale        = 1;
+    bool   merge_nodes  = false;
+    bool   axisymmetric = false;
+
+    /// An empty name leaves the ids to the format.
+    ArrayRequest              material_array;
+    std::vector<ArrayRequest> arrays;
+
+    /// The names or ids of the groups that hold a value, also where they lie inside the domain.
+    std::vector<std::string> held_groups;
+  };
+} // namespace fve

@@ -1,0 +1,13 @@
+# What reading a VTU file needs besides zlib. The installed package includes this file too.
+
+find_package(EXPAT REQUIRED)
+find_package(LibLZMA REQUIRED)
+
+# Debian's LZ4 has no CMake package.
+if(NOT TARGET fve::lz4)
+  find_path(FVE_LZ4_INCLUDE_DIR lz4.h REQUIRED)
+  find_library(FVE_LZ4_LIBRARY lz4 REQUIRED)
+  add_library(fve::lz4 UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(fve::lz4 PROPERTIES
+    IMPORTED_LOCATION ${FVE_LZ4_LIBRARY} INTERFACE_INCLUDE_DIRECTORIES ${FVE_LZ4_INCLUDE_DIR})
+endif()

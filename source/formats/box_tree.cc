@@ -1,0 +1,55 @@
+#include <fve/formats/box_tree.h>
+
+#define BOOST_ALLOW_DEPRECATED_HEADERS
+#include <boost/geometry/geometries/box.hpp>
+#include <boost/geometry/geometries/point.hpp>
+#include <boost/geometry/index/rtree.hpp>
+#include <boost/geometry/strategies/strategies.hpp>
+#include <boost/iterator/function_output_iterator.hpp>
+
+namespace fve
+{
+  namespace
+  {
+    namespace geometry = boost::geometry;
+
+    using Box   = geometry::model::box<geometry::model::point<double, 3, geometry::cs::cartesian>>;
+    using Entry = std::pair<Box, unsigned int>;
+
+    Box
+    to_box(const Bounds &bounds)
+    {
+      const auto &[lower, upper] = bounds;
+      return {{lower[0], lower[1], lower[2]}, {upper[0], upper[1], upper[2]}};
+    }
+  } // namespace
+
+
+  struct BoxTree::Tree
+  {
+    geometry::index::rtree<Entry, geometry::index::linear<16>> entries;
+  };
+
+
+  BoxTree::BoxTree(const std::vector<Bounds> &boxes)
+  {
+    std::vector<Entry> entries;
+    entries.reserve(boxes.size());
+    for (const Bounds &box : boxes)
+      entries.emplace_back(to_box(box), entries.size());
+    tree = std::make_unique<Tree>(Tree{{entries.begin(), entries.end()}});
+  }
+
+
+  BoxTree::~BoxTree() = default;
+
+
+  void
+  BoxTree::find(const Bounds &box, std::vector<unsigned int> &found) const
+  {
+    found.clear();
+    tree->entries.query(geometry::index::intersects(to_box(box)),
+                        boost::make_function_output_iterator(
+                          [&](const Entry &entry) { found.push_back(entry.second); }));
+  }
+} // namespace fve

@@ -1,0 +1,46 @@
+#include <fve/formats/faces.h>
+#include <fve/formats/match.h>
+
+namespace fve
+{
+  FaceKey
+  key_of(const ElementList &list, const Element &element, const std::vector<unsigned int> &vertices)
+  {
+    FaceKey key = {no_index, no_index, no_index, no_index};
+    for (const unsigned int v : vertices)
+      {
+        unsigned int node = list.node(element, v);
+        for (unsigned int &entry : key)
+          if (node < entry)
+            std::swap(node, entry);
+      }
+    return key;
+  }
+
+
+  Faces
+  match_faces(const ElementList &list, const std::vector<unsigned int> &cells)
+  {
+    std::vector<Face> all;
+    all.reserve(cells.size() * list.elements[cells[0]].type->shape->faces.size());
+    for (const unsigned int c : cells)
+      for (unsigned int f = 0; f < list.elements[c].type->shape->faces.size(); ++f)
+        all.push_back({c, f});
+
+    Faces faces;
+    faces.inner.reserve(all.size() / 2);
+    for_equal_keys(
+      all.size(),
+      list.nodes.size(),
+      [&](const std::size_t i) {
+        return key_of(list, list.elements[all[i].element], all[i].vertices(list));
+      },
+      [&](const std::vector<unsigned int> &equal) {
+        if (equal.size() == 1)
+          faces.outer.push_back(all[equal[0]]);
+        else if (equal.size() == 2)
+          faces.inner.push_back({all[equal[0]], all[equal[1]]});
+      });
+    return faces;
+  }
+} // namespace fve

@@ -1,0 +1,49 @@
+#include <fve/formats/element_map.h>
+#include <fve/formats/geometry.h>
+
+namespace fve
+{
+  double
+  shortest_edge(const ElementList &list, const Element &element)
+  {
+    const Shape &shape  = *element.type->shape;
+    double       square = std::numeric_limits<double>::infinity();
+    for (unsigned int v = 0; v < shape.vertices.size(); ++v)
+      for (unsigned int d = 0; d < shape.dim; ++d)
+        if (const unsigned int w = shape.neighbours[v][d]; v < w)
+          {
+            const Point edge = position(list, element, w) - position(list, element, v);
+            if (dot(edge, edge) > 0)
+              square = std::min(square, dot(edge, edge));
+          }
+    return std::sqrt(square);
+  }
+
+
+  bool
+  is_mirrored(const ElementList &list, const Element &element)
+  {
+    const Shape     &shape = *element.type->shape;
+    const ElementMap map(list, element);
+    const Point      start = position(list, element, 0);
+
+    // A parabola p starts along 4 (p(1/2) - p(0)) - (p(1) - p(0)).
+    Matrix<3> tangents = {{{{}, {}, {{0, 0, 1}}}}};
+    for (unsigned int d = 0; d < shape.dim; ++d)
+      {
+        const unsigned int end    = shape.neighbours[0][d];
+        const Point        middle = {map(shape.centre(shape.vertices[0] | shape.vertices[end]))};
+        tangents[d]               = (middle - start) * 4. - (position(list, element, end) - start);
+      }
+    return determinant(tangents) < 0;
+  }
+
+
+  Rounding::Rounding(const ElementList &list, const std::vector<unsigned int> &cells)
+  {
+    for (const unsigned int c : cells)
+      for (unsigned int v = 0; v < list.elements[c].type->shape->vertices.size(); ++v)
+        for (const double x : list.nodes[list.node(list.elements[c], v)])
+          largest_coordinate = std::max(largest_coordinate, std::abs(x));
+  }
+} // namespace fve
