@@ -6,6 +6,10 @@
 //   gmsh sector.geo -2 -setnumber flat 1 -order 2 -format msh41 -part 2 -save_parametric -o sector_41_parts.msh
 //   gmsh sector.geo -3 -order 2 -bin -o sector_binary.vtk
 //   gmsh sector.geo -2 -setnumber flat 1 -order 2 -o sector.inp
+//   gmsh sector.geo -2 -setnumber flat 1 -order 2 -format msh1 -o sector_1.msh
+//   gmsh sector.geo -2 -setnumber flat 1 -order 2 -string "Mesh.SecondOrderIncomplete=1;" -o sector.unv
+//
+// VTK 9.1 saved sector_binary.vtk again as the three sector_*.vtu.
 
 Point(1) = {0, 0, 0};
 Point(2) = {1, 0, 0};

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <fve/base/position.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/text.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
@@ -32,6 +34,23 @@ namespace fve::mesh_checks
                const std::initializer_list<const char *> pieces)
   {
     return refuses([&] { parse_mesh(bytes, "m", dim); }, pieces);
+  }
+
+
+  /// Whether one of the mesh's warnings has all these pieces.
+  inline testing::AssertionResult
+  warns(const MeshFile &mesh, const std::initializer_list<const char *> pieces)
+  {
+    testing::AssertionResult failure = testing::AssertionFailure() << "the warnings are: ";
+    for (const std::string &warning : mesh.log.warnings())
+      {
+        if (std::all_of(pieces.begin(), pieces.end(), [&](const char *piece) {
+              return warning.find(piece) != std::string::npos;
+            }))
+          return testing::AssertionSuccess() << warning;
+        failure << warning << '\n';
+      }
+    return failure;
   }
 
 

@@ -7,77 +7,12 @@
 #include <random>
 
 #include "mesh_file_checks.h"
+#include "mesh_samples.h"
 
 namespace fve::mesh_checks
 {
   namespace
   {
-    using Points = std::vector<std::array<double, 3>>;
-    /// Gmsh's number of the type, and the indices of the points.
-    using Cells = std::vector<std::pair<int, std::vector<unsigned int>>>;
-
-    /// Nodes get tags with wide gaps, and elements count from 1.
-    std::string
-    msh(const Points &points, const Cells &cells)
-    {
-      std::string text =
-        fmt::format("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{}\n", points.size());
-      for (std::size_t p = 0; p < points.size(); ++p)
-        text += fmt::format("{} {}\n", 1 + 700 * p, fmt::join(points[p], " "));
-      text += fmt::format("$EndNodes\n$Elements\n{}\n", cells.size());
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        {
-          text += fmt::format("{} {} 2 1 1", c + 1, cells[c].first);
-          for (const std::size_t p : cells[c].second)
-            text += fmt::format(" {}", 1 + 700 * p);
-          text += '\n';
-        }
-      return text + "$EndElements\n";
-    }
-
-
-    /// A cube of 3 x 3 x 3 boxes with its inner points moved at random.
-    Points
-    shaken_lattice(std::mt19937 &random, const double size, const double offset)
-    {
-      std::uniform_real_distribution<double> shake(-0.1, 0.1);
-      Points                                 points(64);
-      for (unsigned int p = 0; p < points.size(); ++p)
-        for (unsigned int d = 0; d < 3; ++d)
-          {
-            const unsigned int i = (p >> (2 * d)) % 4;
-            points[p][d]         = offset + size / 3 * (i + (i % 3 == 0 ? 0 : shake(random)));
-          }
-      return points;
-    }
-
-
-    /// Fills that lattice with tetrahedra, or with columns of hexahedra and prisms. Half the cells
-    /// are mirrored.
-    Cells
-    fill_lattice(std::mt19937 &random, const bool tetrahedra)
-    {
-      Cells cells;
-      for (const unsigned int column : {0, 1, 2, 4, 5, 6, 8, 9, 10})
-        for (unsigned int p = column, prisms = column == 0 || random() % 2 == 0; p < 48; p += 16)
-          if (std::array<unsigned int, 3> step = {1, 4, 16}; tetrahedra)
-            do
-              cells.push_back({4, {p, p + step[0], p + step[0] + step[1], p + 21}});
-            while (std::next_permutation(step.begin(), step.end()));
-          else if (prisms == 1)
-            for (const unsigned int side : {1, 4})
-              cells.push_back({6, {p, p + side, p + 5, p + 16, p + 16 + side, p + 21}});
-          else
-            {
-              const unsigned int a = random() % 2 == 0 ? 1 : 4, b = 5 - a;
-              cells.push_back(
-                {5, {p, p + a, p + 5, p + b, p + 16, p + 16 + a, p + 21, p + 16 + b}});
-            }
-      std::shuffle(cells.begin(), cells.end(), random);
-      return cells;
-    }
-
-
     bool
     edges_agree_on_their_direction(const MeshFile &mesh)
     {
@@ -103,7 +38,7 @@ namespace fve::mesh_checks
 
             EXPECT_NEAR(measure(mesh, 3) / std::pow(size, 3), 1, 1e-9);
             EXPECT_TRUE(edges_agree_on_their_direction(mesh));
-            EXPECT_EQ(mesh.remarks.size(), 1U);
+            EXPECT_TRUE(mesh.log.warnings().empty());
             // No crack: each face that lacks a neighbour lies exactly in a side of the cube.
             for (const std::set<unsigned int> &face : outer_faces(mesh, 3))
               {
@@ -127,7 +62,7 @@ namespace fve::mesh_checks
       EXPECT_NEAR(measure(mesh, 2), 2, 1e-14);
       EXPECT_EQ(mesh.vertices.size(), 6U);
       EXPECT_EQ(mesh.vertices[0][2], 0);
-      EXPECT_TRUE(mesh.remarks.empty());
+      EXPECT_TRUE(mesh.log.notes().empty());
     }
 
 
@@ -140,7 +75,7 @@ namespace fve::mesh_checks
       EXPECT_EQ(mesh.vertices.size(), 6U + 8U + 3U); // vertices, edges, cells
       EXPECT_EQ(boundaries(mesh), (Census{{"1", 2}}));
       EXPECT_TRUE(tagged_faces_are_outer(mesh, 2));
-      EXPECT_NE(mesh.remarks.at(0).find("split"), std::string::npos);
+      EXPECT_NE(mesh.log.notes().at(0).find("split"), std::string::npos);
     }
 
 
@@ -190,7 +125,7 @@ namespace fve::mesh_checks
       EXPECT_TRUE(
         mesh_refused(msh(points, {{3, {0, 1, 2, 3}}}), 2, {"m:14:", "element 1 at (1.25, 1.25)"}));
       for (const Cells &cells : {Cells{{3, {0, 1, 3, 4}}}, // a bow tie
-                                 Cells{{3, {0, 1, 4, 4}}},
+                                 Cells{{3, {0, 1, 0, 4}}},
                                  Cells{{2, {0, 2, 4}}},
                                  Cells{{3, {0, 1, 2, 3}}, {2, {1, 4, 2}}}})
         EXPECT_TRUE(mesh_refused(msh(points, cells), 2, {"folds over", "element 1"}));
@@ -211,12 +146,48 @@ namespace fve::mesh_checks
     }
 
 
-    TEST(MeshFile, RemarksOnNodesThatAreNotMerged)
+    TEST(MeshFile, TakesA2DMeshFromAnyCoordinatePlaneAndScalesIt)
     {
-      Points points       = strip;
-      points[6]           = points[1];
-      const MeshFile mesh = parse_mesh(msh(points, {{3, {0, 1, 4, 3}}, {3, {6, 2, 5, 4}}}), "m", 2);
-      EXPECT_NE(mesh.remarks.at(0).find("(1, 0)"), std::string::npos);
+      for (const unsigned int normal : {0, 1})
+        {
+          Points points = strip;
+          for (auto &[x, y, z] : points)
+            {
+              if (normal == 0)
+                std::swap(x, z);
+              std::swap(y, z);
+            }
+          MeshOptions options;
+          options.scale       = 0.5;
+          const MeshFile mesh = parse_mesh(msh(points, {{3, {0, 2, 5, 3}}}), "m", 2, options);
+          EXPECT_EQ(mesh.vertices.back(), (Position{1, 0.5, 0}));
+          EXPECT_NE(mesh.log.notes().at(0).find("z becomes y"), std::string::npos);
+        }
+    }
+
+
+    TEST(MeshFile, ReadsCellsWithRepeatedNodes)
+    {
+      EXPECT_NEAR(
+        measure(parse_mesh(msh(strip, {{3, {0, 1, 4, 4}}, {3, {3, 0, 4, 3}}}), "m", 2), 2),
+        1,
+        1e-14);
+
+      Points cube;
+      for (unsigned int v = 0; v < 8; ++v)
+        cube.push_back({double(v % 2), double(v / 2 % 2), v < 4 ? 0. : 1.});
+      for (const auto &[cell, volume] : {std::pair(Cells{{5, {0, 1, 2, 2, 4, 5, 6, 6}}}, 1. / 2),
+                                         {{{5, {0, 1, 3, 2, 4, 4, 6, 6}}}, 1. / 2},
+                                         {{{5, {0, 1, 2, 2, 4, 4, 4, 4}}}, 1. / 6},
+                                         {{{5, {0, 1, 2, 4, 4, 4, 4, 4}}}, 1. / 6},
+                                         {{{6, {0, 1, 2, 4, 4, 4}}}, 1. / 6}})
+        EXPECT_NEAR(measure(parse_mesh(msh(cube, cell), "m", 3), 3), volume, 1e-14);
+      EXPECT_TRUE(mesh_refused(msh(cube, {{5, {0, 1, 3, 2, 4, 4, 4, 4}}}), 3, {"pyramid"}));
+
+      // A parabolic segment has 2/3 of base times height.
+      const Points curved = {{0, 0, 0}, {2, 0, 0}, {0, 2, 0}, {1, -0.3, 0}, {1, 1, 0}, {0, 1, 0}};
+      EXPECT_NEAR(
+        measure(parse_mesh(msh(curved, {{16, {0, 1, 2, 2, 3, 4, 2, 5}}}), "m", 2), 2), 2.4, 1e-14);
     }
 
 
@@ -246,6 +217,13 @@ namespace fve::mesh_checks
                                "sector_41_binary.msh",
                                "sector_41_parts.msh",
                                "sector_binary.vtk",
+                               "sector.unv",
+                               "sector_1.msh",
+                               "sector_base64_lzma.vtu",
+                               "sector_inline_zlib.vtu",
+                               "sector_raw_lz4.vtu",
+                               "strip.mesh",
+                               "strip.meshb",
                                "strip_ucd.inp"})
         for (unsigned int trial = 0; trial < 100; ++trial)
           {

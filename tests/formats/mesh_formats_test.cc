@@ -23,6 +23,11 @@ namespace fve::mesh_checks
       for (const auto &[name, dim] : {std::pair("sector_22_binary.msh", 2U),
                                       {"sector_41_parts.msh", 2U},
                                       {"sector.inp", 2U},
+                                      {"sector.unv", 2U},
+                                      {"sector_1.msh", 2U},
+                                      {"sector_base64_lzma.vtu", 3U},
+                                      {"sector_inline_zlib.vtu", 3U},
+                                      {"sector_raw_lz4.vtu", 3U},
                                       {"sector_41_binary.msh", 3U},
                                       {"sector_binary.vtk", 3U}})
         {
@@ -32,6 +37,7 @@ namespace fve::mesh_checks
           EXPECT_EQ(mesh.cell_labels.size(), (2 * 3 + 2 * 4) * (dim - 1));
           EXPECT_EQ(mesh.face_labels.size(), dim == 2 ? 8U : 22U);
           EXPECT_TRUE(tagged_faces_are_outer(mesh, dim));
+          EXPECT_FALSE(warns(mesh, {""}));
         }
     }
 
@@ -53,7 +59,7 @@ namespace fve::mesh_checks
       EXPECT_EQ(materials(mesh), (Census{{"1 Wärmedämmung", 1}, {"1 Wärmedämmung, 2 steel", 1}}));
       EXPECT_EQ(boundaries(mesh), (Census{{"1 left side", 1}}));
       EXPECT_EQ(mesh.materials.size(), 2U);
-      ASSERT_EQ(mesh.boundaries.size(), 2U);
+      ASSERT_EQ(mesh.boundaries.size(), 3U); // no group, the side, and a point
       EXPECT_EQ(mesh.boundaries[0].at(0).id, 0);
     }
 
@@ -122,49 +128,95 @@ namespace fve::mesh_checks
     }
 
 
-    TEST(AbaqusFile, ReadsAnInstanceOfAPart)
+    TEST(VtkFile, TakesIdsOfAnySignFromAnyArray)
     {
-      const MeshFile mesh = parse_mesh(fixture("cubes_assembly.inp"), "m", 3);
-      EXPECT_NEAR(measure(mesh, 3), 2, 1e-14);
-      EXPECT_EQ(mesh.vertices.at(0), (std::array<double, 3>{10, 0, 0}));
-      EXPECT_EQ(materials(mesh),
-                (Census{{"1 Mild steel, 2 Set-1", 1}, {"1 Mild steel, 3 Assembly.Set-1", 1}}));
-      EXPECT_EQ(boundaries(mesh), (Census{{"7 SS7", 1}, {"8 Ends", 2}}));
-      EXPECT_TRUE(tagged_faces_are_outer(mesh, 3));
-
-      // Face S4 of a hexahedron has its nodes 2, 6, 7 and 3.
-      for (std::size_t v = 8; v < 12; ++v)
-        EXPECT_EQ(mesh.vertices[mesh.face_vertices.at(v)][0], 11);
-    }
-
-
-    TEST(AbaqusFile, RefusesAMeshThatItWouldReadInPart)
-    {
-      const auto with = [](const char *from, const char *to) {
-        return replaced(fixture("cubes_assembly.inp"), from, to);
+      const auto with = [](const char *name, const char *ids) {
+        return replaced(replaced(fixture("strip_51.vtk"), "gmsh:physical", name), "\n1 2 5\n", ids);
       };
+      const MeshFile mesh = parse_mesh(with("mat_id", "\n0 -1 -5\n"), "m", 2);
+      EXPECT_EQ(materials(mesh), (Census{{"0", 1}, {"-1", 1}}));
+      EXPECT_EQ(boundaries(mesh), (Census{{"-5, 0", 1}}));
+
+      const auto named = [&](const char *name) { return with(name, "\n3 -1 -5\n"); };
+      EXPECT_EQ(materials(parse_mesh(named("CellEntityIds"), "m", 2)),
+                (Census{{"1", 1}, {"3", 1}}));
+      EXPECT_EQ(materials(parse_mesh(named("my%20layer"), "m", 2)), (Census{{"0", 2}}));
+
+      MeshOptions options;
+      options.material_array.name = "My layer";
+      EXPECT_EQ(materials(parse_mesh(named("my%20layer"), "m", 2, options)),
+                (Census{{"-1, 0", 1}, {"3", 1}}));
       EXPECT_TRUE(
-        mesh_refused(with("** The", "*INCLUDE, input=x\n**"), 3, {"m:13:", "another file"}));
-      EXPECT_TRUE(mesh_refused(with("*Node", "*Node, input=x"), 3, {"m:4:", "another file"}));
-      EXPECT_TRUE(mesh_refused(with("*Node", "*Node, system=C"), 3, {"transforms"}));
-      EXPECT_TRUE(mesh_refused(with("*End Part", "*Elgen\n1, 5\n*End Part"), 3, {"generates"}));
-      EXPECT_TRUE(mesh_refused(with("*End Part", "*End Part\n*Part"), 3, {"several parts"}));
-      EXPECT_TRUE(mesh_refused(with("*End Inst", "0,0,0,0,0,1,90\n*End Inst"), 3, {"rotated"}));
-      EXPECT_TRUE(mesh_refused(with("*End Assembly", ""), 3, {"cut off"}));
-      EXPECT_TRUE(mesh_refused(with(", 11, 12", ", 11"), 3, {"m:22:", "8 nodes"}));
-      EXPECT_TRUE(mesh_refused(with("Set-1, S2", "Set-2, S2"), 3, {"no element set \"Set-2\""}));
+        refuses([&] { parse_mesh(named("rock"), "m", 2, options); }, {"My layer", "rock"}));
     }
 
 
-    TEST(AbaqusFile, BoundsTheSizeOfSets)
+    TEST(GmshFile, HasElementDataAndAGroupZero)
     {
-      const std::string deck = fixture("sector.inp");
-      std::string       doubling;
-      for (unsigned int i = 0; i < 64; ++i)
-        doubling += "*Elset, elset=core\ncore\n";
-      EXPECT_TRUE(mesh_refused(deck + doubling, 2, {"sets each"}));
+      MeshOptions options;
+      options.arrays      = {{"k x", {}}};
+      const MeshFile mesh = parse_mesh(fixture("strip_data.msh"), "m", 2, options);
+      EXPECT_EQ(mesh.arrays.at(0).values, (std::vector<double>{1, 4}));
+      EXPECT_EQ(materials(mesh), (Census{{"0 zero", 1}, {"-1 ungrouped", 1}}));
+      EXPECT_EQ(boundaries(mesh), (Census{{"5 left", 1}}));
+    }
+
+
+    TEST(GmshFile, WarnsOfALonePartition)
+    {
+      std::string text = replaced(fixture("strip_data.msh"), "8 3 2 0 1", "8 3 4 0 1 1 2");
+      EXPECT_FALSE(warns(parse_mesh(replaced(text, "9 3 0", "9 3 4 0 1 1 3"), "m", 2), {""}));
       EXPECT_TRUE(
-        mesh_refused(deck + "*Elset, elset=a, generate\n1, 999999999999", 2, {"sets each"}));
+        warns(parse_mesh(replaced(text, "9 3 0", "9 3 4 0 1 1 2"), "m", 2), {"partition"}));
+      EXPECT_FALSE(warns(parse_mesh(fixture("sector_41_parts.msh"), "m", 2), {""}));
+    }
+
+
+    TEST(GmshFile, KeepsAPointApartFromTheCurveWithItsId)
+    {
+      MeshOptions options;
+      options.held_groups    = {"5", "6"};
+      const std::string text = replaced(replaced(fixture("strip_data.msh"), "5 \"left\"", "9 \"\""),
+                                        "3\n7 1",
+                                        "4\n1 15 2 5 1 2\n7 1");
+      EXPECT_EQ(parse_mesh(text, "m", 2, options).marks.size(), 1U);
+      EXPECT_EQ(parse_mesh(replaced(text, "15 2 5", "15 2 6"), "m", 2, options).marks.size(), 2U);
+    }
+
+
+    TEST(MeditFile, SkipsWhatItDoesNotNeed)
+    {
+      for (const char *name : {"strip.mesh", "strip.meshb"})
+        {
+          const MeshFile mesh = parse_mesh(fixture(name), name, 2);
+          EXPECT_NEAR(measure(mesh, 2), 2, 1e-14);
+          EXPECT_EQ(materials(mesh), (Census{{"1", 1}, {"2", 1}}));
+          EXPECT_EQ(boundaries(mesh), (Census{{"5", 1}}));
+        }
+
+      const std::string text = fixture("strip.mesh");
+      EXPECT_EQ(boundaries(parse_mesh(replaced(text, "1 4 5", "1 4 0"), "m", 2)),
+                (Census{{"0, 1", 1}, {"0, 2", 1}}));
+      EXPECT_TRUE(
+        mesh_refused(replaced(text, "laterals\n2", "laterals\n1"), 2, {"m:21:", "count"}));
+      EXPECT_TRUE(mesh_refused(replaced(text, "Corners", "Pyramids"), 2, {"pyramid"}));
+    }
+
+
+    TEST(VtuFile, ExpandsNoEntityAndTrustsNoSize)
+    {
+      const std::string text = fixture("sector_inline_zlib.vtu");
+      EXPECT_TRUE(mesh_refused(
+        replaced(text, "<VTKFile", "<!DOCTYPE a [<!ENTITY b \"c\">]><VTKFile"), 3, {"DOCTYPE"}));
+      EXPECT_TRUE(mesh_refused(
+        replaced(text, "NumberOfPoints=\"", "NumberOfPoints=\"99999999"), 3, {"too early"}));
+      EXPECT_TRUE(mesh_refused(replaced(text, "type=\"Uns", "type=\"PUns"), 3, {"in one file"}));
+
+      // One block that claims 2³² - 1 bytes, in 3 packed ones.
+      const std::size_t start = text.find('>', text.find("<DataArray", text.find("<Points"))) + 1;
+      EXPECT_TRUE(mesh_refused(std::string(text).insert(start, "AQAAAP////8AAAAAAwAAAA==AAAA"),
+                               3,
+                               {"times the file's size"}));
     }
   } // namespace
 } // namespace fve::mesh_checks

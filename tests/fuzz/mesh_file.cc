@@ -41,7 +41,16 @@ namespace
            all_below(mesh.face_vertices, mesh.vertices.size()) &&
            all_below(mesh.cell_labels, mesh.materials.size()) &&
            all_below(mesh.face_labels, mesh.boundaries.size()) && all_finite(mesh.vertices) &&
-           all_finite(mesh.curved_points);
+           all_finite(mesh.curved_points) &&
+           std::all_of(mesh.marks.begin(),
+                       mesh.marks.end(),
+                       [&](const fve::Mark &mark) {
+                         return mark.label < mesh.boundaries.size() &&
+                                all_below(mark.vertices, mesh.vertices.size());
+                       }) &&
+           std::all_of(mesh.arrays.begin(), mesh.arrays.end(), [&](const fve::CellArray &array) {
+             return all_below(mesh.cell_elements, array.values.size() / array.n_components);
+           });
   }
 } // namespace
 
@@ -50,10 +59,20 @@ extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 {
   const std::string_view bytes(reinterpret_cast<const char *>(data), size);
+
+  // The options depend on the bytes, so that a finding repeats.
+  fve::MeshOptions options;
+  options.merge_nodes = size % 2 == 1;
+  options.held_groups = {"1", "5", "a"};
+  if (bytes.find("k x") != bytes.npos)
+    options.arrays = {{"k x", {}}};
+  if (!options.arrays.empty() && size % 3 == 0)
+    options.material_array = options.arrays[0];
+
   for (const unsigned int dim : {2, 3})
     try
       {
-        if (!is_sound(fve::parse_mesh(bytes, "fuzz", dim), dim))
+        if (!is_sound(fve::parse_mesh(bytes, "fuzz", dim, options), dim))
           std::abort();
       }
     catch (const fve::InputError &)
