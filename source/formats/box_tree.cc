@@ -17,7 +17,7 @@ namespace fve
     using Entry = std::pair<Box, unsigned int>;
 
     Box
-    to_box(const Bounds &bounds)
+    to_box(const BoundingBox &bounds)
     {
       const auto &[lower, upper] = bounds;
       return {{lower[0], lower[1], lower[2]}, {upper[0], upper[1], upper[2]}};
@@ -31,11 +31,11 @@ namespace fve
   };
 
 
-  BoxTree::BoxTree(const std::vector<Bounds> &boxes)
+  BoxTree::BoxTree(const std::vector<BoundingBox> &boxes)
   {
     std::vector<Entry> entries;
     entries.reserve(boxes.size());
-    for (const Bounds &box : boxes)
+    for (const BoundingBox &box : boxes)
       entries.emplace_back(to_box(box), entries.size());
     tree = std::make_unique<Tree>(Tree{{entries.begin(), entries.end()}});
   }
@@ -45,7 +45,7 @@ namespace fve
 
 
   void
-  BoxTree::find(const Bounds &box, std::vector<unsigned int> &found) const
+  BoxTree::find(const BoundingBox &box, std::vector<unsigned int> &found) const
   {
     found.clear();
     tree->entries.query(geometry::index::intersects(to_box(box)),

@@ -18,16 +18,16 @@ namespace fve
   }
 
 
-  Faces
+  ElementFaces
   match_faces(const ElementList &list, const std::vector<unsigned int> &cells)
   {
-    std::vector<Face> all;
+    std::vector<ElementFace> all;
     all.reserve(cells.size() * list.elements[cells[0]].type->shape->faces.size());
     for (const unsigned int c : cells)
       for (unsigned int f = 0; f < list.elements[c].type->shape->faces.size(); ++f)
         all.push_back({c, f});
 
-    Faces faces;
+    ElementFaces faces;
     faces.inner.reserve(all.size() / 2);
     for_equal_keys(
       all.size(),

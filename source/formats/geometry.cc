@@ -39,7 +39,7 @@ namespace fve
   }
 
 
-  Rounding::Rounding(const ElementList &list, const std::vector<unsigned int> &cells)
+  FileRounding::FileRounding(const ElementList &list, const std::vector<unsigned int> &cells)
   {
     for (const unsigned int c : cells)
       for (unsigned int v = 0; v < list.elements[c].type->shape->vertices.size(); ++v)

@@ -156,7 +156,7 @@ namespace fve
     if (list.repeats_cells)
       merge_repeats(list, cells);
 
-    const Faces faces = match_faces(list, cells);
+    const ElementFaces faces = match_faces(list, cells);
     unify_boundary_groups(list);
     add_node_sets(list, cells, faces);
 

@@ -11,7 +11,7 @@ namespace fve
     class Cover
     {
     public:
-      Cover(ElementList &list, const std::vector<unsigned int> &cells, const Faces &faces)
+      Cover(ElementList &list, const std::vector<unsigned int> &cells, const ElementFaces &faces)
         : list(list)
         , cells(cells)
         , faces(faces)
@@ -21,7 +21,7 @@ namespace fve
         for (const unsigned int c : cells)
           for (unsigned int v = 0; v < list.elements[c].type->shape->vertices.size(); ++v)
             homes[list.node(list.elements[c], v)] = {c, v};
-        for (const Face &face : faces.outer)
+        for (const ElementFace &face : faces.outer)
           outer_faces.emplace(list.node(list.elements[face.element], face.vertices(list)[0]), face);
         for (const auto &[e, id] : list.memberships)
           if (list.elements[e].type->shape->dim + 1 == list.dim)
@@ -117,7 +117,7 @@ namespace fve
 
       ElementList                     &list;
       const std::vector<unsigned int> &cells;
-      const Faces                     &faces;
+      const ElementFaces              &faces;
 
       /// Of each node: where it stands with the set at hand, and a cell and vertex that it is.
       std::vector<State>                                 states;
@@ -125,15 +125,17 @@ namespace fve
       /// The nodes of the parts that were taken since the last settle().
       std::vector<unsigned int> reached;
 
-      std::multimap<unsigned int, Face> outer_faces;  ///< by their first node
-      std::multimap<int, unsigned int>  listed_faces; ///< the file's own, by group
-      std::map<FaceKey, unsigned int>   parts;        ///< the element of each
+      std::multimap<unsigned int, ElementFace> outer_faces;  ///< by their first node
+      std::multimap<int, unsigned int>         listed_faces; ///< the file's own, by group
+      std::map<FaceKey, unsigned int>          parts;        ///< the element of each
     };
   } // namespace
 
 
   void
-  add_node_sets(ElementList &list, const std::vector<unsigned int> &cells, const Faces &faces)
+  add_node_sets(ElementList                     &list,
+                const std::vector<unsigned int> &cells,
+                const ElementFaces              &faces)
   {
     std::map<int, std::vector<unsigned int>> groups;
     for (const NodeSet &set : list.node_sets)

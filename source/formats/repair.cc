@@ -139,7 +139,7 @@ namespace fve
   void
   flatten(ElementList &list, const std::vector<unsigned int> &cells)
   {
-    Bounds bounds;
+    BoundingBox bounds;
     for (const unsigned int c : cells)
       for (unsigned int i = 0; i < list.elements[c].type->nodes.size(); ++i)
         bounds.add(position(list, list.elements[c], i));
@@ -172,7 +172,7 @@ namespace fve
   void
   merge_nodes(ElementList &list, const std::vector<unsigned int> &cells)
   {
-    const Rounding      rounding(list, cells);
+    const FileRounding  rounding(list, cells);
     std::vector<double> reach(list.nodes.size(), HUGE_VAL);
     for (const unsigned int c : cells)
       {
@@ -182,7 +182,7 @@ namespace fve
           reach[list.node(cell, i)] = std::min(reach[list.node(cell, i)], tolerance);
       }
 
-    std::vector<Bounds> points(list.nodes.size());
+    std::vector<BoundingBox> points(list.nodes.size());
     for (std::size_t n = 0; n < points.size(); ++n)
       points[n].add({list.nodes[n]});
     const BoxTree tree(points);

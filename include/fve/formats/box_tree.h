@@ -7,7 +7,7 @@
 namespace fve
 {
   /// A box along the axes. It starts empty.
-  struct Bounds
+  struct BoundingBox
   {
     Point lower = {{HUGE_VAL, HUGE_VAL, HUGE_VAL}};
     Point upper = {{-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}};
@@ -22,7 +22,7 @@ namespace fve
         }
     }
 
-    Bounds
+    BoundingBox
     widened(const double margin) const
     {
       const Point step = {{margin, margin, margin}};
@@ -35,13 +35,13 @@ namespace fve
   class BoxTree
   {
   public:
-    explicit BoxTree(const std::vector<Bounds> &boxes);
+    explicit BoxTree(const std::vector<BoundingBox> &boxes);
 
     ~BoxTree();
 
     /// Replaces `found` by their indices.
     void
-    find(const Bounds &box, std::vector<unsigned int> &found) const;
+    find(const BoundingBox &box, std::vector<unsigned int> &found) const;
 
   private:
     struct Tree;

@@ -5,7 +5,7 @@
 namespace fve
 {
   /// A face of a cell, as the file has the cell.
-  struct Face
+  struct ElementFace
   {
     unsigned int element = no_index;
     unsigned int number  = 0; ///< in Shape::faces
@@ -27,19 +27,21 @@ namespace fve
          const std::vector<unsigned int> &vertices);
 
 
-  struct Faces
+  struct ElementFaces
   {
-    std::vector<Face>                outer;
-    std::vector<std::array<Face, 2>> inner;
+    std::vector<ElementFace>                outer;
+    std::vector<std::array<ElementFace, 2>> inner;
   };
 
   /// Leaves out a face that over two cells have.
-  Faces
+  ElementFaces
   match_faces(const ElementList &list, const std::vector<unsigned int> &cells);
 
 
   /// Puts into the group of each node set the outer faces whose vertices it has all, and its other
   /// nodes as points. A held set also gets the inner faces and the edges between those nodes.
   void
-  add_node_sets(ElementList &list, const std::vector<unsigned int> &cells, const Faces &faces);
+  add_node_sets(ElementList                     &list,
+                const std::vector<unsigned int> &cells,
+                const ElementFaces              &faces);
 } // namespace fve

@@ -42,10 +42,10 @@ namespace fve
 
   /// How far apart a file may have put two points of the cells that were drawn as one. Many files
   /// have only single precision.
-  class Rounding
+  class FileRounding
   {
   public:
-    Rounding(const ElementList &list, const std::vector<unsigned int> &cells);
+    FileRounding(const ElementList &list, const std::vector<unsigned int> &cells);
 
     /// Beside a cell whose shortest edge is this long.
     double

@@ -11,7 +11,7 @@ namespace fve
   {
     /// For each element, a number that it shares with those that it connects to through faces.
     std::vector<unsigned int>
-    find_pieces(const ElementList &list, const Faces &faces)
+    find_pieces(const ElementList &list, const ElementFaces &faces)
     {
       boost::disjoint_sets_with_storage<> sets(list.elements.size());
       for (const auto &[a, b] : faces.inner)
@@ -73,13 +73,13 @@ namespace fve
   void
   check_mesh(ElementList                     &list,
              const std::vector<unsigned int> &cells,
-             const Faces                     &faces,
+             const ElementFaces              &faces,
              const std::vector<unsigned int> &labels,
              const bool                       is_curved)
   {
     std::vector<Polygon> skin;
     skin.reserve(faces.outer.size());
-    for (const Face &face : faces.outer)
+    for (const ElementFace &face : faces.outer)
       skin.emplace_back(list, face);
 
     const std::vector<unsigned int> pieces = find_pieces(list, faces);
@@ -88,7 +88,7 @@ namespace fve
 
     std::optional<Contact> contact = check_overlaps(list, cells, skin, bulges, pieces);
     if (!contact)
-      contact = find_contact(list, skin, bulges, Rounding(list, cells));
+      contact = find_contact(list, skin, bulges, FileRounding(list, cells));
     if (contact)
       warn_of_contact(*contact, list);
     else

@@ -198,7 +198,7 @@ namespace fve
   find_contact(ElementList                &list,
                const std::vector<Polygon> &skin,
                const std::vector<double>  &bulges,
-               const Rounding             &rounding)
+               const FileRounding         &rounding)
   {
     std::vector<double> edges(skin.size()), bulge_of(skin.size());
     for (std::size_t p = 0; p < skin.size(); ++p)
@@ -208,8 +208,8 @@ namespace fve
           bulge_of[p] = std::max(bulge_of[p], bulges[skin[p].nodes[i]]);
       }
 
-    const std::vector<Tile> tiles = make_tiles(list, skin);
-    std::vector<Bounds>     boxes(tiles.size());
+    const std::vector<Tile>  tiles = make_tiles(list, skin);
+    std::vector<BoundingBox> boxes(tiles.size());
     for (std::size_t t = 0; t < tiles.size(); ++t)
       for (const Point &corner : tiles[t].corners)
         boxes[t].add(corner);
@@ -217,11 +217,11 @@ namespace fve
 
     std::optional<Contact>    contact;
     std::vector<unsigned int> near;
-    Budget                    budget(tiles.size());
+    PairBudget                budget(tiles.size());
     for (std::size_t t = 0; t < tiles.size() && budget.spend(near.size(), list); ++t)
       {
         const Tile &a = tiles[t];
-        tree.find(boxes[t].widened(Rounding::most_of_an_edge * edges[a.polygon]), near);
+        tree.find(boxes[t].widened(FileRounding::most_of_an_edge * edges[a.polygon]), near);
         for (const unsigned int other : near)
           {
             const Tile    &b     = tiles[other];
@@ -231,7 +231,7 @@ namespace fve
               continue;
 
             const double edge = std::min(edges[a.polygon], edges[b.polygon]);
-            const double gap = rounding(edge), depth = Rounding::most_of_an_edge * edge;
+            const double gap = rounding(edge), depth = FileRounding::most_of_an_edge * edge;
             const double rough = a.roughness + b.roughness;
             const double bulge = std::max(bulge_of[a.polygon], bulge_of[b.polygon]);
             if (const auto place =

@@ -192,8 +192,8 @@ namespace fve
         std::array<int, 2> tags = {};
         for (const unsigned int side : {0, 1})
           {
-            const Face &face = polygons[ridge.polygons[side]].face;
-            const auto  found =
+            const ElementFace &face = polygons[ridge.polygons[side]].face;
+            const auto         found =
               entities.find(key_of(list, list.elements[face.element], face.vertices(list)));
             tags[side] = found == entities.end() ? 0 : found->second;
           }
@@ -305,7 +305,7 @@ namespace fve
   std::vector<double>
   check_facets(ElementList                     &list,
                const std::vector<Polygon>      &skin,
-               const Faces                     &faces,
+               const ElementFaces              &faces,
                const std::vector<unsigned int> &labels)
   {
     const std::map<FaceKey, int> entities = entities_of_faces(list);

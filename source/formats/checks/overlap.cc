@@ -94,10 +94,10 @@ namespace fve
     }
 
 
-    Bounds
+    BoundingBox
     bounds_of(const ElementList &list, const Element &cell)
     {
-      Bounds bounds;
+      BoundingBox bounds;
       for (unsigned int v = 0; v < cell.type->shape->vertices.size(); ++v)
         bounds.add(position(list, cell, v));
       return bounds;
@@ -126,14 +126,14 @@ namespace fve
     for (const Polygon &polygon : skin)
       is_outer[polygon.face.element] = true;
 
-    std::vector<Bounds> boxes(cells.size());
+    std::vector<BoundingBox> boxes(cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
       boxes[c] = bounds_of(list, list.elements[cells[c]]);
     const BoxTree tree(boxes);
 
     std::optional<Contact>    contact;
     std::vector<unsigned int> near;
-    Budget                    budget(cells.size());
+    PairBudget                budget(cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
       {
         if (!is_outer[cells[c]])
@@ -141,10 +141,10 @@ namespace fve
         const Element &a      = list.elements[cells[c]];
         const Point    origin = position(list, a, 0);
         const Hull     first(list, a, origin);
-        const double   depth = Rounding::most_of_an_edge * shortest_edge(list, a);
+        const double   depth = FileRounding::most_of_an_edge * shortest_edge(list, a);
 
         // Narrowed, the box misses those that only touch it.
-        Bounds box = boxes[c];
+        BoundingBox box = boxes[c];
         for (unsigned int d = 0; d < list.dim; ++d)
           {
             const double margin = std::min(depth, (box.upper[d] - box.lower[d]) / 4);

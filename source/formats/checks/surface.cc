@@ -14,7 +14,7 @@ namespace fve
   }
 
 
-  Polygon::Polygon(const ElementList &list, const Face &face)
+  Polygon::Polygon(const ElementList &list, const ElementFace &face)
     : face(face)
   {
     const Element &cell = list.elements[face.element];

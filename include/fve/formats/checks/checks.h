@@ -10,7 +10,7 @@ namespace fve
   void
   check_mesh(ElementList                     &list,
              const std::vector<unsigned int> &cells,
-             const Faces                     &faces,
+             const ElementFaces              &faces,
              const std::vector<unsigned int> &labels,
              bool                             is_curved);
 } // namespace fve

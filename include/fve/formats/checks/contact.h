@@ -22,7 +22,7 @@ namespace fve
   find_contact(ElementList                &list,
                const std::vector<Polygon> &skin,
                const std::vector<double>  &bulges,
-               const Rounding             &rounding);
+               const FileRounding         &rounding);
 
 
   /// Refuses cells that overlap. Returns a pair that does so by no more than the `bulges` explain.

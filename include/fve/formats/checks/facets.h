@@ -11,6 +11,6 @@ namespace fve
   std::vector<double>
   check_facets(ElementList                     &list,
                const std::vector<Polygon>      &skin,
-               const Faces                     &faces,
+               const ElementFaces              &faces,
                const std::vector<unsigned int> &labels);
 } // namespace fve

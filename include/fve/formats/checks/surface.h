@@ -7,9 +7,9 @@ namespace fve
   /// A face as a flat polygon, or in 2D a segment, that faces out of its cell.
   struct Polygon
   {
-    Polygon(const ElementList &list, const Face &face);
+    Polygon(const ElementList &list, const ElementFace &face);
 
-    Face                        face;
+    ElementFace                 face;
     unsigned int                size = 0;
     std::array<unsigned int, 4> nodes{};
     Point                       centre{};
@@ -25,10 +25,10 @@ namespace fve
 
   /// How many more pairs a search may look at. It keeps the time in proportion to the mesh where
   /// very many long cells lie askew, so that all their boxes meet.
-  class Budget
+  class PairBudget
   {
   public:
-    explicit Budget(const std::size_t n_items)
+    explicit PairBudget(const std::size_t n_items)
       : left(500 * n_items + 1000000)
     {
     }
