@@ -200,8 +200,9 @@ namespace fve::cases
         mesh.refine(grid, cells);
         grid = mesh.make_grid();
       }
-    auto problem =
-      std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
+    Log  log;
+    auto problem = std::make_shared<const Problem>(
+      make_problem(settings, read_fields(settings.fields, grid, log)));
     stage = make_stage(settings, mesh, problem, std::move(grid));
   }
 

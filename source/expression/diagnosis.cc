@@ -1,7 +1,7 @@
 #include <fve/expression/diagnosis.h>
 #include <fve/expression/wording.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace fve::diagnosis
 {

@@ -43,7 +43,7 @@ namespace fve
   Piecewise
   Piecewise::derivative() const
   {
-    Piecewise result{knots, {}};
+    Piecewise result{knots, {}, source};
     for (const auto &[a, b, c] : pieces)
       result.pieces.push_back({b, 2 * c, 0});
     return result;
@@ -53,7 +53,7 @@ namespace fve
   Piecewise
   Piecewise::integral() const
   {
-    Piecewise result{knots, {}};
+    Piecewise result{knots, {}, source};
     for (std::size_t i = 0; i < pieces.size(); ++i)
       {
         const double so_far = i > 0 ? result.value(i - 1, origin(i)) : 0;

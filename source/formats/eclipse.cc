@@ -2,6 +2,7 @@
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
@@ -36,16 +37,25 @@ namespace fve
     };
 
 
-    /// The place of the slash that ends a record. That of 1/3 or N/A ends none.
+    /// The place of the slash that ends a record. That of 1/3, 1/s or N/A ends none.
     std::size_t
     find_slash(const std::string_view text)
     {
       const std::size_t slash = text.find('/');
       if (slash == npos || slash == 0 || slash + 1 == text.size())
         return slash;
-      const std::string_view rest      = trim(text.substr(slash + 1));
-      const bool             is_spaced = text[slash - 1] == ' ' || text[slash + 1] == ' ';
-      return is_spaced && !to_number(rest.substr(0, rest.find(' '))) ? slash : npos;
+      // What follows is a remark. One that starts with a number needs a word too.
+      const std::string_view rest        = trim(text.substr(slash + 1));
+      const auto             are_letters = [](const char a, const char b) {
+        return starts_with_name({&a, 1}) && starts_with_name({&b, 1});
+      };
+      const bool has_word = std::adjacent_find(rest.begin(), rest.end(), are_letters) != rest.end();
+      if (text[slash - 1] == ' ' || text[slash + 1] == ' ')
+        return has_word || !to_number(rest.substr(0, rest.find(' '))) ? slash : npos;
+
+      const std::size_t      start = text.find_last_of(" *", slash) + 1;
+      const std::string_view value = text.substr(start, slash - start);
+      return to_number(value) && value != "1" && starts_with_name(rest) ? slash : npos;
     }
 
 
@@ -88,7 +98,12 @@ namespace fve
       std::string_view       text      = rows[r].text;
       const std::string_view operation = take_word(text);
       // These name the source before the target.
-      const bool copies = lower_case(operation) == "copy" || lower_case(operation) == "copyreg";
+      const bool copies = starts_with(lower_case(operation), "copy");
+
+      // Beside the keyword is a remark, or the start of the first line. It may name the target.
+      if (text.find('/') == npos)
+        while (!text.empty())
+          edits.push_back({{operation, rows[r].line}, lower_case(take_word(text))});
 
       for (std::size_t n_words = 0;; text = rows[r].text)
         {
@@ -110,13 +125,16 @@ namespace fve
     read_deck(const std::vector<Row> &rows)
     {
       Deck deck;
+      bool has_numbers = false;
       for (std::size_t r = 0; r < rows.size(); ++r)
         {
           std::string_view text = rows[r].text;
           if (starts_with_name(text))
             {
               const std::string_view keyword = take_word(text);
-              if (is_operation(lower_case(keyword)) && (text.empty() || text.find('/') != npos))
+              // "Copy of layer 3" above the first numbers is a title.
+              const bool may_be_title = !has_numbers && !text.empty() && text.find('/') == npos;
+              if (is_operation(lower_case(keyword)) && !may_be_title)
                 {
                   r = read_operation(rows, r, deck.edits);
                   continue;
@@ -132,6 +150,7 @@ namespace fve
           if (text = trim(text.substr(0, slash)); !text.empty())
             deck.records.back().rows.push_back({text, rows[r].line});
           deck.records.back().closed = slash != npos;
+          has_numbers                = true;
         }
       return deck;
     }
@@ -157,23 +176,58 @@ namespace fve
     {
       const std::string target = lower_case(keyword);
       for (const Edit &edit : deck.edits)
-        if (edit.target == target && edit.operation.line > line)
+        if ((edit.target == target || (target.empty() && line > 0)) && edit.operation.line > line)
           refuse_file(
             file,
             edit.operation.line,
             fmt::format("{} sets or changes {}, and operations are not carried out. Export "
                         "the final values as one record.",
                         edit.operation.text,
-                        keyword));
+                        keyword.empty() ? "the values" : keyword));
 
       for (const Record &record : deck.records)
-        if (line > 0 && record.keyword.line > line && lower_case(record.keyword.text) == "include")
+        if (const std::string name = lower_case(record.keyword.text);
+            line > 0 && record.keyword.line > line && (name == "include" || name == "import"))
           refuse_file(
             file,
             record.keyword.line,
             fmt::format("The included file may change {0}, and is not read. Put the final "
                         "{0} in a file of its own.",
                         keyword));
+    }
+
+
+    bool
+    gives_size(const Record &record)
+    {
+      const std::string name = lower_case(record.keyword.text);
+      return !record.rows.empty() && (name == "specgrid" || name == "dimens");
+    }
+
+
+    /// The first three numbers, which may be written as 2*10 5.
+    std::array<std::uint64_t, 3>
+    read_size(const Record &record, const std::string &file)
+    {
+      std::vector<std::uint64_t> counts;
+      for (const Row &row : record.rows)
+        for (std::string_view text = row.text; !text.empty() && counts.size() < 3;)
+          {
+            const std::string_view word = take_word(text);
+            const std::size_t      star = word.find('*');
+            const double repeats = star == npos ? 1 : to_number(word.substr(0, star)).value_or(0);
+            const double count =
+              word.size() == star + 1 ? 1 : to_number(word.substr(star + 1)).value_or(0);
+            if (repeats < 1 || count < 1 || count > 1U << 31)
+              refuse_file(file,
+                          row.line,
+                          fmt::format("{} is not a number of cells. Correct {}.",
+                                      excerpt(word),
+                                      record.keyword.text));
+            counts.insert(counts.end(), std::size_t(std::min(repeats, 3.)), std::uint64_t(count));
+          }
+      counts.resize(3, 1);
+      return {counts[0], counts[1], counts[2]};
     }
   } // namespace
 
@@ -193,7 +247,7 @@ namespace fve
   }
 
 
-  std::vector<Row>
+  EclipseRecord
   eclipse_record(const std::vector<Row> &rows, const std::string &file, const std::string &keyword)
   {
     Deck              deck   = read_deck(rows);
@@ -202,7 +256,8 @@ namespace fve
     Record *found = nullptr;
     for (Record &record : deck.records)
       {
-        if (record.rows.empty() || (!wanted.empty() && lower_case(record.keyword.text) != wanted))
+        if (record.rows.empty() || gives_size(record) ||
+            (!wanted.empty() && lower_case(record.keyword.text) != wanted))
           continue;
         if (found != nullptr)
           refuse_file(file,
@@ -235,6 +290,14 @@ namespace fve
                               "cut off; if not, end the record with /.",
                               excerpt(found->keyword.text)));
     refuse_edits(deck, file, found->keyword.text, found->keyword.line);
-    return std::move(found->rows);
+
+    EclipseRecord result{std::move(found->rows), {}, {}};
+    if (const auto size = std::find_if(deck.records.begin(), deck.records.end(), gives_size);
+        size != deck.records.end())
+      {
+        result.size_keyword = size->keyword;
+        result.cells        = read_size(*size, file);
+      }
+    return result;
   }
 } // namespace fve

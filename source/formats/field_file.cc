@@ -1,8 +1,10 @@
 #include <fve/formats/eclipse.h>
 #include <fve/formats/field_file.h>
+#include <fve/formats/sheet.h>
 #include <fve/formats/text.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -10,87 +12,290 @@ namespace fve
 {
   namespace
   {
-    /// A comment starts a line or follows a space, so that 50% and 1;#N/A are not cut short.
-    std::string_view
-    without_comment(const std::string_view line)
+    NumberReader
+    make_reader(const std::string &file, const FieldRequest &request)
     {
-      if (starts_with(line, "%"))
-        return {};
-      if (starts_with(line, "#") && is_missing(line.substr(0, line.find_first_of(" ,;"))))
-        return line;
-      for (std::size_t i = 0; i < line.size(); ++i)
-        if (i == 0 || line[i - 1] == ' ' || line[i - 1] == '/')
-          if (const std::string_view rest = line.substr(i, 2);
-              rest[0] == '#' || rest[0] == '!' || rest == "--" || rest == "//")
-            return trim(line.substr(0, i));
-      return line;
+      return {
+        file, "Give every cell a value, or set the field's Missing value.", request.missing_value};
     }
 
 
-    std::vector<Row>
-    split_rows(std::string_view text)
+    std::string
+    spelled(const CellCounts &cells, const unsigned int dim)
     {
-      std::vector<Row> rows;
-      for (std::size_t line = 1; !text.empty(); ++line)
+      return fmt::format("{}", fmt::join(cells.begin(), cells.begin() + dim, ", "));
+    }
+
+
+    /// Refuses cells that are missing or too many.
+    std::size_t
+    count_values(const std::optional<CellCounts> &cells, const FieldRequest &request)
+    {
+      if (!cells)
+        request.origin.refuse(fmt::format(
+          "Cells is missing, and the file does not give them.\n  Add it, as in \"set Cells = {}\".",
+          spelled({60, 220, 85}, request.dimension)));
+      const double count = double((*cells)[0]) * double((*cells)[1]) * double((*cells)[2]);
+      if (count > request.max_values)
+        request.origin.refuse(fmt::format("its {:g} Cells do not fit in memory.", count));
+      return std::size_t(count);
+    }
+
+
+    std::vector<std::uint64_t>
+    without_ones(const CellCounts &cells)
+    {
+      std::vector<std::uint64_t> counts;
+      std::copy_if(cells.begin(),
+                   cells.end(),
+                   std::back_inserter(counts),
+                   [](const std::uint64_t n) { return n != 1; });
+      return counts;
+    }
+
+
+    /// Whether these are the grid's cells, or its first layers. A section may lie in any plane.
+    bool
+    are_part_of(const CellCounts &cells, const CellCounts &grid)
+    {
+      const std::vector<std::uint64_t> part = without_ones(cells), whole = without_ones(grid);
+      return part.empty() || (part.size() <= whole.size() &&
+                              std::equal(part.begin(), part.end() - 1, whole.begin()) &&
+                              part.back() <= whole[part.size() - 1]);
+    }
+
+
+    FieldData
+    read_eclipse(const std::vector<Row> &rows, const std::string &file, const FieldRequest &request)
+    {
+      const EclipseRecord       record = eclipse_record(rows, file, request.keyword);
+      std::optional<CellCounts> cells  = request.cells;
+      if (record.cells && !cells)
         {
-          const std::size_t      end = std::min(text.find('\n'), text.size() - 1) + 1;
-          const std::string_view row = without_comment(trim(text.substr(0, end)));
-          // A spreadsheet saves an empty row as its separators.
-          if (row.find_first_not_of(" ,;\"") != row.npos)
-            rows.push_back({row, line});
-          text.remove_prefix(end);
+          cells = record.cells;
+          // A vertical section becomes the plane.
+          if (const auto flat = std::find(cells->begin(), cells->end(), 1);
+              request.dimension == 2 && (*cells)[2] != 1 && flat != cells->end())
+            std::rotate(flat, flat + 1, cells->end());
+          if (request.dimension == 2 && (*cells)[2] != 1)
+            refuse_file(file,
+                        record.size_keyword.line,
+                        fmt::format("{} gives {} cells, but Dimension is 2. Set Dimension = 3, or "
+                                    "export one layer and set the field's Cells.",
+                                    record.size_keyword.text,
+                                    spelled(*cells, 3)));
         }
-      return rows;
+      if (record.cells && !are_part_of(*cells, *record.cells))
+        refuse_file(
+          file,
+          record.size_keyword.line,
+          fmt::format(
+            "{} gives {} cells, but the field's Cells are {}. Correct Cells, or leave it out.",
+            record.size_keyword.text,
+            spelled(*record.cells, 3),
+            spelled(*cells, request.dimension)));
+
+      NumberReader      reader = make_reader(file, request);
+      const std::size_t count  = count_values(cells, request);
+      return {cells.value(), read_number_table(record.rows, reader, count, ""), {}};
     }
 
 
-    /// The header of an ESRI grid names the number that stands for a gap.
-    void
-    refuse_no_data(const std::vector<Row>    &titles,
-                   const std::vector<double> &values,
-                   const std::string         &file)
+    /// These columns, row by row.
+    Numbers
+    read_columns(const Sheet                    &sheet,
+                 const std::vector<std::size_t> &columns,
+                 const std::size_t               first_row,
+                 NumberReader                    reader)
     {
-      constexpr std::string_view key = "nodata_value";
-      const auto title = std::find_if(titles.begin(), titles.end(), [&](const Row &row) {
-        return starts_with(lower_case(row.text), key);
-      });
-      if (title == titles.end())
-        return;
+      Numbers numbers;
+      for (std::size_t r = first_row; r < sheet.n_rows(); ++r)
+        for (const std::size_t c : columns)
+          numbers.append(reader.read(sheet.cell(r, c)), sheet.cell(r, c).line);
+      reader.refuse_doubt();
+      return numbers;
+    }
 
-      const std::optional<double> gap = to_number(trim(title->text.substr(key.size())));
-      if (const auto value = std::find(values.begin(), values.end(), gap); value != values.end())
+
+    FieldData
+    read_column(const std::string_view bytes, const std::string &file, const FieldRequest &request)
+    {
+      const std::size_t count = count_values(request.cells, request);
+      const Sheet       sheet(bytes, file, true);
+      const std::size_t column = sheet.find_column(request.column);
+
+      Numbers numbers = read_columns(sheet, {column}, 0, make_reader(file, request));
+      if (sheet.n_rows() != count)
         refuse_file(file,
-                    title->line,
-                    fmt::format("Number {} is {}, which this line says is a gap. Give every cell a "
-                                "value.",
-                                value - values.begin() + 1,
-                                *value));
+                    0,
+                    fmt::format("Found {} numbers in {}, from line {} on, but the field has {} "
+                                "cells. Correct the file or the field's Cells.",
+                                sheet.n_rows(),
+                                sheet.describe(column),
+                                sheet.cell(0, column).line,
+                                count));
+      return {request.cells.value(), std::move(numbers), {}};
+    }
+
+
+    /// The numbers of a table that also has units, remarks, empty cells, or the numbers of its rows
+    /// and columns. Nothing, unless leaving those out gives `count`.
+    std::optional<Numbers>
+    read_export(const Sheet &sheet, const std::size_t count, const NumberReader &reader, Log &log)
+    {
+      std::vector<std::size_t> columns = sheet.numeric_columns();
+      // "3 mD" is more likely a slip than a remark.
+      if (sheet.separator() == ' ' && sheet.header(columns.back()).empty())
+        return std::nullopt;
+
+      // Among whole numbers, 0, 1, 2 may be data.
+      const std::size_t last = sheet.n_rows() - 1;
+      const bool        has_decimals =
+        std::any_of(columns.begin(), columns.end(), [&](const std::size_t c) {
+          return sheet.cell(last, c).text.find_first_of(".,eE") != std::string_view::npos;
+        });
+      const bool has_index = columns.size() > 1 && columns[0] == sheet.first_column() &&
+                             sheet.counts_rows() &&
+                             (has_decimals || !sheet.header(columns[1]).empty());
+      const bool counts_columns =
+        has_decimals && std::all_of(columns.begin(), columns.end(), [&](const std::size_t c) {
+          return sheet.cell(0, c).text == std::to_string(c);
+        });
+
+      if (has_index && (sheet.has_unnamed_index() || sheet.n_rows() * columns.size() != count))
+        columns.erase(columns.begin());
+      const std::size_t first_row = counts_columns && sheet.n_rows() * columns.size() != count;
+      if ((sheet.n_rows() - first_row) * columns.size() != count)
+        return std::nullopt;
+
+      Numbers numbers = read_columns(sheet, columns, first_row, reader);
+      log.note(fmt::format("The numbers of {} were read from line {} on, in {}{}.",
+                           reader.file,
+                           sheet.cell(first_row, 0).line,
+                           sheet.describe(columns.front()),
+                           columns.size() > 1 ? " to " + sheet.describe(columns.back()) : ""));
+      return numbers;
+    }
+
+
+    /// For a file whose plain numbers were refused with `error`.
+    Numbers
+    read_as_export(const std::string_view bytes,
+                   const std::size_t      count,
+                   const NumberReader    &reader,
+                   const bool             saw_decimal_commas,
+                   const InputError      &error,
+                   Log                   &log)
+    {
+      std::optional<Sheet> sheet;
+      try
+        {
+          sheet.emplace(bytes, reader.file, true);
+        }
+      catch (const InputError &)
+        {
+          throw InputError(error);
+        }
+
+      const bool splits_numbers = saw_decimal_commas && sheet->separator() == ',';
+      if (std::optional<Numbers> numbers =
+            splits_numbers ? std::nullopt : read_export(*sheet, count, reader, log))
+        return std::move(*numbers);
+      if (sheet->n_rows() == count && sheet->numeric_columns().size() > 1)
+        throw InputError(fmt::format("{}\n  The file has a row for each cell. To read one of its "
+                                     "columns, set the field's Column.",
+                                     error.what()));
+      throw InputError(error);
+    }
+
+
+    void
+    warn_if_transposed(const FieldData    &data,
+                       const std::string  &file,
+                       const FieldRequest &request,
+                       Log                &log)
+    {
+      const std::vector<Numbers::LineStart> &lines = data.numbers.line_starts;
+      const std::size_t                      width = data.numbers.values.size() / lines.size();
+      for (std::size_t i = 0; i < lines.size(); ++i)
+        if (lines[i].index != i * width)
+          return;
+
+      // In 3D, a long row that is wrapped may match another direction by chance.
+      const auto [nx, ny, nz] = data.cells;
+      const bool runs_along_x =
+        nx == 1 || width == nx || (nz > 1 && (width % nx == 0 || nx % width == 0));
+      if (width > 1 && !runs_along_x && (width == ny || width == nz))
+        log.warn(request.origin.say(
+          fmt::format("{} has {} rows of {} numbers, but Cells asks for rows of {}, since x runs "
+                      "fastest. The matrix may be transposed.\n  Transpose it or correct Cells. If "
+                      "the order is right, put one number on each line.",
+                      file,
+                      lines.size(),
+                      width,
+                      nx)));
     }
   } // namespace
 
 
-  std::vector<double>
+  FieldData
   parse_field(const std::string_view bytes,
               const std::string     &file,
-              const std::string     &keyword,
-              const std::size_t      expected)
+              const FieldRequest    &request,
+              Log                   &log)
   {
+    if (!request.column.empty())
+      return read_column(bytes, file, request);
+
     const std::string text = plain_characters(decode_text(bytes, file));
     std::vector<Row>  rows = split_rows(text);
-    if (!keyword.empty() || is_eclipse(rows))
-      return read_number_table(eclipse_record(rows, file, keyword), file, expected, "");
+    if (!request.keyword.empty() || is_eclipse(rows))
+      return read_eclipse(rows, file, request);
 
     const auto first_numbers =
       std::find_if(rows.begin(), rows.end(), [](const Row &row) { return !is_title(row.text); });
     const std::vector<Row> titles(rows.begin(), first_numbers);
     rows.erase(rows.begin(), first_numbers);
 
-    const std::string note =
-      titles.empty() ?
-        "" :
-        fmt::format("The text up to line {} was read as a title. ", titles.back().line);
-    std::vector<double> values = read_number_table(rows, file, expected, note);
-    refuse_no_data(titles, values, file);
-    return values;
+    FieldData data;
+    data.raster = read_raster_header(titles, file);
+
+    std::optional<CellCounts> cells = request.cells;
+    if (const auto &size = data.raster.cells)
+      {
+        cells = CellCounts{(*size)[0], (*size)[1], 1};
+        if (request.cells && request.cells != cells)
+          refuse_file(
+            file,
+            0,
+            fmt::format(
+              "The header's ncols and nrows are {}, but the field's Cells are {}. Leave Cells out.",
+              spelled(*cells, 2),
+              spelled(*request.cells, request.dimension)));
+      }
+    const std::size_t count = count_values(cells, request);
+    data.cells              = cells.value();
+
+    NumberReader blank  = make_reader(file, request);
+    blank.no_data       = data.raster.no_data;
+    NumberReader reader = blank;
+    try
+      {
+        const std::string note =
+          titles.empty() ?
+            "" :
+            fmt::format("The text up to line {} was read as a title. ", titles.back().line);
+        data.numbers = read_number_table(rows, reader, count, note);
+      }
+    catch (const InputError &error)
+      {
+        if (data.raster.cells)
+          throw;
+        data.numbers = read_as_export(bytes, count, blank, reader.has_decimal_commas(), error, log);
+      }
+
+    if (!data.raster.cells)
+      warn_if_transposed(data, file, request, log);
+    return data;
   }
 } // namespace fve

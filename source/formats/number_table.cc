@@ -6,7 +6,6 @@
 #include <algorithm>
 #include <charconv>
 #include <limits>
-#include <set>
 
 namespace fve
 {
@@ -44,24 +43,11 @@ namespace fve
     }
 
 
-    /// The value of a field such as 1.5, 1,5, 1.5D0 or 3*1.5.
-    std::optional<double>
-    value_of(std::string_view field)
+    /// The 1.5 of 3*1.5.
+    std::string_view
+    without_repeats(const std::string_view field)
     {
-      field.remove_prefix(field.find('*') + 1);
-      if (const std::optional<double> value = to_number(field))
-        return value;
-
-      std::string       text(field);
-      const std::size_t comma = text.find(',');
-      if (comma != npos && text.find_first_of(digits, comma) == comma + 1)
-        text[comma] = '.';
-      // Fortran drops the letter before an exponent of three digits: 0.15-100.
-      if (const std::size_t sign = text.find_last_of("+-");
-          sign != npos && sign + 4 == text.size() && text.find('.') < sign &&
-          text.find_first_of("eEdD") == npos)
-        text.insert(sign, "e");
-      return to_number(text);
+      return field.substr(field.find('*') + 1);
     }
 
 
@@ -72,21 +58,11 @@ namespace fve
       const std::size_t star = field.find('*');
       if (star == npos)
         return 1;
+      if (star != field.rfind('*'))
+        return 0;
       std::size_t n = 0;
       return std::from_chars(field.data(), field.data() + star, n).ptr == field.data() + star ? n :
                                                                                                 0;
-    }
-
-
-    /// Whether a number's comma may as well group thousands, as in 1,250.
-    bool
-    may_group_thousands(std::string_view field)
-    {
-      field.remove_prefix(field.find('*') + 1);
-      field.remove_prefix(field.find_first_not_of("+-"));
-      const std::size_t comma = field.find(',');
-      return comma >= 1 && comma <= 3 && field[0] != '0' && field.size() == comma + 4 &&
-             field.find_first_not_of(digits, comma + 1) == npos;
     }
 
 
@@ -108,7 +84,7 @@ namespace fve
         {
           split(row.text, false, fields);
           for (const std::string_view field : fields)
-            if (field.find(',') != npos && (field[0] == ',' || !value_of(field)))
+            if (field.find(',') != npos && (field[0] == ',' || !value_of(without_repeats(field))))
               return true;
 
           const std::size_t      comma  = row.text.find(',');
@@ -118,81 +94,23 @@ namespace fve
         }
       return are_pairs;
     }
-
-
-    /// What the numbers of a file say about its decimal mark.
-    struct DecimalMarks
-    {
-      Row  first_point, first_comma;
-      bool comma_is_certain = false;
-
-      void
-      note(const Row &number)
-      {
-        if (first_point.line == 0 && number.text.find('.') != npos)
-          first_point = number;
-        if (number.text.find(',') == npos)
-          return;
-        if (first_comma.line == 0)
-          first_comma = number;
-        comma_is_certain = comma_is_certain || !may_group_thousands(number.text);
-      }
-
-      void
-      refuse_doubt(const std::string &file) const
-      {
-        if (first_comma.line > 0 && first_point.line > 0)
-          refuse_file(
-            file,
-            first_comma.line,
-            fmt::format("{} has a comma, but {} on line {} has a point. Write all decimals "
-                        "with a point, and no thousands separators.",
-                        excerpt(first_comma.text),
-                        excerpt(first_point.text),
-                        first_point.line));
-        if (first_comma.line > 0 && !comma_is_certain)
-          refuse_file(file,
-                      first_comma.line,
-                      fmt::format("The comma in {} may mark decimals or thousands. Write decimals "
-                                  "with a point, and no thousands separators.",
-                                  excerpt(first_comma.text)));
-      }
-    };
-
-
-    std::string
-    why_no_number(const std::string_view field)
-    {
-      if (field.empty())
-        return "The row has a gap between two separators. Give every cell a value.";
-      if (is_missing(field) || field.back() == '*')
-        return excerpt(field) + " leaves a gap. Give every cell a finite value.";
-      return excerpt(field) + " is not a finite number. Write numbers such as 1.5e-3 or 4*0.2, "
-                              "without units or thousands separators, and start comments with #.";
-    }
   } // namespace
 
 
-  bool
-  is_missing(const std::string_view field)
+  std::vector<Row>
+  split_rows(std::string_view text)
   {
-    static const std::set<std::string> words = {"nan",
-                                                "-nan",
-                                                "inf",
-                                                "-inf",
-                                                "infinity",
-                                                "na",
-                                                "n/a",
-                                                "null",
-                                                "none",
-                                                "#n/a",
-                                                "#div/0!",
-                                                "#name?",
-                                                "#null!",
-                                                "#num!",
-                                                "#ref!",
-                                                "#value!"};
-    return words.count(lower_case(field)) == 1;
+    std::vector<Row> rows;
+    for (std::size_t line = 1; !text.empty(); ++line)
+      {
+        const std::size_t      end = std::min(text.find('\n'), text.size() - 1) + 1;
+        const std::string_view row = without_remark(trim(text.substr(0, end)));
+        // A spreadsheet saves an empty row as its separators.
+        if (row.find_first_not_of(" ,;\"") != row.npos)
+          rows.push_back({row, line});
+        text.remove_prefix(end);
+      }
+    return rows;
   }
 
 
@@ -219,20 +137,25 @@ namespace fve
   }
 
 
-  std::vector<double>
+  Numbers
   read_number_table(const std::vector<Row> &rows,
-                    const std::string      &file,
+                    NumberReader           &reader,
                     const std::size_t       expected,
                     const std::string      &note)
   {
     const bool at_commas = commas_separate(rows, expected);
 
-    std::vector<std::pair<std::size_t, double>> runs;
-    std::size_t                                 count = 0;
-    DecimalMarks                                marks;
-    std::size_t                                 margin = npos; // empty columns on the left
-    std::size_t                                 width = 0, short_line = 0;
-    std::vector<std::string_view>               fields;
+    // Repeats are spelled out only once the count is known to be right.
+    struct Run
+    {
+      double      value;
+      std::size_t line, repeats;
+    };
+    std::vector<Run>              runs;
+    std::size_t                   count  = 0;
+    std::size_t                   margin = npos; // empty columns on the left
+    std::size_t                   width = 0, short_line = 0;
+    std::vector<std::string_view> fields;
     for (const Row &row : rows)
       {
         split(row.text, at_commas, fields);
@@ -247,43 +170,45 @@ namespace fve
             if (i < margin && fields[i].empty())
               continue;
             if (i < margin)
-              refuse_file(file, rows[0].line, why_no_number(""));
+              refuse_file(reader.file,
+                          rows[0].line,
+                          "The row starts with a gap. Give every cell a value, or set the field's "
+                          "Missing value.");
 
-            const std::optional<double> value   = value_of(fields[i]);
-            const std::size_t           repeats = repeats_of(fields[i]);
-            if (!value || repeats == 0)
-              refuse_file(file, row.line, why_no_number(fields[i]));
-            marks.note({fields[i], row.line});
+            // A faulty repeat is no number as a whole, and is refused as that.
+            const std::size_t repeats = repeats_of(fields[i]);
+            const double      value =
+              reader.read({repeats > 0 ? without_repeats(fields[i]) : fields[i], row.line});
             count += std::min(repeats, std::numeric_limits<std::size_t>::max() - count);
             if (count <= expected)
-              runs.emplace_back(repeats, *value);
+              runs.push_back({value, row.line, repeats});
           }
 
         if (short_line == 0 && fields.size() < width && &row != &rows.back())
           short_line = row.line;
         width = std::max(width, fields.size());
       }
-    marks.refuse_doubt(file);
+    reader.refuse_doubt();
 
     if (count != expected)
       {
         const bool has_gap = count < expected && short_line > 0;
         refuse_file(
-          file,
+          reader.file,
           has_gap ? short_line : 0,
           fmt::format("Found {} numbers, but the field has {} cells. {}{}{}Correct the file "
                       "or the field's Cells.",
                       count,
                       expected,
                       has_gap ? "This row is shorter than one above: it may have a gap. " : "",
-                      marks.first_comma.line > 0 ? "Commas were read as decimal commas. " : "",
+                      reader.has_decimal_commas() ? "Commas were read as decimal commas. " : "",
                       note));
       }
 
-    std::vector<double> values;
-    values.reserve(count);
-    for (const auto &[repeats, value] : runs)
-      values.insert(values.end(), repeats, value);
-    return values;
+    Numbers numbers;
+    numbers.values.reserve(count);
+    for (const Run &run : runs)
+      numbers.append(run.value, run.line, run.repeats);
+    return numbers;
   }
 } // namespace fve

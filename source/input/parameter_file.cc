@@ -2,7 +2,7 @@
 #include <fve/formats/text.h>
 #include <fve/input/parameter_file.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

@@ -1,15 +1,20 @@
 #include <fve/expression/wording.h>
-#include <fve/input/declarations.h>
 #include <fve/input/read_settings.h>
+#include <fve/input/subsections.h>
 
-#include <fmt/core.h>
+#include <deal.II/base/parameter_handler.h>
+#include <deal.II/base/utilities.h>
+
+#include <fmt/format.h>
+
+#include <sstream>
 
 namespace fve
 {
   namespace
   {
     std::string
-    table_row(const ParameterDeclaration &parameter)
+    table_row(const Parameter &parameter)
     {
       std::string meaning = parameter.documentation;
       if (!parameter.pattern.choices.empty())
@@ -20,6 +25,16 @@ namespace fve
                          parameter.name,
                          parameter.default_value.empty() ? "" : "`" + parameter.default_value + "`",
                          meaning);
+    }
+
+
+    std::string
+    commented_out(const std::vector<std::string> &lines)
+    {
+      std::string text;
+      for (const std::string &line : lines)
+        text += line.empty() ? "#\n" : "# " + line + "\n";
+      return text;
     }
   } // namespace
 
@@ -33,14 +48,54 @@ namespace fve
       ".prm file.\n[prm-syntax.md](prm-syntax.md) describes the file, its expressions and its "
       "limits.\nA subsection with a NAME may appear any number of times, under different names.\n";
 
-    for (const SectionDeclaration &section : declarations())
+    for (const SubsectionKind &kind : subsection_kinds())
       {
+        const Subsection &section = *kind.blank;
         text += fmt::format("\n## {}{}\n\n{}\n\n| Parameter | Default | Meaning |\n|---|---|---|\n",
                             section.keyword.empty() ? "Top level" : section.keyword,
-                            section.named ? " NAME" : "",
+                            section.is_named ? " NAME" : "",
                             section.documentation);
-        for (const ParameterDeclaration &parameter : section.parameters)
+        for (const Parameter &parameter : section.parameters)
           text += table_row(parameter);
+      }
+    return text;
+  }
+
+
+  std::string
+  default_parameters()
+  {
+    using dealii::ParameterHandler;
+
+    std::string text;
+    for (const SubsectionKind &kind : subsection_kinds())
+      {
+        const Subsection &section = *kind.blank;
+        ParameterHandler  handler;
+        if (!section.keyword.empty())
+          handler.enter_subsection(section.keyword + (section.is_named ? " NAME" : ""));
+        section.declare(handler);
+        if (!section.keyword.empty())
+          handler.leave_subsection();
+
+        std::stringstream listing;
+        handler.print_parameters(listing,
+                                 ParameterHandler::PRM | ParameterHandler::KeepDeclarationOrder);
+
+        // deal.II's underlined title would repeat for every subsection.
+        std::vector<std::string> lines;
+        for (std::string line; std::getline(listing, line);)
+          if (line.rfind("# ---", 0) == 0)
+            lines.clear();
+          else
+            lines.push_back(line.substr(0, line.find_last_not_of(' ') + 1));
+        while (lines.back().empty())
+          lines.pop_back();
+
+        // A named subsection would need a name, so it is only shown.
+        text += text.empty() ? "" : "\n";
+        text += commented_out(dealii::Utilities::break_text_into_lines(section.documentation, 76));
+        text += section.is_named ? commented_out(lines) : joined(lines, "\n") + "\n";
       }
     return text;
   }

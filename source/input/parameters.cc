@@ -2,97 +2,99 @@
 #include <fve/formats/text.h>
 #include <fve/input/parameter_file.h>
 #include <fve/input/parameters.h>
+#include <fve/input/subsections.h>
+#include <fve/input/suggestions.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
-#include <tuple>
+#include <iterator>
 
 namespace fve
 {
   namespace
   {
     namespace fs = std::filesystem;
+    using Kind   = SubsectionKind;
 
 
-    const SectionDeclaration *
-    find_section(const std::string_view keyword)
+    const Kind *
+    find_kind(const std::string_view keyword)
     {
-      for (const SectionDeclaration &section : declarations())
-        if (equal_ignoring_case(keyword, section.keyword))
-          return &section;
+      for (const Kind &kind : subsection_kinds())
+        if (equal_ignoring_case(keyword, kind.blank->keyword))
+          return &kind;
       return nullptr;
     }
 
 
-    /// In any letter case, and with any spaces between the words.
-    const ParameterDeclaration *
-    find_parameter(const SectionDeclaration &section, const std::string_view typed)
-    {
-      const auto words = split_first_word(typed);
-      for (const ParameterDeclaration &parameter : section.parameters)
-        {
-          const auto declared = split_first_word(parameter.name);
-          if (equal_ignoring_case(words.first, declared.first) &&
-              equal_ignoring_case(words.second, declared.second))
-            return &parameter;
-        }
-      return nullptr;
-    }
-
-
-    /// The declaration and the user's name.
-    std::pair<const SectionDeclaration *, std::string>
-    identify_section(const Statement &statement)
+    /// The kind and the user's name.
+    std::pair<const Kind *, std::string>
+    identify_subsection(const Statement &statement)
     {
       const Origin origin        = {statement.place, ""};
       const auto [keyword, name] = split_first_word(statement.subsection);
 
-      const SectionDeclaration *const section = find_section(keyword);
-      if (section == nullptr)
+      const Kind *const kind = find_kind(keyword);
+      if (kind == nullptr)
         {
           std::vector<std::string> keywords;
-          for (const SectionDeclaration &other : declarations())
-            if (!other.keyword.empty())
-              keywords.push_back(other.keyword);
+          for (const Kind &other : subsection_kinds())
+            if (!other.blank->keyword.empty())
+              keywords.push_back(other.blank->keyword);
           origin.refuse(fmt::format(
             "there is no subsection {}; the nearest name is \"{}\".\n  Write one of these: {}.",
             in_quotes(keyword),
-            nearest_name(keyword, keywords),
+            suggest(keyword, keywords),
             joined(keywords, ", ")));
         }
-      if (section->named == name.empty())
+
+      const Subsection &blank = *kind->blank;
+      if (blank.is_named == name.empty())
         origin.refuse(fmt::format("{}: this subsection {}.\n  Call it \"{}{}\".",
                                   statement.subsection,
-                                  section->named ? "needs a name" : "takes no name",
-                                  section->keyword,
-                                  section->named ? " NAME" : ""));
+                                  blank.is_named ? "needs a name" : "takes no name",
+                                  blank.keyword,
+                                  blank.is_named ? " NAME" : ""));
 
-      const bool is_default =
-        section->keyword == "Boundary" && equal_ignoring_case(name, "default");
-      return {section, is_default ? "default" : std::string(name)};
+      const bool is_default = blank.keyword == "Boundary" && equal_ignoring_case(name, "default");
+      return {kind, is_default ? "default" : std::string(name)};
+    }
+
+
+    /// The subsections that have this parameter.
+    std::vector<std::string>
+    homes_of(const std::string &parameter)
+    {
+      std::vector<std::string> homes;
+      for (const Kind &kind : subsection_kinds())
+        if (const std::string &keyword = kind.blank->keyword; kind.blank->find(parameter))
+          homes.push_back(keyword.empty() ? "the top level" : "subsection " + keyword);
+      return homes;
     }
 
 
     [[noreturn]] void
-    refuse_unknown_parameter(const Statement &statement, const Section &section)
+    refuse_unknown_parameter(const Statement &statement, const Subsection &subsection)
     {
       std::vector<std::string> names;
-      for (const ParameterDeclaration &parameter : section.declaration->parameters)
+      for (const Parameter &parameter : subsection.parameters)
         names.push_back(parameter.name);
 
-      std::vector<std::string> homes;
-      for (const SectionDeclaration &other : declarations())
-        if (find_parameter(other, statement.parameter) != nullptr)
-          homes.push_back(other.keyword.empty() ? "the top level" : "subsection " + other.keyword);
+      std::string advice = fmt::format("Write one of these: {}.", joined(names, ", "));
+      if (const auto homes = homes_of(statement.parameter); !homes.empty())
+        advice = fmt::format("This one belongs to {}.", joined(homes, " or "));
+      else if (!translate(statement.parameter, names))
+        for (const std::string &meant : translations(statement.parameter))
+          if (const auto others = homes_of(meant); !others.empty())
+            advice = fmt::format(
+              "Perhaps you mean {}, which belongs to {}.", meant, joined(others, " or "));
 
-      section.origin_of(statement.parameter, statement.place)
+      subsection.origin_at(statement.parameter, statement.place)
         .refuse(fmt::format("there is no such parameter here; the nearest name is \"{}\".\n  {}",
-                            nearest_name(statement.parameter, names),
-                            homes.empty() ?
-                              fmt::format("Write one of these: {}.", joined(names, ", ")) :
-                              fmt::format("This one belongs to {}.", joined(homes, " or "))));
+                            suggest(statement.parameter, names),
+                            advice));
     }
 
 
@@ -109,13 +111,12 @@ namespace fve
 
       const std::string_view view   = text;
       std::size_t            equals = view.find('=');
-      if (const auto *section = find_section(split_first_word(view).first);
-          section && section->named)
+      if (const Kind *kind = find_kind(split_first_word(view).first); kind && kind->blank->is_named)
         for (std::size_t slash = view.find('/'); slash != view.npos;
              slash             = view.find('/', slash + 1))
           if (const std::size_t end = view.find_first_of("/=", slash + 1);
               end != view.npos && view[end] == '=' &&
-              find_parameter(*section, view.substr(slash + 1, end - slash - 1)))
+              kind->blank->find(view.substr(slash + 1, end - slash - 1)))
             {
                           equals = end;
                           break;
@@ -157,9 +158,9 @@ namespace fve
 
 
     std::string
-    written_value(const Section &section, const ParameterDeclaration &parameter)
+    written_value(const Parameter &parameter)
     {
-      std::string value = section[parameter.name].value;
+      const std::string &value = parameter.text.value;
       if (parameter.pattern.kind == Pattern::output_path || value.empty())
         return "";
       if (parameter.pattern.kind == Pattern::input_path)
@@ -172,50 +173,55 @@ namespace fve
   Parameters
   read_parameters(const std::string_view          bytes,
                   const std::string              &file,
-                  const std::vector<std::string> &overrides)
+                  const std::vector<std::string> &overrides,
+                  Settings                       &settings)
   {
     std::vector<Statement> statements = read_statements(bytes, file);
     for (const std::string &text : overrides)
       statements.push_back(read_override(text));
 
-    Parameters parameters;
-    for (const SectionDeclaration &declaration : declarations())
-      parameters[declaration.keyword];
+    std::map<const Kind *, Parameters>                           by_kind;
+    std::map<std::pair<const Kind *, std::string>, Subsection *> by_name;
+    const auto open = [&](const Kind *kind, const std::string &name, const std::string &place) {
+      Subsection *&subsection = by_name[{kind, name}];
+      if (subsection == nullptr)
+        {
+          subsection = by_kind[kind].emplace_back(kind->make(settings)).get();
+          subsection->open(name, place, file);
+        }
+      return subsection;
+    };
 
-    // Where each subsection is in its list, and where each file first sets each parameter.
-    std::map<std::pair<const SectionDeclaration *, std::string>, std::size_t> positions;
-    std::map<std::tuple<unsigned int, const ParameterDeclaration *, std::size_t>, std::string>
-      first_places;
-
+    // Where each file first sets each parameter.
+    std::map<std::pair<unsigned int, const Parameter *>, std::string> first_places;
     for (const Statement &statement : statements)
       {
-        const auto [declaration, name] = identify_section(statement);
-        std::vector<Section> &sections = parameters[declaration->keyword];
-        const auto [position, is_new] = positions.try_emplace({declaration, name}, sections.size());
-        if (is_new)
-          sections.emplace_back(*declaration, name, file).origin.place = statement.place;
+        const auto [kind, name] = identify_subsection(statement);
+        Subsection &subsection  = *open(kind, name, statement.place);
         if (statement.parameter.empty())
           continue;
 
-        Section                          &section = sections[position->second];
-        const ParameterDeclaration *const parameter =
-          find_parameter(*declaration, statement.parameter);
-        if (parameter == nullptr)
-          refuse_unknown_parameter(statement, section);
+        const std::optional<std::size_t> index = subsection.find(statement.parameter);
+        if (!index)
+          refuse_unknown_parameter(statement, subsection);
 
-        const Origin origin          = section.origin_of(parameter->name, statement.place);
-        const auto [first, is_first] = first_places.try_emplace(
-          {statement.file_number, parameter, position->second}, statement.place);
+        Parameter   &parameter = subsection.parameters[*index];
+        const Origin origin    = subsection.origin_at(parameter.name, statement.place);
+        const auto [first, is_first] =
+          first_places.try_emplace({statement.file_number, &parameter}, statement.place);
         if (!is_first && statement.file_number != 0)
           origin.refuse("this is set twice, first at " + first->second +
                         ".\n  Remove one of the two.");
-        section.set(
-          *parameter, clean_value(statement, parameter->pattern.kind, origin), statement.place);
+        parameter.set({clean_value(statement, parameter.pattern.kind, origin), origin});
       }
 
-    for (const SectionDeclaration &declaration : declarations())
-      if (!declaration.named && parameters[declaration.keyword].empty())
-        parameters[declaration.keyword].emplace_back(declaration, "", file);
+    Parameters parameters;
+    for (const Kind &kind : subsection_kinds())
+      {
+        if (!kind.blank->is_named)
+          open(&kind, "", file);
+        std::move(by_kind[&kind].begin(), by_kind[&kind].end(), std::back_inserter(parameters));
+      }
     return parameters;
   }
 
@@ -224,16 +230,15 @@ namespace fve
   write_parameters(const Parameters &parameters)
   {
     std::string text = "# The parameters in effect. Running this file repeats the run.\n";
-    for (const SectionDeclaration &declaration : declarations())
-      for (const Section &section : parameters.at(declaration.keyword))
-        {
-          const bool inside = !declaration.keyword.empty();
-          text += inside ? "\n" + escaped_line("subsection " + section.origin.name) : "";
-          for (const ParameterDeclaration &parameter : declaration.parameters)
-            text += escaped_line((inside ? "  set " : "set ") + parameter.name + " =" +
-                                 written_value(section, parameter));
-          text += inside ? "end\n" : "";
-        }
+    for (const auto &subsection : parameters)
+      {
+        const bool inside = !subsection->keyword.empty();
+        text += inside ? "\n" + escaped_line("subsection " + subsection->origin.name) : "";
+        for (const Parameter &parameter : subsection->parameters)
+          text += escaped_line((inside ? "  set " : "set ") + parameter.name + " =" +
+                               written_value(parameter));
+        text += inside ? "end\n" : "";
+      }
     return text;
   }
 } // namespace fve

@@ -1,41 +1,121 @@
-#include <fve/input/conversion.h>
+#include <fve/formats/text.h>
+#include <fve/input/parameters.h>
 #include <fve/input/read_settings.h>
+#include <fve/input/subsections.h>
+
+#include <fmt/format.h>
 
 #include <filesystem>
 
 namespace fve
 {
+  namespace
+  {
+    /// Where the results go says nothing about the problem.
+    bool
+    sets_nothing(const Parameters &parameters)
+    {
+      for (const auto &subsection : parameters)
+        for (const Parameter &parameter : subsection->parameters)
+          if (parameter.is_given && parameter.pattern.kind != Pattern::output_path)
+            return false;
+      return true;
+    }
+
+
+    /// Gives a Flow the Dimension and the Coordinates of the case that it carries.
+    void
+    inherit_space(const Subsection &carried, Subsection &flow)
+    {
+      for (const char *name : {"Dimension", "Coordinates"})
+        {
+          const Text &outer = carried.parameters[carried.find(name).value()].text;
+          Parameter  &own   = flow.parameters[flow.find(name).value()];
+          if (own.is_given && own.text.value != outer.value)
+            own.text.origin.refuse(fmt::format(
+              "this is {}, but the case that has this file as its Flow has {} ({}).\n  Remove it, "
+              "or make the two agree.",
+              own.text.value,
+              outer.value,
+              outer.origin.place));
+          own.text = outer;
+        }
+    }
+
+
+    void
+    fill_settings(const Parameters &parameters, const std::string &file, Settings &settings)
+    {
+      if (sets_nothing(parameters))
+        settings.log.warn(Origin{file, ""}.say(
+          "the file sets nothing, so the solution is 0 everywhere.\n  Check that it is the file "
+          "that you meant. \"fve --print-defaults\" prints one to start from."));
+
+      ValueReader reader(settings);
+      for (const auto &subsection : parameters)
+        subsection->announce(reader);
+      for (const auto &subsection : parameters)
+        subsection->read(reader);
+
+      if (reader.uses_velocity && !sets_a_velocity(settings))
+        reader.uses_velocity->refuse(
+          "this uses the velocity, and the case has none.\n  Set Equation/Velocity or "
+          "Equation/Flow, or define the name in Definitions.");
+      if (!settings.equation.dispersivity.value.empty() && !sets_a_velocity(settings))
+        settings.log.warn(settings.equation.dispersivity.origin.say(
+          "this has no effect, since the case has no velocity.\n  Set Equation/Velocity or "
+          "Equation/Flow, or remove it."));
+      if (settings.output.directory.empty())
+        settings.output.directory = "output" / std::filesystem::path(file).stem();
+      settings.effective_parameters = write_parameters(parameters);
+    }
+
+
+    /// `top_level` and `file` are those of the case that the flow carries.
+    Settings
+    read_flow(const Text &path, const Subsection &top_level, const std::string &file)
+    {
+      if (std::error_code error; std::filesystem::equivalent(path.value, file, error))
+        path.origin.refuse("this names its own file, but a case cannot be its own flow.\n  Put the "
+                           "steady flow problem in a second file, and name that.");
+
+      Settings         flow;
+      const Parameters parameters =
+        read_parameters(read_file(path.value, path.origin), path.value, {}, flow);
+      inherit_space(top_level, *parameters.front());
+      fill_settings(parameters, path.value, flow);
+
+      if (flow.time.end.value)
+        flow.time.end.origin.refuse(
+          fmt::format("this makes the file transient, but a Flow ({}) must be steady."
+                      "\n  Remove it, or give a Velocity in t instead of the Flow.",
+                      path.origin.place));
+      if (!flow.flow_file.value.empty())
+        flow.flow_file.origin.refuse(
+          fmt::format("this file is a Flow ({}), and cannot have a Flow itself."
+                      "\n  Remove it, or give this file a Velocity instead.",
+                      path.origin.place));
+      return flow;
+    }
+  } // namespace
+
+
   Settings
   read_settings(const std::string_view          bytes,
                 const std::string              &file,
                 const std::vector<std::string> &overrides)
   {
-    const Parameters parameters = read_parameters(bytes, file, overrides);
-    const Section   &top_level  = parameters.at("").front();
+    Settings         settings;
+    const Parameters parameters = read_parameters(bytes, file, overrides, settings);
+    fill_settings(parameters, file, settings);
 
-    Settings settings;
-    settings.dimension = std::stoi(top_level["Dimension"].value);
-
-    const std::string methods = top_level["Methods"].value;
-    if (methods.find("FVE") != std::string::npos)
-      settings.methods.push_back(Method::fve);
-    if (methods.find("Galerkin") != std::string::npos)
-      settings.methods.push_back(Method::galerkin);
-
-    // Fields come first, so that definitions can use them.
-    ValueReader                 reader(settings.graph, settings.dimension);
-    const std::vector<Section> &fields = parameters.at("Field");
-    for (unsigned int i = 0; i < fields.size(); ++i)
-      reader.add_field(fields[i], i);
-    reader.add_definitions(top_level["Definitions"]);
-
-    convert_mesh(parameters, reader, settings);
-    convert_problem(parameters, reader, settings);
-    convert_study(parameters, reader, settings);
-
-    if (settings.output.directory.empty())
-      settings.output.directory = "output" / std::filesystem::path(file).stem();
-    settings.effective_parameters = write_parameters(parameters);
+    if (const Text &path = settings.flow_file; !path.value.empty())
+      {
+        settings.flow = {
+          std::make_shared<const Settings>(read_flow(path, *parameters.front(), file)),
+          path.origin};
+        settings.log.add(settings.flow.value->log);
+      }
     return settings;
   }
 } // namespace fve

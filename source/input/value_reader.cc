@@ -3,7 +3,7 @@
 #include <fve/formats/text.h>
 #include <fve/input/value_reader.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,63 +14,138 @@ namespace fve
   {
     constexpr std::uint64_t max_cells_a_direction = std::uint64_t(1) << 31;
 
+    /// Of a table's second function.
+    const std::string integral_suffix = "_integral";
 
-    /// Marks the start of `part`, a view into `text.value`.
-    [[noreturn]] void
-    refuse_at(const Text            &text,
-              const std::string_view part,
-              const std::string     &cause,
-              const std::string     &advice)
+
+    const std::array<std::pair<const char *, Variable>, 6> variable_names = {
+      {{"t", Variable::time},
+       {"u", Variable::solution},
+       {"vx", Variable::velocity_x},
+       {"vy", Variable::velocity_y},
+       {"vz", Variable::velocity_z},
+       {"vn", Variable::normal_velocity}}};
+
+
+    /// The cause and the advice for variables that may not stand in an expression.
+    std::pair<std::string, std::string>
+    why_not_allowed(const unsigned int variables, const Allowed &allowed)
     {
-      text.origin.refuse(cause + mark_place(text.value, part.data() - text.value.data()) + "\n  " +
-                         advice);
-    }
-
-
-    /// The entries of a list. Separators inside brackets do not count, nor does one at the end.
-    std::vector<std::string_view>
-    split(const std::string_view list, const char separator)
-    {
-      std::vector<std::string_view> entries;
-      std::size_t                   begin = 0;
-      std::ptrdiff_t                depth = 0;
-      for (std::size_t i = 0; i < list.size(); ++i)
-        {
-          depth += (list[i] == '(') - (list[i] == ')');
-          if (list[i] == separator && depth == 0)
-            {
-              entries.push_back(trim(list.substr(begin, i - begin)));
-              begin = i + 1;
-            }
-        }
-      if (const std::string_view last = trim(list.substr(begin)); !last.empty())
-        entries.push_back(last);
-      return entries;
+      if (variables & Allowed::u)
+        return {"this cannot depend on the solution u.",
+                !allowed.instead_of_u.empty() ?
+                  allowed.instead_of_u :
+                  "u may stand in Diffusion, Reaction, Source, Content, Transfer coefficient, "
+                  "and a Neumann or Robin Value."};
+      if (variables & Allowed::t)
+        return {"this cannot depend on the time t.",
+                "To switch something on or off, put the comparison into a coefficient, a Value or "
+                "a Rate, as in if(t < 60, 100, 0)."};
+      if (variables & Allowed::v)
+        return {"this cannot depend on the velocity.",
+                "vx, vy and vz may stand in Diffusion, Reaction, Source and boundary data."};
+      return {"vn, the outward velocity, exists only on the boundary.",
+              "Use it in a Boundary's Value or Transfer coefficient, and vx, vy and vz elsewhere."};
     }
   } // namespace
 
 
-  ValueReader::ValueReader(Graph &graph, const unsigned int dim)
-    : graph(graph)
-    , dim(dim)
-    , scope(standard_scope(graph, dim))
+  std::vector<std::string_view>
+  split_list(const std::string_view list, const char separator)
+  {
+    std::vector<std::string_view> entries;
+    std::size_t                   begin = 0;
+    std::ptrdiff_t                depth = 0;
+    for (std::size_t i = 0; i < list.size(); ++i)
+      {
+        depth += (list[i] == '(') - (list[i] == ')');
+        if (list[i] == separator && depth == 0)
+          {
+            entries.push_back(trim(list.substr(begin, i - begin)));
+            begin = i + 1;
+          }
+      }
+    if (const std::string_view last = trim(list.substr(begin)); !last.empty())
+      entries.push_back(last);
+    return entries;
+  }
+
+
+  void
+  refuse_at(const Text            &text,
+            const std::string_view part,
+            const std::string     &cause,
+            const std::string     &advice)
+  {
+    text.origin.refuse(cause + mark_place(text.value, part.data() - text.value.data()) + "\n  " +
+                       advice);
+  }
+
+
+  ValueReader::ValueReader(Settings &settings)
+    : settings(settings)
+    , scope(standard_scope(settings.graph, 2))
   {
   }
 
 
   void
-  ValueReader::add_field(const Section &section, const unsigned int index)
+  ValueReader::add_field(const std::string &name, const Origin &origin, const bool is_cell_array)
   {
-    if (const auto fault = name_fault(section.name))
-      section.origin.refuse(*fault + "\n  Choose another name: expressions use a field by it.");
-    scope.values[section.name] = graph.field(index);
+    if (const auto fault = name_fault(name))
+      origin.refuse(*fault + "\n  Choose another name: expressions use a field by it.");
+    if (name == "t")
+      hides_time = origin;
+    const unsigned int index = n_fields++;
+    scope.values[name] =
+      is_cell_array ? settings.graph.cell_array(index) : settings.graph.field(index);
+  }
+
+
+  void
+  ValueReader::announce_table(const std::string           &name,
+                              const Origin                &origin,
+                              const std::function<void()> &read)
+  {
+    for (const std::string &function : {name, name + integral_suffix})
+      {
+        if (const auto fault = name_fault(function))
+          origin.refuse(*fault + "\n  Choose another name: expressions use a table by it.");
+        unread_tables[function] = read;
+      }
+  }
+
+
+  void
+  ValueReader::add_table(const std::string &name, const Piecewise &function)
+  {
+    scope.tables[name]                   = settings.graph.add_table(function);
+    scope.tables[name + integral_suffix] = settings.graph.add_table(function.integral());
+    unread_tables.erase(name);
+    unread_tables.erase(name + integral_suffix);
   }
 
 
   void
   ValueReader::add_definitions(const Text &text)
   {
-    for (const std::string_view definition : split(text.value, ','))
+    const std::vector<std::string_view> definitions = split_list(text.value, ',');
+    const auto                          name_of     = [](const std::string_view definition) {
+      return trim(definition.substr(0, definition.find('=')));
+    };
+
+    scope.values.merge(standard_scope(settings.graph, settings.dimension).values);
+    for (const auto &[name, variable] : variable_names)
+      {
+        const auto hides = [&, name = name](const std::string_view d) {
+          return name_of(d) == name;
+        };
+        const bool exists = variable != Variable::velocity_z || settings.dimension == 3;
+        if (exists && std::none_of(definitions.begin(), definitions.end(), hides))
+          scope.values.try_emplace(name, settings.graph.variable(variable));
+      }
+
+    for (const std::string_view definition : definitions)
       {
         const std::size_t equals = definition.find('=');
         if (equals == std::string_view::npos)
@@ -79,52 +154,45 @@ namespace fve
                     in_quotes(definition) + " is not a definition.",
                     "Write name = value between the commas, and decimals with a point (0.04).");
 
-        const std::string_view name = trim(definition.substr(0, equals));
+        const std::string_view name = name_of(definition);
         if (const auto fault = name_fault(name))
           refuse_at(text, definition, *fault, "Choose another name, or remove this definition.");
-        const Expression node = read_expression(text, definition.substr(equals + 1));
+        if (name == "t")
+          hides_time = text.origin;
+        const Expression node = parse(text, definition.substr(equals + 1));
         scope.values.emplace(name, node);
       }
   }
 
 
-  Formula
-  ValueReader::formula(const Text &text)
+  Expression
+  ValueReader::expression(const Text &text, const std::string_view part, const Allowed &allowed)
   {
-    if (text.value.empty())
-      return {std::nullopt, text.origin};
-    return {read_expression(text, text.value), text.origin};
-  }
+    Graph             &graph = settings.graph;
+    const Expression   node  = parse(text, part);
+    const unsigned int named = graph[node].variables & ~bit_of(Variable::element);
 
+    if (const unsigned int forbidden = named & ~allowed.variables; forbidden != 0)
+      {
+        const auto [cause, advice] = why_not_allowed(forbidden, allowed);
+        refuse_at(text, part, cause, advice);
+      }
+    if ((named & (Allowed::v | Allowed::vn)) != 0 && !uses_velocity)
+      uses_velocity = text.origin;
+    if (settings.time.end.value || !graph.uses(node, Variable::time))
+      return node;
 
-  Setting<std::vector<Expression>>
-  ValueReader::expressions(const Text &text)
-  {
-    std::vector<Expression> nodes;
-    for (const std::string_view entry : split(text.value, ';'))
-      nodes.push_back(read_expression(text, entry));
-    return {nodes, text.origin};
-  }
-
-
-  double
-  ValueReader::number(const Text &text)
-  {
-    return read_number(text, text.value);
-  }
-
-
-  std::uint64_t
-  ValueReader::integer(const Text &text, const std::uint64_t least, const std::uint64_t most)
-  {
-    return read_integer(text, text.value, least, most);
+    settings.log.note(
+      fmt::format("Time/End is not set, so the run is steady, and t is {}.", settings.time.start));
+    return graph.substitute(node, Variable::time, graph.constant(settings.time.start));
   }
 
 
   std::array<std::uint64_t, 3>
   ValueReader::cell_counts(const Text &text)
   {
-    const std::vector<std::string_view> entries = split(text.value, ',');
+    const unsigned int                  dim     = settings.dimension;
+    const std::vector<std::string_view> entries = split_list(text.value, ',');
     if (entries.size() != 1 && entries.size() != dim)
       text.origin.refuse(
         fmt::format("{0} has {1} entries, but Dimension is {2}.\n  Give {2} numbers "
@@ -135,15 +203,17 @@ namespace fve
 
     std::array<std::uint64_t, 3> counts = {1, 1, 1};
     for (unsigned int d = 0; d < dim; ++d)
-      counts[d] = read_integer(text, entries[d % entries.size()], 1, max_cells_a_direction);
+      counts[d] = integer(text, entries[d % entries.size()], 1, max_cells_a_direction);
     return counts;
   }
 
 
   std::vector<double>
-  ValueReader::increasing_numbers(const Text &text)
+  ValueReader::increasing_numbers(const Text        &text,
+                                  const std::string &what,
+                                  const std::string &advice)
   {
-    const std::vector<std::string_view> entries = split(text.value, ',');
+    const std::vector<std::string_view> entries = split_list(text.value, ',');
 
     // No count gives a decimal comma away here: "0,1, 2,5" would pass as four lines.
     const std::string_view list = text.value;
@@ -160,47 +230,29 @@ namespace fve
     std::vector<double> numbers;
     for (const std::string_view entry : entries)
       {
-        const double next = read_number(text, entry);
+        const double next = number(text, entry);
         if (!numbers.empty() && next <= numbers.back())
           refuse_at(
             text,
             entry,
-            fmt::format("the lines must increase, but {} follows {}.", next, numbers.back()),
-            "Give positions, not widths, each once and with a decimal point (0.04).");
+            fmt::format("the {} must increase, but {} follows {}.", what, next, numbers.back()),
+            advice);
         numbers.push_back(next);
       }
-    if (numbers.size() == 1)
-      text.origin.refuse(
-        "one line bounds no cell.\n  List every line, both ends included, as in 0, 0.4, 1.");
     return numbers;
   }
 
 
-  std::optional<Position>
-  ValueReader::point(const Text &text)
-  {
-    if (text.value.empty())
-      return std::nullopt;
-    return read_point(text, text.value);
-  }
-
-
-  std::vector<Position>
-  ValueReader::points(const Text &text)
-  {
-    std::vector<Position> list;
-    for (const std::string_view entry : split(text.value, ';'))
-      list.push_back(read_point(text, entry));
-    return list;
-  }
-
-
   Expression
-  ValueReader::read_expression(const Text &text, const std::string_view part)
+  ValueReader::parse(const Text &text, const std::string_view part)
   {
     try
       {
-        return parse_expression(part, scope, graph);
+        for (Token token = read_token(part, 0); token.kind != Token::end && !unread_tables.empty();
+             token       = read_token(part, token.position + token.text.size()))
+          if (const auto table = unread_tables.find(token.text); table != unread_tables.end())
+            unread_tables.extract(table).mapped()();
+        return parse_expression(part, scope, settings.graph);
       }
     catch (const SyntaxError &error)
       {
@@ -210,13 +262,13 @@ namespace fve
 
 
   double
-  ValueReader::read_number(const Text &text, const std::string_view part)
+  ValueReader::number(const Text &text, const std::string_view part)
   {
-    const std::optional<double> value = graph.constant_value(read_expression(text, part));
+    const std::optional<double> value = settings.graph.constant_value(parse(text, part));
     if (!value)
       refuse_at(text,
                 part,
-                in_quotes(part) + " depends on a coordinate or a field.",
+                in_quotes(part) + " depends on a coordinate, a field or a variable.",
                 "Write a number, or a constant expression such as 1/3.");
     if (!std::isfinite(*value))
       refuse_at(text,
@@ -228,12 +280,12 @@ namespace fve
 
 
   std::uint64_t
-  ValueReader::read_integer(const Text            &text,
-                            const std::string_view part,
-                            const std::uint64_t    least,
-                            const std::uint64_t    most)
+  ValueReader::integer(const Text            &text,
+                       const std::string_view part,
+                       const std::uint64_t    least,
+                       const std::uint64_t    most)
   {
-    const double value = read_number(text, part);
+    const double value = number(text, part);
     if (value != std::floor(value) || value < double(least) || value > double(most))
       refuse_at(text,
                 part,
@@ -244,16 +296,17 @@ namespace fve
 
 
   Position
-  ValueReader::read_point(const Text &text, const std::string_view part)
+  ValueReader::point(const Text &text, const std::string_view part)
   {
-    std::vector<std::string_view> entries = split(part, ',');
+    const unsigned int            dim     = settings.dimension;
+    std::vector<std::string_view> entries = split_list(part, ',');
     if (entries.size() == 1 && part.front() == '(' && part.back() == ')')
-      entries = split(part.substr(1, part.size() - 2), ',');
+      entries = split_list(part.substr(1, part.size() - 2), ',');
 
     std::vector<double> numbers;
     numbers.reserve(entries.size());
     for (const std::string_view entry : entries)
-      numbers.push_back(read_number(text, entry));
+      numbers.push_back(number(text, entry));
     if (numbers.size() != dim)
       refuse_at(text,
                 part,
@@ -261,8 +314,11 @@ namespace fve
                             numbers.size(),
                             numbers.size() == 1 ? "" : "s",
                             dim),
-                "Separate coordinates with commas and points with \";\". Write decimals with a "
-                "point (0.04).");
+                std::string(numbers.size() == 3 ?
+                              "For a problem in space, set Dimension = 3 at the top of the file. " :
+                              "") +
+                  "Separate coordinates with commas and points with \";\". Write decimals with a "
+                  "point (0.04).");
 
     Position coordinates{};
     std::copy(numbers.begin(), numbers.end(), coordinates.begin());
@@ -278,6 +334,8 @@ namespace fve
              " is not a name, which has only A-Z, a-z, 0-9 and _, and no digit first.";
     if (scope.values.count(name) > 0 || name == "z")
       return in_quotes(name) + " is already a coordinate, a constant, a field or a definition.";
+    if (scope.tables.count(name) > 0 || unread_tables.count(name) > 0)
+      return in_quotes(name) + " is already a table.";
     if (find_function(name) != nullptr)
       return in_quotes(name) + " is already a function.";
     return std::nullopt;

@@ -4,55 +4,106 @@
 #include <fve/problem/fields.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace fve
 {
   namespace
   {
     template <int dim>
-    NamedField
-    read_field(const FieldSettings &settings, const Box<dim> &mesh)
+    void
+    place(Field               &field,
+          const FieldSettings &settings,
+          const RasterHeader  &raster,
+          const Box<dim>      &mesh)
     {
-      Field field;
-      field.cells = settings.cells;
       for (int d = 0; d < dim; ++d)
         {
-          field.start[d] = settings.lower_corner ? (*settings.lower_corner)[d] : mesh.lower[d];
-          field.end[d]   = settings.upper_corner ? (*settings.upper_corner)[d] : mesh.upper[d];
+          const bool has_edges = raster.edges && d < 2;
+          field.start[d]       = has_edges ? (*raster.edges)[d] : mesh.lower[d];
+          field.end[d]         = has_edges ? (*raster.edges)[d + 2] : mesh.upper[d];
+          if (settings.lower_corner)
+            field.start[d] = (*settings.lower_corner)[d];
+          if (settings.upper_corner)
+            field.end[d] = (*settings.upper_corner)[d];
 
           const auto [low, high] = std::minmax(field.start[d], field.end[d]);
           const double slack     = 1e-6 * (mesh.upper[d] - mesh.lower[d]);
           if (mesh.lower[d] < low - slack || mesh.upper[d] > high + slack)
             settings.origin.refuse(
               fmt::format("the field does not cover the mesh: it spans {} to {} in {}, and the "
-                          "mesh {} to {}.\n  Correct its Lower corner and Upper corner.",
+                          "mesh {} to {}.\n  {}",
                           low,
                           high,
                           "xyz"[d],
                           mesh.lower[d],
-                          mesh.upper[d]));
+                          mesh.upper[d],
+                          has_edges && !settings.lower_corner ?
+                            "The file's header puts it there. Move the mesh, or set the field's "
+                            "Lower corner and Upper corner." :
+                            "Correct its Lower corner and Upper corner."));
         }
 
-      const double count = double(field.cells[0]) * field.cells[1] * field.cells[2];
-      if (count * sizeof(double) > available_memory())
-        settings.origin.refuse(fmt::format("its {:g} Cells do not fit in memory.", count));
+      // North comes first, whether or not the corners say so too.
+      if (raster.cells && field.start[1] < field.end[1])
+        std::swap(field.start[1], field.end[1]);
+    }
 
-      const auto &[path, origin] = settings.file;
-      field.values = parse_field(read_file(path, origin), path, settings.keyword, count);
-      return {settings.name, settings.origin, std::make_shared<const Field>(std::move(field))};
+
+    std::string
+    describe(const Field &field, const FieldSettings &settings, const int dim)
+    {
+      const auto [least, most] = std::minmax_element(field.values.begin(), field.values.end());
+      return fmt::format(
+        "Field {} has {} cells from ({:.10g}) to ({:.10g}), and values from {:g} to {:g}.",
+        settings.name,
+        fmt::join(field.cells.begin(), field.cells.begin() + dim, " x "),
+        fmt::join(field.start.begin(), field.start.begin() + dim, ", "),
+        fmt::join(field.end.begin(), field.end.begin() + dim, ", "),
+        *least,
+        *most);
     }
   } // namespace
 
 
   template <int dim>
+  NamedField
+  read_field(const FieldSettings &settings, const Box<dim> &mesh, Log &log)
+  {
+    const std::string &path = settings.file.value;
+    FieldRequest       request{std::nullopt,
+                         settings.keyword,
+                         settings.column.value,
+                         settings.missing_value,
+                         dim,
+                         std::min<double>(available_memory() / sizeof(double), 1U << 31),
+                         settings.origin};
+    if (settings.has_cells)
+      request.cells = {settings.cells[0], settings.cells[1], settings.cells[2]};
+    FieldData data = parse_field(read_file(path, settings.file.origin), path, request, log);
+
+    Field field;
+    std::copy(data.cells.begin(), data.cells.end(), field.cells.begin());
+    place(field, settings, data.raster, mesh);
+    field.values   = std::move(data.numbers.values);
+    field.place_of = [path, starts = std::move(data.numbers.line_starts)](const std::size_t index) {
+      return fmt::format("{}:{}", path, line_of(starts, index));
+    };
+
+    log.note(describe(field, settings, dim));
+    return {settings.name, settings.origin, std::make_shared<const Field>(std::move(field))};
+  }
+
+
+  template <int dim>
   std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid)
+  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid, Log &log)
   {
     const Box<dim>          box = bounding_box(grid);
     std::vector<NamedField> fields;
     grid.processes().fail_together([&] {
       for (const FieldSettings &field : settings)
-        fields.push_back(read_field(field, box));
+        fields.push_back(read_field(field, box, log));
     });
     return fields;
   }
@@ -74,10 +125,14 @@ namespace fve
   }
 
 
+  template NamedField
+  read_field(const FieldSettings &, const Box<2> &, Log &);
+  template NamedField
+  read_field(const FieldSettings &, const Box<3> &, Log &);
   template std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &, const Grid<2> &);
+  read_fields(const std::vector<FieldSettings> &, const Grid<2> &, Log &);
   template std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &, const Grid<3> &);
+  read_fields(const std::vector<FieldSettings> &, const Grid<3> &, Log &);
   template bool
   is_coarser_than(const Grid<2> &, const Field &);
   template bool

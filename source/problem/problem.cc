@@ -112,8 +112,8 @@ namespace fve
       void
       add(const WellSettings &given)
       {
-        const Expression rate = graph.constant(given.rate);
-        problem.wells.push_back({given.name, given.position, compile(rate, given.position.origin)});
+        const Expression rate = given.rate.value;
+        problem.wells.push_back({given.name, given.position, compile(rate, given.rate.origin)});
         note(&Dependence::supplies, {rate});
       }
 

@@ -38,8 +38,9 @@ namespace fve
                                   "start from a coarser mesh.",
                                   grid.node_exchange.n_global));
 
-      auto problem =
-        std::make_shared<const Problem>(make_problem(settings, read_fields(settings.fields, grid)));
+      Log  field_log;
+      auto problem = std::make_shared<const Problem>(
+        make_problem(settings, read_fields(settings.fields, grid, field_log)));
       Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
 
       Log &log = summary.log = Log(console.results, console.warnings);
@@ -51,6 +52,7 @@ namespace fve
                             describe_threads(stage.domain.grid.processes());
       console.results << summary.description << std::flush;
 
+      log.add(field_log);
       for (const NamedField &field : problem->fields)
         if (is_coarser_than(stage.domain.grid, *field.field))
           log.warn(field.origin.place + ": the mesh is coarser than the field " + field.name +

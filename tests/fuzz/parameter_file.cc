@@ -9,7 +9,7 @@
 
 namespace
 {
-  /// A directory with files to include.
+  /// A directory with files to include and to read.
   struct Scratch
   {
     Scratch()
@@ -19,6 +19,7 @@ namespace
         std::abort();
       std::ofstream(path + "/values.prm") << "set Source = 2\n";
       std::ofstream(path + "/loop.prm") << "include loop.prm\n";
+      std::ofstream(path + "/rain.csv") << "t,rain\n0,1\n2,3\n";
     }
 
     ~Scratch()
@@ -33,11 +34,11 @@ namespace
 
   /// Only a path with a "/" leads out of a directory, and a "\" may hide the keyword.
   bool
-  may_include_outside(const std::string_view bytes)
+  may_read_outside(const std::string_view bytes)
   {
     const std::string text = fve::lower_case(fve::plain_characters(fve::decode_text(bytes, "")));
     const auto        has  = [&](const char *part) { return text.find(part) != text.npos; };
-    return has("/") && (has("include") || has("\\"));
+    return has("/") && (has("include") || has("flow") || has("table") || has("\\"));
   }
 } // namespace
 
@@ -59,7 +60,7 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
   std::string effective;
   try
     {
-      if (may_include_outside(bytes))
+      if (may_read_outside(input))
         return 0;
       effective = fve::read_settings(bytes, file, overrides).effective_parameters;
     }

@@ -30,4 +30,13 @@ namespace fve
     EXPECT_EQ(message.substr(0, start.size()), start) << message;
     EXPECT_NE(message.find(words, start.size()), std::string::npos) << message;
   }
+
+
+  /// The last override is the one at fault.
+  inline void
+  expect_refusal(const std::vector<std::string> &overrides, const std::string &words)
+  {
+    const std::string name = overrides.back().substr(0, overrides.back().find('='));
+    expect_message(refusal_of("", overrides), "--set: " + name + ":", words);
+  }
 } // namespace fve

@@ -21,15 +21,6 @@ namespace fve
     {
       return read_settings(text, "case.prm", overrides).effective_parameters;
     }
-
-
-    /// The last override is the one at fault.
-    void
-    expect_refusal(const std::vector<std::string> &overrides, const std::string &words)
-    {
-      const std::string name = overrides.back().substr(0, overrides.back().find('='));
-      expect_message(refusal_of("", overrides), "--set: " + name + ":", words);
-    }
   } // namespace
 
 

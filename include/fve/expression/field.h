@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
+#include <string>
 #include <vector>
 
 namespace fve
@@ -17,10 +19,12 @@ namespace fve
     std::vector<double> values;
     /// A cell array: the value is `values[Variable::element]`, and there is no grid.
     bool by_element = false;
+    /// "k.txt:12", for the value with this index. It may be empty.
+    std::function<std::string(std::size_t)> place_of{};
 
     /// A point beyond the grid takes the nearest value.
-    double
-    value(const std::array<double, 3> &point) const
+    std::size_t
+    index_at(const std::array<double, 3> &point) const
     {
       std::size_t index = 0;
       for (int d = 2; d >= 0; --d)
@@ -28,7 +32,13 @@ namespace fve
           const double t = (point[d] - start[d]) / (end[d] - start[d]) * cells[d];
           index          = index * cells[d] + (t > 0 ? std::size_t(std::min(t, cells[d] - 1.)) : 0);
         }
-      return values[index];
+      return index;
+    }
+
+    double
+    value(const std::array<double, 3> &point) const
+    {
+      return values[index_at(point)];
     }
   };
 } // namespace fve

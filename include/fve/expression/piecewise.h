@@ -1,5 +1,7 @@
 #pragma once
 
+#include <fve/base/errors.h>
+
 #include <array>
 #include <vector>
 
@@ -21,6 +23,8 @@ namespace fve
     /// Piece i ends at knot i, and the last one never. Each holds the coefficients of 1, s and s²,
     /// where s is the distance from `origin(i)`.
     std::vector<std::array<double, 3>> pieces;
+    /// The Table that it comes from, for messages.
+    Origin source{};
 
     double
     origin(const std::size_t piece) const

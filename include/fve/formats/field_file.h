@@ -1,16 +1,43 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
+#include <fve/base/errors.h>
+#include <fve/base/log.h>
+#include <fve/formats/raster.h>
 
 namespace fve
 {
-  /// The numbers in the bytes of a field file: all of them, or with a `keyword` that record of an
-  /// Eclipse file. Refuses any count but `expected`. `file` is for messages.
-  std::vector<double>
-  parse_field(std::string_view   bytes,
-              const std::string &file,
-              const std::string &keyword,
-              std::size_t        expected);
+  using CellCounts = std::array<std::uint64_t, 3>;
+
+
+  /// What a .prm file asks of a field file.
+  struct FieldRequest
+  {
+    /// Empty if the file must say.
+    std::optional<CellCounts> cells;
+    std::string               keyword{};
+    std::string               column{};
+    std::optional<double>     missing_value{};
+    unsigned int              dimension = 2;
+    /// The most values that fit in memory.
+    double max_values = 1U << 31;
+    /// The subsection, for messages.
+    Origin origin{};
+  };
+
+
+  struct FieldData
+  {
+    CellCounts   cells{};
+    Numbers      numbers; ///< one for each cell
+    RasterHeader raster;
+  };
+
+
+  /// The numbers in the bytes of a field file: all of them, a column, or a record of an Eclipse
+  /// file. `file` is for messages.
+  FieldData
+  parse_field(std::string_view    bytes,
+              const std::string  &file,
+              const FieldRequest &request,
+              Log                &log);
 } // namespace fve

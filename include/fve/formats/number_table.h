@@ -1,22 +1,12 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
+#include <fve/formats/numbers.h>
 
 namespace fve
 {
-  /// A line of a field file, without its comment, trimmed and not empty.
-  struct Row
-  {
-    std::string_view text;
-    std::size_t      line = 0;
-  };
-
-
-  /// Whether a field is what programs and spreadsheets write for a missing value.
-  bool
-  is_missing(std::string_view field);
+  /// The lines that say something, trimmed and without their comments.
+  std::vector<Row>
+  split_rows(std::string_view text);
 
   /// Whether the text starts with a word of a title or a keyword, not with a number or a NaN.
   bool
@@ -26,10 +16,11 @@ namespace fve
   bool
   is_title(std::string_view text);
 
-  /// The numbers in the rows. Refuses any count but `expected`, adding `note` to the message.
-  std::vector<double>
+  /// All the numbers in the rows, however many stand in each; 3*1.5 is three. Refuses any count
+  /// but `expected`, adding `note` to the message.
+  Numbers
   read_number_table(const std::vector<Row> &rows,
-                    const std::string      &file,
+                    NumberReader           &reader,
                     std::size_t             expected,
                     const std::string      &note);
 } // namespace fve

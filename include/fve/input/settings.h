@@ -61,7 +61,10 @@ namespace fve
     Setting<std::string>        file;
     Setting<std::string>        array; ///< of the mesh file, in place of `file`
     std::string                 keyword;
+    Setting<std::string>        column;
+    std::optional<double>       missing_value;
     std::array<unsigned int, 3> cells{1, 1, 1};
+    bool                        has_cells = false; ///< if not, the file must say
     std::optional<Position>     lower_corner;
     std::optional<Position>     upper_corner;
   };
@@ -78,7 +81,7 @@ namespace fve
     /// s, what a unit volume holds: Content, or Capacity × u.
     Setting<Expression> content;
 
-    /// Empty if `starts_steady`.
+    /// At Time/Start, from Exact solution or 0 if it is not given. Empty if `starts_steady`.
     Formula initial_value;
     bool    starts_steady = false;
 
@@ -120,9 +123,9 @@ namespace fve
 
   struct WellSettings
   {
-    std::string       name;
-    Setting<Position> position;
-    double            rate = 0;
+    std::string         name;
+    Setting<Position>   position;
+    Setting<Expression> rate; ///< a constant, or a function of t alone
 
     /// The other end of a screen.
     Setting<std::optional<Position>> to;
@@ -214,7 +217,7 @@ namespace fve
 
 
   /// A case, checked as far as is possible without its mesh and its field files. Subsections
-  /// keep the order in which they first appear.
+  /// keep the order in which they first appear. In a steady run no expression uses the time.
   struct Settings
   {
     unsigned int        dimension = 2;
@@ -239,6 +242,7 @@ namespace fve
     SolverSettings                 solver;
     OutputSettings                 output;
 
+    Setting<std::string> flow_file;
     /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
     Setting<std::shared_ptr<const Settings>> flow;
     double                                   flow_factor = 1;

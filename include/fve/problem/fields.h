@@ -1,14 +1,20 @@
 #pragma once
 
-#include <fve/mesh/grid.h>
+#include <fve/mesh/locate.h>
 #include <fve/problem/problem.h>
 
 namespace fve
 {
+  /// Reads a field's File, and notes its grid and range. `mesh` gives the corners that are not set.
+  template <int dim>
+  NamedField
+  read_field(const FieldSettings &settings, const Box<dim> &mesh, Log &log);
+
+
   /// Reads the field files. Refuses a field that does not cover the grid. Collective.
   template <int dim>
   std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid);
+  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid, Log &log);
 
 
   /// Whether some cell is larger than the field's cells, and so only samples them. Collective.

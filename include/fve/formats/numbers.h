@@ -1,0 +1,85 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fve
+{
+  /// A line of a data file, or a part of one.
+  struct Row
+  {
+    std::string_view text;
+    std::size_t      line = 0;
+  };
+
+
+  /// A trimmed line without its comment.
+  std::string_view
+  without_remark(std::string_view line);
+
+  /// Whether a cell is what programs and spreadsheets write for a missing value.
+  bool
+  is_missing(std::string_view cell);
+
+  /// The value of a cell such as 1.5, 1,5 or 1.5D0.
+  std::optional<double>
+  value_of(std::string_view cell);
+
+
+  /// Reads the numbers of one file, which must agree on their decimal mark.
+  class NumberReader
+  {
+  public:
+    /// `gap_advice` ends the refusal of a gap, for which there is no `missing_value`.
+    NumberReader(std::string           file,
+                 std::string           gap_advice,
+                 std::optional<double> missing_value = {});
+
+    /// Refuses what is neither a number nor a gap that may be filled. An empty cell is a gap.
+    double
+    read(const Row &cell);
+
+    /// Once all are read: refuses commas that may as well group thousands.
+    void
+    refuse_doubt() const;
+
+    bool
+    has_decimal_commas() const
+    {
+      return first_comma.line > 0;
+    }
+
+    const std::string file;
+    /// The number that the file's header says is a gap.
+    std::optional<double> no_data;
+
+  private:
+    std::string           gap_advice;
+    std::optional<double> missing_value;
+    Row                   first_point, first_comma;
+    bool                  comma_is_certain = false;
+  };
+
+
+  /// Numbers in the order of their file.
+  struct Numbers
+  {
+    struct LineStart
+    {
+      std::size_t index, line;
+    };
+
+    void
+    append(double value, std::size_t line, std::size_t repeats = 1);
+
+    std::vector<double>    values;
+    std::vector<LineStart> line_starts;
+  };
+
+
+  /// The line of the value with this index.
+  std::size_t
+  line_of(const std::vector<Numbers::LineStart> &line_starts, std::size_t index);
+} // namespace fve

@@ -1,0 +1,195 @@
+#include <fve/expression/wording.h>
+#include <fve/formats/text.h>
+#include <fve/input/parameter_file.h>
+#include <fve/input/subsection.h>
+#include <fve/input/suggestions.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <sstream>
+#include <utility>
+
+namespace fve
+{
+  namespace
+  {
+    using dealii::ParameterHandler;
+    namespace Patterns = dealii::Patterns;
+
+
+    std::unique_ptr<Patterns::PatternBase>
+    handler_pattern(const Pattern &pattern)
+    {
+      const std::string choices = joined(pattern.choices, "|");
+      switch (pattern.kind)
+        {
+          case Pattern::one_choice:
+            return std::make_unique<Patterns::Selection>(choices);
+          case Pattern::some_choices:
+            return std::make_unique<Patterns::MultipleSelection>(choices);
+          case Pattern::input_path:
+            return std::make_unique<Patterns::FileName>();
+          case Pattern::output_path:
+            return std::make_unique<Patterns::DirectoryName>();
+          default:
+            return std::make_unique<Patterns::Anything>();
+        }
+    }
+
+
+    /// Gives each word of a list the letter case of the choice that it spells.
+    std::string
+    in_declared_case(const std::string &value, const std::vector<std::string> &choices)
+    {
+      std::vector<std::string> words;
+      std::istringstream       list(value);
+      for (std::string word; std::getline(list, word, ',');)
+        {
+          words.emplace_back(trim(word));
+          for (const std::string &choice : choices)
+            if (equal_ignoring_case(words.back(), choice))
+              words.back() = choice;
+        }
+      // The handler would take an empty word for no choice at all.
+      if (std::count(words.begin(), words.end(), "") > 0)
+        return "?";
+      return joined(words, ", ");
+    }
+  } // namespace
+
+
+  void
+  Parameter::set(const Text &typed)
+  {
+    if (typed.value.empty() && !default_value.empty())
+      typed.origin.refuse("the value is missing.\n  Give one, or remove the setting to get " +
+                          in_quotes(default_value) + ".");
+    text     = typed;
+    is_given = !typed.value.empty();
+    if (pattern.choices.empty())
+      return;
+
+    text.value = in_declared_case(typed.value, pattern.choices);
+    if (!handler_pattern(pattern)->match(text.value))
+      {
+        const std::optional<std::string> meant = translate(typed.value, pattern.choices);
+        typed.origin.refuse(fmt::format("{} is not a choice{}.\n  Write {} of these: {}.",
+                                        in_quotes(typed.value),
+                                        meant ? "; perhaps you mean " + *meant : "",
+                                        pattern.kind == Pattern::one_choice ? "one" : "a list",
+                                        joined(pattern.choices, ", ")));
+      }
+  }
+
+
+  Subsection::Subsection(Settings &settings, const std::string &title, std::string documentation)
+    : keyword(split_first_word(title).first)
+    , is_named(keyword != title)
+    , documentation(std::move(documentation))
+    , settings(settings)
+  {
+  }
+
+
+  void
+  Subsection::open(const std::string &users_name,
+                   const std::string &place,
+                   const std::string &case_file)
+  {
+    name   = users_name;
+    origin = {place, keyword + (name.empty() ? "" : " " + name)};
+    for (Parameter &parameter : parameters)
+      parameter.text = {parameter.default_value, origin_at(parameter.name, case_file)};
+  }
+
+
+  std::optional<std::size_t>
+  Subsection::find(const std::string_view typed) const
+  {
+    const auto words = split_first_word(typed);
+    for (std::size_t i = 0; i < parameters.size(); ++i)
+      if (const auto declared = split_first_word(parameters[i].name);
+          equal_ignoring_case(words.first, declared.first) &&
+          equal_ignoring_case(words.second, declared.second))
+        return i;
+    return std::nullopt;
+  }
+
+
+  Origin
+  Subsection::origin_at(const std::string &parameter, const std::string &place) const
+  {
+    return {place, origin.name.empty() ? parameter : origin.name + "/" + parameter};
+  }
+
+
+  void
+  Subsection::declare(ParameterHandler &handler) const
+  {
+    for (const Parameter &parameter : parameters)
+      {
+        std::string meaning = parameter.documentation;
+        if (!parameter.pattern.choices.empty())
+          meaning += fmt::format(" Choices: {}.", joined(parameter.pattern.choices, ", "));
+        handler.declare_entry(
+          parameter.name, parameter.default_value, *handler_pattern(parameter.pattern), meaning);
+      }
+  }
+
+
+  void
+  Subsection::read(ValueReader &reader)
+  {
+    if (std::exchange(is_read, true))
+      return;
+    prepare();
+
+    // A user's names cannot be declared ahead, so each subsection has a handler of its own.
+    ParameterHandler handler;
+    declare(handler);
+    for (const Parameter &parameter : parameters)
+      {
+        // The handler tries each new action on the default, which need not suit the case.
+        const auto is_armed = std::make_shared<bool>(false);
+        handler.add_action(parameter.name, [&, is_armed](const std::string &value) {
+          if (*is_armed)
+            parameter.store(reader, {value, parameter.text.origin});
+        });
+        *is_armed = true;
+        handler.set(parameter.name, parameter.text.value);
+      }
+    finish(reader);
+  }
+
+
+  const Parameter &
+  Subsection::parameter_at(const void *field) const
+  {
+    const auto is_bound = [&](const Parameter &parameter) { return parameter.field == field; };
+    const auto found    = std::find_if(parameters.begin(), parameters.end(), is_bound);
+    Assert(found != parameters.end(), dealii::ExcInternalError());
+    return *found;
+  }
+
+
+  void
+  Subsection::require(const Parameter &parameter, const std::string &example) const
+  {
+    if (!parameter.is_given)
+      origin.refuse(fmt::format(
+        "{0} is missing.\n  Add it, as in \"set {0} = {1}\".", parameter.name, example));
+  }
+
+
+  void
+  refuse_ignored(const Parameter   &parameter,
+                 const std::string &reason,
+                 const std::string &alternative)
+  {
+    parameter.text.origin.refuse("this would be ignored, since " + reason + ".\n  Remove it, or " +
+                                 alternative + ".");
+  }
+} // namespace fve

@@ -1,0 +1,55 @@
+#include <fve/input/subsections.h>
+
+namespace fve
+{
+  const std::vector<SubsectionKind> &
+  subsection_kinds()
+  {
+    static Settings                          unused;
+    static const std::vector<SubsectionKind> kinds = [] {
+      std::vector<SubsectionKind> list;
+      for (MakeSubsection *make : {subsections::top_level,
+                                   subsections::mesh,
+                                   subsections::time,
+                                   subsections::equation,
+                                   subsections::field,
+                                   subsections::table,
+                                   subsections::material,
+                                   subsections::boundary,
+                                   subsections::interface,
+                                   subsections::well,
+                                   subsections::discretization,
+                                   subsections::solver,
+                                   subsections::output,
+                                   subsections::refinement,
+                                   subsections::line})
+        list.push_back({make, make(unused)});
+      return list;
+    }();
+    return kinds;
+  }
+
+
+  bool
+  sets_a_velocity(const Settings &settings)
+  {
+    const auto moves = [](const MaterialSettings &material) {
+      return !material.coefficients.velocity.value.empty();
+    };
+    return !settings.flow_file.value.empty() || !settings.equation.velocity.value.empty() ||
+           std::any_of(settings.materials.begin(), settings.materials.end(), moves);
+  }
+
+
+  void
+  require_analysis(const Settings &settings, const Parameter &parameter, const std::string &what)
+  {
+    if (settings.methods.front() != Method::fve)
+      parameter.text.origin.refuse("this needs " + what +
+                                   ", which only FVE has.\n  Remove it, or add FVE to Methods.");
+    if (!settings.output.analysis)
+      parameter.text.origin.refuse(
+        "this needs " + what +
+        ", but Output/Analysis is false.\n  Remove it, or set Analysis = true.");
+  }
+} // namespace fve

@@ -1,0 +1,81 @@
+#include <fve/input/subsections.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace fve
+{
+  namespace
+  {
+    Form<std::array<std::string, 2>>
+    two_names()
+    {
+      return {[](ValueReader &, const Text &text) {
+        const std::vector<std::string_view> names = split_list(text.value, ',');
+        if (names.size() != 2 || names[0].empty() || names[0] == names[1])
+          text.origin.refuse("an interface lies between two different materials.\n  Give their "
+                             "names or ids, as in \"chip, plate\".");
+        return std::array{std::string(names[0]), std::string(names[1])};
+      }};
+    }
+
+
+    class InterfaceSubsection : public Subsection
+    {
+    public:
+      explicit InterfaceSubsection(Settings &settings)
+        : Subsection(settings,
+                     "Interface NAME",
+                     "The faces between two materials. The run reports the flow through them.")
+      {
+        add("Between",
+            joint.between,
+            "",
+            two_names(),
+            "Required. The materials, as in `chip, plate`. The flow is positive from the first to "
+            "the second.");
+        add("Where",
+            joint.where,
+            "",
+            forms::expression(),
+            "Only the faces at whose centre this is not zero.");
+        add("Resistance",
+            joint.resistance,
+            "0",
+            forms::expression({0, "Mesh the joint as a thin Material, whose Diffusion may use u."}),
+            "`q . n = (u in the first - u in the second) / Resistance`. 0: u is continuous.");
+      }
+
+    private:
+      void
+      finish(ValueReader &) override
+      {
+        require(parameter(joint.between), "chip, plate");
+
+        const std::optional<double> value =
+          settings.graph.constant_value(joint.resistance.value.value());
+        if (value && !(*value >= 0 && std::isfinite(*value)))
+          joint.resistance.origin.refuse(
+            fmt::format("{} is negative or not finite.\n  Give the jump of u for a unit flux, or 0 "
+                        "for perfect contact.",
+                        *value));
+        if (value == 0.)
+          joint.resistance.value.reset();
+
+        joint.name   = name;
+        joint.origin = origin;
+        settings.interfaces.push_back(joint);
+      }
+
+      InterfaceSettings joint;
+    };
+  } // namespace
+
+
+  std::unique_ptr<Subsection>
+  subsections::interface(Settings &settings)
+  {
+    return std::make_unique<InterfaceSubsection>(settings);
+  }
+} // namespace fve

@@ -1,0 +1,244 @@
+#include <fve/input/subsections.h>
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace fve
+{
+  namespace
+  {
+    Form<std::vector<double>>
+    grid_lines()
+    {
+      return {[](ValueReader &reader, const Text &text) {
+        std::vector<double> lines = reader.increasing_numbers(
+          text, "lines", "Give positions, not widths, each once and with a decimal point (0.04).");
+        if (lines.size() == 1)
+          text.origin.refuse(
+            "one line bounds no cell.\n  List every line, both ends included, as in 0, 0.4, 1.");
+        return lines;
+      }};
+    }
+
+
+    class MeshSubsection : public Subsection
+    {
+    public:
+      explicit MeshSubsection(Settings &settings)
+        : Subsection(settings,
+                     "Mesh",
+                     "A box, unless File or Generator is set. The sides of a box are xmin, xmax, "
+                     "ymin, ymax, zmin and zmax, with the ids 0 to 5.")
+        , mesh(settings.mesh)
+      {
+        add("Lower corner",
+            mesh.lower_corner,
+            "",
+            forms::point(),
+            "Of the box, as in `-1, 0`. Empty: 0 in every direction.");
+        add("Upper corner",
+            mesh.upper_corner,
+            "",
+            forms::point(),
+            "Of the box. Empty: 1 in every direction.");
+        add("Cells",
+            mesh.cells,
+            "4",
+            forms::cell_counts(),
+            "Of the box in each direction, as in `8, 4`. One number stands for every direction.");
+        add("X lines",
+            mesh.lines[0],
+            "",
+            grid_lines(),
+            "Increasing positions of the box's grid lines, as in `0, 0.15, 0.45, 1`. They replace "
+            "the corners and cells in x.");
+        add("Y lines", mesh.lines[1], "", grid_lines(), "The same in y.");
+        add("Z lines", mesh.lines[2], "", grid_lines(), "The same in z.");
+        add("File",
+            mesh.file,
+            "",
+            forms::text(Pattern::input_path),
+            "A Gmsh, VTK, Abaqus, Medit, I-DEAS or UCD mesh.");
+        add("Scale",
+            mesh.scale,
+            "1",
+            forms::positive_number(),
+            "Multiplies the file's coordinates: 0.001 for a drawing in millimetres.");
+        add("Material array",
+            mesh.material_array,
+            "",
+            forms::text(),
+            "The file's cell array that holds the material ids. Empty: found by its name.");
+        add("Merge nodes",
+            mesh.merge_nodes,
+            "false",
+            forms::boolean(),
+            "Make one node of the file's separate nodes at one place.");
+        add("Generator",
+            mesh.generator,
+            "",
+            forms::text(),
+            "A function of deal.II's GridGenerator, such as `hyper_L`.");
+        add("Generator arguments",
+            mesh.generator_arguments,
+            "",
+            forms::text(),
+            "Its arguments, as in `-1 : 1 : false`.");
+        add("Map",
+            mesh.map,
+            "",
+            forms::expressions(),
+            "Moves every vertex of every refined mesh, as in `x + 0.1*sin(pi*y); y`. It cannot use "
+            "a field. Expressions, probes, wells and fields use the moved coordinates.");
+        add("Remove where",
+            mesh.remove_where,
+            "",
+            forms::expression(),
+            "Leaves out the unrefined cells at whose centre this is not zero, as in `k == 0`. The "
+            "faces laid bare are the boundary `removed`, which is insulated unless a Boundary "
+            "claims it by that name or by Where.");
+        add("Refinements",
+            mesh.refinements,
+            "0",
+            forms::integer(0, 1000),
+            "Global refinements before the first cycle.");
+      }
+
+    private:
+      void
+      prepare() override
+      {
+        mesh.origin       = origin;
+        mesh.upper_corner = {1, 1, settings.dimension - 2.};
+      }
+
+      void
+      finish(ValueReader &) override
+      {
+        if (settings.dimension == 2 && !mesh.lines[2].empty())
+          refuse_ignored(
+            parameter(mesh.lines[2]), "there is no z in two dimensions", "set Dimension = 3");
+        check_one_source();
+        check_file_options();
+        for (unsigned int d = 0; d < settings.dimension; ++d)
+          check_extent(d);
+        check_map();
+        check_radius();
+      }
+
+      /// The first of the corners and the cells that is not at its default, or null.
+      const Parameter *
+      changed_box_parameter() const
+      {
+        for (unsigned int d = 0; d < settings.dimension; ++d)
+          {
+            if (mesh.lower_corner[d] != 0)
+              return &parameter(mesh.lower_corner);
+            if (mesh.upper_corner[d] != 1)
+              return &parameter(mesh.upper_corner);
+            if (mesh.cells.value[d] != 4)
+              return &parameter(mesh.cells);
+          }
+        return nullptr;
+      }
+
+      void
+      check_one_source() const
+      {
+        const bool has_file      = !mesh.file.value.empty();
+        const bool has_generator = !mesh.generator.value.empty();
+        if (has_file && has_generator)
+          refuse_ignored(parameter(mesh.generator), "the mesh comes from File", "remove File");
+        if (!has_generator && !mesh.generator_arguments.value.empty())
+          refuse_ignored(
+            parameter(mesh.generator_arguments), "no Generator is set", "set Generator");
+
+        const Parameter *box     = changed_box_parameter();
+        unsigned int     n_lined = 0;
+        for (const std::vector<double> &lines : mesh.lines)
+          if (!lines.empty())
+            {
+              ++n_lined;
+              if (has_file || has_generator)
+                box = &parameter(lines);
+            }
+
+        const std::string source = has_file ? "File" : "Generator";
+        if (box != nullptr && (has_file || has_generator))
+          refuse_ignored(
+            *box, "it describes a box, and the mesh comes from " + source, "remove " + source);
+        if (box != nullptr && n_lined == settings.dimension)
+          refuse_ignored(*box,
+                         "lines replace the corners and cells in every direction",
+                         "remove the lines of a direction");
+      }
+
+      void
+      check_file_options() const
+      {
+        if (!mesh.file.value.empty())
+          return;
+        const std::string reason = "the mesh does not come from a File";
+        if (mesh.scale.value != 1)
+          refuse_ignored(parameter(mesh.scale), reason, "scale the mesh with a Map");
+        if (!mesh.material_array.value.empty())
+          refuse_ignored(parameter(mesh.material_array), reason, "set File");
+        if (mesh.merge_nodes.value)
+          refuse_ignored(parameter(mesh.merge_nodes), reason, "set File");
+      }
+
+      void
+      check_extent(const unsigned int d) const
+      {
+        const double     width = mesh.upper_corner[d] - mesh.lower_corner[d];
+        const Parameter &upper = parameter(mesh.upper_corner);
+        if (mesh.lines[d].empty() && !(width > 0 && std::isfinite(width)))
+          (upper.is_given ? upper : parameter(mesh.lower_corner))
+            .text.origin.refuse(
+              fmt::format("the box would reach from {} to {} in {}.\n  Put the upper corner a "
+                          "finite distance above the lower one in every direction.",
+                          mesh.lower_corner[d],
+                          mesh.upper_corner[d],
+                          "xyz"[d]));
+      }
+
+      void
+      check_map() const
+      {
+        const auto &[entries, where] = mesh.map;
+        if (!entries.empty() && entries.size() != settings.dimension)
+          where.refuse(fmt::format("a map has {0} entries in {0}D, not {1}.\n  Give each new "
+                                   "coordinate, separated by \";\".",
+                                   settings.dimension,
+                                   entries.size()));
+        for (const Expression node : entries)
+          if (settings.graph[node].uses_field)
+            where.refuse("a map cannot use a field, since fields lie on the mapped mesh.\n  Write "
+                         "it in the coordinates alone.");
+      }
+
+      /// Of a box. Other meshes are checked once they are made.
+      void
+      check_radius() const
+      {
+        const bool   is_lined = !mesh.lines[0].empty();
+        const double radius   = is_lined ? mesh.lines[0].front() : mesh.lower_corner[0];
+        if (settings.axisymmetric.value && mesh.map.value.empty() && radius < 0)
+          (is_lined ? parameter(mesh.lines[0]) : parameter(mesh.lower_corner))
+            .text.origin.refuse(fmt::format("the box starts at x = {}, but x is the radius, which "
+                                            "is never negative.\n  Mesh only the half with x >= 0.",
+                                            radius));
+      }
+
+      MeshSettings &mesh;
+    };
+  } // namespace
+
+
+  std::unique_ptr<Subsection>
+  subsections::mesh(Settings &settings)
+  {
+    return std::make_unique<MeshSubsection>(settings);
+  }
+} // namespace fve

@@ -1,0 +1,122 @@
+#include <fve/input/subsections.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// What keeps the error estimate of a steady case from being a bound, if the .prm shows it.
+    std::optional<std::string>
+    obstacle_to_a_bound(const Settings &settings)
+    {
+      if (sets_a_velocity(settings))
+        return "a velocity";
+      if (settings.monotone)
+        return "Discretization/Monotone";
+
+      std::vector<Coefficients> sets = {settings.equation};
+      for (const MaterialSettings &material : settings.materials)
+        sets.push_back(material.coefficients);
+
+      std::vector<Formula> data;
+      for (const Coefficients &set : sets)
+        {
+          if (settings.graph.constant_value(set.reaction.value).value_or(0) < 0)
+            return "a negative " + set.reaction.origin.name;
+          for (const Expression entry : set.diffusion.value)
+            data.push_back({entry, set.diffusion.origin});
+          data.insert(data.end(), {{set.reaction.value, set.reaction.origin}, set.source});
+        }
+      for (const BoundarySettings &boundary : settings.boundaries)
+        data.insert(data.end(), {boundary.value, boundary.transfer_coefficient});
+
+      for (const auto &[node, origin] : data)
+        if (node && settings.graph.uses(*node, Variable::solution))
+          return "u in " + origin.name;
+      return std::nullopt;
+    }
+
+
+    class RefinementSubsection : public Subsection
+    {
+    public:
+      explicit RefinementSubsection(Settings &settings)
+        : Subsection(settings, "Refinement", "A cycle solves on one mesh, and then refines it.")
+        , refinement(settings.refinement)
+      {
+        add("Cycles",
+            refinement.cycles,
+            "",
+            forms::integer(1, 1'000'000),
+            "The most solves. Empty: 1, or as many as Tolerance or Maximum unknowns needs.");
+        add("Strategy",
+            refinement.adaptive,
+            "global",
+            forms::choice<bool>({{"global", false}, {"adaptive", true}}),
+            "Adaptive refinement follows the error estimate, so it needs a steady run, FVE and "
+            "Output/Analysis.");
+        add("Tolerance",
+            refinement.tolerance,
+            "0",
+            forms::number(),
+            "Stop once the relative error estimate is at or below this. It needs a steady run, FVE "
+            "and Output/Analysis. 0: never.");
+        add("Maximum unknowns",
+            refinement.maximum_unknowns,
+            "0",
+            forms::integer(0, 1'000'000'000'000'000'000),
+            "Stop before a mesh with more. 0: no limit.");
+        add("Goal",
+            refinement.goal,
+            "",
+            forms::text(),
+            "A boundary, whose flow gets a lower and an upper bound. Adaptive refinement aims at "
+            "their gap, and Tolerance means (upper - lower) / abs(upper + lower). For steady "
+            "linear diffusion.");
+      }
+
+    private:
+      void
+      finish(ValueReader &) override
+      {
+        if (refinement.tolerance < 0)
+          parameter(refinement.tolerance)
+            .text.origin.refuse("an error is never negative.\n  Write a fraction, such as 0.01 for "
+                                "1%, or 0 for no tolerance.");
+
+        if (refinement.adaptive)
+          require_estimate(parameter(refinement.adaptive),
+                           "the error estimate for adaptive refinement");
+        if (refinement.tolerance > 0)
+          require_estimate(parameter(refinement.tolerance), "the error estimate");
+        if (refinement.goal.value.empty())
+          return;
+
+        require_estimate(parameter(refinement.goal), "the error bound");
+        if (const auto obstacle = obstacle_to_a_bound(settings))
+          refinement.goal.origin.refuse(
+            "this needs the error bound, which does not hold with " + *obstacle +
+            ".\n  Remove it, and set Cycles = 3 or more to extrapolate the flow.");
+      }
+
+      void
+      require_estimate(const Parameter &setting, const std::string &what) const
+      {
+        require_analysis(settings, setting, what);
+        if (settings.time.end.value)
+          setting.text.origin.refuse(
+            "this needs " + what +
+            ", and a run in time (Time/End) has none.\n  Remove it, and set Cycles to repeat the "
+            "run on finer meshes. Time/Tolerance sets the accuracy of the steps.");
+      }
+
+      RefinementSettings &refinement;
+    };
+  } // namespace
+
+
+  std::unique_ptr<Subsection>
+  subsections::refinement(Settings &settings)
+  {
+    return std::make_unique<RefinementSubsection>(settings);
+  }
+} // namespace fve

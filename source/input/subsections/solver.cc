@@ -1,0 +1,55 @@
+#include <fve/input/subsections.h>
+
+namespace fve
+{
+  namespace
+  {
+    class SolverSubsection : public Subsection
+    {
+    public:
+      explicit SolverSubsection(Settings &settings)
+        : Subsection(settings, "Solver", "For the linear systems of both methods.")
+        , solver(settings.solver)
+      {
+        add("Type",
+            solver.type,
+            "auto",
+            forms::choice<SolverType>({{"auto", SolverType::automatic},
+                                       {"multigrid", SolverType::multigrid},
+                                       {"amg", SolverType::amg},
+                                       {"direct", SolverType::direct}}),
+            "A Krylov method with geometric or algebraic multigrid, or a direct solver. `auto` "
+            "chooses.");
+        add("Tolerance",
+            solver.tolerance,
+            "1e-10",
+            forms::fraction("the factor by which the residual shrinks", "1e-10"),
+            "Of the residual, relative to that of a constant: the mean Dirichlet or Robin value.");
+        add("Maximum iterations",
+            solver.maximum_iterations,
+            "500",
+            forms::integer(1, 1'000'000'000),
+            "A solve that needs more fails. Not for the direct solver.");
+      }
+
+    private:
+      void
+      finish(ValueReader &) override
+      {
+        const Parameter &limit = parameter(solver.maximum_iterations);
+        if (solver.type == SolverType::direct &&
+            std::to_string(solver.maximum_iterations) != limit.default_value)
+          refuse_ignored(limit, "the direct solver does not iterate", "choose another Type");
+      }
+
+      SolverSettings &solver;
+    };
+  } // namespace
+
+
+  std::unique_ptr<Subsection>
+  subsections::solver(Settings &settings)
+  {
+    return std::make_unique<SolverSubsection>(settings);
+  }
+} // namespace fve
