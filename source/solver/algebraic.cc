@@ -48,8 +48,8 @@ namespace fve
     for (Index i = 0; i < free_nodes.size(); ++i)
       unknown_at[free_nodes[i]] = i;
 
-    std::vector<std::size_t> starts{0};
-    std::size_t              n_kept = 0;
+    Array<std::size_t> starts{0};
+    std::size_t        n_kept = 0;
     for (const Index node : free_nodes)
       {
         for (std::size_t entry = rows.starts[node]; entry < rows.starts[node + 1]; ++entry)

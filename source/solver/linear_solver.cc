@@ -1,4 +1,5 @@
 #include <fve/base/vectors.h>
+#include <fve/solver/algebraic_multigrid.h>
 #include <fve/solver/linear_solver.h>
 #include <fve/solver/multigrid.h>
 
@@ -39,19 +40,31 @@ namespace fve
   {
     using Kind = AlgebraicSolver::Kind;
 
-    const auto algebraic = [this](const Kind kind) {
+    const auto from_library = [this](const Kind kind) {
       return [this, kind](const SharedMatrix &first) -> Corrector {
         const auto solver =
           std::make_shared<AlgebraicSolver>(first->rows(), kinds, grid.node_exchange, kind);
         return [this, solver](
                  const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
           const Operator product = [&](Array<double> &y, const Array<double> &x) {
-            y = matrix.times(x);
+            matrix.multiply(y, x);
           };
           return solver->solve(
             target, vector, prepared_for.lock().get() == &matrix ? nullptr : product);
         };
       };
+    };
+    const auto algebraic = [this](const SharedMatrix &first) -> Corrector {
+      std::optional<Prolongation> from_elements;
+      if (grid.is_split && grid.lattice.depth == 0)
+        from_elements = interpolate_from_elements(grid, kinds);
+      const auto solver = std::make_shared<AlgebraicMultigrid>(
+        SystemMatrix<dim>::share_rows(first), kinds, grid.node_exchange, std::move(from_elements));
+      return
+        [solver](const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
+          return solver->solve(
+            [&](auto &y, const auto &x) { matrix.multiply(y, x); }, target, vector);
+        };
     };
     const auto geometric = [this](const SharedMatrix &first) -> Corrector {
       const auto solver = std::make_shared<Multigrid<dim>>(grid, first->stencils(), kinds);
@@ -67,10 +80,10 @@ namespace fve
     const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
     const Course multigrid{"multigrid", geometric, 7};
-    const Course amg{"AMG", algebraic(Kind::ml), 4};
-    const Course boomer_amg{"BoomerAMG", algebraic(Kind::boomer_amg), before_direct};
-    const Course amg_with_ilu{"AMG with ILU", algebraic(Kind::ml_with_ilu), before_direct};
-    const Course direct{direct_name, algebraic(Kind::direct)};
+    const Course amg{"AMG", algebraic, 7};
+    const Course boomer_amg{"BoomerAMG", from_library(Kind::boomer_amg), before_direct};
+    const Course amg_with_ilu{"AMG with ILU", from_library(Kind::ml_with_ilu), before_direct};
+    const Course direct{direct_name, from_library(Kind::direct)};
 
     const SolverType type       = settings.type;
     const bool       has_levels = grid.lattice.depth > 0;
@@ -108,9 +121,19 @@ namespace fve
       drop_preconditioner();
     if (!corrector)
       {
-        corrector         = courses[course].prepare(matrix);
         prepared_for      = matrix;
         excess_iterations = 0;
+        try
+          {
+            corrector = courses[course].prepare(matrix);
+          }
+        catch (const SolverFailure &)
+          {
+            // A coarse level may be singular where the matrix is not.
+            if (course + 1 < courses.size())
+              return false;
+            throw;
+          }
       }
     const bool is_fresh = prepared_for.lock() == matrix;
 

@@ -1,3 +1,8 @@
+#include <fve/base/interrupt.h>
+#include <fve/base/progress.h>
+#include <fve/base/vectors.h>
+#include <fve/discretization/patch_matrix.h>
+#include <fve/discretization/solution.h>
 #include <fve/solver/multigrid.h>
 
 namespace fve
@@ -6,53 +11,71 @@ namespace fve
   {
     /// The smoother is Chebyshev's polynomial of this degree in the damped matrix, for the
     /// eigenvalues in [smallest, largest].
-    constexpr unsigned int degree   = 3;
-    constexpr double       smallest = 0.1, largest = 1.05;
+    constexpr unsigned int degree   = 6;
+    constexpr double       smallest = 0.07, largest = 1.05;
+
+
+    /// A cycle that leaves more of the residual than this gets BiCGStab's help.
+    constexpr double slowest_rate = 0.2;
+
+
+    double
+    norm_of(const Array<double> &values, const Processes &processes)
+    {
+      return std::sqrt(
+        sum_over(values.size(), processes, [&](std::size_t i) { return values[i] * values[i]; }));
+    }
 
 
     /// For each slot, an estimate from above of the eigenvalues near it, which costs no iteration:
     /// the most that its stencil makes of a pattern of alternating signs. Those patterns are the
     /// extreme eigenvectors on rectangles; a share of Gershgorin's bound covers skewed cells.
     template <int dim>
+    Batch
+    bound_eigenvalues(const Stencils<dim> &matrix, const std::size_t start, const unsigned int half)
+    {
+      // The entries, added up by the set of directions in which they leave the slot.
+      PerVertex<dim, Batch> sums;
+      sums.fill(0.);
+      Batch absolute = 0.;
+#pragma GCC unroll 27
+      for (unsigned int e = 0; e < Stencils<dim>::size; ++e)
+        {
+          const unsigned int directions =
+            (e % 3 != 1) + 2 * (e / 3 % 3 != 1) + 4 * (dim == 3 && e / 9 != 1);
+          const Batch entry = matrix.template get_run<Stencils<dim>::Digits::six>(start, e)[half];
+          sums[directions] += entry;
+          absolute += directions ? xsimd::abs(entry) - entry : entry;
+        }
+
+      Batch bound = 0.85 * absolute;
+      for (unsigned int pattern = 1; pattern < n_vertices<dim>; ++pattern)
+        {
+          Batch image = sums[0];
+          for (unsigned int directions = 1; directions < n_vertices<dim>; ++directions)
+            if (__builtin_parity(pattern & directions))
+              image -= 2. * sums[directions];
+          bound = xsimd::max(bound, image);
+        }
+      return xsimd::max(bound, Batch(0.));
+    }
+
+
+    template <int dim>
     Array<double>
     bound_eigenvalues(const Stencils<dim> &matrix)
     {
-      constexpr unsigned int run = Stencils<dim>::run;
-      Array<double>          bounds(matrix.n_slots);
-      for_each_chunk(
-        matrix.n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
-          for (std::size_t start = first; start < last; start += run)
-            {
-              // The entries, added up by the set of directions in which they leave the slot.
-              PerVertex<dim, std::array<double, run>> sums{};
-              std::array<double, run>                 entries, absolute{}, bound{};
-              for (unsigned int e = 0; e < matrix.size; ++e)
-                {
-                  unsigned int directions = 0;
-                  for (int d = 0; d < dim; ++d)
-                    directions |= unsigned(digit(e, 3, d) != 1) << d;
-                  matrix.get(start, run, e, entries.data());
-                  for (unsigned int i = 0; i < run; ++i)
-                    {
-                      sums[directions][i] += entries[i];
-                      absolute[i] += directions ? std::abs(entries[i]) - entries[i] : entries[i];
-                    }
-                }
-
-              for (unsigned int pattern = 1; pattern < n_vertices<dim>; ++pattern)
-                {
-                  std::array<double, run> image = sums[0];
-                  for (unsigned int directions = 1; directions < n_vertices<dim>; ++directions)
-                    if (__builtin_parity(pattern & directions))
-                      for (unsigned int i = 0; i < run; ++i)
-                        image[i] -= 2 * sums[directions][i];
-                  for (unsigned int i = 0; i < run; ++i)
-                    bound[i] = std::max(bound[i], image[i]);
-                }
-              for (std::size_t i = 0; i < std::min<std::size_t>(run, last - start); ++i)
-                bounds[start + i] = std::max(bound[i], 0.85 * absolute[i]);
-            }
-        });
+      constexpr unsigned int run    = Stencils<dim>::run;
+      const std::size_t      n_runs = (matrix.n_slots + run - 1) / run;
+      Array<double>          bounds(n_runs * run);
+      for_each_chunk(n_runs, 1024, [&](const std::size_t first, const std::size_t last) {
+        for (std::size_t start = first * run; start < last * run; start += run)
+          {
+            bound_eigenvalues(matrix, start, 0).store_unaligned(&bounds[start]);
+            bound_eigenvalues(matrix, start, 1).store_unaligned(&bounds[start + n_lanes]);
+          }
+      });
+      bounds.resize(matrix.n_slots);
       return bounds;
     }
   } // namespace
@@ -68,72 +91,80 @@ namespace fve
     for_each_index(is_free.size(), [&](const std::size_t slot) {
       is_free[slot] = kinds[grid.nodes[slot]] == NodeKind::free;
     });
-    levels.push_back({matrix, Seams<dim>(grid), std::move(is_free), {}, {}, {}, {}});
+    levels.push_back({matrix, Seams<dim>(grid), std::move(is_free)});
 
     while (levels.back().matrix.lattice.depth > 0)
       {
         Level &fine = levels.back();
-        fine.scratch.resize(fine.matrix.n_slots);
-        fine.damping = bound_eigenvalues(fine.matrix);
-        fine.seams.average(fine.damping);
-        for_each_index(fine.damping.size(), [&](const std::size_t slot) {
-          fine.damping[slot] = fine.is_free[slot] ? 1 / fine.damping[slot] : 0;
-        });
-
+        find_damping(fine);
         const Stencils<dim> &coarse =
           coarse_matrices.emplace_back(coarsen_matrix(fine.matrix, fine.is_free));
-        levels.push_back({coarse,
-                          fine.seams.coarsened(),
-                          coarsen_free_slots(fine.matrix.lattice, fine.is_free),
-                          {},
-                          Array<double>(coarse.n_slots),
-                          Array<double>(coarse.n_slots),
-                          {}});
+        if (coarse_matrices.size() > 1)
+          coarse_matrices.end()[-2].release_lower_digits();
+
+        levels.push_back(
+          {coarse, fine.seams.coarsened(), coarsen_free_slots(fine.matrix.lattice, fine.is_free)});
+        levels.back().rhs.resize(coarse.n_slots);
+        levels.back().solution.resize(coarse.n_slots);
       }
-
-    for (std::size_t l = 0; l + 1 < coarse_matrices.size(); ++l)
-      coarse_matrices[l].release_lower_digits();
-
-    const Level    &coarsest = levels.back();
-    const Exchange &nodes    = coarsest.seams.exchange;
-    coarsest_nodes           = coarsest.seams.node_of_each_slot();
-    Array<NodeKind> coarsest_kinds(nodes.n_local());
-    for (std::size_t slot = 0; slot < coarsest_nodes.size(); ++slot)
-      coarsest_kinds[coarsest_nodes[slot]] =
-        coarsest.is_free[slot] ? NodeKind::free : NodeKind::dirichlet;
-
-    const bool is_small = nodes.n_global < (dim == 2 ? 100000 : 3000);
-    coarsest_solver     = std::make_unique<AlgebraicSolver>(
-      make_sparse_rows(coarsest.matrix, coarsest_nodes, nodes.n_local()),
-      coarsest_kinds,
-      nodes,
-      is_small ? AlgebraicSolver::Kind::direct : AlgebraicSolver::Kind::ml);
+    make_coarsest_solver();
   }
 
 
   template <int dim>
   void
-  Multigrid<dim>::smooth(Level               &level,
-                         Array<double>       &x,
-                         const Array<double> &rhs,
-                         const bool           from_zero) const
+  Multigrid<dim>::find_damping(Level &level)
+  {
+    Array<double> bounds = bound_eigenvalues(level.matrix);
+    level.seams.average(bounds);
+
+    // In this unit a float has the range that is needed.
+    level.unit = 1 / range_of(bounds, level.seams.exchange.processes).highest;
+    level.damping.resize(bounds.size());
+    for_each_index(bounds.size(), [&, unit = level.unit](const std::size_t slot) {
+      level.damping[slot] = level.is_free[slot] / std::max(unit * bounds[slot], 1e-38);
+    });
+  }
+
+
+  template <int dim>
+  void
+  Multigrid<dim>::make_coarsest_solver()
+  {
+    const Level    &coarsest = levels.back();
+    const Exchange &nodes    = coarsest.seams.exchange;
+    coarsest_nodes           = coarsest.seams.node_of_each_slot();
+    Array<NodeKind> kinds(nodes.n_local());
+    for (std::size_t slot = 0; slot < coarsest_nodes.size(); ++slot)
+      kinds[coarsest_nodes[slot]] = coarsest.is_free[slot] ? NodeKind::free : NodeKind::dirichlet;
+
+    SparseRows rows = make_sparse_rows(coarsest.matrix, coarsest_nodes, nodes.n_local());
+    if (nodes.n_global < (dim == 2 ? 30000 : 2000))
+      solve_coarsest = [solver = std::make_shared<AlgebraicSolver>(
+                          std::move(rows), kinds, nodes, AlgebraicSolver::Kind::direct)](
+                         Array<double> &x, const Array<double> &rhs) { solver->apply(x = rhs); };
+    else
+      solve_coarsest = [solver = std::make_shared<AlgebraicMultigrid>(
+                          std::make_shared<SparseRows>(std::move(rows)), kinds, nodes)](
+                         Array<double> &x, const Array<double> &rhs) { solver->apply(x, rhs); };
+  }
+
+
+  template <int dim>
+  void
+  Multigrid<dim>::smooth(const Level &level, Array<double> &x, const Array<double> &rhs)
   {
     for (unsigned int step = 0; step < degree; ++step)
       {
         const double angle = M_PI * (step + 0.5) / degree;
-        const double omega = 2 / (largest + smallest + (largest - smallest) * std::cos(angle));
-
-        const double *b = rhs.data(), *damping = level.damping.data(), *old = x.data();
-        double       *next = level.scratch.data();
-        if (from_zero && step == 0)
-          for_each_index(x.size(),
-                         [=](const std::size_t i) { next[i] = omega * damping[i] * b[i]; });
-        else
-          level.matrix.template multiply<Stencils<dim>::Digits::six>(
-            x, [=](std::size_t i, double product) {
-              next[i] = old[i] + omega * damping[i] * (b[i] - product);
-            });
-        x.swap(level.scratch);
+        const double omega =
+          2 * level.unit / (largest + smallest + (largest - smallest) * std::cos(angle));
+        level.matrix.template multiply<Stencils<dim>::Digits::six>(
+          x,
+          [omega, next = x.data(), b = rhs.data(), damping = level.damping.data()](
+            std::size_t i, double old, double product) {
+            next[i] = old + omega * damping[i] * (b[i] - product);
+          });
 
         // The damping is one over the mean of a node's slots, so the mean of their steps is the
         // node's.
@@ -149,28 +180,65 @@ namespace fve
     Level &level = levels[l];
     if (l + 1 == levels.size())
       {
-        Array<double> nodal(level.seams.exchange.n_local(), 0.);
+        const Exchange &nodes     = level.seams.exchange;
+        Array<double>   nodal_rhs = zeros(nodes.n_local()), nodal(nodes.n_local());
         for (std::size_t slot = 0; slot < rhs.size(); ++slot)
-          nodal[coarsest_nodes[slot]] += rhs[slot];
-        level.seams.exchange.sum(nodal.data());
-        coarsest_solver->apply(nodal);
-        for (std::size_t slot = 0; slot < x.size(); ++slot)
-          x[slot] = nodal[coarsest_nodes[slot]];
+          nodal_rhs[coarsest_nodes[slot]] += rhs[slot];
+        nodes.sum(nodal_rhs.data());
+        std::fill(nodal_rhs.begin() + nodes.n_owned, nodal_rhs.end(), 0.);
+        solve_coarsest(nodal, nodal_rhs);
+        for_each_index(x.size(),
+                       [&](const std::size_t slot) { x[slot] = nodal[coarsest_nodes[slot]]; });
         return;
       }
 
-    smooth(level, x, rhs, true);
-    level.matrix.template multiply<Stencils<dim>::Digits::six>(
-      x,
-      [residual = level.scratch.data(), b = rhs.data(), is_free = level.is_free.data()](
-        std::size_t i, double product) { residual[i] = is_free[i] * (b[i] - product); });
-
+    // All the smoothing comes last. One long polynomial does more than two short ones, and no
+    // residual has to be formed.
     Level &coarse = levels[l + 1];
-    restrict_to(level.matrix.lattice, level.scratch, coarse.rhs);
+    restrict_to(level.matrix.lattice, rhs, coarse.is_free, coarse.rhs);
     v_cycle(l + 1, coarse.solution, coarse.rhs);
-    add_interpolated(level.matrix.lattice, level.is_free, coarse.solution, x);
+    interpolate_to(level.matrix.lattice, level.is_free, coarse.solution, x);
+    smooth(level, x, rhs);
+  }
 
-    smooth(level, x, rhs, false);
+
+  template <int dim>
+  Outcome
+  Multigrid<dim>::repeat_cycles(const Stencils<dim> &matrix,
+                                Target              &target,
+                                Array<double>       &residual,
+                                Array<double>       &solution)
+  {
+    const Level &finest = levels.front();
+    double       norm   = norm_of(residual, grid.processes());
+    const double wanted = target.reduction * norm;
+
+    Progress      progress("Solving   ", std::ceil(-std::log10(target.reduction)));
+    Array<double> step(residual.size());
+    unsigned int  n_cycles = 0;
+    for (bool is_fast = true; is_fast && norm > wanted && n_cycles / 2 < target.maximum_iterations;)
+      {
+        check_interrupt(grid.processes());
+        v_cycle(0, step, residual);
+        matrix.template multiply<Stencils<dim>::Digits::all>(
+          step,
+          [r = residual.data(), x = solution.data(), is_free = finest.is_free.data()](
+            std::size_t i, double change, double product) {
+            x[i] += change;
+            r[i] -= is_free[i] * product;
+          });
+        finest.seams.average(residual);
+
+        // The first cycle turns a smooth residual into a rough one, which may be as large.
+        const double previous = std::exchange(norm, norm_of(residual, grid.processes()));
+        is_fast               = ++n_cycles == 1 || norm < slowest_rate * previous;
+        progress.advance(norm < previous / 3);
+      }
+
+    const unsigned int iterations = (n_cycles + 1) / 2;
+    target.reduction              = wanted / norm;
+    target.maximum_iterations -= iterations;
+    return {iterations, norm <= wanted};
   }
 
 
@@ -178,28 +246,38 @@ namespace fve
   Outcome
   Multigrid<dim>::solve(const Stencils<dim> &matrix, const Target &target, Array<double> &vector)
   {
+    // With equal shares in a node's slots, their plain scalar product is one for the nodes too.
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
-    Array<double> values(finest.matrix.n_slots);
-    for_each_index(values.size(),
-                   [&](const std::size_t slot) { values[slot] = vector[grid.nodes[slot]]; });
-    finest.seams.share_out(values);
+    Array<double> residual =
+      tabulate(matrix.n_slots, [&](std::size_t slot) { return vector[grid.nodes[slot]]; });
+    finest.seams.share_out(residual);
+
     release(vector);
 
-    // With equal shares in a node's slots, their plain scalar product is one for the nodes too.
-    const Operator product = [&](Array<double> &y, const Array<double> &x) {
-      matrix.template multiply<Stencils<dim>::Digits::all>(
-        x, [result = y.data(), is_free = finest.is_free.data()](std::size_t i, double product) {
-          result[i] = is_free[i] * product;
-        });
-      finest.seams.average(y);
-    };
-    const Operator cycle = [&](Array<double> &x, const Array<double> &rhs) { v_cycle(0, x, rhs); };
-    const Outcome  outcome = bicgstab(product, cycle, grid.processes(), target, values);
+    // BiCGStab doubles the vectors' memory, and only pays where the cycle alone is slow.
+    Array<double> solution = zeros(matrix.n_slots);
+    Target        rest     = target;
+    Outcome       outcome  = repeat_cycles(matrix, rest, residual, solution);
+    if (!outcome.converged && std::isnormal(rest.reduction))
+      {
+        const Operator product = [&](Array<double> &y, const Array<double> &x) {
+          matrix.template multiply<Stencils<dim>::Digits::all>(
+            x,
+            [result = y.data(), is_free = finest.is_free.data()](
+              std::size_t i, double, double product) { result[i] = is_free[i] * product; });
+          finest.seams.average(y);
+        };
+        const Operator cycle = [&](Array<double> &x, const Array<double> &b) { v_cycle(0, x, b); };
+        const Outcome  later = bicgstab(product, cycle, grid.processes(), rest, residual);
+        add_multiple(1, residual, solution);
+        outcome = {outcome.iterations + later.iterations, later.converged};
+      }
 
+    vector = std::move(residual);
     vector.resize(n_nodes);
-    for (std::size_t slot = 0; slot < values.size(); ++slot)
-      vector[grid.nodes[slot]] = values[slot];
+    for (std::size_t slot = 0; slot < solution.size(); ++slot)
+      vector[grid.nodes[slot]] = solution[slot];
     grid.node_exchange.update_ghosts(vector.data());
     return outcome;
   }

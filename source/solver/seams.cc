@@ -41,7 +41,6 @@ namespace fve
     exchange.sum(shares.data());
     for (double &share : shares)
       share = 1 / share;
-    sums.resize(shares.size());
   }
 
 
@@ -71,7 +70,6 @@ namespace fve
           coarse.shares.push_back(shares[seam]);
         }
     coarse.exchange = exchange.subset(kept);
-    coarse.sums.resize(kept.size());
     return coarse;
   }
 
@@ -80,17 +78,25 @@ namespace fve
   void
   Seams<dim>::average(Array<double> &values) const
   {
-    for_each_index(sums.size(), [&](const Index seam) {
+    const auto add_up = [&](const Index seam) {
       double sum = 0;
       for (Index i = starts[seam]; i < starts[seam + 1]; ++i)
         sum += values[slots[i]];
-      sums[seam] = sum;
-    });
-    exchange.sum(sums.data());
-    for_each_index(sums.size(), [&](const Index seam) {
+      return sum;
+    };
+    const auto deal_out = [&](const Index seam, const double sum) {
+      const double mean = sum * shares[seam];
       for (Index i = starts[seam]; i < starts[seam + 1]; ++i)
-        values[slots[i]] = sums[seam] * shares[seam];
-    });
+        values[slots[i]] = mean;
+    };
+
+    if (exchange.processes.size() == 1)
+      return for_each_index(shares.size(), [&](const Index seam) { deal_out(seam, add_up(seam)); });
+
+    sums.resize(shares.size());
+    for_each_index(shares.size(), [&](const Index seam) { sums[seam] = add_up(seam); });
+    exchange.sum(sums.data());
+    for_each_index(shares.size(), [&](const Index seam) { deal_out(seam, sums[seam]); });
   }
 
 

@@ -57,7 +57,7 @@ namespace fve
     double *
     scratch(const int which, const std::size_t size)
     {
-      thread_local std::array<std::vector<double>, 4> arrays;
+      thread_local std::array<std::vector<double>, 5> arrays;
       if (arrays[which].size() < size)
         arrays[which].resize(size);
       return arrays[which].data();
@@ -147,15 +147,14 @@ namespace fve
       std::size_t            n       = std::size_t(n_patches) * lattice.slots_per_patch();
 
       double *fine = scratch(2, size * n), *coarse = scratch(3, size * n);
-      for (unsigned int e = 0; e < size; ++e)
-        matrix.get(first, n, e, fine + e * n);
+      matrix.get(first, n, fine, n);
       eliminate(matrix, &is_free[first], n, fine);
 
       // P keeps constants, so the row sums restrict as a vector does.
       const std::size_t first_coarse = std::size_t(first_patch) * result.lattice.slots_per_patch();
       const std::size_t n_coarse     = std::size_t(n_patches) * result.lattice.slots_per_patch();
-      restrict_patches(lattice, n_patches, fine + centre * n, coarse);
-      result.set(first_coarse, n_coarse, centre, coarse);
+      double *const     row_sums     = scratch(4, n_coarse);
+      restrict_patches(lattice, n_patches, fine + centre * n, row_sums);
 
       for (unsigned int e = 0; e < size; ++e)
         if (e != centre)
@@ -175,9 +174,8 @@ namespace fve
           n = m;
         }
 
-      for (unsigned int e = 0; e < size; ++e)
-        if (e != centre)
-          result.set(first_coarse, n_coarse, e, fine + e * n);
+      std::copy_n(row_sums, n, fine + centre * n);
+      result.set(first_coarse, n, fine, n);
     }
   } // namespace
 
@@ -214,23 +212,28 @@ namespace fve
 
   template <int dim>
   void
-  restrict_to(const Lattice<dim> &lattice, const Array<double> &fine, Array<double> &coarse)
+  restrict_to(const Lattice<dim>  &lattice,
+              const Array<double> &fine,
+              const FreeSlots     &is_free,
+              Array<double>       &coarse)
   {
     const std::size_t n_fine   = lattice.slots_per_patch();
     const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
     for_each_chunk(
       fine.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
         restrict_patches(lattice, last - first, &fine[first * n_fine], &coarse[first * n_coarse]);
+        for (std::size_t slot = first * n_coarse; slot < last * n_coarse; ++slot)
+          coarse[slot] *= is_free[slot];
       });
   }
 
 
   template <int dim>
   void
-  add_interpolated(const Lattice<dim>  &lattice,
-                   const FreeSlots     &is_free,
-                   const Array<double> &coarse_values,
-                   Array<double>       &fine_values)
+  interpolate_to(const Lattice<dim>  &lattice,
+                 const FreeSlots     &is_free,
+                 const Array<double> &coarse_values,
+                 Array<double>       &fine_values)
   {
     const std::size_t n_fine   = lattice.slots_per_patch();
     const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
@@ -254,7 +257,7 @@ namespace fve
         const std::uint8_t *weight = &is_free[first * n_fine];
 #pragma omp simd
         for (std::size_t i = 0; i < n; ++i)
-          values[i] += weight[i] * coarse[i];
+          values[i] = weight[i] * coarse[i];
       });
   }
 
@@ -268,11 +271,11 @@ namespace fve
   template Stencils<3>
   coarsen_matrix(const Stencils<3> &, const FreeSlots &);
   template void
-  restrict_to(const Lattice<2> &, const Array<double> &, Array<double> &);
+  restrict_to(const Lattice<2> &, const Array<double> &, const FreeSlots &, Array<double> &);
   template void
-  restrict_to(const Lattice<3> &, const Array<double> &, Array<double> &);
+  restrict_to(const Lattice<3> &, const Array<double> &, const FreeSlots &, Array<double> &);
   template void
-  add_interpolated(const Lattice<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  interpolate_to(const Lattice<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
   template void
-  add_interpolated(const Lattice<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  interpolate_to(const Lattice<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
 } // namespace fve

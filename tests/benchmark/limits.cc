@@ -86,17 +86,20 @@ namespace
     const double assembly = flops_per_cell * domain.grid.n_global_cells() /
                             best_seconds([&] { assemble_system(domain, Solution()); });
 
-    // A step reads the stencil and three vectors, and reads and writes a fourth.
+    // A step reads the stencil, a vector of doubles and one of floats, and reads and writes a
+    // third.
     const Stencils<dim> matrix = assemble_system(domain, Solution()).matrix->stencils();
-    const Array<double> x = zeros(matrix.n_slots), rhs = x, damping = x;
-    Array<double>       next = x;
-    const double        smoothing =
-      (4. * matrix.size + 5 * 8) * matrix.n_slots / best_seconds([&] {
-        matrix.template multiply<Stencils<dim>::Digits::six>(
-          x,
-          [next = next.data(), x = x.data(), b = rhs.data(), d = damping.data()](
-            std::size_t i, double product) { next[i] = x[i] + d[i] * (b[i] - product); });
-      });
+    const Array<double> rhs    = zeros(matrix.n_slots);
+    const Array<float>  damping(matrix.n_slots, 0);
+    Array<double>       x         = rhs;
+    const double        smoothing = (4. * matrix.size + 28) * matrix.n_slots / best_seconds([&] {
+                               matrix.template multiply<Stencils<dim>::Digits::six>(
+                                 x,
+                                 [next = x.data(), b = rhs.data(), d = damping.data()](
+                                   std::size_t i, double old, double product) {
+                                   next[i] = old + d[i] * (b[i] - product);
+                                 });
+                             });
 
     fmt::print("  {}D: assembly {:.1f} GFLOP/s ({:.0f}%), smoothing {:.1f} GB/s ({:.0f}%)\n",
                dim,

@@ -35,11 +35,11 @@ namespace fve::cases
       for (double &value : x)
         value = random() % 1000 / 1000.;
       coarse.template multiply<Digits::all>(
-        x, [&](std::size_t i, double product) { direct[i] = product; });
-      add_interpolated(lattice, is_free, x, fine);
+        x, [&](std::size_t i, double, double product) { direct[i] = product; });
+      interpolate_to(lattice, is_free, x, fine);
       matrix.template multiply<Digits::all>(
-        fine, [&](std::size_t i, double product) { image[i] = is_free[i] * product; });
-      restrict_to(lattice, image, through_fine);
+        fine, [&](std::size_t i, double, double product) { image[i] = is_free[i] * product; });
+      restrict_to(lattice, image, FreeSlots(x.size(), 1), through_fine);
 
       double largest = 0;
       for (std::size_t i = 0; i < x.size(); ++i)

@@ -1,17 +1,22 @@
 #pragma once
 
 #include <fve/base/exchange.h>
-#include <fve/discretization/stencils.h>
 
 namespace fve
 {
-  /// A process's part of a matrix, row by row in local indices. The rows of ghost nodes are to be
-  /// added to their owners'.
-  struct SparseRows
+  /// A sparse matrix, row by row. A row's entries are in no order.
+  template <typename Number>
+  struct Rows
   {
-    std::vector<std::size_t> starts;
-    Array<Index>             columns;
-    Array<double>            values;
+    Array<std::size_t> starts;
+    Array<Index>       columns;
+    Array<Number>      values;
+
+    Index
+    size() const
+    {
+      return starts.size() - 1;
+    }
 
     std::size_t
     length(const Index row) const
@@ -28,7 +33,44 @@ namespace fve
       Assert(found != first + length(row), dealii::ExcMessage("The pattern lacks this entry."));
       return found - columns.data();
     }
+
+    /// Calls `visit(column, value)` for the entries of a row.
+    template <typename Visit>
+    void
+    for_each(const Index row, const Visit &visit) const
+    {
+      for (std::size_t e = starts[row], end = starts[row + 1]; e < end; ++e)
+        visit(columns[e], values[e]);
+    }
+
+    /// Σ value × factor(column) over a row.
+    template <typename Factor>
+    [[gnu::always_inline]] double
+    dot(const Index row, const Factor &factor) const
+    {
+      // Two sums, since each addition waits for the one before it.
+      const Index  *column = columns.data() + starts[row], *end = columns.data() + starts[row + 1];
+      const Number *value = values.data() + starts[row];
+      double        even = 0, odd = 0;
+      for (; column + 1 < end; column += 2, value += 2)
+        {
+          even += value[0] * factor(column[0]);
+          odd += value[1] * factor(column[1]);
+        }
+      return (column < end ? even + value[0] * factor(column[0]) : even) + odd;
+    }
+
+    double
+    times(const Index row, const double *x) const
+    {
+      return dot(row, [x](const Index column) { return x[column]; });
+    }
   };
+
+
+  /// A process's part of a square matrix, in local indices. The rows of ghost nodes are to be
+  /// added to their owners'. A row is empty, or starts with its diagonal.
+  using SparseRows = Rows<double>;
 
 
   /// Calls `use(row, length, columns, values)` for each row that has entries, with the global
@@ -47,10 +89,4 @@ namespace fve
           use(numbering.global_index(row), columns.size(), columns.data(), &rows.values[start]);
         }
   }
-
-
-  /// `nodes` gives each slot's row and column.
-  template <int dim>
-  SparseRows
-  make_sparse_rows(const Stencils<dim> &stencils, const Array<Index> &nodes, Index n_nodes);
 } // namespace fve

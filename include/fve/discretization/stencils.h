@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/base/batch.h>
 #include <fve/base/threads.h>
 #include <fve/mesh/lattice.h>
 
@@ -22,8 +23,10 @@ namespace fve
     static constexpr unsigned int size   = power(3, dim);
     static constexpr unsigned int centre = size / 2;
 
-    /// Slots are stored and multiplied in runs of this length.
-    static constexpr unsigned int run = 64;
+    /// Slots are stored and multiplied in runs of this length. A product reads straight through the
+    /// memory, a whole SIMD register of halves at a time.
+    static constexpr unsigned int run = 2 * n_lanes;
+    using Run                         = std::array<Batch, 2>;
 
     enum class Digits
     {
@@ -62,44 +65,95 @@ namespace fve
     double
     get(const std::size_t slot, const unsigned int entry) const
     {
-      return value_at<Digits::all>(place(slot, entry));
-    }
-
-    /// Copies one entry of the slots [first, first + n) from or to consecutive values.
-    void
-    get(const std::size_t  first,
-        const std::size_t  n,
-        const unsigned int entry,
-        double            *values) const
-    {
-      for (std::size_t i = 0; i < n;)
-        for (std::size_t p = place(first + i, entry), end = std::min(n, i + run - p % run); i < end;
-             ++i, ++p)
-          values[i] = value_at<Digits::all>(p);
+      const std::uint64_t bits =
+        std::uint64_t(upper[place(slot, entry)]) << 32 | lower[place(slot, entry)];
+      double value = 0;
+      std::memcpy(&value, &bits, sizeof(value));
+      return value;
     }
 
     void
-    set(const std::size_t  first,
-        const std::size_t  n,
-        const unsigned int entry,
-        const double      *values)
+    set(const std::size_t slot, const unsigned int entry, const double value)
     {
-      for (std::size_t i = 0; i < n;)
-        for (std::size_t p = place(first + i, entry), end = std::min(n, i + run - p % run); i < end;
-             ++i, ++p)
-          {
-            std::uint64_t bits = 0;
-            std::memcpy(&bits, values + i, sizeof(bits));
-            upper[p] = bits >> 32;
-            lower[p] = bits;
-          }
+      std::uint64_t bits = 0;
+      std::memcpy(&bits, &value, sizeof(bits));
+      upper[place(slot, entry)] = bits >> 32;
+      lower[place(slot, entry)] = bits;
     }
 
     void
     add(const std::size_t slot, const unsigned int entry, const double value)
     {
-      const double sum = get(slot, entry) + value;
-      set(slot, 1, entry, &sum);
+      set(slot, entry, get(slot, entry) + value);
+    }
+
+    /// One entry of the run that starts at this slot.
+    template <Digits digits>
+    [[gnu::always_inline]] Run
+    get_run(const std::size_t start, const unsigned int entry) const
+    {
+      const std::size_t p    = start * size + entry * run;
+      const Bits        high = load(&upper[p]);
+      const Bits        low  = digits == Digits::all ? load(&lower[p]) : Bits(0);
+      return {cast<Batch>(high << 32 | (low & Bits(half))),
+              cast<Batch>((high & Bits(~half)) | low >> 32)};
+    }
+
+    void
+    set_run(const std::size_t start, const unsigned int entry, const Run &values)
+    {
+      const std::size_t p = start * size + entry * run;
+      const Bits        a = cast<Bits>(values[0]), b = cast<Bits>(values[1]);
+      const Bits        high = a >> 32 | (b & Bits(~half)), low = (a & Bits(half)) | b << 32;
+      std::memcpy(&upper[p], &high, sizeof(high));
+      std::memcpy(&lower[p], &low, sizeof(low));
+    }
+
+    /// Copies the slots `first + i`, for i < n, to `values[entry * distance + i]`.
+    void
+    get(const std::size_t first,
+        const std::size_t n,
+        double           *values,
+        const std::size_t distance) const
+    {
+      for (std::size_t i = 0; i < n; i += is_run(first + i, n - i) ? run : 1)
+        for (unsigned int entry = 0; entry < size; ++entry)
+          if (double *to = values + entry * distance + i; is_run(first + i, n - i))
+            {
+              const Run entries = get_run<Digits::all>(first + i, entry);
+              entries[0].store_unaligned(to);
+              entries[1].store_unaligned(to + n_lanes);
+            }
+          else
+            *to = get(first + i, entry);
+    }
+
+    /// The reverse.
+    void
+    set(const std::size_t first,
+        const std::size_t n,
+        const double     *values,
+        const std::size_t distance)
+    {
+      for (std::size_t i = 0; i < n; i += is_run(first + i, n - i) ? run : 1)
+        for (unsigned int entry = 0; entry < size; ++entry)
+          if (const double *from = values + entry * distance + i; is_run(first + i, n - i))
+            set_run(first + i, entry, load_run(from));
+          else
+            set(first + i, entry, *from);
+    }
+
+    void
+    add(const double factor, const Stencils &other)
+    {
+      for_each_index((n_slots + run - 1) / run, [&, factor](const std::size_t r) {
+        for (unsigned int entry = 0; entry < size; ++entry)
+          {
+            const Run a = get_run<Digits::all>(r * run, entry);
+            const Run b = other.get_run<Digits::all>(r * run, entry);
+            set_run(r * run, entry, {a[0] + factor * b[0], a[1] + factor * b[1]});
+          }
+      });
     }
 
     /// For each slot of a patch, a bit for each entry that points to another slot of that patch.
@@ -121,35 +175,47 @@ namespace fve
       return sets;
     }
 
-    /// Calls `use(slot, product)` with each patch's part of the matrix times x. It must not change
-    /// x.
+    /// Multiplies the patches [first_patch, last_patch) by the vector whose entries `x_at(slot)`
+    /// gives, and then calls `use(slot, x, product)` for their slots, which may change that vector.
+    template <Digits digits, typename XAt, typename Use>
+    void
+    multiply(const Index first_patch, const Index last_patch, const XAt x_at, const Use use) const
+    {
+      const std::size_t first = std::size_t(first_patch) * lattice.slots_per_patch();
+      const std::size_t last  = std::size_t(last_patch) * lattice.slots_per_patch();
+
+      // Whole runs are multiplied, and zero entries point beyond the patches.
+      const std::size_t                margin = run + offsets.back();
+      thread_local std::vector<double> padded;
+      padded.resize(std::max(padded.size(), last - first + 2 * margin));
+      double *const x = padded.data() + margin;
+      std::fill_n(x - margin, margin, 0.);
+      std::fill_n(x + (last - first), margin, 0.);
+      for (std::size_t slot = first; slot < last; ++slot)
+        x[slot - first] = x_at(slot);
+
+      // Few enough products at a time that the streams of the matrix and of `use` overlap.
+      std::array<double, 64> products;
+      for (std::size_t start = first / run * run; start < last; start += products.size())
+        {
+          const double     *values = x + std::ptrdiff_t(start - first);
+          const std::size_t end    = std::min(products.size(), last - start);
+          for (std::size_t i = 0; i < end; i += run)
+            multiply_run<digits>(start + i, values + i, &products[i]);
+          for (std::size_t i = std::max(start, first) - start; i < end; ++i)
+            use(start + i, values[i], products[i]);
+        }
+    }
+
+    /// The same for all patches, on all threads.
     template <Digits digits, typename Use>
     void
     multiply(const Array<double> &x, const Use &use) const
     {
-      const std::size_t reach = offsets.back();
-      for_each_chunk(
-        n_slots, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
-          const Use           local_use = use;
-          std::vector<double> padded;
-          const double       *values = x.data() + first;
-          if (first < reach || last + run + reach > n_slots)
-            {
-              // Zero entries point beyond the ends of x.
-              const std::size_t from = first - std::min(first, reach);
-              const std::size_t to   = std::min(n_slots, last + reach);
-              padded.resize(last - first + run + 2 * reach);
-              std::copy(x.data() + from, x.data() + to, &padded[reach - (first - from)]);
-              values = &padded[reach];
-            }
-
-          for (std::size_t start = first; start < last; start += run)
-            {
-              const auto products = multiply_run<digits>(start, values + (start - first));
-              for (std::size_t i = 0, n = std::min<std::size_t>(run, last - start); i < n; ++i)
-                local_use(start + i, products[i]);
-            }
-        });
+      for_each_chunk(n_patches, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
+        multiply<digits>(
+          first, last, [from = x.data()](std::size_t slot) { return from[slot]; }, use);
+      });
     }
 
     /// Halves the memory. Only products with six digits may follow.
@@ -166,44 +232,66 @@ namespace fve
     std::array<int, size> offsets{};
 
   private:
+    using Bits                          = xsimd::batch<std::uint64_t>;
+    static constexpr std::uint64_t half = 0xffffffff;
+
+    static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+                  "place() counts halves from the low end.");
+
+    /// Each 64-bit word holds a half from either batch of the run.
     static std::size_t
     place(const std::size_t slot, const unsigned int entry)
     {
-      return (slot / run * size + entry) * run + slot % run;
+      return (slot / run * size + entry) * run + slot % n_lanes * 2 + slot % run / n_lanes;
+    }
+
+    static bool
+    is_run(const std::size_t start, const std::size_t n_left)
+    {
+      return start % run == 0 && n_left >= run;
+    }
+
+    template <typename To, typename From>
+    static To
+    cast(const From &from)
+    {
+      return To(reinterpret_cast<typename To::register_type>(from.data));
+    }
+
+    static Bits
+    load(const std::uint32_t *halves)
+    {
+      typename Bits::register_type bits;
+      std::memcpy(&bits, halves, sizeof(bits));
+      return bits;
+    }
+
+    static Run
+    load_run(const double *values)
+    {
+      return {Batch::load_unaligned(values), Batch::load_unaligned(values + n_lanes)};
     }
 
     template <Digits digits>
-    double
-    value_at(const std::size_t p) const
+    [[gnu::always_inline]] void
+    multiply_run(const std::size_t start, const double *x, double *products) const
     {
-      const std::uint64_t bits =
-        std::uint64_t(upper[p]) << 32 | (digits == Digits::all ? lower[p] : 0);
-      double value = 0;
-      std::memcpy(&value, &bits, sizeof(value));
-      return value;
-    }
+      const Run            here = load_run(x), sums = get_run<digits>(start, centre);
+      const std::ptrdiff_t width = lattice.k() + 1;
 
-    template <Digits digits>
-    std::array<double, run>
-    multiply_run(const std::size_t start, const double *x) const
-    {
-      std::array<double, run> products{};
-      for (unsigned int layer = 0; layer < size; layer += 9)
-        {
-          const std::size_t first = place(start, layer);
-          for (std::ptrdiff_t i = 0; i < run; ++i)
-            {
-              double sum = products[i];
-              for (unsigned int e = 0; e < 9; ++e)
-                sum += value_at<digits>(first + e * run + i) * (x[i + offsets[layer + e]] - x[i]);
-              products[i] = sum;
-            }
-        }
-
-      const std::size_t sums = place(start, centre);
-      for (std::size_t i = 0; i < run; ++i)
-        products[i] += value_at<digits>(sums + i) * x[i];
-      return products;
+      Run result{sums[0] * here[0], sums[1] * here[1]};
+#pragma GCC unroll 27
+      for (unsigned int entry = 0; entry < size; ++entry)
+        if (entry != centre)
+          {
+            const int layer = dim == 3 ? int(entry / 9) - 1 : 0, row = int(entry / 3 % 3) - 1;
+            const Run a     = get_run<digits>(start, entry);
+            const Run there = load_run(x + (layer * width + row) * width + entry % 3 - 1);
+            result[0] += a[0] * (there[0] - here[0]);
+            result[1] += a[1] * (there[1] - here[1]);
+          }
+      result[0].store_unaligned(products);
+      result[1].store_unaligned(products + n_lanes);
     }
 
     Array<std::uint32_t> upper;

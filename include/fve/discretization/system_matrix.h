@@ -1,8 +1,9 @@
 #pragma once
 
-#include <fve/discretization/cell_system.h>
-#include <fve/discretization/sparse_rows.h>
-#include <fve/mesh/grid.h>
+#include <fve/discretization/nodal_matrix.h>
+#include <fve/discretization/patch_matrix.h>
+
+#include <variant>
 
 namespace fve
 {
@@ -20,8 +21,16 @@ namespace fve
     SystemMatrix(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
 
     /// Formed from differences, so that a constant causes no diffusion at all.
+    void
+    multiply(Array<double> &y, const Array<double> &x) const;
+
     Array<double>
-    times(const Array<double> &x) const;
+    times(const Array<double> &x) const
+    {
+      Array<double> y;
+      multiply(y, x);
+      return y;
+    }
 
     /// The matrix times 1.
     Array<double>
@@ -41,30 +50,33 @@ namespace fve
     SparseRows
     rows() const;
 
+    /// The same, with no copy where the matrix is stored in rows.
+    static std::shared_ptr<const SparseRows>
+    share_rows(const std::shared_ptr<const SystemMatrix> &matrix);
+
     /// Adds Σ_j couplings_ij (x_i − x_j) to row i. They have the pattern of `rows()`.
     void
     add_diffusion(SparseRows couplings);
 
+    /// Only where patches have several cells.
     const Stencils<dim> &
     stencils() const
     {
-      return entries;
+      return std::get<PatchMatrix<dim>>(storage).stencils;
     }
 
     const Grid<dim> &grid;
 
   private:
-    /// The node of each slot's row and column.
-    const Array<Index> &
-    nodes() const
-    {
-      return regular_nodes.empty() ? grid.nodes : regular_nodes;
-    }
+    using Storage = std::variant<NodalMatrix, PatchMatrix<dim>>;
 
+    static Storage
+    assemble(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
+
+    /// Over the processes.
     Array<double>
-    sum_at_nodes(const Array<double> &by_slot) const;
+    add_up(Array<double> parts) const;
 
-    Stencils<dim> entries;
-    Array<Index>  regular_nodes;
+    Storage storage;
   };
 } // namespace fve

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/solver/algebraic.h>
+#include <fve/solver/algebraic_multigrid.h>
 #include <fve/solver/seams.h>
 #include <fve/solver/transfer.h>
 
@@ -8,7 +8,8 @@
 
 namespace fve
 {
-  /// Geometric multigrid on the lattices k, k/2, ..., 1, with Trilinos below them. It needs k > 1.
+  /// Geometric multigrid on the lattices k, k/2, ..., 1, with an algebraic solver below them. It
+  /// needs k > 1.
   ///
   /// Vectors have an entry for each slot. In a solution, a node's slots all hold its value; in a
   /// right-hand side they add up to it. Products and transfers then stay within their patches.
@@ -30,13 +31,29 @@ namespace fve
       const Stencils<dim> &matrix;
       Seams<dim>           seams;
       FreeSlots            is_free;
-      /// One over a local bound on the matrix's eigenvalues; zero where a slot is not free.
-      Array<double> damping;
-      Array<double> rhs, solution, scratch;
+      /// `unit × damping` is one over a local bound on the matrix's eigenvalues, or zero where a
+      /// slot is not free.
+      double        unit = 0;
+      Array<float>  damping{};
+      Array<double> rhs{}, solution{};
     };
 
+    static void
+    find_damping(Level &level);
+
     void
-    smooth(Level &level, Array<double> &x, const Array<double> &rhs, bool from_zero) const;
+    make_coarsest_solver();
+
+    static void
+    smooth(const Level &level, Array<double> &x, const Array<double> &rhs);
+
+    /// Adds V-cycles to the solution for as long as each gains much, and brings the residual up to
+    /// date. Counts two as an iteration, like BiCGStab. Leaves in `target` what remains to do.
+    Outcome
+    repeat_cycles(const Stencils<dim> &matrix,
+                  Target              &target,
+                  Array<double>       &residual,
+                  Array<double>       &solution);
 
     void
     v_cycle(unsigned int level, Array<double> &x, const Array<double> &rhs);
@@ -46,7 +63,8 @@ namespace fve
     /// The finest comes first.
     std::deque<Level> levels;
 
-    Array<Index>                     coarsest_nodes;
-    std::unique_ptr<AlgebraicSolver> coarsest_solver;
+    Array<Index> coarsest_nodes;
+    /// From a nodal right-hand side, which is zero at ghosts and where a node is not free.
+    Operator solve_coarsest;
   };
 } // namespace fve

@@ -21,17 +21,20 @@ namespace fve
   coarsen_matrix(const Stencils<dim> &matrix, const FreeSlots &is_free);
 
 
-  /// coarse = Pᵀ fine
+  /// coarse = Pᵀ fine on the free slots, and zero on the others.
   template <int dim>
   void
-  restrict_to(const Lattice<dim> &lattice, const Array<double> &fine, Array<double> &coarse);
+  restrict_to(const Lattice<dim>  &lattice,
+              const Array<double> &fine,
+              const FreeSlots     &is_free,
+              Array<double>       &coarse);
 
 
-  /// fine += P coarse, on the free slots.
+  /// fine = P coarse on the free slots, and zero on the others.
   template <int dim>
   void
-  add_interpolated(const Lattice<dim>  &lattice,
-                   const FreeSlots     &is_free,
-                   const Array<double> &coarse,
-                   Array<double>       &fine);
+  interpolate_to(const Lattice<dim>  &lattice,
+                 const FreeSlots     &is_free,
+                 const Array<double> &coarse,
+                 Array<double>       &fine);
 } // namespace fve

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <fve/base/rounds.h>
+#include <fve/discretization/cell_system.h>
+#include <fve/discretization/sparse_rows.h>
+#include <fve/discretization/stencils.h>
+#include <fve/mesh/grid.h>
+
+namespace fve
+{
+  /// A SystemMatrix's storage where patches have several cells: a stencil for each slot. Nothing
+  /// here communicates, so results are this process's part.
+  template <int dim>
+  class PatchMatrix
+  {
+  public:
+    /// Keeps a reference to the grid.
+    PatchMatrix(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
+
+    void
+    multiply(Array<double> &y, const Array<double> &x) const;
+
+    Array<double>
+    row_sums() const;
+
+    Array<double>
+    row_sizes() const;
+
+    /// Adds a node's entry to each of its slots.
+    void
+    add_to_diagonal(const Array<double> &diagonal);
+
+    void
+    add(double factor, const PatchMatrix &other);
+
+    SparseRows
+    rows() const;
+
+    void
+    add_diffusion(SparseRows couplings);
+
+    /// The number of each node's slots.
+    Array<double>
+    count_parts() const;
+
+    Stencils<dim> stencils;
+
+  private:
+    /// The sum of `term(slot)` over each node's slots.
+    template <typename Term>
+    Array<double>
+    sum_at_nodes(const Term &term) const;
+
+    const Grid<dim> &grid;
+    /// Of patches, which may then add to their nodes.
+    Rounds rounds;
+  };
+
+
+  /// `nodes` gives each slot's row and column.
+  template <int dim>
+  SparseRows
+  make_sparse_rows(const Stencils<dim> &stencils, const Array<Index> &nodes, Index n_nodes);
+} // namespace fve

@@ -1,0 +1,86 @@
+#include <fve/discretization/make_rows.h>
+
+#include <cstdlib>
+
+namespace fve
+{
+  struct RowSum::Memory
+  {
+    /// From calloc, so that only the pages that this thread touches take up memory.
+    std::unique_ptr<Index, decltype(&std::free)> places{nullptr, std::free};
+    std::size_t                                  n_places = 0;
+
+    std::vector<Index>  columns = std::vector<Index>(64);
+    std::vector<double> values  = std::vector<double>(64);
+  };
+
+
+  std::vector<std::unique_ptr<RowSum::Memory>> &
+  RowSum::spare_memory()
+  {
+    thread_local std::vector<std::unique_ptr<Memory>> spare;
+    return spare;
+  }
+
+
+  RowSum::RowSum(const Index n_columns)
+  {
+    if (spare_memory().empty())
+      spare_memory().push_back(std::make_unique<Memory>());
+    memory = std::move(spare_memory().back());
+    spare_memory().pop_back();
+
+    if (memory->n_places < n_columns)
+      {
+        memory->places.reset(static_cast<Index *>(std::calloc(n_columns, sizeof(Index))));
+        memory->n_places = n_columns;
+        if (!memory->places)
+          throw std::bad_alloc();
+      }
+    places   = memory->places.get();
+    columns  = memory->columns.data();
+    values   = memory->values.data();
+    capacity = memory->values.size();
+  }
+
+
+  RowSum::~RowSum()
+  {
+    // Memory that an exception left half used is not lent again.
+    if (n == 0)
+      spare_memory().push_back(std::move(memory));
+  }
+
+
+  void
+  RowSum::grow()
+  {
+    capacity *= 2;
+    memory->columns.resize(capacity);
+    memory->values.resize(capacity);
+    columns = memory->columns.data();
+    values  = memory->values.data();
+  }
+
+
+  Rows<float>
+  transpose(const Rows<float> &rows, const Index n_columns)
+  {
+    Rows<float> result;
+    result.starts.assign(n_columns + 2, 0);
+    for (const Index column : rows.columns)
+      ++result.starts[column + 2];
+    std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
+
+    result.columns.resize(rows.columns.size());
+    result.values.resize(rows.columns.size());
+    for (Index row = 0; row < rows.size(); ++row)
+      rows.for_each(row, [&](const Index column, const float value) {
+        const std::size_t place = result.starts[column + 1]++;
+        result.columns[place]   = row;
+        result.values[place]    = value;
+      });
+    result.starts.pop_back();
+    return result;
+  }
+} // namespace fve
