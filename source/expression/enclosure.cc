@@ -1,0 +1,109 @@
+#include <fve/expression/enclosure.h>
+
+#include <stdexcept>
+
+namespace fve
+{
+  namespace
+  {
+    /// The place of the time among the arguments.
+    constexpr unsigned int time_index = 3;
+  } // namespace
+
+
+  Enclosure::Enclosure(const Graph &graph, const std::vector<Expression> &outputs)
+    : results(outputs.size())
+  {
+    std::unordered_map<Expression, unsigned int> step_of;
+    for (const Expression node : graph.subexpressions(outputs))
+      {
+        Graph::Term term = graph[node];
+        if (term.uses_field || (term.variables & ~bit_of(Variable::time)) != 0)
+          throw std::logic_error("An Enclosure knows only the coordinates and the time.");
+        if (term.operation == Operation::variable)
+          term = {Operation::coordinate, {}, 0, time_index};
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          term.operands[i] = step_of.at(term.operands[i]);
+
+        step_of[node] = steps.size();
+        steps.push_back({term, is_table(term.operation) ? graph.table(term.index) : nullptr});
+      }
+
+    for (const Expression node : outputs)
+      output_steps.push_back(step_of.at(node));
+    intervals.resize(steps.size());
+    values.resize(steps.size());
+  }
+
+
+  Interval
+  Enclosure::enclose_step(const Step &step, const Region &region) const
+  {
+    const Graph::Term &term = step.term;
+    const auto [a, b, c]    = term.operands;
+
+    if (term.operation == Operation::constant)
+      return enclose(Operation::add, {term.value, term.value}); // which knows what to do with NaN
+    if (term.operation == Operation::coordinate)
+      return region[term.index];
+    if (step.table)
+      return enclose(*step.table, intervals[a]);
+    if (term.operation == Operation::multiply && a == b)
+      return square(intervals[a]);
+    if (term.operation != Operation::select)
+      return enclose(term.operation, intervals[a], intervals[b]);
+    if (intervals[a].is_point())
+      return intervals[intervals[a].lower != 0 ? b : c];
+    return hull(intervals[b], intervals[c]);
+  }
+
+
+  const std::vector<Interval> &
+  Enclosure::over(const Region &region)
+  {
+    is_undecided = false;
+    for (std::size_t s = 0; s < steps.size(); ++s)
+      {
+        intervals[s] = enclose_step(steps[s], region);
+        is_undecided |= is_piecewise_constant(steps[s].term.operation) && !intervals[s].is_point();
+      }
+    n_operations += 2 * steps.size();
+
+    for (std::size_t i = 0; i < results.size(); ++i)
+      results[i] = intervals[output_steps[i]];
+    return results;
+  }
+
+
+  double
+  Enclosure::at(const Arguments &arguments)
+  {
+    for (std::size_t s = 0; s <= output_steps[0]; ++s)
+      {
+        const auto &[term, table] = steps[s];
+        const auto [a, b, c]      = term.operands;
+        if (term.operation == Operation::constant)
+          values[s] = term.value;
+        else if (term.operation == Operation::coordinate)
+          values[s] = arguments[term.index];
+        else if (term.operation == Operation::select)
+          values[s] = values[values[a] != 0 ? b : c];
+        else
+          values[s] = table ? (*table)(values[a]) : evaluate(term.operation, values[a], values[b]);
+      }
+    n_operations += output_steps[0] + 1;
+    return values[output_steps[0]];
+  }
+
+
+  std::vector<Expression>
+  largest_parts(const Graph                                    &graph,
+                const std::vector<Expression>                  &nodes,
+                const std::function<bool(const Graph::Term &)> &is_wanted)
+  {
+    const auto              wanted = [&](const Expression node) { return is_wanted(graph[node]); };
+    std::vector<Expression> parts  = graph.subexpressions(nodes, wanted);
+    parts.erase(std::remove_if(parts.begin(), parts.end(), std::not_fn(wanted)), parts.end());
+    return parts;
+  }
+} // namespace fve
