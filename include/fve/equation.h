@@ -6,11 +6,12 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 
 namespace fve
 {
   /**
-   * A number or a tensor that depends on position. It converts from
+   * A number, a vector or a tensor that depends on position. It converts from
    * - a constant,
    * - a dealii::Function or dealii::TensorFunction, or
    * - a lambda of `(const Point<dim> &)` or `(const Point<dim> &, types::material_id)`.
@@ -47,6 +48,7 @@ namespace fve
 
     template <typename Type>
     static constexpr bool is_function = std::is_base_of_v<dealii::Function<dim>, Type> ||
+                                        std::is_base_of_v<dealii::TensorFunction<1, dim>, Type> ||
                                         std::is_base_of_v<dealii::TensorFunction<2, dim>, Type>;
 
     template <typename Type>
@@ -93,13 +95,25 @@ namespace fve
   };
 
 
-  /// −div(A∇u) + cu = f. A boundary that is neither listed nor constrained lets nothing through.
+  /// How a velocity carries u from one control volume to the next.
+  enum class AdvectionScheme
+  {
+    /// Of first order. It adds as much diffusion as keeps u within the bounds of its data.
+    upwind,
+
+    /// Of second order. It oscillates where a cell's Péclet number |v| h / A exceeds 2.
+    central
+  };
+
+
+  /// div(vu − A∇u) + cu = f. Nothing diffuses through a boundary that is neither listed nor
+  /// constrained, and vu crosses it freely.
   template <int dim>
   struct Equation
   {
     /// A must be positive definite, but need not be symmetric.
     Coefficient<dim, dealii::Tensor<2, dim>> diffusion = 1.;
-    /// c ≥ 0
+    /// Where c is negative, the error estimate is no bound.
     Coefficient<dim> reaction = 0.;
     Coefficient<dim> source   = 0.;
 
@@ -116,5 +130,9 @@ namespace fve
 
     /// Gauss points a direction, on each sub-face and sub-cell.
     unsigned int quadrature_points = 2;
+
+    /// v. With one, the error estimate is no bound.
+    std::optional<Coefficient<dim, dealii::Tensor<1, dim>>> velocity{};
+    AdvectionScheme                                         advection = AdvectionScheme::upwind;
   };
 } // namespace fve

@@ -46,6 +46,20 @@ namespace fve
                   dealii::TrilinosWrappers::MPI::Vector   &rhs);
 
 
+  /**
+   * Sets each entry of `volumes` to its node's control volume, weighted by the capacity there: the
+   * diagonal of the lumped mass matrix M. With assemble_system()'s K and f, a program can step
+   * M du/dt + K u = f through time. A hanging node has no control volume, and gets zero.
+   *
+   * `volumes` is a Vector<double> or a Trilinos vector without ghosts, of the DoFHandler's size.
+   */
+  template <int dim, typename VectorType>
+  void
+  compute_control_volumes(const dealii::DoFHandler<dim>        &dof_handler,
+                          VectorType                           &volumes,
+                          const std::decay_t<Coefficient<dim>> &capacity = 1.);
+
+
   /// A gradient at each vertex of a cell.
   template <int dim>
   using VertexGradients =
@@ -64,7 +78,7 @@ namespace fve
   recover_gradient(const dealii::DoFHandler<dim> &dof_handler, const VectorType &solution);
 
 
-  /// −∫n·A∇u for each boundary id. The outflows add up to ∫(f − cu) on any mesh.
+  /// ∫n·(vu − A∇u) for each boundary id. The outflows add up to ∫(f − cu) on any mesh.
   template <int dim, typename VectorType>
   std::map<dealii::types::boundary_id, double>
   compute_outflows(const dealii::DoFHandler<dim>           &dof_handler,

@@ -140,8 +140,8 @@ namespace fve
 
 
   template <int dim>
-  Constraints
-  Adapter<dim>::dirichlet_nodes(const AffineConstraints<double> &constraints) const
+  Array<NodeKind>
+  Adapter<dim>::node_kinds() const
   {
     const Grid<dim> &grid = domain.grid;
 
@@ -153,11 +153,23 @@ namespace fve
           is_held[grid.nodes_of(face.cell)[v]] = 1;
     grid.node_exchange.update_ghosts(is_held.data());
 
-    Constraints result;
+    Array<NodeKind> kinds;
     for (const double held : is_held)
-      result.kinds.push_back(held != 0 ? NodeKind::dirichlet : NodeKind::free);
+      kinds.push_back(held != 0 ? NodeKind::dirichlet : NodeKind::free);
     for (const HangingNode &hanging : grid.hanging_nodes)
-      result.kinds[hanging.node] = NodeKind::hanging;
+      kinds[hanging.node] = NodeKind::hanging;
+    return kinds;
+  }
+
+
+  template <int dim>
+  Constraints
+  Adapter<dim>::dirichlet_nodes(const AffineConstraints<double> &constraints) const
+  {
+    const Grid<dim> &grid = domain.grid;
+
+    Constraints result;
+    result.kinds = node_kinds();
 
     // One node may fix the level of a problem that has only natural boundaries.
     double n_others = 0;

@@ -1,9 +1,9 @@
 #include <fve/analysis/analyse.h>
 #include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
-#include <fve/discretization/linear_system.h>
 #include <fve/fve.h>
 #include <fve/plugin/adapter.h>
+#include <fve/solver/equations.h>
 
 namespace fve
 {
@@ -136,13 +136,15 @@ namespace fve
                    const Equation<dim>             &equation,
                    const VectorType                &vector)
   {
-    const Adapter<dim>      adapter(dof_handler, constraints, equation);
-    const Constraints       fixed    = adapter.dirichlet_nodes(constraints);
-    Solution                solution = read_solution(adapter, vector);
-    const LinearSystem<dim> system   = assemble_system(adapter.domain, solution);
-    const Array<double>     residual = system.gains(solution.values);
-    check_boundary_equations(adapter.domain.grid, fixed, system, solution, residual);
-    solution.leftovers = leftovers_of(fixed, residual);
+    const Adapter<dim> adapter(dof_handler, constraints, equation);
+    const Constraints  fixed    = adapter.dirichlet_nodes(constraints);
+    Solution           solution = read_solution(adapter, vector);
+    Equations<dim>     equations(adapter.domain, fixed, Method::fve);
+    equations.linearise(solution, Linearisation::fixed_point);
+    const Residual residual = equations.residual(solution);
+    check_boundary_equations(
+      adapter.domain.grid, fixed, equations.flows, solution, residual.values);
+    equations.complete(solution, residual);
 
     std::map<types::boundary_id, double> outflows;
     const std::vector<double>            parts = compute_outflows(adapter.domain, fixed, solution);
@@ -166,7 +168,14 @@ namespace fve
     if (!equation.dirichlet.empty())
       fixed.dirichlet_values_jump = make_constraints(adapter.domain, 0).dirichlet_values_jump;
 
-    const Solution         solution = read_solution(adapter, vector);
+    Solution solution = read_solution(adapter, vector);
+    if (adapter.domain.problem->is_stabilised())
+      {
+        Equations<dim> equations(adapter.domain, fixed, Method::fve);
+        equations.linearise(solution, Linearisation::fixed_point);
+        equations.complete(solution, equations.residual(solution));
+      }
+
     MethodResult           result;
     const CellResults<dim> cells = analyse(adapter.domain, fixed, solution, {}, result);
     ErrorEstimate          estimate{

@@ -1,5 +1,7 @@
 #include <fve/base/threads.h>
 #include <fve/discretization/fve_assembler.h>
+#include <fve/discretization/limiter.h>
+#include <fve/discretization/nodal_sums.h>
 #include <fve/fve.h>
 #include <fve/plugin/adapter.h>
 
@@ -173,6 +175,32 @@ namespace fve
     }
 
 
+    /// The diffusion between pairs of nodes that makes the scheme an upwind one.
+    template <int dim, typename MatrixType, typename VectorType>
+    void
+    add_upwinding(const Adapter<dim>              &adapter,
+                  const AffineConstraints<double> &constraints,
+                  MatrixType                      &matrix,
+                  VectorType                      &rhs)
+    {
+      const Array<NodeKind> kinds = adapter.node_kinds();
+      const SparseRows      pairs =
+        Limiter<dim>(*assemble_system(adapter.domain, Solution()).matrix, kinds, false).couplings();
+
+      FullMatrix<double>   pair_matrix(2, 2);
+      const Vector<double> no_source(2);
+      for (Index i = 0; i < kinds.size(); ++i)
+        for (std::size_t entry = pairs.starts[i]; entry < pairs.starts[i + 1]; ++entry)
+          if (const Index j = pairs.columns[entry]; i < j && pairs.values[entry] > 0)
+            {
+              pair_matrix(0, 0) = pair_matrix(1, 1) = pairs.values[entry];
+              pair_matrix(0, 1) = pair_matrix(1, 0) = -pairs.values[entry];
+              constraints.distribute_local_to_global(
+                pair_matrix, no_source, {adapter.dofs[i], adapter.dofs[j]}, matrix, rhs);
+            }
+    }
+
+
     template <int dim, typename MatrixType, typename VectorType>
     void
     assemble(const DoFHandler<dim>           &dof_handler,
@@ -210,6 +238,9 @@ namespace fve
             distribute(adapter, constraints, first, systems, matrix, rhs);
           }
       });
+      if (adapter.domain.problem->is_stabilised())
+        add_upwinding(adapter, constraints, matrix, rhs);
+
       matrix.compress(VectorOperation::add);
       rhs.compress(VectorOperation::add);
     }
@@ -245,6 +276,50 @@ namespace fve
   }
 
 
+  template <int dim, typename VectorType>
+  void
+  compute_control_volumes(const DoFHandler<dim>                &dof_handler,
+                          VectorType                           &volumes,
+                          const std::decay_t<Coefficient<dim>> &capacity)
+  {
+    AssertThrow(volumes.size() == dof_handler.n_dofs() && !volumes.has_ghost_elements(),
+                ExcMessage("fve: the vector must have the size of the DoFHandler, and no ghosts."));
+
+    // A capacity weights a volume as a reaction does.
+    Equation<dim> equation;
+    equation.reaction = capacity;
+    const Adapter<dim> adapter(dof_handler, AffineConstraints<double>(), equation);
+    const Rule<dim>   &vertices = Rules<dim>::get(1).at_vertices;
+
+    const Array<double> sums =
+      sum_at_nodes<1>(adapter.domain, Solution(), [&](CellBatch<dim> &cells) {
+        const PerVertex<dim, Batch> shares  = shares_of_control_volumes(cells);
+        const Batch                *weights = cells.reaction_and_source(vertices).reaction;
+
+        PerVertex<dim, Vec<1, Batch>> parts;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          parts[v][0] = weights[v] * shares[v];
+        return parts;
+      })[0];
+
+    for (Index node = 0; node < adapter.domain.grid.node_exchange.n_owned; ++node)
+      volumes(adapter.dofs[node]) = sums[node];
+    volumes.compress(VectorOperation::insert);
+  }
+
+
+  template void
+  compute_control_volumes(const DoFHandler<2> &, Vector<double> &, const Coefficient<2> &);
+  template void
+  compute_control_volumes(const DoFHandler<3> &, Vector<double> &, const Coefficient<3> &);
+  template void
+  compute_control_volumes(const DoFHandler<2> &,
+                          TrilinosWrappers::MPI::Vector &,
+                          const Coefficient<2> &);
+  template void
+  compute_control_volumes(const DoFHandler<3> &,
+                          TrilinosWrappers::MPI::Vector &,
+                          const Coefficient<3> &);
   template void
   assemble_system(const DoFHandler<2> &,
                   const AffineConstraints<double> &,

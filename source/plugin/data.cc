@@ -58,6 +58,14 @@ namespace fve
         });
       material.source_origin = {"fve", "source"};
 
+      if (equation.velocity)
+        material.velocity =
+          make_datum<dim>("velocity", dim, [&](const Point<dim> &point, auto id, double *values) {
+            const Tensor<1, dim> v = (*equation.velocity)(point, id);
+            for (int d = 0; d < dim; ++d)
+              values[d] = v[d];
+          });
+
       if (has_several_ids)
         material.switches = make_datum<dim>(
           "material id", 1, [](const Point<dim> &, auto id, double *value) { *value = id; });
@@ -130,6 +138,9 @@ namespace fve
 
     Problem problem;
     problem.quadrature_points = equation.quadrature_points;
+    problem.has_velocity      = equation.velocity.has_value();
+    problem.advection =
+      equation.advection == AdvectionScheme::upwind ? Advection::upwind : Advection::central;
     problem.materials.push_back(make_material(equation, has_several_materials));
     problem.boundaries.emplace_back(); // the fallback, to which no face is left
     for (const auto &[id, is_fixed] : boundaries)

@@ -99,6 +99,68 @@ TEST(ParallelPlugin, SolvesALayeredCubeExactlyWithTrilinosAndHangingNodes)
 }
 
 
+TEST(ParallelPlugin, GivesControlVolumesThatHoldTheCapacity)
+{
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  refine_a_corner(triangulation);
+  DoFHandler<2> dof_handler(triangulation);
+  dof_handler.distribute_dofs(FE_Q<2>(1));
+
+  TrilinosWrappers::MPI::Vector volumes(dof_handler.locally_owned_dofs(), MPI_COMM_WORLD);
+  fve::compute_control_volumes(dof_handler, volumes);
+  EXPECT_NEAR(volumes.l1_norm(), 1, 1e-14);
+  fve::compute_control_volumes(
+    dof_handler, volumes, [](const Point<2> &p) { return p[0] < 0.25 ? 5. : 1.; });
+  EXPECT_NEAR(volumes.l1_norm(), 2, 1e-14);
+}
+
+
+TEST(Plugin, CarriesAFrontWithinItsBoundsByUpwinding)
+{
+  Triangulation<2> triangulation;
+  refine_a_corner(triangulation);
+  DoFHandler<2> dof_handler(triangulation);
+  dof_handler.distribute_dofs(FE_Q<2>(1));
+
+  AffineConstraints<double> constraints;
+  DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+  for (const types::boundary_id side : {0, 1})
+    VectorTools::interpolate_boundary_values(
+      dof_handler, side, Functions::ConstantFunction<2>(1 - side), constraints);
+  constraints.close();
+
+  DynamicSparsityPattern couplings(dof_handler.n_dofs());
+  DoFTools::make_sparsity_pattern(dof_handler, couplings, constraints, false);
+  SparsityPattern pattern;
+  pattern.copy_from(couplings);
+
+  fve::Equation<2> equation;
+  equation.diffusion = 0.01;
+  equation.velocity  = Tensor<1, 2>({2, 0});
+  for (const auto scheme : {fve::AdvectionScheme::upwind, fve::AdvectionScheme::central})
+    {
+      equation.advection = scheme;
+      SparseMatrix<double> matrix(pattern);
+      Vector<double>       rhs(dof_handler.n_dofs()), u(rhs);
+      fve::assemble_system(dof_handler, constraints, equation, matrix, rhs);
+
+      FullMatrix<double> inverse;
+      inverse.copy_from(matrix);
+      inverse.gauss_jordan();
+      inverse.vmult(u, rhs);
+      constraints.distribute(u);
+
+      const auto outflows = fve::compute_outflows(dof_handler, constraints, equation, u);
+      EXPECT_NEAR(outflows.at(0) + outflows.at(1), 0, 1e-10);
+      EXPECT_EQ(u.linfty_norm() < 1 + 1e-12, scheme == fve::AdvectionScheme::upwind);
+      if (scheme == fve::AdvectionScheme::upwind)
+        {
+          EXPECT_NEAR(outflows.at(1), 2, 0.02);
+        }
+    }
+}
+
+
 TEST(Plugin, NamesEachKindOfMisuse)
 {
   Triangulation<2> triangulation;

@@ -17,7 +17,11 @@ namespace fve
             const dealii::AffineConstraints<double> &constraints,
             const Equation<dim>                     &equation);
 
-    /// The nodes that `constraints` fixes on Dirichlet boundaries.
+    /// Which nodes hang, and which lie on Dirichlet boundaries.
+    Array<NodeKind>
+    node_kinds() const;
+
+    /// The same, but refuses any other constraint.
     Constraints
     dirichlet_nodes(const dealii::AffineConstraints<double> &constraints) const;
 
