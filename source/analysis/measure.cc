@@ -22,15 +22,26 @@ namespace fve
     for (std::size_t part = 0; part < outflows.size(); ++part)
       result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
 
+    result.probes = read_probes(grid, solution, probes);
+  }
+
+
+  template <int dim>
+  std::vector<ProbeResult>
+  read_probes(const Grid<dim> &grid, const Solution &solution, const Probes<dim> &probes)
+  {
     const std::vector<double> values = probes.means(grid, [&](const std::size_t s) {
       const Site<dim> &site = probes.sites[s];
       return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
     });
+
+    std::vector<ProbeResult> results;
     for (std::size_t p = 0; p < values.size(); ++p)
       {
         const auto &point = probes.points[p].entries;
-        result.probes.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
+        results.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
       }
+    return results;
   }
 
 
@@ -71,6 +82,10 @@ namespace fve
           const Solution &,
           const Probes<3> &,
           MethodResult &);
+  template std::vector<ProbeResult>
+  read_probes(const Grid<2> &, const Solution &, const Probes<2> &);
+  template std::vector<ProbeResult>
+  read_probes(const Grid<3> &, const Solution &, const Probes<3> &);
   template double
   mesh_size(const Grid<2> &);
   template double

@@ -1,34 +1,46 @@
 #include <fve/analysis/net_source.h>
-#include <fve/discretization/integrate.h>
+#include <fve/base/vectors.h>
+#include <fve/discretization/nodal_sums.h>
 #include <fve/discretization/terms.h>
 
 namespace fve
 {
   template <int dim>
-  double
-  net_source(const Domain<dim> &domain, const Solution &solution)
+  NetSource::NetSource(const Domain<dim> &domain, const Solution &solution)
+    : nodes(domain.grid.node_exchange)
   {
     const MethodRules<dim> rules(*domain.problem, solution.method);
 
-    double total = integrate<1>(domain, solution, [&](CellBatch<dim> &cells) {
-      const Multilinear<dim, Batch> values = cells.values();
-
-      Vec<1, Batch> sum{{0.}};
+    auto sums = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
+      FlowSum<dim> loss;
       for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const Rule<dim> &rule) {
         for (const RulePoint<dim> &q : rule.points)
-          sum[0] -= term(q).of(values, q);
+          loss.add(term(q), q);
       });
-      return sum;
-    })[0];
 
+      PerVertex<dim, Vec<2, Batch>> parts;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        parts[v] = {{loss.derivatives[v], v == 0 ? loss.constant : Batch(0.)}};
+      return parts;
+    });
+
+    uptakes = std::move(sums[0]);
+    at_level =
+      sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
     for (const Well &well : domain.problem->wells)
-      total += well.rate_at(solution.time);
-    return total;
+      at_level += well.rate_at(solution.time);
   }
 
 
-  template double
-  net_source(const Domain<2> &, const Solution &);
-  template double
-  net_source(const Domain<3> &, const Solution &);
+  double
+  NetSource::operator()(const Solution &solution) const
+  {
+    return at_level - sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
+             return uptakes[node] * solution.values[node];
+           });
+  }
+
+
+  template NetSource::NetSource(const Domain<2> &, const Solution &);
+  template NetSource::NetSource(const Domain<3> &, const Solution &);
 } // namespace fve

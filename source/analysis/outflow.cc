@@ -85,7 +85,7 @@ namespace fve
     std::vector<HeldShare> shares =
       map_faces<HeldShare>(domain,
                            solution,
-                           grid.owned(domain.held_faces),
+                           dealii::make_array_view(domain.held_faces),
                            [&](auto &cell, const Face &face, auto &all) {
                              add_shares(cell, face, rules.on_faces[face.number], all);
                            });
@@ -94,10 +94,11 @@ namespace fve
     // area. Linear solutions are then exact on every side.
     Array<double> areas = zeros(grid.positions.size()), remainders = zeros(areas.size());
     for (const HeldShare &share : shares)
-      {
-        areas[share.node] += share.area;
-        remainders[share.node] -= share.flow;
-      }
+      if (share.face->cell < grid.n_owned_cells())
+        {
+          areas[share.node] += share.area;
+          remainders[share.node] -= share.flow;
+        }
     grid.node_exchange.sum(areas.data());
     grid.node_exchange.sum(remainders.data());
     for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
@@ -143,7 +144,8 @@ namespace fve
   {
     std::vector<double> held(domain.boundary_parts.size());
     for (const HeldShare &share : share_leftovers(domain, constraints, solution))
-      held[share.face->part] += share.flow;
+      if (share.face->cell < domain.grid.n_owned_cells())
+        held[share.face->part] += share.flow;
     held = domain.grid.processes().sum(held);
 
     std::vector<double> outflows = natural_outflows(domain, solution);

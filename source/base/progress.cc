@@ -18,15 +18,16 @@ namespace fve
 
   Progress::~Progress()
   {
+    --n_open;
     if (drawn)
       std::fputs("\r\033[K", stderr);
   }
 
 
   void
-  Progress::advance(const double amount)
+  Progress::advance(const double amount, const std::string &remark)
   {
-    if (!enabled)
+    if (!enabled || !is_outermost)
       return;
 
     const std::lock_guard lock(mutex);
@@ -35,8 +36,12 @@ namespace fve
       return;
 
     const double share = std::clamp(done / total, 0., 1.);
-    fmt::print(
-      stderr, "\r{} [{:<40}] {:3.0f}%", activity, std::string(40 * share, '#'), 100 * share);
+    fmt::print(stderr,
+               "\r{} [{:<40}] {:3.0f}% {}",
+               activity,
+               std::string(40 * share, '#'),
+               100 * share,
+               remark);
     drawn        = true;
     next_drawing = Clock::now() + 100ms;
   }

@@ -110,8 +110,12 @@ namespace fve
     if (datum.uses(Variable::solution))
       {
         Assert(!solution.values.empty(), dealii::ExcMessage("These data need a solution."));
+
+        // On a face u too comes from inside, as a conductivity may vanish with the boundary value.
+        const double inwards = rule.face && from_inside ? 1e-10 : 0;
         supply(Variable::solution, [&, u = values()](const RulePoint<dim> &q) {
-          return solution.level + u.value(q.sample);
+          return solution.level +
+                 u.value(q.sample + (reference_centre<dim>() - q.sample) * inwards);
         });
       }
 

@@ -68,12 +68,12 @@ namespace fve
       for (const Face &face : domain.grid.owned(domain.natural_faces))
         {
           const Boundary &boundary = domain.boundary_of(face);
-          const Datum    &ambient  = boundary.value ? boundary.value : domain.problem->exact;
-          if (!boundary.transfer_coefficient || ambient.uses(Variable::solution))
+
+          if (!boundary.transfer_coefficient || boundary.value.uses(Variable::solution))
             continue;
 
           cell.reinit(face.cell);
-          const double value = lane_of(*cell.evaluate(ambient, centres[face.number]), 0);
+          const double value = lane_of(*cell.evaluate(boundary.value, centres[face.number]), 0);
           if (std::isfinite(value))
             values.push_back(value);
         }

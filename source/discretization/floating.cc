@@ -1,7 +1,8 @@
-#include <fve/base/threads.h>
+#include <fve/base/vectors.h>
 #include <fve/discretization/face_terms.h>
 #include <fve/discretization/floating.h>
 #include <fve/discretization/integrate.h>
+#include <fve/discretization/linear_system.h>
 #include <fve/discretization/terms.h>
 
 #include <fmt/format.h>
@@ -35,8 +36,9 @@ namespace fve
           if (anchor_of(face.cell) == 0)
             {
               cells.reinit(face.cell);
-              for (const ValueFlow &flow : natural_flows(cells, face, rules.on_faces[face.number]))
-                anchor_of(face.cell) += std::abs(lane_of(flow.rate, 0));
+              for (const Transfer &transfer :
+                   evaluate_condition(cells, face, rules.on_faces[face.number]))
+                anchor_of(face.cell) += transfer.rate;
             }
       });
       anchors = processes.sum(anchors);
@@ -47,16 +49,64 @@ namespace fve
         for (Index first = 0; first < grid.n_owned_cells(); first += n_lanes)
           {
             cells.reinit(first, grid.n_owned_cells());
-            Batch rate = 0.;
-            for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const auto &rule) {
-              for (const RulePoint<dim> &q : rule.points)
-                rate += xsimd::abs(term(q).rate);
-            });
+            Batch                        rate = 0.;
+            const ReactionAndSource<dim> term(cells, rules.in_cells);
+            for (const RulePoint<dim> &q : rules.in_cells.points)
+              rate += xsimd::abs(term(q).rate);
             for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
               anchor_of(first + lane) += lane_of(rate, lane);
           }
       });
       return processes.sum(anchors);
+    }
+
+
+    /// Whether a velocity fixes the level where no condition does: what it takes away from a
+    /// uniform u must be brought by sources that dilute. Refuses a level that it leaves open in
+    /// other ways than a closed flow without divergence does, which leaves a constant to be added.
+    template <int dim>
+    bool
+    is_anchored_by_velocity(const Domain<dim> &domain, const Solution &zero)
+    {
+      const Processes &processes = domain.grid.processes();
+      const Rule<dim> &centre    = Rules<dim>::get(1).on_cell;
+
+      // About the flow through a cross-section.
+      const double swept =
+        integrate<1>(domain,
+                     zero,
+                     [&](CellBatch<dim> &cells) {
+                       Vec<dim, Batch> v;
+                       std::copy_n(cells.velocity(centre), dim, v.entries.begin());
+                       return Vec<1, Batch>{{norm(v) * cells.dx(centre.points[0])}};
+                     })[0] /
+        bounding_box(domain.grid).diagonal();
+
+      const Array<double> rates      = assemble_system(domain, zero).matrix->row_sums();
+      const Exchange     &nodes      = domain.grid.node_exchange;
+      const Vec<2>        divergence = sum_over<2>(nodes.n_owned, processes, [&](const Index node) {
+        return Vec<2>{{std::abs(rates[node]), rates[node]}};
+      });
+
+      double through_boundary = 0;
+      processes.fail_together([&] {
+        const MethodRules<dim> rules(*domain.problem, Method::fve);
+        CellBatch<dim>         cell(domain, zero);
+        for (const Face &face : domain.grid.owned(domain.natural_faces))
+          {
+            cell.reinit(face.cell);
+            for (const ValueFlow &flow : natural_flows(cell, face, rules.on_faces[face.number]))
+              through_boundary += std::abs(lane_of(flow.rate, 0));
+          }
+      });
+
+      const bool diverges = divergence[0] > 1e-4 * swept;
+      const bool is_open = processes.sum(through_boundary) + std::abs(divergence[1]) > 1e-8 * swept;
+      if (diverges != is_open)
+        domain.problem->boundaries[0].origin.refuse(
+          "with only Neumann boundaries and no reaction, nothing fixes the value that the velocity "
+          "carries.\n  Give the inflow a Dirichlet or Robin condition.");
+      return is_open;
     }
 
 
@@ -182,6 +232,10 @@ namespace fve
     const Grid<dim>          &grid = domain.grid;
     const Solution            zero(Method::fve, time);
     const std::vector<double> anchors = find_anchors(domain, zero);
+    if (domain.problem->has_velocity && anchors == std::vector<double>{0} &&
+        is_anchored_by_velocity(domain, zero))
+      return;
+
     if (anchors.size() > 1)
       grid.processes().fail_together([&] {
         for (Index patch = 0; patch < grid.patch_exchange.n_owned; ++patch)

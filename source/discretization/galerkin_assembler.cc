@@ -292,6 +292,29 @@ namespace fve
     }
 
 
+    /// With a computed velocity the cells' terms leave out what it carries through the boundary. On
+    /// a Dirichlet face that belongs to the flow that the rows leave over.
+    template <int dim>
+    void
+    subtract_carried_flow(CellBatch<dim>  &cell,
+                          const Face      &face,
+                          const Rule<dim> &rule,
+                          CellSystem<dim> &system)
+    {
+      const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
+      for (const RulePoint<dim> &q : rule.points)
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          {
+            const double rate = -face.sign() * lane_of(velocity[q.index][face.direction()], 0) *
+                                q.weight * q.shape[i];
+            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+              system.matrix[i][j] += rate * q.shape[j];
+            system.row_sums[i] += rate;
+            system.rhs[i] -= rate * cell.solution.level;
+          }
+    }
+
+
     template <int dim>
     void
     add_well(const FE_Q<dim> &fe, const Site<dim> &site, const double rate, CellSystem<dim> &system)
@@ -336,7 +359,9 @@ namespace fve
       CellBatch<dim> cells(domain, solution, linearisation),
         single(domain, solution, linearisation);
 
-      View<Face>      faces = items_of_cells(domain.natural_faces, first, last);
+      View<Face> faces = items_of_cells(domain.natural_faces, first, last);
+      View<Face> held_faces =
+        items_of_cells(domain.held_faces, first, domain.carrier ? last : first);
       View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
 
       for (Index batch = first; batch < last; batch += n_lanes)
@@ -358,6 +383,11 @@ namespace fve
                 {
                   single.reinit(cell);
                   add_face_terms(spare, single, face, rules.on_faces[face.number], system);
+                }
+              for (const Face &face : take_items(held_faces, cell))
+                {
+                  single.reinit(cell);
+                  subtract_carried_flow(single, face, rules.on_faces[face.number], system);
                 }
               for (const Site<dim> &site : take_items(wells, cell))
                 add_well(spare.fe, site, problem.wells[site.point].rate_at(solution.time), system);

@@ -1,3 +1,4 @@
+#include <fve/base/threads.h>
 #include <fve/output/drawings.h>
 
 #include <fmt/format.h>
@@ -48,31 +49,60 @@ namespace fve
     }
 
 
-    /// The mean of −A∇u_h over Gauss points, for runs without the conservative flux.
-    template <int dim>
+    /// The mean over each owned cell's Gauss points of a vector. `vectors_on(cells, rule)` gives
+    /// what evaluates it there.
+    template <int dim, typename VectorsOn>
     std::shared_ptr<Array<Vec<dim>>>
-    plain_fluxes(const Domain<dim> &domain, const Solution &solution)
+    cell_means(const Domain<dim> &domain, const Solution &solution, const VectorsOn &vectors_on)
     {
-      const Index n_cells = domain.grid.n_owned_cells();
-      auto        fluxes  = std::make_shared<Array<Vec<dim>>>(n_cells);
+      const Rule<dim> &rule  = Rules<dim>::get(2).on_cell;
+      auto             means = std::make_shared<Array<Vec<dim>>>(domain.grid.n_owned_cells());
 
-      const Rule<dim> &rule = Rules<dim>::get(2).on_cell;
-      CellBatch<dim>   cells(domain, solution);
-      for (Index first = 0; first < n_cells; first += n_lanes)
-        {
-          cells.reinit(first, n_cells);
-          const Multilinear<dim, Batch> u         = cells.function(solution.values);
-          const Matrix<dim, Batch>     *diffusion = cells.diffusion(rule);
+      const auto fill = [&](const Index first, const Index last) {
+        CellBatch<dim> cells(domain, solution);
+        for (Index batch = first; batch < last; batch += n_lanes)
+          {
+            cells.reinit(batch, last);
+            const auto vector_at = vectors_on(cells, rule);
 
-          Vec<dim, Batch> flux;
-          flux.entries.fill(0.);
-          for (const RulePoint<dim> &q : rule.points)
-            flux -= multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi))) *
-                    q.weight;
-          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-            (*fluxes)[first + lane] = lane_of(flux, lane);
-        }
-      return fluxes;
+            Vec<dim, Batch> mean;
+            mean.entries.fill(0.);
+            for (const RulePoint<dim> &q : rule.points)
+              mean += vector_at(q) * q.weight;
+            for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+              (*means)[batch + lane] = lane_of(mean, lane);
+          }
+      };
+      domain.grid.processes().fail_together([&] { for_each_chunk(means->size(), 4096, fill); });
+      return means;
+    }
+
+
+    template <int dim>
+    auto
+    velocities(CellBatch<dim> &cells, const Rule<dim> &rule)
+    {
+      const Batch *components = cells.domain.problem->has_velocity ? cells.velocity(rule) : nullptr;
+      return [components, n = rule.points.size()](const RulePoint<dim> &q) {
+        Vec<dim, Batch> v;
+        for (int d = 0; d < dim; ++d)
+          v[d] = components ? components[d * n + q.index] : Batch(0.);
+        return v;
+      };
+    }
+
+
+    /// v u_h − A∇u_h, for runs without the conservative flux.
+    template <int dim>
+    auto
+    plain_fluxes(CellBatch<dim> &cells, const Rule<dim> &rule)
+    {
+      const Matrix<dim, Batch> *diffusion = cells.diffusion(rule);
+      return [&cells, diffusion, v = velocities(cells, rule), u = cells.values()](
+               const RulePoint<dim> &q) {
+        return v(q) * (cells.solution.level + u.value(q.xi)) -
+               multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi)));
+      };
     }
 
 
@@ -155,10 +185,14 @@ namespace fve
     std::shared_ptr<Array<Vec<dim>>> plain;
     const bool                       has_bound = grid.processes().any(!cells.fluxes.empty());
     if (!has_bound)
-      grid.processes().fail_together([&] { plain = plain_fluxes(domain, solution); });
+      plain = cell_means(domain, solution, plain_fluxes<dim>);
     drawing.add("flux", [&, plain](const Index cell, unsigned int) {
       return (plain ? *plain : cells.fluxes)[cell];
     });
+    if (domain.problem->has_velocity)
+      drawing.add("velocity",
+                  [means = cell_means(domain, solution, velocities<dim>)](
+                    const Index cell, unsigned int) { return (*means)[cell]; });
     drawing.add("material", [&](const Index cell, unsigned int) {
       return domain.material_parts[domain.cell_parts[cell]].id;
     });

@@ -2,6 +2,7 @@
 #include <fve/expression/evaluate_at.h>
 #include <fve/formats/text.h>
 #include <fve/problem/domain.h>
+#include <fve/problem/stiff_faces.h>
 
 #include <fmt/format.h>
 
@@ -265,6 +266,7 @@ namespace fve
     domain.pieces = context.pieces;
     claim_cells(domain, context.materials);
     claim_faces(domain, context.boundaries);
+    domain.grid.processes().fail_together([&] { hold_stiff_faces(domain); });
 
     std::vector<Setting<Position>> wells;
     for (const Well &well : domain.problem->wells)

@@ -60,9 +60,13 @@ namespace fve
             outputs.insert(outputs.begin(), *exact);
             material.exact_and_flux = compile(outputs, exact_origin);
           }
+        add_initial_state(data, material);
+
+        std::vector<Expression> all = formulas.diffusion;
+        all.insert(all.end(), {formulas.reaction, formulas.source});
         if (problem.is_transient)
-          add_content(data, material);
-        material.initial_value = compile_initial_value(data);
+          all.push_back(data.content.value);
+        add_tables(all, given.name, false);
 
         note(&Dependence::coefficients, formulas.diffusion);
         note(&Dependence::coefficients, formulas.velocity);
@@ -85,12 +89,14 @@ namespace fve
 
         const Formula   &formula = boundary.value_is_derived ? exact : given.value;
         const Expression value   = formula.value.value_or(graph.constant(0));
+        boundary.value           = compile(value, formula.origin);
+
+        // A stiff Robin face holds its value too.
+        if (given.condition != Condition::neumann)
+          note(&Dependence::dirichlet_values, {value});
         if (given.condition == Condition::dirichlet)
-          {
-            boundary.value = compile(value, formula.origin);
-            note(&Dependence::dirichlet_values, {value});
-            return boundary;
-          }
+          return boundary;
+        add_tables({value, given.transfer_coefficient.value.value_or(value)}, given.name, true);
 
         // The outflow is h (u − value), or −value.
         Expression outflow_slope = graph.apply(Operation::negate, slope(value));
@@ -101,8 +107,6 @@ namespace fve
                                       graph.product(slope(*h), graph.difference(u, value)));
             note(&Dependence::coefficients, {*h});
           }
-        if (!boundary.value_is_derived)
-          boundary.value = compile(value, formula.origin);
         boundary.slope = compile(outflow_slope, given.origin);
         note(&Dependence::supplies, {value});
         return boundary;
@@ -130,22 +134,23 @@ namespace fve
         problem.exact_gradient_may_jump = !graph.switches(outputs).empty();
       }
 
+
+      std::vector<Switch>
+      switches_in_time() const
+      {
+        return find_switches(graph, data_in_time, settings.time.start, *settings.time.end.value);
+      }
+
     private:
-      /// In a steady run, t is the start.
       Datum
-      compile(std::vector<Expression> outputs, const Origin &origin)
+      compile(const std::vector<Expression> &outputs, const Origin &origin)
       {
         if (outputs.empty())
           return {};
 
         unsigned int variables = 0;
-        for (Expression &output : outputs)
-          {
-            if (!problem.is_transient)
-              output =
-                graph.substitute(output, Variable::time, graph.constant(settings.time.start));
-            variables |= graph[output].variables;
-          }
+        for (const Expression output : outputs)
+          variables |= graph[output].variables;
         return {Program(graph, outputs, settings.dimension, fields),
                 unsigned(outputs.size()),
                 origin,
@@ -167,23 +172,23 @@ namespace fve
       }
 
 
-      Datum
-      compile_initial_value(const Coefficients &data)
-      {
-        if (data.starts_steady)
-          return problem.is_transient ? compile(u, data.initial_value.origin) : Datum{};
-        if (data.initial_value.value || !problem.is_transient)
-          return compile(data.initial_value);
-
-        const auto &[exact, origin] = settings.exact_solution;
-        return compile(exact.value_or(graph.constant(0)), origin);
-      }
-
-
       void
-      add_content(const Coefficients &data, Material &material)
+      add_initial_state(const Coefficients &data, Material &material)
       {
+        const Expression initial = data.initial_value.value.value_or(u);
+        material.initial_value   = compile(initial, data.initial_value.origin);
+        if (!problem.is_transient)
+          {
+            problem.has_first_guess |= !data.starts_steady;
+            return;
+          }
+
         const auto &[content, origin] = data.content;
+        problem.starts_steady |= data.starts_steady;
+        material.initial_content =
+          compile(graph.substitute(content, Variable::solution, initial), origin);
+        data_in_time.push_back(content);
+
 
         material.content = compile({content, slope(content)}, origin);
         problem.on_time.content |= graph.uses(content, Variable::time);
@@ -195,14 +200,30 @@ namespace fve
       }
 
 
+      void
+      add_tables(const std::vector<Expression> &data,
+                 const std::string             &user,
+                 const bool                     is_on_boundary)
+      {
+        for (const Expression part : graph.subexpressions(data))
+          if (const Graph::Term term = graph[part];
+              is_table(term.operation) && graph.uses(part, Variable::solution))
+            if (const Piecewise &table = *graph.table(term.index); table.knots.size() > 1)
+              problem.tables_in_solution.push_back({table.source,
+                                                    {table.knots.front(), table.knots.back()},
+                                                    compile(term.operands[0], table.source),
+                                                    user,
+                                                    is_on_boundary});
+      }
+
+
       /// Those that do not move with the solution or the time.
       std::vector<Expression>
       switches_in_space(const std::vector<Expression> &data) const
       {
         std::vector<Expression> fixed;
         for (const Expression jump : graph.switches(data))
-          if ((graph[jump].variables & ~(1U << unsigned(Variable::element))) == 0 ||
-              (!problem.is_transient && graph[jump].variables == 1U << unsigned(Variable::time)))
+          if ((graph[jump].variables & ~(1U << unsigned(Variable::element))) == 0)
             fixed.push_back(jump);
         return fixed;
       }
@@ -230,7 +251,8 @@ namespace fve
       {
         for (const Expression datum : data)
           {
-            problem.on_time.*part |= problem.is_transient && graph.uses(datum, Variable::time);
+            problem.on_time.*part |= graph.uses(datum, Variable::time);
+            data_in_time.push_back(datum);
             problem.on_solution.*part |= graph.uses(datum, Variable::solution);
           }
       }
@@ -241,6 +263,7 @@ namespace fve
       Graph                                     graph;
       const Expression                          u = graph.variable(Variable::solution);
       std::vector<std::shared_ptr<const Field>> fields;
+      std::vector<Expression>                   data_in_time;
     };
   } // namespace
 
@@ -294,6 +317,8 @@ namespace fve
       compiler.add(well);
     if (const auto &[exact, origin] = settings.exact_solution; exact)
       compiler.add_exact_solution(*exact, origin);
+    if (problem.is_transient)
+      problem.switches = compiler.switches_in_time();
     return problem;
   }
 } // namespace fve

@@ -1,10 +1,13 @@
+#include <fve/analysis/carrier.h>
 #include <fve/analysis/measure.h>
+#include <fve/analysis/table_ranges.h>
+#include <fve/base/stopwatch.h>
 #include <fve/discretization/floating.h>
+#include <fve/problem/fields.h>
 #include <fve/solver/steady.h>
 #include <fve/study/stage.h>
+#include <fve/study/transient.h>
 
-#include <chrono>
-#include <utility>
 
 namespace fve
 {
@@ -12,21 +15,81 @@ namespace fve
   {
 
 
-    class Stopwatch
+    /// The flux of the case that Flow names, on the same cells.
+    template <int dim>
+    FluxField<dim>
+    solve_flow(const Settings         &settings,
+               const Grid<dim>        &grid,
+               const GridContext<dim> &context,
+               Log                    &log)
     {
-    public:
-      /// The seconds since the last lap.
-      double
-      lap()
-      {
-        const auto previous = std::exchange(start, std::chrono::steady_clock::now());
-        return std::chrono::duration<double>(start - previous).count();
-      }
+      const Settings   &flow   = *settings.flow.value;
+      const Domain<dim> domain = make_domain(
+        std::make_shared<const Problem>(make_problem(flow, read_fields(flow.fields, grid, log))),
+        grid,
+        context);
 
-    private:
-      std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-    };
+      Constraints constraints = make_constraints(domain, flow.time.start);
+      fix_level(domain, flow.time.start, constraints);
+
+      // Its imbalance would act as a source or a sink of what it carries.
+      SolverSettings solver = flow.solver;
+      solver.tolerance      = std::min(solver.tolerance, 1e-13);
+
+      Effort         effort;
+      Log            its_log;
+      const Solution head = solve_steady(
+        domain, constraints, solver, Solution(Method::fve, flow.time.start), effort, its_log);
+      for (const std::string &warning : its_log.warnings())
+        log.warn(settings.flow.origin.say(warning));
+      return make_flux_field(domain, constraints, head, settings.flow_factor);
+    }
+
+
+    template <int dim>
+    void
+    solve_steadily(const Settings   &settings,
+                   const Stage<dim> &stage,
+                   Cycle            &cycle,
+                   SolvedStage<dim> &solved)
+    {
+      for (std::size_t m = cycle.guesses.size(); m < settings.methods.size(); ++m)
+        cycle.guesses.emplace_back(settings.methods[m], settings.time.start);
+
+      for (Solution &guess : cycle.guesses)
+        {
+          Stopwatch       stopwatch;
+          Effort          effort;
+          Log             log;
+          const Solution &solution = solved.fields.solutions.emplace_back(solve_steady(
+            stage.domain, stage.constraints, settings.solver, std::move(guess), effort, log));
+          if (solution.method == settings.methods.front())
+            check_table_ranges(stage.domain, solution, solved.result.log);
+          record(solution.method, effort, stopwatch.lap(), log, solved.result);
+        }
+    }
   } // namespace
+
+
+  void
+  record(const Method  method,
+         const Effort &effort,
+         const double  seconds,
+         const Log    &log,
+         CycleResult  &cycle)
+  {
+    MethodResult &result        = cycle.methods[method];
+    result.solver               = effort.solver;
+    result.iterations           = effort.iterations;
+    result.nonlinear_iterations = effort.linearisations;
+    result.assembly_seconds     = effort.assembly_seconds;
+    result.solver_seconds       = seconds - effort.assembly_seconds;
+
+    for (const std::string &note : log.notes())
+      cycle.log.note(name_of(method) + ": " + note);
+    for (const std::string &warning : log.warnings())
+      cycle.log.warn(name_of(method) + ": " + warning);
+  }
 
 
   template <int dim>
@@ -41,8 +104,12 @@ namespace fve
         return mesh.curved_boundary_holds(point);
       }};
 
-    Stage<dim> stage;
-    stage.domain = make_domain(std::move(problem), std::move(grid), context);
+    Stage<dim>                            stage;
+    std::shared_ptr<const FluxField<dim>> carrier;
+    if (settings.flow.value)
+      carrier =
+        std::make_shared<const FluxField<dim>>(solve_flow(settings, grid, context, stage.log));
+    stage.domain = make_domain(std::move(problem), std::move(grid), context, carrier);
 
     std::vector<Setting<Position>> probes;
     for (const Position &probe : settings.output.probes.value)
@@ -53,7 +120,8 @@ namespace fve
     stage.probes.sites = find_sites(stage.domain.grid, context.outline, probes);
 
     stage.constraints = make_constraints(stage.domain, settings.time.start);
-    fix_level(stage.domain, settings.time.start, stage.constraints);
+    if (!stage.domain.problem->is_transient)
+      fix_level(stage.domain, settings.time.start, stage.constraints);
     return stage;
   }
 
@@ -63,14 +131,13 @@ namespace fve
   check_data(const Settings &settings, const Stage<dim> &stage)
   {
     for (const Method method : settings.methods)
-      assemble_system(stage.domain,
-                      plain_guess(stage.domain, stage.constraints, method, settings.time.start));
+      check_data(stage.domain, stage.constraints, method, settings.time.start);
   }
 
 
   template <int dim>
   SolvedStage<dim>
-  solve_stage(const Settings &settings, const Stage<dim> &stage)
+  solve_stage(const Settings &settings, const Stage<dim> &stage, Cycle cycle)
   {
     const Domain<dim>    &domain = stage.domain;
     const OutputSettings &output = settings.output;
@@ -81,37 +148,18 @@ namespace fve
     solved.result.unknowns = domain.grid.node_exchange.n_global;
     solved.result.h        = mesh_size(domain.grid);
 
-    Stopwatch stopwatch;
-    for (const Method method : settings.methods)
-      {
-        MethodResult &result   = solved.result.methods[method];
-        Solution     &solution = solved.fields.solutions.emplace_back(
-          plain_guess(domain, stage.constraints, method, settings.time.start));
-        LinearSystem<dim> system = assemble_system(domain, solution);
-        result.assembly_seconds  = stopwatch.lap();
+    solved.result.log.add(stage.log);
+    if (domain.problem->is_transient)
+      solve_in_time(settings, stage, cycle, solved);
+    else
+      solve_steadily(settings, stage, cycle, solved);
 
-        Log               log;
-        LinearSolver<dim> solver(domain.grid, stage.constraints.kinds, settings.solver, log);
-        solve_linear(domain,
-                     stage.constraints,
-                     std::move(system),
-                     settings.solver.tolerance,
-                     solver,
-                     solution,
-                     log);
-        result.solver_seconds = stopwatch.lap();
-        result.solver         = solver.name();
-        result.iterations     = solver.n_iterations;
-        for (const std::string &note : log.notes())
-          solved.result.log.note(name_of(method) + ": " + note);
-        for (const std::string &warning : log.warnings())
-          solved.result.log.warn(name_of(method) + ": " + warning);
-      }
+    Stopwatch stopwatch;
 
     AnalysisRequest<dim> request{nullptr, stage.probes};
     if (domain.problem->exact && (output.analysis || draws || output.nodal_values))
-      request.exact =
-        &solved.fields.exact.emplace(domain, settings.time.start, stage.constraints.is_floating);
+      request.exact = &solved.fields.exact.emplace(
+        domain, solved.fields.solutions[0].time, stage.constraints.is_floating);
 
     for (const Solution &solution : solved.fields.solutions)
       {
@@ -121,6 +169,8 @@ namespace fve
         request.keep_balances                        = is_first && output.control_volumes;
 
         measure(domain, stage.constraints, solution, stage.probes, result);
+        if (domain.problem->has_velocity)
+          result.peclet_number = largest_peclet_number(domain, solution);
         if (output.analysis)
           if (CellResults<dim> cells =
                 analyse(domain, stage.constraints, solution, request, result);
@@ -147,7 +197,7 @@ namespace fve
   template void
   check_data(const Settings &, const Stage<3> &);
   template SolvedStage<2>
-  solve_stage(const Settings &, const Stage<2> &);
+  solve_stage(const Settings &, const Stage<2> &, Cycle);
   template SolvedStage<3>
-  solve_stage(const Settings &, const Stage<3> &);
+  solve_stage(const Settings &, const Stage<3> &, Cycle);
 } // namespace fve

@@ -107,8 +107,9 @@ namespace fve
       {
         while (true)
           {
-            SolvedStage<dim> solved = solve_stage(settings, stage);
-            finished                = {std::move(stage), std::move(solved.fields)};
+            SolvedStage<dim> solved =
+              solve_stage(settings, stage, {unsigned(summary.cycles.size()), {}, &files});
+            finished = {std::move(stage), std::move(solved.fields)};
             record(solved.result);
 
             const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);

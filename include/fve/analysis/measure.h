@@ -19,6 +19,12 @@ namespace fve
           MethodResult      &result);
 
 
+  /// The values alone. Collective.
+  template <int dim>
+  std::vector<ProbeResult>
+  read_probes(const Grid<dim> &grid, const Solution &solution, const Probes<dim> &probes);
+
+
   /// The longest cell diagonal. Collective.
   template <int dim>
   double

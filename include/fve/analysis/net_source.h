@@ -5,8 +5,28 @@
 
 namespace fve
 {
-  /// ∫(f − c u_h) and the wells, with the quadrature of the solution's method. Collective.
+  /// ∫(f − c u_h) and the wells, with the quadrature of a solution's method, as a linear function
+  /// of its deviations. It serves for others too while the data stay the same. Collective.
+  class NetSource
+  {
+  public:
+    template <int dim>
+    NetSource(const Domain<dim> &domain, const Solution &solution);
+
+    double
+    operator()(const Solution &solution) const;
+
+  private:
+    const Exchange &nodes;
+    double          at_level = 0;
+    Array<double>   uptakes;
+  };
+
+
   template <int dim>
   double
-  net_source(const Domain<dim> &domain, const Solution &solution);
+  net_source(const Domain<dim> &domain, const Solution &solution)
+  {
+    return NetSource(domain, solution)(solution);
+  }
 } // namespace fve

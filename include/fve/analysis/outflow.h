@@ -17,7 +17,7 @@ namespace fve
   };
 
 
-  /// Divides what each Dirichlet node's equation leaves over among this process's faces there.
+  /// Divides what each Dirichlet node's equation leaves over among the local faces there.
   template <int dim>
   std::vector<HeldShare>
   share_leftovers(const Domain<dim> &domain,

@@ -1,12 +1,14 @@
 #pragma once
 
+#include <atomic>
 #include <chrono>
 #include <mutex>
 #include <string>
 
 namespace fve
 {
-  /// A bar on standard error for work that takes over half a second. It erases itself.
+  /// A bar on standard error for work that takes over half a second. It erases itself, and
+  /// hides those of the work within it.
   class Progress
   {
   public:
@@ -19,11 +21,14 @@ namespace fve
 
     /// Safe to call from many threads.
     void
-    advance(double amount);
+    advance(double amount, const std::string &remark = "");
 
   private:
     using Clock = std::chrono::steady_clock;
 
+    static inline std::atomic<int> n_open = 0;
+
+    const bool        is_outermost = n_open++ == 0;
     std::string       activity;
     double            total;
     double            done  = 0;

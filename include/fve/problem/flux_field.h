@@ -16,7 +16,7 @@ namespace fve
       /// face.
       Vec<dim> inner, outer;
 
-      /// What sources and wells add, and what sinks and wells remove. Neither is negative.
+      /// What sources and wells add, and what sinks and wells remove.
       double added, removed;
     };
 

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <fve/base/extremes.h>
 #include <fve/expression/field.h>
 #include <fve/expression/points.h>
+#include <fve/expression/switches.h>
 #include <fve/input/settings.h>
 
 #include <functional>
@@ -57,8 +59,10 @@ namespace fve
     /// s and ∂s/∂u.
     Datum content;
 
-    /// It may use u, which is then the steady state. In a steady run it may be empty.
+    /// u and s at the start. They may use u, which is then the steady state, or in a steady run the
+    /// level.
     Datum initial_value;
+    Datum initial_content;
 
     /// The exact solution u, then A∇u.
     Datum exact_and_flux;
@@ -75,8 +79,7 @@ namespace fve
     Datum       where;
     Condition   condition = Condition::dirichlet;
 
-    /// A derived Dirichlet value is the exact solution. Other derived values are empty, since
-    /// they depend on the face's normal.
+    /// If it is derived, this is the exact solution, and the material has its flux.
     Datum value;
     bool  value_is_derived = false;
     Datum transfer_coefficient;
@@ -104,6 +107,19 @@ namespace fve
     std::string                  name;
     Origin                       origin;
     std::shared_ptr<const Field> field;
+  };
+
+
+  /// A table whose argument depends on u.
+  struct TableInUse
+  {
+    Origin origin;
+    Range  rows;
+    Datum  argument;
+
+    /// The name of the material or the boundary whose data look it up.
+    std::string user;
+    bool        is_on_boundary = false;
   };
 
 
@@ -136,6 +152,7 @@ namespace fve
 
     std::vector<Well>       wells;
     std::vector<NamedField> fields;
+    std::vector<TableInUse> tables_in_solution;
 
     Datum exact;
 
@@ -145,6 +162,13 @@ namespace fve
 
     bool is_axisymmetric = false;
     bool is_transient    = false;
+
+    /// Whether some material starts from the steady state, and whether a steady run has a guess.
+    bool starts_steady   = false;
+    bool has_first_guess = false;
+
+    /// The times at which the data have kinks or jumps.
+    std::vector<Switch> switches;
 
     /// The content counts as depending on u where the capacity does.
     Dependence on_time, on_solution;

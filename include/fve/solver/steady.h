@@ -1,26 +1,28 @@
 #pragma once
 
-#include <fve/solver/linear_solver.h>
+#include <fve/solver/effort.h>
+
+// Everything here is collective.
 
 namespace fve
 {
-  /// The solution that has the constraints' values, and their level elsewhere.
-  template <int dim>
-  Solution
-  plain_guess(const Domain<dim> &domain,
-              const Constraints &constraints,
-              Method             method,
-              double             time);
 
 
-  /// Solves linear equations, from the plain guess. Collective.
+  /// Meets the data at every quadrature point, which refuses those that make no sense.
   template <int dim>
   void
-  solve_linear(const Domain<dim> &domain,
-               const Constraints &constraints,
-               LinearSystem<dim>  system,
-               double             tolerance,
-               LinearSolver<dim> &solver,
-               Solution          &solution,
-               Log               &log);
+  check_data(const Domain<dim> &domain, const Constraints &constraints, Method method, double time);
+
+
+  /// The steady state of the data at this time. `guess` may have no values. The log gets each
+  /// change of course, and warnings of rounding and of an overshoot. Throws a SolverFailure if
+  /// there is no solution to be found.
+  template <int dim>
+  Solution
+  solve_steady(const Domain<dim>    &domain,
+               const Constraints    &constraints,
+               const SolverSettings &settings,
+               Solution              guess,
+               Effort               &effort,
+               Log                  &log);
 } // namespace fve

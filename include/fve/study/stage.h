@@ -5,6 +5,10 @@
 
 namespace fve
 {
+  class ResultFiles;
+  struct Effort;
+
+
   /// The problem on one mesh, checked and ready to solve.
   template <int dim>
   struct Stage
@@ -12,16 +16,38 @@ namespace fve
     Domain<dim> domain;
     Constraints constraints;
     Probes<dim> probes;
+
+    /// What has come up on the way.
+    Log log;
   };
 
 
-  /// Collective, as is all here.
+  /// Solves the case that gives the velocity, if there is one. Collective, as is all here.
   template <int dim>
   Stage<dim>
   make_stage(const Settings                &settings,
              const Mesh<dim>               &mesh,
              std::shared_ptr<const Problem> problem,
              Grid<dim>                      grid);
+
+
+  /// Meets the data at every quadrature point, which refuses those that make no sense.
+  template <int dim>
+  void
+  check_data(const Settings &settings, const Stage<dim> &stage);
+
+
+  /// A stage's place in its study.
+  struct Cycle
+  {
+    unsigned int index = 0;
+
+    /// None, or a first guess for each method's steady state.
+    std::vector<Solution> guesses;
+
+    /// Where a run in time writes as it goes. It may be null.
+    ResultFiles *files = nullptr;
+  };
 
 
   template <int dim>
@@ -32,14 +58,13 @@ namespace fve
   };
 
 
-  /// Meets the data at every quadrature point, which refuses those that make no sense.
-  template <int dim>
-  void
-  check_data(const Settings &settings, const Stage<dim> &stage);
-
-
-  /// Assembles, solves and analyses with each method.
+  /// Solves and analyses with each method.
   template <int dim>
   SolvedStage<dim>
-  solve_stage(const Settings &settings, const Stage<dim> &stage);
+  solve_stage(const Settings &settings, const Stage<dim> &stage, Cycle cycle = {});
+
+
+  /// Notes what a method's solution took, and passes on what its solvers said.
+  void
+  record(Method method, const Effort &effort, double seconds, const Log &log, CycleResult &result);
 } // namespace fve

@@ -228,7 +228,7 @@ namespace fve
           refuse_ignored(parameter(settings.flow_factor), "no Flow is set", "set Flow");
 
         if (const auto &[exact, where] = settings.exact_solution;
-            !parameter(coefficients.initial_value).is_given)
+            !parameter(coefficients.initial_value).is_given && settings.time.end.value)
           coefficients.initial_value =
             exact ? Formula{at_start(*exact), where} :
                     Formula{settings.graph.constant(0), coefficients.initial_value.origin};

@@ -1,0 +1,165 @@
+#include <fve/analysis/balance.h>
+#include <fve/analysis/carrier.h>
+#include <fve/analysis/outflow.h>
+#include <fve/base/threads.h>
+#include <fve/discretization/face_terms.h>
+
+namespace fve
+{
+  namespace
+  {
+    template <int dim>
+    using SubCells = PerVertex<dim, typename FluxField<dim>::SubCell>;
+
+
+    /// Within a control volume the scheme has no flow between cells, and the sub-face's goes on.
+    template <int dim>
+    SubCells<dim>
+    read_cell(const SubCellFlows<dim> &flows,
+              const unsigned int       lane,
+              const HangingCell<dim>  *hanging,
+              const double             factor)
+    {
+      unsigned int to_siblings = 0;
+      if (hanging)
+        for_each_face_to_sibling(
+          *hanging, [&](unsigned int, const unsigned int face) { to_siblings |= 1U << face; });
+
+      SubCells<dim> sub_cells;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        {
+          const unsigned int known =
+            flows.natural_faces[lane] | (hanging && hanging->hangs(v) ? to_siblings : 0);
+          const double net = factor * lane_of(flows.supplies[v].net(), lane);
+
+          auto &[inner, outer, added, removed] = sub_cells[v];
+          inner                                = lane_of(flows.inner[v], lane) * factor;
+          added                                = std::max(net, 0.);
+          removed                              = std::max(-net, 0.);
+          for (int d = 0; d < dim; ++d)
+            outer[d] =
+              bit(known, face_at(v, d)) ? factor * lane_of(flows.outer[v][d], lane) : -inner[d];
+        }
+      return sub_cells;
+    }
+
+
+    /// What a control volume lacks of balancing leaves or enters at its node. That is the solver's
+    /// residual, or the flow at a Dirichlet point or line, which has no faces to pass through.
+    template <int dim>
+    void
+    close_balance(const Block<dim>                     &block,
+                  const Star                           &star,
+                  const std::vector<SubCellFlows<dim>> &flows,
+                  const bool                            is_held,
+                  const double                          factor,
+                  FluxField<dim>                       &field)
+    {
+      for (const Corner<dim> &corner : block.corners_of(star))
+        for (int d = 0; d < dim; ++d)
+          if (bit(flows[corner.batch()].dirichlet_faces[corner.lane()], face_at(corner.vertex, d)))
+            return;
+
+      const double share =
+        factor * balance_of(block, star, flows).residual / (star.last - star.first);
+      for (const Corner<dim> &corner : block.corners_of(star))
+        if (corner.cell < block.n_own)
+          {
+            auto &sub_cell = field.cells[block.cells[corner.cell]][corner.vertex];
+            if (is_held && share > 0)
+              sub_cell.added += share;
+            else
+              sub_cell.removed -= share;
+          }
+    }
+  } // namespace
+
+
+  template <int dim>
+  FluxField<dim>
+  make_flux_field(const Domain<dim> &domain,
+                  const Constraints &constraints,
+                  const Solution    &solution,
+                  const double       factor)
+  {
+    const Grid<dim>     &grid = domain.grid;
+    const Adjacency<dim> adjacency(grid);
+    const Balance<dim>   balance(domain, solution);
+
+    FluxField<dim> field;
+    field.cells.resize(grid.n_local_cells());
+    const auto fill = [&](const Index first, const Index last) {
+      Block<dim> block;
+      block.reinit(grid, adjacency, first, last);
+      std::vector<SubCellFlows<dim>> flows;
+      balance.compute_flows(block, flows);
+
+      for (Index c = 0; c < block.n_own; ++c)
+        field.cells[first + c] =
+          read_cell(flows[c / n_lanes], c % n_lanes, block.hanging[c], factor);
+
+      for (const Star &star : block.stars)
+        if (!star.hangs)
+          close_balance(
+            block, star, flows, constraints.kinds[star.node] == NodeKind::dirichlet, factor, field);
+    };
+
+    grid.processes().fail_together(
+      [&] { for_each_chunk(grid.n_local_cells(), Block<dim>::size, fill); });
+
+    for (const HeldShare &share : share_leftovers(domain, constraints, solution))
+      field.cells[share.face->cell][share.vertex].outer[share.face->direction()] =
+        factor * share.flow;
+    return field;
+  }
+
+
+  template <int dim>
+  double
+  largest_peclet_number(const Domain<dim> &domain, const Solution &solution)
+  {
+    const Rule<dim> &centre = Rules<dim>::get(1).on_cell;
+
+    const auto largest_in = [&](const Index first, const Index last) {
+      double         largest = 0;
+      CellBatch<dim> cells(domain, solution);
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+          Vec<dim, Batch> v;
+          std::copy_n(cells.velocity(centre), dim, v.entries.begin());
+
+          // |v| / h is the rate at which the flow crosses the reference cell.
+          const Metric<dim> metric    = cells.metric(centre.points[0].xi);
+          Batch             frequency = 0.;
+          for (int d = 0; d < dim; ++d)
+            frequency += xsimd::abs(dot(metric.cofactors[d], v) * metric.inverse_determinant);
+
+          const Batch square = dot(v, v);
+          const Batch number =
+            square / frequency * (square / dot(v, multiply(*cells.diffusion(centre), v)));
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            if (lane_of(square, lane) > 1e-200)
+              largest = greater_of(largest, lane_of(number, lane));
+        }
+      return largest;
+    };
+
+    double largest = 0;
+    domain.grid.processes().fail_together([&] {
+      for (const double part : map_chunks(domain.grid.n_owned_cells(), 4096, largest_in))
+        largest = greater_of(largest, part);
+    });
+    return domain.grid.processes().max(largest);
+  }
+
+
+  template FluxField<2>
+  make_flux_field(const Domain<2> &, const Constraints &, const Solution &, double);
+  template FluxField<3>
+  make_flux_field(const Domain<3> &, const Constraints &, const Solution &, double);
+  template double
+  largest_peclet_number(const Domain<2> &, const Solution &);
+  template double
+  largest_peclet_number(const Domain<3> &, const Solution &);
+} // namespace fve

@@ -1,0 +1,65 @@
+#include <fve/base/vectors.h>
+#include <fve/discretization/content.h>
+#include <fve/discretization/galerkin_assembler.h>
+#include <fve/discretization/nodal_sums.h>
+
+namespace fve
+{
+  template <int dim>
+  Array<double>
+  Content<dim>::times(const Array<double> &values) const
+  {
+    if (mass)
+      return mass->times(values);
+    return tabulate(values.size(), [&](const std::size_t i) { return capacities[i] * values[i]; });
+  }
+
+
+  template <int dim>
+  void
+  Content<dim>::add_to(SystemMatrix<dim> &matrix, const double factor) const
+  {
+    if (mass)
+      matrix.add(factor, *mass);
+    else
+      matrix.add_to_diagonal(factor, capacities);
+  }
+
+
+  template <int dim>
+  Content<dim>
+  assemble_content(const Domain<dim> &domain, const Solution &solution)
+  {
+    if (solution.method == Method::galerkin)
+      {
+        const LinearSystem<dim> system =
+          make_system(domain.grid, galerkin_content_assembler(domain, solution));
+        return {tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
+                {},
+                system.matrix};
+      }
+
+    const Rule<dim> &vertices  = Rules<dim>::get(1).at_vertices;
+    auto [amounts, capacities] = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
+      const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
+      const ContentData           data    = cells.content(vertices);
+
+      PerVertex<dim, Vec<2, Batch>> parts;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        parts[v] = Vec<2, Batch>{{data.amount[v], data.capacity[v]}} * volumes[v];
+      return parts;
+    });
+
+    Content<dim> content{std::move(amounts), std::move(capacities), nullptr};
+    add_multiple(-1, content.times(solution.values), content.at_level);
+    return content;
+  }
+
+
+  template struct Content<2>;
+  template struct Content<3>;
+  template Content<2>
+  assemble_content(const Domain<2> &, const Solution &);
+  template Content<3>
+  assemble_content(const Domain<3> &, const Solution &);
+} // namespace fve

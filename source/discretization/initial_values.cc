@@ -1,0 +1,107 @@
+#include <fve/base/vectors.h>
+#include <fve/discretization/content.h>
+#include <fve/discretization/initial_values.h>
+#include <fve/discretization/nodal_sums.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// The integral over each control volume of a datum at its vertex, less `offset`; and the
+    /// volume.
+    template <int dim>
+    std::array<Array<double>, 2>
+    integrate_at_vertices(const Domain<dim> &domain,
+                          const Solution    &solution,
+                          Datum Material::*datum,
+                          const double     offset = 0)
+    {
+      const Rule<dim> &vertices = Rules<dim>::get(1).at_vertices;
+      return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
+        const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
+        const Batch                *values  = cells.evaluate_finite(datum, vertices);
+
+        PerVertex<dim, Vec<2, Batch>> parts;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          parts[v] = Vec<2, Batch>{{values[v] - offset, 1.}} * volumes[v];
+        return parts;
+      });
+    }
+
+
+    /// Less the level, so that a constant comes out exactly.
+    template <int dim>
+    Array<double>
+    mean_values(const Domain<dim> &domain, const Solution &otherwise, const double level)
+    {
+      const auto sums = integrate_at_vertices(domain, otherwise, &Material::initial_value, level);
+
+      Array<double> means = tabulate(sums[0].size(), [&](const std::size_t node) {
+        return sums[1][node] > 0 ? sums[0][node] / sums[1][node] : 0;
+      });
+      domain.grid.constrain(means);
+      return means;
+    }
+
+
+    /// Newton's method at each node, with bisection where it leaves what it knows of the root.
+    template <int dim>
+    void
+    match_contents(const Domain<dim> &domain, const Array<double> &wanted, Solution &solution)
+    {
+      const Processes &processes = domain.grid.processes();
+      const double     width     = range_of(solution.values, processes).width();
+
+      std::vector<Range> brackets(wanted.size(), {-HUGE_VAL, HUGE_VAL});
+      for (unsigned int iteration = 0; iteration < 100 && width > 0; ++iteration)
+        {
+          const Content<dim> content = assemble_content(domain, solution);
+
+          bool has_moved = false;
+          for (Index node = 0; node < wanted.size(); ++node)
+            {
+              double      &value    = solution.values[node];
+              Range       &bracket  = brackets[node];
+              const double capacity = content.capacities[node];
+              const double lack     = wanted[node] - (content.at_level[node] + capacity * value);
+              if (std::abs(lack) <= 1e-13 * (std::abs(wanted[node]) + capacity * width) ||
+                  bracket.width() <= 1e-14 * width)
+                continue;
+
+              (lack > 0 ? bracket.lowest : bracket.highest) = value;
+              value += std::clamp(lack / capacity, -width, width);
+              if (!(value > bracket.lowest && value < bracket.highest))
+                value = (bracket.lowest + bracket.highest) / 2;
+              has_moved = true;
+            }
+          domain.grid.constrain(solution.values);
+          if (!processes.any(has_moved))
+            return;
+        }
+    }
+  } // namespace
+
+
+  template <int dim>
+  Solution
+  initial_values(const Domain<dim> &domain, const Solution &otherwise)
+  {
+    // A first pass finds a level near the values. Single precision makes it a round number.
+    const Range  range = range_of(mean_values(domain, otherwise, 0), domain.grid.processes());
+    const double level = range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0;
+
+    Solution solution(Method::fve, otherwise.time, level);
+    solution.values = mean_values(domain, otherwise, level);
+    if (domain.problem->is_transient)
+      match_contents(
+        domain, integrate_at_vertices(domain, otherwise, &Material::initial_content)[0], solution);
+    solution.method = otherwise.method;
+    return solution;
+  }
+
+
+  template Solution
+  initial_values(const Domain<2> &, const Solution &);
+  template Solution
+  initial_values(const Domain<3> &, const Solution &);
+} // namespace fve

@@ -1,0 +1,57 @@
+#include <fve/discretization/value_bounds.h>
+
+namespace fve
+{
+  template <int dim>
+  Range
+  bounds_by_supplies(const Domain<dim>       &domain,
+                     const Array<NodeKind>   &kinds,
+                     const LinearSystem<dim> &flows,
+                     const Array<double>     &rates,
+                     const double             level)
+  {
+    // A velocity's divergence shows in the row sums, with the error of quadrature.
+    const Array<double> sizes =
+      domain.problem->has_velocity ? flows.matrix->row_sizes() : Array<double>();
+
+    const auto bounds_at = [&](const Index node) -> Range {
+      const double rate = rates[node], noise = sizes.empty() ? 0 : 1e-6 * sizes[node];
+      if (rate > noise)
+        return {flows.rhs[node] / rate, flows.rhs[node] / rate};
+      if (rate < -noise)
+        return {-HUGE_VAL, HUGE_VAL};
+
+      const double source   = flows.rhs[node] + rate * level,
+                   rounding = 1e-6 * noise * std::abs(level);
+      return {source < -rounding ? -HUGE_VAL : HUGE_VAL, source > rounding ? HUGE_VAL : -HUGE_VAL};
+    };
+    const auto bounds_of_chunk = [&](const Index first, const Index last) {
+      Range bounds;
+      for (Index node = first; node < last; ++node)
+        if (kinds[node] == NodeKind::free || kinds[node] == NodeKind::pinned)
+          bounds.include(bounds_at(node));
+      return bounds;
+    };
+
+    Range bounds;
+    for (const Range &part :
+         map_chunks(domain.grid.node_exchange.n_owned, entries_per_chunk, bounds_of_chunk))
+      bounds.include(part);
+    return {domain.grid.processes().min(bounds.lowest),
+            domain.grid.processes().max(bounds.highest)};
+  }
+
+
+  template Range
+  bounds_by_supplies(const Domain<2> &,
+                     const Array<NodeKind> &,
+                     const LinearSystem<2> &,
+                     const Array<double> &,
+                     double);
+  template Range
+  bounds_by_supplies(const Domain<3> &,
+                     const Array<NodeKind> &,
+                     const LinearSystem<3> &,
+                     const Array<double> &,
+                     double);
+} // namespace fve

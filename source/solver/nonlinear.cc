@@ -1,0 +1,286 @@
+#include <fve/base/interrupt.h>
+#include <fve/base/vectors.h>
+#include <fve/solver/anderson.h>
+#include <fve/solver/nonlinear.h>
+
+#include <fmt/format.h>
+
+namespace fve
+{
+  namespace
+  {
+    constexpr unsigned int most_newton_steps = 30;
+    constexpr double       shortest_length   = 1. / 32;
+
+    /// A fixed-point iteration has stalled if so many steps do not halve its residual.
+    constexpr unsigned int patience = 15;
+
+    constexpr unsigned int most_drift_steps = 200;
+  } // namespace
+
+
+  template <int dim>
+  Iteration<dim>::Iteration(Equations<dim>    &equations,
+                            LinearSolver<dim> &solver,
+                            Solution          &solution,
+                            const double       tolerance)
+    : equations(equations)
+    , solver(solver)
+    , solution(solution)
+    , tolerance(tolerance)
+  {
+    if (equations.limiter)
+      equations.limiter->thaw();
+    return_to_solution(Linearisation::tangent);
+    norms.push_back(residual.norm);
+  }
+
+
+  template <int dim>
+  void
+  Iteration<dim>::return_to_solution(const Linearisation linearisation)
+  {
+    equations.linearise(solution, linearisation);
+    residual = equations.residual(solution);
+  }
+
+
+  template <int dim>
+  double
+  Iteration<dim>::wanted()
+  {
+    return std::max(tolerance * equations.size(solution, residual), equations.rounding(solution));
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::has_converged()
+  {
+    check_interrupt(equations.domain.grid.processes());
+
+    // The floor is an estimate, so a residual that has stopped falling near it has reached it.
+    const bool   has_settled = norms.size() > 1 && residual.norm > norms.end()[-2] / 2;
+    const double limit       = (has_settled ? 10 : 1) * wanted();
+    if (!(residual.norm <= limit && std::isfinite(limit)))
+      return false;
+    equations.complete(solution, residual);
+    return true;
+  }
+
+
+  template <int dim>
+  Array<double>
+  Iteration<dim>::moved(const Array<double> &step, const double length) const
+  {
+    return tabulate(step.size(),
+                    [&](const std::size_t i) { return solution.values[i] + length * step[i]; });
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::try_values(Array<double>       values,
+                             const double        limit,
+                             const Linearisation linearisation)
+  {
+    solution.values.swap(values);
+    try
+      {
+        equations.linearise(solution, linearisation);
+        if (Residual next = equations.residual(solution); next.norm < limit)
+          {
+            residual = std::move(next);
+            norms.push_back(residual.norm);
+            return true;
+          }
+      }
+    catch (const InputError &error)
+      {
+        obstacle = error.what();
+      }
+    solution.values.swap(values);
+    return false;
+  }
+
+
+  template <int dim>
+  std::optional<Array<double>>
+  Iteration<dim>::correction(const std::shared_ptr<const SystemMatrix<dim>> &matrix,
+                             const double                                    reduction)
+  {
+    ++equations.n_linearisations;
+    try
+      {
+        return solver.correction(matrix, residual.values, reduction);
+      }
+    catch (const SolverFailure &error)
+      {
+        obstacle = error.what();
+        return std::nullopt;
+      }
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::is_anchored()
+  {
+    const Processes &processes = equations.domain.grid.processes();
+    return processes.any(!equations.constraints.dirichlet_values.empty()) ||
+           range_of(equations.system().matrix->row_sums(), processes).size() >
+             1e-14 * range_of(equations.system().matrix->row_sizes(), processes).size();
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::solve_directly()
+  {
+    solver.solve(equations.system(), wanted(), solution.values, residual);
+    equations.complete(solution, residual);
+    return true;
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::newton()
+  {
+    // Eisenstat and Walker: solve only as far as the linearisation has proved true.
+    double forcing = 0.03;
+    for (unsigned int n_steps = 0; !has_converged(); ++n_steps)
+      {
+        const double before = residual.norm;
+        if (n_steps == most_newton_steps)
+          return false;
+        const auto step =
+          correction(equations.system().matrix, std::max(forcing, 0.3 * wanted() / before));
+        if (!step)
+          return false;
+
+        double length = 1;
+        while (
+          !try_values(moved(*step, length), (1 - 1e-4 * length) * before, Linearisation::tangent))
+          if ((length /= 2) < shortest_length)
+            {
+              return_to_solution(Linearisation::tangent);
+              norms.push_back(residual.norm);
+              return has_converged();
+            }
+        forcing = std::min(0.03, 0.3 * std::pow(residual.norm / before, 2));
+      }
+    return true;
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::fixed_point()
+  {
+    constexpr auto linearisation = Linearisation::fixed_point;
+    return_to_solution(linearisation);
+
+    Anderson      anderson(equations.domain.grid.node_exchange, 8);
+    Array<double> best      = solution.values;
+    double        best_norm = residual.norm, milestone = residual.norm;
+    bool          is_frozen = !equations.have_limiter();
+
+    for (unsigned int n_idle = 0; !has_converged(); ++n_idle)
+      {
+        if (n_idle == patience && !is_frozen)
+          {
+            equations.limiter->freeze();
+            is_frozen = true;
+            n_idle    = 0;
+            anderson.forget();
+          }
+
+        const auto step = n_idle < (equations.have_limiter() ? 20 : 1) * patience ?
+                            correction(equations.system().matrix, 0.1) :
+                            std::nullopt;
+
+        bool has_moved = false;
+        if (step)
+          {
+            Array<double> values = solution.values;
+            anderson.advance(values, *step);
+            has_moved = try_values(std::move(values), HUGE_VAL, linearisation);
+            for (double length = 0.5; !has_moved && length > 1e-3; length /= 4)
+              {
+                anderson.forget();
+                has_moved = try_values(moved(*step, length), HUGE_VAL, linearisation);
+              }
+          }
+        if (!has_moved)
+          {
+            solution.values = std::move(best);
+            return_to_solution(Linearisation::tangent);
+            return false;
+          }
+
+        if (residual.norm < best_norm)
+          {
+            best      = solution.values;
+            best_norm = residual.norm;
+          }
+        if (residual.norm < milestone / 2)
+          {
+            milestone = residual.norm;
+            n_idle    = 0;
+          }
+      }
+    return true;
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::drift()
+  {
+    // With this inertia, a step spreads a gain over about a tenth of the domain.
+    const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
+    double       inertia  = std::min(1., 100 / (n_across * n_across));
+
+    for (unsigned int n_steps = 0; !has_converged(); ++n_steps)
+      {
+        if (n_steps == most_drift_steps || inertia > 1e8)
+          return false;
+
+        const auto matrix = std::make_shared<SystemMatrix<dim>>(*equations.system().matrix);
+        matrix->add_to_diagonal(inertia, matrix->row_sizes());
+
+        const double before = residual.norm;
+        const auto   step   = correction(matrix, 1e-3);
+        if (step && try_values(moved(*step, 1), 2 * before, Linearisation::tangent))
+          inertia = std::max(inertia * std::min(0.5, residual.norm / before), 1e-14);
+        else
+          {
+            return_to_solution(Linearisation::tangent);
+            inertia *= 8;
+          }
+      }
+    return true;
+  }
+
+
+  template <int dim>
+  std::string
+  Iteration<dim>::diagnosis() const
+  {
+    const std::vector<double> last(norms.end() - std::min<std::size_t>(norms.size(), 4),
+                                   norms.end());
+    const Range               range = range_of(solution.values, equations.domain.grid.processes());
+    return fmt::format(
+      "The residual began at {:.2e} and ended at {:.2e}, with u from {:g} to {:g}.{}",
+      norms.front(),
+      fmt::join(last, ", "),
+      solution.level + range.lowest,
+      solution.level + range.highest,
+      obstacle.empty() ? "" : "\n  A step was stopped by this: " + obstacle);
+  }
+
+
+  template class Iteration<2>;
+  template class Iteration<3>;
+} // namespace fve

@@ -1,0 +1,335 @@
+#include <fve/base/vectors.h>
+#include <fve/discretization/value_bounds.h>
+#include <fve/solver/nonlinear.h>
+#include <fve/solver/time_stepper.h>
+
+#include <fmt/format.h>
+
+#include <limits>
+
+namespace fve
+{
+  namespace
+  {
+    // TR-BDF2, after Hosea and Shampine: the trapezoidal rule to the fraction 2d of a step, and
+    // then the weights (w, w, d). Both stages have one matrix.
+    const double d = 1 - std::sqrt(0.5), w = std::sqrt(0.125);
+
+    /// Of the range. A second-order step that overshoots by more is taken again by backward Euler.
+    constexpr double tolerated_overshoot = 1e-6;
+  } // namespace
+
+
+  template <int dim>
+  TimeStepper<dim>::TimeStepper(const Domain<dim>    &domain,
+                                Constraints           first_constraints,
+                                TimeSettings          time_settings,
+                                const SolverSettings &solver_settings,
+                                Solution              initial,
+                                Log                  &log)
+    : domain(domain)
+    , constraints(std::move(first_constraints))
+    , settings(std::move(time_settings))
+    , solver_tolerance(solver_settings.tolerance)
+    , log(log)
+    , equations(domain, constraints, initial.method)
+    , solver(domain.grid, constraints.kinds, solver_settings, log)
+    , proposal(settings.step.value.value_or(HUGE_VAL))
+  {
+    present.time     = settings.start;
+    present.solution = std::move(initial);
+    present.slope    = zeros(present.solution.values.size());
+    seen = present.range = range_of(present.solution.values, domain.grid.processes());
+
+    equations.set_storage(1, present.slope);
+    equations.linearise(present.solution, Linearisation::fixed_point);
+    present.content = equations.content(present.solution);
+  }
+
+
+  template <int dim>
+  double
+  TimeStepper<dim>::total_content() const
+  {
+    const Exchange &nodes = domain.grid.node_exchange;
+    return equations.base_content + sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
+             return present.content[node];
+           });
+  }
+
+
+  template <int dim>
+  double
+  TimeStepper<dim>::resolution(const double time) const
+  {
+    const double duration = *settings.end.value - settings.start;
+    return 16 * std::numeric_limits<double>::epsilon() * std::max(std::abs(time), 1e-3 * duration);
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::choose_span(const double limit) const -> Span
+  {
+    const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
+
+    // A switch within rounding of the limit is at the limit.
+    Span                       span{0, limit, false};
+    const std::vector<Switch> &switches = domain.problem->switches;
+    for (auto next =
+           std::partition_point(switches.begin(),
+                                switches.end(),
+                                [&](const Switch &s) { return !is_after(s.time, present.time); });
+         next != switches.end() && !is_after(next->time, span.end);
+         ++next)
+      {
+        span.end = is_after(span.end, next->time) ? next->time : span.end;
+        span.jumps |= next->jumps;
+      }
+
+    // Equal steps to there. Those that only rounding tells from the last one share its matrix.
+    const double way     = span.end - present.time;
+    const double longest = std::min(proposal, settings.maximum_step.value_or(HUGE_VAL));
+    const double n_left  = std::max(std::ceil(way / longest * (1 - 1e-9)), 1.);
+    span.length =
+      std::abs(way / n_left - last_length) < 1e-11 * last_length ? last_length : way / n_left;
+    return n_left == 1 ? span : Span{span.length, present.time + span.length, false};
+  }
+
+
+  template <int dim>
+  void
+  TimeStepper<dim>::step(const double limit)
+  {
+    // The gain at the start of a step is that at the end of the last, unless the data have jumped.
+    const bool         is_adaptive = !settings.step.value;
+    const unsigned int order       = has_jumped ? 1 : settings.order;
+    if (has_jumped && is_adaptive)
+      present.gain = gain_after_jump();
+
+    for (;; ++n_rejected)
+      {
+        const Span span  = choose_span(limit);
+        auto       trial = attempt(span, order);
+
+        // A jump has modes of any speed. Backward Euler damps those that no step can follow.
+        const double shortest = 64 * resolution(present.time);
+        if (trial && (trial->second <= 1 || (has_jumped && span.length < 1e5 * shortest)))
+          {
+            // The matrix stays as it is unless a longer step would pay.
+            const double growth =
+              is_adaptive ? std::min(0.9 * std::pow(trial->second, -1. / (order + 1)), 5.) : 2;
+            if (growth < 0.95 || growth > 1.25)
+              proposal = span.length * std::max(growth, 0.5);
+            else
+              proposal = span.length;
+            proposal = std::min(proposal, settings.step.value.value_or(HUGE_VAL));
+
+            present     = std::move(trial->first);
+            last_length = span.length;
+            has_jumped  = span.jumps;
+            ++n_steps;
+            return;
+          }
+
+        if (!trial)
+          log.note("Where the iteration does not converge, the step is cut to a quarter.");
+        proposal =
+          span.length *
+          (trial ? std::max(0.8 * std::pow(trial->second, -1. / (order + 1)), 0.05) : 0.25);
+        if (!(proposal > shortest))
+          throw RunError(
+            fmt::format("The time step shrinks to nothing at t = {:.10g}, where u runs from {:g} "
+                        "to {:g}.\n  {}\n"
+                        "  The solution may blow up there, or the data may jump with u.",
+                        present.time,
+                        present.solution.level + present.range.lowest,
+                        present.solution.level + present.range.highest,
+                        trial ? "No step meets Time/Tolerance." :
+                                "The iteration does not converge. " + failure));
+      }
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::attempt(const Span &span, const unsigned int order)
+    -> std::optional<std::pair<State, double>>
+  {
+    Array<double>        error;
+    std::optional<State> next = order == 1 ? backward_euler(span, error) : tr_bdf2(span, error);
+    if (!next)
+      return std::nullopt;
+
+    if (order == 2 && relative_overshoot(*next) > tolerated_overshoot)
+      {
+        // An overshoot that the mesh causes is no reason to give up an order.
+        Array<double>        its_error;
+        std::optional<State> safer = backward_euler(span, its_error);
+        if (safer && relative_overshoot(*safer) < 0.1 * relative_overshoot(*next))
+          {
+            if (settings.step.value)
+              log.note("Steps that would overshoot are taken by backward Euler.");
+            next  = std::move(safer);
+            error = std::move(its_error);
+          }
+      }
+
+    next->time  = span.end;
+    next->slope = tabulate(present.slope.size(), [&](const std::size_t i) {
+      return span.jumps || has_jumped ?
+               0 :
+               (next->solution.values[i] - present.solution.values[i]) / span.length;
+    });
+
+    // A rejected step counts too, or a solution that starts flat would have no scale.
+    seen.include(next->range);
+    if (settings.step.value)
+      return std::pair(std::move(*next), 0.);
+
+    // The step's own matrix turns the error of the content into one of u, and damps its stiff part.
+    const Array<double> in_u = solver.correction(equations.system().matrix, error, 0.1);
+    const double        scale =
+      std::max(seen.width(), 1e-9 * (std::abs(present.solution.level) + seen.size()));
+    const double size = range_of(in_u, domain.grid.processes()).size();
+
+    // A first-order start must not spoil what follows.
+    const double allowed = (order < settings.order ? 0.1 : 1) * settings.tolerance * scale;
+    return std::pair(std::move(*next), size == 0 ? 0 : size / allowed);
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::backward_euler(const Span &span, Array<double> &error) -> std::optional<State>
+  {
+    std::optional<State> end =
+      solve_stage(span.end - resolution(span.end), span.length, present.content, present.slope);
+    if (!end)
+      return end;
+
+    end->weights = {0, 0, span.length};
+    if (!settings.step.value) // against the trapezoidal rule
+      error = tabulate(end->gain.size(),
+                       [&](std::size_t i) { return (end->gain[i] - present.gain[i]) / 2; });
+    return end;
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::tr_bdf2(const Span &span, Array<double> &error) -> std::optional<State>
+  {
+    const double      h = span.length;
+    const std::size_t n = present.content.size();
+
+    Array<double> known =
+      tabulate(n, [&](std::size_t i) { return present.content[i] + d * h * present.gain[i]; });
+    std::optional<State> middle =
+      solve_stage(present.time + 2 * d * h, d * h, known, present.slope);
+    if (!middle)
+      return middle;
+
+    known                      = tabulate(n, [&](std::size_t i) {
+      return present.content[i] + w * h * (present.gain[i] + middle->gain[i]);
+    });
+    const Array<double>  slope = tabulate(n, [&](std::size_t i) {
+      return (middle->solution.values[i] - present.solution.values[i]) / (2 * d * h);
+    });
+    std::optional<State> end   = solve_stage(span.end - resolution(span.end), d * h, known, slope);
+    if (!end)
+      return end;
+
+    if (!settings.step.value) // against the third-order weights ((1 − w)/3, (3w + 1)/3, d/3)
+      error = tabulate(n, [&](const std::size_t i) {
+        return ((4 * w - 1) * present.gain[i] - middle->gain[i] + 2 * d * end->gain[i]) / (3 * d);
+      });
+    end->weights = {w * h, w * h, d * h};
+    end->middle  = std::move(middle->solution);
+    end->bounds.include(middle->bounds);
+    return end;
+  }
+
+
+  template <int dim>
+  Solution
+  TimeStepper<dim>::guess_at(const double time)
+  {
+    if (domain.problem->on_time.dirichlet_values)
+      constraints.dirichlet_values = make_constraints(domain, time).dirichlet_values;
+
+    Solution guess(present.solution.method, time, present.solution.level);
+    guess.values = present.solution.values;
+    impose(constraints, domain.grid, guess);
+    return guess;
+  }
+
+
+  template <int dim>
+  Array<double>
+  TimeStepper<dim>::gain_after_jump()
+  {
+    const Solution after = guess_at(present.time + resolution(present.time));
+    equations.linearise(after, Linearisation::fixed_point);
+    return equations.gains(after);
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::solve_stage(const double         time,
+                                const double         weight,
+                                const Array<double> &known,
+                                const Array<double> &slope) -> std::optional<State>
+  {
+    State     stage;
+    Solution &solution = stage.solution = guess_at(time);
+    equations.set_storage(1 / weight, known);
+
+    // A nonlinear content may have kinks, and data may make no sense beyond the present values.
+    if (!domain.problem->is_nonlinear())
+      {
+        add_multiple(time - present.time, slope, solution.values);
+        impose(constraints, domain.grid, solution);
+      }
+
+    Iteration<dim> iteration(equations, solver, solution, solver_tolerance);
+    if (equations.are_linear())
+      iteration.solve_directly();
+    else if (!(equations.limiter ? iteration.fixed_point() : iteration.newton()))
+      {
+        failure = iteration.diagnosis();
+        return std::nullopt;
+      }
+
+    stage.content = equations.content(solution);
+    stage.gain =
+      tabulate(known.size(), [&](std::size_t i) { return (stage.content[i] - known[i]) / weight; });
+    stage.range = range_of(solution.values, domain.grid.processes());
+
+    // Galerkin's mass matrix overshoots whatever the step.
+    const bool has_bounds =
+      solution.method == Method::fve && settings.order == 2 && !domain.problem->on_time.content;
+    stage.bounds = has_bounds ? equations.bounds(solution) : Range{-HUGE_VAL, HUGE_VAL};
+    return stage;
+  }
+
+
+  template <int dim>
+  double
+  TimeStepper<dim>::relative_overshoot(const State &next) const
+  {
+    Range allowed = present.range;
+    allowed.include(present.bounds);
+    allowed.include(next.bounds);
+
+    const double excess = overshoot(next.range, allowed);
+    return excess > 1e-12 * (std::abs(present.solution.level) + seen.size()) ?
+             excess / std::max(seen.width(), next.range.width()) :
+             0;
+  }
+
+
+  template class TimeStepper<2>;
+  template class TimeStepper<3>;
+} // namespace fve

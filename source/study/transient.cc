@@ -1,0 +1,148 @@
+#include <fve/analysis/budget.h>
+#include <fve/analysis/table_ranges.h>
+#include <fve/base/progress.h>
+#include <fve/base/stopwatch.h>
+#include <fve/base/threads.h>
+#include <fve/discretization/floating.h>
+#include <fve/discretization/initial_values.h>
+#include <fve/output/result_files.h>
+#include <fve/solver/steady.h>
+#include <fve/study/transient.h>
+
+#include <fmt/format.h>
+
+#include <deque>
+
+namespace fve
+{
+  namespace
+  {
+    /// The mesh's error falls fourfold in a cycle. That in time goes as the tolerance to the power
+    /// order / (order + 1).
+    TimeSettings
+    refined(TimeSettings time, const unsigned int cycle)
+    {
+      const double factor = std::pow(0.5, cycle);
+      if (time.step.value)
+        *time.step.value *= factor;
+      if (time.maximum_step)
+        *time.maximum_step *= factor;
+      time.tolerance = std::max(time.tolerance * std::pow(factor, 2 + 2. / time.order), 1e-12);
+      return time;
+    }
+
+
+    template <int dim>
+    Solution
+    start(const Settings &settings, const Stage<dim> &stage, const Method method, Log &log)
+    {
+      Solution steady(method, settings.time.start);
+      if (stage.domain.problem->starts_steady)
+        {
+          Constraints constraints = stage.constraints;
+          fix_level(stage.domain, settings.time.start, constraints);
+          Effort effort;
+          steady = solve_steady(stage.domain, constraints, settings.solver, steady, effort, log);
+        }
+      return initial_values(stage.domain, steady);
+    }
+
+
+    /// One method on its way.
+    template <int dim>
+    struct Run
+    {
+      Run(const Settings    &settings,
+          const Stage<dim>  &stage,
+          const Method       method,
+          const unsigned int cycle)
+        : method(method)
+        , stepper(stage.domain,
+                  stage.constraints,
+                  refined(settings.time, cycle),
+                  settings.solver,
+                  start(settings, stage, method, log),
+                  log)
+        , budget(stage.domain, stage.constraints, stage.probes, stepper)
+      {
+      }
+
+      const Method     method;
+      Log              log;
+      Stopwatch        stopwatch;
+      TimeStepper<dim> stepper;
+      Budget<dim>      budget;
+      History          history;
+      double           seconds = stopwatch.lap();
+    };
+
+
+    template <int dim>
+    CycleFields<dim>
+    fields_of(const std::deque<Run<dim>> &runs, const Domain<dim> &domain)
+    {
+      CycleFields<dim> fields;
+      for (const Run<dim> &run : runs)
+        fields.solutions.push_back(run.stepper.present.solution);
+      if (domain.problem->exact)
+        fields.exact.emplace(domain, fields.solutions[0].time, false);
+      return fields;
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  solve_in_time(const Settings   &settings,
+                const Stage<dim> &stage,
+                const Cycle      &cycle,
+                SolvedStage<dim> &solved)
+  {
+    const auto write_step = [&](const Run<dim> &run) {
+      if (cycle.files)
+        cycle.files->write_step(run.method, run.budget.moment);
+    };
+
+    std::deque<Run<dim>> runs;
+    for (const Method method : settings.methods)
+      write_step(runs.emplace_back(settings, stage, method, cycle.index));
+
+    const TimeSettings &time = settings.time;
+    Progress            progress("Stepping  ", runs.size() * (*time.end.value - time.start));
+    for (const double output_time : time.output_times)
+      {
+        for (Run<dim> &run : runs)
+          {
+            for (run.stopwatch.lap(); run.stepper.present.time < output_time; write_step(run))
+              {
+                const double before = run.stepper.present.time;
+                run.stepper.step(output_time);
+                run.budget.update();
+                if (run.method == settings.methods.front())
+                  check_table_ranges(stage.domain, run.stepper.present.solution, solved.result.log);
+                progress.advance(run.stepper.present.time - before,
+                                 fmt::format("t = {:<12.6g}", run.stepper.present.time));
+              }
+            run.seconds += run.stopwatch.lap();
+            run.history.moments.push_back(run.budget.moment);
+          }
+        if (cycle.files)
+          cycle.files->write_time(stage.domain, fields_of(runs, stage.domain), output_time);
+      }
+
+    for (Run<dim> &run : runs)
+      {
+        run.history.steps          = run.stepper.n_steps;
+        run.history.rejected_steps = run.stepper.n_rejected;
+        record(run.method, run.stepper.effort(), run.seconds, run.log, solved.result);
+        solved.result.methods[run.method].history = std::move(run.history);
+        solved.fields.solutions.push_back(std::move(run.stepper.present.solution));
+      }
+  }
+
+
+  template void
+  solve_in_time(const Settings &, const Stage<2> &, const Cycle &, SolvedStage<2> &);
+  template void
+  solve_in_time(const Settings &, const Stage<3> &, const Cycle &, SolvedStage<3> &);
+} // namespace fve
