@@ -228,7 +228,7 @@ namespace fve::cases
       {{"Equation/Diffusion=1; 3*x; 3*x; 1"},
        "Diffusion: it is not finite and positive definite at ("},
       {{"Dimension=3", "Equation/Diffusion=1; -1; -1"}, "positive definite"},
-      {{"Equation/Reaction=x - 0.5"}, "Reaction: it is negative"},
+      {{"Equation/Reaction=log(x - 0.5)"}, "Reaction: it is not finite"},
       {{"Equation/Source=log(x - 0.5)"}, "Source: it is not finite"},
       {{"Equation/Exact solution=1/x"}, "Exact solution: it is not finite"},
       {{"Boundary xmin/Type=Robin", "Boundary xmin/Transfer coefficient=-1"},
