@@ -10,6 +10,25 @@ namespace fve
   {
     const Mask all_lanes = Batch(0.) == Batch(0.);
 
+
+    /// A line for each field's value at a point, with its place in its file.
+    template <int dim>
+    std::string
+    fields_at(const Problem &problem, const Vec<dim> &point)
+    {
+      Position position{};
+      std::copy(point.entries.begin(), point.entries.end(), position.begin());
+
+      std::string text;
+      for (const auto &[name, origin, field] : problem.fields)
+        if (field->place_of)
+          text += fmt::format("\n  There the field {} is {:g}, from {}.",
+                              name,
+                              field->value(position),
+                              field->place_of(field->index_at(position)));
+      return text;
+    }
+
     Mask
     is_finite(const Batch &value)
     {
@@ -248,7 +267,10 @@ namespace fve
             if (problem.is_nonlinear() && !solution.values.empty())
               place += fmt::format(", where u = {:g}",
                                    solution.level + lane_of(values().value(q.sample), lane));
-            origin.refuse(fmt::format("it is {} at {}.", fault, place));
+            origin.refuse(fmt::format("it is {} at {}.{}",
+                                      fault,
+                                      place,
+                                      fields_at(problem, lane_of(this->map.value(q.xi), lane))));
           }
   }
 
