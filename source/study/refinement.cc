@@ -26,6 +26,22 @@ namespace fve
         return {};
       return mark_cells(indicators, grid.processes());
     }
+
+
+    /// Adds those that can be refined, and leaves each cell once.
+    template <int dim>
+    void
+    add_cells(const std::vector<Index> &more,
+              const Mesh<dim>          &mesh,
+              const Grid<dim>          &grid,
+              std::vector<Index>       &cells)
+    {
+      for (const Index cell : more)
+        if (mesh.can_refine(grid, cell))
+          cells.push_back(cell);
+      std::sort(cells.begin(), cells.end());
+      cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+    }
   } // namespace
 
 
@@ -35,7 +51,8 @@ namespace fve
                  const Grid<dim>     &grid,
                  const Array<double> &indicators,
                  Mesh<dim>           &mesh,
-                 Summary             &summary)
+                 Summary             &summary,
+                 const Resolution    &resolution)
   {
     const RefinementSettings &plan = settings.refinement;
     const std::uint64_t       most = plan.maximum_unknowns.value;
@@ -47,6 +64,7 @@ namespace fve
 
     if (plan.tolerance > 0)
       summary.tolerance_is_met =
+        !resolution.misses_data &&
         summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance;
     if (summary.tolerance_is_met == true)
       return stop("the relative estimate is within the Tolerance");
@@ -58,7 +76,8 @@ namespace fve
     double             n_refined = grid.n_global_cells();
     if (plan.adaptive)
       {
-        cells     = choose_cells(mesh, grid, indicators);
+        cells = choose_cells(mesh, grid, indicators);
+        add_cells(resolution.cells, mesh, grid, cells);
         n_refined = grid.processes().sum(cells.size());
         if (n_refined == 0)
           return stop("no cell is left whose refinement would lower the estimate");
@@ -84,7 +103,17 @@ namespace fve
 
 
   template std::optional<Grid<2>>
-  refine_or_stop(const Settings &, const Grid<2> &, const Array<double> &, Mesh<2> &, Summary &);
+  refine_or_stop(const Settings &,
+                 const Grid<2> &,
+                 const Array<double> &,
+                 Mesh<2> &,
+                 Summary &,
+                 const Resolution &);
   template std::optional<Grid<3>>
-  refine_or_stop(const Settings &, const Grid<3> &, const Array<double> &, Mesh<3> &, Summary &);
+  refine_or_stop(const Settings &,
+                 const Grid<3> &,
+                 const Array<double> &,
+                 Mesh<3> &,
+                 Summary &,
+                 const Resolution &);
 } // namespace fve

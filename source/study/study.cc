@@ -3,6 +3,7 @@
 #include <fve/output/description.h>
 #include <fve/output/result_files.h>
 #include <fve/problem/fields.h>
+#include <fve/problem/material_slips.h>
 #include <fve/study/refinement.h>
 #include <fve/study/study.h>
 
@@ -23,6 +24,16 @@ namespace fve
           std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
         log.warn("with one Gauss point, Galerkin's method cannot see a checkerboard pattern,\n  so "
                  "its equations may be singular.");
+    }
+
+
+    void
+    withhold_limits(const std::string &obstacle, ExtrapolatedResult &limits)
+    {
+      const Extrapolation none{"no limit, as " + obstacle};
+      for (auto &[name, outflow] : limits.outflows)
+        outflow = none;
+      std::fill(limits.probes.begin(), limits.probes.end(), none);
     }
 
 
@@ -57,6 +68,7 @@ namespace fve
         if (is_coarser_than(stage.domain.grid, *field.field))
           log.warn(field.origin.place + ": the mesh is coarser than the field " + field.name +
                    ", so it only samples it.");
+      warn_of_materials(stage.domain, mesh.materials(), log);
       warn_of_plan(settings, log);
       return stage;
     }
@@ -109,12 +121,14 @@ namespace fve
           {
             SolvedStage<dim> solved =
               solve_stage(settings, stage, {unsigned(summary.cycles.size()), {}, &files});
+            const Resolution resolution = check_resolution(settings, stage.domain, solved.result);
+            obstacles.push_back(resolution.obstacle);
             finished = {std::move(stage), std::move(solved.fields)};
             record(solved.result);
 
-            const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
-            std::optional<Grid<dim>> next =
-              refine_or_stop(settings, domain.grid, fields.cells.indicators, mesh, summary);
+            const auto &[domain, fields]  = std::tie(finished->stage.domain, finished->fields);
+            std::optional<Grid<dim>> next = refine_or_stop(
+              settings, domain.grid, fields.cells.indicators, mesh, summary, resolution);
             if (!next)
               return;
 
@@ -135,8 +149,13 @@ namespace fve
         summary.cycles.push_back(result);
         if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
           for (const Method method : settings.methods)
-            summary.extrapolated[method] =
-              extrapolate(summary.cycles, method, settings.solver.tolerance);
+            {
+              summary.extrapolated[method] =
+                extrapolate(summary.cycles, method, settings.solver.tolerance);
+              for (auto obstacle = obstacles.end() - 3; obstacle != obstacles.end(); ++obstacle)
+                if (!obstacle->empty())
+                  withhold_limits(*obstacle, summary.extrapolated[method]);
+            }
 
         for (const std::string &note : result.log.notes())
           summary.log.note(note);
@@ -181,6 +200,9 @@ namespace fve
       Mesh<dim>       mesh;
       Summary         summary;
       ResultFiles     files;
+
+      /// Each cycle's Resolution::obstacle.
+      std::vector<std::string> obstacles;
 
       struct Finished
       {

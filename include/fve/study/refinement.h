@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/study/data_check.h>
 #include <fve/study/stage.h>
 
 namespace fve
@@ -12,5 +13,6 @@ namespace fve
                  const Grid<dim>     &grid,
                  const Array<double> &indicators,
                  Mesh<dim>           &mesh,
-                 Summary             &summary);
+                 Summary             &summary,
+                 const Resolution    &resolution);
 } // namespace fve

@@ -1,0 +1,41 @@
+#pragma once
+
+#include <fve/problem/tiles.h>
+
+namespace fve
+{
+  /// What a datum's missed values are weighed against.
+  enum class Yardstick
+  {
+    amount,    ///< ∫|f|, as for a source
+    variation, ///< ∫|f − mean|, as for a temperature, whose zero is arbitrary
+    ratio      ///< the value nearby, as for a conductivity. Only a rise counts
+  };
+
+
+  /// A value that a datum really takes in a tile, far beyond its samples there and nearby.
+  template <int dim>
+  struct Feature
+  {
+    Index    cell = 0;
+    Vec<dim> place{};
+    /// The tile's missed integral, by the Yardstick.
+    double share = 0;
+  };
+
+
+  /// Below this share in all, features do not matter.
+  constexpr double negligible_share = 0.002;
+
+
+  /// Looks in the owned tiles for what the samples of a function of the coordinates miss. Each list
+  /// in `rules` has the places in [0, 1] at which a method samples along each direction. Clusters
+  /// of cells are passed over where intervals prove the function flat or smooth. Collective.
+  template <int dim>
+  std::vector<Feature<dim>>
+  find_features(Graph                                  &graph,
+                Expression                              function,
+                Yardstick                               yardstick,
+                const Tiles<dim>                       &tiles,
+                const std::vector<std::vector<double>> &rules);
+} // namespace fve

@@ -1,0 +1,322 @@
+#include <fve/problem/feature_search.h>
+
+#include <cmath>
+#include <queue>
+
+namespace fve
+{
+  namespace
+  {
+    constexpr Interval no_values = {HUGE_VAL, -HUGE_VAL};
+
+    /// Of the function, to find its size.
+    constexpr double n_samples = 2048;
+
+    /// The limits of the search: in a tile, and in operations on a mesh and for each of its cells.
+    constexpr unsigned int max_halvings      = 100;
+    constexpr double       thinnest_feature  = 1e-7;
+    constexpr double       max_work          = 1e7;
+    constexpr double       max_work_per_cell = 20;
+
+
+    /// How far `inner` reaches beyond `outer`.
+    double
+    excess(const Interval &inner, const Interval &outer)
+    {
+      return std::max({0., inner.upper - outer.upper, outer.lower - inner.lower});
+    }
+
+
+    /// The second derivatives along the axes, then the first, whose jumps are the kinks.
+    std::vector<Expression>
+    derivatives(Graph &graph, const Expression function, const unsigned int dim)
+    {
+      std::vector<Expression> list(2 * dim);
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          list[dim + d] = graph.derivative(function, d);
+          list[d]       = graph.derivative(list[dim + d], d);
+        }
+      return list;
+    }
+
+
+    template <int dim>
+    class Search
+    {
+    public:
+      Search(Graph                                  &graph,
+             const Expression                        function,
+             const Yardstick                         yardstick,
+             const Tiles<dim>                       &tiles,
+             const std::vector<std::vector<double>> &rules)
+        : f(graph, {function})
+        , curvature(graph, derivatives(graph, function, dim))
+        , yardstick(yardstick)
+        , tiles(tiles)
+        , rules(rules)
+      {
+        find_size();
+      }
+
+      std::vector<Feature<dim>>
+      run()
+      {
+        std::vector<Feature<dim>> features;
+        tiles.visit([&](const Enclosure::Region &region,
+                        const auto &cluster) { return is_doubtful(region, cluster.step); },
+                    [&](const Tile<dim> &tile) {
+                      if (const Feature<dim> feature = examine(tile); feature.share > 0)
+                        features.push_back(feature);
+                    });
+        return features;
+      }
+
+    private:
+      double
+      value(const Tile<dim> &tile, const Vec<dim> &xi)
+      {
+        return f.at(arguments_at(tile.point(xi)));
+      }
+
+      void
+      find_size()
+      {
+        const Processes &processes = tiles.domain.grid.processes();
+        // An odd stride does not stay in one column of a patch.
+        const Index stride = Index(tiles.count() / n_samples) | 1U;
+
+        std::vector<std::pair<double, double>> samples;
+        std::vector<double>                    sums(2);
+        for (const Tile<dim> &tile : tiles.sample(stride))
+          if (const double at = value(tile, reference_centre<dim>() * 0.83); std::isfinite(at))
+            {
+              const double weight = tile.measure() * stride;
+              samples.emplace_back(weight, at);
+              sums = {sums[0] + weight, sums[1] + weight * at};
+            }
+        sums    = processes.sum(sums);
+        measure = std::max(sums[0], std::numeric_limits<double>::min());
+
+        const double level = yardstick == Yardstick::variation ? sums[1] / measure : 0;
+        for (const auto &[weight, at] : samples)
+          integral += weight * std::abs(at - level);
+        integral = processes.sum(integral);
+      }
+
+      /// A change of the function that is too small to matter, among these values.
+      double
+      trifle(const Interval &values) const
+      {
+        if (yardstick == Yardstick::ratio)
+          return 0.5 * std::max(values.lower, 0.);
+        const double rounding = 1e-9 * std::min(std::abs(values.lower), std::abs(values.upper));
+        return std::max(0.25 * integral / measure, std::isfinite(rounding) ? rounding : 0);
+      }
+
+      bool
+      is_doubtful(const Enclosure::Region &region, const Vec<dim> &step)
+      {
+        if (f.work() + curvature.work() >
+            max_work + max_work_per_cell * tiles.domain.grid.n_owned_cells())
+          return false;
+
+        const Interval range = f.over(region)[0];
+        if (range.width() <= trifle(range))
+          return false;
+        if (f.may_jump())
+          return true;
+
+        // On a cell, f is within Σ h² |f''| / 8 of its multilinear interpolant.
+        const std::vector<Interval> &second    = curvature.over(region);
+        double                       deviation = 0;
+        for (int d = 0; d < dim; ++d)
+          deviation += step[d] * step[d] * second[d].magnitude() / 8;
+        return curvature.may_jump() || !(deviation <= trifle(range));
+      }
+
+      /// The values that are no surprise beside these samples.
+      Interval
+      expected(const Interval &seen) const
+      {
+        const double margin = std::max(seen.width(), trifle(seen));
+        return {yardstick == Yardstick::ratio ? -HUGE_VAL : seen.lower - margin,
+                seen.upper + margin};
+      }
+
+      /// Widens `seen` by a rule's samples on a tile, until all of `range` is expected.
+      void
+      sample(const Tile<dim>           &tile,
+             const std::vector<double> &rule,
+             const Interval            &range,
+             Interval                  &seen)
+      {
+        const unsigned int n = power(rule.size(), tile.flat_direction == dim ? dim : dim - 1);
+        for (unsigned int q = 0; q < n && (seen.width() < 0 || excess(range, expected(seen)) > 0);
+             ++q)
+          {
+            Vec<dim> xi{};
+            for (unsigned int d = 0, place = 0; d < dim; ++d)
+              if (d != tile.flat_direction)
+                xi[d] = rule[digit(q, rule.size(), place++)];
+            if (const double at = value(tile, xi); std::isfinite(at))
+              seen = hull(seen, {at, at});
+          }
+      }
+
+      Feature<dim>
+      examine(const Tile<dim> &tile)
+      {
+        // A pole at a vertex is there by design, and no mesh would ever see it.
+        for (const Vec<dim> &corner : tile.corners)
+          if (std::isinf(f.at(arguments_at(corner))))
+            return {};
+
+        const Interval range   = f.over(tile.interior())[0];
+        const bool     is_step = f.may_jump();
+        for (const std::vector<double> &rule : rules)
+          {
+            Interval seen = no_values;
+            sample(tile, rule, range, seen);
+            if (seen.width() < 0 || excess(range, expected(seen)) == 0)
+              continue;
+            if (!is_step && hunt(tile, seen, is_step).share == 0)
+              continue;
+
+            // The edge of what the next cell sees is no surprise.
+            for (const Tile<dim> &neighbour : tiles.neighbours(tile))
+              sample(neighbour, rule, range, seen);
+            if (const Feature<dim> feature = hunt(tile, seen, is_step); feature.share > 0)
+              return feature;
+          }
+        return {};
+      }
+
+      /// Halves the portions whose enclosure is not expected, and looks at their centres.
+      Feature<dim>
+      hunt(const Tile<dim> &tile, const Interval &seen, const bool is_step)
+      {
+        struct Lead
+        {
+          Portion<dim> portion;
+          double       excess;
+
+          /// Small portions go first, or a layer would be searched along all its length.
+          bool
+          operator<(const Lead &other) const
+          {
+            return std::pair(excess / portion.size, other.portion.size) <
+                   std::pair(other.excess / other.portion.size, portion.size);
+          }
+        };
+
+        const Interval            band = expected(seen);
+        Feature<dim>              best;
+        double                    greatest = 0;
+        std::priority_queue<Lead> leads;
+
+        const auto look_at = [&](const Portion<dim> &portion) {
+          const double promise = excess(f.over(tile.interior(portion))[0], band);
+          if (promise <= 2 * greatest)
+            return;
+          if (portion.size > 8 * thinnest_feature)
+            leads.push({portion, promise});
+
+          const double at = value(tile, portion.centre());
+          if (!std::isfinite(at) || excess({at, at}, band) <= 2 * greatest)
+            return;
+          greatest = excess({at, at}, band);
+          if (const double share = share_of(tile, portion.centre(), at, seen, is_step);
+              share > best.share)
+            best = {tile.cell, tile.point(portion.centre()), share};
+        };
+
+        look_at({});
+        for (unsigned int i = 0;
+             i < max_halvings && !leads.empty() && best.share < negligible_share;
+             ++i)
+          {
+            const Portion<dim> portion = leads.top().portion;
+            leads.pop();
+            for (const Portion<dim> &half : tile.halves(portion))
+              look_at(half);
+          }
+        return best;
+      }
+
+      /// Estimates a feature's integral from its height and its widths at half that height. A step
+      /// is taken for a layer, which may lie askew.
+      double
+      share_of(const Tile<dim> &tile,
+               const Vec<dim>  &xi,
+               const double     at,
+               const Interval  &seen,
+               const bool       is_step)
+      {
+        const double height = excess({at, at}, seen);
+        const auto   reach  = [&](const unsigned int d, const double sign) {
+          const double room     = sign > 0 ? 1 - xi[d] : xi[d];
+          double       distance = 0;
+          while (distance < room)
+            {
+              const double next  = std::min(std::max(2 * distance, thinnest_feature), room);
+              Vec<dim>     there = xi;
+              there[d] += sign * next;
+              if (const double found = value(tile, there);
+                  !(excess({found, found}, seen) > height / 2))
+                break;
+              distance = next;
+            }
+          return distance;
+        };
+
+        double fraction = 1;
+        for (unsigned int d = 0; d < dim; ++d)
+          if (d != tile.flat_direction)
+            {
+              const double width = reach(d, 1) + reach(d, -1);
+              fraction           = is_step ? std::min(fraction, width) : fraction * width;
+            }
+
+        const double missed = height * fraction * tile.measure();
+        const double whole =
+          yardstick == Yardstick::ratio ? std::abs(seen.upper) * measure : integral;
+        return missed > 0 ? missed / (whole + missed) : 0;
+      }
+
+      Enclosure                               f, curvature;
+      Yardstick                               yardstick;
+      const Tiles<dim>                       &tiles;
+      const std::vector<std::vector<double>> &rules;
+
+      /// Of all tiles, and the Yardstick's integral over them, both roughly.
+      double measure = 0, integral = 0;
+    };
+  } // namespace
+
+
+  template <int dim>
+  std::vector<Feature<dim>>
+  find_features(Graph                                  &graph,
+                const Expression                        function,
+                const Yardstick                         yardstick,
+                const Tiles<dim>                       &tiles,
+                const std::vector<std::vector<double>> &rules)
+  {
+    return Search<dim>(graph, function, yardstick, tiles, rules).run();
+  }
+
+
+  template std::vector<Feature<2>>
+  find_features(Graph &,
+                Expression,
+                Yardstick,
+                const Tiles<2> &,
+                const std::vector<std::vector<double>> &);
+  template std::vector<Feature<3>>
+  find_features(Graph &,
+                Expression,
+                Yardstick,
+                const Tiles<3> &,
+                const std::vector<std::vector<double>> &);
+} // namespace fve
