@@ -9,8 +9,8 @@ namespace fve
 {
   namespace
   {
-    constexpr unsigned int most_newton_steps = 30;
-    constexpr double       shortest_length   = 1. / 32;
+    /// For a state that is only a guess for another.
+    constexpr double rough = 1e-4;
 
     /// A fixed-point iteration has stalled if so many steps do not halve its residual.
     constexpr unsigned int patience = 15;
@@ -41,27 +41,40 @@ namespace fve
   Iteration<dim>::return_to_solution(const Linearisation linearisation)
   {
     equations.linearise(solution, linearisation);
-    residual = equations.residual(solution);
+    residual = present_residual();
+  }
+
+
+  template <int dim>
+  Residual
+  Iteration<dim>::present_residual()
+  {
+    Residual whole = equations.residual(solution);
+    if (!held_back)
+      return whole;
+    add_multiple(-1, *held_back, whole.values);
+    return make_residual(
+      std::move(whole.values), equations.constraints.kinds, equations.domain.grid.node_exchange);
   }
 
 
   template <int dim>
   double
-  Iteration<dim>::wanted()
+  Iteration<dim>::wanted(const double accuracy)
   {
-    return std::max(tolerance * equations.size(solution, residual), equations.rounding(solution));
+    return std::max(accuracy * equations.size(solution, residual), equations.rounding(solution));
   }
 
 
   template <int dim>
   bool
-  Iteration<dim>::has_converged()
+  Iteration<dim>::has_converged(const double accuracy)
   {
     check_interrupt(equations.domain.grid.processes());
 
     // The floor is an estimate, so a residual that has stopped falling near it has reached it.
     const bool   has_settled = norms.size() > 1 && residual.norm > norms.end()[-2] / 2;
-    const double limit       = (has_settled ? 10 : 1) * wanted();
+    const double limit       = (has_settled ? 10 : 1) * wanted(accuracy);
     if (!(residual.norm <= limit && std::isfinite(limit)))
       return false;
     equations.complete(solution, residual);
@@ -80,15 +93,15 @@ namespace fve
 
   template <int dim>
   bool
-  Iteration<dim>::try_values(Array<double>       values,
-                             const double        limit,
-                             const Linearisation linearisation)
+  Iteration<dim>::try_values(Array<double>                                values,
+                             const Linearisation                          linearisation,
+                             const std::function<bool(const Residual &)> &test)
   {
     solution.values.swap(values);
     try
       {
         equations.linearise(solution, linearisation);
-        if (Residual next = equations.residual(solution); next.norm < limit)
+        if (Residual next = present_residual(); std::isfinite(next.norm) && (!test || test(next)))
           {
             residual = std::move(next);
             norms.push_back(residual.norm);
@@ -137,7 +150,7 @@ namespace fve
   bool
   Iteration<dim>::solve_directly()
   {
-    solver.solve(equations.system(), wanted(), solution.values, residual);
+    solver.solve(equations.system(), wanted(tolerance), solution.values, residual);
     equations.complete(solution, residual);
     return true;
   }
@@ -147,30 +160,121 @@ namespace fve
   bool
   Iteration<dim>::newton()
   {
+    // Past a kink in the content, the right length may be the ratio of the two capacities.
+    return take_newton_steps(tolerance, 30, 1e-6);
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::take_newton_steps(const double       accuracy,
+                                    const unsigned int most_steps,
+                                    const double       shortest_length)
+  {
     // Eisenstat and Walker: solve only as far as the linearisation has proved true.
-    double forcing = 0.03;
-    for (unsigned int n_steps = 0; !has_converged(); ++n_steps)
+    double forcing = 0.03, length = 1;
+    for (unsigned int n_steps = 0; !has_converged(accuracy); ++n_steps)
       {
         const double before = residual.norm;
-        if (n_steps == most_newton_steps)
+        if (n_steps == most_steps || length == 0)
           return false;
         const auto step =
-          correction(equations.system().matrix, std::max(forcing, 0.3 * wanted() / before));
+          correction(equations.system().matrix, std::max(forcing, 0.3 * wanted(accuracy) / before));
         if (!step)
           return false;
 
-        double length = 1;
-        while (
-          !try_values(moved(*step, length), (1 - 1e-4 * length) * before, Linearisation::tangent))
-          if ((length /= 2) < shortest_length)
-            {
-              return_to_solution(Linearisation::tangent);
-              norms.push_back(residual.norm);
-              return has_converged();
-            }
+        length  = search_line(*step, std::min(100 * length, 1.), shortest_length);
         forcing = std::min(0.03, 0.3 * std::pow(residual.norm / before, 2));
       }
     return true;
+  }
+
+
+  template <int dim>
+  double
+  Iteration<dim>::search_line(const Array<double> &step,
+                              double               length,
+                              const double         shortest_length)
+  {
+    const Exchange &nodes   = equations.domain.grid.node_exchange;
+    const auto      norm_of = [&](const Array<double> &values) {
+      return make_residual(values, equations.constraints.kinds, nodes).norm;
+    };
+
+    // Where the conductivity grows by decades, so must the residual on the way. Deuflhard's test
+    // asks instead that the same matrix would now call for a shorter step.
+    const auto matrix    = equations.system().matrix;
+    const auto is_better = [&](const Residual &next) {
+      if (next.norm < (1 - 1e-4 * length) * residual.norm)
+        return true;
+      try
+        {
+          return equations.domain.problem->on_solution.coefficients &&
+                 norm_of(solver.correction(matrix, next.values, 0.01)) <
+                   (1 - length / 4) * norm_of(step);
+        }
+      catch (const SolverFailure &)
+        {
+          return false;
+        }
+    };
+
+    for (; length >= shortest_length; length /= 3)
+      if (try_values(moved(step, length), Linearisation::tangent, is_better))
+        return length;
+
+    return_to_solution(Linearisation::tangent);
+    norms.push_back(residual.norm);
+    return 0;
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::continuation()
+  {
+    const Array<double> given = solution.values;
+    const std::size_t   n     = given.size();
+
+    // The level solves the equations once its own residual is held back.
+    Array<double>       reached = zeros(n), trend = zeros(n);
+    double              share = 0, stride = try_values(reached, Linearisation::tangent) ? 0.125 : 0;
+    const Array<double> forcing = residual.values;
+
+    const auto hold = [&](const double next_share, Array<double> &values) {
+      for (const auto &[node, value] : equations.constraints.dirichlet_values)
+        values[node] = next_share * given[node];
+      equations.domain.grid.constrain(values);
+    };
+
+    while (share < 1 && stride > 1e-3)
+      {
+        const double next = std::min(share + stride, 1.);
+        held_back = tabulate(n, [&](const std::size_t i) { return (1 - next) * forcing[i]; });
+
+        Array<double> guess =
+          tabulate(n, [&](const std::size_t i) { return reached[i] + (next - share) * trend[i]; });
+        hold(next, guess);
+        if (!try_values(std::move(guess), Linearisation::tangent) ||
+            !take_newton_steps(rough, 8, 0.1))
+          {
+            stride /= 4;
+            continue;
+          }
+
+        trend   = tabulate(n, [&](const std::size_t i) {
+          return (solution.values[i] - reached[i]) / (next - share);
+        });
+        reached = solution.values;
+        share   = next;
+        stride *= 2;
+      }
+
+    held_back.reset();
+    if (share < 1)
+      solution.values = given;
+    return_to_solution(Linearisation::tangent);
+    return share == 1 && newton();
   }
 
 
@@ -186,7 +290,7 @@ namespace fve
     double        best_norm = residual.norm, milestone = residual.norm;
     bool          is_frozen = !equations.have_limiter();
 
-    for (unsigned int n_idle = 0; !has_converged(); ++n_idle)
+    for (unsigned int n_idle = 0; !has_converged(tolerance); ++n_idle)
       {
         if (n_idle == patience && !is_frozen)
           {
@@ -205,11 +309,11 @@ namespace fve
           {
             Array<double> values = solution.values;
             anderson.advance(values, *step);
-            has_moved = try_values(std::move(values), HUGE_VAL, linearisation);
+            has_moved = try_values(std::move(values), linearisation);
             for (double length = 0.5; !has_moved && length > 1e-3; length /= 4)
               {
                 anderson.forget();
-                has_moved = try_values(moved(*step, length), HUGE_VAL, linearisation);
+                has_moved = try_values(moved(*step, length), linearisation);
               }
           }
         if (!has_moved)
@@ -242,7 +346,9 @@ namespace fve
     const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
     double       inertia  = std::min(1., 100 / (n_across * n_across));
 
-    for (unsigned int n_steps = 0; !has_converged(); ++n_steps)
+    constexpr auto linearisation = Linearisation::fixed_point;
+    return_to_solution(linearisation);
+    for (unsigned int n_steps = 0; !has_converged(rough); ++n_steps)
       {
         if (n_steps == most_drift_steps || inertia > 1e8)
           return false;
@@ -252,15 +358,19 @@ namespace fve
 
         const double before = residual.norm;
         const auto   step   = correction(matrix, 1e-3);
-        if (step && try_values(moved(*step, 1), 2 * before, Linearisation::tangent))
+        if (step && try_values(moved(*step, 1), linearisation, [&](const Residual &next) {
+              return next.norm < 2 * before;
+            }))
           inertia = std::max(inertia * std::min(0.5, residual.norm / before), 1e-14);
         else
           {
-            return_to_solution(Linearisation::tangent);
+            return_to_solution(linearisation);
             inertia *= 8;
           }
       }
-    return true;
+
+    return_to_solution(Linearisation::tangent);
+    return (!equations.limiter && newton()) || fixed_point();
   }
 
 

@@ -176,7 +176,7 @@ namespace fve
             try
               {
                 solver.solve(equations.system(), wanted, solution.values, residual);
-                can_improve = residual.norm <= wanted && wanted > 1e-100;
+                can_improve = residual.norm <= wanted;
               }
             catch (const SolverFailure &)
               {
@@ -297,18 +297,24 @@ namespace fve
         Iteration<dim> iteration(equations, solver, solution, tolerance);
         if (iteration.is_anchored())
           {
-            if (!equations.limiter && iteration.newton())
-              return;
+            // The limiter has no derivative.
             if (!equations.limiter)
-              log.note("Newton's method stalls, and fixed-point steps take over.");
-            if (iteration.fixed_point() || (!equations.limiter && iteration.newton()))
+              {
+                if (iteration.newton())
+                  return;
+                log.note("Newton's method stalls, so the data are brought in by continuation.");
+                if (iteration.continuation())
+                  return;
+                log.note("Continuation stalls, so fixed-point steps take over.");
+              }
+            if (iteration.fixed_point())
               return;
           }
 
         if (domain.problem->on_solution.of_flows())
           {
-            log.note("The solution drifts to its steady state in steps of pseudo-time.");
-            if (iteration.drift() || iteration.fixed_point())
+            log.note("The solution drifts towards a steady state in pseudo-time.");
+            if (iteration.drift())
               return;
           }
 

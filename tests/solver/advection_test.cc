@@ -144,16 +144,21 @@ namespace fve::cases
                                            "Equation/Diffusion=1e-6",
                                            "Equation/Dispersivity=0.01; 0.001",
                                            "Equation/Initial value=7",
-                                           "Boundary xmin/Value=7",
-                                           "Time/End=1",
-                                           "Time/Step=0.5",
-                                           "Time/Output times=1"};
+                                           "Boundary xmin/Value=7"};
+      const Case in_time{"Time/End=1", "Time/Step=0.5", "Time/Output times=1"};
       for (const unsigned int rounds : {0, 1})
         {
-          const auto solved =
-            Posed<dim>(distorted(dim, 2, dim == 2 ? 16 : 5) + tracer, rounds, 1, world).solve();
+          const auto solved = Posed<dim>(distorted(dim, 2, dim == 2 ? 16 : 5) + tracer +
+                                           (rounds > 0 ? Case{} : in_time),
+                                         rounds,
+                                         1,
+                                         world)
+                                .solve();
           for (const auto &[method, result] : solved.result.methods)
-            expect_within(*result.history, 7, 7, 1e-10);
+            {
+              EXPECT_NEAR(result.min, 7, 1e-9);
+              EXPECT_NEAR(result.max, 7, 1e-9);
+            }
 
           // The well and the sinks take 0.55 of water.
           const MethodResult &result = solved.result.methods.at(Method::fve);

@@ -40,6 +40,18 @@ namespace fve::cases
   }
 
 
+  TEST(Newton, CopesWithAPeakInTheConductivity)
+  {
+    const MethodResult result =
+      result_of(run(bar + Case{"Methods=FVE",
+                               "Mesh/Cells=512, 1",
+                               "Equation/Diffusion=1 + 100*exp(-100*(u - 0.5)^2)",
+                               "Boundary xmin/Value=0",
+                               "Boundary xmax/Value=1"}));
+    EXPECT_NEAR(outflow_of(result, "xmin") / (1 + 10 * std::sqrt(M_PI)), 1, 2e-3);
+  }
+
+
   TEST(Newton, FindsTheLevelWhereTheFirstGuessHasNone)
   {
     const Case heated = insulated + Case{"Mesh/Cells=16",

@@ -25,7 +25,7 @@ namespace fve::cases
                                     Method::galerkin),
                           "l2");
         };
-        EXPECT_NEAR(std::log2(error_with("1/64") / error_with("1/128")), order, 0.1);
+        EXPECT_NEAR(std::log2(error_with("1/128") / error_with("1/256")), order, 0.1);
       }
   }
 

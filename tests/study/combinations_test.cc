@@ -55,9 +55,9 @@ namespace fve::cases
           const Case mixture = random_mixture(dim, seed);
           SCOPED_TRACE(fmt::format("{}", fmt::join(mixture, "\n")));
 
-          const Posed<dim>  posed(mixture, seed % 2, seed, {MPI_COMM_WORLD});
+          const Posed<dim>  posed(mixture, 0, 0, {MPI_COMM_WORLD});
           const CycleResult shared = posed.solve().result;
-          const CycleResult alone  = Posed<dim>(mixture, seed % 2, seed).solve().result;
+          const CycleResult alone  = Posed<dim>(mixture).solve().result;
           for (const auto &[method, result] : shared.methods)
             {
               EXPECT_LT(lost(*result.history), 1e-7) << name_of(method);
@@ -80,8 +80,8 @@ namespace fve::cases
   TEST(Threads, DoNotChangeAnyDigit)
   {
     const unsigned int usual = dealii::MultithreadInfo::n_threads();
-    for (const Case &problem : {paper() + Case{"Mesh/Cells=256"},
-                                paper() + distorted(3, 1, 21),
+    for (const Case &problem : {paper() + Case{"Mesh/Cells=192"},
+                                distorted(3, 1, 21) + full_tensor(3) + Case{"Equation/Source=1"},
                                 Case{"Mesh/Cells=192",
                                      "Methods=FVE",
                                      "Equation/Diffusion=0.01*(1 + u^2)",

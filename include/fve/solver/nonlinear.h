@@ -27,6 +27,11 @@ namespace fve
     bool
     newton();
 
+    /// Starts from the level, and brings in the boundary values and the sources bit by bit. Each
+    /// state on the way is a true solution, and a good guess for the next.
+    bool
+    continuation();
+
     /// Steps with the data held fixed, and with upwinding for the limiter, after Anderson.
     bool
     fixed_point();
@@ -45,16 +50,28 @@ namespace fve
     diagnosis() const;
 
   private:
-    /// The norm of the residual that will do.
+    /// The norm of the residual that meets a tolerance.
     double
-    wanted();
+    wanted(double accuracy);
 
     bool
-    has_converged();
+    has_converged(double accuracy);
 
-    /// Takes these values, unless the data make no sense there or the residual exceeds the limit.
     bool
-    try_values(Array<double> values, double limit, Linearisation linearisation);
+    take_newton_steps(double accuracy, unsigned int most_steps, double shortest_length);
+
+    /// Returns the length that it took, or zero.
+    double
+    search_line(const Array<double> &step, double length, double shortest_length);
+
+    /// Takes these values, if the data make sense there and the residual passes the test.
+    bool
+    try_values(Array<double>                                values,
+               Linearisation                                linearisation,
+               const std::function<bool(const Residual &)> &test = {});
+
+    Residual
+    present_residual();
 
     /// Linearises about the present values.
     void
@@ -74,6 +91,10 @@ namespace fve
 
     Residual            residual;
     std::vector<double> norms;
-    std::string         obstacle;
+
+    /// What continuation still holds back from the residual.
+    std::optional<Array<double>> held_back;
+
+    std::string obstacle;
   };
 } // namespace fve
