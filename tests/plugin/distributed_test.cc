@@ -30,6 +30,15 @@ namespace
   }
 
 
+  /// Otherwise each cell has a material of its own choice. A fit in a region one cell thick reaches
+  /// beyond the ghost cells, so the recovered gradient then depends on the processes.
+  bool
+  has_thick_regions(const unsigned int seed)
+  {
+    return seed % 2 == 1;
+  }
+
+
   /// Refined at random, with materials on the owned cells only. Boundary 9 is a patch on y = 0.
   template <int dim>
   void
@@ -60,7 +69,12 @@ namespace
 
     for (const auto &cell : triangulation.active_cell_iterators())
       if (cell->is_locally_owned())
-        cell->set_material_id(chance(cell->center(), seed + 99) < 0.4 ? 1000000 : 3);
+        {
+          Point<dim> place = cell->center();
+          for (int d = 0; d < dim && has_thick_regions(seed); ++d)
+            place[d] = std::floor(2 * place[d]) + 0.3;
+          cell->set_material_id(chance(place, seed + 99) < 0.4 ? 1000000 : 3);
+        }
   }
 
 
@@ -112,7 +126,9 @@ namespace
       for (const Tensor<1, dim> &gradient : cell)
         slopes += gradient.norm();
 
-    std::vector<double> figures{solution.l2_norm(), Utilities::MPI::sum(slopes, communicator)};
+    std::vector<double> figures{solution.l2_norm()};
+    if (has_thick_regions(seed))
+      figures.push_back(Utilities::MPI::sum(slopes, communicator));
     if (is_periodic)
       return figures;
 
