@@ -1,5 +1,6 @@
 #include <fve/formats/text.h>
 #include <fve/mesh/generator.h>
+#include <fve/mesh/generator_call.h>
 
 #include <deal.II/grid/grid_generator.h>
 
@@ -12,17 +13,35 @@ namespace fve
 {
   namespace
   {
-    /// The cells that a subdivided_* generator would make, from its first argument.
+    /// The ids that deal.II documents for a whole, half or quarter shell. In 3D, version 9.4 gives
+    /// some faces others.
     template <int dim>
-    double
-    count_subdivisions(const std::string &arguments)
+    void
+    colorize_shell(const GeneratorCall &call, dealii::Triangulation<dim> &triangulation)
     {
-      std::istringstream counts(arguments.substr(0, arguments.find(':')));
-      double             n_cells  = 1;
-      unsigned int       n_counts = 0;
-      for (std::string count; std::getline(counts, count, ','); ++n_counts)
-        n_cells *= std::max(1., to_number(trim(count)).value_or(1));
-      return n_counts == 1 ? std::pow(n_cells, dim) : n_cells;
+      dealii::Point<dim> centre;
+      for (int d = 0; d < dim; ++d)
+        centre[d] = call["center"][0][d];
+      const double inner = call.number("inner_radius"), outer = call.number("outer_radius");
+
+      for (const auto &face : triangulation.active_face_iterators())
+        if (face->at_boundary())
+          {
+            // A face with vertices on both spheres lies in a cut.
+            unsigned int n_outer = 0;
+            for (const unsigned int v : face->vertex_indices())
+              n_outer += face->vertex(v).distance(centre) > (inner + outer) / 2 ? 1 : 0;
+            const dealii::Tensor<1, dim> offset = face->center() - centre;
+            unsigned int                 normal = 0;
+            for (int d = 1; d < dim; ++d)
+              normal = std::abs(offset[d]) < std::abs(offset[normal]) ? d : normal;
+
+            const bool is_lower_cut = dim == 2 && starts_with(call.name, "half") && offset[1] < 0;
+            face->set_boundary_id(n_outer == 0 ? 0 :
+                                  n_outer == face->n_vertices() ?
+                                                 1 :
+                                                 2 + normal + (is_lower_cut ? 1 : 0));
+          }
     }
 
 
@@ -42,39 +61,40 @@ namespace fve
   CoarseMesh<dim>
   generate(const MeshSettings &settings, const Distribution &distribution)
   {
-    const std::string  name      = lower_case(settings.generator.value);
-    const std::string &arguments = settings.generator_arguments.value;
-    if (name.find("simplices") != std::string::npos)
-      settings.generator.origin.refuse("choose a generator of quadrilaterals or hexahedra.");
-    CoarseMesh<dim> mesh;
-    mesh.triangulation = distribution.make_triangulation<dim>(
-      starts_with(name, "subdivided_hyper_") ? count_subdivisions<dim>(arguments) : 1,
-      settings.generator_arguments.origin);
+    const GeneratorCall call(settings, dim);
+    CoarseMesh<dim>     mesh;
+    mesh.triangulation =
+      distribution.make_triangulation<dim>(call.count_cells(), settings.generator_arguments.origin);
     dealii::Triangulation<dim> &triangulation = *mesh.triangulation;
 
+    const bool colorize   = call.has("colorize") && call.number("colorize") != 0;
+    const bool is_shell   = call.has("center") && call.has("n_cells");
+    const bool has_no_ids = call.name == "hyper_L" && dim == 3;
     try
       {
-        // The L is the only capital in the names of deal.II's generators.
-        const bool is_l = name.size() > 2 && name.substr(name.size() - 2) == "_l";
         dealii::GridGenerator::generate_from_name_and_arguments(
-          triangulation, is_l ? name.substr(0, name.size() - 1) + 'L' : name, arguments);
+          triangulation, call.name, call.arguments(!is_shell && !has_no_ids));
       }
     catch (const dealii::ExceptionBase &error)
       {
         std::ostringstream cause;
         error.print_info(cause);
-        settings.generator.origin.refuse(fmt::format(
-          "deal.II cannot make \"{}\" in {}D from the Generator arguments \"{}\": {}\n"
-          "  Give all the arguments of the function in GridGenerator, separated by \":\", as in\n"
-          "  hyper_ball with \"0, 0 : 1 : false\".",
-          settings.generator.value,
-          dim,
-          arguments,
-          trim(cause.str())));
+        settings.generator_arguments.origin.refuse(
+          fmt::format("deal.II cannot make a {} of them: {}", call.name, trim(cause.str())));
       }
     if (triangulation.n_cells() == 0)
-      settings.generator.origin.refuse(
-        fmt::format("\"{}\" makes no cells in {}D.", settings.generator.value, dim));
+      settings.generator_arguments.origin.refuse(
+        fmt::format("deal.II makes no {} of them.", call.name));
+
+    if (call.name == "cheese" && triangulation.n_cells() == call.count_cells())
+      settings.generator.origin.refuse("this version of deal.II leaves out the holes in 3D.\n  Cut "
+                                       "them from a box with Remove where.");
+
+    if (colorize && is_shell)
+      colorize_shell(call, triangulation);
+    if (colorize && has_no_ids)
+      mesh.log.warn(settings.generator_arguments.origin.say(
+        "hyper_L is not colorized in 3D, so all its faces have the id 0. Choose them with Where."));
 
     std::map<int, unsigned int> materials, boundaries;
     for (const auto &cell : triangulation.cell_iterators())

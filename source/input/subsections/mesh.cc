@@ -1,3 +1,4 @@
+#include <fve/formats/text.h>
 #include <fve/input/subsections.h>
 
 #include <fmt/format.h>
@@ -84,7 +85,7 @@ namespace fve
             mesh.generator_arguments,
             "",
             forms::text(),
-            "Its arguments, as in `-1 : 1 : false`.");
+            "All its arguments, as in `-1 : 1/3 : false`.");
         add("Map",
             mesh.map,
             "",
@@ -114,7 +115,7 @@ namespace fve
       }
 
       void
-      finish(ValueReader &) override
+      finish(ValueReader &reader) override
       {
         if (settings.dimension == 2 && !mesh.lines[2].empty())
           refuse_ignored(
@@ -125,6 +126,28 @@ namespace fve
           check_extent(d);
         check_map();
         check_radius();
+        evaluate_generator_arguments(reader);
+      }
+
+      /// Writes each constant expression in them as its value.
+      void
+      evaluate_generator_arguments(ValueReader &reader)
+      {
+        const Text  text = mesh.generator_arguments;
+        std::string numbers;
+        std::size_t done = 0;
+        for (const std::string_view argument : split_list(text.value, ':'))
+          for (const std::string_view row : split_list(argument, ';'))
+            for (const std::string_view entry : split_list(row, ','))
+              if (const std::string word = lower_case(trim(entry));
+                  word != "true" && word != "false" && word != "yes" && word != "no")
+                {
+                  const std::size_t start = entry.data() - text.value.data();
+                  numbers += fmt::format(
+                    "{}{}", text.value.substr(done, start - done), reader.number(text, entry));
+                  done = start + entry.size();
+                }
+        mesh.generator_arguments.value = numbers + text.value.substr(done);
       }
 
       /// The first of the corners and the cells that is not at its default, or null.
