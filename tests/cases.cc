@@ -1,6 +1,7 @@
 #include <fve/formats/text.h>
 #include <fve/input/read_settings.h>
 #include <fve/problem/fields.h>
+#include <fve/study/first_mesh.h>
 
 #include <fmt/format.h>
 
@@ -183,7 +184,7 @@ namespace fve::cases
              rounds > 0 ? "Refinement/Strategy=adaptive" : "Refinement/Strategy=global"} +
         overrides))
   {
-    Mesh<dim> mesh(settings, processes);
+    Mesh<dim> mesh = make_first_mesh<dim>(settings, processes);
     Grid<dim> grid = mesh.make_grid();
     for (unsigned int round = 0; round < rounds; ++round)
       {
@@ -202,7 +203,7 @@ namespace fve::cases
       }
     Log  log;
     auto problem = std::make_shared<const Problem>(
-      make_problem(settings, read_fields(settings.fields, grid, log)));
+      make_problem(settings, read_fields(settings.fields, mesh, grid, log)));
     stage = make_stage(settings, mesh, problem, std::move(grid));
   }
 

@@ -2,6 +2,8 @@
 #include <fve/base/threads.h>
 #include <fve/discretization/face_terms.h>
 
+#include <map>
+
 namespace fve
 {
   namespace
@@ -68,6 +70,34 @@ namespace fve
                 if (hanging->weight(v, parent) > 0)
                   add(hanging->regular_nodes[parent], hanging->weight(v, parent));
           }
+    }
+
+
+    /// A held point takes all that is left over at its node, unless a held face does.
+    template <int dim>
+    void
+    add_point_outflows(const Domain<dim>   &domain,
+                       const Constraints   &constraints,
+                       const Solution      &solution,
+                       std::vector<double> &outflows)
+    {
+      const Grid<dim>            &grid = domain.grid;
+      std::multimap<Index, Index> parts; // by node
+      for (const HeldPoint &point : domain.held_points)
+        parts.emplace(grid.nodes_of(point.cell)[point.vertex], point.part);
+      if (parts.empty())
+        return;
+
+      for (const Face &face : domain.held_faces)
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          if (face.has_vertex(v))
+            parts.erase(grid.nodes_of(face.cell)[v]);
+      for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
+        {
+          const Index node = constraints.dirichlet_values[i].first;
+          for (auto [part, end] = parts.equal_range(node); part != end; ++part)
+            outflows[part->second] += solution.leftovers[i] / double(parts.count(node));
+        }
     }
   } // namespace
 
@@ -146,6 +176,7 @@ namespace fve
     for (const HeldShare &share : share_leftovers(domain, constraints, solution))
       if (share.face->cell < domain.grid.n_owned_cells())
         held[share.face->part] += share.flow;
+    add_point_outflows(domain, constraints, solution, held);
     held = domain.grid.processes().sum(held);
 
     std::vector<double> outflows = natural_outflows(domain, solution);

@@ -52,6 +52,17 @@ namespace fve
       std::vector<Claim> all;
       for (const std::vector<Claim> &some : map_chunks(domain.held_faces.size(), 1024, evaluate))
         all.insert(all.end(), some.begin(), some.end());
+
+      CellBatch<dim> cell(domain, moment);
+      for (const HeldPoint &point : domain.held_points)
+        {
+          const unsigned int boundary = domain.boundary_parts[point.part].boundary;
+          const Rule<dim>    vertex(std::vector{reference_vertex<dim>(point.vertex)});
+          cell.reinit(point.cell);
+          const Batch *value =
+            cell.evaluate_finite(domain.problem->boundaries[boundary].value, vertex);
+          all.push_back({cell.nodes[0][point.vertex], boundary, lane_of(*value, 0)});
+        }
       return all;
     }
 

@@ -31,6 +31,8 @@ namespace fve
 
       for (const Face &face : grid.owned(domain.held_faces))
         anchor_of(face.cell) = 1;
+      for (const HeldPoint &point : domain.held_points)
+        anchor_of(point.cell) = 1;
       processes.fail_together([&] {
         for (const Face &face : grid.owned(domain.natural_faces))
           if (anchor_of(face.cell) == 0)
@@ -222,6 +224,15 @@ namespace fve
 
 
   template <int dim>
+  std::vector<bool>
+  find_anchored_pieces(const Domain<dim> &domain, const double time)
+  {
+    const std::vector<double> anchors = find_anchors(domain, Solution(Method::fve, time));
+    return {anchors.begin(), anchors.end()};
+  }
+
+
+  template <int dim>
   void
   fix_level(const Domain<dim> &domain, const double time, Constraints &constraints)
   {
@@ -281,6 +292,10 @@ namespace fve
   }
 
 
+  template std::vector<bool>
+  find_anchored_pieces(const Domain<2> &, double);
+  template std::vector<bool>
+  find_anchored_pieces(const Domain<3> &, double);
   template void
   fix_level(const Domain<2> &, double, Constraints &);
   template void

@@ -325,6 +325,9 @@ namespace fve
         }))
       bound.caveats.emplace_back(
         "a well's energy is infinite, so errors near wells count for less");
+    if (processes.any(!domain.held_points.empty()))
+      bound.caveats.emplace_back(dim == 2 ? "a held point does not bind the true solution" :
+                                            "a held point or line does not bind the true solution");
     if (domain.problem->is_nonlinear())
       bound.caveats.emplace_back("the data depend on u");
     if (processes.any(sums.has_negative_reaction))

@@ -80,7 +80,7 @@ namespace fve
         {
           const CellArray  &all = find_array(list, request);
           const std::size_t n   = all.n_components;
-          CellArray        &own = arrays.emplace_back(CellArray{all.name, n, {}});
+          CellArray        &own = arrays.emplace_back(CellArray{request.name, n, {}});
           for (const std::size_t c : cells)
             for (std::size_t i = c * n; i < (c + 1) * n; ++i)
               own.values.push_back(i < all.values.size() ? all.values[i] : NAN);
@@ -174,7 +174,7 @@ namespace fve
     std::vector<unsigned int> labels(list.elements.size());
     for (std::size_t c = 0; c < parents.of_cells.size(); ++c)
       labels[parents.of_cells[c]] = mesh.cell_labels[c];
-    check_mesh(list, cells, faces, labels, !mesh.curved_points.empty());
+    mesh.bulges = check_mesh(list, cells, faces, labels, !mesh.curved_points.empty());
 
     mesh.arrays      = requested_arrays(list, cells);
     mesh.array_names = list.array_names;

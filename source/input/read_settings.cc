@@ -1,3 +1,4 @@
+#include <fve/formats/groups.h>
 #include <fve/formats/text.h>
 #include <fve/input/parameters.h>
 #include <fve/input/read_settings.h>
@@ -71,6 +72,28 @@ namespace fve
     }
 
 
+    /// What `Remove where` lays bare is insulated, unless a subsection claims it.
+    void
+    insulate_removed(const Origin &remove_where, Settings &settings)
+    {
+      for (const BoundarySettings &boundary : settings.boundaries)
+        if (lower_case(boundary.name) == removed_name)
+          {
+            if (boundary.where.value)
+              boundary.where.origin.refuse("this name stands for all the faces that Remove where "
+                                           "lays bare.\n  Give these another name.");
+            return;
+          }
+
+      BoundarySettings bare;
+      bare.name      = removed_name;
+      bare.origin    = remove_where;
+      bare.condition = Condition::neumann;
+      bare.value     = {settings.graph.constant(0), remove_where};
+      settings.boundaries.insert(settings.boundaries.begin(), bare);
+    }
+
+
     /// `top_level` and `file` are those of the case that the flow carries.
     Settings
     read_flow(const Text &path, const Subsection &top_level, const std::string &file)
@@ -109,12 +132,17 @@ namespace fve
     const Parameters parameters = read_parameters(bytes, file, overrides, settings);
     fill_settings(parameters, file, settings);
 
+    const Formula &removal = settings.mesh.remove_where;
+    if (removal.value)
+      insulate_removed(removal.origin, settings);
+
     if (const Text &path = settings.flow_file; !path.value.empty())
       {
-        settings.flow = {
-          std::make_shared<const Settings>(read_flow(path, *parameters.front(), file)),
-          path.origin};
-        settings.log.add(settings.flow.value->log);
+        Settings flow = read_flow(path, *parameters.front(), file);
+        if (removal.value)
+          insulate_removed(removal.origin, flow);
+        settings.log.add(flow.log);
+        settings.flow = {std::make_shared<const Settings>(std::move(flow)), path.origin};
       }
     return settings;
   }

@@ -4,11 +4,16 @@
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/generator.h>
 #include <fve/mesh/locate.h>
+#include <fve/mesh/marks.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <map>
+#include <set>
 
 namespace fve
 {
@@ -35,7 +40,7 @@ namespace fve
         for (int d = 0; d < dim; ++d)
           if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
             return false;
-        return n_cells / n_vertices<dim> >= fewest_cells;
+        return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
       };
       for (; can_halve(); ++mesh.halvings)
         n_cells /= n_vertices<dim>;
@@ -134,6 +139,8 @@ namespace fve
       CoarseMesh<dim> mesh;
       mesh.materials  = file.materials;
       mesh.boundaries = file.boundaries;
+      mesh.arrays     = file.arrays;
+      mesh.bulges     = file.bulges;
       mesh.log        = file.log;
 
       Cells<dim> &cells = mesh.cells;
@@ -167,6 +174,7 @@ namespace fve
             to_vec<dim>(file.curved_points[old * n_points + p]);
       });
       cells.boundary_faces = label_boundary(file, cells);
+      mesh.marks           = attach_marks(file.marks, cells);
       return mesh;
     }
 
@@ -186,6 +194,24 @@ namespace fve
     }
 
 
+    /// The ids may be in an array whose name the reader does not know.
+    void
+    refuse_materials_without_ids(const Settings &settings, const MeshFile &file)
+    {
+      if (file.array_names.empty() || file.materials.size() > 1 || file.materials[0][0].id != 0 ||
+          !file.materials[0][0].name.empty() || !settings.mesh.material_array.value.empty())
+        return;
+      const std::set names(file.array_names.begin(), file.array_names.end());
+      for (const MaterialSettings &material : settings.materials)
+        if (!material.where.value && to_number(material.name) != 0)
+          material.origin.refuse(fmt::format(
+            "the mesh has no \"{}\": all its cells have the id 0.\n  If one of its cell "
+            "arrays ({}) holds the ids, name it in Mesh/Material array.",
+            material.name,
+            fmt::join(names, ", ")));
+    }
+
+
     template <int dim>
     CoarseMesh<dim>
     read(const Settings &settings, const Distribution &distribution)
@@ -202,6 +228,7 @@ namespace fve
       MeshFile                    file;
       distribution.processes.fail_together(
         [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim, options); });
+      refuse_materials_without_ids(settings, file);
       distribution.check_size(dim, file.cell_labels.size(), path.origin);
       return from_file<dim>(file);
     }
@@ -211,13 +238,29 @@ namespace fve
     void
     list_generated_cells(CoarseMesh<dim> &mesh)
     {
+      Cells<dim> &cells = mesh.cells;
+      for (const dealii::Point<dim> &point : mesh.triangulation->get_vertices())
+        {
+          Vec<dim> &vertex = cells.vertices.emplace_back();
+          for (int d = 0; d < dim; ++d)
+            vertex[d] = point[d];
+        }
+
       for (const auto &cell : mesh.triangulation->cell_iterators_on_level(0))
         {
-          mesh.cells.elements.push_back(cell->index());
-          mesh.cells.neighbours.emplace_back();
+          cells.elements.push_back(cell->index());
+          cells.labels.push_back(cell->material_id());
+          cells.corners.emplace_back();
+          for (const unsigned int v : cell->vertex_indices())
+            cells.corners.back()[v] = cell->vertex_index(v);
+
+          cells.neighbours.emplace_back().fill(invalid_index);
           for (const unsigned int f : cell->face_indices())
-            mesh.cells.neighbours.back()[f] =
-              cell->at_boundary(f) ? invalid_index : cell->neighbor_index(f);
+            if (cell->at_boundary(f))
+              cells.boundary_faces.push_back(
+                {Index(cell->index()), f, cell->face(f)->boundary_id()});
+            else
+              cells.neighbours.back()[f] = cell->neighbor_index(f);
         }
     }
   } // namespace

@@ -1,8 +1,10 @@
 #include <fve/base/threads.h>
 #include <fve/mesh/coarse_mesh.h>
-#include <fve/mesh/locate.h>
+#include <fve/mesh/facets.h>
+#include <fve/mesh/marks.h>
 #include <fve/mesh/mesh.h>
 #include <fve/mesh/placement.h>
+#include <fve/mesh/removal.h>
 #include <fve/mesh/size_limit.h>
 
 #include <deal.II/grid/tria_accessor.h>
@@ -74,6 +76,21 @@ namespace fve
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
+      if (settings.remove_where.value)
+        {
+          whole = std::move(coarse);
+          remove(std::vector<bool>(whole->cells.size()));
+        }
+    }
+
+    /// Leaves the mesh unrefined.
+    void
+    remove(const std::vector<bool> &is_removed)
+    {
+      cells.clear();
+      coarse  = remove_elements(*whole, is_removed, distribution);
+      pieces  = find_pieces(coarse.cells);
+      lattice = {};
     }
 
     double
@@ -216,6 +233,9 @@ namespace fve
     Distribution distribution;
 
     CoarseMesh<dim> coarse;
+    /// With `Remove where`: the mesh before any removal or refinement, and its first grid's extent.
+    std::optional<CoarseMesh<dim>> whole;
+    std::optional<Box<dim>>        full_extent;
     /// Of each coarse cell.
     Array<unsigned int>    pieces;
     std::optional<Program> map;
@@ -250,7 +270,51 @@ namespace fve
 
 
   template <int dim>
+  Mesh<dim>::Mesh(Mesh &&other) noexcept = default;
+
+
+  template <int dim>
   Mesh<dim>::~Mesh() = default;
+
+
+  template <int dim>
+  std::vector<Vec<dim>>
+  Mesh<dim>::element_centres() const
+  {
+    std::vector<Vec<dim>> centres = fve::element_centres(state->whole.value());
+    state->move(centres);
+    return centres;
+  }
+
+
+  template <int dim>
+  void
+  Mesh<dim>::remove(const std::vector<bool> &is_removed)
+  {
+    if (!state->full_extent)
+      state->full_extent = bounding_box(make_grid());
+    state->remove(is_removed);
+    state->refine_globally(state->settings.refinements.value);
+  }
+
+
+  template <int dim>
+  std::vector<unsigned int>
+  Mesh<dim>::element_pieces() const
+  {
+    std::vector<unsigned int> pieces(state->whole.value().cells.size(), invalid_index);
+    for (Index cell = 0; cell < state->coarse.cells.size(); ++cell)
+      pieces[state->coarse.cells.elements[cell]] = state->pieces[cell];
+    return pieces;
+  }
+
+
+  template <int dim>
+  Box<dim>
+  Mesh<dim>::full_extent(const Grid<dim> &grid) const
+  {
+    return state->full_extent ? *state->full_extent : bounding_box(grid);
+  }
 
 
   template <int dim>
@@ -407,6 +471,67 @@ namespace fve
 
 
   template <int dim>
+  std::optional<Vec<dim>>
+  Mesh<dim>::place_for(const Vec<dim> &point) const
+  {
+    if (curved_boundary_holds(point))
+      return point;
+    const auto nearest =
+      state->map ? std::nullopt : snap_to_facets(state->coarse.cells, state->coarse.bulges, point);
+    if (nearest)
+      state->coarse.log.note("The point " + to_string(point) +
+                             " lies just beyond the mesh's flat faces, so it moves to " +
+                             to_string(*nearest) + ".");
+    return nearest;
+  }
+
+
+  template <int dim>
+  std::vector<CellMark>
+  Mesh<dim>::marks(const Grid<dim> &grid) const
+  {
+    const CoarseMesh<dim> &coarse = state->coarse;
+    std::vector<CellMark>  marks;
+    for (Index patch = 0; patch < grid.patches.size() && !coarse.marks.empty(); ++patch)
+      {
+        const Index index = grid.patches[patch].active_cell_index;
+        const Index cell  = state->coarse_cell_of(index);
+        for (const CellMark &mark : items_of_cells(coarse.marks, cell, cell + 1))
+          if (coarse.triangulation)
+            {
+              const typename dealii::Triangulation<dim>::cell_iterator ancestor(
+                coarse.triangulation.get(), 0, cell);
+              PerVertex<dim, Index> corners;
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                corners[v] = ancestor->vertex_index(v);
+              hand_down(turn_mark<dim>(mark, coarse.cells.corners[cell], corners),
+                        portion_of_ancestor<dim>(state->cells[index]),
+                        grid.lattice,
+                        patch,
+                        marks);
+            }
+          else
+            hand_down(mark, {}, grid.lattice, patch, marks);
+      }
+    std::stable_sort(marks.begin(), marks.end(), [](const CellMark &a, const CellMark &b) {
+      return a.cell < b.cell;
+    });
+    return marks;
+  }
+
+
+  template <int dim>
+  const CellArray &
+  Mesh<dim>::array(const Setting<std::string> &name) const
+  {
+    for (const CellArray &array : state->coarse.arrays)
+      if (array.name == name.value)
+        return array;
+    name.origin.refuse("an array is read from the mesh file, and this run's mesh has none.");
+  }
+
+
+  template <int dim>
   std::vector<unsigned int>
   Mesh<dim>::pieces(const Grid<dim> &grid) const
   {
@@ -435,7 +560,7 @@ namespace fve
 
 
   template <int dim>
-  const Log &
+  Log &
   Mesh<dim>::log() const
   {
     return state->coarse.log;

@@ -67,10 +67,12 @@ namespace fve
                               ", source derived from the exact solution" :
                               "");
     for (const BoundaryPart &part : domain.boundary_parts)
-      text += fmt::format("  Boundary {:<16} {:>9.0f} faces  {}\n",
-                          part.name,
-                          part.n_faces,
-                          describe(problem.boundaries[part.boundary]));
+      text += fmt::format(
+        "  Boundary {:<16} {:>9.0f} faces  {}{}\n",
+        part.name,
+        part.n_faces,
+        describe(problem.boundaries[part.boundary]),
+        part.n_points > 0 ? fmt::format(", and at {:.0f} nodes off its faces", part.n_points) : "");
     for (const Well &well : problem.wells)
       text += fmt::format(
         "  Well     {:<16} rate {} at ({:.10g})\n",

@@ -207,12 +207,14 @@ namespace fve
         while (std::any_of(
           drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
           name += "_field";
-        drawing.arrays.push_back({name, 1, [&](const Index cell, PerVertex<dim, double> *values) {
-                                    std::array<double, 3> centre{};
-                                    std::copy_n(
-                                      grid.centre(cell).entries.begin(), dim, centre.begin());
-                                    values->fill(field.field->value(centre));
-                                  }});
+        drawing.arrays.push_back(
+          {name, 1, [&](const Index cell, PerVertex<dim, double> *values) {
+             std::array<double, 3> centre{};
+             std::copy_n(grid.centre(cell).entries.begin(), dim, centre.begin());
+             const Field &data = *field.field;
+             values->fill(data.by_element ? data.values[grid.patch_of(cell).element] :
+                                            data.value(centre));
+           }});
       }
     return drawing;
   }

@@ -1,7 +1,9 @@
 #include <fve/base/threads.h>
 #include <fve/expression/evaluate_at.h>
 #include <fve/formats/text.h>
+#include <fve/mesh/mesh.h>
 #include <fve/problem/domain.h>
+#include <fve/problem/held_marks.h>
 #include <fve/problem/stiff_faces.h>
 
 #include <fmt/format.h>
@@ -135,8 +137,6 @@ namespace fve
           sections[s].where.origin.refuse(
             "it matches nothing.\n  It is tested at the centre of each cell or boundary face: "
             "correct it, or refine the mesh.");
-        else if (n_matches[s] == 0)
-          sections[s].origin.refuse("it matches nothing: no face of it lies on the boundary.");
 
       std::vector<Index> sizes(sections.size() + labels.size());
       for (Index i = 0; i < n_owned; ++i)
@@ -197,6 +197,43 @@ namespace fve
           case Condition::periodic:
             boundary.origin.refuse("periodic boundaries are not available.");
         }
+    }
+
+
+    /// Lays the marks' labels to the last Dirichlet boundary that names each, and refuses a named
+    /// boundary that is left with nothing to act on.
+    template <int dim>
+    void
+    claim_marks(Domain<dim> &domain, const GridContext<dim> &context)
+    {
+      const std::vector<Boundary>         &boundaries = domain.problem->boundaries;
+      const std::vector<std::vector<bool>> claims = claim_labels(boundaries, context.boundaries);
+
+      std::vector<Index>  parts(context.boundaries.size(), invalid_index);
+      std::vector<double> n_members(boundaries.size());
+      for (Index part = 0; part < domain.boundary_parts.size(); ++part)
+        if (const unsigned int b = domain.boundary_parts[part].boundary;
+            boundaries[b].condition == Condition::dirichlet)
+          {
+            for (std::size_t label = 0; label < parts.size(); ++label)
+              parts[label] = claims[b][label] ? part : parts[label];
+            for (const CellMark &mark : context.marks)
+              n_members[b] += claims[b][mark.label] ? 1 : 0;
+          }
+      for (std::size_t b = 1; b < boundaries.size(); ++b)
+        for (const BoundaryFace &face : domain.grid.boundary_faces)
+          n_members[b] += claims[b][face.label] ? 1 : 0;
+
+      n_members = domain.grid.processes().sum(n_members);
+      for (std::size_t b = 1; b < boundaries.size(); ++b)
+        if (n_members[b] == 0 && !boundaries[b].where &&
+            lower_case(boundaries[b].name) != removed_name)
+          boundaries[b].origin.refuse(
+            boundaries[b].condition == Condition::dirichlet ?
+              "it matches nothing: the group is part of no cell.\n  Embed it in the mesh; in Gmsh, "
+              "with BooleanFragments or as in Point{1} In Surface{1}." :
+              "it matches nothing: no face of it lies on the boundary.");
+      hold_marks(context.marks, parts, domain);
     }
 
 
@@ -266,6 +303,7 @@ namespace fve
     domain.pieces = context.pieces;
     claim_cells(domain, context.materials);
     claim_faces(domain, context.boundaries);
+    claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { hold_stiff_faces(domain); });
 
     std::vector<Setting<Position>> wells;
@@ -276,6 +314,22 @@ namespace fve
   }
 
 
+  template <int dim>
+  GridContext<dim>
+  context_of(const Mesh<dim> &mesh, const Grid<dim> &grid)
+  {
+    return {mesh.materials(),
+            mesh.boundaries(),
+            mesh.pieces(grid),
+            [&mesh](const Vec<dim> &point) { return mesh.place_for(point); },
+            mesh.marks(grid)};
+  }
+
+
+  template GridContext<2>
+  context_of(const Mesh<2> &, const Grid<2> &);
+  template GridContext<3>
+  context_of(const Mesh<3> &, const Grid<3> &);
   template Domain<2>
   make_domain(std::shared_ptr<const Problem>,
               Grid<2>,

@@ -63,6 +63,43 @@ namespace fve
         *least,
         *most);
     }
+
+
+    NamedField
+    take_array(const FieldSettings &settings, const CellArray &array, Log &log)
+    {
+      const std::size_t n = array.n_components;
+      const double      column =
+        settings.column.value.empty() && n == 1 ? 1 : to_number(settings.column.value).value_or(0);
+      if (column < 1 || column > double(n) || column != std::floor(column))
+        (settings.column.value.empty() ? settings.array : settings.column)
+          .origin.refuse(fmt::format(
+            "the array has {0} numbers for each cell.\n  Choose one with Column, from 1 to {0}.",
+            n));
+
+      Field field;
+      field.by_element = true;
+      field.place_of   = [name = array.name](const std::size_t cell) {
+        return fmt::format("cell {} of the array {}", cell, name);
+      };
+      for (auto i = std::size_t(column) - 1; i < array.values.size(); i += n)
+        {
+          if (!std::isfinite(array.values[i]) && !settings.missing_value)
+            settings.array.origin.refuse(fmt::format("there is no number for {}, counted from 0.\n "
+                                                     " Correct the file, or set Missing value.",
+                                                     field.place_of(i / n)));
+          field.values.push_back(std::isfinite(array.values[i]) ? array.values[i] :
+                                                                  *settings.missing_value);
+        }
+
+      const auto [least, most] = std::minmax_element(field.values.begin(), field.values.end());
+      log.note(fmt::format("Field {} has the mesh file's {} cells, and values from {:g} to {:g}.",
+                           settings.name,
+                           field.values.size(),
+                           *least,
+                           *most));
+      return {settings.name, settings.origin, std::make_shared<const Field>(std::move(field))};
+    }
   } // namespace
 
 
@@ -97,13 +134,18 @@ namespace fve
 
   template <int dim>
   std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid, Log &log)
+  read_fields(const std::vector<FieldSettings> &settings,
+              const Mesh<dim>                  &mesh,
+              const Grid<dim>                  &grid,
+              Log                              &log)
   {
-    const Box<dim>          box = bounding_box(grid);
+    const Box<dim>          box = mesh.full_extent(grid);
     std::vector<NamedField> fields;
     grid.processes().fail_together([&] {
       for (const FieldSettings &field : settings)
-        fields.push_back(read_field(field, box, log));
+        fields.push_back(field.array.value.empty() ?
+                           read_field(field, box, log) :
+                           take_array(field, mesh.array(field.array), log));
     });
     return fields;
   }
@@ -113,6 +155,8 @@ namespace fve
   bool
   is_coarser_than(const Grid<dim> &grid, const Field &field)
   {
+    if (field.by_element)
+      return false;
     bool coarser = false;
     for (Index cell = 0; cell < grid.n_owned_cells() && !coarser; ++cell)
       {
@@ -130,9 +174,9 @@ namespace fve
   template NamedField
   read_field(const FieldSettings &, const Box<3> &, Log &);
   template std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &, const Grid<2> &, Log &);
+  read_fields(const std::vector<FieldSettings> &, const Mesh<2> &, const Grid<2> &, Log &);
   template std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &, const Grid<3> &, Log &);
+  read_fields(const std::vector<FieldSettings> &, const Mesh<3> &, const Grid<3> &, Log &);
   template bool
   is_coarser_than(const Grid<2> &, const Field &);
   template bool

@@ -13,16 +13,23 @@ namespace fve
     for (const Setting<Position> &position : positions)
       points.push_back(to_point<dim>(position.value));
 
-    Located<dim> located = locate(grid, points);
+    Located<dim> located   = locate(grid, points);
+    bool         has_moved = false;
     for (unsigned int p = 0; p < points.size(); ++p)
-      if (!located.is_inside[p] && !outline(points[p]))
+      if (!located.is_inside[p])
         {
-          const Box<dim> box = bounding_box(grid);
-          positions[p].origin.refuse(to_string(points[p]) +
-                                     " lies outside the mesh, which is within " +
-                                     to_string(box.lower) + " to " + to_string(box.upper) + ".");
+          const std::optional<Vec<dim>> place = outline(points[p]);
+          if (!place)
+            {
+              const Box<dim> box = bounding_box(grid);
+              positions[p].origin.refuse(
+                to_string(points[p]) + " lies outside the mesh, which is within " +
+                to_string(box.lower) + " to " + to_string(box.upper) + ".");
+            }
+          has_moved = has_moved || place->entries != points[p].entries;
+          points[p] = *place;
         }
-    return std::move(located.sites);
+    return has_moved ? locate(grid, points).sites : std::move(located.sites);
   }
 
 

@@ -19,15 +19,16 @@ namespace fve
     template <int dim>
     FluxField<dim>
     solve_flow(const Settings         &settings,
+               const Mesh<dim>        &mesh,
                const Grid<dim>        &grid,
                const GridContext<dim> &context,
                Log                    &log)
     {
       const Settings   &flow   = *settings.flow.value;
-      const Domain<dim> domain = make_domain(
-        std::make_shared<const Problem>(make_problem(flow, read_fields(flow.fields, grid, log))),
-        grid,
-        context);
+      const Domain<dim> domain = make_domain(std::make_shared<const Problem>(make_problem(
+                                               flow, read_fields(flow.fields, mesh, grid, log))),
+                                             grid,
+                                             context);
 
       Constraints constraints = make_constraints(domain, flow.time.start);
       fix_level(domain, flow.time.start, constraints);
@@ -99,16 +100,13 @@ namespace fve
              std::shared_ptr<const Problem> problem,
              Grid<dim>                      grid)
   {
-    const GridContext<dim> context{
-      mesh.materials(), mesh.boundaries(), mesh.pieces(grid), [&](const Vec<dim> &point) {
-        return mesh.curved_boundary_holds(point);
-      }};
+    const GridContext<dim> context = context_of(mesh, grid);
 
     Stage<dim>                            stage;
     std::shared_ptr<const FluxField<dim>> carrier;
     if (settings.flow.value)
-      carrier =
-        std::make_shared<const FluxField<dim>>(solve_flow(settings, grid, context, stage.log));
+      carrier = std::make_shared<const FluxField<dim>>(
+        solve_flow(settings, mesh, grid, context, stage.log));
     stage.domain = make_domain(std::move(problem), std::move(grid), context, carrier);
 
     std::vector<Setting<Position>> probes;

@@ -4,6 +4,7 @@
 #include <fve/output/result_files.h>
 #include <fve/problem/fields.h>
 #include <fve/problem/material_slips.h>
+#include <fve/study/first_mesh.h>
 #include <fve/study/refinement.h>
 #include <fve/study/study.h>
 
@@ -51,7 +52,7 @@ namespace fve
 
       Log  field_log;
       auto problem = std::make_shared<const Problem>(
-        make_problem(settings, read_fields(settings.fields, grid, field_log)));
+        make_problem(settings, read_fields(settings.fields, mesh, grid, field_log)));
       Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
 
       Log &log = summary.log = Log(console.results, console.warnings);
@@ -83,7 +84,7 @@ namespace fve
         : settings(settings)
         , console(console)
         , directory(directory)
-        , mesh(settings, directory.processes)
+        , mesh(make_first_mesh<dim>(settings, directory.processes))
         , files(settings, directory, summary)
       {
       }
@@ -220,7 +221,7 @@ namespace fve
     check(const Settings &settings, const Processes &processes, const Console &console)
     {
       Summary          summary;
-      const Mesh<dim>  mesh(settings, processes);
+      const Mesh<dim>  mesh  = make_first_mesh<dim>(settings, processes);
       const Stage<dim> stage = begin(settings, mesh, console, summary);
       check_data(settings, stage);
       console.results << "The input is fine.\n";

@@ -7,6 +7,13 @@
 
 namespace fve
 {
+  /// For each of the mesh's pieces, whether a held value, a Robin face or a reaction fixes its
+  /// level.
+  template <int dim>
+  std::vector<bool>
+  find_anchored_pieces(const Domain<dim> &domain, double time);
+
+
   /// Pins a node of a floating problem. Refuses sources and inflow that do not cancel, and a mesh
   /// of several pieces of which one floats.
   template <int dim>

@@ -50,6 +50,10 @@ namespace fve
     /// which a map of degree 2 in each direction interpolates.
     std::vector<std::array<double, 3>> curved_points;
 
+    /// For each of the file's cells, how far from its outer faces the curve that they stand for may
+    /// lie. It errs on the high side.
+    std::vector<double> bulges;
+
     /// Those of MeshOptions::arrays, by the index that cell_elements gives; and the names of all.
     std::vector<CellArray>   arrays;
     std::vector<std::string> array_names;

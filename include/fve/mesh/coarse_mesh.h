@@ -1,7 +1,9 @@
 #pragma once
 
+#include <fve/formats/cell_array.h>
 #include <fve/formats/groups.h>
 #include <fve/input/settings.h>
+#include <fve/mesh/cell_mark.h>
 #include <fve/mesh/cells.h>
 #include <fve/mesh/distribution.h>
 
@@ -11,7 +13,6 @@ namespace fve
   template <int dim>
   struct CoarseMesh
   {
-    /// Of a generator's mesh, this holds only the neighbours and the elements.
     Cells<dim> cells;
 
     /// A generator's, or what triangulate() made of the cells; else null. Its material and boundary
@@ -24,6 +25,13 @@ namespace fve
     /// Empty, or 3^dim points for each cell, which a map of degree 2 interpolates.
     std::vector<Vec<dim>> curved_points;
 
+    /// Sorted by cell. They follow `cells`, however the Triangulation turns those.
+    std::vector<CellMark> marks;
+
+    /// As in MeshFile.
+    std::vector<CellArray> arrays;
+    std::vector<double>    bulges;
+
     /// A box is built with its cell counts halved this many times, for multigrid to use.
     unsigned int halvings = 0;
 
@@ -31,8 +39,8 @@ namespace fve
   };
 
 
-  /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`.
-  /// Collective.
+  /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`,
+  /// nor at all if cells are to be removed. Collective.
   template <int dim>
   CoarseMesh<dim>
   make_coarse_mesh(const Settings &settings, const Distribution &distribution, double fewest_cells);

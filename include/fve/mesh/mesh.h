@@ -1,8 +1,10 @@
 #pragma once
 
+#include <fve/formats/cell_array.h>
 #include <fve/formats/groups.h>
 #include <fve/input/settings.h>
-#include <fve/mesh/grid.h>
+#include <fve/mesh/cell_mark.h>
+#include <fve/mesh/locate.h>
 
 namespace fve
 {
@@ -15,7 +17,27 @@ namespace fve
     /// Refuses a mesh that the settings would refine beyond the memory.
     Mesh(const Settings &settings, const Processes &processes);
 
+    Mesh(Mesh &&other) noexcept;
+
     ~Mesh();
+
+    // These serve `Remove where`. An element is a cell of the mesh that the user gave.
+
+    /// Those of all elements, removed or not.
+    std::vector<Vec<dim>>
+    element_centres() const;
+
+    /// Starts anew without the flagged elements, in place of those that were flagged before.
+    void
+    remove(const std::vector<bool> &is_removed);
+
+    /// Of each element; invalid_index for one that is removed.
+    std::vector<unsigned int>
+    element_pieces() const;
+
+    /// The bounding box of a grid of this mesh, with the cells that were removed from it.
+    Box<dim>
+    full_extent(const Grid<dim> &grid) const;
 
     /// Refuses a cell that folds over.
     Grid<dim>
@@ -41,9 +63,18 @@ namespace fve
     std::optional<std::string>
     why_too_large(double n_cells) const;
 
-    /// Whether a point that the grid misses lies within the curved boundary that it approximates.
-    bool
-    curved_boundary_holds(const Vec<dim> &point) const;
+    /// What stands for a point that the grid misses: itself, if it lies within the curved boundary
+    /// that the grid approximates; or, with a note in the log, the nearest point of a faceted one.
+    std::optional<Vec<dim>>
+    place_for(const Vec<dim> &point) const;
+
+    /// Those of the latest grid, sorted by cell.
+    std::vector<CellMark>
+    marks(const Grid<dim> &grid) const;
+
+    /// That of a Field's `Array`.
+    const CellArray &
+    array(const Setting<std::string> &name) const;
 
     /// For each patch, which of the mesh's pieces it is in. Cells of a piece connect through faces.
     std::vector<unsigned int>
@@ -55,11 +86,14 @@ namespace fve
     const Labels &
     boundaries() const;
 
-    /// What reading the mesh has found.
-    const Log &
+    /// What making the mesh, and placing points on it, has found.
+    Log &
     log() const;
 
   private:
+    bool
+    curved_boundary_holds(const Vec<dim> &point) const;
+
     struct State;
     std::unique_ptr<State> state;
   };

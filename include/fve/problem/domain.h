@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/formats/groups.h>
+#include <fve/mesh/cell_mark.h>
 #include <fve/problem/flux_field.h>
 #include <fve/problem/problem.h>
 #include <fve/problem/sites.h>
@@ -14,6 +15,8 @@ namespace fve
     /// An index into Problem::boundaries.
     unsigned int boundary = 0;
     double       n_faces  = 0;
+    /// The nodes that it holds apart from its faces.
+    double n_points = 0;
   };
 
 
@@ -37,6 +40,15 @@ namespace fve
   };
 
 
+  /// A cell's vertex whose value is held, though it lies on no held face.
+  struct HeldPoint
+  {
+    Index        cell   = 0;
+    unsigned int vertex = 0;
+    Index        part   = 0; ///< as in Face
+  };
+
+
   /// A problem laid on a grid: what each cell is made of, and what holds on each boundary face.
   template <int dim>
   struct Domain
@@ -52,9 +64,10 @@ namespace fve
     Array<Index> cell_parts;
 
     /// Where the value is held, and where the condition gives the flow. These lists, like the
-    /// wells' sites, are sorted by cell.
+    /// wells' sites, are sorted by cell. A held face inside the domain is listed from both sides.
     std::vector<Face>      held_faces;
     std::vector<Face>      natural_faces;
+    std::vector<HeldPoint> held_points; ///< one for each owned node and part
     std::vector<Site<dim>> well_sites;
 
     /// For each patch, which of the mesh's connected pieces it is in.
@@ -86,7 +99,17 @@ namespace fve
 
     std::vector<unsigned int> pieces;
     Outline<dim>              outline;
+    std::vector<CellMark>     marks = {};
   };
+
+
+  template <int dim>
+  class Mesh;
+
+  /// For the mesh's latest grid. It refers to the mesh.
+  template <int dim>
+  GridContext<dim>
+  context_of(const Mesh<dim> &mesh, const Grid<dim> &grid);
 
 
   /// Refuses a name that the mesh lacks, a `Where` that matches nothing, and a well outside the

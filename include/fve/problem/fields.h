@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/mesh/locate.h>
+#include <fve/mesh/mesh.h>
 #include <fve/problem/problem.h>
 
 namespace fve
@@ -11,10 +11,14 @@ namespace fve
   read_field(const FieldSettings &settings, const Box<dim> &mesh, Log &log);
 
 
-  /// Reads the field files. Refuses a field that does not cover the grid. Collective.
+  /// Reads the field files, and takes the mesh's arrays. Refuses a field that does not cover the
+  /// mesh, whose latest grid this is. Collective.
   template <int dim>
   std::vector<NamedField>
-  read_fields(const std::vector<FieldSettings> &settings, const Grid<dim> &grid, Log &log);
+  read_fields(const std::vector<FieldSettings> &settings,
+              const Mesh<dim>                  &mesh,
+              const Grid<dim>                  &grid,
+              Log                              &log);
 
 
   /// Whether some cell is larger than the field's cells, and so only samples them. Collective.

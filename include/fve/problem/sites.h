@@ -7,10 +7,10 @@
 
 namespace fve
 {
-  /// Whether a point that a grid misses lies within the curved boundary that it approximates.
+  /// What stands for a point that a grid misses, if anything does: see Mesh::place_for().
   /// Collective.
   template <int dim>
-  using Outline = std::function<bool(const Vec<dim> &)>;
+  using Outline = std::function<std::optional<Vec<dim>>(const Vec<dim> &)>;
 
 
   template <int dim>

@@ -70,7 +70,7 @@ namespace fve
   } // namespace
 
 
-  void
+  std::vector<double>
   check_mesh(ElementList                     &list,
              const std::vector<unsigned int> &cells,
              const ElementFaces              &faces,
@@ -93,5 +93,17 @@ namespace fve
       warn_of_contact(*contact, list);
     else
       warn_of_pinch(skin, pieces, list);
+
+    std::vector<double> cell_bulges(cells.size());
+    for (const Polygon &polygon : skin)
+      {
+        // Only a face that bulges at all its nodes is a facet; the others lie beside one.
+        double bulge = HUGE_VAL;
+        for (unsigned int i = 0; i < polygon.size; ++i)
+          bulge = std::min(bulge, bulges[polygon.nodes[i]]);
+        const auto cell = std::lower_bound(cells.begin(), cells.end(), polygon.face.element);
+        cell_bulges[cell - cells.begin()] = std::max(cell_bulges[cell - cells.begin()], bulge);
+      }
+    return cell_bulges;
   }
 } // namespace fve

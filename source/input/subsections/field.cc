@@ -38,7 +38,8 @@ namespace fve
             field.column,
             "",
             forms::text(),
-            "Of a table in File, by its header or its number from 1. Empty: all the numbers.");
+            "Of a table in File, by its header or its number from 1. Empty: all the numbers. Of an "
+            "Array: its component.");
         add("Missing value",
             field.missing_value,
             "",
@@ -110,7 +111,8 @@ namespace fve
       check_array() const
       {
         for (const Parameter &other : parameters)
-          if (other.is_given && other.field != &field.array && other.field != &field.missing_value)
+          if (other.is_given && other.field != &field.array &&
+              other.field != &field.missing_value && other.field != &field.column)
             refuse_ignored(other, "the values come from Array, cell by cell", "remove Array");
         if (settings.mesh.file.value.empty())
           field.array.origin.refuse("an array is read from the mesh file, and there is none.\n  "

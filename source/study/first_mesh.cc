@@ -1,0 +1,131 @@
+#include <fve/discretization/floating.h>
+#include <fve/expression/evaluate_at.h>
+#include <fve/expression/program.h>
+#include <fve/problem/fields.h>
+#include <fve/study/first_mesh.h>
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace fve
+{
+  namespace
+  {
+    template <int dim>
+    std::vector<bool>
+    choose_elements(const Settings              &settings,
+                    const Mesh<dim>             &mesh,
+                    const std::vector<Vec<dim>> &centres)
+    {
+      Log                                       unheard;
+      std::vector<std::shared_ptr<const Field>> fields;
+      for (const NamedField &field : read_fields(settings.fields, mesh, mesh.make_grid(), unheard))
+        fields.push_back(field.field);
+
+      const auto &[where, origin] = settings.mesh.remove_where;
+      std::vector<double> elements(centres.size());
+      std::iota(elements.begin(), elements.end(), 0);
+      PointValues variables{};
+      variables[unsigned(Variable::element)] = elements.data();
+      const std::vector<double> values =
+        evaluate_at<dim>(Program(settings.graph, {*where}, dim, fields),
+                         1,
+                         centres.data(),
+                         centres.size(),
+                         nullptr,
+                         {},
+                         variables);
+
+      std::vector<bool> is_removed(values.size());
+      for (std::size_t e = 0; e < values.size(); ++e)
+        {
+          if (std::isnan(values[e]))
+            origin.refuse("it is not a number at " + to_string(centres[e]) + ".");
+          is_removed[e] = values[e] != 0;
+        }
+      if (std::count(is_removed.begin(), is_removed.end(), false) == 0)
+        origin.refuse(
+          "it removes every cell.\n  It is tested at the centre of each unrefined cell: "
+          "correct it, or use more cells.");
+      return is_removed;
+    }
+
+
+    /// The case whose steady state needs every piece of the mesh to be anchored, if there is one.
+    const Settings *
+    steady_case(const Settings &settings)
+    {
+      return settings.flow.value ? settings.flow.value.get() :
+             !settings.time.end.value || settings.equation.starts_steady ? &settings :
+                                                                           nullptr;
+    }
+
+
+    /// Whether each element is in a piece whose level nothing fixes, while another's is fixed.
+    template <int dim>
+    std::vector<bool>
+    find_lenses(const Settings *const steady, const Mesh<dim> &mesh)
+    {
+      const std::vector<unsigned int> pieces = mesh.element_pieces();
+      std::vector<bool>               is_lens(pieces.size());
+      if (steady == nullptr || std::count(pieces.begin(), pieces.end(), 1) == 0)
+        return is_lens;
+
+      Log             unheard;
+      const Grid<dim> grid    = mesh.make_grid();
+      const auto      problem = std::make_shared<const Problem>(
+        make_problem(*steady, read_fields(steady->fields, mesh, grid, unheard)));
+      const std::vector<bool> is_anchored = find_anchored_pieces(
+        make_domain(problem, grid, context_of(mesh, grid)), steady->time.start);
+
+      if (std::count(is_anchored.begin(), is_anchored.end(), true) > 0)
+        for (std::size_t e = 0; e < pieces.size(); ++e)
+          is_lens[e] = pieces[e] != invalid_index && !is_anchored[pieces[e]];
+      return is_lens;
+    }
+  } // namespace
+
+
+  template <int dim>
+  Mesh<dim>
+  make_first_mesh(const Settings &settings, const Processes &processes)
+  {
+    Mesh<dim> mesh(settings, processes);
+    if (!settings.mesh.remove_where.value)
+      return mesh;
+
+    const std::vector<Vec<dim>> centres    = mesh.element_centres();
+    std::vector<bool>           is_removed = choose_elements(settings, mesh, centres);
+    mesh.remove(is_removed);
+
+    Log log;
+    log.note(fmt::format("Remove where leaves out {} of the {} unrefined cells.",
+                         std::count(is_removed.begin(), is_removed.end(), true),
+                         is_removed.size()));
+
+    const std::vector<bool> is_lens = find_lenses(steady_case(settings), mesh);
+    if (const auto first = std::find(is_lens.begin(), is_lens.end(), true); first != is_lens.end())
+      {
+        log.warn(settings.mesh.remove_where.origin.say(
+          fmt::format("this cuts cells off from every Dirichlet face, Robin face and reaction: {} "
+                      "of them, such "
+                      "as the one at {}.\n  Their solution is not defined, so they are left out "
+                      "too, with their "
+                      "sources. Give them a condition, or remove them.",
+                      std::count(is_lens.begin(), is_lens.end(), true),
+                      to_string(centres[first - is_lens.begin()]))));
+        for (std::size_t e = 0; e < is_removed.size(); ++e)
+          is_removed[e] = is_removed[e] || is_lens[e];
+        mesh.remove(is_removed);
+      }
+    mesh.log().add(log);
+    return mesh;
+  }
+
+
+  template Mesh<2>
+  make_first_mesh<2>(const Settings &, const Processes &);
+  template Mesh<3>
+  make_first_mesh<3>(const Settings &, const Processes &);
+} // namespace fve
