@@ -27,5 +27,5 @@ Physical Curve("inside")  = inside();
 Physical Curve("outside") = Curve In BoundingBox{0.32 - e, -1, -e, 1, 1, e};
 Physical Curve("cut")     = cut();
 
-// Coarse triangles will do: fve splits them into quadrilaterals, and refines those.
+// The sides are straight, so coarse triangles will do: fve splits and refines them.
 MeshSize{ PointsOf{ Surface{:}; } } = 0.15;
