@@ -165,12 +165,19 @@ namespace fve
       for (first = 0; first + 1 < rows.size() && !holds_data(first);)
         ++first;
 
-    // A row that has gaps, or starts with a number and has a slip, is no title.
-    const auto starts_like_data = [&](const std::size_t r) {
-      return value_of(cell(r, numeric.front()).text) &&
-             rows[r].cells.size() <= rows[r + 1].cells.size() && numeric.size() > 1;
+    // A row with a gap or a slip is no header. Headers may be years, and a unit may be 1.
+    const auto has_a_slip = [&](const std::size_t r) {
+      const std::size_t width = rows[r].cells.size();
+      if (numeric.size() == 1 || width > rows[r + 1].cells.size())
+        return false;
+      const bool is_under_header = r > 0 && rows[r - 1].cells.size() >= width;
+      return std::any_of(numeric.begin(), numeric.end(), [&](const std::size_t c) {
+        const std::string_view entry = cell(r, c).text;
+        return value_of(entry) && (c == numeric.front() || (is_under_header && entry != "1") ||
+                                   (width > numeric.back() && entry.find_first_of(".,") != npos));
+      });
     };
-    while (first > 0 && (holds_data(first - 1) || starts_like_data(first - 1)))
+    while (first > 0 && (holds_data(first - 1) || has_a_slip(first - 1)))
       --first;
 
     // A data frame numbers its columns, and leaves the corner empty.

@@ -102,6 +102,7 @@ namespace fve
       EXPECT_TRUE(table_refused("t,k\n0,1\n20,2\n10,3", {"rain.csv:4:", "10 follows 20"}));
       EXPECT_TRUE(table_refused("t,k\n0,1\n1,\n2,3", {"rain.csv:3:", "gap"}));
       EXPECT_TRUE(table_refused("t,k\n0,\n1,2\n2,3", {"rain.csv:2:", "gap"}));
+      EXPECT_TRUE(table_refused("t,k\nO,1.5\n1,2\n2,3", {"rain.csv:2:", "\"O\""}));
       EXPECT_TRUE(table_refused("t,k\n0,l.5\n1,2\n2,3", {"rain.csv:2:", "l.5"}));
       EXPECT_TRUE(table_refused("t,k\n0,1\n1,2,5\n2,3", {"rain.csv:3:", "decimals"}));
       EXPECT_TRUE(table_refused("0 1 5\n1 5\n2 3 5", {"rain.csv:2:", "gap"}));
