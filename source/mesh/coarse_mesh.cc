@@ -44,7 +44,7 @@ namespace fve
       };
       for (; can_halve(); ++mesh.halvings)
         n_cells /= n_vertices<dim>;
-      distribution.check_size(dim, n_cells, settings.cells.origin);
+      distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
 
       for (int d = 0; d < dim; ++d)
         if (lines[d].empty())

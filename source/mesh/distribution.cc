@@ -20,9 +20,13 @@ namespace fve
 
 
   void
-  Distribution::check_size(const unsigned int dim, const double n_cells, const Origin &origin) const
+  Distribution::check_size(const unsigned int dim,
+                           const double       n_cells,
+                           const Origin      &origin,
+                           const unsigned int halvings) const
   {
-    refuse_beyond_memory({dim, n_cells, 0, n_cells}, processes, origin);
+    refuse_beyond_memory(
+      {dim, std::ldexp(n_cells, int(dim * halvings)), 0, n_cells}, processes, origin);
   }
 
 

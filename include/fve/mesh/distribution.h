@@ -13,9 +13,13 @@ namespace fve
     Processes processes;
     bool      is_adaptive = false;
 
-    /// Refuses more coarse cells than fit in memory, in the name of `origin`. Collective.
+    /// Refuses coarse cells that do not fit in memory once each is halved so often, in the name of
+    /// `origin`. Collective.
     void
-    check_size(unsigned int dim, double n_cells, const Origin &origin) const;
+    check_size(unsigned int  dim,
+               double        n_cells,
+               const Origin &origin,
+               unsigned int  halvings = 0) const;
 
     /// An empty Triangulation that suits this many coarse cells. Refuses more than fit in memory,
     /// in the name of `origin`. Collective.
