@@ -24,6 +24,14 @@ namespace fve
     }
 
 
+    DataOutBase::OutputFormat
+    parse_format(const std::string &name)
+    {
+      // deal.II writes SVG, but its parser does not know the name.
+      return name == "svg" ? DataOutBase::svg : DataOutBase::parse_output_format(name);
+    }
+
+
     /// The DataOut of a Drawing. DataOut itself takes its patches from a Triangulation's cells, and
     /// most of ours are in none.
     template <int dim>
@@ -182,7 +190,7 @@ namespace fve
                 const std::string  &format_name)
   {
     const Processes                &processes = directory.processes;
-    const DataOutBase::OutputFormat format    = DataOutBase::parse_output_format(format_name);
+    const DataOutBase::OutputFormat format    = parse_format(format_name);
     const std::string               suffix    = DataOutBase::default_suffix(format);
 
     std::vector<double> sizes(processes.size());

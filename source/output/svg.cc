@@ -68,7 +68,10 @@ namespace fve
         return ticks;
       }
 
-    const std::vector<double>      numbers = round_numbers(low, high, 7);
+    const double room = last_pixel > first_pixel ? 62 : 40; // for a label, across or upright
+    const double most = std::clamp(std::abs(last_pixel - first_pixel) / room, 3., 8.);
+
+    const std::vector<double>      numbers = round_numbers(low, high, unsigned(most));
     const std::vector<std::string> labels  = label_numbers(numbers);
     for (std::size_t i = 0; i < numbers.size(); ++i)
       ticks.emplace_back(numbers[i], labels[i]);

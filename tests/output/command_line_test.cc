@@ -96,8 +96,43 @@ namespace fve::cases
         }
     EXPECT_EQ(n_points, 4 * 16U);
 
+    for (const std::string format :
+         {"tecplot", "ucd", "dx", "gmv", "deal.II intermediate", "eps", "svg", "povray"})
+      EXPECT_EQ(fve("case.prm --set 'Output/Format=" + format + "'"), 0) << format << messages;
+
     ASSERT_EQ(fve("case.prm --set Output/Format=vtk --set Dimension=3", mpirun), 0) << messages;
     EXPECT_CONTAINS(read("output/case/solution-0000.1.vtk"), "VECTORS flux");
+  }
+
+
+  TEST_F(CommandLine, WritesEveryStepAndTheLastCyclesOutputTimes)
+  {
+    const std::string in_time =
+      "case.prm --set 'Equation/Exact solution=x + t' --set Time/End=2 --set Time/Step=0.25 "
+      "--set 'Time/Output times=0.5' --set 'Output/Probes=0.5, 0.5' --set Refinement/Cycles=2";
+    ASSERT_EQ(fve(in_time), 0) << messages;
+    EXPECT_CONTAINS(output, "budget");
+    EXPECT_CONTAINS(read("output/case/history.svg"), "probe 1");
+    EXPECT_CONTAINS(read("output/case/solution.pvd"),
+                    R"(timestep="0.5" group="" part="0" file="solution-0001-0001.vtu")");
+    EXPECT_EQ(results().count("solution-0001-0002.vtu"), 1U);
+    EXPECT_EQ(results().count("solution-0000-0002.vtu") + results().count("solution-0000.pvd"), 0U);
+
+    for (const auto &[method, name] :
+         {std::pair{"fve", "history.csv"}, {"galerkin", "history-galerkin.csv"}})
+      {
+        std::istringstream lines(read(std::string("output/case/") + name));
+        std::string        line;
+        std::getline(lines, line);
+        unsigned int n_rows = 0;
+        for (; std::getline(lines, line); ++n_rows)
+          EXPECT_NEAR(std::stod(line.substr(line.rfind(',') + 1)), 0.5 + std::stod(line), 1e-8);
+        EXPECT_EQ(n_rows - 1, summary()["cycles"][1][method]["steps"]);
+      }
+
+    ASSERT_EQ(fve(in_time + " --set Output/Fields=all"), 0) << messages;
+    EXPECT_CONTAINS(read("output/case/solution-0000.pvd"), "solution-0000-0002.vtu");
+    EXPECT_EQ(results().count("solution-0000-0002.vtu"), 1U);
   }
 
 

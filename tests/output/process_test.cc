@@ -71,6 +71,25 @@ namespace fve::cases
   }
 
 
+  TEST_F(Process, LeavesEveryOutputTimeSoFarHoweverItEnds)
+  {
+    for (const int signal : {SIGTERM, SIGKILL})
+      {
+        fs::remove_all(path / "output");
+        const pid_t process = start(
+          "case.prm --set Time/End=1e8 --set Time/Step=1 --set 'Time/Output times=2, 4'", "exec");
+        wait_for("output/case/solution-0000-0002.vtu", process);
+        kill(process, signal);
+        EXPECT_EQ(finish(process), -signal);
+
+        EXPECT_CONTAINS(read("output/case/solution.pvd"), "solution-0000-0001.vtu");
+        EXPECT_CONTAINS(read("output/case/solution-0000-0002.vtu"), "</VTKFile>");
+        EXPECT_CONTAINS(read("output/case/history.csv"), "\n4,");
+        EXPECT_EQ(results().count("report.html"), signal == SIGTERM ? 1U : 0U);
+      }
+  }
+
+
   TEST_F(Process, KeepsTheLastCompleteResultsThroughAnyNumberOfInterruptions)
   {
     ASSERT_EQ(fve("case.prm"), 0);
@@ -136,7 +155,7 @@ namespace fve::cases
   {
     EXPECT_EQ(fve("case.prm --check --set Mesh/Cells=100000"), 2);
     EXPECT_CONTAINS(messages, "1e+10 cells");
-    EXPECT_EQ(fve("case.prm --check --set Dimension=3 --set Mesh/Cells=100001"), 2);
+    EXPECT_EQ(fve("case.prm --check --set Dimension=3 --set Mesh/Cells=100000"), 2);
     EXPECT_CONTAINS(messages, "1e+15 cells");
   }
 

@@ -166,6 +166,18 @@ class Output(unittest.TestCase):
         areas = np.bincount(drawing.on_cells("control_volume").astype(int), drawing.sizes)
         assert_close(np.sort(areas), np.repeat([1 / 64, 1 / 32, 1 / 16], [4, 12, 9]))
 
+    def test_times(self) -> None:
+        for processes in (1, 2):
+            self.solve(["Equation/Exact solution=x*t", "Time/Start=1", "Time/End=30",
+                        "Time/Output times=1.25, 10", "Refinement/Cycles=2"], processes=processes)
+            for step, time in enumerate([1, 1.25, 10, 30]):
+                drawing = self.open_solution(step)
+                self.assertEqual(drawing.times, [1, 1.25, 10, 30])
+                self.assertEqual(drawing.n_cells, 64)
+                for name in ("fve", "galerkin", "exact"):
+                    assert_close(drawing.arrays[name], drawing.points[:, 0] * time, 1e-4)
+                assert_close(drawing.on_cells("flux"), [-time, 0, 0], 1e-4)
+
     def test_other_formats(self) -> None:
         for name, suffix in (("vtk", "vtk"), ("ucd", "inp"), ("tecplot", "dat")):
             with self.subTest(name):
