@@ -1,6 +1,7 @@
 #include <fve/base/vec.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace fve
 {

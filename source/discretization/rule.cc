@@ -73,8 +73,14 @@ namespace fve
     {
       const dealii::QGauss<dim> in_cell(n_points);
       const auto                on_face = [&](const unsigned int face) {
+        const auto                    cell = dealii::ReferenceCells::get_hypercube<dim>();
+        const dealii::QGauss<dim - 1> gauss(n_points);
+#if DEAL_II_VERSION_GTE(9, 7, 0)
         return dealii::QProjector<dim>::project_to_face(
-          dealii::ReferenceCells::get_hypercube<dim>(), dealii::QGauss<dim - 1>(n_points), face);
+          cell, gauss, face, dealii::numbers::default_geometric_orientation);
+#else
+        return dealii::QProjector<dim>::project_to_face(cell, gauss, face);
+#endif
       };
       const auto   corner = [](const unsigned int v) { return reference_vertex<dim>(v) * 0.5; };
       const double volume = 1. / n_vertices<dim>, area = 2 * volume;

@@ -36,8 +36,12 @@ namespace fve
         }
       for (const auto &cell : cells)
         patchwork.patches.push_back({cell->active_cell_index(), cell->material_id()});
-      patchwork.patch_exchange =
-        Exchange({triangulation.get_communicator()}, n_owned, std::move(ghosts));
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+      const Processes processes{triangulation.get_mpi_communicator()};
+#else
+      const Processes processes{triangulation.get_communicator()};
+#endif
+      patchwork.patch_exchange = Exchange(processes, n_owned, std::move(ghosts));
       return cells;
     }
 

@@ -11,15 +11,15 @@ namespace fve
     /// Turns a cell's 3^dim points as its corners were turned.
     template <int dim>
     void
-    turn_curved_points(const PerVertex<dim, Index>     &old_corners,
-                       const std::vector<unsigned int> &corners,
-                       Vec<dim>                        *points)
+    turn_curved_points(const PerVertex<dim, Index> &old_corners,
+                       const dealii::CellData<dim> &cell,
+                       Vec<dim>                    *points)
     {
       // A point's old index is affine in its reference coordinates.
       PerVertex<dim, double> old_index{};
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         {
-          const auto old = std::find(old_corners.begin(), old_corners.end(), corners[v]);
+          const auto old = std::find(old_corners.begin(), old_corners.end(), cell.vertices[v]);
           for (int d = 0; d < dim; ++d)
             old_index[v] += 2 * bit(old - old_corners.begin(), d) * power(3, d);
         }
@@ -92,8 +92,7 @@ namespace fve
     label_boundary(cells, *mesh.triangulation);
 
     for (std::size_t c = 0; c < mesh.curved_points.size() / power(3, dim); ++c)
-      turn_curved_points<dim>(
-        cells.corners[c], data[c].vertices, &mesh.curved_points[c * power(3, dim)]);
+      turn_curved_points<dim>(cells.corners[c], data[c], &mesh.curved_points[c * power(3, dim)]);
   }
 
 

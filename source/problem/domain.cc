@@ -7,6 +7,7 @@
 #include <fve/problem/stiff_faces.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <map>
 #include <set>

@@ -1,5 +1,6 @@
 // Random meshes, written in each format as its specification says, come back as they were.
 
+#include <fmt/ranges.h>
 #include <gtest/gtest.h>
 #include <zlib.h>
 

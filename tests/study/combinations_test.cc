@@ -1,6 +1,7 @@
 #include <deal.II/base/multithread_info.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <random>
 
