@@ -188,7 +188,9 @@ class Output(unittest.TestCase):
                 merged = simple.MergeBlocks(Input=readers[name](FileNames=[file]))
                 grid = servermanager.Fetch(merged)
                 self.assertEqual(grid.GetNumberOfCells(), cycle["cells"])
-                assert_close(vtk_to_numpy(grid.GetPointData().GetArray("fve")),
+                # The UCD reader starts the first name with a newline.
+                values = grid.GetPointData().GetArray("\nfve" if name == "ucd" else "fve")
+                assert_close(vtk_to_numpy(values),
                              1 + vtk_to_numpy(grid.GetPoints().GetData()) @ [2, -3, 0])
 
     def test_file_of_several_pieces(self) -> None:
