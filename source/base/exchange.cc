@@ -4,6 +4,8 @@
 #include <deal.II/base/partitioner.h>
 
 #include <algorithm>
+#include <iterator>
+#include <optional>
 
 namespace fve
 {
@@ -12,9 +14,43 @@ namespace fve
   static_assert(std::is_same_v<GlobalIndex, dealii::types::global_dof_index>);
 
 
-  struct Exchange::Partitioner : dealii::Utilities::MPI::Partitioner
+  struct Exchange::Routes
   {
-    using dealii::Utilities::MPI::Partitioner::Partitioner;
+    /// Fetches each of the others' things once. Empty on one process.
+    std::optional<dealii::Utilities::MPI::Partitioner> partitioner;
+    Index                                              n_fetched = 0;
+
+    /// Each ghost's place among the owned things and then those that are fetched. Empty if the
+    /// ghosts are just what is fetched.
+    std::vector<Index> sources;
+
+    void
+    fetch(const ArrayView<const double> &owned, const ArrayView<double> &fetched) const
+    {
+      if (!partitioner)
+        return;
+
+      std::vector<double>      buffer(partitioner->n_import_indices());
+      std::vector<MPI_Request> requests;
+      partitioner->export_to_ghosted_array_start(
+        0, owned, dealii::make_array_view(buffer), fetched, requests);
+      partitioner->export_to_ghosted_array_finish(fetched, requests);
+    }
+
+    void
+    add_to_owners(const ArrayView<double> &owned, const ArrayView<double> &fetched) const
+    {
+      if (!partitioner)
+        return;
+
+      constexpr auto           add = dealii::VectorOperation::add;
+      std::vector<double>      buffer(partitioner->n_import_indices());
+      std::vector<MPI_Request> requests;
+      partitioner->import_from_ghosted_array_start(
+        add, 0, fetched, dealii::make_array_view(buffer), requests);
+      partitioner->import_from_ghosted_array_finish(
+        add, ArrayView<const double>(buffer), owned, fetched, requests);
+    }
   };
 
 
@@ -27,13 +63,34 @@ namespace fve
     , first_owned(processes.sum_before(n_owned))
     , ghosts(std::move(ghost_indices))
   {
-    if (processes.size() == 1 || n_global == 0)
+    if ((processes.size() == 1 && ghosts.empty()) || n_global == 0)
       return;
 
-    dealii::IndexSet owned_set(n_global), ghost_set(n_global);
-    owned_set.add_range(first_owned, first_owned + n_owned);
-    ghost_set.add_indices(ghosts.begin(), ghosts.end());
-    partitioner = std::make_shared<const Partitioner>(owned_set, ghost_set, processes.communicator);
+    const auto is_foreign = [&](const GlobalIndex global) {
+      return global < first_owned || global >= first_owned + this->n_owned;
+    };
+    std::vector<GlobalIndex> foreign;
+    std::copy_if(ghosts.begin(), ghosts.end(), std::back_inserter(foreign), is_foreign);
+    std::sort(foreign.begin(), foreign.end());
+    foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+
+    const auto planned = std::make_shared<Routes>();
+    planned->n_fetched = foreign.size();
+    if (foreign != ghosts)
+      for (const GlobalIndex ghost : ghosts)
+        planned->sources.push_back(
+          is_foreign(ghost) ?
+            n_owned + (std::lower_bound(foreign.begin(), foreign.end(), ghost) - foreign.begin()) :
+            ghost - first_owned);
+
+    if (processes.size() > 1)
+      {
+        dealii::IndexSet owned_set(n_global), ghost_set(n_global);
+        owned_set.add_range(first_owned, first_owned + n_owned);
+        ghost_set.add_indices(foreign.begin(), foreign.end());
+        planned->partitioner.emplace(owned_set, ghost_set, processes.communicator);
+      }
+    routes = planned;
   }
 
 
@@ -43,7 +100,7 @@ namespace fve
     const Index n_kept = std::lower_bound(chosen.begin(), chosen.end(), n_owned) - chosen.begin();
 
     std::vector<GlobalIndex> kept_ghosts;
-    if (partitioner)
+    if (routes)
       {
         const double  first = processes.sum_before(n_kept);
         Array<double> numbers(n_local(), 0.);
@@ -60,37 +117,34 @@ namespace fve
   void
   Exchange::update_ghosts(double *values) const
   {
-    if (!partitioner)
+    if (!routes)
       return;
+    if (routes->sources.empty())
+      return routes->fetch({values, n_owned}, {values + n_owned, ghosts.size()});
 
-    std::vector<double>      buffer(partitioner->n_import_indices());
-    std::vector<MPI_Request> requests;
-    const ArrayView<double>  ghost_values(values + n_owned, ghosts.size());
-    partitioner->export_to_ghosted_array_start(0,
-                                               ArrayView<const double>(values, n_owned),
-                                               dealii::make_array_view(buffer),
-                                               ghost_values,
-                                               requests);
-    partitioner->export_to_ghosted_array_finish(ghost_values, requests);
+    std::vector<double> fetched(routes->n_fetched);
+    routes->fetch({values, n_owned}, fetched);
+
+    double *ghost = values + n_owned;
+    for (const Index source : routes->sources)
+      *ghost++ = source < n_owned ? values[source] : fetched[source - n_owned];
   }
 
 
   void
   Exchange::sum(double *values) const
   {
-    if (!partitioner)
+    if (!routes)
       return;
 
-    std::vector<double>      buffer(partitioner->n_import_indices());
-    std::vector<MPI_Request> requests;
-    const ArrayView<double>  ghost_values(values + n_owned, ghosts.size());
-    partitioner->import_from_ghosted_array_start(
-      dealii::VectorOperation::add, 0, ghost_values, dealii::make_array_view(buffer), requests);
-    partitioner->import_from_ghosted_array_finish(dealii::VectorOperation::add,
-                                                  ArrayView<const double>(buffer),
-                                                  ArrayView<double>(values, n_owned),
-                                                  ghost_values,
-                                                  requests);
+    std::vector<double> parts(routes->n_fetched);
+    const double       *ghost = values + n_owned;
+    if (routes->sources.empty())
+      std::copy_n(ghost, parts.size(), parts.begin());
+    for (const Index source : routes->sources)
+      (source < n_owned ? values[source] : parts[source - n_owned]) += *ghost++;
+
+    routes->add_to_owners({values, n_owned}, parts);
     update_ghosts(values);
   }
 } // namespace fve

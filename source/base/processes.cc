@@ -4,7 +4,9 @@
 
 #include <deal.II/base/mpi.h>
 
+#include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace fve
 {
@@ -73,6 +75,32 @@ namespace fve
   Processes::any(const bool value) const
   {
     return max(value) > 0;
+  }
+
+
+  void
+  Processes::gather_items(const void *items,
+                          const int   n_items,
+                          const int   item_size,
+                          void       *all) const
+  {
+    if (size() == 1)
+      {
+        std::copy_n(static_cast<const char *>(items),
+                    std::size_t(n_items) * item_size,
+                    static_cast<char *>(all));
+        return;
+      }
+
+    std::vector<int> counts(size()), starts(size());
+    MPI_Allgather(&n_items, 1, MPI_INT, counts.data(), 1, MPI_INT, communicator);
+    std::exclusive_scan(counts.begin(), counts.end(), starts.begin(), 0);
+
+    MPI_Datatype item = MPI_DATATYPE_NULL;
+    MPI_Type_contiguous(item_size, MPI_BYTE, &item);
+    MPI_Type_commit(&item);
+    MPI_Allgatherv(items, n_items, item, all, counts.data(), starts.data(), item, communicator);
+    MPI_Type_free(&item);
   }
 
 

@@ -20,7 +20,8 @@ namespace fve
   public:
     Exchange() = default;
 
-    /// Owned things are numbered process by process. `ghosts` must increase.
+    /// Owned things are numbered process by process. A thing may have several ghosts on a process,
+    /// even on the one that owns it.
     Exchange(const Processes &processes, Index n_owned, std::vector<GlobalIndex> ghosts);
 
     /// The same for only some things, whose local indices increase. A thing must be chosen by its
@@ -40,6 +41,14 @@ namespace fve
       return local < n_owned ? first_owned + local : ghosts[local - n_owned];
     }
 
+    /// Whether values have anywhere to go. It is the same on all processes.
+    bool
+    has_ghosts() const
+    {
+      return routes != nullptr;
+    }
+
+    /// Only where the ghosts increase.
     Index
     local_index(const GlobalIndex global) const
     {
@@ -57,7 +66,7 @@ namespace fve
     void
     update_ghosts_of(const Number &number) const
     {
-      if (processes.size() == 1)
+      if (!has_ghosts())
         return;
       Array<double> values(n_local());
       for (Index i = 0; i < n_owned; ++i)
@@ -76,10 +85,10 @@ namespace fve
     GlobalIndex n_global = 0;
 
   private:
-    struct Partitioner;
+    struct Routes;
 
-    GlobalIndex                        first_owned = 0;
-    std::vector<GlobalIndex>           ghosts;
-    std::shared_ptr<const Partitioner> partitioner;
+    GlobalIndex                   first_owned = 0;
+    std::vector<GlobalIndex>      ghosts;
+    std::shared_ptr<const Routes> routes;
   };
 } // namespace fve

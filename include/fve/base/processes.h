@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <string>
+#include <type_traits>
 #include <vector>
 
 namespace fve
@@ -39,6 +40,18 @@ namespace fve
     bool
     any(bool value) const;
 
+    /// The items of all processes, in their order.
+    template <typename Item>
+    std::vector<Item>
+    gather(const std::vector<Item> &items) const
+    {
+      static_assert(std::is_trivially_copyable_v<Item>);
+
+      std::vector<Item> all(sum(items.size()));
+      gather_items(items.data(), items.size(), sizeof(Item), all.data());
+      return all;
+    }
+
     /// The number of these processes that run on this machine.
     unsigned int
     size_on_this_machine() const;
@@ -47,5 +60,9 @@ namespace fve
     /// the first one's error, so that none is left waiting.
     void
     fail_together(const std::function<void()> &work) const;
+
+    /// `gather`, without the type.
+    void
+    gather_items(const void *items, int n_items, int item_size, void *all) const;
   };
 } // namespace fve
