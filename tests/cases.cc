@@ -186,6 +186,10 @@ namespace fve::cases
   {
     Mesh<dim> mesh = make_first_mesh<dim>(settings, processes);
     Grid<dim> grid = mesh.make_grid();
+
+    Log        log;
+    const auto problem = std::make_shared<const Problem>(
+      make_problem(settings, read_fields(settings.fields, mesh, grid, log)));
     for (unsigned int round = 0; round < rounds; ++round)
       {
         // The choice goes by position, so it is the same for any number of processes.
@@ -199,11 +203,8 @@ namespace fve::cases
               cells.push_back(cell);
           }
         mesh.refine(grid, cells);
-        grid = mesh.make_grid();
+        grid = make_matching_grid(settings, problem, mesh).grid;
       }
-    Log  log;
-    auto problem = std::make_shared<const Problem>(
-      make_problem(settings, read_fields(settings.fields, mesh, grid, log)));
     stage = make_stage(settings, mesh, problem, std::move(grid));
   }
 

@@ -158,16 +158,19 @@ namespace fve
 
     for (const Face &face : items_of_cells(domain.held_faces, index, index + 1))
       flows.dirichlet_faces[lane] |= 1U << face.number;
-    for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
-      {
-        flows.natural_faces[lane] |= 1U << face.number;
+    const auto add_natural = [&](const auto &face) {
+      flows.natural_faces[lane] |= 1U << face.number;
 
-        const Rule<dim>              &rule      = rules.on_faces[face.number];
-        const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
-        const Multilinear<dim, Batch> values    = cell.values();
-        for (const RulePoint<dim> &q : rule.points)
-          outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
-      }
+      const Rule<dim>              &rule      = rules.on_faces[face.number];
+      const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
+      const Multilinear<dim, Batch> values    = cell.values();
+      for (const RulePoint<dim> &q : rule.points)
+        outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
+    };
+    for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
+      add_natural(face);
+    for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
+      add_natural(face);
 
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
@@ -211,6 +214,7 @@ namespace fve
     };
     mark(domain.held_faces);
     mark(domain.natural_faces);
+    mark(domain.joint_faces);
     mark(domain.well_sites);
 
     for (Index c = 0; c < block.cells.size(); ++c)

@@ -150,6 +150,16 @@ namespace fve
 
 
   template <int dim>
+  double
+  exact_value(const Domain<dim> &domain, const Index cell, const Vec<dim> &point, const double time)
+  {
+    const Vec<dim> inside = point + (domain.grid.centre(cell) - point) * 1e-10;
+    return evaluate_at<dim>(
+      domain.problem->exact.evaluate, 1, domain.has_joints ? &inside : &point, 1, &inside, time)[0];
+  }
+
+
+  template <int dim>
   ExactValues<dim>::ExactValues(const Domain<dim> &domain,
                                 const double       time,
                                 const bool         remove_mean)
@@ -173,6 +183,15 @@ namespace fve
       for (Index node = first; node < last; ++node)
         at_nodes[node] = values[node - first] - mean;
     });
+
+    const Grid<dim> &grid = domain.grid;
+    for (const JointFace<dim> &face : domain.joint_faces)
+      for (const unsigned int v : vertices_of<dim>(face))
+        {
+          const Index node = grid.nodes_of(face.cell)[v];
+          at_nodes[node]   = exact_value(domain, face.cell, grid.positions[node], time) - mean;
+        }
+    grid.point_exchange.update_ghosts(at_nodes.data());
   }
 
 
@@ -342,6 +361,10 @@ namespace fve
   }
 
 
+  template double
+  exact_value(const Domain<2> &, Index, const Vec<2> &, double);
+  template double
+  exact_value(const Domain<3> &, Index, const Vec<3> &, double);
   template struct ExactValues<2>;
   template struct ExactValues<3>;
   template class Errors<2>;

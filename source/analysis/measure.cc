@@ -1,5 +1,7 @@
+#include <fve/analysis/interface_flows.h>
 #include <fve/analysis/measure.h>
 #include <fve/analysis/outflow.h>
+#include <fve/analysis/statistics.h>
 #include <fve/base/threads.h>
 
 namespace fve
@@ -22,7 +24,10 @@ namespace fve
     for (std::size_t part = 0; part < outflows.size(); ++part)
       result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
 
-    result.probes = read_probes(grid, solution, probes);
+    result.probes     = read_probes(grid, solution, probes);
+    result.boundaries = measure_boundaries(domain, solution);
+    result.materials  = measure_materials(domain, solution);
+    result.interfaces = measure_interfaces(domain, constraints, solution);
   }
 
 

@@ -7,7 +7,7 @@ namespace fve
 {
   template <int dim>
   NetSource::NetSource(const Domain<dim> &domain, const Solution &solution)
-    : nodes(domain.grid.node_exchange)
+    : nodes(domain.grid.point_exchange)
   {
     const MethodRules<dim> rules(*domain.problem, solution.method);
 

@@ -2,8 +2,6 @@
 #include <fve/base/threads.h>
 #include <fve/discretization/face_terms.h>
 
-#include <map>
-
 namespace fve
 {
   namespace
@@ -48,13 +46,7 @@ namespace fve
       const auto              values  = cell.grid.at_vertices(cell.solution.values, face.cell);
       const HangingCell<dim> *hanging = cell.grid.hanging_cell(face.cell);
 
-      PerVertex<dim, double> areas{};
-      for (const RulePoint<dim> &q : rule.points)
-        {
-          const double ds = lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight;
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            areas[v] += q.test[v] * ds;
-        }
+      const PerVertex<dim, double> areas = tested_areas(cell, rule);
 
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         if (face.has_vertex(v))
@@ -82,22 +74,23 @@ namespace fve
                        std::vector<double> &outflows)
     {
       const Grid<dim>            &grid = domain.grid;
-      std::multimap<Index, Index> parts; // by node
-      for (const HeldPoint &point : domain.held_points)
-        parts.emplace(grid.nodes_of(point.cell)[point.vertex], point.part);
-      if (parts.empty())
+      if (!grid.processes().any(!domain.held_points.empty()))
         return;
 
+      Array<double> n_points = zeros(grid.positions.size()), n_faces = n_points, leftovers = n_points;
+      for (const HeldPoint &point : domain.held_points)
+        ++n_points[grid.nodes_of(point.cell)[point.vertex]];
       for (const Face &face : domain.held_faces)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          if (face.has_vertex(v))
-            parts.erase(grid.nodes_of(face.cell)[v]);
+        for (const unsigned int v : vertices_of<dim>(face))
+          ++n_faces[grid.nodes_of(face.cell)[v]];
+      grid.sum_over_images(n_points);
+      grid.sum_over_images(n_faces);
+
       for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
-        {
-          const Index node = constraints.dirichlet_values[i].first;
-          for (auto [part, end] = parts.equal_range(node); part != end; ++part)
-            outflows[part->second] += solution.leftovers[i] / double(parts.count(node));
-        }
+        leftovers[constraints.dirichlet_values[i].first] = solution.leftovers[i];
+      for (const HeldPoint &point : domain.held_points)
+        if (const Index node = grid.nodes_of(point.cell)[point.vertex]; n_faces[node] == 0)
+          outflows[point.part] += leftovers[node] / n_points[node];
     }
   } // namespace
 

@@ -40,7 +40,8 @@ namespace fve
           {
             const Rule<dim> &rule = face_vertices[face.number];
             cell.reinit(face.cell);
-            const Batch *values = cell.evaluate_finite(domain.boundary_of(face).value, rule);
+            const Batch *values =
+              cell.evaluate_finite(domain.boundary_of(face).value, rule, domain.has_joints);
             for (const RulePoint<dim> &q : rule.points)
               claims.push_back({cell.nodes[0][q.sub_cell],
                                 domain.boundary_parts[face.part].boundary,
@@ -119,6 +120,41 @@ namespace fve
         }
       return largest_jump;
     }
+
+
+    /// Passes values on to the images that have none. Returns the most by which those that do have
+    /// one disagree.
+    template <int dim>
+    double
+    share_with_images(const Grid<dim> &grid, const Offsets &offsets, Array<double> &values)
+    {
+      if (!grid.has_images())
+        return 0;
+
+      Array<double> rises = zeros(values.size()), counts = rises, sums = rises;
+      for (const auto &[node, offset] : offsets.at_nodes)
+        rises[node] = offset;
+      for (Index node = 0; node < values.size(); ++node)
+        if (!std::isnan(values[node]))
+          {
+            counts[node] = 1;
+            sums[node]   = values[node] - rises[node];
+          }
+      grid.sum_over_images(counts);
+      grid.sum_over_images(sums);
+
+      double largest = 0;
+      for (Index node = 0; node < values.size(); ++node)
+        if (counts[node] > 0)
+          {
+            const double mean = sums[node] / counts[node] + rises[node];
+            if (std::isnan(values[node]))
+              values[node] = mean;
+            if (const double gap = std::abs(values[node] - mean); gap > 1e-14 * std::abs(mean))
+              largest = std::max(largest, gap);
+          }
+      return largest;
+    }
   } // namespace
 
 
@@ -139,10 +175,13 @@ namespace fve
 
     // Only a node's owner is sure to see all its faces.
     Array<double> values(grid.positions.size(), std::numeric_limits<double>::quiet_NaN());
-    const double  jump = processes.max(settle_claims(std::move(claims), values));
-    grid.node_exchange.update_ghosts(values.data());
+    double        jump = settle_claims(std::move(claims), values);
+    grid.point_exchange.update_ghosts(values.data());
 
     Constraints constraints;
+    constraints.offsets = find_offsets(domain, time);
+    jump = processes.max(std::max(jump, share_with_images(grid, constraints.offsets, values)));
+
     constraints.kinds.assign(values.size(), NodeKind::free);
     for (const HangingNode &hanging : grid.hanging_nodes)
       constraints.kinds[hanging.node] = NodeKind::hanging;
@@ -153,7 +192,7 @@ namespace fve
         {
           constraints.kinds[node] = NodeKind::dirichlet;
           constraints.dirichlet_values.emplace_back(node, values[node]);
-          if (node < grid.node_exchange.n_owned)
+          if (node < grid.point_exchange.n_owned)
             levels.push_back(values[node]);
         }
 
@@ -186,6 +225,10 @@ namespace fve
   void
   impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution)
   {
+    if (grid.has_images())
+      grid.node_exchange.update_ghosts(solution.values.data());
+    for (const auto &[node, offset] : constraints.offsets.at_nodes)
+      solution.values[node] += offset;
     for (const auto &[node, value] : constraints.dirichlet_values)
       solution.values[node] = value - solution.level;
     grid.constrain(solution.values);

@@ -11,7 +11,11 @@ namespace fve
   {
     if (mass)
       return mass->times(values);
-    return tabulate(values.size(), [&](const std::size_t i) { return capacities[i] * values[i]; });
+
+    Array<double> amounts =
+      tabulate(values.size(), [&](const std::size_t i) { return capacities[i] * values[i]; });
+    grid->sum_over_images(amounts);
+    return amounts;
   }
 
 
@@ -27,20 +31,11 @@ namespace fve
 
 
   template <int dim>
-  Content<dim>
-  assemble_content(const Domain<dim> &domain, const Solution &solution)
+  std::array<Array<double>, 2>
+  lump_content(const Domain<dim> &domain, const Solution &solution)
   {
-    if (solution.method == Method::galerkin)
-      {
-        const LinearSystem<dim> system =
-          make_system(domain.grid, galerkin_content_assembler(domain, solution));
-        return {tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
-                {},
-                system.matrix};
-      }
-
-    const Rule<dim> &vertices  = Rules<dim>::get(1).at_vertices;
-    auto [amounts, capacities] = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
+    const Rule<dim> &vertices = Rules<dim>::get(1).at_vertices;
+    return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
       const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
       const ContentData           data    = cells.content(vertices);
 
@@ -49,8 +44,27 @@ namespace fve
         parts[v] = Vec<2, Batch>{{data.amount[v], data.capacity[v]}} * volumes[v];
       return parts;
     });
+  }
 
-    Content<dim> content{std::move(amounts), std::move(capacities), nullptr};
+
+  template <int dim>
+  Content<dim>
+  assemble_content(const Domain<dim> &domain, const Solution &solution)
+  {
+    if (solution.method == Method::galerkin)
+      {
+        const LinearSystem<dim> system =
+          make_system(domain.grid, galerkin_content_assembler(domain, solution));
+        return {&domain.grid,
+                tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
+                {},
+                system.matrix};
+      }
+
+    auto [amounts, capacities] = lump_content(domain, solution);
+    domain.grid.sum_over_images(amounts);
+
+    Content<dim> content{&domain.grid, std::move(amounts), std::move(capacities), nullptr};
     add_multiple(-1, content.times(solution.values), content.at_level);
     return content;
   }
@@ -58,6 +72,10 @@ namespace fve
 
   template struct Content<2>;
   template struct Content<3>;
+  template std::array<Array<double>, 2>
+  lump_content(const Domain<2> &, const Solution &);
+  template std::array<Array<double>, 2>
+  lump_content(const Domain<3> &, const Solution &);
   template Content<2>
   assemble_content(const Domain<2> &, const Solution &);
   template Content<3>

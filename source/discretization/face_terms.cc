@@ -52,6 +52,29 @@ namespace fve
             system.rhs[i] -= test * lane_of(sum.constant, 0);
           }
     }
+
+
+    /// Each vertex's flow is spread as its test function is. The two sides' flows cancel in an
+    /// equation.
+    template <int dim>
+    void
+    add_periodic_flows(const CellBatch<dim>   &cell,
+                       const Face             &face,
+                       const Rule<dim>        &rule,
+                       std::vector<ValueFlow> &flows)
+    {
+      for (const auto &tied :
+           items_of_cells(cell.domain.periodicity.faces, face.cell, face.cell + 1))
+        if (tied.number == face.number)
+          for (const unsigned int v : vertices_of<dim>(face))
+            {
+              const double density =
+                cell.solution.periodic_flows[tied.ties[v]] * n_vertices<dim - 1>;
+              for (const RulePoint<dim> &q : rule.points)
+                flows[q.index].offset +=
+                  (tied.side == 0 ? density : -density) * q.test[v] * q.weight;
+            }
+    }
   } // namespace
 
 
@@ -127,7 +150,74 @@ namespace fve
             flows[q.index].offset += face.sign() * carried.offset;
           }
       }
+    if (!cell.solution.periodic_flows.empty())
+      add_periodic_flows(cell, face, rule, flows);
     return flows;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+  {
+    std::vector<double> result;
+    result.reserve(rule.points.size());
+    for (const RulePoint<dim> &q : rule.points)
+      result.push_back(lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
+                       face.resistance);
+    return result;
+  }
+
+
+  template <int dim>
+  std::vector<ValueFlow>
+  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+  {
+    // From the nodes' jumps, so that both sides have the same digits.
+    PerVertex<dim, double> jumps{};
+    for (const unsigned int v : vertices_of<dim>(face))
+      jumps[v] = cell.solution.values[cell.nodes[0][v]] - cell.solution.values[face.beyond[v]];
+
+    const std::vector<double> rates = conductances(cell, face, rule);
+    std::vector<ValueFlow>    flows;
+    flows.reserve(rates.size());
+    for (const RulePoint<dim> &q : rule.points)
+      flows.push_back({0., rates[q.index] * interpolate<dim>(jumps, q.sample)});
+    return flows;
+  }
+
+
+  template <int dim>
+  PerVertex<dim, double>
+  tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule)
+  {
+    PerVertex<dim, double> areas{};
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const double ds = lane_of(cell.metric(q.xi).area(rule.face.value() / 2), 0) * q.weight;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          areas[v] += q.test[v] * ds;
+      }
+    return areas;
+  }
+
+
+  template <int dim>
+  PerVertex<dim, double>
+  diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule)
+  {
+    const BoundaryFace            face{0, rule.face.value()};
+    const Multilinear<dim, Batch> values = cell.values();
+    const Diffusion<dim>          diffusion(cell, rule);
+
+    PerVertex<dim, double> outflows{};
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const double flow = face.sign() * lane_of(diffusion(q, face.direction()).of(values, q), 0);
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          outflows[v] += q.test[v] * flow;
+      }
+    return outflows;
   }
 
 
@@ -167,6 +257,22 @@ namespace fve
   natural_flows(CellBatch<2> &, const Face &, const Rule<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const Face &, const Rule<3> &);
+  template std::vector<double>
+  conductances(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
+  template std::vector<double>
+  conductances(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
+  template std::vector<ValueFlow>
+  natural_flows(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
+  template std::vector<ValueFlow>
+  natural_flows(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
+  template PerVertex<2, double>
+  tested_areas(CellBatch<2> &, const Rule<2> &);
+  template PerVertex<3, double>
+  tested_areas(CellBatch<3> &, const Rule<3> &);
+  template PerVertex<2, double>
+  diffusive_outflows(CellBatch<2> &, const Rule<2> &);
+  template PerVertex<3, double>
+  diffusive_outflows(CellBatch<3> &, const Rule<3> &);
   template CellSystem<2>
   flows_by_condition(CellBatch<2> &, const Face &, const Rule<2> &);
   template CellSystem<3>

@@ -95,11 +95,12 @@ namespace fve
         const MethodRules<dim> rules(*domain.problem, Method::fve);
         CellBatch<dim>         cell(domain, zero);
         for (const Face &face : domain.grid.owned(domain.natural_faces))
-          {
-            cell.reinit(face.cell);
-            for (const ValueFlow &flow : natural_flows(cell, face, rules.on_faces[face.number]))
-              through_boundary += std::abs(lane_of(flow.rate, 0));
-          }
+          if (domain.boundary_of(face).condition != Condition::periodic)
+            {
+              cell.reinit(face.cell);
+              for (const ValueFlow &flow : natural_flows(cell, face, rules.on_faces[face.number]))
+                through_boundary += std::abs(lane_of(flow.rate, 0));
+            }
       });
 
       const bool diverges = divergence[0] > 1e-4 * swept;
@@ -151,16 +152,26 @@ namespace fve
         return sums;
       });
 
+      // A velocity carries a periodic jump out.
+      Solution offset = zero;
+      offset.values   = zeros(domain.grid.positions.size());
+      for (const auto &[node, rise] : find_offsets(domain, zero.time).at_nodes)
+        offset.values[node] = rise;
+      domain.grid.constrain(offset.values);
+
       double inflow = 0, size = 0;
       processes.fail_together([&] {
-        CellBatch<dim> cell(domain, zero);
+        CellBatch<dim> cell(domain, offset);
         for (const Face &face : domain.grid.owned(domain.natural_faces))
           {
             cell.reinit(face.cell);
-            for (const ValueFlow &flow : natural_flows(cell, face, rules.on_faces[face.number]))
+            const Rule<dim>             &rule  = rules.on_faces[face.number];
+            const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
+            for (const RulePoint<dim> &q : rule.points)
               {
-                inflow += lane_of(flow.source, 0);
-                size += std::abs(lane_of(flow.source, 0));
+                const double outflow = lane_of(flows[q.index].of(cell.values(), q), 0);
+                inflow -= outflow;
+                size += std::abs(outflow);
               }
           }
       });
@@ -193,7 +204,8 @@ namespace fve
 
       if (std::abs(best.mismatch()) > doubt)
         domain.problem->boundaries[0].origin.refuse(fmt::format(
-          "with only Neumann boundaries and no reaction, a steady state needs sources and inflow "
+          "with only Neumann or periodic boundaries and no reaction, a steady state needs sources "
+          "and inflow "
           "that cancel, but the sources total {:.9g} and the inflow totals {:.9g}.\n"
           "  Correct them, or give some boundary a Dirichlet or Robin condition. On a curved "
           "domain,\n  the totals are those of the mesh, whose cells have straight edges.",

@@ -55,15 +55,15 @@ namespace fve
       std::vector<Range> brackets(wanted.size(), {-HUGE_VAL, HUGE_VAL});
       for (unsigned int iteration = 0; iteration < 100 && width > 0; ++iteration)
         {
-          const Content<dim> content = assemble_content(domain, solution);
+          const auto [amounts, capacities] = lump_content(domain, solution);
 
           bool has_moved = false;
           for (Index node = 0; node < wanted.size(); ++node)
             {
               double      &value    = solution.values[node];
               Range       &bracket  = brackets[node];
-              const double capacity = content.capacities[node];
-              const double lack     = wanted[node] - (content.at_level[node] + capacity * value);
+              const double capacity = capacities[node];
+              const double lack     = wanted[node] - amounts[node];
               if (std::abs(lack) <= 1e-13 * (std::abs(wanted[node]) + capacity * width) ||
                   bracket.width() <= 1e-14 * width)
                 continue;

@@ -1,6 +1,7 @@
 #include <fve/base/vectors.h>
 #include <fve/discretization/fve_assembler.h>
 #include <fve/discretization/galerkin_assembler.h>
+#include <fve/discretization/joints.h>
 #include <fve/discretization/linear_system.h>
 
 namespace fve
@@ -36,10 +37,14 @@ namespace fve
 
   template <int dim>
   LinearSystem<dim>
-  make_system(const Grid<dim> &grid, const Assembler<dim> &assembler)
+  make_system(const Grid<dim>                    &grid,
+              const Assembler<dim>               &assembler,
+              const std::vector<CellSystem<dim>> &joints)
   {
     LinearSystem<dim> system;
-    system.matrix = std::make_shared<const SystemMatrix<dim>>(grid, assembler, system.rhs);
+    const auto        matrix = std::make_shared<SystemMatrix<dim>>(grid, assembler, system.rhs);
+    matrix->add_joints(joints);
+    system.matrix = matrix;
     return system;
   }
 
@@ -52,16 +57,18 @@ namespace fve
   {
     const auto assembler =
       solution.method == Method::fve ? fve_assembler<dim> : galerkin_assembler<dim>;
-    return make_system(domain.grid, assembler(domain, solution, linearisation));
+    return make_system(domain.grid,
+                       assembler(domain, solution, linearisation),
+                       assemble_joints(domain, solution.method));
   }
 
 
   template struct LinearSystem<2>;
   template struct LinearSystem<3>;
   template LinearSystem<2>
-  make_system(const Grid<2> &, const Assembler<2> &);
+  make_system(const Grid<2> &, const Assembler<2> &, const std::vector<CellSystem<2>> &);
   template LinearSystem<3>
-  make_system(const Grid<3> &, const Assembler<3> &);
+  make_system(const Grid<3> &, const Assembler<3> &, const std::vector<CellSystem<3>> &);
   template LinearSystem<2>
   assemble_system(const Domain<2> &, const Solution &, Linearisation);
   template LinearSystem<3>

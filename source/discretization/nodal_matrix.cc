@@ -75,10 +75,19 @@ namespace fve
           for (const Index node : nodes.of(cell))
             visit(cell, node);
       });
+      const Holders joints(grid.joints.empty() ? 0 : n_nodes, [&](const auto &visit) {
+        for (Index joint = 0; joint < grid.joints.size(); ++joint)
+          for (const Index node : grid.joints[joint])
+            visit(joint, node);
+      });
 
       rows = make_rows<double>(n_nodes, n_nodes, 512, [&](const Index row, RowSum &sum) {
-        if (cells.of(row).size() > 0)
+        const View<Index> joined = grid.joints.empty() ? View<Index>() : joints.of(row);
+        if (cells.of(row).size() + joined.size() > 0)
           sum.add(row, 0);
+        for (const Index joint : joined)
+          for (const Index node : grid.joints[joint])
+            sum.add(node, 0);
         for (const Index cell : cells.of(row))
           for (const Index node : nodes.of(cell))
             sum.add(node, 0);
@@ -109,10 +118,13 @@ namespace fve
     rounds.run([&](const Index first, const Index last) {
       View<HangingCell<dim>> hanging_cells = items_of_cells(grid.hanging_cells, first, last);
       assembler(first, last, [&](const Index cell, const CellSystem<dim> &system) {
+        const PerVertex<dim, Index> rows = nodes.of(cell);
         if (const auto hanging = take_items(hanging_cells, cell); hanging.size() > 0)
-          add_cell<dim>(nodes.of(cell), on_regular_columns(hanging[0], system), rhs);
+          add_cell<dim>(rows, on_regular_columns(hanging[0], system));
         else
-          add_cell<dim>(nodes.of(cell), system, rhs);
+          add_cell<dim>(rows, system);
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          rhs[rows[i]] += system.rhs[i];
       });
       progress.advance(last - first);
     });
@@ -121,9 +133,7 @@ namespace fve
 
   template <int dim>
   void
-  NodalMatrix::add_cell(const PerVertex<dim, Index> &nodes,
-                        const CellSystem<dim>       &system,
-                        Array<double>               &rhs)
+  NodalMatrix::add_cell(const PerVertex<dim, Index> &nodes, const CellSystem<dim> &system)
   {
     using Nodes = std::conditional_t<dim == 2, FourIndices, EightIndices>;
     Nodes wanted;
@@ -147,7 +157,6 @@ namespace fve
             }
         row[0] += diagonal;
         sums[nodes[i]] += system.row_sums[i];
-        rhs[nodes[i]] += system.rhs[i];
       }
   }
 
@@ -222,4 +231,8 @@ namespace fve
 
   template NodalMatrix::NodalMatrix(const Grid<2> &, const Assembler<2> &, Array<double> &);
   template NodalMatrix::NodalMatrix(const Grid<3> &, const Assembler<3> &, Array<double> &);
+  template void
+  NodalMatrix::add_cell<2>(const PerVertex<2, Index> &, const CellSystem<2> &);
+  template void
+  NodalMatrix::add_cell<3>(const PerVertex<3, Index> &, const CellSystem<3> &);
 } // namespace fve

@@ -70,12 +70,22 @@ namespace fve
 
   template <int dim>
   void
+  SystemMatrix<dim>::add_joints(const std::vector<CellSystem<dim>> &systems)
+  {
+    for (std::size_t joint = 0; joint < systems.size(); ++joint)
+      std::get<NodalMatrix>(storage).template add_cell<dim>(grid.joints.at(joint), systems[joint]);
+  }
+
+
+  template <int dim>
+  void
   SystemMatrix<dim>::add_to_diagonal(const double factor, const Array<double> &diagonal)
   {
     // The parts of a row take equal shares.
     std::visit(
       [&](auto &part) {
-        Array<double> shares = add_up(part.count_parts());
+        Array<double> shares = part.count_parts();
+        grid.point_exchange.sum(shares.data());
         for_each_index(shares.size(), [&](const std::size_t node) {
           shares[node] = factor * diagonal[node] / std::max(shares[node], 1.);
         });

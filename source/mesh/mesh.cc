@@ -14,12 +14,28 @@ namespace fve
 {
   namespace
   {
+    /// Whether patches could straddle a joint, or fail to match across a periodic boundary.
+    bool
+    pairs_single_faces(const Settings &settings)
+    {
+      for (const InterfaceSettings &interface : settings.interfaces)
+        if (interface.resistance.value)
+          return true;
+      for (const BoundarySettings &side : settings.boundaries)
+        for (const BoundarySettings &other : settings.boundaries)
+          if (side.where.value &&
+              (side.condition == Condition::periodic || other.partner.value == side.name))
+            return true;
+      return settings.flow.value && pairs_single_faces(*settings.flow.value);
+    }
+
+
     /// Multigrid coarsens down to the patches, so they must resolve the coefficient's jumps, and
     /// there must be enough of them to share out.
     double
     fewest_patches(const Settings &settings, const Processes &processes)
     {
-      if (settings.refinement.adaptive)
+      if (settings.refinement.adaptive || pairs_single_faces(settings))
         return std::numeric_limits<double>::infinity();
 
       double fewest = std::max(64U, 16 * processes.size());

@@ -285,7 +285,7 @@ namespace fve
 
     Entities<dim> entities{patchwork};
     entities.exchange  = share_entities(patchwork);
-    grid.node_exchange = number_nodes(entities);
+    grid.node_exchange = grid.point_exchange = number_nodes(entities);
     fill_patches(entities, place_slots, grid);
     grid.boundary_faces = list_boundary_faces(patchwork);
     grid.patches        = std::move(patchwork.patches);

@@ -29,7 +29,9 @@ namespace fve
     describe(const Boundary &boundary)
     {
       return name_of(boundary.condition) + (boundary.name == "default" ? " by default" : "") +
-             (boundary.value_is_derived ? ", derived from the exact solution" : "");
+             (boundary.value_is_derived || (boundary.partner != 0 && boundary.jump_is_derived) ?
+                ", derived from the exact solution" :
+                "");
     }
   } // namespace
 
@@ -71,14 +73,20 @@ namespace fve
         "  Boundary {:<16} {:>9.0f} faces  {}{}\n",
         part.name,
         part.n_faces,
-        describe(problem.boundaries[part.boundary]),
+        part.is_axis ? "the axis" : describe(problem.boundaries[part.boundary]),
         part.n_points > 0 ? fmt::format(", and at {:.0f} nodes off its faces", part.n_points) : "");
+    for (const Interface &interface : problem.interfaces)
+      text += fmt::format("  Interface {:<15} from {}{}\n",
+                          interface.name,
+                          fmt::join(interface.between.value, " to "),
+                          interface.resistance ? ", with a resistance" : "");
     for (const Well &well : problem.wells)
       text += fmt::format(
-        "  Well     {:<16} rate {} at ({:.10g})\n",
+        "  Well     {:<16} rate {} at ({:.10g}){}\n",
         well.name,
         well.rate.uses(Variable::time) ? "varying in time" : fmt::format("{:g}", well.rate_at(0)),
-        fmt::join(well.position.value.begin(), well.position.value.begin() + dim, ", "));
+        fmt::join(well.position.value.begin(), well.position.value.begin() + dim, ", "),
+        well.to.value ? ", screened to " + to_string(to_point<dim>(*well.to.value)) : "");
     if (is_floating)
       text += "Nothing fixes the level, so the solution is the one with zero mean.\n";
     return text;

@@ -267,7 +267,7 @@ namespace fve
       }
 
     std::vector<double> numbers;
-    for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
+    for (Index node = 0; node < grid.point_exchange.n_owned; ++node)
       {
         numbers.assign(grid.positions[node].entries.begin(), grid.positions[node].entries.end());
         for (const Solution &solution : fields.solutions)

@@ -4,7 +4,10 @@
 #include <fve/mesh/mesh.h>
 #include <fve/problem/domain.h>
 #include <fve/problem/held_marks.h>
+#include <fve/problem/interfaces.h>
+#include <fve/problem/periodic.h>
 #include <fve/problem/stiff_faces.h>
+#include <fve/problem/wells.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -183,20 +186,41 @@ namespace fve
     }
 
 
+    /// The radius within which a node is on the axis, or −∞ without one. Refuses a negative radius.
+    template <int dim>
+    double
+    find_axis(const Domain<dim> &domain)
+    {
+      if (!domain.problem->is_axisymmetric)
+        return -HUGE_VAL;
+
+      const Box<dim> box      = bounding_box(domain.grid);
+      const double   rounding = 1e-12 * box.upper[0];
+      if (!(box.lower[0] >= -rounding))
+        domain.problem->coordinates_origin.refuse(
+          fmt::format("x is the radius, but the mesh reaches to x = {:g}.\n  Mesh only the half of "
+                      "the section with x >= 0.",
+                      box.lower[0]));
+      return rounding;
+    }
+
+
     /// The one place that knows the kinds of condition.
     template <int dim>
     void
-    file_by_kind(const Face &face, Domain<dim> &domain)
+    file_by_kind(const Face &face, const double axis, Domain<dim> &domain)
     {
-      switch (const Boundary &boundary = domain.boundary_of(face); boundary.condition)
+      if (domain.grid.centre(face)[0] <= axis)
+        return domain.axis_faces.push_back(face);
+
+      switch (domain.boundary_of(face).condition)
         {
           case Condition::dirichlet:
             return domain.held_faces.push_back(face);
           case Condition::neumann:
           case Condition::robin:
-            return domain.natural_faces.push_back(face);
           case Condition::periodic:
-            boundary.origin.refuse("periodic boundaries are not available.");
+            return domain.natural_faces.push_back(face);
         }
     }
 
@@ -284,10 +308,67 @@ namespace fve
           merged[p] = entry->second;
           domain.boundary_parts[merged[p]].n_faces += sizes[p];
         }
+      const double axis = find_axis(domain);
       for (std::size_t f = 0; f < face_parts.size(); ++f)
-        file_by_kind({grid.boundary_faces[f], merged[face_parts[f]]}, domain);
+        file_by_kind({grid.boundary_faces[f], merged[face_parts[f]]}, axis, domain);
+
+      std::vector<double> n_on_axis(domain.boundary_parts.size());
+      for (const Face &face : grid.owned(domain.axis_faces))
+        ++n_on_axis[face.part];
+      n_on_axis = grid.processes().sum(n_on_axis);
+      for (std::size_t p = 0; p < n_on_axis.size(); ++p)
+        domain.boundary_parts[p].is_axis =
+          n_on_axis[p] > 0 && n_on_axis[p] == domain.boundary_parts[p].n_faces;
+    }
+
+
+    template <int dim>
+    Domain<dim>
+    claim_all(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const GridContext<dim>        &context)
+    {
+      Domain<dim> domain;
+      problem.swap(domain.problem);
+      domain.grid   = std::move(grid);
+      domain.pieces = context.pieces;
+      claim_cells(domain, context.materials);
+      claim_faces(domain, context.boundaries);
+      claim_borders(domain);
+      return domain;
+    }
+
+
+    /// Renumbers the nodes.
+    template <int dim>
+    void
+    connect(const PeriodicPairs<dim> &pairs, Domain<dim> &domain)
+    {
+      cut_joints(domain);
+      tie_periodic_faces(pairs, domain);
+      list_joints(domain);
     }
   } // namespace
+
+
+  template <int dim>
+  Pairing
+  try_pairing(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const GridContext<dim>        &context)
+  {
+    Domain<dim>              domain = claim_all(std::move(problem), std::move(grid), context);
+    const PeriodicPairs<dim> pairs  = pair_periodic_faces(domain);
+
+    std::vector<Index> cells = cells_against_joints(domain);
+    for (const Translates<dim> &match : pairs)
+      cells.insert(cells.end(), match.to_refine.begin(), match.to_refine.end());
+    if (domain.grid.processes().any(!cells.empty()))
+      return {cells};
+
+    connect(pairs, domain);
+    return {{}, domain.grid.node_exchange.n_global};
+  }
 
 
   template <int dim>
@@ -297,20 +378,12 @@ namespace fve
               const GridContext<dim>               &context,
               std::shared_ptr<const FluxField<dim>> carrier)
   {
-    Domain<dim> domain;
-    problem.swap(domain.problem);
+    Domain<dim> domain = claim_all(std::move(problem), std::move(grid), context);
     carrier.swap(domain.carrier);
-    domain.grid   = std::move(grid);
-    domain.pieces = context.pieces;
-    claim_cells(domain, context.materials);
-    claim_faces(domain, context.boundaries);
+    connect(pair_periodic_faces(domain), domain);
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { hold_stiff_faces(domain); });
-
-    std::vector<Setting<Position>> wells;
-    for (const Well &well : domain.problem->wells)
-      wells.push_back(well.position);
-    domain.well_sites = find_sites(domain.grid, context.outline, wells);
+    domain.well_sites = find_well_sites(domain, context.outline);
     return domain;
   }
 
@@ -331,6 +404,10 @@ namespace fve
   context_of(const Mesh<2> &, const Grid<2> &);
   template GridContext<3>
   context_of(const Mesh<3> &, const Grid<3> &);
+  template Pairing
+  try_pairing(std::shared_ptr<const Problem>, Grid<2>, const GridContext<2> &);
+  template Pairing
+  try_pairing(std::shared_ptr<const Problem>, Grid<3>, const GridContext<3> &);
   template Domain<2>
   make_domain(std::shared_ptr<const Problem>,
               Grid<2>,

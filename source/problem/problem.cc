@@ -1,8 +1,11 @@
 #include <fve/expression/program.h>
 #include <fve/problem/formulas.h>
+#include <fve/problem/partners.h>
 #include <fve/problem/problem.h>
 
 #include <fmt/format.h>
+
+#include <utility>
 
 namespace fve
 {
@@ -89,7 +92,10 @@ namespace fve
 
         const Formula   &formula = boundary.value_is_derived ? exact : given.value;
         const Expression value   = formula.value.value_or(graph.constant(0));
-        boundary.value           = compile(value, formula.origin);
+        if (given.condition == Condition::periodic)
+          return make_periodic(std::move(boundary), {value, formula.origin});
+
+        boundary.value = compile(value, formula.origin);
 
         // A stiff Robin face holds its value too.
         if (given.condition != Condition::neumann)
@@ -114,10 +120,22 @@ namespace fve
 
 
       void
+      add(const InterfaceSettings &given)
+      {
+        problem.interfaces.push_back({given.name,
+                                      given.origin,
+                                      given.between,
+                                      compile(given.where),
+                                      compile(given.resistance)});
+      }
+
+
+      void
       add(const WellSettings &given)
       {
         const Expression rate = given.rate.value;
-        problem.wells.push_back({given.name, given.position, compile(rate, given.rate.origin)});
+        problem.wells.push_back(
+          {given.name, given.position, given.to, compile(rate, given.rate.origin)});
         note(&Dependence::supplies, {rate});
       }
 
@@ -142,6 +160,21 @@ namespace fve
       }
 
     private:
+      Boundary
+      make_periodic(Boundary boundary, const Setting<Expression> &jump)
+      {
+        if (graph.uses(jump.value, Variable::element))
+          jump.origin.refuse(
+            "a periodic jump cannot use a cell array.\n  Give the boundary a Value without one.");
+
+        boundary.jump            = compile(jump.value, jump.origin);
+        boundary.jump_is_derived = std::exchange(boundary.value_is_derived, false);
+        boundary.value = boundary.slope = compile(graph.constant(0), jump.origin);
+        note(&Dependence::dirichlet_values, {jump.value});
+        return boundary;
+      }
+
+
       Datum
       compile(const std::vector<Expression> &outputs, const Origin &origin)
       {
@@ -283,17 +316,29 @@ namespace fve
   }
 
 
+  bool
+  Problem::has_paired_faces() const
+  {
+    return std::any_of(
+             boundaries.begin(), boundaries.end(), [](auto &b) { return b.partner != 0; }) ||
+           std::any_of(
+             interfaces.begin(), interfaces.end(), [](auto &i) { return bool(i.resistance); });
+  }
+
+
   Problem
   make_problem(const Settings &settings, std::vector<NamedField> fields)
   {
     Problem problem;
-    problem.fields            = std::move(fields);
-    problem.is_axisymmetric   = settings.axisymmetric.value;
-    problem.is_transient      = settings.time.end.value.has_value();
-    problem.has_velocity      = settings.flow.value != nullptr;
-    problem.quadrature_points = settings.quadrature_points;
-    problem.advection         = settings.advection;
-    problem.is_monotone       = settings.monotone;
+    problem.fields             = std::move(fields);
+    problem.is_axisymmetric    = settings.axisymmetric.value;
+    problem.coordinates_origin = settings.axisymmetric.origin;
+    problem.is_transient       = settings.time.end.value.has_value();
+    problem.start_time         = settings.time.start;
+    problem.has_velocity       = settings.flow.value != nullptr;
+    problem.quadrature_points  = settings.quadrature_points;
+    problem.advection          = settings.advection;
+    problem.is_monotone        = settings.monotone;
 
     Compiler           compiler(settings, problem);
     const std::string &file = settings.mesh.origin.place;
@@ -302,16 +347,18 @@ namespace fve
     for (const MaterialSettings &material : settings.materials)
       compiler.add(material);
 
-    BoundarySettings fallback;
-    fallback.name   = "default";
-    fallback.origin = {file, "Boundary default"};
-    problem.boundaries.emplace_back();
-    for (const BoundarySettings &boundary : settings.boundaries)
-      if (boundary.name == fallback.name)
-        fallback = boundary;
-      else
-        problem.boundaries.push_back(compiler.compile(boundary));
-    problem.boundaries[0] = compiler.compile(fallback);
+    const std::vector<BoundarySettings> boundaries = list_boundaries(settings);
+    for (const BoundarySettings &given : boundaries)
+      {
+        Boundary &boundary      = problem.boundaries.emplace_back(compiler.compile(given));
+        boundary.partner_origin = given.partner.origin;
+        for (unsigned int other = 1; other < boundaries.size(); ++other)
+          if (boundaries[other].name == given.partner.value)
+            boundary.partner = other;
+      }
+
+    for (const InterfaceSettings &interface : settings.interfaces)
+      compiler.add(interface);
 
     for (const WellSettings &well : settings.wells)
       compiler.add(well);

@@ -32,7 +32,7 @@ namespace fve
     , unknowns(std::move(exchange))
   {
     const SparseRows &a = *matrix;
-    if (unknowns.processes.size() > 1)
+    if (unknowns.has_ghosts())
       {
         shared_sums = tabulate(
           a.size(), [&](const Index row) { return row >= unknowns.n_owned && a.length(row) > 0; });
@@ -90,7 +90,7 @@ namespace fve
   void
   AlgebraicMultigrid::Level::smooth_shared(Array<double> &x, const Array<double> &b)
   {
-    if (unknowns.processes.size() == 1)
+    if (!unknowns.has_ghosts())
       return;
     for (const Index row : shared_rows)
       shared_sums[row] = b[row] - matrix->times(row, x.data());

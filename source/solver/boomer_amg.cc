@@ -56,13 +56,14 @@ namespace fve
     void
     fill_matrix(const SparseRows &rows, const Exchange &unknowns, Mat &matrix)
     {
-      // Room in each row for owned columns and for others. A ghost row may bring its owner either.
+      // Room in each row for owned columns and for others. A ghost row may bring its owner either,
+      // and a ghost column may be a periodic image of an owned one.
       std::array<Array<double>, 2> room;
       room.fill(Array<double>(unknowns.n_local(), 0.));
       for (Index row = 0; row < unknowns.n_local(); ++row)
         for (std::size_t entry = rows.starts[row]; entry < rows.starts[row + 1]; ++entry)
           {
-            room[0][row] += row >= unknowns.n_owned || rows.columns[entry] < unknowns.n_owned;
+            ++room[0][row];
             room[1][row] += row >= unknowns.n_owned || rows.columns[entry] >= unknowns.n_owned;
           }
       const auto lengths = [&](Array<double> &counts, const double most) {

@@ -163,7 +163,7 @@ namespace fve
     share_aggregates(const Exchange &unknowns, const Index n_owned, Array<Index> &aggregates)
     {
       const Processes &processes = unknowns.processes;
-      if (processes.size() == 1)
+      if (!unknowns.has_ghosts())
         return {processes, n_owned, {}};
 
       const double  first   = processes.sum_before(n_owned);
@@ -174,7 +174,7 @@ namespace fve
 
       std::vector<GlobalIndex> ghosts;
       for (Index i = unknowns.n_owned; i < unknowns.n_local(); ++i)
-        if (globals[i] >= 0)
+        if (globals[i] >= 0 && (globals[i] < first || globals[i] >= first + n_owned))
           ghosts.push_back(globals[i]);
       std::sort(ghosts.begin(), ghosts.end());
       ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());

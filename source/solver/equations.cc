@@ -1,5 +1,6 @@
 #include <fve/base/stopwatch.h>
 #include <fve/base/vectors.h>
+#include <fve/discretization/periodic_flows.h>
 #include <fve/discretization/value_bounds.h>
 #include <fve/solver/equations.h>
 
@@ -254,6 +255,10 @@ namespace fve
   Range
   Equations<dim>::bounds(const Solution &solution)
   {
+    // A periodic jump drives a flow as a source does.
+    if (constraints.offsets.largest > 0)
+      return {-HUGE_VAL, HUGE_VAL};
+
     if (!known_bounds)
       known_bounds = bounds_by_supplies(domain, constraints.kinds, flows, rates(), solution.level);
 
@@ -280,6 +285,7 @@ namespace fve
       add_multiple(1, limiter->outflows(solution.values), solution.withdrawals);
     else if (limiter)
       solution.withdrawals = limiter->outflows(solution.values);
+    find_periodic_flows(domain, solution);
   }
 
 

@@ -90,7 +90,7 @@ namespace fve
         values[slots[i]] = mean;
     };
 
-    if (exchange.processes.size() == 1)
+    if (!exchange.has_ghosts())
       return for_each_index(shares.size(), [&](const Index seam) { deal_out(seam, add_up(seam)); });
 
     sums.resize(shares.size());

@@ -256,7 +256,11 @@ namespace fve
   TimeStepper<dim>::guess_at(const double time)
   {
     if (domain.problem->on_time.dirichlet_values)
-      constraints.dirichlet_values = make_constraints(domain, time).dirichlet_values;
+      {
+        Constraints now              = make_constraints(domain, time);
+        constraints.dirichlet_values = std::move(now.dirichlet_values);
+        constraints.offsets          = std::move(now.offsets);
+      }
 
     Solution guess(present.solution.method, time, present.solution.level);
     guess.values = present.solution.values;

@@ -48,12 +48,13 @@ namespace fve
   template <int dim>
   std::optional<Grid<dim>>
   refine_or_stop(const Settings      &settings,
-                 const Grid<dim>     &grid,
+                 const Domain<dim>   &domain,
                  const Array<double> &indicators,
                  Mesh<dim>           &mesh,
                  Summary             &summary,
                  const Resolution    &resolution)
   {
+    const Grid<dim>          &grid = domain.grid;
     const RefinementSettings &plan = settings.refinement;
     const std::uint64_t       most = plan.maximum_unknowns.value;
 
@@ -95,23 +96,23 @@ namespace fve
       mesh.refine(grid, cells);
     else
       mesh.refine_globally();
-    Grid<dim> next = mesh.make_grid();
-    if (most > 0 && next.node_exchange.n_global > most)
+    NextGrid<dim> next = make_matching_grid(settings, domain.problem, mesh);
+    if (most > 0 && next.n_unknowns > most)
       return stop(too_many);
-    return next;
+    return std::move(next.grid);
   }
 
 
   template std::optional<Grid<2>>
   refine_or_stop(const Settings &,
-                 const Grid<2> &,
+                 const Domain<2> &,
                  const Array<double> &,
                  Mesh<2> &,
                  Summary &,
                  const Resolution &);
   template std::optional<Grid<3>>
   refine_or_stop(const Settings &,
-                 const Grid<3> &,
+                 const Domain<3> &,
                  const Array<double> &,
                  Mesh<3> &,
                  Summary &,

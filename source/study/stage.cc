@@ -13,6 +13,15 @@ namespace fve
 {
   namespace
   {
+    /// That of the case that Flow names.
+    template <int dim>
+    std::shared_ptr<const Problem>
+    flow_problem(const Settings &settings, const Mesh<dim> &mesh, const Grid<dim> &grid, Log &log)
+    {
+      const Settings &flow = *settings.flow.value;
+      return std::make_shared<const Problem>(
+        make_problem(flow, read_fields(flow.fields, mesh, grid, log)));
+    }
 
 
     /// The flux of the case that Flow names, on the same cells.
@@ -25,10 +34,7 @@ namespace fve
                Log                    &log)
     {
       const Settings   &flow   = *settings.flow.value;
-      const Domain<dim> domain = make_domain(std::make_shared<const Problem>(make_problem(
-                                               flow, read_fields(flow.fields, mesh, grid, log))),
-                                             grid,
-                                             context);
+      const Domain<dim> domain = make_domain(flow_problem(settings, mesh, grid, log), grid, context);
 
       Constraints constraints = make_constraints(domain, flow.time.start);
       fix_level(domain, flow.time.start, constraints);
@@ -94,6 +100,35 @@ namespace fve
 
 
   template <int dim>
+  NextGrid<dim>
+  make_matching_grid(const Settings                       &settings,
+                     const std::shared_ptr<const Problem> &problem,
+                     Mesh<dim>                            &mesh)
+  {
+    Grid<dim> grid = mesh.make_grid();
+
+    const auto pair = [&](const std::shared_ptr<const Problem> &posed) {
+      return posed && posed->has_paired_faces() ? try_pairing(posed, grid, context_of(mesh, grid)) :
+                                                  Pairing{{}, grid.node_exchange.n_global};
+    };
+    Log unused;
+    const auto flow =
+      settings.flow.value && settings.refinement.adaptive ? flow_problem(settings, mesh, grid, unused) : nullptr;
+    while (true)
+      {
+        Pairing pairing = pair(problem);
+        for (const Index cell : pair(flow).to_refine)
+          pairing.to_refine.push_back(cell);
+        if (!grid.processes().any(!pairing.to_refine.empty()))
+          return {std::move(grid), pairing.n_unknowns};
+
+        mesh.refine(grid, pairing.to_refine);
+        grid = mesh.make_grid();
+      }
+  }
+
+
+  template <int dim>
   Stage<dim>
   make_stage(const Settings                &settings,
              const Mesh<dim>               &mesh,
@@ -116,6 +151,8 @@ namespace fve
         stage.probes.points.push_back(to_point<dim>(probe));
       }
     stage.probes.sites = find_sites(stage.domain.grid, context.outline, probes);
+    for (const LineSettings &line : settings.lines)
+      stage.lines.push_back(lay_line(line, stage.domain.grid, context.outline, stage.log));
 
     stage.constraints = make_constraints(stage.domain, settings.time.start);
     if (!stage.domain.problem->is_transient)
@@ -155,9 +192,15 @@ namespace fve
     Stopwatch stopwatch;
 
     AnalysisRequest<dim> request{nullptr, stage.probes};
-    if (domain.problem->exact && (output.analysis || draws || output.nodal_values))
+    if (domain.problem->exact &&
+        (output.analysis || draws || output.nodal_values || !stage.lines.empty()))
       request.exact = &solved.fields.exact.emplace(
         domain, solved.fields.solutions[0].time, stage.constraints.is_floating);
+
+    for (const Line<dim> &line : stage.lines)
+      if (request.exact)
+        solved.result.exact_lines.push_back(
+          exact_profile(line, domain, *request.exact, solved.fields.solutions[0].time));
 
     for (const Solution &solution : solved.fields.solutions)
       {
@@ -167,6 +210,8 @@ namespace fve
         request.keep_balances                        = is_first && output.control_volumes;
 
         measure(domain, stage.constraints, solution, stage.probes, result);
+        for (const Line<dim> &line : stage.lines)
+          result.lines.push_back(read_profile(line, domain.grid, solution));
         if (domain.problem->has_velocity)
           result.peclet_number = largest_peclet_number(domain, solution);
         if (output.analysis)
@@ -186,6 +231,10 @@ namespace fve
   }
 
 
+  template NextGrid<2>
+  make_matching_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<2> &);
+  template NextGrid<3>
+  make_matching_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<3> &);
   template Stage<2>
   make_stage(const Settings &, const Mesh<2> &, std::shared_ptr<const Problem>, Grid<2>);
   template Stage<3>

@@ -38,6 +38,20 @@ namespace fve
     }
 
 
+    /// A value that is held on the axis alone has no effect, as a line has no surface.
+    template <int dim>
+    void
+    warn_of_conditions_on_axis(const Domain<dim> &domain, Log &log)
+    {
+      for (const BoundaryPart &part : domain.boundary_parts)
+        if (const Boundary &boundary = domain.problem->boundaries[part.boundary];
+            part.is_axis && part.boundary != 0 && boundary.condition != Condition::neumann)
+          log.warn(boundary.origin.say(
+            "it lies on the axis, which has no area, so its condition does nothing.\n  Remove it, "
+            "or begin the mesh at the radius of a bore or a wire."));
+    }
+
+
     /// Reads the data, lays them on the first mesh, and says what was understood.
     template <int dim>
     Stage<dim>
@@ -70,6 +84,7 @@ namespace fve
           log.warn(field.origin.place + ": the mesh is coarser than the field " + field.name +
                    ", so it only samples it.");
       warn_of_materials(stage.domain, mesh.materials(), log);
+      warn_of_conditions_on_axis(stage.domain, log);
       warn_of_plan(settings, log);
       return stage;
     }
@@ -127,9 +142,9 @@ namespace fve
             finished = {std::move(stage), std::move(solved.fields)};
             record(solved.result);
 
-            const auto &[domain, fields]  = std::tie(finished->stage.domain, finished->fields);
-            std::optional<Grid<dim>> next = refine_or_stop(
-              settings, domain.grid, fields.cells.indicators, mesh, summary, resolution);
+            const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
+            std::optional<Grid<dim>> next =
+              refine_or_stop(settings, domain, fields.cells.indicators, mesh, summary, resolution);
             if (!next)
               return;
 

@@ -9,7 +9,7 @@
 
 namespace fve
 {
-  /// The extreme values, the outflows and the values at the probes. Collective.
+  /// The extreme values, the flows, the parts' statistics and the values at the probes. Collective.
   template <int dim>
   void
   measure(const Domain<dim> &domain,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <fve/discretization/solution.h>
-#include <fve/problem/domain.h>
+#include <fve/problem/periodic.h>
 
 namespace fve
 {
@@ -21,6 +21,7 @@ namespace fve
     /// For each local node.
     Array<NodeKind>                       kinds;
     std::vector<std::pair<Index, double>> dirichlet_values;
+    Offsets                               offsets;
 
     /// Of the Dirichlet and Robin values; 0 if there are none. A solution starts from this level.
     double mean_boundary_value = 0;
@@ -42,7 +43,7 @@ namespace fve
   leftovers_of(const Constraints &constraints, const Array<double> &residual);
 
 
-  /// Gives a solution its Dirichlet and hanging values.
+  /// Gives a solution its Dirichlet, periodic and hanging values. Collective.
   template <int dim>
   void
   impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution);

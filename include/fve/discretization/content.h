@@ -10,10 +10,12 @@ namespace fve
   template <int dim>
   struct Content
   {
+    const Grid<dim> *grid = nullptr;
+
     /// At each local node, where the deviations are zero.
     Array<double> at_level;
 
-    /// One of these is empty.
+    /// One of these is empty. A periodic image has its own capacity.
     Array<double>                            capacities;
     std::shared_ptr<const SystemMatrix<dim>> mass;
 
@@ -26,6 +28,11 @@ namespace fve
     add_to(SystemMatrix<dim> &matrix, double factor) const;
   };
 
+
+  /// What FVE's control volumes hold, and their capacities, with periodic images apart.
+  template <int dim>
+  std::array<Array<double>, 2>
+  lump_content(const Domain<dim> &domain, const Solution &solution);
 
   /// Of the solution's method at its time, linearised about it.
   template <int dim>

@@ -24,6 +24,7 @@ namespace fve
 
 
   /// The flow out at each point of a natural face: the condition's, and what the velocity carries.
+  /// A periodic face passes the solution's periodic flows.
   template <int dim>
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
@@ -35,10 +36,52 @@ namespace fve
   flows_by_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
 
 
+  /// At each point of a joint's face, dS over the resistance.
+  template <int dim>
+  std::vector<double>
+  conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
+
+  /// The flow out at each point of a joint's face: (u − u beyond) dS over the resistance.
+  template <int dim>
+  std::vector<ValueFlow>
+  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
+
+  /// Each row's share of the face's area.
+  template <int dim>
+  PerVertex<dim, double>
+  tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule);
+
+  /// What −A∇u_h takes out of each row.
+  template <int dim>
+  PerVertex<dim, double>
+  diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule);
+
   /// What u_h's own flux takes out.
   template <int dim>
   CellSystem<dim>
   flows_by_flux(CellBatch<dim> &cell, const Rule<dim> &rule);
+
+
+  /// Passes what hanging vertices have on: for FVE to the anchor, and for Galerkin to their
+  /// parents.
+  template <int dim>
+  PerVertex<dim, double>
+  on_regular_rows(const HangingCell<dim>       *hanging,
+                  const Method                  method,
+                  const PerVertex<dim, double> &entries)
+  {
+    if (!hanging)
+      return entries;
+
+    PerVertex<dim, double> rows{};
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      if (method == Method::fve)
+        rows[hanging->hangs(v) ? hanging->anchor : v] += entries[v];
+      else
+        for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+          rows[parent] += hanging->weight(v, parent) * entries[v];
+    return rows;
+  }
 
 
   /// Calls `visit(beyond, face)` for each face of a hanging cell that is a border between the

@@ -48,7 +48,9 @@ namespace fve
 
   template <int dim>
   LinearSystem<dim>
-  make_system(const Grid<dim> &grid, const Assembler<dim> &assembler);
+  make_system(const Grid<dim>                    &grid,
+              const Assembler<dim>               &assembler,
+              const std::vector<CellSystem<dim>> &joints = {});
 
 
   /// The flows of the solution's method at its time, linearised about it.

@@ -46,11 +46,12 @@ namespace fve
     Array<double>
     count_parts() const;
 
-  private:
+    /// Adds the matrix of a cell or a joint.
     template <int dim>
     void
-    add_cell(const PerVertex<dim, Index> &nodes, const CellSystem<dim> &system, Array<double> &rhs);
+    add_cell(const PerVertex<dim, Index> &nodes, const CellSystem<dim> &system);
 
+  private:
     SparseRows entries;
     /// Known far more accurately than by adding up the entries.
     Array<double> sums;

@@ -6,7 +6,7 @@
 namespace fve
 {
   /// `parts(cells)` gives n numbers for each vertex of a batch. Adds them up at each local node,
-  /// over the cells of all processes. Collective.
+  /// over the cells of all processes. A periodic image has its own sum. Collective.
   template <int n, int dim, typename Parts>
   std::array<Array<double>, n>
   sum_at_nodes(const Domain<dim> &domain, const Solution &solution, const Parts &parts)
@@ -45,7 +45,7 @@ namespace fve
         sums[i] = zeros(grid.positions.size());
         for (std::size_t slot = 0; slot < by_slot.size(); ++slot)
           sums[i][grid.nodes[slot]] += by_slot[slot][i];
-        grid.node_exchange.sum(sums[i].data());
+        grid.point_exchange.sum(sums[i].data());
       }
     return sums;
   }

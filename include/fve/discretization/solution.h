@@ -36,6 +36,10 @@ namespace fve
     /// What each node's equation loses besides its terms: the gain of content, and the limiter's
     /// flows. Empty if there is neither.
     Array<double> withdrawals;
+
+    /// What diffuses out of a periodic boundary and into its partner, for each of
+    /// Periodicity::ties.
+    std::vector<double> periodic_flows;
   };
 
 

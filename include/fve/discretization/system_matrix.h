@@ -40,6 +40,11 @@ namespace fve
     Array<double>
     row_sizes() const;
 
+    /// Takes a system without a right-hand side for each of the grid's joints, or none at all.
+    void
+    add_joints(const std::vector<CellSystem<dim>> &systems);
+
+    /// A periodic image has an entry of its own.
     void
     add_to_diagonal(double factor, const Array<double> &diagonal);
 

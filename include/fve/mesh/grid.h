@@ -126,13 +126,38 @@ namespace fve
     /// The node in each slot.
     Array<Index>    nodes;
     Array<Vec<dim>> positions;
-    Exchange        node_exchange;
+
+    /// The nodes that a periodic boundary ties together are one unknown: one is owned, and the
+    /// others, its *images*, are ghosts of it. In `point_exchange` each is a thing of its own.
+    Exchange node_exchange;
+    Exchange point_exchange;
 
     /// Sorted by cell.
     std::vector<BoundaryFace>     boundary_faces;
     std::vector<HangingCell<dim>> hanging_cells;
     /// Sorted by node.
     std::vector<HangingNode> hanging_nodes;
+
+    /// This process's cells of no thickness, which couple the two sides of a cut. None of their
+    /// nodes hangs.
+    std::vector<PerVertex<dim, Index>> joints;
+
+    bool
+    has_images() const
+    {
+      return node_exchange.n_global < point_exchange.n_global;
+    }
+
+    /// Takes an entry for each point, and gives a node and its images the sum of theirs.
+    /// Collective.
+    void
+    sum_over_images(Array<double> &nodal) const
+    {
+      if (!has_images())
+        return;
+      std::fill(nodal.begin() + point_exchange.n_owned, nodal.end(), 0.);
+      node_exchange.sum(nodal.data());
+    }
 
     const Processes &
     processes() const
@@ -221,6 +246,14 @@ namespace fve
         return nullptr;
       const auto found = items_of_cells(hanging_cells, cell, cell + 1);
       return found.size() == 0 ? nullptr : found.data();
+    }
+
+    /// Those of the cell's rows and columns in a matrix.
+    PerVertex<dim, Index>
+    regular_nodes_of(const Index cell) const
+    {
+      const HangingCell<dim> *hanging = hanging_cell(cell);
+      return hanging ? hanging->regular_nodes : nodes_of(cell);
     }
 
     /// The vertex of a cell to whose control volume this vertex's sub-cell belongs.

@@ -3,6 +3,7 @@
 #include <fve/formats/groups.h>
 #include <fve/mesh/cell_mark.h>
 #include <fve/problem/flux_field.h>
+#include <fve/problem/paired_faces.h>
 #include <fve/problem/problem.h>
 #include <fve/problem/sites.h>
 
@@ -15,6 +16,8 @@ namespace fve
     /// An index into Problem::boundaries.
     unsigned int boundary = 0;
     double       n_faces  = 0;
+    /// Whether all of its faces lie on the axis.
+    bool is_axis = false;
     /// The nodes that it holds apart from its faces.
     double n_points = 0;
   };
@@ -70,6 +73,19 @@ namespace fve
     std::vector<HeldPoint> held_points; ///< one for each owned node and part
     std::vector<Site<dim>> well_sites;
 
+    /// Those on the axis of an axisymmetric domain, which have no area and take no condition.
+    std::vector<Face> axis_faces;
+
+    Periodicity<dim> periodicity;
+
+    /// Empty without interfaces. The joints' faces are sorted by cell.
+    std::vector<Border>         borders;
+    std::vector<JointFace<dim>> joint_faces;
+
+    /// Whether any process has a joint, and one whose resistance varies within a face.
+    bool has_joints        = false;
+    bool resistance_varies = false;
+
     /// For each patch, which of the mesh's connected pieces it is in.
     std::vector<unsigned int> pieces;
 
@@ -110,6 +126,23 @@ namespace fve
   template <int dim>
   GridContext<dim>
   context_of(const Mesh<dim> &mesh, const Grid<dim> &grid);
+
+
+  struct Pairing
+  {
+    /// The owned cells to refine, so that periodic faces and the sides of joints come to match.
+    std::vector<Index> to_refine;
+
+    /// What the domain will have, if no process has such cells.
+    GlobalIndex n_unknowns = 0;
+  };
+
+  /// Says whether an adaptively refined grid is ready for `make_domain`. Collective.
+  template <int dim>
+  Pairing
+  try_pairing(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const GridContext<dim>        &context);
 
 
   /// Refuses a name that the mesh lacks, a `Where` that matches nothing, and a well outside the

@@ -86,6 +86,24 @@ namespace fve
 
     /// What u in those two adds to the derivative of the outflow.
     Datum slope;
+
+    /// Both sides of a periodic pair are natural faces with the value 0. One has the other's index,
+    /// and u there less u on the other; if that is derived, `jump` is the exact solution.
+    unsigned int partner = 0;
+    Origin       partner_origin;
+    Datum        jump;
+    bool         jump_is_derived = false;
+  };
+
+
+  struct Interface
+  {
+    std::string                         name;
+    Origin                              origin;
+    Setting<std::array<std::string, 2>> between;
+
+    /// Either may be empty.
+    Datum where, resistance;
   };
 
 
@@ -93,6 +111,9 @@ namespace fve
   {
     std::string       name;
     Setting<Position> position;
+
+    /// The other end of its screen, if it has one.
+    Setting<std::optional<Position>> to;
 
     /// Of the time alone.
     Datum rate;
@@ -150,6 +171,7 @@ namespace fve
     std::vector<Material> materials;
     std::vector<Boundary> boundaries;
 
+    std::vector<Interface>  interfaces;
     std::vector<Well>       wells;
     std::vector<NamedField> fields;
     std::vector<TableInUse> tables_in_solution;
@@ -160,8 +182,11 @@ namespace fve
     Datum exact_and_gradient;
     bool  exact_gradient_may_jump = false;
 
-    bool is_axisymmetric = false;
-    bool is_transient    = false;
+    bool   is_axisymmetric = false;
+    Origin coordinates_origin;
+
+    bool   is_transient = false;
+    double start_time   = 0;
 
     /// Whether some material starts from the steady state, and whether a steady run has a guess.
     bool starts_steady   = false;
@@ -179,6 +204,10 @@ namespace fve
     unsigned int quadrature_points = 2;
     Advection    advection         = Advection::central;
     bool         is_monotone       = false;
+
+    /// Whether some faces must match others.
+    bool
+    has_paired_faces() const;
 
     bool
     is_nonlinear() const

@@ -67,7 +67,7 @@ namespace fve
     Range
     bounds(const Solution &solution);
 
-    /// Gives a solution the leftovers and the withdrawals that go with its residual.
+    /// Gives a solution the leftovers, withdrawals and periodic flows that go with its residual.
     void
     complete(Solution &solution, const Residual &residual) const;
 

@@ -10,7 +10,7 @@ namespace fve
   template <int dim>
   std::optional<Grid<dim>>
   refine_or_stop(const Settings      &settings,
-                 const Grid<dim>     &grid,
+                 const Domain<dim>   &domain,
                  const Array<double> &indicators,
                  Mesh<dim>           &mesh,
                  Summary             &summary,

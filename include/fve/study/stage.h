@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/analysis/profiles.h>
 #include <fve/mesh/mesh.h>
 #include <fve/output/drawings.h>
 
@@ -13,14 +14,31 @@ namespace fve
   template <int dim>
   struct Stage
   {
-    Domain<dim> domain;
-    Constraints constraints;
-    Probes<dim> probes;
+    Domain<dim>            domain;
+    Constraints            constraints;
+    Probes<dim>            probes;
+    std::vector<Line<dim>> lines;
 
     /// What has come up on the way.
     Log log;
   };
 
+
+  template <int dim>
+  struct NextGrid
+  {
+    Grid<dim> grid;
+
+    /// Those of its stage.
+    GlobalIndex n_unknowns = 0;
+  };
+
+  /// The grid of a refined mesh. Refines on until periodic faces and the sides of joints match.
+  template <int dim>
+  NextGrid<dim>
+  make_matching_grid(const Settings                       &settings,
+                     const std::shared_ptr<const Problem> &problem,
+                     Mesh<dim>                            &mesh);
 
   /// Solves the case that gives the velocity, if there is one. Collective, as is all here.
   template <int dim>

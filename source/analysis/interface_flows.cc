@@ -1,0 +1,157 @@
+#include <fve/analysis/interface_flows.h>
+#include <fve/analysis/outflow.h>
+#include <fve/discretization/cell_gains.h>
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/network.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// Each material's part of a node's control volume is a sector.
+    template <int dim>
+    struct Sectors
+    {
+      const Domain<dim> &domain;
+      const Solution    &solution;
+
+      const Grid<dim>       &grid = domain.grid;
+      const MethodRules<dim> rules{*domain.problem, solution.method};
+
+      Network network{};
+      /// For each link.
+      std::vector<Index> nodes{}, interfaces{};
+
+      /// For each interface.
+      std::vector<double> areas = std::vector<double>(domain.problem->interfaces.size());
+      std::vector<double> flows = areas;
+
+      Network::Sector
+      sector(const Index node, const Index cell) const
+      {
+        return Network::Sector(grid.point_exchange.global_index(node)) *
+                 domain.material_parts.size() +
+               domain.cell_parts[cell];
+      }
+
+      /// With u_h's own flux. Sides that are alike make half of each link, and otherwise the finer
+      /// all.
+      void
+      link(CellBatch<dim> &cell, const Border &border, const unsigned int s)
+      {
+        const BoundaryFace &face = border.sides[s];
+        cell.reinit(face.cell);
+
+        const Rule<dim>            &rule    = rules.on_faces[face.number];
+        const CellSystem<dim>       system  = flows_by_flux(cell, rule);
+        const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
+        const PerVertex<dim, Index> rows    = grid.regular_nodes_of(face.cell);
+
+        PerVertex<dim, double> outflows{};
+        for (const unsigned int v : vertices_of<dim>(face))
+          outflows[v] = system.outflow(v, grid.at_vertices(solution.values, face.cell));
+        outflows = on_regular_rows(hanging, solution.method, outflows);
+
+        const PerVertex<dim, double> shares =
+          on_regular_rows(hanging, solution.method, tested_areas(cell, rule));
+        const double weight = border.coarser ? 1 : 0.5;
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          if (shares[i] > 0)
+            {
+              network.links.push_back({sector(rows[i], border.sides[0].cell),
+                                       sector(rows[i], border.sides[1].cell),
+                                       (s == 0 ? weight : -weight) * outflows[i],
+                                       weight * shares[i]});
+              nodes.push_back(rows[i]);
+              interfaces.push_back(border.interface);
+            }
+      }
+
+      void
+      add_joint(CellBatch<dim> &cell, const JointFace<dim> &face)
+      {
+        cell.reinit(face.cell);
+        const Rule<dim>             &rule      = rules.on_faces[face.number];
+        const std::vector<ValueFlow> at_points = natural_flows(cell, face, rule);
+        for (const RulePoint<dim> &q : rule.points)
+          flows[face.interface] += lane_of(at_points[q.index].of(cell.values(), q), 0);
+        for (const double area : tested_areas(cell, rule))
+          areas[face.interface] += area;
+      }
+
+      void
+      add_faces()
+      {
+        CellBatch<dim> cell(domain, solution);
+        for (const Border &border : domain.borders)
+          for (const unsigned int s : {0, 1})
+            if (border.resistance == 0 && border.coarser != s &&
+                border.sides[s].cell < grid.n_owned_cells())
+              link(cell, border, s);
+        for (const JointFace<dim> &face : grid.owned(domain.joint_faces))
+          if (face.is_first)
+            add_joint(cell, face);
+      }
+
+      void
+      add_gains(const Constraints &constraints)
+      {
+        Solution untied = solution;
+        untied.periodic_flows.clear();
+        for (const CellGain &gain : find_cell_gains(domain, untied, grid.point_exchange, nodes))
+          network.gains.push_back({sector(gain.node, gain.cell), gain.brought - gain.withdrawn});
+
+        for (const HeldShare &share : share_leftovers(domain, constraints, solution))
+ if (share.face->cell < grid.n_owned_cells())
+          network.gains.push_back({sector(share.node, share.face->cell), -share.flow});
+
+        for (const auto &face : grid.owned(domain.periodicity.faces))
+          for (const unsigned int v : vertices_of<dim>(face))
+            {
+              const Index node =
+                domain.periodicity.nodes[domain.periodicity.ties[face.ties[v]].points[face.side]];
+              network.gains.push_back(
+                {sector(node, face.cell),
+                 (face.side == 0 ? -1 : 1) * solution.periodic_flows[face.ties[v]]});
+            }
+      }
+    };
+  } // namespace
+
+
+  template <int dim>
+  std::vector<InterfaceResult>
+  measure_interfaces(const Domain<dim> &domain,
+                     const Constraints &constraints,
+                     const Solution    &solution)
+  {
+    const Processes &processes = domain.grid.processes();
+    if (domain.problem->interfaces.empty())
+      return {};
+
+    Sectors<dim> sectors{domain, solution};
+    processes.fail_together([&] { sectors.add_faces(); });
+    sectors.add_gains(constraints);
+
+    const std::vector<double> of_links = sectors.network.find_flows(processes);
+    for (std::size_t link = 0; link < of_links.size(); ++link)
+      if (const Index interface = sectors.interfaces[link]; interface != invalid_index)
+        {
+          sectors.areas[interface] += sectors.network.links[link].area;
+          sectors.flows[interface] += of_links[link];
+        }
+
+    const std::vector<double> areas = processes.sum(sectors.areas),
+                              flows = processes.sum(sectors.flows);
+    std::vector<InterfaceResult> results;
+    for (std::size_t i = 0; i < areas.size(); ++i)
+      results.push_back({domain.problem->interfaces[i].name, areas[i], flows[i]});
+    return results;
+  }
+
+
+  template std::vector<InterfaceResult>
+  measure_interfaces(const Domain<2> &, const Constraints &, const Solution &);
+  template std::vector<InterfaceResult>
+  measure_interfaces(const Domain<3> &, const Constraints &, const Solution &);
+} // namespace fve

@@ -1,0 +1,204 @@
+#include <fve/analysis/statistics.h>
+#include <fve/base/threads.h>
+#include <fve/discretization/cell_geometry.h>
+
+#include <map>
+
+namespace fve
+{
+  namespace
+  {
+    /// Of the deviations from the level.
+    struct Sums
+    {
+      double measure = 0, integral = 0;
+      Range  range;
+
+      void
+      add(const Sums &other)
+      {
+        measure += other.measure;
+        integral += other.integral;
+        range.include(other.range);
+      }
+    };
+
+
+    /// Over all processes.
+    std::vector<Sums>
+    add_up(const std::vector<Sums> &own, const Processes &processes)
+    {
+      const std::vector<Sums> all = processes.gather(own);
+
+      std::vector<Sums> sums(own.size());
+      for (std::size_t i = 0; i < all.size(); ++i)
+        sums[i % sums.size()].add(all[i]);
+      return sums;
+    }
+
+
+    PartStatistics
+    finish(const std::string &name, const Sums &sums, const double level)
+    {
+      return {name,
+              sums.measure,
+              level + sums.integral / sums.measure,
+              level + sums.range.lowest,
+              level + sums.range.highest};
+    }
+
+
+    template <int dim>
+    bool
+    is_inner(const Grid<dim> &grid, const Face &face)
+    {
+      const View<BoundaryFace> outer = items_of_cells(grid.boundary_faces, face.cell, face.cell + 1);
+      return std::none_of(outer.begin(), outer.end(), [&](const BoundaryFace &other) { return other.number == face.number; });
+    }
+
+
+    template <int dim>
+    void
+    add_faces(const Domain<dim>       &domain,
+              const Solution          &solution,
+              const std::vector<Face> &faces,
+              const bool               turns,
+              std::vector<Sums>       &parts)
+    {
+      const auto       &rules = Rules<dim>::get(2).on_faces;
+      CellGeometry<dim> cell(domain.grid, turns);
+      for (const Face &face : domain.grid.owned(faces))
+        {
+          cell.reinit(face.cell);
+          const PerVertex<dim, double> values = domain.grid.at_vertices(solution.values, face.cell);
+
+          // A face inside the domain is listed from both sides.
+          const double share = is_inner(domain.grid, face) ? 0.5 : 1;
+
+          Sums &sums = parts[face.part];
+          for (const unsigned int v : vertices_of<dim>(face))
+            sums.range.include(values[v]);
+          for (const RulePoint<dim> &q : rules[face.number].points)
+            {
+              const double ds = lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight * share;
+              sums.measure += ds;
+              sums.integral += ds * interpolate<dim>(values, q.xi);
+            }
+        }
+    }
+
+
+    /// Runs of cells are mostly of one material, and there may be many materials.
+    template <int dim>
+    std::map<Index, Sums>
+    integrate_cells(const Domain<dim> &domain,
+                    const Solution    &solution,
+                    const Index        first,
+                    const Index        last)
+    {
+      const Rule<dim>  &rule = Rules<dim>::get(2).on_cell;
+      CellGeometry<dim> cells(domain.grid, domain.problem->is_axisymmetric);
+
+      std::map<Index, Sums> parts;
+      auto                  part = parts.end();
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+
+          PerVertex<dim, Batch> values;
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            values[v] = gather(
+              [&](const unsigned int lane) { return solution.values[cells.nodes[lane][v]]; });
+
+          const Multilinear<dim, Batch> u(values);
+          Batch volume = 0., integral = 0., lowest = values[0], highest = values[0];
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              const Batch dx = cells.dx(q);
+              volume += dx;
+              integral += dx * u.value(q.xi);
+              lowest  = xsimd::min(lowest, values[q.index]);
+              highest = xsimd::max(highest, values[q.index]);
+            }
+
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            {
+              if (part == parts.end() || part->first != domain.cell_parts[batch + lane])
+                part = parts.try_emplace(domain.cell_parts[batch + lane]).first;
+              part->second.add({lane_of(volume, lane),
+                                lane_of(integral, lane),
+                                {lane_of(lowest, lane), lane_of(highest, lane)}});
+            }
+        }
+      return parts;
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_boundaries(const Domain<dim> &domain, const Solution &solution)
+  {
+    std::vector<Sums> parts(domain.boundary_parts.size()), arealess = parts;
+    add_faces(domain, solution, domain.held_faces, domain.problem->is_axisymmetric, parts);
+    add_faces(domain, solution, domain.natural_faces, domain.problem->is_axisymmetric, parts);
+    add_faces(domain, solution, domain.axis_faces, false, arealess);
+    for (const HeldPoint &point : domain.held_points)
+      {
+        const double value = domain.grid.at_vertices(solution.values, point.cell)[point.vertex];
+        arealess[point.part].add({1, value, {value, value}});
+      }
+    parts   = add_up(parts, domain.grid.processes());
+    arealess = add_up(arealess, domain.grid.processes());
+
+    std::vector<PartStatistics> results;
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      if (parts[p].measure > 0 || arealess[p].measure > 0)
+        {
+          Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
+          sums.range.include(arealess[p].range);
+          results.push_back(finish(domain.boundary_parts[p].name, sums, solution.level));
+          results.back().measure = parts[p].measure;
+        }
+    return results;
+  }
+
+
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_materials(const Domain<dim> &domain, const Solution &solution)
+  {
+    // Parts that have one name are one material.
+    std::map<std::string, Index> first_with;
+    std::vector<Index>           merged;
+    for (const MaterialPart &part : domain.material_parts)
+      merged.push_back(first_with.emplace(part.name, merged.size()).first->second);
+
+    std::vector<Sums> parts(merged.size());
+    for (const std::map<Index, Sums> &chunk :
+         map_chunks(domain.grid.n_owned_cells(),
+                    entries_per_chunk,
+                    [&](const Index first, const Index last) {
+                      return integrate_cells(domain, solution, first, last);
+                    }))
+      for (const auto &[part, sums] : chunk)
+        parts[merged[part]].add(sums);
+    parts = add_up(parts, domain.grid.processes());
+
+    std::vector<PartStatistics> results;
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      if (parts[p].measure > 0)
+        results.push_back(finish(domain.material_parts[p].name, parts[p], solution.level));
+    return results;
+  }
+
+
+  template std::vector<PartStatistics>
+  measure_boundaries(const Domain<2> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_boundaries(const Domain<3> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_materials(const Domain<2> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_materials(const Domain<3> &, const Solution &);
+} // namespace fve

@@ -1,0 +1,139 @@
+#include <fve/base/threads.h>
+#include <fve/discretization/cell_gains.h>
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/fve_assembler.h>
+#include <fve/discretization/galerkin_assembler.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// What the cell's joints take out of each of its rows.
+    template <int dim>
+    PerVertex<dim, double>
+    joint_outflows(CellBatch<dim> &cell)
+    {
+      const Index             index   = cell.cells[0];
+      const Method            method  = cell.solution.method;
+      const HangingCell<dim> *hanging = cell.grid.hanging_cell(index);
+      const MethodRules<dim>  rules(*cell.domain.problem, method);
+
+      PerVertex<dim, double> outflows{};
+      for (const JointFace<dim> &face : items_of_cells(cell.domain.joint_faces, index, index + 1))
+        {
+          const Rule<dim>             &rule  = rules.on_faces[face.number];
+          const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              const PerVertex<dim, double> tests = on_regular_rows(hanging, method, q.test);
+              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+                outflows[i] += tests[i] * lane_of(flows[q.index].of(cell.values(), q), 0);
+            }
+        }
+      return outflows;
+    }
+
+
+    /// Positive even where nothing is stored.
+    template <int dim>
+    PerVertex<dim, double>
+    capacities(CellBatch<dim> &cell)
+    {
+      const Rules<dim> &rules = Rules<dim>::get(1);
+      const Batch      *capacity =
+        cell.domain.problem->is_transient ? cell.content(rules.at_vertices).capacity : nullptr;
+
+      PerVertex<dim, double> shares{};
+      for (const RulePoint<dim> &q : rules.on_sub_cells.points)
+        shares[q.sub_cell] =
+          lane_of(cell.dx(q), 0) * (capacity ? lane_of(capacity[q.sub_cell], 0) + 1e-100 : 1);
+      return on_regular_rows(cell.grid.hanging_cell(cell.cells[0]), cell.solution.method, shares);
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::vector<CellGain>
+  find_cell_gains(const Domain<dim>        &domain,
+                  const Solution           &solution,
+                  const Exchange           &nodes,
+                  const std::vector<Index> &chosen)
+  {
+    Assert(solution.periodic_flows.empty(),
+           dealii::ExcMessage("Only FVE's terms would count them."));
+    const Grid<dim> &grid = domain.grid;
+
+    Array<double> marks = zeros(grid.positions.size());
+    for (const Index node : chosen)
+      marks[node] = 1;
+    nodes.sum(marks.data());
+    const auto is_wanted = [&](const Index cell) {
+      const PerVertex<dim, Index> rows = grid.regular_nodes_of(cell);
+      return std::any_of(
+        rows.begin(), rows.end(), [&](const Index node) { return marks[node] > 0; });
+    };
+
+    const Assembler<dim> assembler =
+      (solution.method == Method::fve ?
+         fve_assembler<dim> :
+         galerkin_assembler<dim>)(domain, solution, Linearisation::fixed_point);
+
+    // Until the end, `withdrawn` holds the capacities.
+    const auto gains_of_chunk = [&](Index first, Index last) {
+      while (first < last && !is_wanted(first))
+        ++first;
+      while (first < last && !is_wanted(last - 1))
+        --last;
+
+      std::vector<CellGain> gains;
+      CellBatch<dim>        cell(domain, solution);
+      const auto            read = [&](const Index index, const CellSystem<dim> &system) {
+        if (!is_wanted(index))
+          return;
+
+        cell.reinit(index);
+        const PerVertex<dim, Index>  rows   = grid.regular_nodes_of(index);
+        const PerVertex<dim, double> values = grid.at_vertices(solution.values, index),
+                                     joints = joint_outflows(cell);
+        const PerVertex<dim, double> shares =
+          solution.withdrawals.empty() ? PerVertex<dim, double>{} : capacities(cell);
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          if (marks[rows[i]] > 0)
+            gains.push_back({index, rows[i], -system.outflow(i, values) - joints[i], shares[i]});
+      };
+      if (first < last)
+        assembler(first, last, read);
+      return gains;
+    };
+
+    std::vector<CellGain> gains;
+    grid.processes().fail_together([&] {
+      for (const std::vector<CellGain> &some :
+           map_chunks(grid.n_owned_cells(), 256, gains_of_chunk))
+        gains.insert(gains.end(), some.begin(), some.end());
+    });
+
+    if (grid.processes().any(!solution.withdrawals.empty()))
+      {
+        Array<double> totals = zeros(marks.size());
+        for (const CellGain &gain : gains)
+          totals[gain.node] += gain.withdrawn;
+        nodes.sum(totals.data());
+        for (CellGain &gain : gains)
+          gain.withdrawn *= solution.withdrawals[gain.node] / totals[gain.node];
+      }
+    return gains;
+  }
+
+
+  template std::vector<CellGain>
+  find_cell_gains(const Domain<2> &,
+                  const Solution &,
+                  const Exchange &,
+                  const std::vector<Index> &);
+  template std::vector<CellGain>
+  find_cell_gains(const Domain<3> &,
+                  const Solution &,
+                  const Exchange &,
+                  const std::vector<Index> &);
+} // namespace fve

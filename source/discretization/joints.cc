@@ -1,0 +1,57 @@
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/joints.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// A joint's vertices on the face are those of the first side's cell. The second side's take
+    /// the places behind them, with the opposite sign.
+    template <int dim>
+    PerVertex<dim, double>
+    on_both_sides(const BoundaryFace &face, PerVertex<dim, double> entries)
+    {
+      for (const unsigned int v : vertices_of<dim>(face))
+        entries[v ^ (1U << face.direction())] = -entries[v];
+      return entries;
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::vector<CellSystem<dim>>
+  assemble_joints(const Domain<dim> &domain, const Method method)
+  {
+    const MethodRules<dim> rules(*domain.problem, method);
+    CellBatch<dim>         cell(domain);
+
+    std::vector<CellSystem<dim>> systems;
+    for (const JointFace<dim> &face : domain.grid.owned(domain.joint_faces))
+      if (face.is_first)
+        {
+          cell.reinit(face.cell);
+          const Rule<dim>          &rule    = rules.on_faces[face.number];
+          const std::vector<double> rates   = conductances(cell, face, rule);
+          const HangingCell<dim>   *hanging = domain.grid.hanging_cell(face.cell);
+
+          CellSystem<dim> &system = systems.emplace_back();
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              // The trial functions are Galerkin's test functions.
+              const auto test = on_both_sides<dim>(face, on_regular_rows(hanging, method, q.test));
+              const auto trial =
+                on_both_sides<dim>(face, on_regular_rows(hanging, Method::galerkin, q.shape));
+              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+                for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+                  system.matrix[i][j] += test[i] * rates[q.index] * trial[j];
+            }
+        }
+    return systems;
+  }
+
+
+  template std::vector<CellSystem<2>>
+  assemble_joints(const Domain<2> &, Method);
+  template std::vector<CellSystem<3>>
+  assemble_joints(const Domain<3> &, Method);
+} // namespace fve

@@ -1,0 +1,87 @@
+#include <fve/discretization/cell_gains.h>
+#include <fve/discretization/face_terms.h>
+#include <fve/discretization/network.h>
+#include <fve/discretization/periodic_flows.h>
+
+namespace fve
+{
+  namespace
+  {
+    /// Each side of a tie makes half of its link, from u_h's own flux. Returns the links' ties.
+    template <int dim>
+    std::vector<Index>
+    add_links(const Domain<dim> &domain, const Solution &solution, Network &network)
+    {
+      const MethodRules<dim> rules(*domain.problem, solution.method);
+      CellBatch<dim>         cell(domain, solution);
+
+      std::vector<Index> ties;
+      for (const auto &face : domain.grid.owned(domain.periodicity.faces))
+        {
+          cell.reinit(face.cell);
+          const Rule<dim>             &rule  = rules.on_faces[face.number];
+          const PerVertex<dim, double> areas = tested_areas(cell, rule);
+          const PerVertex<dim, double> flows = diffusive_outflows(cell, rule);
+          for (const unsigned int v : vertices_of<dim>(face))
+            {
+              const auto [here, there] =
+                domain.periodicity.ties[ties.emplace_back(face.ties[v])].points;
+              network.links.push_back(
+                {here, there, (face.side == 0 ? 0.5 : -0.5) * flows[v], 0.5 * areas[v]});
+            }
+        }
+      return ties;
+    }
+  } // namespace
+
+
+  template <int dim>
+  void
+  find_periodic_flows(const Domain<dim> &domain, Solution &solution)
+  {
+    const Grid<dim>        &grid        = domain.grid;
+    const Periodicity<dim> &periodicity = domain.periodicity;
+    if (periodicity.ties.empty())
+      return;
+    solution.periodic_flows.clear();
+
+    // The points are the sectors.
+    std::vector<Index> nodes;
+    Array<Index>       point_at(grid.positions.size(), invalid_index);
+    for (Index point = 0; point < periodicity.nodes.size(); ++point)
+      if (periodicity.nodes[point] != invalid_index)
+        point_at[nodes.emplace_back(periodicity.nodes[point])] = point;
+
+    Network             network;
+    std::vector<double> withdrawals(periodicity.nodes.size());
+    for (const CellGain &gain : find_cell_gains(domain, solution, grid.node_exchange, nodes))
+      {
+        network.gains.push_back({point_at[gain.node], gain.brought - gain.withdrawn});
+        withdrawals[point_at[gain.node]] += gain.withdrawn;
+      }
+    for (const Face &face : grid.owned(domain.held_faces))
+      for (const unsigned int v : vertices_of<dim>(face))
+        if (const Index point = point_at[grid.nodes_of(face.cell)[v]]; point != invalid_index)
+          network.open_sectors.push_back(point);
+
+    std::vector<Index> ties;
+    grid.processes().fail_together([&] { ties = add_links(domain, solution, network); });
+    const std::vector<double> halves = network.find_flows(grid.processes());
+
+    std::vector<double> flows(periodicity.ties.size());
+    for (std::size_t link = 0; link < ties.size(); ++link)
+      flows[ties[link]] += halves[link];
+    solution.periodic_flows = grid.processes().sum(flows);
+
+    withdrawals = grid.processes().sum(withdrawals);
+    if (!solution.withdrawals.empty())
+      for (const Index node : nodes)
+        solution.withdrawals[node] = withdrawals[point_at[node]];
+  }
+
+
+  template void
+  find_periodic_flows(const Domain<2> &, Solution &);
+  template void
+  find_periodic_flows(const Domain<3> &, Solution &);
+} // namespace fve
