@@ -67,6 +67,42 @@ namespace fve::cases
   } // namespace
 
 
+  TEST(Examples, LaggedPipe)
+  {
+    // Five resistances in series, each times 2π.
+    const double resistance = 1 / (1000 * 0.05) + std::log(0.055 / 0.05) / 45 + 0.08 / 0.055 +
+                              std::log(0.105 / 0.055) / 0.04 + 1 / (10 * 0.105);
+    const double loss = 2 * M_PI * (180 - 20) / resistance;
+
+    const Summary summary = run_example("lagged_pipe");
+    for (const Method method : {Method::fve, Method::galerkin})
+      {
+        EXPECT_NEAR(outflow_of(result_of(summary, method), "xmax"), loss, 1e-4 * loss);
+        EXPECT_NEAR(result_of(summary, method).interfaces.at(0).flow, loss, 1e-4 * loss);
+      }
+  }
+
+
+  TEST(Examples, UnitCell)
+  {
+    // Obnosov's formula for squares that fill a quarter, and conduct κ times as well.
+    const double kappa = 10;
+    EXPECT_NEAR(outflow_of(result_of(run_example("unit_cell")), "xmax"),
+                std::sqrt((1 + 3 * kappa) / (3 + kappa)),
+                3e-4);
+  }
+
+
+  TEST(Examples, IronBar)
+  {
+    // ISO 10211's values, and the errors that it allows.
+    const MethodResult result = result_of(run_example("iron_bar", {"Output/Analysis=false"}));
+    EXPECT_NEAR(outflow_of(result, "ymin"), 0.540, 0.0054);
+    ASSERT_EQ(result.boundaries.at(0).name, "ymin");
+    EXPECT_NEAR(result.boundaries[0].max, 0.805, 0.005);
+  }
+
+
   TEST(Examples, Paper)
   {
     // The rows of Zhang and Tang's Table 1 that they label h = 1/8 and 1/16.
