@@ -102,8 +102,8 @@ namespace fve
           network.gains.push_back({sector(gain.node, gain.cell), gain.brought - gain.withdrawn});
 
         for (const HeldShare &share : share_leftovers(domain, constraints, solution))
- if (share.face->cell < grid.n_owned_cells())
-          network.gains.push_back({sector(share.node, share.face->cell), -share.flow});
+          if (share.face->cell < grid.n_owned_cells())
+            network.gains.push_back({sector(share.node, share.face->cell), -share.flow});
 
         for (const auto &face : grid.owned(domain.periodicity.faces))
           for (const unsigned int v : vertices_of<dim>(face))

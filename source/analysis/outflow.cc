@@ -73,11 +73,12 @@ namespace fve
                        const Solution      &solution,
                        std::vector<double> &outflows)
     {
-      const Grid<dim>            &grid = domain.grid;
+      const Grid<dim> &grid = domain.grid;
       if (!grid.processes().any(!domain.held_points.empty()))
         return;
 
-      Array<double> n_points = zeros(grid.positions.size()), n_faces = n_points, leftovers = n_points;
+      Array<double> n_points = zeros(grid.positions.size()), n_faces = n_points,
+                    leftovers = n_points;
       for (const HeldPoint &point : domain.held_points)
         ++n_points[grid.nodes_of(point.cell)[point.vertex]];
       for (const Face &face : domain.held_faces)

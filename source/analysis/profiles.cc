@@ -42,7 +42,7 @@ namespace fve
     line.sites           = std::move(located.sites);
     line.is_inside       = std::move(located.is_inside);
 
-        // A point may lie between the mesh and a curved boundary only if a cell is near.
+    // A point may lie between the mesh and a curved boundary only if a cell is near.
     const std::vector<double> is_near = line.means(grid, [](std::size_t) { return 1.; });
     for (unsigned int p = 0; p < settings.n_points; ++p)
       if (!line.is_inside[p] && is_near[p] > 0)

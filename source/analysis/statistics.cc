@@ -52,8 +52,11 @@ namespace fve
     bool
     is_inner(const Grid<dim> &grid, const Face &face)
     {
-      const View<BoundaryFace> outer = items_of_cells(grid.boundary_faces, face.cell, face.cell + 1);
-      return std::none_of(outer.begin(), outer.end(), [&](const BoundaryFace &other) { return other.number == face.number; });
+      const View<BoundaryFace> outer =
+        items_of_cells(grid.boundary_faces, face.cell, face.cell + 1);
+      return std::none_of(outer.begin(), outer.end(), [&](const BoundaryFace &other) {
+        return other.number == face.number;
+      });
     }
 
 
@@ -80,7 +83,8 @@ namespace fve
             sums.range.include(values[v]);
           for (const RulePoint<dim> &q : rules[face.number].points)
             {
-              const double ds = lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight * share;
+              const double ds =
+                lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight * share;
               sums.measure += ds;
               sums.integral += ds * interpolate<dim>(values, q.xi);
             }
@@ -148,7 +152,7 @@ namespace fve
         const double value = domain.grid.at_vertices(solution.values, point.cell)[point.vertex];
         arealess[point.part].add({1, value, {value, value}});
       }
-    parts   = add_up(parts, domain.grid.processes());
+    parts    = add_up(parts, domain.grid.processes());
     arealess = add_up(arealess, domain.grid.processes());
 
     std::vector<PartStatistics> results;

@@ -52,8 +52,9 @@ namespace fve
       for (const CellMark &mark : marks)
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           if (const Index node = grid.nodes_of(mark.cell)[v], part = parts[mark.label];
-              bit(mark.vertices, v) && part != invalid_index && node < grid.point_exchange.n_owned &&
-              grid.hanging_node(node) == nullptr && taken.emplace(node, part).second)
+              bit(mark.vertices, v) && part != invalid_index &&
+              node < grid.point_exchange.n_owned && grid.hanging_node(node) == nullptr &&
+              taken.emplace(node, part).second)
             {
               domain.held_points.push_back({mark.cell, v, part});
               ++n_points[part];

@@ -33,8 +33,9 @@ namespace fve
                const GridContext<dim> &context,
                Log                    &log)
     {
-      const Settings   &flow   = *settings.flow.value;
-      const Domain<dim> domain = make_domain(flow_problem(settings, mesh, grid, log), grid, context);
+      const Settings   &flow = *settings.flow.value;
+      const Domain<dim> domain =
+        make_domain(flow_problem(settings, mesh, grid, log), grid, context);
 
       Constraints constraints = make_constraints(domain, flow.time.start);
       fix_level(domain, flow.time.start, constraints);
@@ -111,9 +112,10 @@ namespace fve
       return posed && posed->has_paired_faces() ? try_pairing(posed, grid, context_of(mesh, grid)) :
                                                   Pairing{{}, grid.node_exchange.n_global};
     };
-    Log unused;
-    const auto flow =
-      settings.flow.value && settings.refinement.adaptive ? flow_problem(settings, mesh, grid, unused) : nullptr;
+    Log        unused;
+    const auto flow = settings.flow.value && settings.refinement.adaptive ?
+                        flow_problem(settings, mesh, grid, unused) :
+                        nullptr;
     while (true)
       {
         Pairing pairing = pair(problem);
