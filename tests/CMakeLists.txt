@@ -16,9 +16,11 @@ add_executable(example ../doc/example/example.cc)
 target_link_libraries(example PRIVATE fve::fve fve_options)
 
 # The benchmark's programs are built on request.
-add_executable(stock EXCLUDE_FROM_ALL benchmark/stock.cc)
+foreach(program stock stock_simplex stock_heat)
+  add_executable(${program} EXCLUDE_FROM_ALL benchmark/${program}.cc)
+  target_link_libraries(${program} PRIVATE fve::deal_ii fve_options)
+endforeach()
 add_executable(limits EXCLUDE_FROM_ALL benchmark/limits.cc)
-target_link_libraries(stock PRIVATE fve::deal_ii fve_options)
 target_link_libraries(limits PRIVATE fve_library fve_options)
 
 # fuzz/run builds these with clang. The target gives clang-tidy their flags.

@@ -1,128 +1,121 @@
-"""Times whole processes of fve beside stock deal.II: benchmark.py BUILD_DIRECTORY [PART...]"""
+"""Times whole processes of fve beside stock deal.II and beside fve's first release."""
 
-import json
-import math
+import argparse
 import os
-import random
 import subprocess
-import sys
 import tempfile
-import time
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Callable
+from typing import Callable
 
-HERE = Path(__file__).resolve().parent
-BUILD = Path(sys.argv[1]).resolve()
-ENVIRONMENT = os.environ | {
-    "OMP_NUM_THREADS": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-}
-STOCK = BUILD / "tests/stock"
+from runs import HERE, Command, Run, make_mesh, measure, median_runs, write_rough_field
+
+parser = argparse.ArgumentParser(prog="tests/benchmark/run", description=__doc__)
+parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
+parser.add_argument("--release", type=Path, required=True, help=argparse.SUPPRESS)
+parser.add_argument("--repeats", type=int, default=3, help="runs of each rival (default: 3)")
+parser.add_argument("parts", nargs="*", help="see doc/performance.md; `headline` names the first 7")
+ARGUMENTS = parser.parse_args()
+
+BUILD: Path = ARGUMENTS.build.resolve()
+OURS: Command = (BUILD / "fve",)
+RELEASE: Command = (ARGUMENTS.release.resolve(),)
 TWO_PROCESSES = ("mpirun", "-np", "2")
-TINY = ("--set", "Mesh/Cells=4")
+ANALYSIS = "Output/Analysis=true"
+DEFAULTS = ("Methods=FVE, Galerkin", ANALYSIS, "Output/Fields=last")
 
-Command = tuple[str | Path, ...]
-
-
-@dataclass
-class Run:
-    seconds: float
-    megabytes: float  # the peak of the largest process
-    cycle: Any = None  # the last in summary.json
-
-    def __str__(self) -> str:
-        return f"{self.seconds:6.2f} s {self.megabytes:5.0f} MB"
+# The dimension and the size of the cells.
+MESHES = {"bored_block": (3, 0.025), "bored_plate": (2, 0.0025), "bored_hexahedra": (3, 0.01)}
 
 
-def measure(command: Command) -> Run:
-    summary = Path("summary.json")
-    summary.unlink(missing_ok=True)
-    start = time.perf_counter()
-    with open("log", "w") as log:
-        process = subprocess.Popen(command, env=ENVIRONMENT, stdout=log, stderr=log)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{command} failed:\n{Path('log').read_text()}")
-    run = Run(time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
-    if summary.exists():
-        run.cycle = json.loads(summary.read_text())["cycles"][-1]
-    return run
+def in_turn(*commands: Command) -> list[Run]:
+    return median_runs(commands, ARGUMENTS.repeats)
 
 
-def fve(workload: str, *options: str, program: Command = (BUILD / "fve",)) -> Command:
-    return (*program, HERE / f"{workload}.prm", "--output", ".", *options)
+def mesh_file(name: str, shrink: float = 1) -> Path:
+    dimension, h = MESHES[name]
+    directory = BUILD / "meshes"
+    directory.mkdir(exist_ok=True)
+    return make_mesh(name, dimension, round(h / shrink, 6), directory)
 
 
-def in_turn(*commands: Command, repeats: int = 5) -> list[Run]:
-    """The median run of each. They take turns, so that the machine's drift touches all alike."""
-    results: list[list[Run]] = [[] for _ in commands]
-    for _ in range(repeats):
-        for runs, command in zip(results, commands):
-            runs.append(measure(command))
-    return [sorted(runs, key=lambda run: run.seconds)[repeats // 2] for runs in results]
-
-
-def write_rough_field(path: str) -> None:
-    """Winding channels in a poor background, rough from cell to cell, over seven decades."""
-    seeded = random.Random(10)
-    channels = [(seeded.uniform(0, 60), seeded.uniform(4, 12), seeded.uniform(8, 25))
-                for _ in range(6)]
-    with open(path, "w") as file:
-        for j in range(220):
-            for i in range(60):
-                inside = any(abs(i - x - swing * math.sin(j / length + x)) < 2.5
-                             for x, swing, length in channels)
-                exponent = seeded.gauss(2.8 if inside else -0.7, 0.7)
-                print(10 ** min(max(exponent, -2.7), 4.3), file=file)
-
-
-def against_stock(workload: str) -> None:
-    arguments: tuple[str, ...] = ()
-    options: tuple[str, ...] = ()
+def fve(workload: str, *settings: str, program: Command = OURS) -> Command:
+    if workload in MESHES and not any(line.startswith("Mesh/File") for line in settings):
+        settings = (f"Mesh/File={mesh_file(workload)}", *settings)
     if workload == "rough":
         write_rough_field("field.txt")
-        arguments, options = ("field.txt",), ("--set", "Field perm/File=field.txt")
-    stock: Command = (STOCK, workload, *arguments)
-    one, two, ours = in_turn(stock, (*TWO_PROCESSES, *stock), fve(workload, *options), repeats=3)
-    print(f"stock {one}, on 2 processes {two}; fve {ours}: "
-          f"{min(one.seconds, two.seconds) / ours.seconds:.1f}x the speed in "
-          f"{ours.megabytes / one.megabytes:.2f} of the memory")
+        settings = ("Field perm/File=field.txt", *settings)
+    return (*program, HERE / f"{workload}.prm", "--output", ".",
+            *(f"--set={line}" for line in settings))
 
 
-def analysis() -> None:
-    full, bare = in_turn(fve("square", "--set", "Output/Analysis=true"), fve("square"))
-    print(f"with {full}, without {bare}: {full.seconds / bare.seconds:.2f}x the time")
+def unrefined(cells: int) -> tuple[str, ...]:
+    return (f"Mesh/Cells={cells}", "Mesh/Refinements=0")
 
 
-def threads() -> None:
-    runs = in_turn(fve("square", "--threads", "1"), fve("square", "--threads", "2"))
-    one, two = (run.cycle["fve"]["assembly_seconds"] for run in runs)
-    print(f"assembly {one:.2f} s on one, {two:.2f} s on two: {one / two:.2f}x")
+def say(line: str) -> None:
+    print(f"  {line}", flush=True)
 
 
-def processes() -> None:
-    parallel = fve("square", program=(*TWO_PROCESSES, BUILD / "fve"))
-    one, tiny_one, two, tiny_two = in_turn(
-        fve("square"), fve("square", *TINY), parallel, (*parallel, *TINY), repeats=3)
-    share = (two.megabytes - tiny_two.megabytes) / (one.megabytes - tiny_one.megabytes)
-    print(f"two take {two} each: {share:.2f} of one's memory, beyond a tiny case")
+def against_release(name: str, workload: str, *settings: str) -> None:
+    old, new = in_turn(fve(workload, *settings, program=RELEASE), fve(workload, *settings))
+    result = new.cycle["fve"]
+    say(f"{name:<12}{new}, {new.cycle['unknowns']} unknowns, {result['iterations']} iterations, "
+        f"last by {result['solver']}; release {old}: {old.seconds / new.seconds:.2f}x its speed")
 
 
-def growth() -> None:
-    tiny, *runs = in_turn(*(fve("square", "--set", f"Mesh/Cells={n}") for n in (4, 640, 4096)))
-    for run in runs:
-        millions = run.cycle["unknowns"] / 1e6
-        print(f"{millions:.1f} million: {(run.seconds - tiny.seconds) / millions:.2f} us and "
-              f"{(run.megabytes - tiny.megabytes) / millions:.0f} bytes an unknown", end="; ")
-    print("beyond a tiny case")
+def against_q1(workload: str) -> None:
+    stock: Command = (BUILD / "tests/stock", workload, "field.txt")
+    one, two, old, new = in_turn(
+        stock, (*TWO_PROCESSES, *stock), fve(workload, program=RELEASE), fve(workload))
+    say(f"stock Q1    {one}, on two processes {two}")
+    say(f"release     {old}")
+    say(f"fve         {new}: {min(one.seconds, two.seconds) / new.seconds:.1f}x stock's speed in "
+        f"{new.megabytes / one.megabytes:.3f} of its memory; "
+        f"{old.seconds / new.seconds:.2f}x the release's speed")
 
 
-def start() -> None:
-    tiny, loading = in_turn(fve("square", *TINY), (STOCK,))
-    print(f"a tiny case {tiny.seconds:.2f} s, loading deal.II {loading.seconds:.2f} s")
+def against_simplices(workload: str) -> None:
+    def stock(degree: int, *options: str) -> Command:
+        return (BUILD / "tests/stock_simplex", str(MESHES[workload][0]), str(degree),
+                mesh_file(workload), *options)
+
+    # The errors come from runs of their own, but for P2, whose time is no yardstick.
+    p1, p2, old, new = in_turn(
+        stock(1), stock(2, "error"), fve(workload, program=RELEASE), fve(workload))
+    analysed = measure(fve(workload, ANALYSIS))
+    say(f"stock P1    {p1}, energy error {measure(stock(1, 'error')).error('energy'):.2e}")
+    say(f"stock P2    {p2}, energy error {p2.error('energy'):.2e}")
+    say(f"release     {old}")
+    say(f"fve         {new}, energy error {analysed.error('energy'):.2e}: {new.over(p1)} of P1; "
+        f"{old.seconds / new.seconds:.1f}x the release's speed")
+    say(f"analysed    {analysed}")
+
+
+def odd() -> None:
+    for workload, cells in (("square", 2047), ("cube", 127)):
+        ours, even = in_turn(fve(workload, *unrefined(cells)), fve(workload))
+        say(f"{workload:<12}{ours} on {cells} cells, {even} on {cells + 1}: {ours.over(even)}")
+
+
+def adaptive() -> None:
+    ours, old, square = in_turn(fve("adaptive"), fve("adaptive", program=RELEASE), fve("square"))
+    say(f"{ours}: {ours.over(square)} of square; release {old}")
+
+
+def default() -> None:
+    for workload in ("square", "bored_block"):
+        against_release(workload, workload, *DEFAULTS)
+
+
+def hexahedra() -> None:
+    against_release("a file", "bored_block", f"Mesh/File={mesh_file('bored_hexahedra')}")
+
+
+def lines() -> None:
+    graded = ", ".join(f"{(i / 1000) ** 2:.9f}" for i in range(1001))
+    against_release("graded", "square", "Mesh/Refinements=0",
+                    f"Mesh/X lines={graded}", f"Mesh/Y lines={graded}")
 
 
 def hard() -> None:
@@ -135,42 +128,115 @@ def hard() -> None:
         "aquifer": ["Dimension=3", "Mesh/Cells=96", "Mesh/Upper corner=1e4, 1e4, 1",
                     "Boundary zmin/Type=Neumann", "Boundary zmax/Type=Neumann"],
     }
-    commands = (fve("hard", *(f"--set={line}" for line in lines)) for lines in cases.values())
-    print()
-    for name, run in zip(cases, in_turn(*commands, repeats=3)):
-        result = run.cycle["fve"]
-        print(f"  {name:<12}{run}, {result['iterations']} iterations, last by {result['solver']}")
+    for name, settings in cases.items():
+        against_release(name, "hard", *settings)
+
+
+def heat() -> None:
+    stock, ours = in_turn((*TWO_PROCESSES, BUILD / "tests/stock_heat"), fve("heat"))
+    say(f"stock       {stock} on two processes, L2 error {stock.error('l2'):.2e}")
+    say(f"fve         {ours}, L2 error {ours.error('l2'):.2e}: "
+        f"{stock.seconds / ours.seconds:.1f}x the speed")
+
+
+def nonlinear() -> None:
+    entries = ("exp(2*x) + y^3 + 1", "exp(x + y)", "exp(x + y)", "exp(2*y) + x^3 + 1")
+    diffusion = "; ".join(f"({entry})*(1 + u^2/4)" for entry in entries)
+    ours, linear = in_turn(fve("square", f"Equation/Diffusion={diffusion}"), fve("square"))
+    say(f"{ours}: {ours.over(linear)} of square")
+
+
+def advection() -> None:
+    velocity = "Equation/Velocity=2*y*(1 - x^2); -2*x*(1 - y^2)"
+    schemes = ("upwind", "limited")
+    still, *runs = in_turn(fve("bend"), *(
+        fve("bend", velocity, f"Discretization/Advection={scheme}") for scheme in schemes))
+    say(f"diffusion   {still}")
+    for scheme, run in zip(schemes, runs):
+        say(f"{scheme:<12}{run}: {run.over(still)}")
+
+
+def analysis() -> None:
+    for workload in ("square", "bored_block"):
+        full, bare = in_turn(fve(workload, ANALYSIS), fve(workload))
+        say(f"{workload:<12}{full}: {full.over(bare)} of the run without it")
+
+
+def threads() -> None:
+    for workload in ("square", "bored_block"):
+        one, two = (run.cycle["fve"] for run in in_turn(
+            *((*fve(workload), "--threads", n) for n in "12")))
+        assembly = one["assembly_seconds"] / two["assembly_seconds"]
+        say(f"{workload:<12}two assemble {assembly:.2f}x as fast as one, and assemble and solve "
+            f"{one['seconds'] / two['seconds']:.2f}x")
+
+
+def processes() -> None:
+    parallel = (*TWO_PROCESSES, *OURS)
+    one, tiny_one, two, tiny_two = in_turn(
+        fve("square"), fve("square", *unrefined(4)),
+        fve("square", program=parallel), fve("square", *unrefined(4), program=parallel))
+    share = (two.megabytes - tiny_two.megabytes) / (one.megabytes - tiny_one.megabytes)
+    say(f"two take {two} each: {share:.2f} of one's memory, beyond a tiny case")
+
+
+def cost_of_an_unknown(*commands: Command) -> None:
+    tiny, *runs = in_turn(fve("square", *unrefined(4)), *commands)
+    for run in runs:
+        millions = run.cycle["unknowns"] / 1e6
+        say(f"{millions:4.1f} million: {(run.seconds - tiny.seconds) / millions:.2f} us and "
+            f"{(run.megabytes - tiny.megabytes) / millions:.0f} bytes each, beyond a tiny case")
+
+
+def growth() -> None:
+    cost_of_an_unknown(*(fve("square", *unrefined(cells)) for cells in (640, 4096)))
+
+
+def large() -> None:
+    cost_of_an_unknown(fve("bored_block"),
+                       fve("bored_block", f"Mesh/File={mesh_file('bored_block', 2.19)}"))
+
+
+def start() -> None:
+    tiny, loading = in_turn(fve("square", *unrefined(4)), (BUILD / "tests/stock",))
+    say(f"a tiny case {tiny.seconds:.2f} s, loading deal.II {loading.seconds:.2f} s")
 
 
 def portable() -> None:
     program = BUILD / "portable/fve"
     if not program.exists():
-        print("skipped: build the target package first")
+        say("skipped: build the target package first")
         return
-    ratios = []
     for workload in ("square", "cube"):
-        slow, native = in_turn(fve(workload, program=(program,)), fve(workload))
-        ratios.append(f"{workload} {slow.seconds / native.seconds:.2f}x")
-    print(", ".join(ratios), "the time of the native build")
+        packaged, native = in_turn(fve(workload, program=(program,)), fve(workload))
+        say(f"{workload:<12}{packaged}: {packaged.over(native)} of the native build")
 
 
 def limits() -> None:
-    print(flush=True)
     subprocess.run([BUILD / "tests/limits"], check=True)
 
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
-        name: partial(against_stock, name) for name in ("square", "cube", "rough")}
-    for part in (analysis, threads, processes, growth, start, hard, portable, limits):
+        **{name: partial(against_simplices, name) for name in ("bored_block", "bored_plate")},
+        "odd": odd,
+        "adaptive": adaptive,
+        **{name: partial(against_q1, name) for name in ("square", "cube", "rough")},
+    }
+    headline = list(parts)
+    for part in (default, hexahedra, lines, hard, heat, nonlinear, advection, analysis, threads,
+                 processes, growth, large, start, portable, limits):
         parts[part.__name__] = part
-    if unknown := set(sys.argv[2:]) - set(parts):
-        sys.exit(f"There is no part {unknown.pop()}. The parts are: {', '.join(parts)}")
+
+    chosen = [name for word in ARGUMENTS.parts
+              for name in (headline if word == "headline" else [word])]
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {unknown.pop()}. The parts are: {', '.join(parts)}")
 
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for name in sys.argv[2:] or parts:
-            print(f"{name:<10}", end="", flush=True)
+        for name in chosen or parts:
+            print(name, flush=True)
             parts[name]()
 
 
