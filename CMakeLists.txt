@@ -18,6 +18,7 @@ endif()
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
 
+include(CheckCXXCompilerFlag)
 include(CheckLinkerFlag)
 include(GNUInstallDirs)
 include(source/cmake/deal_ii.cmake)
@@ -36,6 +37,11 @@ target_compile_options(fve_options INTERFACE
   # GCC 12 raises these within fmt's and its own AVX-512 headers.
   $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-uninitialized -Wno-maybe-uninitialized>
   $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
+# GCC copies a struct of SIMD registers 16 bytes at a time, and the next whole load then stalls.
+check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" FVE_HAVE_WIDE_MOVES)
+if(FVE_HAVE_WIDE_MOVES)
+  target_compile_options(fve_options INTERFACE -mmove-max=512 -mstore-max=512)
+endif()
 target_compile_definitions(fve_options INTERFACE
   FVE_VERSION="${PROJECT_VERSION}" FVE_64BIT_INDICES=$<BOOL:${DEAL_II_WITH_64BIT_INDICES}> OMPI_SKIP_MPICXX)
 target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json)

@@ -1,6 +1,9 @@
 #include <fve/base/array.h>
 #include <fve/base/limits.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 #include <sys/mman.h>
 
 namespace fve
@@ -17,6 +20,12 @@ namespace fve
   {
     if (size < huge_page)
       return ::operator new(size, cache_line);
+
+#ifdef __GLIBC__
+    // What reading a mesh has left free in the heap would otherwise add to the peak.
+    if (size > 32 * huge_page)
+      malloc_trim(0);
+#endif
 
     void *memory = mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)

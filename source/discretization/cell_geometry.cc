@@ -69,27 +69,34 @@ namespace fve
                 *next++ = start + side * q.xi[d];
             }
         else
-          for (const RulePoint<dim> &q : rule.points)
+          for (int d = 0; d < dim; ++d)
             {
-              const Vec<dim, Batch> point = map.value(q.xi);
-              for (int d = 0; d < dim; ++d)
-                exact[d * n + q.index] = point[d];
+              // One coordinate at a time stays in the registers.
+              Multilinear<dim, Batch> coordinate;
+              for (unsigned int m = 0; m < n_vertices<dim>; ++m)
+                coordinate.coefficients[m] = map.coefficients[m][d];
+              Batch *next = exact + d * n;
+              for (const RulePoint<dim> &q : rule.points)
+                *next++ = coordinate.value(q.xi);
             }
         return {n, exact, exact, repeats};
       }
 
     Batch                *inside = room_for(dim * n, x_inside);
     const Vec<dim, Batch> centre = map.value(reference_centre<dim>());
-    for (const RulePoint<dim> &q : rule.points)
+    for (int d = 0; d < dim; ++d)
       {
-        const Vec<dim, Batch> point = interpolate<dim>(corners, q.xi);
-        for (int d = 0; d < dim; ++d)
+        PerVertex<dim, Batch> coordinates;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          coordinates[v] = corners[v][d];
+        for (const RulePoint<dim> &q : rule.points)
           {
             // The step must survive rounding in coordinates that are far from zero.
-            const Batch inward      = centre[d] - point[d];
-            const Batch rounding    = xsimd::copysign(point[d] * 2e-15, inward);
-            exact[d * n + q.index]  = point[d];
-            inside[d * n + q.index] = point[d] + (inward * 1e-10 + rounding);
+            const Batch point       = interpolate<dim>(coordinates, q.xi);
+            const Batch inward      = centre[d] - point;
+            const Batch rounding    = xsimd::copysign(point * 2e-15, inward);
+            exact[d * n + q.index]  = point;
+            inside[d * n + q.index] = point + (inward * 1e-10 + rounding);
           }
       }
     return {n, from_inside ? inside : exact, inside, repeats};

@@ -7,6 +7,8 @@
 #include <deal.II/grid/grid_generator.h>
 #include <deal.II/grid/tria.h>
 
+#include <utility>
+
 namespace fve
 {
   namespace
@@ -29,10 +31,17 @@ namespace fve
       void
       reinit(const PerVertex<dim, Vec<dim>> &corners)
       {
-        const auto cell = triangulation.begin();
+        const auto cell      = triangulation.begin();
+        bool       has_moved = !std::exchange(has_values, true);
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          for (int d = 0; d < dim; ++d)
-            cell->vertex(v)[d] = corners[v][d] - corners[0][d];
+          {
+            Point<dim> &vertex = cell->vertex(v);
+            for (int d = 0; d < dim; ++d)
+              has_moved |= std::exchange(vertex[d], corners[v][d] - corners[0][d]) !=
+                           corners[v][d] - corners[0][d];
+          }
+        if (!has_moved)
+          return;
         triangulation.signals.mesh_movement(); // or FEValues keeps the old Jacobian
         fe_values.reinit(cell);
       }
@@ -41,6 +50,7 @@ namespace fve
       FE_Q<dim>          fe;
       FEValues<dim>      fe_values;
       QGauss<dim - 1>    face_quadrature;
+      bool               has_values = false;
     };
 
 
