@@ -6,6 +6,7 @@ project(dealii-fve
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FVE_IS_TOP_LEVEL)
 option(FVE_NATIVE "Use this processor's vector instructions" ON)
+option(FVE_HWCAPS "Let the program pick its vector instructions when it starts" OFF)
 option(FVE_WERROR "Treat warnings as errors" OFF)
 if(FVE_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests" ON)
@@ -72,8 +73,13 @@ target_include_directories(fve_library PUBLIC
 target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt ZLIB::ZLIB
   EXPAT::EXPAT LibLZMA::LibLZMA fve::lz4)
 
-add_executable(fve source/main.cc)
-target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
+if(FVE_HWCAPS)
+  include(source/cmake/hwcaps.cmake)
+else()
+  add_executable(fve source/main.cc)
+  target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
+  set_target_properties(fve PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+endif()
 find_path(DEFLATE_INCLUDE_DIR libdeflate.h)
 find_library(DEFLATE_LIBRARY deflate)
 if(DEFLATE_INCLUDE_DIR AND DEFLATE_LIBRARY)

@@ -3,7 +3,6 @@
 include(CMakePackageConfigHelpers)
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/dealii-fve)
 
-set_target_properties(fve PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS fve)
 install(TARGETS fve_library EXPORT dealii-fve-targets)
 install(FILES include/fve/fve.h include/fve/equation.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/fve)
@@ -31,7 +30,8 @@ set(portable ${PROJECT_BINARY_DIR}/portable)
 cmake_host_system_information(RESULT n_cores QUERY NUMBER_OF_LOGICAL_CORES)
 set(CPACK_INSTALL_COMMANDS
   "\"${CMAKE_COMMAND}\" -S \"${PROJECT_SOURCE_DIR}\" -B \"${portable}\" -G \"${CMAKE_GENERATOR}\" \
--DFVE_NATIVE=OFF -DBUILD_TESTING=OFF -DCMAKE_INSTALL_PREFIX=/usr \"-Ddeal.II_DIR=${deal.II_DIR}\" \
+-DFVE_NATIVE=OFF -DFVE_HWCAPS=ON -DBUILD_TESTING=OFF -DCMAKE_INSTALL_PREFIX=/usr \
+\"-Ddeal.II_DIR=${deal.II_DIR}\" \
 \"-DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}\""
   "\"${CMAKE_COMMAND}\" --build \"${portable}\" --parallel ${n_cores}")
 set(CPACK_INSTALL_CMAKE_PROJECTS "${portable};${PROJECT_NAME};ALL;/")
