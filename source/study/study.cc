@@ -133,10 +133,10 @@ namespace fve
       void
       run_cycles(Stage<dim> stage)
       {
-        while (true)
+        for (std::vector<Solution> guesses;;)
           {
-            SolvedStage<dim> solved =
-              solve_stage(settings, stage, {unsigned(summary.cycles.size()), {}, &files});
+            SolvedStage<dim> solved = solve_stage(
+              settings, stage, {unsigned(summary.cycles.size()), std::move(guesses), &files});
             const Resolution resolution = check_resolution(settings, stage.domain, solved.result);
             obstacles.push_back(resolution.obstacle);
             finished = {std::move(stage), std::move(solved.fields)};
@@ -153,10 +153,24 @@ namespace fve
             files.write_fields(domain, fields, false);
             check_interrupt(directory.processes);
 
-            stage = make_stage(settings, mesh, domain.problem, std::move(*next));
+            stage   = make_stage(settings, mesh, domain.problem, std::move(*next));
+            guesses = carry_over(stage.domain.grid);
             if (settings.output.fields == FieldOutput::none)
               finished.reset();
           }
+      }
+
+      /// The last cycle's steady solutions, on the next grid.
+      std::vector<Solution>
+      carry_over(const Grid<dim> &next) const
+      {
+        const Domain<dim>    &domain = finished->stage.domain;
+        std::vector<Solution> guesses;
+        if (!domain.problem->is_transient)
+          for (const Solution &last : finished->fields.solutions)
+            guesses.emplace_back(last.method, last.time, last.level).values =
+              mesh.carry_over(domain.grid, last.values, next);
+        return guesses;
       }
 
       void
