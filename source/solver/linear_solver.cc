@@ -79,7 +79,7 @@ namespace fve
     const double       n             = grid.node_exchange.n_global;
     const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
-    const Course multigrid{"multigrid", geometric, 7};
+    const Course multigrid{"multigrid", geometric, 4};
     const Course amg{"AMG", algebraic, 7};
     const Course boomer_amg{"BoomerAMG", from_library(Kind::boomer_amg), before_direct};
     const Course amg_with_ilu{"AMG with ILU", from_library(Kind::ml_with_ilu), before_direct};
@@ -93,6 +93,8 @@ namespace fve
     std::vector<Course> plan{has_levels && type != SolverType::amg ? multigrid : amg};
     if (type != SolverType::automatic)
       return plan;
+    if (has_levels)
+      plan.push_back(amg);
     plan.push_back(has_boomer_amg() ? boomer_amg : amg_with_ilu);
 
     // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.

@@ -5,18 +5,30 @@
 #include <fve/discretization/solution.h>
 #include <fve/solver/multigrid.h>
 
+#include <utility>
+
 namespace fve
 {
   namespace
   {
-    /// The smoother is Chebyshev's polynomial of this degree in the damped matrix, for the
-    /// eigenvalues in [smallest, largest].
-    constexpr unsigned int degree   = 6;
-    constexpr double       smallest = 0.07, largest = 1.05;
+    /// Chebyshev's polynomial of this degree in the damped matrix, for the eigenvalues in
+    /// [smallest, largest].
+    struct Smoother
+    {
+      unsigned int degree;
+      double       smallest;
+      /// A cycle that leaves more of the residual than this calls for something stronger.
+      double slowest_rate;
+    };
 
+    constexpr double largest = 1.05;
 
-    /// A cycle that leaves more of the residual than this gets BiCGStab's help.
-    constexpr double slowest_rate = 0.2;
+    /// The first suits isotropic problems. The second copes with an anisotropy of about ten, and
+    /// beyond that it gets BiCGStab's help.
+    constexpr Smoother light{4, 0.25, 0.08}, hard{6, 0.07, 0.2};
+
+    /// From this rate on, another solver is faster than BiCGStab, if there is one to turn to.
+    constexpr double hopeless_rate = 0.6;
 
 
     double
@@ -152,8 +164,9 @@ namespace fve
 
   template <int dim>
   void
-  Multigrid<dim>::smooth(const Level &level, Array<double> &x, const Array<double> &rhs)
+  Multigrid<dim>::smooth(const Level &level, Array<double> &x, const Array<double> &rhs) const
   {
+    const auto [degree, smallest, slowest_rate] = smooths_hard ? hard : light;
     for (unsigned int step = 0; step < degree; ++step)
       {
         const double angle = M_PI * (step + 0.5) / degree;
@@ -231,7 +244,10 @@ namespace fve
 
         // The first cycle turns a smooth residual into a rough one, which may be as large.
         const double previous = std::exchange(norm, norm_of(residual, grid.processes()));
-        is_fast               = ++n_cycles == 1 || norm < slowest_rate * previous;
+        if (++n_cycles > 1 && !(norm < (smooths_hard ? hard : light).slowest_rate * previous))
+          is_fast = !std::exchange(smooths_hard, true);
+        if (!is_fast && !(norm < hopeless_rate * previous) && target.patience != Target().patience)
+          target.patience = 0;
         progress.advance(norm < previous / 3);
       }
 
@@ -259,7 +275,7 @@ namespace fve
     Array<double> solution = zeros(matrix.n_slots);
     Target        rest     = target;
     Outcome       outcome  = repeat_cycles(matrix, rest, residual, solution);
-    if (!outcome.converged && std::isnormal(rest.reduction))
+    if (!outcome.converged && rest.patience > 0 && std::isnormal(rest.reduction))
       {
         const Operator product = [&](Array<double> &y, const Array<double> &x) {
           matrix.template multiply<Stencils<dim>::Digits::all>(

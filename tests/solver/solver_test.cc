@@ -1,5 +1,4 @@
 #include <fve/discretization/linear_system.h>
-#include <fve/solver/inverse.h>
 #include <fve/solver/transfer.h>
 
 #include <random>
@@ -70,6 +69,22 @@ namespace fve::cases
   }
 
 
+  TEST(Cycle, StartsFromTheLastOnesSolution)
+  {
+    // Q1 holds this solution, so the first cycle has found it.
+    for (const char *strategy : {"Refinement/Strategy=global", "Refinement/Strategy=adaptive"})
+      {
+        const Summary summary = run({"Mesh/Cells=64",
+                                     "Equation/Exact solution=1 + x + 2*x*y",
+                                     "Refinement/Cycles=2",
+                                     strategy});
+        ASSERT_EQ(summary.cycles.size(), 2U);
+        for (const auto &[method, first] : summary.cycles[0].methods)
+          EXPECT_LT(2 * result_of(summary, method).iterations, first.iterations) << strategy;
+      }
+  }
+
+
   TEST(Auto, GetsTheFlowThroughAContrastOfTenToTheSeventh)
   {
     for (const char *cells : {"Mesh/Cells=256", "Mesh/Cells=100, 101"})
@@ -112,7 +127,7 @@ namespace fve::cases
                                                           "Boundary xmax/Value=0"}));
     // u = 4 x (10⁴ − x)/10⁸, which FVE gets exactly at the nodes.
     EXPECT_NEAR(result.max, 1, 1e-8);
-    EXPECT_TRUE(result.solver == "BoomerAMG" || !has_boomer_amg()) << result.solver;
+    EXPECT_NE(result.solver, "the direct solver");
   }
 
 
@@ -124,7 +139,7 @@ namespace fve::cases
                                      "Equation/Source=1"};
     const MethodResult result  = result_of(run(islands));
     EXPECT_NEAR(result.max / result_of(run(islands + Case{"Solver/Type=direct"})).max, 1, 1e-8);
-    EXPECT_TRUE(result.solver == "BoomerAMG" || !has_boomer_amg()) << result.solver;
+    EXPECT_NE(result.solver, "the direct solver");
   }
 
 

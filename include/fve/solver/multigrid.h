@@ -44,8 +44,8 @@ namespace fve
     void
     make_coarsest_solver();
 
-    static void
-    smooth(const Level &level, Array<double> &x, const Array<double> &rhs);
+    void
+    smooth(const Level &level, Array<double> &x, const Array<double> &rhs) const;
 
     /// Adds V-cycles to the solution for as long as each gains much, and brings the residual up to
     /// date. Counts two as an iteration, like BiCGStab. Leaves in `target` what remains to do.
@@ -62,6 +62,9 @@ namespace fve
     std::deque<Stencils<dim>> coarse_matrices;
     /// The finest comes first.
     std::deque<Level> levels;
+
+    /// Set once the light smoother has shown itself too weak.
+    bool smooths_hard = false;
 
     Array<Index> coarsest_nodes;
     /// From a nodal right-hand side, which is zero at ghosts and where a node is not free.
