@@ -14,7 +14,7 @@ namespace fve
     /// A line for each field's value at a point, with its place in its file.
     template <int dim>
     std::string
-    fields_at(const Problem &problem, const Vec<dim> &point)
+    fields_at(const Problem &problem, const Vec<dim> &point, const std::size_t element)
     {
       Position position{};
       std::copy(point.entries.begin(), point.entries.end(), position.begin());
@@ -22,10 +22,13 @@ namespace fve
       std::string text;
       for (const auto &[name, origin, field] : problem.fields)
         if (field->place_of)
-          text += fmt::format("\n  There the field {} is {:g}, from {}.",
-                              name,
-                              field->value(position),
-                              field->place_of(field->index_at(position)));
+          {
+            const std::size_t index = field->by_element ? element : field->index_at(position);
+            text += fmt::format("\n  There the field {} is {:g}, from {}.",
+                                name,
+                                field->values[index],
+                                field->place_of(index));
+          }
       return text;
     }
 
@@ -267,10 +270,10 @@ namespace fve
             if (problem.is_nonlinear() && !solution.values.empty())
               place += fmt::format(", where u = {:g}",
                                    solution.level + lane_of(values().value(q.sample), lane));
-            origin.refuse(fmt::format("it is {} at {}.{}",
-                                      fault,
-                                      place,
-                                      fields_at(problem, lane_of(this->map.value(q.xi), lane))));
+            const std::string fields = fields_at(problem,
+                                                 lane_of(this->map.value(q.xi), lane),
+                                                 this->grid.patch_of(this->cells[lane]).element);
+            origin.refuse(fmt::format("it is {} at {}.{}", fault, place, fields));
           }
   }
 
