@@ -177,9 +177,17 @@ namespace fve
           });
       }
 
+    // At a node, a cell array has the value of any cell there.
+    std::vector<double> elements(exact.uses(Variable::element) ? at_nodes.size() : 0);
+    for (Index cell = 0; cell < domain.grid.n_local_cells() && !elements.empty(); ++cell)
+      for (const Index node : domain.grid.nodes_of(cell))
+        elements[node] = domain.grid.patch_of(cell).element;
+
     for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
-      const auto values = evaluate_at<dim>(
-        exact.evaluate, 1, &domain.grid.positions[first], last - first, nullptr, time);
+      PointValues variables{};
+      variables[unsigned(Variable::element)] = elements.empty() ? nullptr : &elements[first];
+      const auto values                      = evaluate_at<dim>(
+        exact.evaluate, 1, &domain.grid.positions[first], last - first, nullptr, time, variables);
       for (Index node = first; node < last; ++node)
         at_nodes[node] = values[node - first] - mean;
     });

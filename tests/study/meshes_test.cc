@@ -255,6 +255,16 @@ namespace fve::cases
   }
 
 
+  TEST(CellArrays, MayStandInTheExactSolution)
+  {
+    // The flux is -1 on both sides of x = 1/2.
+    const Scratch scratch;
+    const Case    layers = {
+         "Field a/Array=k", "Equation/Diffusion=a", "Equation/Exact solution=(x - 0.5)/a"};
+    EXPECT_LT(error_of(result_of(run(on_lattice(scratch, 2) + layers)), "nodal_max"), 1e-9);
+  }
+
+
   TEST(CellArrays, AreNamedWhereAMaterialIsMissing)
   {
     const Scratch scratch;
