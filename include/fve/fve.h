@@ -106,4 +106,27 @@ namespace fve
                  const dealii::AffineConstraints<double> &constraints,
                  const Equation<dim>                     &equation,
                  const VectorType                        &solution);
+
+
+  struct OutflowBounds
+  {
+    /// The true flow lies between them, by theorem if there are no caveats.
+    double                   lower = 0, upper = 0;
+    std::vector<std::string> caveats;
+    /// For GridRefinement, by `active_cell_index()`. Their squares add up to about the gap.
+    dealii::Vector<float> per_cell;
+  };
+
+  /**
+   * Bounds on the true outflow through one boundary, whose gap is of second order. It is for a
+   * solution of the system that assemble_system() made, without a velocity. This solves a second
+   * problem with Trilinos, so even a serial program needs an MPI_InitFinalize.
+   */
+  template <int dim, typename VectorType>
+  OutflowBounds
+  bound_outflow(const dealii::DoFHandler<dim>           &dof_handler,
+                const dealii::AffineConstraints<double> &constraints,
+                const Equation<dim>                     &equation,
+                const VectorType                        &solution,
+                dealii::types::boundary_id               boundary_id);
 } // namespace fve

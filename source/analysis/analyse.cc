@@ -2,7 +2,6 @@
 #include <fve/analysis/net_source.h>
 #include <fve/base/progress.h>
 #include <fve/base/threads.h>
-#include <fve/estimate/bound.h>
 
 namespace fve
 {
@@ -11,12 +10,28 @@ namespace fve
     struct BlockSums
     {
       ErrorSums errors;
-      BoundSums bound;
       double    largest_residual = 0;
       double    largest_size     = 0;
       /// With FVE's quadrature.
       double net_source = 0;
     };
+
+
+    /// u − Π_h u at a site. It is exact for a quadratic u with these gradients.
+    template <int dim>
+    double
+    interpolation_error(const Grid<dim>            &grid,
+                        const Site<dim>            &site,
+                        const CornerGradients<dim> &gradients)
+    {
+      const PerVertex<dim, Vec<dim>> corners = grid.at_vertices(grid.positions, site.cell);
+      const Vec<dim>                 point   = interpolate<dim>(corners, site.xi);
+
+      PerVertex<dim, double> rises;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        rises[v] = dot(gradients[v], point - corners[v]);
+      return interpolate<dim>(rises, site.xi) / 2;
+    }
 
 
     /// Each thread keeps its arrays from block to block.
@@ -25,8 +40,6 @@ namespace fve
     {
       Block<dim>                        block;
       std::vector<SubCellFlows<dim>>    flows;
-      std::vector<CellFits<dim>>        fits;
-      std::vector<double>               residuals;
       std::vector<CornerGradients<dim>> gradients;
     };
 
@@ -43,10 +56,10 @@ namespace fve
       const Balance<dim>         balance{domain, solution};
       const Recovery<dim>        recovery{domain, adjacency};
       std::optional<Errors<dim>> errors{};
-      std::optional<Bound<dim>>  bound{};
 
       CellResults<dim>      cells{};
       std::vector<Vec<dim>> site_gradients{request.probes.sites.size(), Vec<dim>{}};
+      std::vector<double>   interpolation_errors = std::vector<double>(site_gradients.size());
 
       void
       check_balances(Workspace<dim> &work, BlockSums &sums)
@@ -57,40 +70,21 @@ namespace fve
           for (const SubCellSupply &supply : work.flows[c / n_lanes].supplies)
             sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
 
-        work.residuals.assign(block.stars.size(), 0.);
-        for (std::size_t s = 0; s < block.stars.size(); ++s)
-          if (const Star &star = block.stars[s]; !star.hangs)
+        for (const Star &star : block.stars)
+          if (!star.hangs)
             {
               const ControlVolumeBalance volume = balance_of(block, star, work.flows);
-              if (constraints.kinds[star.node] != NodeKind::dirichlet)
-                work.residuals[s] = volume.residual;
-              sums.largest_residual =
-                greater_of(sums.largest_residual, std::abs(work.residuals[s]));
-              sums.largest_size = greater_of(sums.largest_size, volume.size);
+              const bool   is_held  = constraints.kinds[star.node] == NodeKind::dirichlet;
+              const double residual = is_held ? 0 : volume.residual;
+              sums.largest_residual = greater_of(sums.largest_residual, std::abs(residual));
+              sums.largest_size     = greater_of(sums.largest_size, volume.size);
 
               if (request.keep_balances)
                 for (const Corner<dim> &corner : block.corners_of(star))
                   for (unsigned int v = 0; v < n_vertices<dim>; ++v)
                     if (corner.cell < block.n_own && bit(sub_cells_of(block, corner), v))
-                      cells.balances[block.cells[corner.cell]][v] = work.residuals[s];
+                      cells.balances[block.cells[corner.cell]][v] = residual;
             }
-      }
-
-      void
-      bound_error(Workspace<dim> &work, BlockSums &sums)
-      {
-        const Block<dim> &block = work.block;
-        equilibrate(domain, solution, block, bound->on_sub_cells(), work.flows, work.fits);
-        sums.bound = bound->measure(block, work.flows, work.fits, work.residuals, cells.indicators);
-
-        CellBatch<dim> batch(domain);
-        for (Index c = 0; c < block.n_own && request.keep_fluxes; c += n_lanes)
-          {
-            batch.reinit(&block.cells[c], block.n_own - c);
-            const Vec<dim, Batch> flux = mean_flux(batch, work.flows[c / n_lanes]);
-            for (unsigned int lane = 0; lane < batch.n_cells; ++lane)
-              cells.fluxes[batch.cells[lane]] = lane_of(flux, lane);
-          }
       }
 
       BlockSums
@@ -101,8 +95,8 @@ namespace fve
 
         BlockSums sums;
         check_balances(work, sums);
-        if (bound)
-          bound_error(work, sums);
+        if (request.use_flows)
+          request.use_flows(work.block, work.flows);
 
         const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
         if (errors || request.keep_gradients || sites.size() > 0)
@@ -112,13 +106,15 @@ namespace fve
         if (request.keep_gradients)
           std::copy(work.gradients.begin(), work.gradients.end(), &cells.gradients[first]);
         for (const Site<dim> &site : sites)
-          site_gradients[&site - request.probes.sites.data()] =
-            interpolate<dim>(work.gradients[site.cell - first], site.xi);
+          {
+            const CornerGradients<dim> &gradients = work.gradients[site.cell - first];
+            const std::size_t           s         = &site - request.probes.sites.data();
+            site_gradients[s]                     = interpolate<dim>(gradients, site.xi);
+            interpolation_errors[s] = interpolation_error(domain.grid, site, gradients);
+          }
         return sums;
       }
     };
-
-
   } // namespace
 
 
@@ -136,12 +132,6 @@ namespace fve
     Analysis<dim> analysis{domain, constraints, solution, request};
     if (request.exact)
       analysis.errors.emplace(domain, *request.exact, solution);
-    if (solution.method == Method::fve && !domain.problem->is_transient)
-      {
-        analysis.bound.emplace(domain, constraints, solution);
-        analysis.cells.indicators.resize(n_cells);
-        analysis.cells.fluxes.resize(request.keep_fluxes ? n_cells : 0);
-      }
     analysis.cells.gradients.resize(request.keep_gradients ? n_cells : 0);
     analysis.cells.balances.resize(request.keep_balances ? n_cells : 0);
 
@@ -155,7 +145,6 @@ namespace fve
       for (const BlockSums &sums : map_chunks(n_cells, Block<dim>::size, analyse_block))
         {
           total.errors += sums.errors;
-          total.bound += sums.bound;
           total.net_source += sums.net_source;
           total.largest_residual = greater_of(total.largest_residual, sums.largest_residual);
           total.largest_size     = greater_of(total.largest_size, sums.largest_size);
@@ -171,8 +160,6 @@ namespace fve
                                                          net_source(domain, solution);
     if (analysis.errors)
       result.errors = analysis.errors->finish(total.errors);
-    if (analysis.bound)
-      result.bound = analysis.bound->finish(total.bound, analysis.cells.indicators);
 
     for (int d = 0; d < dim; ++d)
       {
@@ -181,6 +168,10 @@ namespace fve
         for (std::size_t p = 0; p < slopes.size(); ++p)
           result.probes[p].gradient.push_back(slopes[p]);
       }
+    const std::vector<double> errors = request.probes.means(
+      grid, [&](const std::size_t s) { return analysis.interpolation_errors[s]; });
+    for (std::size_t p = 0; p < errors.size(); ++p)
+      result.probes[p].interpolation_error = errors[p];
     return std::move(analysis.cells);
   }
 

@@ -75,48 +75,58 @@ namespace fve
     }
 
 
-    template <int dim, typename Term>
+    template <int dim>
     void
-    add_to_supply(const Term                    &term,
-                  const View<RulePoint<dim>>    &sub_cell,
-                  const Multilinear<dim, Batch> &values,
-                  SubCellSupply                 &supply)
+    integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &rule, SubCellFlows<dim> &flows)
     {
-      // Moments about the first density, so that a constant has no spread at all.
-      Batch first = 0., sum = 0., square = 0.;
-      for (const RulePoint<dim> &q : sub_cell)
-        {
-          const ValueFlow flow     = term(q);
-          const Batch     absorbed = flow.without_source(values, q);
-          supply.source += flow.source;
-          supply.absorbed += absorbed;
-          supply.least_reaction = xsimd::min(supply.least_reaction, flow.rate);
+      const Multilinear<dim, Batch> values = cells.values();
 
-          const Batch density = (flow.source - absorbed) * (1 / q.weight);
-          if (&q == sub_cell.data())
-            first = density;
-          sum += (density - first) * q.weight;
-          square += (density - first) * (density - first) * q.weight;
-        }
-      supply.spread += xsimd::max(square - sum * sum * double(n_vertices<dim>), Batch(0.));
+      flows.supplies.fill({0., 0., 0., HUGE_VAL});
+      for_each_volume_term(cells, rule, [&](const auto &term, const Rule<dim> &its_rule) {
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          {
+            SubCellSupply supply = flows.supplies[v];
+            for (const RulePoint<dim> &q : its_rule.part(v))
+              {
+                const ValueFlow flow = term(q);
+                supply.source += flow.source;
+                supply.absorbed += flow.without_source(values, q);
+                supply.least_reaction =
+                  xsimd::min(supply.least_reaction, flow.rate * (1 / q.weight));
+              }
+            flows.supplies[v] = supply;
+          }
+      });
+    }
+
+
+    /// Whether on some Robin face its mean differs from its value in the middle.
+    template <int dim>
+    bool
+    ambient_value_curves(const Domain<dim> &domain, const Solution &solution)
+    {
+      CellBatch<dim> cell(domain, solution);
+      for (const Face &face : domain.natural_faces)
+        if (const Boundary &boundary = domain.boundary_of(face); boundary.transfer_coefficient)
+          {
+            cell.reinit(face.cell);
+            const Rule<dim> &gauss = Rules<dim>::get(2).on_faces[face.number];
+            const double     middle =
+              lane_of(*cell.evaluate(boundary.value, Rules<dim>::get(1).on_faces[face.number]), 0);
+            const Batch *values = cell.evaluate(boundary.value, gauss);
+
+            double bulge = 0, size = 0;
+            for (const RulePoint<dim> &q : gauss.points)
+              {
+                bulge += lane_of(values[q.index], 0) - middle;
+                size += std::abs(lane_of(values[q.index], 0));
+              }
+            if (std::abs(bulge) > 1e-12 * size)
+              return true;
+          }
+      return false;
     }
   } // namespace
-
-
-  template <int dim>
-  PerVertex<dim, SubCellSupply>
-  integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &rule)
-  {
-    const Multilinear<dim, Batch> values = cells.values();
-
-    PerVertex<dim, SubCellSupply> supplies;
-    supplies.fill({0., 0., 0., 0., 0.});
-    for_each_volume_term(cells, rule, [&](const auto &term, const Rule<dim> &its_rule) {
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        add_to_supply(term, its_rule.part(v), values, supplies[v]);
-    });
-    return supplies;
-  }
 
 
   template <int dim>
@@ -124,10 +134,15 @@ namespace fve
     : domain(domain)
     , solution(solution)
     , rules(*domain.problem, Method::fve)
+    , diameter(bounding_box(domain.grid).diagonal())
   {
     const Grid<dim> &grid = domain.grid;
-    grid.processes().fail_together(
-      [&] { sibling_flows = find_sibling_flows(domain, solution, rules); });
+    grid.processes().fail_together([&] {
+      sibling_flows = find_sibling_flows(domain, solution, rules);
+      may_be_stiff  = !domain.problem->is_nonlinear() && !domain.problem->has_velocity &&
+                     ambient_value_curves(domain, solution);
+    });
+    may_be_stiff = grid.processes().any(may_be_stiff);
 
     // A ghost's sibling may be unknown here.
     if (grid.processes().any(!grid.hanging_cells.empty()))
@@ -140,6 +155,32 @@ namespace fve
               return hanging ? sibling_flows[hanging - grid.hanging_cells.data()][v][d] : unused;
             });
           }
+  }
+
+
+  /// Where the ambient value curves, the condition's flow swings along the face, which costs the
+  /// bound about Biot/(cells across) of the error's energy. Holding the face costs it about
+  /// 1/(Biot × cells across) of the solution's.
+  template <int dim>
+  bool
+  Balance<dim>::is_stiff(CellBatch<dim>               &cell,
+                         const Face                   &face,
+                         const std::vector<ValueFlow> &flows) const
+  {
+    if (!may_be_stiff || !domain.boundary_of(face).transfer_coefficient)
+      return false;
+
+    double transfer = HUGE_VAL;
+    for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
+      transfer = std::min(transfer, lane_of(flows[q.index].rate, 0) / q.weight);
+
+    const Rule<dim>      &middle = Rules<dim>::get(1).on_faces[face.number];
+    const RulePoint<dim> &q      = middle.points[0];
+    const unsigned int    d      = face.direction();
+
+    const double conductance = lane_of(Diffusion<dim>(cell, middle).conductance(q)[d][d], 0);
+    const double thickness   = lane_of(cell.volume(q.xi) / cell.metric(q.xi).area(d), 0);
+    return transfer > conductance * 5 * diameter / thickness;
   }
 
 
@@ -157,18 +198,21 @@ namespace fve
       outer = sibling_flows[hanging - grid.hanging_cells.data()];
 
     for (const Face &face : items_of_cells(domain.held_faces, index, index + 1))
-      flows.dirichlet_faces[lane] |= 1U << face.number;
+      flows.held_faces[lane] |= 1U << face.number;
+
     const auto add_natural = [&](const auto &face) {
       flows.natural_faces[lane] |= 1U << face.number;
 
       const Rule<dim>              &rule      = rules.on_faces[face.number];
-      const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
+      std::vector<ValueFlow>        at_points = natural_flows(cell, face, rule);
       const Multilinear<dim, Batch> values    = cell.values();
       for (const RulePoint<dim> &q : rule.points)
         outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
+      return at_points;
     };
     for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
-      add_natural(face);
+      if (is_stiff(cell, face, add_natural(face)))
+        flows.held_faces[lane] |= 1U << face.number;
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
       add_natural(face);
 
@@ -196,10 +240,10 @@ namespace fve
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
         integrate_sub_faces(cells, rules.on_sub_faces, flows[b]);
-        flows[b].supplies = integrate_supplies(cells, rules.in_cells);
+        integrate_supplies(cells, rules.in_cells, flows[b]);
         for (Vec<dim, Batch> &outer : flows[b].outer)
           outer.entries.fill(0.);
-        flows[b].natural_faces = flows[b].dirichlet_faces = {};
+        flows[b].natural_faces = flows[b].held_faces = {};
       }
 
     // Few cells have more than that.
@@ -269,10 +313,6 @@ namespace fve
 
   template class Balance<2>;
   template class Balance<3>;
-  template PerVertex<2, SubCellSupply>
-  integrate_supplies(CellBatch<2> &, const Rule<2> &);
-  template PerVertex<3, SubCellSupply>
-  integrate_supplies(CellBatch<3> &, const Rule<3> &);
   template ControlVolumeBalance
   balance_of(const Block<2> &, const Star &, const std::vector<SubCellFlows<2>> &);
   template ControlVolumeBalance

@@ -57,7 +57,9 @@ namespace fve
     {
       for (const Corner<dim> &corner : block.corners_of(star))
         for (int d = 0; d < dim; ++d)
-          if (bit(flows[corner.batch()].dirichlet_faces[corner.lane()], face_at(corner.vertex, d)))
+          if (const SubCellFlows<dim> &its = flows[corner.batch()];
+              bit(its.held_faces[corner.lane()] & ~its.natural_faces[corner.lane()],
+                  face_at(corner.vertex, d)))
             return;
 
       const double share =

@@ -1,26 +1,92 @@
 #include <fve/analysis/extrapolation.h>
+#include <fve/base/extremes.h>
+
+#include <fmt/format.h>
 
 #include <cmath>
 
 namespace fve
 {
-  Extrapolation
-  extrapolate(const std::array<double, 3> &values, const double noise)
+  namespace
   {
-    const double first = values[1] - values[0], second = values[2] - values[1];
+    const char *const unchanging = "no longer changes";
+
+    /// The scheme is of second order.
+    constexpr double best_ratio = 4;
+
+    /// A mesh with a greater relative estimate is outside the range where errors follow a power.
+    constexpr double coarse_estimate = 0.5;
+
+
+    /// Whether two ratios of successive changes show the same order.
+    bool
+    agree(const double a, const double b)
+    {
+      return a > 1 && b > 1 && std::abs(std::log((a - 1) / (b - 1))) < 0.2;
+    }
+
+
+    /// The first obstacle that one of the last three cycles has.
+    template <typename ObstacleOf>
+    std::string
+    find_obstacle(const std::vector<CycleResult> &cycles, const ObstacleOf &obstacle_of)
+    {
+      for (auto cycle = cycles.rbegin(); cycle != cycles.rbegin() + 3; ++cycle)
+        if (std::string obstacle = obstacle_of(*cycle); !obstacle.empty())
+          return obstacle;
+      return "";
+    }
+
+
+    /// FVE's estimate speaks for the mesh, and so for both methods.
+    bool
+    is_too_coarse(const CycleResult &cycle)
+    {
+      const auto fve = cycle.methods.find(Method::fve);
+      return fve != cycle.methods.end() && fve->second.bound && !fve->second.peclet_number &&
+             !(fve->second.bound->relative <= coarse_estimate);
+    }
+  } // namespace
+
+
+  Extrapolation
+  extrapolate(const std::vector<double> &values, const double noise, const std::string &obstacle)
+  {
+    const auto change = [&](const int back) {
+      return values.end()[-back] - values.end()[-back - 1];
+    };
+    const double first = change(2), second = change(1), ratio = first / second;
+
+    const auto no_limit = [&](const std::string &reason) {
+      Range range;
+      std::for_each(values.end() - 3, values.end(), [&](const double v) { range.include(v); });
+      return Extrapolation{
+        fmt::format("no limit, as {}; the last three span {:.2g}", reason, range.width())};
+    };
+
+    const bool is_zero = first == 0 && second == 0 && values.back() == 0;
+    if (!obstacle.empty() && !is_zero)
+      return no_limit(obstacle);
+    if (std::abs(first) <= noise && std::abs(second) <= noise)
+      return {unchanging};
     if (std::abs(second) <= noise)
-      return {"no longer changes"};
+      return no_limit("it changes by fits");
+    if (!(ratio > 1.1))
+      return no_limit(ratio > 0 ? "it does not converge" : "it does not converge monotonically");
 
-    const double ratio = first / second;
-    if (!(ratio > 1))
-      return {ratio > 0 ? "does not converge" : "does not converge monotonically"};
+    // An order is believed if it is the scheme's, or if the three meshes before gave it too.
+    const bool   has_earlier = values.size() > 3;
+    const double earlier     = has_earlier ? change(3) / first : best_ratio;
+    const bool   is_believed = agree(ratio, earlier) || agree(ratio, best_ratio);
+    if (!is_believed && (ratio > 2 * best_ratio || !(earlier > 1)))
+      return no_limit("its order shows that the meshes are too coarse");
 
-    // The scheme is of second order, so much more than that is chance and earns no credit.
-    const double credible_ratio = std::min(ratio, 8.);
+    // A change that has fallen faster than the scheme's order allows has done so by chance.
+    const double credible_change = std::max(std::abs(second), std::abs(first) / best_ratio);
     return {"",
-            values[2] + second / (ratio - 1),
+            values.back() + second / (ratio - 1),
             std::log2(ratio),
-            1.25 * std::abs(second) / (credible_ratio - 1)};
+            (is_believed ? 1.25 : 3) * credible_change / (std::min(ratio, best_ratio) - 1)};
   }
 
 
@@ -29,27 +95,55 @@ namespace fve
               const Method                    method,
               const double                    solver_tolerance)
   {
-    const MethodResult &coarse = cycles.end()[-3].methods.at(method);
-    const MethodResult &middle = cycles.end()[-2].methods.at(method);
-    const MethodResult &fine   = cycles.end()[-1].methods.at(method);
-    const double        noise  = 10 * std::max(solver_tolerance, 1e-13);
+    const MethodResult &fine  = cycles.back().methods.at(method);
+    const double        noise = 10 * std::max(solver_tolerance, 1e-13);
+
+    std::string obstacle =
+      find_obstacle(cycles, [](const CycleResult &cycle) { return cycle.obstacle_to_limits; });
+    if (obstacle.empty() && is_too_coarse(cycles.back()))
+      obstacle = "the estimate shows that the meshes are too coarse";
 
     double flows = 0;
     for (const Figure &outflow : fine.outflows)
       flows += std::abs(outflow.value);
 
     ExtrapolatedResult result;
-    for (const auto &[name, value] : fine.outflows)
+    for (const Figure &outflow : fine.outflows)
       {
-        const auto a = find_figure(coarse.outflows, name), b = find_figure(middle.outflows, name);
-        result.outflows.emplace_back(name,
-                                     a && b ? extrapolate({*a, *b, value}, noise * flows) :
-                                              Extrapolation{"is missing on a coarser mesh"});
+        std::vector<double> values;
+        for (const CycleResult &cycle : cycles)
+          if (const auto value = find_figure(cycle.methods.at(method).outflows, outflow.name))
+            values.push_back(*value);
+          else
+            values.clear();
+        result.outflows.emplace_back(outflow.name,
+                                     values.size() < 3 ?
+                                       Extrapolation{"is missing on a coarser mesh"} :
+                                       extrapolate(values, noise * flows, obstacle));
       }
+
     for (std::size_t p = 0; p < fine.probes.size(); ++p)
-      result.probes.push_back(
-        extrapolate({coarse.probes[p].value, middle.probes[p].value, fine.probes[p].value},
-                    noise * (fine.max - fine.min) + 1e-15 * std::abs(fine.probes[p].value)));
+      {
+        // A probe's place within its cell changes from mesh to mesh, and that error with it.
+        std::vector<double> values;
+        for (const CycleResult &cycle : cycles)
+          {
+            const ProbeResult &probe = cycle.methods.at(method).probes[p];
+            values.push_back(probe.value + probe.interpolation_error);
+          }
+
+        const std::string own  = find_obstacle(cycles, [&](const CycleResult &cycle) {
+          return p < cycle.obstacles_at_probes.size() ? cycle.obstacles_at_probes[p] : "";
+        });
+        const double its_noise = noise * (fine.max - fine.min) + 1e-15 * std::abs(values.back());
+        const double between   = std::abs(fine.probes[p].interpolation_error);
+
+        Extrapolation claim = extrapolate(values, its_noise, own.empty() ? obstacle : own);
+        if (claim.remark == unchanging && between > its_noise) // the nodes are exact
+          claim = {"", values.back(), 2, 0};
+        claim.uncertainty += 1.25 * between;
+        result.probes.push_back(claim);
+      }
     return result;
   }
 } // namespace fve

@@ -109,7 +109,8 @@ namespace fve
     std::vector<Transfer> transfers;
     transfers.reserve(n);
     for (const auto &[inflow, coefficient, ambient] : conditions)
-      transfers.push_back({coefficient, inflow + coefficient * (ambient - cell.solution.level)});
+      transfers.push_back(
+        {coefficient, inflow + coefficient * (ambient - cell.solution.level), inflow});
 
     if (cell.domain.problem->on_solution.of_flows())
       {

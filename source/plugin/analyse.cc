@@ -1,6 +1,6 @@
-#include <fve/analysis/analyse.h>
 #include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
+#include <fve/estimate/goal.h>
 #include <fve/fve.h>
 #include <fve/plugin/adapter.h>
 #include <fve/solver/equations.h>
@@ -99,6 +99,46 @@ namespace fve
         }
       return grid.processes().any(found);
     }
+
+
+    template <int dim>
+    Constraints
+    held_nodes(const Adapter<dim>              &adapter,
+               const AffineConstraints<double> &constraints,
+               const Equation<dim>             &equation)
+    {
+      Constraints fixed = adapter.dirichlet_nodes(constraints);
+      if (!equation.dirichlet.empty())
+        fixed.dirichlet_values_jump = make_constraints(adapter.domain, 0).dirichlet_values_jump;
+      return fixed;
+    }
+
+
+    /// Those that only a user's own mesh and constraints can cause.
+    template <int dim>
+    void
+    add_caveats(const Equation<dim> &equation, Estimate<dim> &estimate)
+    {
+      if (equation.dirichlet.empty() && held_values_vary(estimate.domain, estimate.solution))
+        estimate.bound.caveats.emplace_back(
+          "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
+      if (has_displaced_hanging_vertex(estimate.domain.grid))
+        estimate.bound.caveats.emplace_back(
+          "a hanging vertex lies off its edge or face, so the cells leave gaps or overlap");
+    }
+
+
+    template <int dim>
+    Vector<float>
+    roots_by_active_cell(const DoFHandler<dim> &dof_handler,
+                         const Grid<dim>       &grid,
+                         const Array<double>   &squares)
+    {
+      Vector<float> roots(dof_handler.get_triangulation().n_active_cells());
+      for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+        roots[grid.patches[cell].active_cell_index] = std::sqrt(squares[cell]);
+      return roots;
+    }
   } // namespace
 
 
@@ -162,13 +202,8 @@ namespace fve
                  const VectorType                &vector)
   {
     const Adapter<dim> adapter(dof_handler, constraints, equation);
-    const Grid<dim>   &grid = adapter.domain.grid;
-
-    Constraints fixed = adapter.dirichlet_nodes(constraints);
-    if (!equation.dirichlet.empty())
-      fixed.dirichlet_values_jump = make_constraints(adapter.domain, 0).dirichlet_values_jump;
-
-    Solution solution = read_solution(adapter, vector);
+    const Constraints  fixed    = held_nodes(adapter, constraints, equation);
+    Solution           solution = read_solution(adapter, vector);
     if (adapter.domain.problem->is_stabilised())
       {
         Equations<dim> equations(adapter.domain, fixed, Method::fve);
@@ -176,22 +211,46 @@ namespace fve
         equations.complete(solution, equations.residual(solution));
       }
 
-    MethodResult           result;
-    const CellResults<dim> cells = analyse(adapter.domain, fixed, solution, {}, result);
-    ErrorEstimate          estimate{
-      result.bound->estimate, result.bound->relative, result.bound->caveats, {}};
+    MethodResult  unused;
+    Estimate<dim> estimate(adapter.domain, fixed, solution, {}, unused);
+    add_caveats(equation, estimate);
+    return {estimate.bound.estimate,
+            estimate.bound.relative,
+            estimate.bound.caveats,
+            roots_by_active_cell(dof_handler, adapter.domain.grid, estimate.cells.indicators)};
+  }
 
-    if (equation.dirichlet.empty() && held_values_vary(adapter.domain, solution))
-      estimate.caveats.emplace_back(
-        "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
-    if (has_displaced_hanging_vertex(grid))
-      estimate.caveats.emplace_back(
-        "a hanging vertex lies off its edge or face, so the cells leave gaps or overlap");
 
-    estimate.per_cell.reinit(dof_handler.get_triangulation().n_active_cells());
-    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-      estimate.per_cell[grid.patches[cell].active_cell_index] = std::sqrt(cells.indicators[cell]);
-    return estimate;
+  template <int dim, typename VectorType>
+  OutflowBounds
+  bound_outflow(const DoFHandler<dim>           &dof_handler,
+                const AffineConstraints<double> &constraints,
+                const Equation<dim>             &equation,
+                const VectorType                &vector,
+                const types::boundary_id         boundary_id)
+  {
+    AssertThrow(Utilities::MPI::job_supports_mpi(),
+                ExcMessage("fve: bound_outflow() needs a Utilities::MPI::MPI_InitFinalize."));
+    const Adapter<dim> adapter(dof_handler, constraints, equation);
+    AssertThrow(!adapter.domain.problem->has_velocity,
+                ExcMessage("fve: with a velocity, an outflow has no bounds."));
+
+    const auto &ids  = adapter.boundary_ids;
+    const Index part = std::find(ids.begin(), ids.end(), boundary_id) - ids.begin();
+    AssertThrow(part < ids.size(),
+                ExcMessage("fve: the mesh has no boundary " + std::to_string(boundary_id) + "."));
+
+    const Solution solution = read_solution(adapter, vector);
+    MethodResult   unused;
+    Estimate<dim>  estimate(
+      adapter.domain, held_nodes(adapter, constraints, equation), solution, {}, unused, true);
+    add_caveats(equation, estimate);
+
+    const GoalBounds bounds = bound_flow(estimate, part, SolverSettings());
+    return {bounds.lower,
+            bounds.upper,
+            bounds.caveats,
+            roots_by_active_cell(dof_handler, adapter.domain.grid, estimate.cells.goal_indicators)};
   }
 
 
@@ -206,7 +265,12 @@ namespace fve
   template ErrorEstimate estimate_error(const DoFHandler<(dim)> &,                          \
                                         const AffineConstraints<double> &,                  \
                                         const Equation<(dim)> &,                            \
-                                        const VectorType &)
+                                        const VectorType &);                                \
+  template OutflowBounds bound_outflow(const DoFHandler<(dim)> &,                           \
+                                       const AffineConstraints<double> &,                   \
+                                       const Equation<(dim)> &,                             \
+                                       const VectorType &,                                  \
+                                       types::boundary_id)
 
   FVE_INSTANTIATE(2, Vector<double>);
   FVE_INSTANTIATE(3, Vector<double>);

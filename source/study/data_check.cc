@@ -9,10 +9,10 @@ namespace fve
   namespace
   {
     void
-    withdraw_claims(const std::string &reason, CycleResult &cycle, Resolution &resolution)
+    withdraw_claims(const std::string &reason, CycleResult &cycle)
     {
-      if (resolution.obstacle.empty())
-        resolution.obstacle = reason;
+      if (cycle.obstacle_to_limits.empty())
+        cycle.obstacle_to_limits = reason;
       for (auto &[method, result] : cycle.methods)
         {
           if (result.bound)
@@ -41,7 +41,7 @@ namespace fve
                                  domain.problem->is_transient || settings.refinement.adaptive ?
                                    "" :
                                    ", as Refinement/Strategy = adaptive does")));
-        withdraw_claims("the mesh misses a part of " + origin.name, result, resolution);
+        withdraw_claims("the mesh misses a part of " + origin.name, result);
         resolution.misses_data = true;
         resolution.cells.insert(resolution.cells.end(), cells.begin(), cells.end());
       }
@@ -55,8 +55,7 @@ namespace fve
           tiles,
           100 * share,
           to_string(place))));
-        withdraw_claims(
-          fmt::format("the {} follow {} badly", tiles, origin.name), result, resolution);
+        withdraw_claims(fmt::format("the {} follow {} badly", tiles, origin.name), result);
       }
     return resolution;
   }

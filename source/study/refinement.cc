@@ -42,17 +42,38 @@ namespace fve
       std::sort(cells.begin(), cells.end());
       cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
     }
+
+
+    bool
+    meets(const double tolerance, const MethodResult &result)
+    {
+      if (const std::optional<GoalBounds> &goal = result.goal)
+        return goal->upper - goal->lower <= tolerance * std::abs(goal->upper + goal->lower);
+      return result.bound->relative <= tolerance;
+    }
+
+
+    /// A flow that is zero has no relative error, however fine the mesh.
+    bool
+    goal_vanishes(const double tolerance, const MethodResult &result)
+    {
+      double total = 0;
+      for (const Figure &outflow : result.outflows)
+        total += std::abs(outflow.value);
+      return result.goal && result.goal->lower <= 0 && result.goal->upper >= 0 &&
+             result.goal->upper - result.goal->lower <= std::max(0.01 * tolerance, 1e-9) * total;
+    }
   } // namespace
 
 
   template <int dim>
   std::optional<Grid<dim>>
-  refine_or_stop(const Settings      &settings,
-                 const Domain<dim>   &domain,
-                 const Array<double> &indicators,
-                 Mesh<dim>           &mesh,
-                 Summary             &summary,
-                 const Resolution    &resolution)
+  refine_or_stop(const Settings         &settings,
+                 const Domain<dim>      &domain,
+                 const CellResults<dim> &results,
+                 Mesh<dim>              &mesh,
+                 Summary                &summary,
+                 const Resolution       &resolution)
   {
     const Grid<dim>          &grid = domain.grid;
     const RefinementSettings &plan = settings.refinement;
@@ -64,11 +85,15 @@ namespace fve
     };
 
     if (plan.tolerance > 0)
-      summary.tolerance_is_met =
-        !resolution.misses_data &&
-        summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance;
-    if (summary.tolerance_is_met == true)
-      return stop("the relative estimate is within the Tolerance");
+      {
+        const MethodResult &result = summary.cycles.back().methods.at(Method::fve);
+        summary.tolerance_is_met   = !resolution.misses_data && meets(plan.tolerance, result);
+        if (*summary.tolerance_is_met)
+          return stop(result.goal ? "the gap between the Goal's bounds is within the Tolerance" :
+                                    "the relative estimate is within the Tolerance");
+        if (!resolution.misses_data && goal_vanishes(plan.tolerance, result))
+          return stop("the Goal's flow may be zero, and is tiny beside the other flows");
+      }
     if (summary.cycles.size() >=
         plan.cycles.value.value_or(plan.tolerance > 0 || most > 0 ? -1 : 1))
       return stop("all Cycles are done");
@@ -77,7 +102,8 @@ namespace fve
     double             n_refined = grid.n_global_cells();
     if (plan.adaptive)
       {
-        cells = choose_cells(mesh, grid, indicators);
+        cells = choose_cells(
+          mesh, grid, plan.goal.value.empty() ? results.indicators : results.goal_indicators);
         add_cells(resolution.cells, mesh, grid, cells);
         n_refined = grid.processes().sum(cells.size());
         if (n_refined == 0)
@@ -106,14 +132,14 @@ namespace fve
   template std::optional<Grid<2>>
   refine_or_stop(const Settings &,
                  const Domain<2> &,
-                 const Array<double> &,
+                 const CellResults<2> &,
                  Mesh<2> &,
                  Summary &,
                  const Resolution &);
   template std::optional<Grid<3>>
   refine_or_stop(const Settings &,
                  const Domain<3> &,
-                 const Array<double> &,
+                 const CellResults<3> &,
                  Mesh<3> &,
                  Summary &,
                  const Resolution &);

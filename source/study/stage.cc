@@ -1,10 +1,13 @@
 #include <fve/analysis/carrier.h>
 #include <fve/analysis/measure.h>
+#include <fve/analysis/obstacles.h>
 #include <fve/analysis/table_ranges.h>
 #include <fve/base/stopwatch.h>
 #include <fve/discretization/floating.h>
+#include <fve/estimate/goal.h>
 #include <fve/problem/fields.h>
 #include <fve/solver/steady.h>
+#include <fve/study/assessment.h>
 #include <fve/study/stage.h>
 #include <fve/study/transient.h>
 
@@ -145,6 +148,8 @@ namespace fve
       carrier = std::make_shared<const FluxField<dim>>(
         solve_flow(settings, mesh, grid, context, stage.log));
     stage.domain = make_domain(std::move(problem), std::move(grid), context, carrier);
+    if (!settings.refinement.goal.value.empty())
+      find_goal(stage.domain, settings.refinement.goal);
 
     std::vector<Setting<Position>> probes;
     for (const Position &probe : settings.output.probes.value)
@@ -184,6 +189,7 @@ namespace fve
     solved.result.cells    = domain.grid.n_global_cells();
     solved.result.unknowns = domain.grid.node_exchange.n_global;
     solved.result.h        = mesh_size(domain.grid);
+    find_obstacles_to_limits(domain, stage.probes, settings.time.start, solved.result);
 
     solved.result.log.add(stage.log);
     if (domain.problem->is_transient)
@@ -218,16 +224,10 @@ namespace fve
           result.peclet_number = largest_peclet_number(domain, solution);
         if (output.analysis)
           if (CellResults<dim> cells =
-                analyse(domain, stage.constraints, solution, request, result);
+                assess(settings, domain, stage.constraints, solution, request, solved.result);
               is_first)
             solved.fields.cells = std::move(cells);
         result.analysis_seconds = stopwatch.lap();
-
-        if (result.bound && result.bound->relative > 1e-6 &&
-            find_figure(result.errors, "energy") > result.bound->estimate)
-          solved.result.log.warn(
-            "the error exceeds its bound. Either the Exact solution does not solve this "
-            "problem,\n  or the mesh misses some of the data.");
       }
     return solved;
   }

@@ -28,16 +28,6 @@ namespace fve
     }
 
 
-    void
-    withhold_limits(const std::string &obstacle, ExtrapolatedResult &limits)
-    {
-      const Extrapolation none{"no limit, as " + obstacle};
-      for (auto &[name, outflow] : limits.outflows)
-        outflow = none;
-      std::fill(limits.probes.begin(), limits.probes.end(), none);
-    }
-
-
     /// A value that is held on the axis alone has no effect, as a line has no surface.
     template <int dim>
     void
@@ -138,13 +128,12 @@ namespace fve
             SolvedStage<dim> solved = solve_stage(
               settings, stage, {unsigned(summary.cycles.size()), std::move(guesses), &files});
             const Resolution resolution = check_resolution(settings, stage.domain, solved.result);
-            obstacles.push_back(resolution.obstacle);
-            finished = {std::move(stage), std::move(solved.fields)};
+            finished                    = {std::move(stage), std::move(solved.fields)};
             record(solved.result);
 
             const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
             std::optional<Grid<dim>> next =
-              refine_or_stop(settings, domain, fields.cells.indicators, mesh, summary, resolution);
+              refine_or_stop(settings, domain, fields.cells, mesh, summary, resolution);
             if (!next)
               return;
 
@@ -179,13 +168,8 @@ namespace fve
         summary.cycles.push_back(result);
         if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
           for (const Method method : settings.methods)
-            {
-              summary.extrapolated[method] =
-                extrapolate(summary.cycles, method, settings.solver.tolerance);
-              for (auto obstacle = obstacles.end() - 3; obstacle != obstacles.end(); ++obstacle)
-                if (!obstacle->empty())
-                  withhold_limits(*obstacle, summary.extrapolated[method]);
-            }
+            summary.extrapolated[method] =
+              extrapolate(summary.cycles, method, settings.solver.tolerance);
 
         for (const std::string &note : result.log.notes())
           summary.log.note(note);
@@ -230,9 +214,6 @@ namespace fve
       Mesh<dim>       mesh;
       Summary         summary;
       ResultFiles     files;
-
-      /// Each cycle's Resolution::obstacle.
-      std::vector<std::string> obstacles;
 
       struct Finished
       {

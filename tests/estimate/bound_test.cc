@@ -1,5 +1,4 @@
-#include <fve/analysis/extrapolation.h>
-#include <fve/estimate/equilibration.h>
+#include <fve/estimate/bound.h>
 #include <fve/estimate/marking.h>
 
 #include <fmt/format.h>
@@ -31,59 +30,70 @@ namespace fve::cases
     }
 
 
-    /// Each sub-cell's outer face is keyed by its centre, and also as the 2^(dim−1) pieces that a
-    /// finer neighbour would have. Whichever way a face is met, the two sides' flows must cancel.
+    /// Each share of an inner face is keyed by its centre, and a step by those of its pieces. The
+    /// two sides' flows must cancel.
     template <int dim>
     void
-    expect_continuous(const Grid<dim> &grid, const std::vector<SubCellFlows<dim>> &flows)
+    expect_continuous(const Grid<dim> &grid, const BlockFlux<dim> &flux)
     {
       struct Piece
       {
         Vec<dim> centre;
         double   flow;
-        bool     is_whole;
       };
       std::vector<Piece> pieces;
       for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           for (int d = 0; d < dim; ++d)
             {
-              const SubCellFlows<dim> &f    = flows[cell / n_lanes];
-              const unsigned int       lane = cell % n_lanes;
-              if (bit(f.natural_faces[lane] | f.dirichlet_faces[lane], face_at(v, d)))
+              const auto faces = items_of_cells(grid.boundary_faces, cell, cell + 1);
+              if (std::any_of(faces.begin(), faces.end(), [&](const BoundaryFace &face) {
+                    return face.number == face_at(v, d);
+                  }))
                 continue;
 
-              const auto add = [&](Vec<dim> xi, const double share) {
+              const auto  &planes = flux.batches[cell / n_lanes].flows[d];
+              const double outflow =
+                outward(v, d) * lane_of(planes[2 * bit(v, d)][share_at<dim>(v, d)], cell % n_lanes);
+
+              const auto add = [&](Vec<dim> xi, const double flow) {
                 xi[d] = bit(v, d);
-                pieces.push_back({interpolate<dim>(grid.at_vertices(grid.positions, cell), xi),
-                                  share * lane_of(f.outer[v][d], lane),
-                                  share == 1});
+                pieces.push_back(
+                  {interpolate<dim>(grid.at_vertices(grid.positions, cell), xi), flow});
               };
               const Vec<dim> middle = (reference_vertex<dim>(v) + reference_centre<dim>()) * 0.5;
-              add(middle, 1);
+
+              const auto steps = items_of_cells(flux.steps, cell, cell + 1);
+              const auto step  = std::find_if(steps.begin(), steps.end(), [&](const Step<dim> &s) {
+                return s.vertex == v && int(s.direction) == d;
+              });
+              if (step == steps.end())
+                {
+                  add(middle, outflow);
+                  continue;
+                }
+
+              double total = 0;
               for (unsigned int w = 0; w < n_vertices<dim>; ++w)
                 if (bit(w, d))
-                  add(middle + (reference_vertex<dim>(w) - reference_centre<dim>()) * 0.25,
-                      2. / n_vertices<dim>);
+                  {
+                    const double flow = outward(v, d) * step->flows[share_at<dim>(w, d)];
+                    add(middle + (reference_vertex<dim>(w) - reference_centre<dim>()) * 0.25, flow);
+                    total += flow;
+                  }
+              EXPECT_NEAR(total, outflow, 1e-8);
             }
 
       const auto key = [](const Piece &piece) {
         return piece.centre[0] + M_PI * piece.centre[1] + M_E * piece.centre[dim - 1];
       };
       std::sort(pieces.begin(), pieces.end(), [&](auto &a, auto &b) { return key(a) < key(b); });
-      double n_matched = 0, n_faces = 0;
-      for (std::size_t i = 0; i < pieces.size(); ++i)
+      ASSERT_EQ(pieces.size() % 2, 0U);
+      for (std::size_t i = 0; i < pieces.size(); i += 2)
         {
-          n_faces += pieces[i].is_whole;
-          if (i > 0 && norm(pieces[i].centre - pieces[i - 1].centre) < 1e-12 &&
-              (pieces[i].is_whole || pieces[i - 1].is_whole))
-            {
-              EXPECT_NEAR(pieces[i].flow, -pieces[i - 1].flow, 1e-8);
-              n_matched +=
-                pieces[i].is_whole && pieces[i - 1].is_whole ? 2 : 1 + 2. / n_vertices<dim>;
-            }
+          ASSERT_LT(norm(pieces[i].centre - pieces[i + 1].centre), 1e-12);
+          EXPECT_NEAR(pieces[i].flow, -pieces[i + 1].flow, 1e-8);
         }
-      EXPECT_EQ(n_matched, n_faces);
     }
 
 
@@ -122,27 +132,25 @@ namespace fve::cases
           Block<dim> block;
           block.reinit(grid, Adjacency<dim>(grid), 0, grid.n_owned_cells());
           std::vector<SubCellFlows<dim>> flows;
-          std::vector<CellFits<dim>>     fits;
           Balance<dim>(domain, solution).compute_flows(block, flows);
-          equilibrate(domain, solution, block, Rules<dim>::get(2).on_sub_cells, flows, fits);
+
+          MethodResult        result;
+          const Estimate<dim> estimate(domain, posed.stage.constraints, solution, {}, result, true);
+          ASSERT_EQ(estimate.flux.size(), 1U);
 
           for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-            {
-              const SubCellFlows<dim> &f    = flows[cell / n_lanes];
-              const unsigned int       lane = cell % n_lanes;
-              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                {
-                  Batch excess = f.supplies[v].source - f.supplies[v].absorbed;
-                  for (int d = 0; d < dim; ++d)
-                    {
-                      excess -= f.inner[v][d] + f.outer[v][d];
-                      EXPECT_EQ(lane_of(f.inner[v][d], lane),
-                                -lane_of(f.inner[v ^ (1U << d)][d], lane));
-                    }
-                  EXPECT_NEAR(lane_of(excess, lane), 0, 1e-9);
-                }
-            }
-          expect_continuous(grid, flows);
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              {
+                const BatchFlux<dim> &flux = estimate.flux[0].batches[cell / n_lanes];
+
+                Batch excess = flows[cell / n_lanes].supplies[v].net();
+                for (int d = 0; d < dim; ++d)
+                  excess -= flux.flows[d][bit(v, d) + 1][share_at<dim>(v, d)] -
+                            flux.flows[d][bit(v, d)][share_at<dim>(v, d)];
+                EXPECT_NEAR(
+                  lane_of(xsimd::select(flux.absorbs, Batch(0.), excess), cell % n_lanes), 0, 1e-9);
+              }
+          expect_continuous(grid, estimate.flux[0]);
         }
     });
   }
@@ -197,7 +205,109 @@ namespace fve::cases
                       "Boundary ymax/Type=Neumann",
                       "Boundary xmax/Type=Robin",
                       "Boundary xmax/Transfer coefficient=3"};
-    EXPECT_NEAR(effectivity(result_of(run(mapped))), 1.5, 0.5);
+    EXPECT_NEAR(effectivity(result_of(run(mapped))), 1.03, 0.03);
+  }
+
+
+  TEST(Bound, IsSharpForAFullTensorWhereTheMeshIsTooLargeToCirculate)
+  {
+    const Case large{"Mesh/Cells=17", "Mesh/Refinements=4", "Methods=FVE"};
+    EXPECT_NEAR(effectivity(result_of(run(paper() + large))), 1.025, 0.025);
+  }
+
+
+  TEST(Bound, IsASharpTheoremOnRoughHexahedraWithCurvedDirichletValues)
+  {
+    for (const unsigned int rounds : {0, 2})
+      {
+        const Posed<3> posed(
+          distorted(3, 1, 4) +
+            Case{"Equation/Exact solution=sin(3*x)*cos(2*y)*exp(z)", "Methods=FVE"},
+          rounds);
+        const MethodResult result = posed.solve().result.methods.at(Method::fve);
+        EXPECT_NEAR(effectivity(result), 1.2, 0.2);
+        EXPECT_TRUE(result.bound->caveats.empty());
+      }
+  }
+
+
+  TEST(Bound, VanishesForALinearSolutionOnWarpedCellsWithHangingNodes)
+  {
+    in_2d_and_3d([](const auto dim) {
+      const Case linear{dim == 2 ? "Equation/Exact solution=1 + 2*x - 3*y" :
+                                   "Equation/Exact solution=1 + 2*x - 3*y + z",
+                        "Boundary xmax/Type=Neumann",
+                        "Solver/Tolerance=1e-13",
+                        "Methods=FVE"};
+      const Posed<dim> posed(distorted(dim, 3, 3) + full_tensor(dim) + linear, 2);
+      EXPECT_LT(posed.solve().result.methods.at(Method::fve).bound->relative, 1e-9);
+    });
+  }
+
+
+  TEST(Bound, HoldsUpToTheAxis)
+  {
+    const Case round{"Coordinates=Axisymmetric",
+                     "Equation/Diffusion=1 + y",
+                     "Equation/Exact solution=cos(2*x)*exp(y)",
+                     "Boundary default/Type=Neumann",
+                     "Boundary xmax/Type=Dirichlet",
+                     "Methods=FVE"};
+    for (unsigned int seed = 0; seed < 4; ++seed)
+      {
+        const Posed<2> posed(distorted(2, seed) + round, seed, seed);
+        EXPECT_NEAR(effectivity(posed.solve().result.methods.at(Method::fve)), 1.2, 0.2) << seed;
+      }
+  }
+
+
+  TEST(Bound, StaysUsefulWhereReactionDominates)
+  {
+    // The error's whole energy norm, which is what a residual shows, is below ‖A^½∇e‖ + 100 ‖e‖.
+    const MethodResult result = result_of(
+      run({"Equation/Exact solution=sin(3*x)*cos(2*y)", "Equation/Reaction=1e4", "Methods=FVE"}));
+    EXPECT_GE(effectivity(result), 1);
+    EXPECT_LT(result.bound->estimate,
+              2 * (error_of(result, "energy") + 100 * error_of(result, "l2")));
+  }
+
+
+  TEST(Bound, IsSharpForAnyTransferCoefficient)
+  {
+    for (const char *h : {"1e-12", "1", "1e3", "1e6", "1e12", "1e30"})
+      for (const unsigned int rounds : {0, 2})
+        {
+          const Case robin{"Boundary default/Type=Robin",
+                           std::string("Boundary default/Transfer coefficient=") + h,
+                           "Mesh/Cells=8",
+                           "Methods=FVE"};
+          const auto solve = [&](const std::string &datum) {
+            return Posed<2>(robin + Case{datum}, rounds).solve().result.methods.at(Method::fve);
+          };
+          const MethodResult known = solve("Equation/Exact solution=sin(3*x)*cos(2*y)");
+          EXPECT_GE(effectivity(known), 1) << h;
+          EXPECT_LT(effectivity(known), 2.5) << h; // the worst is where only coarse faces are stiff
+          EXPECT_TRUE(known.bound->caveats.empty()) << h;
+
+          // A weak transfer raises the level to 1/(4h), and leaves the shape as it is.
+          EXPECT_NEAR(solve("Equation/Source=1").bound->relative, 0.12, 0.08) << h;
+        }
+  }
+
+
+  TEST(Bound, WarnsWhenItExceedsTheSolutionsNorm)
+  {
+    // Q1 lets flow through the point where two good conductors touch, as if it were a gap.
+    const Summary summary = run({"Equation/Diffusion=(x - 0.5)*(y - 0.5) > 0 ? 1 : 1e-9",
+                                 "Boundary default/Type=Neumann",
+                                 "Boundary xmin/Value=1",
+                                 "Boundary xmax/Value=0",
+                                 "Refinement/Cycles=3",
+                                 "Methods=FVE"});
+    ASSERT_EQ(summary.warnings().size(), 1U);
+    EXPECT_CONTAINS(summary.warnings()[0], "exceeds the solution's norm");
+    EXPECT_CONTAINS(summary.extrapolated.at(Method::fve).outflows.at(0).second.remark,
+                    "too coarse");
   }
 
 
@@ -229,16 +339,5 @@ namespace fve::cases
     EXPECT_EQ(mark_cells({1, 4, 2, 3, 1}, {}), (std::vector<Index>{1, 3}));
     EXPECT_EQ(mark_cells({3e-40, 3e-40, 1e-40, 3e-40}, {}), (std::vector<Index>{0, 1, 3}));
     EXPECT_TRUE(mark_cells({0, 0}, {}).empty());
-  }
-
-
-  TEST(Extrapolation, IsExactForAPowerOfHAndRefusesOtherSequences)
-  {
-    const Extrapolation result = extrapolate({5 + 16., 5 + 4., 5 + 1.}, 0);
-    EXPECT_DOUBLE_EQ(result.limit, 5);
-    EXPECT_DOUBLE_EQ(result.order, 2);
-    EXPECT_DOUBLE_EQ(result.uncertainty, 1.25);
-    for (const std::array<double, 3> &values : {std::array{1., 3., 2.}, {1., 2., 4.}, {1., 1., 1.}})
-      EXPECT_NE(extrapolate(values, 0).remark, "");
   }
 } // namespace fve::cases

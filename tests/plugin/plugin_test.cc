@@ -88,6 +88,17 @@ TEST(ParallelPlugin, SolvesALayeredCubeExactlyWithTrilinosAndHangingNodes)
   EXPECT_EQ(outflows.at(2), 0);
   EXPECT_LT(fve::estimate_error(dof_handler, constraints, equation, solution).relative, 1e-7);
 
+  for (const types::boundary_id id : {0, 1})
+    {
+      const auto bounds = fve::bound_outflow(dof_handler, constraints, equation, solution, id);
+      EXPECT_LE(bounds.lower, id == 0 ? -6 : 6);
+      EXPECT_GE(bounds.upper, id == 0 ? -6 : 6);
+      EXPECT_LT(bounds.upper - bounds.lower, 1e-7);
+      EXPECT_TRUE(bounds.caveats.empty());
+    }
+  EXPECT_TRUE(throws([&] { fve::bound_outflow(dof_handler, constraints, equation, solution, 8); },
+                     "no boundary 8"));
+
   const auto gradients = fve::recover_gradient(dof_handler, solution);
   for (const auto &cell : triangulation.active_cell_iterators())
     for (const Tensor<1, 3> &gradient : gradients[cell->active_cell_index()])

@@ -155,6 +155,25 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, ThermalBridgesLossIsProvenToAThousandth)
+  {
+    const Summary summary = run_example("thermal_bridge",
+                                        {"Refinement/Strategy=adaptive",
+                                         "Refinement/Cycles=",
+                                         "Refinement/Goal=outside",
+                                         "Refinement/Tolerance=0.001"});
+    const GoalBounds goal = result_of(summary).goal.value();
+    EXPECT_TRUE(goal.caveats.empty());
+    EXPECT_LE(goal.upper - goal.lower, 0.001 * (goal.upper + goal.lower));
+    EXPECT_LT(summary.cycles.back().cells, 3000U);
+
+    // Galerkin's flow is an upper bound by Dirichlet's principle, and the least on this mesh.
+    const double galerkin = outflow_of(result_of(summary, Method::galerkin), "outside");
+    EXPECT_LT(goal.lower, galerkin);
+    EXPECT_GE(goal.upper, galerkin * (1 - 1e-7));
+  }
+
+
   TEST(Examples, Darcy)
   {
     const Summary pumped = run_example("darcy");

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/analysis/balance.h>
 #include <fve/analysis/errors.h>
 #include <fve/analysis/probes.h>
 #include <fve/discretization/constraints.h>
@@ -15,6 +16,8 @@ namespace fve
     Array<Vec<dim>> fluxes;
     /// Squares that add up to the square of the estimate.
     Array<double> indicators;
+    /// Each cell's part of the gap between a goal's bounds.
+    Array<double> goal_indicators;
     /// The residual of the control volume to which each sub-cell belongs.
     Array<PerVertex<dim, double>> balances;
   };
@@ -30,11 +33,15 @@ namespace fve
     bool keep_gradients = false;
     bool keep_fluxes    = false;
     bool keep_balances  = false;
+
+    /// Gets each block's flows while they are in the cache, on several threads, and may change
+    /// them.
+    std::function<void(const Block<dim> &, std::vector<SubCellFlows<dim>> &)> use_flows{};
   };
 
 
-  /// Adds to what `measure` found: the errors, the imbalance, the net source, the gradients at the
-  /// probes, and for FVE the bound. Collective.
+  /// Adds to what `measure` found: the errors, the imbalance, the net source, and the gradients at
+  /// the probes. The cells get their gradients and balances. Collective.
   template <int dim>
   CellResults<dim>
   analyse(const Domain<dim>          &domain,

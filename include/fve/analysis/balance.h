@@ -2,6 +2,7 @@
 
 #include <fve/analysis/block.h>
 #include <fve/discretization/cell_batch.h>
+#include <fve/discretization/flow.h>
 
 namespace fve
 {
@@ -13,9 +14,8 @@ namespace fve
 
     /// Its share of Solution::withdrawals.
     Batch withdrawn;
-    /// How far (f − c u_h) det J is from its mean: the square of the L² norm in the reference cell.
-    Batch spread;
 
+    /// The least of c dx/dξ.
     Batch least_reaction;
 
     /// What has to flow out.
@@ -25,10 +25,6 @@ namespace fve
       return source - absorbed - withdrawn;
     }
   };
-
-  template <int dim>
-  PerVertex<dim, SubCellSupply>
-  integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &on_sub_cells);
 
 
   /// The flows of the sub-cells of a batch of cells. In each direction, a sub-cell has a sub-face
@@ -44,8 +40,23 @@ namespace fve
 
     /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural
     /// (Neumann and Robin) faces and between siblings' hanging sub-cells. The others start as zero.
-    std::array<unsigned int, n_lanes> natural_faces{};
-    std::array<unsigned int, n_lanes> dirichlet_faces{};
+    std::array<std::uint8_t, n_lanes> natural_faces{};
+    /// The domain's held faces, and those natural faces that are so *stiff* that they all but hold
+    /// their value.
+    std::array<std::uint8_t, n_lanes> held_faces{};
+
+    /// What a sub-cell's flows fall short of its supply.
+    double
+    excess(const unsigned int vertex, const unsigned int lane) const
+    {
+      const SubCellSupply &supply = supplies[vertex];
+
+      double sum = lane_of(supply.source, lane) - lane_of(supply.absorbed, lane) -
+                   lane_of(supply.withdrawn, lane);
+      for (int d = 0; d < dim; ++d)
+        sum -= lane_of(inner[vertex][d], lane) + lane_of(outer[vertex][d], lane);
+      return sum;
+    }
   };
 
 
@@ -84,12 +95,17 @@ namespace fve
     void
     add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
 
+    bool
+    is_stiff(CellBatch<dim> &cell, const Face &face, const std::vector<ValueFlow> &flows) const;
+
     void
     share_withdrawals(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
 
     const Domain<dim>     &domain;
     const Solution        &solution;
     const MethodRules<dim> rules;
+    const double           diameter;
+    bool                   may_be_stiff = false;
     /// For each hanging cell, the outer flows from its hanging sub-cells into its siblings.
     std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
   };

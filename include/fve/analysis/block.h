@@ -87,6 +87,16 @@ namespace fve
       return (cells.size() + n_lanes - 1) / n_lanes;
     }
 
+    /// The node at the far end of a corner's edge. An anchor's edge goes on past a hanging node, so
+    /// that a coarser cell gives it the same name.
+    Index
+    end_of_edge(const Corner<dim> &corner, const unsigned int d) const
+    {
+      const HangingCell<dim> *cell      = hanging[corner.cell];
+      const bool              is_anchor = cell && cell->anchor == corner.vertex;
+      return (is_anchor ? cell->regular_nodes : nodes[corner.cell])[corner.vertex ^ (1U << d)];
+    }
+
     /// The own cells, then the rim.
     std::vector<Index> cells;
     Index              n_own = 0;

@@ -4,21 +4,22 @@
 
 namespace fve
 {
-  /// Richardson's extrapolation of a figure from three meshes, each twice as fine as the last.
+  /// Richardson's extrapolation of a figure from meshes that are each twice as fine as the last.
   struct Extrapolation
   {
-    /// If there is one, it says why there are no numbers.
+    /// If there is one, it says why there is no limit, and how far the last values lie apart.
     std::string remark;
 
     double limit = 0;
     double order = 0;
-    /// Of the last value: Roache's grid convergence index, with the safety factor 1.25.
+    /// Of the last value: Roache's grid convergence index.
     double uncertainty = 0;
   };
 
-  /// Changes below `noise` are taken to be the solver's.
+  /// From three values or more. Changes below `noise` are taken to be the solver's. An obstacle
+  /// completes "no limit, as …".
   Extrapolation
-  extrapolate(const std::array<double, 3> &values, double noise);
+  extrapolate(const std::vector<double> &values, double noise, const std::string &obstacle = "");
 
 
   struct ExtrapolatedResult
@@ -27,7 +28,7 @@ namespace fve
     std::vector<Extrapolation>                         probes;
   };
 
-  /// From the last three cycles of global refinement.
+  /// From three cycles of global refinement or more.
   ExtrapolatedResult
   extrapolate(const std::vector<CycleResult> &cycles, Method method, double solver_tolerance);
 } // namespace fve

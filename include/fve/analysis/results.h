@@ -19,6 +19,8 @@ namespace fve
     double              value = 0;
     /// Empty without analysis.
     std::vector<double> gradient;
+    /// What the value misses of u's curvature between the nodes. Zero without analysis.
+    double interpolation_error = 0;
   };
 
 
@@ -128,6 +130,11 @@ namespace fve
 
     /// The exact solution along each line, if it is known.
     std::vector<Profile> exact_lines;
+
+    /// Why figures on this mesh cannot be extrapolated: all of them, and each probe's value. Each
+    /// completes "no limit, as …", or is empty.
+    std::string              obstacle_to_limits;
+    std::vector<std::string> obstacles_at_probes;
 
     /// What is to be said of this mesh. Only the last mesh's warnings are raised.
     Log log;

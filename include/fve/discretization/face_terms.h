@@ -14,6 +14,8 @@ namespace fve
   {
     double rate   = 0;
     double supply = 0;
+    /// The part of the supply that owes nothing to an ambient value.
+    double inflow = 0;
   };
 
 

@@ -1,33 +1,30 @@
 #pragma once
 
 #include <fve/analysis/balance.h>
+#include <fve/estimate/flux.h>
 
 namespace fve
 {
+  /// What the cells of a batch would do by themselves.
   template <int dim>
-  struct SubCellFit
+  struct Preference
   {
-    /// ‖A^−½(σ + A∇u_h)‖² and ‖A^½∇u_h‖² on the sub-cell.
-    Batch misfit;
-    Batch energy;
-    /// The most that |∇_ξ v|² dξ can exceed |A^½∇v|² dx.
-    Batch resistance;
-
-    /// The outer flows that would suit the sub-cell alone, and how they yield to a pressure λ on
-    /// each of its outer faces: they become `preferred − compliance × λ`.
-    Vec<dim, Batch>    preferred;
-    Matrix<dim, Batch> compliance;
+    /// The outflows of u_h's own flux, like SubCellFlows::outer.
+    PerVertex<dim, Vec<dim, Batch>> outer;
+    /// The mean of K's symmetric part.
+    Matrix<dim, Batch> conductance;
+    /// ∫c over a sub-cell where reaction dominates, and otherwise zero.
+    Batch uptake;
   };
 
-  template <int dim>
-  using CellFits = PerVertex<dim, SubCellFit<dim>>;
 
-
-  /// Reconciles the preferred flows within each control volume, at the least cost in misfit. Sets
-  /// the outer flows of the block's own cells, and adds that cost to their misfits.
+  /// Completes the flows within each control volume. Its sub-cells form a network of resistors,
+  /// through which each passes on what the preferred flows would leave it. Marks the fixed faces of
+  /// the block's own cells, and lists their steps.
   template <int dim>
   void
-  solve_star_problems(const Block<dim>               &block,
-                      std::vector<SubCellFlows<dim>> &flows,
-                      std::vector<CellFits<dim>>     &fits);
+  solve_star_problems(const Block<dim>                   &block,
+                      const std::vector<Preference<dim>> &preferences,
+                      std::vector<SubCellFlows<dim>>     &flows,
+                      BlockFlux<dim>                     &flux);
 } // namespace fve

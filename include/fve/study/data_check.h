@@ -8,9 +8,6 @@ namespace fve
   /// How well a mesh follows the data.
   struct Resolution
   {
-    /// Why its figures say nothing of their limits. Empty if they do.
-    std::string obstacle;
-
     /// Whether its samples miss a part of the data, and in which of this process's cells.
     bool               misses_data = false;
     std::vector<Index> cells;
@@ -18,7 +15,7 @@ namespace fve
 
 
   /// Looks for data that the mesh misses, and for a Where that it follows badly. Warns of them in
-  /// the result, and makes them caveats of its bounds. Collective.
+  /// the result, and makes them caveats of its bounds and obstacles to its limits. Collective.
   template <int dim>
   Resolution
   check_resolution(const Settings &settings, const Domain<dim> &domain, CycleResult &result);

@@ -9,10 +9,10 @@ namespace fve
   /// stops there. Collective.
   template <int dim>
   std::optional<Grid<dim>>
-  refine_or_stop(const Settings      &settings,
-                 const Domain<dim>   &domain,
-                 const Array<double> &indicators,
-                 Mesh<dim>           &mesh,
-                 Summary             &summary,
-                 const Resolution    &resolution);
+  refine_or_stop(const Settings         &settings,
+                 const Domain<dim>      &domain,
+                 const CellResults<dim> &results,
+                 Mesh<dim>              &mesh,
+                 Summary                &summary,
+                 const Resolution       &resolution);
 } // namespace fve

@@ -1,0 +1,426 @@
+#include <fve/base/threads.h>
+#include <fve/estimate/circulation.h>
+#include <fve/estimate/loops.h>
+
+#include <numeric>
+
+// Conjugate gradients on ‖A^−½(σ − q_h)‖², with Jacobi's preconditioner. Single precision will do:
+// the flows stay in double, and the bound is measured afresh.
+
+namespace fve
+{
+  namespace
+  {
+    /// The iteration ends once a step takes less than this share off the square.
+    constexpr double       least_gain = 0.002;
+    constexpr unsigned int most_steps = 100;
+
+    /// Gauss points, and the distinct entries of K⁻¹ at each.
+    template <int dim>
+    constexpr unsigned int n_points = power(3, dim);
+
+    template <int dim>
+    constexpr unsigned int n_weights = dim *(dim + 1) / 2;
+
+
+    template <int dim>
+    constexpr unsigned int
+    weight_at(const unsigned int d, const unsigned int e)
+    {
+      return d == e ? d : dim + d + e - 1;
+    }
+
+
+    Batch
+    load(const float *lanes)
+    {
+      return gather([&](const unsigned int lane) { return lanes[lane]; });
+    }
+
+
+    void
+    store(const Batch &batch, float *lanes)
+    {
+      std::array<double, n_lanes> values;
+      batch.store_unaligned(values.data());
+      std::copy(values.begin(), values.end(), lanes);
+    }
+
+
+    /// The field of a unit of flow round each loop. It has the components that follow the axis.
+    template <int dim>
+    struct Shapes
+    {
+      using Field = std::array<Vec<dim, Batch>, n_points<dim>>;
+      using Sizes = std::array<Batch, n_loops<dim>>;
+
+      static constexpr unsigned int first_axis = dim == 2 ? 2 : 0;
+      static constexpr unsigned int per_axis   = dim == 2 ? 9 : 18;
+
+      const Rule<dim> &gauss = Rules<dim>::get(3).on_cell;
+
+      std::array<std::array<Vec<2>, n_loops<dim>>, n_points<dim>> values;
+
+      Shapes()
+      {
+        const auto lagrange = [](const double t) {
+          return Vec<3>{{(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)}};
+        };
+        const auto slopes = [](const double t) {
+          return Vec<3>{{4 * t - 3, 4 - 8 * t, 4 * t - 1}};
+        };
+
+        for (const RulePoint<dim> &q : gauss.points)
+          for (unsigned int l = 0; l < n_loops<dim>; ++l)
+            {
+              const auto &[at, axis] = cell_loops<dim>[l];
+              const unsigned int d = (axis + 1) % 3, e = (axis + 2) % 3;
+
+              double along = 1;
+              if constexpr (dim == 3)
+                along = -slopes(q.xi[axis])[at[axis]];
+              values[q.index][l] = {{along * lagrange(q.xi[d])[at[d]] * slopes(q.xi[e])[at[e]],
+                                     -along * slopes(q.xi[d])[at[d]] * lagrange(q.xi[e])[at[e]]}};
+            }
+      }
+
+      Field
+      field_of(const Sizes &sizes) const
+      {
+        Field field{};
+        for (unsigned int axis = first_axis, first = 0; axis < 3; ++axis, first += per_axis)
+          for (unsigned int q = 0; q < n_points<dim>; ++q)
+            {
+              Vec<2, Batch> sum{};
+              for (unsigned int l = first; l < first + per_axis; ++l)
+                for (unsigned int i = 0; i < 2; ++i)
+                  sum[i] += sizes[l] * values[q][l][i];
+              field[q][(axis + 1) % 3] += sum[0];
+              field[q][(axis + 2) % 3] += sum[1];
+            }
+        return field;
+      }
+
+      /// The transpose.
+      Sizes
+      test(const Field &field) const
+      {
+        Sizes sizes;
+        for (unsigned int l = 0; l < n_loops<dim>; ++l)
+          {
+            const unsigned int axis = first_axis + l / per_axis;
+
+            Vec<2, Batch> sum{};
+            for (unsigned int q = 0; q < n_points<dim>; ++q)
+              for (unsigned int i = 0; i < 2; ++i)
+                sum[i] += field[q][(axis + 1 + i) % 3] * values[q][l][i];
+            sizes[l] = sum[0] + sum[1];
+          }
+        return sizes;
+      }
+    };
+
+
+    /// The loop's flow crosses the shares on either side of it, in opposite senses.
+    template <int dim>
+    void
+    add_loop(const Loop<dim> &loop, Batch flow, BatchFlux<dim> &flux)
+    {
+      unsigned int vertex = 0;
+      for (int d = 0; d < dim; ++d)
+        vertex |= unsigned(loop.at[d] == 2) << d;
+      if (bit(vertex, loop.axis))
+        flow = -flow;
+
+      for (unsigned int turn = 1; turn < 3; ++turn, flow = -flow)
+        {
+          const unsigned int d = (loop.axis + turn) % 3, e = (loop.axis + 3 - turn) % 3;
+
+          Vec<n_shares<dim>, Batch> &plane = flux.flows[d][loop.at[d]];
+          if (loop.at[e] != 0)
+            plane[share_at<dim>(vertex, d)] += flow;
+          if (loop.at[e] != 2)
+            plane[share_at<dim>(vertex | loop.at[e] << e, d)] -= flow;
+        }
+    }
+
+
+    template <int dim>
+    class Circulation
+    {
+    public:
+      Circulation(const Domain<dim>           &domain,
+                  const Solution              &solution,
+                  std::vector<BlockFlux<dim>> &flux)
+        : domain(domain)
+        , solution(solution)
+        , flux(flux)
+        , loops(domain.grid)
+      {
+        const std::size_t n_batches = (domain.grid.n_owned_cells() + n_lanes - 1) / n_lanes;
+        weights.resize(n_batches * n_points<dim> * n_weights<dim> * n_lanes);
+        for (Array<float> *vector : {&residual, &direction, &work, &inverse_diagonal})
+          vector->resize(n_batches * n_loops<dim> * n_lanes);
+      }
+
+      void
+      run()
+      {
+        double square = 0;
+        domain.grid.processes().fail_together([&] { square = start(); });
+        square = domain.grid.processes().sum(square);
+
+        loops.sum(inverse_diagonal);
+        for_each_index(work.size(),
+                       [&](const std::size_t i) { inverse_diagonal[i] = 1 / inverse_diagonal[i]; });
+
+        double previous = HUGE_VAL;
+        for (unsigned int step = 0; step < most_steps; ++step)
+          {
+            const double product   = precondition();
+            const double curvature = turn(product / previous);
+            const double length = product / curvature, gain = length * product;
+            if (!(curvature > 0 && gain < 2 * square)) // nothing is left but rounding
+              break;
+
+            advance(length);
+            square -= gain;
+            previous = product;
+            if (gain < least_gain * square || square <= 0)
+              break;
+          }
+      }
+
+    private:
+      using Field = typename Shapes<dim>::Field;
+      using Sizes = typename Shapes<dim>::Sizes;
+
+      static std::size_t
+      entry(const Index batch, const unsigned int loop)
+      {
+        return (std::size_t(batch) * n_loops<dim> + loop) * n_lanes;
+      }
+
+      float *
+      weight(const Index batch, const unsigned int q, const unsigned int d, const unsigned int e)
+      {
+        const std::size_t point = std::size_t(batch) * n_points<dim> + q;
+        return &weights[(point * n_weights<dim> + weight_at<dim>(d, e)) * n_lanes];
+      }
+
+      /// Adds up `part(batch, its flux)` over all processes.
+      template <typename Part>
+      double
+      sum_over_batches(const Part &part)
+      {
+        const auto parts = map_chunks(flux.size(), 1, [&](const std::size_t block, std::size_t) {
+          Batch sum   = 0.;
+          Index batch = flux[block].first / n_lanes;
+          for (BatchFlux<dim> &its_flux : flux[block].batches)
+            sum += part(batch++, its_flux);
+          return sum_of_lanes(sum);
+        });
+        return domain.grid.processes().sum(std::accumulate(parts.begin(), parts.end(), 0.));
+      }
+
+      /// Returns this process's part of the misfit's square.
+      double
+      start()
+      {
+        const auto parts = map_chunks(flux.size(), 1, [&](const std::size_t block, std::size_t) {
+          CellBatch<dim> cells(domain, solution);
+          Batch          square = 0.;
+          for (Index b = 0; b < flux[block].batches.size(); ++b)
+            {
+              cells.reinit(flux[block].first + b * n_lanes, flux[block].last);
+              square += start(cells, flux[block].batches[b]);
+            }
+          return sum_of_lanes(square);
+        });
+        return std::accumulate(parts.begin(), parts.end(), 0.);
+      }
+
+      Batch
+      start(CellBatch<dim> &cells, const BatchFlux<dim> &its_flux)
+      {
+        const Index              batch = cells.cells[0] / n_lanes;
+        const RaviartThomas<dim> sigma(cells, its_flux);
+        const OwnFlux<dim>       own_flux(cells, shapes.gauss);
+        const Batch is_cell = gather([&](const unsigned int lane) { return lane < cells.n_cells; });
+
+        Batch square = 0.;
+        Field weighted;
+        Sizes diagonal{};
+        for (const RulePoint<dim> &q : shapes.gauss.points)
+          {
+            const auto               own = own_flux(q);
+            const Vec<dim, Batch>    gap = own.flux - sigma(q.xi).flux;
+            const Matrix<dim, Batch> w =
+              inverse_of_symmetric(symmetric_part(own.conductance)) * (is_cell * q.weight);
+            weighted[q.index] = multiply(w, gap);
+            square += dot(gap, weighted[q.index]);
+
+            for (int d = 0; d < dim; ++d)
+              for (int e = d; e < dim; ++e)
+                store(w[d][e], weight(batch, q.index, d, e));
+            for (unsigned int l = 0; l < n_loops<dim>; ++l)
+              {
+                const unsigned int axis = cell_loops<dim>[l].axis;
+                const unsigned int d = (axis + 1) % 3, e = (axis + 2) % 3;
+                const auto [a, b] = shapes.values[q.index][l].entries;
+                diagonal[l] += w[d][d] * (a * a) + w[d][e] * (2 * a * b) + w[e][e] * (b * b);
+              }
+          }
+
+        const Sizes tested = shapes.test(weighted);
+        for (unsigned int l = 0; l < n_loops<dim>; ++l)
+          {
+            const std::size_t i = entry(batch, l);
+            store(tested[l], &residual[i]);
+            store(tested[l], &work[i]);
+            store(0., &direction[i]);
+            store(diagonal[l], &inverse_diagonal[i]);
+
+            // A loop that crosses a fixed face is infinitely stiff.
+            const auto &[at, axis] = cell_loops<dim>[l];
+            unsigned int faces     = 0;
+            for (unsigned int d = 0; d < dim; ++d)
+              if (d != axis && at[d] != 1)
+                faces |= 1U << (2 * d + at[d] / 2);
+            for (unsigned int lane = 0; lane < n_lanes; ++lane)
+              if (lane >= cells.n_cells || (its_flux.fixed_faces[lane] & faces) != 0)
+                inverse_diagonal[i + lane] = HUGE_VALF;
+          }
+        return square;
+      }
+
+      /// `work` comes with each cell's own residuals, and leaves with the loops' sums.
+      double
+      precondition()
+      {
+        loops.sum(work);
+        return sum_over_batches([&](const Index batch, const BatchFlux<dim> &) {
+          Batch product = 0.;
+          for (std::size_t i = entry(batch, 0); i < entry(batch + 1, 0); i += n_lanes)
+            product += load(&residual[i]) * load(&work[i]) * load(&inverse_diagonal[i]);
+          return product;
+        });
+      }
+
+      /// Takes the next direction, and leaves what it does to the residuals in `work`.
+      double
+      turn(const double memory)
+      {
+        return sum_over_batches([&](const Index batch, const BatchFlux<dim> &) {
+          Sizes sizes;
+          for (unsigned int l = 0; l < n_loops<dim>; ++l)
+            {
+              const std::size_t i = entry(batch, l);
+              sizes[l] = load(&work[i]) * load(&inverse_diagonal[i]) + load(&direction[i]) * memory;
+              store(sizes[l], &direction[i]);
+            }
+
+          Batch curvature = 0.;
+          Field field     = shapes.field_of(sizes);
+          for (unsigned int q = 0; q < n_points<dim>; ++q)
+            {
+              Vec<dim, Batch> weighted{};
+              for (int d = 0; d < dim; ++d)
+                for (int e = 0; e < dim; ++e)
+                  weighted[d] += load(weight(batch, q, d, e)) * field[q][e];
+              curvature += dot(weighted, field[q]);
+              field[q] = weighted;
+            }
+
+          sizes = shapes.test(field);
+          for (unsigned int l = 0; l < n_loops<dim>; ++l)
+            store(sizes[l], &work[entry(batch, l)]);
+          return curvature;
+        });
+      }
+
+      void
+      advance(const double length)
+      {
+        for_each_chunk(flux.size(), 1, [&](const std::size_t block, std::size_t) {
+          std::size_t i = entry(flux[block].first / n_lanes, 0);
+          for (BatchFlux<dim> &its_flux : flux[block].batches)
+#pragma GCC unroll 54
+            for (unsigned int l = 0; l < n_loops<dim>; ++l, i += n_lanes)
+              {
+                add_loop(cell_loops<dim>[l], load(&direction[i]) * length, its_flux);
+
+                const Batch rest = load(&residual[i]) - load(&work[i]) * length;
+                store(rest, &residual[i]);
+                store(rest, &work[i]);
+              }
+        });
+      }
+
+      const Domain<dim>           &domain;
+      const Solution              &solution;
+      std::vector<BlockFlux<dim>> &flux;
+
+      const Shapes<dim> shapes;
+      const Loops<dim>  loops;
+      Array<float>      weights, residual, direction, work, inverse_diagonal;
+    };
+
+
+    /// Whether opposite edges differ by more than a twentieth.
+    template <int dim>
+    bool
+    is_distorted(const PerVertex<dim, Vec<dim>> &corners)
+    {
+      const auto c = Multilinear<dim, Vec<dim>>(corners).coefficients;
+      for (unsigned int m = 3; m < n_vertices<dim>; ++m)
+        for (int d = 0; d < dim; ++d)
+          if (bit(m, d) && m != 1U << d && 400 * dot(c[m], c[m]) > dot(c[1U << d], c[1U << d]))
+            return true;
+      return false;
+    }
+  } // namespace
+
+
+  template <int dim>
+  bool
+  circulation_pays(const Grid<dim> &grid)
+  {
+    if (grid.n_global_cells() <= (dim == 2 ? 65536 : 8192))
+      return true;
+
+    const Processes &processes = grid.processes();
+    const double     n_entries = double(grid.n_owned_cells()) * n_loops<dim>;
+    const double     bytes     = 40 * n_entries * processes.size_on_this_machine();
+    if (processes.any(n_entries > invalid_index / 2 || bytes > available_memory() / 2))
+      return false;
+
+    const auto counts =
+      map_chunks(grid.n_owned_cells(), entries_per_chunk, [&](const Index first, const Index last) {
+        double count = 0;
+        for (Index cell = first; cell < last; ++cell)
+          count += is_distorted<dim>(grid.at_vertices(grid.positions, cell));
+        return count;
+      });
+    return processes.sum(std::accumulate(counts.begin(), counts.end(), 0.)) >
+           0.1 * grid.n_global_cells();
+  }
+
+
+  template <int dim>
+  void
+  circulate(const Domain<dim> &domain, const Solution &solution, std::vector<BlockFlux<dim>> &flux)
+  {
+    Circulation<dim>(domain, solution, flux).run();
+  }
+
+
+  template bool
+  circulation_pays(const Grid<2> &);
+  template bool
+  circulation_pays(const Grid<3> &);
+  template void
+  circulate(const Domain<2> &, const Solution &, std::vector<BlockFlux<2>> &);
+  template void
+  circulate(const Domain<3> &, const Solution &, std::vector<BlockFlux<3>> &);
+} // namespace fve

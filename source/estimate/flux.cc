@@ -1,0 +1,101 @@
+#include <fve/estimate/flux.h>
+
+namespace fve
+{
+  template <int dim>
+  Vec<n_shares<dim>, Batch>
+  fit_trace(const CellBatch<dim>     &cells,
+            Vec<n_shares<dim>, Batch> flows,
+            const Vec<dim>           &from,
+            const Vec<dim>           &to)
+  {
+    if (dim == 2 && cells.domain.problem->is_axisymmetric)
+      {
+        // 24 times the integrals, over each half, of the turn times 1 − s and times s.
+        const Batch start = cells.turn_at(from), end = cells.turn_at(to);
+        const Batch a = 7. * start + 2. * end, b = 2. * start + end;
+        const Batch c = start + 2. * end, d = 2. * start + 7. * end;
+
+        // Nothing crosses the axis.
+        const Batch factor = xsimd::select(a > Batch(0.), 24. / (a * d - b * c), Batch(0.));
+        const Batch first  = (d * flows[0] - b * flows[1]) * factor;
+        return {{first, (a * flows[1] - c * flows[0]) * factor - first}};
+      }
+
+    for (int e = 0; e < dim - 1; ++e)
+      for (int share = 0; share < n_shares<dim>; ++share)
+        if (!bit(share, e))
+          {
+            const Batch lower = flows[share], upper = flows[share | 1U << e];
+            flows[share]           = 3. * lower - upper;
+            flows[share | 1U << e] = 4. * (upper - lower);
+          }
+    return flows;
+  }
+
+
+  template <int dim>
+  RaviartThomas<dim>::RaviartThomas(const CellBatch<dim> &cells, const BatchFlux<dim> &flux)
+  {
+    for (int d = 0; d < dim; ++d)
+      {
+        std::array<Vec<n_shares<dim>, Batch>, 3> traces;
+        for (unsigned int plane = 0; plane < 3; ++plane)
+          {
+            Vec<dim> from{}, to = reference_vertex<dim>(n_vertices<dim> - 1);
+            from[d] = to[d] = plane * 0.5;
+            traces[plane]   = fit_trace(cells, flux.flows[d][plane], from, to);
+          }
+        const Vec<n_shares<dim>, Batch> first = traces[1] - traces[0];
+        const Vec<n_shares<dim>, Batch> bend  = traces[2] - traces[1] - first;
+
+        coefficients[d] = {traces[0], first * 2. - bend, bend * 2.};
+      }
+
+    if (cells.domain.problem->is_axisymmetric)
+      {
+        PerVertex<dim, Batch> turns;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          turns[v] = cells.turn_at(reference_vertex<dim>(v));
+        turn.emplace(turns);
+      }
+  }
+
+
+  template <int dim>
+  void
+  write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means)
+  {
+    const Rule<dim> &gauss = Rules<dim>::get(2).on_cell;
+    CellBatch<dim>   cells(domain);
+    for (Index b = 0; b < flux.batches.size(); ++b)
+      {
+        cells.reinit(flux.first + b * n_lanes, flux.last);
+        const RaviartThomas<dim> sigma(cells, flux.batches[b]);
+
+        // σ dx = J σ_ref dξ
+        Vec<dim, Batch> integral{};
+        Batch           volume = 0.;
+        for (const RulePoint<dim> &q : gauss.points)
+          {
+            integral += dot(cells.map.gradient(q.xi), sigma(q.xi).flux) * q.weight;
+            volume += cells.dx(q);
+          }
+        const Vec<dim, Batch> mean = integral * (1. / volume);
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          means[cells.cells[lane]] = lane_of(mean, lane);
+      }
+  }
+
+
+  template class RaviartThomas<2>;
+  template class RaviartThomas<3>;
+  template Vec<2, Batch>
+  fit_trace(const CellBatch<2> &, Vec<2, Batch>, const Vec<2> &, const Vec<2> &);
+  template Vec<4, Batch>
+  fit_trace(const CellBatch<3> &, Vec<4, Batch>, const Vec<3> &, const Vec<3> &);
+  template void
+  write_means(const Domain<2> &, const BlockFlux<2> &, Array<Vec<2>> &);
+  template void
+  write_means(const Domain<3> &, const BlockFlux<3> &, Array<Vec<3>> &);
+} // namespace fve

@@ -1,0 +1,51 @@
+#include <fve/estimate/goal.h>
+#include <fve/study/assessment.h>
+
+namespace fve
+{
+  template <int dim>
+  CellResults<dim>
+  assess(const Settings             &settings,
+         const Domain<dim>          &domain,
+         const Constraints          &constraints,
+         const Solution             &solution,
+         const AnalysisRequest<dim> &request,
+         CycleResult                &cycle)
+  {
+    MethodResult &result = cycle.methods[solution.method];
+    if (solution.method != Method::fve || domain.problem->is_transient)
+      return analyse(domain, constraints, solution, request, result);
+
+    const Setting<std::string> &goal = settings.refinement.goal;
+
+    Estimate<dim> estimate(domain, constraints, solution, request, result, !goal.value.empty());
+    result.bound = estimate.bound;
+    warn_of_estimate(*domain.problem, result, cycle.log);
+
+    if (!goal.value.empty())
+      {
+        if (estimate.terms.negative_reaction > 0)
+          goal.origin.refuse(
+            "this needs the error bound, which does not hold with a negative reaction.\n  Remove "
+            "it, and set Cycles = 3 or more to extrapolate the flow.");
+        result.goal = bound_flow(estimate, find_goal(domain, goal), settings.solver);
+      }
+    return std::move(estimate.cells);
+  }
+
+
+  template CellResults<2>
+  assess(const Settings &,
+         const Domain<2> &,
+         const Constraints &,
+         const Solution &,
+         const AnalysisRequest<2> &,
+         CycleResult &);
+  template CellResults<3>
+  assess(const Settings &,
+         const Domain<3> &,
+         const Constraints &,
+         const Solution &,
+         const AnalysisRequest<3> &,
+         CycleResult &);
+} // namespace fve
