@@ -3,6 +3,7 @@
 #include <fve/estimate/caveats.h>
 #include <fve/estimate/circulation.h>
 #include <fve/estimate/equilibration.h>
+#include <fve/problem/wells.h>
 
 #include <fmt/format.h>
 
@@ -33,28 +34,28 @@ namespace fve
       {
         for (const Well &well : domain.problem->wells)
           if (well.rate_at(time) != 0)
-            positions.push_back(to_point<dim>(well.position.value));
-        if (!positions.empty())
+            wells.push_back(&well);
+        if (!wells.empty())
           diameter = bounding_box(grid).diagonal();
       }
 
       double
       operator()(const Index cell) const
       {
-        double distance = diameter;
-        for (const Vec<dim> &position : positions)
+        double weight = 1;
+        for (const Well *well : wells)
           {
             double furthest = 0;
             for (const Vec<dim> &corner : grid.at_vertices(grid.positions, cell))
-              furthest = std::max(furthest, norm(corner - position));
-            distance = std::min(distance, furthest);
+              furthest = std::max(furthest, distance_to(*well, corner));
+            weight = std::min(weight, std::pow(furthest / diameter, well->to.value ? 1 : dim - 1));
           }
-        return distance == diameter ? 1 : std::pow(distance / diameter, dim - 1);
+        return weight;
       }
 
-      const Grid<dim>      &grid;
-      std::vector<Vec<dim>> positions;
-      double                diameter = 1;
+      const Grid<dim>          &grid;
+      std::vector<const Well *> wells;
+      double                    diameter = 1;
     };
 
 
@@ -74,7 +75,7 @@ namespace fve
           Terms<Batch> &terms = mismatch.terms;
 
           const Index first = block.first + b * n_lanes;
-          if (!well_weights.positions.empty())
+          if (!well_weights.wells.empty())
             {
               const Batch weight = gather([&](const unsigned int lane) {
                 return well_weights(std::min(first + lane, block.last - 1));

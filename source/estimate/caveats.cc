@@ -32,6 +32,29 @@ namespace fve
       };
       return integrate<1>(domain, Solution(), jumps)[0] > 0;
     }
+
+
+    /// The lifting would then differ between the two sides.
+    template <int dim>
+    bool
+    holds_one_periodic_side(const Domain<dim> &domain)
+    {
+      const Grid<dim> &grid = domain.grid;
+      if (dim == 2 || !grid.has_images())
+        return false;
+
+      Array<double> is_held = zeros(grid.positions.size());
+      for (const Face &face : domain.held_faces)
+        for (const unsigned int v : vertices_of<dim>(face))
+          is_held[grid.nodes_of(face.cell)[v]] = 1;
+      Array<double> n_held = is_held;
+      grid.sum_over_images(n_held);
+
+      bool found = false;
+      for (Index node = 0; node < grid.point_exchange.n_owned; ++node)
+        found |= is_held[node] == 0 && n_held[node] > 0;
+      return grid.processes().any(found);
+    }
   } // namespace
 
 
@@ -57,6 +80,12 @@ namespace fve
       caveats.emplace_back("the limiter changes the flows");
     if (constraints.dirichlet_values_jump)
       caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
+    if (constraints.offsets.variation > 1e-9 * constraints.offsets.largest)
+      caveats.emplace_back("a periodic jump varies along its boundary");
+    if (holds_one_periodic_side(domain))
+      caveats.emplace_back("a held face touches one side of a periodic pair alone");
+    if (domain.resistance_varies)
+      caveats.emplace_back("a resistance varies within a face");
     if (diffusion_jumps_within_cells(domain))
       caveats.emplace_back("the diffusion jumps within cells, where quadrature cannot follow it");
     return caveats;

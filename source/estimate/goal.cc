@@ -64,6 +64,16 @@ namespace fve
       problem.wells.clear();
       adjoint.well_sites.clear();
 
+      // Across a periodic pair, z is higher by 1 on the goal's side.
+      const unsigned int side = domain.boundary_parts[goal].boundary;
+      for (unsigned int b = 0; b < problem.boundaries.size(); ++b)
+        if (Boundary &boundary = problem.boundaries[b]; boundary.partner != 0)
+          {
+            boundary.jump =
+              constant(double(b == side) - double(boundary.partner == side), boundary.origin);
+            boundary.jump_is_derived = false;
+          }
+
       // Parts can share a boundary, so the goal gets one of its own.
       unsigned int &its = adjoint.boundary_parts[goal].boundary;
       problem.boundaries.push_back(domain.problem->boundaries[its]);
@@ -71,7 +81,8 @@ namespace fve
       for (Boundary &boundary : problem.boundaries)
         {
           const bool is_one =
-            &boundary == &problem.boundaries[its] && boundary.condition != Condition::neumann;
+            &boundary == &problem.boundaries[its] &&
+            (boundary.condition == Condition::dirichlet || boundary.condition == Condition::robin);
           boundary.value            = constant(is_one, boundary.origin);
           boundary.value_is_derived = false;
         }
@@ -246,6 +257,12 @@ namespace fve
       for (const std::string &caveat : adjoint.bound.caveats)
         if (std::count(bounds.caveats.begin(), bounds.caveats.end(), caveat) == 0)
           bounds.caveats.push_back(caveat);
+
+    const auto lifts_on_joint = [](const Estimate<dim> &e) {
+      return e.terms.joint_lifting > 1e-8 * e.bound.estimate * e.bound.estimate;
+    };
+    if (lifts_on_joint(estimate) || lifts_on_joint(adjoint))
+      bounds.caveats.emplace_back("a joint ends where the mesh only approximates the held values");
 
     // The gap is about η η*, and each cell gets half of it by its share of either square.
     const double eta = estimate.bound.estimate, eta_star = adjoint.bound.estimate;

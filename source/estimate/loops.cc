@@ -58,7 +58,7 @@ namespace fve
     find_sightings(const Grid<dim> &grid, const View<Index> &corners, std::vector<Sighting> &found)
     {
       static const auto loops_at = list_loops_at_vertices<dim>();
-      const Exchange   &nodes    = grid.node_exchange;
+      const Exchange   &nodes    = grid.point_exchange;
 
       found.clear();
       for (const Index corner : corners)
@@ -182,7 +182,7 @@ namespace fve
       std::vector<GlobalName> names;
     };
 
-    const Exchange      &nodes = grid.node_exchange;
+    const Exchange      &nodes = grid.point_exchange;
     const Adjacency<dim> adjacency(grid);
 
     const auto list = [&](const Index first_node, const Index last_node) {

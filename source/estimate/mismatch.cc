@@ -295,6 +295,44 @@ namespace fve
   }
 
 
+  /// Each side is as a Robin face with twice the conductance, on half the jump. Both have the same
+  /// σ·n, so together they add R ‖σ·n − jump / R‖².
+  template <int dim>
+  void
+  Mismatch<dim>::add_joint(const RaviartThomas<dim> &sigma,
+                           const JointFace<dim>     &face,
+                           const unsigned int        lane)
+  {
+    one_cell.reinit(face.cell);
+    const Rule<dim>             &rule  = rules.on_face_shares[face.number];
+    const std::vector<ValueFlow> given = natural_flows(one_cell, face, rule);
+    const std::vector<double>    rates = conductances(one_cell, face, rule);
+    const Mask                   here  = only(lane);
+
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        // A huge resistance must not magnify what rounding leaves of the cell's other flows.
+        Vec<dim> within          = q.xi;
+        within[face.direction()] = 0.5;
+        const Batch rounding     = 1e-14 * norm(sigma(within).flux) * q.weight;
+
+        const double rate    = 2 * rates[q.index];
+        const Batch  outflow = given[q.index].of(one_cell.values(), q);
+        const Batch  residual =
+          sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) - outflow;
+        const Batch  gap  = where(xsimd::abs(residual) > rounding, residual / rate);
+        const double lift = bit(lifting_lanes, lane) ? liftings[lane].on_face(q) : 0;
+
+        terms.absorbed += where(here, gap * residual);
+        terms.lifting += where(here, rate * lift * lift);
+        terms.joint_lifting += where(here, rate * lift * lift);
+        if (keeps_points)
+          sink_points.push_back(
+            {where(here, outflow), where(here, rate), where(here, gap), outflow / rate});
+      }
+  }
+
+
   /// The finer cell's trace is the flow that is given here.
   template <int dim>
   void
@@ -353,14 +391,19 @@ namespace fve
     else
       add_misfit<false>(sigma);
     add_supply(sigma, flux.absorbs);
+
+    // What σ takes out of a periodic face it brings into the partner, so nothing is left there.
     for (const Face &face : items_of_cells(domain.natural_faces, first, last))
-      {
-        const unsigned int lane = face.cell - first;
-        add_natural_face(sigma, face, lane, bit(flux.held_faces[lane], face.number));
-      }
+      if (domain.boundary_of(face).condition != Condition::periodic)
+        {
+          const unsigned int lane = face.cell - first;
+          add_natural_face(sigma, face, lane, bit(flux.held_faces[lane], face.number));
+        }
     for (const Face &face : items_of_cells(domain.held_faces, first, last))
       if (domain.boundary_of(face).transfer_coefficient)
         add_natural_face(sigma, face, face.cell - first, true);
+    for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, first, last))
+      add_joint(sigma, face, face.cell - first);
     for (const Step<dim> &step : items_of_cells(block.steps, first, last))
       add_step(sigma, step);
 

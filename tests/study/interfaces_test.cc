@@ -113,6 +113,29 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelInterfaces, TheGoalEnclosesAFlowThatAJointHinders)
+  {
+    // The solution of the test above, with other conditions.
+    const Case posed = two_halves(1, 1, "0.5") + insulated +
+                       Case{"Methods=FVE",
+                            "Mesh/Cells=4",
+                            "Refinement/Cycles=3",
+                            "Refinement/Goal=xmax",
+                            "Boundary xmax/Type=Dirichlet",
+                            "Boundary xmin/Type=Robin",
+                            "Boundary xmin/Transfer coefficient=3",
+                            "Equation/Exact solution=(exp(x)+if(x>0.5,0.5*exp(0.5),0))*cos(y)"};
+    for (const CycleResult &cycle : run(posed, all_processes).cycles)
+      {
+        const GoalBounds &goal = cycle.methods.at(Method::fve).goal.value();
+        EXPECT_TRUE(goal.caveats.empty());
+        EXPECT_LE(goal.lower, -M_E * std::sin(1));
+        EXPECT_GE(goal.upper, -M_E * std::sin(1));
+        EXPECT_LT(goal.upper - goal.lower, 0.1 * cycle.h);
+      }
+  }
+
+
   TEST(ParallelInterfaces, ASheetPileHasOneNodeAtItsTip)
   {
     const Case pile = two_halves(1, 1, "1e12") + across + insulated +

@@ -192,6 +192,33 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelPeriodic, TheGoalEnclosesAnEffectiveConductivity)
+  {
+    // Obnosov's formula, for squares that fill a quarter. The sides cut through them.
+    const double flow = std::sqrt((1 + 3 * 10.) / (3 + 10.));
+    for (const auto &[side, sign] : {std::pair("xmax", 1), std::pair("xmin", -1)})
+      {
+        const Case posed = Case{"Methods=FVE",
+                                "Mesh/Cells=8",
+                                "Material fibre/Where=abs(x-0.625)>0.25&&y<0.5",
+                                "Material fibre/Diffusion=10",
+                                "Refinement/Strategy=adaptive",
+                                "Refinement/Cycles=6",
+                                std::string("Refinement/Goal=") + side} +
+                           periodic('x', "-1") + periodic('y');
+        const Summary summary = run(posed, all_processes);
+        for (const CycleResult &cycle : summary.cycles)
+          {
+            const GoalBounds &goal = cycle.methods.at(Method::fve).goal.value();
+            EXPECT_TRUE(goal.caveats.empty());
+            EXPECT_LE(goal.lower, sign * flow);
+            EXPECT_GE(goal.upper, sign * flow);
+          }
+        EXPECT_LT(result_of(summary).goal->upper - result_of(summary).goal->lower, 0.01);
+      }
+  }
+
+
   TEST(ParallelPeriodic, APartnerMayBeAnyPlaceAndJoinsItsPiece)
   {
     // The first and the last third of a bar, of which the middle is missing.

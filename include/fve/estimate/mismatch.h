@@ -22,6 +22,9 @@ namespace fve
     /// The parts of `lifting` where the points cannot follow the held values, and where A is not
     /// symmetric.
     Number unresolved_lifting = 0., unsymmetric_lifting = 0.;
+    /// The part of `lifting` on joints, which takes no account of the other side's.
+    Number joint_lifting = 0.;
+
     /// Counts of cells. A is examined only where it lifts, or where the points are kept.
     Number unsymmetric = 0., negative_reaction = 0.;
 
@@ -42,6 +45,7 @@ namespace fve
       visit(value_noise, other.value_noise);
       visit(unresolved_lifting, other.unresolved_lifting);
       visit(unsymmetric_lifting, other.unsymmetric_lifting);
+      visit(joint_lifting, other.joint_lifting);
       visit(unsymmetric, other.unsymmetric);
       visit(negative_reaction, other.negative_reaction);
     }
@@ -123,6 +127,9 @@ namespace fve
                      const Face               &face,
                      unsigned int              lane,
                      bool                      is_stiff);
+
+    void
+    add_joint(const RaviartThomas<dim> &sigma, const JointFace<dim> &face, unsigned int lane);
 
     void
     add_step(const RaviartThomas<dim> &sigma, const Step<dim> &step);
