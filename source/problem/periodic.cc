@@ -163,7 +163,7 @@ namespace fve
             for (const double value : values)
               size = std::max(size, std::abs(value));
           for (std::size_t i = 0; i < jumps.size(); ++i)
-            jumps[i] = std::abs(jumps[i] - there[i]) < 1e-14 * size ? 0 : jumps[i] - there[i];
+            jumps[i] = std::abs(jumps[i] - there[i]) < 1e-12 * size ? 0 : jumps[i] - there[i];
         }
 
       for (std::size_t i = 0; i < jumps.size(); ++i)
