@@ -155,17 +155,23 @@ namespace fve
 
       if (!coarse.triangulation)
         triangulate(coarse, settings, distribution);
+      remember_cells();
       change_triangulation(
         [&] { coarse.triangulation->refine_global(refinements - lattice.depth); });
     }
 
     /// A cell that was active keeps its old index, plus one, as its user index.
+    void
+    remember_cells() const
+    {
+      for (const TriaCell<dim> &cell : cells)
+        cell->set_user_index(cell->active_cell_index() + 1);
+    }
+
     template <typename Change>
     void
     change_triangulation(const Change &change)
     {
-      for (const TriaCell<dim> &cell : cells)
-        cell->set_user_index(cell->active_cell_index() + 1);
       change();
 
       cells.clear();
@@ -173,7 +179,7 @@ namespace fve
         cells.push_back(cell);
     }
 
-    /// The active cell index that a patch or its parent had before the latest refinement, and the
+    /// The active cell index that a patch or its ancestor had before the latest refinement, and the
     /// portion of it that the patch takes up.
     std::pair<Index, Portion<dim>>
     predecessor(const Patch &patch) const
@@ -181,13 +187,17 @@ namespace fve
       if (!coarse.triangulation)
         return {patch.active_cell_index, {}};
 
-      const TriaCell<dim> &cell = cells[patch.active_cell_index];
-      if (cell->user_index() > 0 || cell->level() == 0)
-        return {cell->user_index() - 1, {}};
-      unsigned int child = 0;
-      while (cell->parent()->child_index(child) != cell->index())
-        ++child;
-      return {cell->parent()->user_index() - 1, {reference_vertex<dim>(child) * 0.5, 0.5}};
+      typename dealii::Triangulation<dim>::cell_iterator cell = cells[patch.active_cell_index];
+
+      Portion<dim> portion;
+      for (; cell->user_index() == 0 && cell->level() > 0; cell = cell->parent())
+        {
+          unsigned int child = 0;
+          while (cell->parent()->child_index(child) != cell->index())
+            ++child;
+          portion = {(reference_vertex<dim>(child) + portion.lower) * 0.5, portion.size / 2};
+        }
+      return {cell->user_index() - 1, portion};
     }
 
     Index
@@ -379,6 +389,15 @@ namespace fve
   void
   Mesh<dim>::refine(const Grid<dim> &grid, const std::vector<Index> &cells)
   {
+    state->remember_cells();
+    refine_further(grid, cells);
+  }
+
+
+  template <int dim>
+  void
+  Mesh<dim>::refine_further(const Grid<dim> &grid, const std::vector<Index> &cells)
+  {
     for (const Index cell : cells)
       state->cell_of(grid, cell)->set_refine_flag();
     state->change_triangulation(
@@ -414,7 +433,7 @@ namespace fve
     Array<double> result = zeros(to.positions.size());
     for (std::size_t slot = 0; slot < at_slots.size(); ++slot)
       result[to.nodes[slot]] = at_slots[slot];
-    to.node_exchange.update_ghosts(result.data());
+    to.point_exchange.update_ghosts(result.data());
     to.constrain(result);
     return result;
   }

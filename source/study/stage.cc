@@ -127,7 +127,7 @@ namespace fve
         if (!grid.processes().any(!pairing.to_refine.empty()))
           return {std::move(grid), pairing.n_unknowns};
 
-        mesh.refine(grid, pairing.to_refine);
+        mesh.refine_further(grid, pairing.to_refine);
         grid = mesh.make_grid();
       }
   }

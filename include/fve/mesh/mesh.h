@@ -50,6 +50,10 @@ namespace fve
     void
     refine(const Grid<dim> &grid, const std::vector<Index> &cells);
 
+    /// The same, as a part of the latest refinement.
+    void
+    refine_further(const Grid<dim> &grid, const std::vector<Index> &cells);
+
     /// Interpolates nodal values from the grid before the latest refinement to the one after it,
     /// as a first guess. They are zero in cells that came to this process from far away.
     Array<double>
