@@ -76,12 +76,20 @@ namespace fve
       const Grid<dim> grid    = mesh.make_grid();
       const auto      problem = std::make_shared<const Problem>(
         make_problem(*steady, read_fields(steady->fields, mesh, grid, unheard)));
-      const std::vector<bool> is_anchored = find_anchored_pieces(
-        make_domain(problem, grid, context_of(mesh, grid)), steady->time.start);
+      const GridContext<dim>  context     = context_of(mesh, grid);
+      const Domain<dim>       domain      = make_domain(problem, grid, context);
+      const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);
+      if (std::count(is_anchored.begin(), is_anchored.end(), true) == 0)
+        return is_lens;
 
-      if (std::count(is_anchored.begin(), is_anchored.end(), true) > 0)
-        for (std::size_t e = 0; e < pieces.size(); ++e)
-          is_lens[e] = pieces[e] != invalid_index && !is_anchored[pieces[e]];
+      // Periodic boundaries may have joined some of the mesh's pieces in the domain's.
+      std::vector<double> anchors(pieces.size());
+      for (Index patch = 0; patch < grid.patch_exchange.n_owned; ++patch)
+        anchors[context.pieces[patch]] += is_anchored[domain.pieces[patch]];
+      anchors = grid.processes().sum(anchors);
+
+      for (std::size_t e = 0; e < pieces.size(); ++e)
+        is_lens[e] = pieces[e] != invalid_index && anchors[pieces[e]] == 0;
       return is_lens;
     }
   } // namespace
