@@ -81,7 +81,11 @@ namespace fve
     const auto add_up = [&](const Index seam) {
       double sum = 0;
       for (Index i = starts[seam]; i < starts[seam + 1]; ++i)
-        sum += values[slots[i]];
+        {
+          // Slots on a seam across the rows each have a cache line of their own.
+          __builtin_prefetch(&values[slots[std::min<std::size_t>(i + 48, slots.size() - 1)]]);
+          sum += values[slots[i]];
+        }
       return sum;
     };
     const auto deal_out = [&](const Index seam, const double sum) {

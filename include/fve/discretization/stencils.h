@@ -279,6 +279,15 @@ namespace fve
       const Run            here = load_run(x), sums = get_run<digits>(start, centre);
       const std::ptrdiff_t width = lattice.k() + 1;
 
+      // The processor's own prefetching falls behind among the many loads of x.
+      const std::size_t ahead = std::min(start * size + 512, upper.size() - size * run);
+      for (unsigned int p = 0; p < size * run; p += 16)
+        {
+          __builtin_prefetch(&upper[ahead + p]);
+          if constexpr (digits == Digits::all)
+            __builtin_prefetch(&lower[ahead + p]);
+        }
+
       Run result{sums[0] * here[0], sums[1] * here[1]};
 #pragma GCC unroll 27
       for (unsigned int entry = 0; entry < size; ++entry)
