@@ -111,6 +111,8 @@ namespace fve
   Points
   CellBatch<dim>::points_for(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
   {
+    if (datum.is_constant)
+      return {unsigned(rule.points.size())};
     if (datum.variables == 0)
       return this->place(rule, from_inside);
 
@@ -314,6 +316,16 @@ namespace fve
   const Matrix<dim, Batch> *
   CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
+    const Material &material = domain.material_of(this->cells[0]);
+    const bool      is_constant =
+      material.diffusion.is_constant &&
+      std::all_of(this->cells.begin(), this->cells.end(), [&](const Index cell) {
+        return &domain.material_of(cell) == &material;
+      });
+    if (is_constant && constant_material == &material && rule.points.size() <= n_constant_tensors)
+      return tensors.data();
+    constant_material = nullptr;
+
     const auto check = [&](const Datum &datum, const Mask &lanes, const Matrix<dim, Batch> *a) {
       require(
         rule,
@@ -322,7 +334,10 @@ namespace fve
         datum.origin,
         "not finite and positive definite");
     };
-    return merge_tensors(&Material::diffusion, rule, tensors, check);
+    merge_tensors(&Material::diffusion, rule, tensors, check);
+    constant_material  = is_constant ? &material : nullptr;
+    n_constant_tensors = rule.points.size();
+    return tensors.data();
   }
 
 

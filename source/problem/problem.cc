@@ -181,13 +181,18 @@ namespace fve
         if (outputs.empty())
           return {};
 
-        unsigned int variables = 0;
+        unsigned int variables   = 0;
+        bool         is_constant = true;
         for (const Expression output : outputs)
-          variables |= graph[output].variables;
+          {
+            variables |= graph[output].variables;
+            is_constant &= graph[output].operation == Operation::constant;
+          }
         return {Program(graph, outputs, settings.dimension, fields),
                 unsigned(outputs.size()),
                 origin,
-                variables};
+                variables,
+                is_constant};
       }
 
 

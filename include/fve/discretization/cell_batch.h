@@ -158,5 +158,9 @@ namespace fve
     std::vector<Batch>              outputs, unmerged, volume_values, contents, slopes, velocities;
     std::vector<Matrix<dim, Batch>> tensors, tensor_slopes;
     std::vector<Vec<dim, Batch>>    reference_velocities;
+
+    /// The material whose constant diffusion the first of the `tensors` hold, and how many do.
+    const Material *constant_material  = nullptr;
+    std::size_t     n_constant_tensors = 0;
   };
 } // namespace fve

@@ -22,6 +22,9 @@ namespace fve
     /// A bit for each Variable that it uses.
     unsigned int variables = 0;
 
+    /// Whether it is known to be the same everywhere and always. It then reads no points.
+    bool is_constant = false;
+
     explicit operator bool() const
     {
       return n_outputs > 0;
