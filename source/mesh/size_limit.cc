@@ -13,7 +13,7 @@ namespace fve
   why_too_large(const MeshSize &size, const Processes &processes)
   {
     // Somewhat under the measured peaks, so that no run that would fit is refused.
-    const double bytes_per_cell        = size.dim == 2 ? 190 : 400;
+    const double bytes_per_cell        = size.dim == 2 ? 150 : 380;
     const double bytes_per_patch       = size.dim == 2 ? 300 : 1000;
     const double bytes_per_coarse_cell = size.dim == 2 ? 50 : 80;
 
