@@ -74,6 +74,26 @@ namespace fve
               sub_cell.removed -= share;
           }
     }
+
+
+    /// A held face inside the domain is a drain or a source to what the flow carries.
+    template <int dim>
+    void
+    add_held_share(const Grid<dim> &grid,
+                   const HeldShare &share,
+                   const double     flow,
+                   FluxField<dim>  &field)
+    {
+      const Face &face     = *share.face;
+      auto       &sub_cell = field.cells[face.cell][share.vertex];
+
+      sub_cell.outer[face.direction()] = flow;
+      for (const BoundaryFace &outer :
+           items_of_cells(grid.boundary_faces, face.cell, face.cell + 1))
+        if (outer.number == face.number)
+          return;
+      (flow > 0 ? sub_cell.removed : sub_cell.added) += std::abs(flow);
+    }
   } // namespace
 
 
@@ -110,8 +130,15 @@ namespace fve
       [&] { for_each_chunk(grid.n_local_cells(), Block<dim>::size, fill); });
 
     for (const HeldShare &share : share_leftovers(domain, constraints, solution))
-      field.cells[share.face->cell][share.vertex].outer[share.face->direction()] =
-        factor * share.flow;
+      add_held_share(grid, share, factor * share.flow, field);
+
+    const std::vector<Well>                       &wells = domain.problem->wells;
+    std::map<unsigned int, std::vector<Site<dim>>> sites;
+    for (const Site<dim> &site : domain.well_sites)
+      sites[site.point].push_back(site);
+    for (unsigned int w = 0; w < wells.size(); ++w)
+      if (wells[w].to.value)
+        field.screens[std::minmax(wells[w].position.value, *wells[w].to.value)] = sites[w];
     return field;
   }
 

@@ -70,20 +70,6 @@ namespace fve
     }
 
 
-    constexpr unsigned int
-    bits(const std::initializer_list<Variable> variables)
-    {
-      unsigned int set = 0;
-      for (const Variable variable : variables)
-        set |= 1U << unsigned(variable);
-      return set;
-    }
-
-    constexpr unsigned int any_velocity = bits({Variable::velocity_x,
-                                                Variable::velocity_y,
-                                                Variable::velocity_z,
-                                                Variable::normal_velocity});
-
     const Solution no_solution;
   } // namespace
 
@@ -118,7 +104,7 @@ namespace fve
 
     // First, since this places points too.
     const std::size_t n = rule.points.size();
-    const Batch      *v = (datum.variables & any_velocity) != 0 ? velocity(rule) : nullptr;
+    const Batch      *v = (datum.variables & velocity_variables) != 0 ? velocity(rule) : nullptr;
 
     Points     points = this->place(rule, from_inside);
     const auto supply = [&](const Variable variable, const auto &value_at) {
@@ -153,6 +139,8 @@ namespace fve
     for (int d = 0; d < dim && v; ++d)
       points.variables[unsigned(Variable::velocity_x) + d] = v + d * n;
 
+    if (datum.uses(Variable::normal_velocity) && !rule.face)
+      datum.origin.refuse("vn has no meaning at a point or on a line.\n  Use vx, vy or vz.");
     if (datum.uses(Variable::normal_velocity))
       supply(Variable::normal_velocity, [&, face = rule.face.value()](const RulePoint<dim> &q) {
         const Vec<dim, Batch> &normal = this->metric(q.xi).cofactors[face / 2];

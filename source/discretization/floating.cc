@@ -12,11 +12,16 @@ namespace fve
 {
   namespace
   {
-    /// For each piece, a positive number if something fixes its level.
+    /// For each piece, a positive number if something fixes its level. Whether a condition or a
+    /// source in u does is for the nonlinear solver to find.
     template <int dim>
     std::vector<double>
-    find_anchors(const Domain<dim> &domain, const Solution &zero)
+    find_anchors(const Domain<dim> &domain, const double time)
     {
+      Solution zero(Method::fve, time);
+      if (domain.problem->on_solution.of_flows())
+        zero.values = zeros(domain.grid.positions.size());
+
       const Grid<dim>       &grid      = domain.grid;
       const Processes       &processes = grid.processes();
       const MethodRules<dim> rules(*domain.problem, Method::fve);
@@ -35,7 +40,11 @@ namespace fve
         anchor_of(point.cell) = 1;
       processes.fail_together([&] {
         for (const Face &face : grid.owned(domain.natural_faces))
-          if (anchor_of(face.cell) == 0)
+          if (const Boundary &side = domain.boundary_of(face);
+              side.value.uses(Variable::solution) ||
+              side.transfer_coefficient.uses(Variable::solution))
+            anchor_of(face.cell) = 1;
+          else if (anchor_of(face.cell) == 0)
             {
               cells.reinit(face.cell);
               for (const Transfer &transfer :
@@ -48,15 +57,22 @@ namespace fve
         return anchors;
 
       processes.fail_together([&] {
-        for (Index first = 0; first < grid.n_owned_cells(); first += n_lanes)
+        std::vector<Index> linear;
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          if (domain.material_of(cell).reaction_and_source.uses(Variable::solution))
+            anchor_of(cell) = 1;
+          else
+            linear.push_back(cell);
+
+        for (std::size_t first = 0; first < linear.size(); first += n_lanes)
           {
-            cells.reinit(first, grid.n_owned_cells());
+            cells.reinit(&linear[first], linear.size() - first);
             Batch                        rate = 0.;
             const ReactionAndSource<dim> term(cells, rules.in_cells);
             for (const RulePoint<dim> &q : rules.in_cells.points)
               rate += xsimd::abs(term(q).rate);
             for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-              anchor_of(first + lane) += lane_of(rate, lane);
+              anchor_of(cells.cells[lane]) += lane_of(rate, lane);
           }
       });
       return processes.sum(anchors);
@@ -239,7 +255,7 @@ namespace fve
   std::vector<bool>
   find_anchored_pieces(const Domain<dim> &domain, const double time)
   {
-    const std::vector<double> anchors = find_anchors(domain, Solution(Method::fve, time));
+    const std::vector<double> anchors = find_anchors(domain, time);
     return {anchors.begin(), anchors.end()};
   }
 
@@ -248,15 +264,11 @@ namespace fve
   void
   fix_level(const Domain<dim> &domain, const double time, Constraints &constraints)
   {
-    // Whether u fixes its own level is for the nonlinear solver to find.
-    if (domain.problem->on_solution.of_flows())
-      return;
-
     const Grid<dim>          &grid = domain.grid;
     const Solution            zero(Method::fve, time);
-    const std::vector<double> anchors = find_anchors(domain, zero);
+    const std::vector<double> anchors = find_anchors(domain, time);
     if (domain.problem->has_velocity && anchors == std::vector<double>{0} &&
-        is_anchored_by_velocity(domain, zero))
+        (domain.problem->is_nonlinear() || is_anchored_by_velocity(domain, zero)))
       return;
 
     if (anchors.size() > 1)
@@ -272,6 +284,10 @@ namespace fve
       });
     if (anchors[0] > 0)
       return;
+    if (domain.problem->on_solution.of_flows())
+      domain.problem->boundaries[0].origin.refuse(
+        "nothing fixes the level of u, and the diffusion depends on it.\n  Give some boundary a "
+        "Dirichlet or Robin condition, or solve in time from an Initial value.");
 
     const Supply supply = integrate_supply(domain, zero, domain.problem->quadrature_points);
     if (std::abs(supply.mismatch()) > 1e-9 * supply.size)

@@ -421,6 +421,10 @@ namespace fve
       const FEValues<dim> &fe_values = spare.fe_values;
       CellBatch<dim>       cells(domain, solution);
 
+      // The contents of two times are subtracted, so their test functions must be the same.
+      const bool is_weighted =
+        !domain.problem->on_time.coefficients && !domain.problem->on_solution.coefficients;
+
       for (Index batch = first; batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);
@@ -440,7 +444,8 @@ namespace fve
                     content.amount[q] - content.capacity[q] * present.value(rule.points[q].xi),
                     lane);
 
-                  const PerVertex<dim, double> upwinding = data.upwinding(fe_values, q, lane);
+                  const PerVertex<dim, double> upwinding =
+                    is_weighted ? data.upwinding(fe_values, q, lane) : PerVertex<dim, double>{};
                   for (const unsigned int i : fe_values.dof_indices())
                     {
                       const double test =

@@ -100,6 +100,8 @@ namespace fve
         // A stiff Robin face holds its value too.
         if (given.condition != Condition::neumann)
           note(&Dependence::dirichlet_values, {value});
+        if ((boundary.value.variables & velocity_variables) != 0)
+          problem.on_time.dirichlet_values |= problem.on_time.coefficients;
         if (given.condition == Condition::dirichlet)
           return boundary;
         add_tables({value, given.transfer_coefficient.value.value_or(value)}, given.name, true);
@@ -243,7 +245,12 @@ namespace fve
                  const std::string             &user,
                  const bool                     is_on_boundary)
       {
-        for (const Expression part : graph.subexpressions(data))
+        // The user has said where each side of an `if` in u holds.
+        const auto branches = [&](const Expression part) {
+          return graph[part].operation == Operation::select &&
+                 graph.uses(graph[part].operands[0], Variable::solution);
+        };
+        for (const Expression part : graph.subexpressions(data, branches))
           if (const Graph::Term term = graph[part];
               is_table(term.operation) && graph.uses(part, Variable::solution))
             if (const Piecewise &table = *graph.table(term.index); table.knots.size() > 1)

@@ -38,6 +38,13 @@ namespace fve
       const double    transfer = evaluate(h, outside)[0], depth = 2 * norm(inside - outside);
       values[unsigned(Variable::solution)] = evaluate(boundary.value, outside)[0];
 
+      // Data that change may not stay so weak. But in no units is a real coefficient this large.
+      const unsigned int used = material.diffusion.variables |
+                                material.reaction_and_source.variables |
+                                material.velocity.variables;
+      if ((used & ~(1U << unsigned(Variable::element))) != 0 && transfer < 1e12)
+        return false;
+
       const double conductance = largest(material.diffusion) / depth;
       if (!(conductance > 0 && transfer > 1e7 * conductance && std::isfinite(transfer)))
         return false;

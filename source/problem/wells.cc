@@ -167,6 +167,13 @@ namespace fve
     std::vector<Site<dim>>
     find_screen_sites(const Domain<dim> &domain, const Outline<dim> &outline, const Well &well)
     {
+      // What a screen's water brings goes where that water does.
+      if (domain.carrier)
+        if (const auto same =
+              domain.carrier->screens.find(std::minmax(well.position.value, *well.to.value));
+            same != domain.carrier->screens.end())
+          return same->second;
+
       const Grid<dim>  &grid = domain.grid;
       const Screen<dim> screen(well);
       find_sites(grid, outline, {well.position, {*well.to.value, well.to.origin}});

@@ -54,12 +54,7 @@ namespace fve
     if (!flows.matrix || on_solution.of_flows() || (has_moved && on_time.of_flows()))
       assemble_flows(solution, linearisation);
 
-    // Streamline upwinding weights Galerkin's content by the velocity and the diffusion.
-    const bool is_weighted = solution.method == Method::galerkin && problem.has_velocity;
-    const auto changes     = [&](const Dependence &dependence) {
-      return dependence.content || (is_weighted && dependence.coefficients);
-    };
-    if (factor > 0 && (!storage || changes(on_solution) || (has_moved && changes(on_time))))
+    if (factor > 0 && (!storage || on_solution.content || (has_moved && on_time.content)))
       assemble_storage(solution);
 
     assembled_time = solution.time;
@@ -88,8 +83,14 @@ namespace fve
     flows.matrix = std::move(fresh.matrix);
     known_rates.reset();
     matrix_norm.reset();
-    if (is_stabilised)
-      upwinding = limiter.emplace(*flows.matrix, constraints.kinds, !is_upwind).couplings();
+    if (!is_stabilised)
+      return;
+
+    Limiter<dim> next(*flows.matrix, constraints.kinds, !is_upwind);
+    upwinding = next.couplings();
+    if (limiter)
+      next.follow(*limiter);
+    limiter.emplace(std::move(next));
   }
 
 

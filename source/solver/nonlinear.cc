@@ -151,7 +151,15 @@ namespace fve
   bool
   Iteration<dim>::solve_directly()
   {
-    solver.solve(equations.system(), wanted(tolerance), solution.values, residual);
+    try
+      {
+        solver.solve(equations.system(), wanted(tolerance), solution.values, residual);
+      }
+    catch (const SolverFailure &error)
+      {
+        obstacle = error.what();
+        return false;
+      }
     equations.complete(solution, residual);
     return true;
   }
@@ -243,9 +251,15 @@ namespace fve
     const Array<double> forcing = residual.values;
 
     const auto hold = [&](const double next_share, Array<double> &values) {
-      for (const auto &[node, value] : equations.constraints.dirichlet_values)
-        values[node] = next_share * given[node];
-      equations.domain.grid.constrain(values);
+      Constraints scaled = equations.constraints;
+      for (auto &[node, value] : scaled.dirichlet_values)
+        value = solution.level + next_share * given[node];
+      for (auto &[node, offset] : scaled.offsets.at_nodes)
+        offset *= next_share;
+
+      solution.values.swap(values);
+      impose(next_share < 1 ? scaled : equations.constraints, equations.domain.grid, solution);
+      solution.values.swap(values);
     };
 
     while (share < 1 && stride > 1e-3)

@@ -76,8 +76,16 @@ namespace fve
             solve_linear(guess);
             if (equations.have_limiter())
               iterate();
-            warn_of_overshoot();
           }
+
+        if (!equations.are_linear())
+          {
+            equations.linearise(solution, Linearisation::fixed_point);
+            const Residual residual = equations.residual(solution);
+            warn_of_rounding(std::max(residual.norm, std::abs(residual.sum)),
+                             equations.total_flow(solution, residual));
+          }
+        warn_of_overshoot();
 
         if (constraints.is_floating)
           solution.level = -mean_value(domain, solution.values);

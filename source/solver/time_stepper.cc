@@ -17,6 +17,22 @@ namespace fve
 
     /// Of the range. A second-order step that overshoots by more is taken again by backward Euler.
     constexpr double tolerated_overshoot = 1e-6;
+
+    /// Backward Euler's share of the way after a jump. It is no round number, or periodic data
+    /// could look constant from its two ends.
+    const double opening = 1 / (12 * M_SQRT2);
+
+
+    /// The error in time goes as the tolerance to the power order / (order + 1).
+    TimeSettings
+    refined(TimeSettings time, const unsigned int refinements)
+    {
+      const double factor = std::pow(0.5, refinements);
+      if (time.maximum_step)
+        *time.maximum_step *= factor;
+      time.tolerance = std::max(time.tolerance * std::pow(factor, 2 + 2. / time.order), 1e-12);
+      return time;
+    }
   } // namespace
 
 
@@ -24,17 +40,18 @@ namespace fve
   TimeStepper<dim>::TimeStepper(const Domain<dim>    &domain,
                                 Constraints           first_constraints,
                                 TimeSettings          time_settings,
+                                const unsigned int    refinements,
                                 const SolverSettings &solver_settings,
                                 Solution              initial,
                                 Log                  &log)
     : domain(domain)
     , constraints(std::move(first_constraints))
-    , settings(std::move(time_settings))
+    , settings(refined(std::move(time_settings), refinements))
+    , refinements(refinements)
     , solver_tolerance(solver_settings.tolerance)
     , log(log)
     , equations(domain, constraints, initial.method)
     , solver(domain.grid, constraints.kinds, solver_settings, log)
-    , proposal(settings.step.value.value_or(HUGE_VAL))
   {
     present.time     = settings.start;
     present.solution = std::move(initial);
@@ -69,12 +86,12 @@ namespace fve
 
   template <int dim>
   auto
-  TimeStepper<dim>::choose_span(const double limit) const -> Span
+  TimeStepper<dim>::way_to_landing(const double limit) const -> Span
   {
     const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
 
     // A switch within rounding of the limit is at the limit.
-    Span                       span{0, limit, false};
+    Span                       span{0, limit};
     const std::vector<Switch> &switches = domain.problem->switches;
     for (auto next =
            std::partition_point(switches.begin(),
@@ -87,13 +104,44 @@ namespace fve
         span.jumps |= next->jumps;
       }
 
-    // Equal steps to there. Those that only rounding tells from the last one share its matrix.
-    const double way     = span.end - present.time;
+    span.length = span.end - present.time;
+    return span;
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::choose_span(const double limit) const -> Span
+  {
+    const auto count = [](const double way, const double longest) {
+      return std::max(std::ceil(way / longest * (1 - 1e-9)), 1.);
+    };
+    const auto until = [&](const double end) { return Span{end - present.time, end, false}; };
+
+    Span span = way_to_landing(limit);
+    if (settings.step.value)
+      {
+        // Fixed steps divide the whole way between two landings.
+        const double whole   = span.end - last_landing;
+        const double n_steps = std::ldexp(count(whole, *settings.step.value), refinements);
+        const double next =
+          std::floor((present.time - last_landing + 4 * resolution(present.time)) / whole *
+                     n_steps) +
+          1;
+        if (next < n_steps)
+          span = until(last_landing + whole * next / n_steps);
+      }
+
     const double longest = std::min(proposal, settings.maximum_step.value_or(HUGE_VAL));
-    const double n_left  = std::max(std::ceil(way / longest * (1 - 1e-9)), 1.);
-    span.length =
-      std::abs(way / n_left - last_length) < 1e-11 * last_length ? last_length : way / n_left;
-    return n_left == 1 ? span : Span{span.length, present.time + span.length, false};
+    if (has_jumped && !(settings.step.value && settings.order == 1))
+      return until(present.time + std::min(longest, opening * span.length));
+    if (const double n_left = count(span.length, longest); n_left > 1)
+      span = until(present.time + span.length / n_left);
+
+    // A step that only rounding tells from the last one shares its matrix.
+    if (std::abs(span.length - last_length) < resolution(span.end))
+      span.length = last_length;
+    return span;
   }
 
 
@@ -114,23 +162,27 @@ namespace fve
 
         // A jump has modes of any speed. Backward Euler damps those that no step can follow.
         const double shortest = 64 * resolution(present.time);
-        if (trial && (trial->second <= 1 || (has_jumped && span.length < 1e5 * shortest)))
+        const double instant  = std::max(
+          std::min(1e5 * shortest, 1e-7 * (*settings.end.value - settings.start)), 30 * shortest);
+        if (trial && (trial->second <= 1 || (has_jumped && span.length < instant)))
           {
             // The matrix stays as it is unless a longer step would pay.
             const double growth =
-              is_adaptive ? std::min(0.9 * std::pow(trial->second, -1. / (order + 1)), 5.) : 2;
-            if (growth < 0.95 || growth > 1.25)
-              proposal = span.length * std::max(growth, 0.5);
-            else
-              proposal = span.length;
-            proposal = std::min(proposal, settings.step.value.value_or(HUGE_VAL));
+              std::clamp(0.9 * std::pow(trial->second, -1. / (order + 1)), 0.5, 5.);
+            proposal = !is_adaptive ? 2 * proposal :
+                                      span.length * (growth < 0.95 || growth > 1.25 ? growth : 1);
 
-            present     = std::move(trial->first);
-            last_length = span.length;
-            has_jumped  = span.jumps;
-            ++n_steps;
+            // The opening is a part of the fixed step that follows.
+            n_steps += is_adaptive || order == settings.order;
+            present      = std::move(trial->first);
+            last_length  = span.length;
+            last_landing = span.lands ? span.end : last_landing;
+            has_jumped   = span.jumps;
+            seen.include(present.range);
             return;
           }
+        if (trial && has_jumped && span.end > foreseen.until)
+          foreseen = {range_with(trial->first).width(), span.end};
 
         if (!trial)
           log.note("Where the iteration does not converge, the step is cut to a quarter.");
@@ -182,16 +234,16 @@ namespace fve
                (next->solution.values[i] - present.solution.values[i]) / span.length;
     });
 
-    // A rejected step counts too, or a solution that starts flat would have no scale.
-    seen.include(next->range);
     if (settings.step.value)
       return std::pair(std::move(*next), 0.);
 
     // The step's own matrix turns the error of the content into one of u, and damps its stiff part.
-    const Array<double> in_u = solver.correction(equations.system().matrix, error, 0.1);
-    const double        scale =
-      std::max(seen.width(), 1e-9 * (std::abs(present.solution.level) + seen.size()));
-    const double size = range_of(in_u, domain.grid.processes()).size();
+    const Array<double> in_u  = solver.correction(equations.system().matrix, error, 0.1);
+    const Range         range = range_with(*next);
+    const double        scale = std::max({range.width(),
+                                   present.time < foreseen.until ? foreseen.width : 0,
+                                          1e-9 * (std::abs(present.solution.level) + range.size())});
+    const double        size  = range_of(in_u, domain.grid.processes()).size();
 
     // A first-order start must not spoil what follows.
     const double allowed = (order < settings.order ? 0.1 : 1) * settings.tolerance * scale;
@@ -298,9 +350,9 @@ namespace fve
       }
 
     Iteration<dim> iteration(equations, solver, solution, solver_tolerance);
-    if (equations.are_linear())
-      iteration.solve_directly();
-    else if (!(equations.limiter ? iteration.fixed_point() : iteration.newton()))
+    if (!(equations.are_linear() ? iteration.solve_directly() :
+          equations.limiter      ? iteration.fixed_point() :
+                                   iteration.newton()))
       {
         failure = iteration.diagnosis();
         return std::nullopt;
@@ -320,6 +372,16 @@ namespace fve
 
 
   template <int dim>
+  Range
+  TimeStepper<dim>::range_with(const State &next) const
+  {
+    Range range = seen;
+    range.include(next.range);
+    return range;
+  }
+
+
+  template <int dim>
   double
   TimeStepper<dim>::relative_overshoot(const State &next) const
   {
@@ -329,7 +391,7 @@ namespace fve
 
     const double excess = overshoot(next.range, allowed);
     return excess > 1e-12 * (std::abs(present.solution.level) + seen.size()) ?
-             excess / std::max(seen.width(), next.range.width()) :
+             excess / range_with(next).width() :
              0;
   }
 

@@ -51,6 +51,7 @@ namespace fve
       Log            its_log;
       const Solution head = solve_steady(
         domain, constraints, solver, Solution(Method::fve, flow.time.start), effort, its_log);
+      check_table_ranges(domain, head, its_log);
       for (const std::string &warning : its_log.warnings())
         log.warn(settings.flow.origin.say(warning));
       return make_flux_field(domain, constraints, head, settings.flow_factor);

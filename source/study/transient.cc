@@ -17,19 +17,6 @@ namespace fve
 {
   namespace
   {
-    /// The mesh's error falls fourfold in a cycle. That in time goes as the tolerance to the power
-    /// order / (order + 1).
-    TimeSettings
-    refined(TimeSettings time, const unsigned int cycle)
-    {
-      const double factor = std::pow(0.5, cycle);
-      if (time.step.value)
-        *time.step.value *= factor;
-      if (time.maximum_step)
-        *time.maximum_step *= factor;
-      time.tolerance = std::max(time.tolerance * std::pow(factor, 2 + 2. / time.order), 1e-12);
-      return time;
-    }
 
 
     template <int dim>
@@ -59,7 +46,8 @@ namespace fve
         : method(method)
         , stepper(stage.domain,
                   stage.constraints,
-                  refined(settings.time, cycle),
+                  settings.time,
+                  cycle,
                   settings.solver,
                   start(settings, stage, method, log),
                   log)

@@ -109,6 +109,28 @@ namespace fve::cases
   }
 
 
+  TEST(Newton, RefusesALevelThatOnlyTheDiffusionKnowsOf)
+  {
+    EXPECT_CONTAINS(
+      refusal_of(insulated + Case{"Equation/Diffusion=1 + u^2", "Equation/Source=x - 0.5"}),
+      "level");
+  }
+
+
+  TEST(Newton, WorksOnPiecesThatARemovalLeaves)
+  {
+    const Summary summary = run(insulated + Case{"Mesh/Cells=5",
+                                                 "Mesh/Remove where=abs(x - 0.5) < 0.1",
+                                                 "Equation/Diffusion=1 + u",
+                                                 "Boundary xmin/Value=1",
+                                                 "Boundary xmax/Type=Neumann",
+                                                 "Boundary xmax/Value=8 - u^3",
+                                                 "Equation/Initial value=1"});
+    EXPECT_NEAR(result_of(summary).min, 1, 1e-9);
+    EXPECT_NEAR(result_of(summary).max, 2, 1e-9);
+  }
+
+
   TEST(Content, KeepsTheLatentHeatWithOneLongStep)
   {
     // 3 units bring it to 1, 5 melt it, and 2 are left.

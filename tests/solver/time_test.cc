@@ -77,6 +77,38 @@ namespace fve::cases
   }
 
 
+  TEST(Time, IsNotDeceivedByDataThatRepeatAtEachOutputTime)
+  {
+    const Case uniform = insulated + Case{"Methods=FVE", "Mesh/Cells=1", "Time/End=10"};
+    EXPECT_NEAR(result_of(run(uniform + Case{"Equation/Source=1 - cos(2*pi*t)"})).max, 10, 0.02);
+    EXPECT_NEAR(
+      result_of(run(uniform + Case{"Equation/Reaction=-1", "Equation/Initial value=1"})).max /
+        std::exp(10),
+      1,
+      0.02);
+  }
+
+
+  TEST(Time, HalvesItsStepsInEachCycleWhateverTheOutputTimes)
+  {
+    const Summary summary = run(
+      {"Methods=FVE", "Equation/Source=1", "Time/End=1", "Time/Step=0.4", "Refinement/Cycles=3"});
+    EXPECT_EQ(result_of(summary).history->steps, 40U);
+  }
+
+
+  TEST(Time, KeepsAConstantInAVelocityThatTurns)
+  {
+    for (const auto &[method, result] :
+         results_of(run(insulated + Case{"Equation/Initial value=1",
+                                         "Equation/Diffusion=1e-4",
+                                         "Equation/Velocity=cos(t); 0",
+                                         "Time/End=3",
+                                         "Time/Step=0.1"})))
+      expect_within(*result.history, 1, 1, 1e-10);
+  }
+
+
   TEST(Time, StartsAVertexBetweenMaterialsAtTheValueThatKeepsItsContent)
   {
     const Case blocks = insulated + Case{"Methods=FVE",

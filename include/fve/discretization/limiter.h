@@ -32,6 +32,15 @@ namespace fve
       is_frozen = false;
     }
 
+    /// Goes on from an earlier matrix's limiter, if that is frozen.
+    void
+    follow(const Limiter &earlier)
+    {
+      is_frozen = earlier.is_frozen;
+      if (is_frozen)
+        diffusions = earlier.diffusions;
+    }
+
     /// Σ_j b_ij (u_i − u_j) at each local node.
     Array<double>
     outflows(const Array<double> &values) const;

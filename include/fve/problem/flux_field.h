@@ -1,7 +1,9 @@
 #pragma once
 
-#include <fve/base/array.h>
-#include <fve/base/multilinear.h>
+#include <fve/base/position.h>
+#include <fve/mesh/locate.h>
+
+#include <map>
 
 namespace fve
 {
@@ -22,6 +24,9 @@ namespace fve
 
     /// For each local cell.
     Array<PerVertex<dim, SubCell>> cells;
+
+    /// How the wells' screens share out their water, by their two ends.
+    std::map<std::pair<Position, Position>, std::vector<Site<dim>>> screens;
 
     /// The flux at a point of a sub-cell, in reference coordinates: component d is the flow through
     /// a plane of constant ξ_d, for each unit of its area.

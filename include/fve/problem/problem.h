@@ -11,6 +11,11 @@
 
 namespace fve
 {
+  constexpr unsigned int velocity_variables =
+    bit_of(Variable::velocity_x) | bit_of(Variable::velocity_y) | bit_of(Variable::velocity_z) |
+    bit_of(Variable::normal_velocity);
+
+
   /// A function of position and of some Variables, which is called like a Program. It may be empty.
   struct Datum
   {
@@ -33,7 +38,7 @@ namespace fve
     bool
     uses(const Variable variable) const
     {
-      return (variables >> unsigned(variable) & 1U) != 0;
+      return (variables & bit_of(variable)) != 0;
     }
   };
 

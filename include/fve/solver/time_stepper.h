@@ -11,10 +11,12 @@ namespace fve
   class TimeStepper
   {
   public:
-    /// Keeps the references. The initial solution need not have its Dirichlet values.
+    /// Keeps the references. The initial solution need not have its Dirichlet values. With each
+    /// refinement the error in time falls fourfold, as the mesh's does, or the steps are halved.
     TimeStepper(const Domain<dim>    &domain,
                 Constraints           constraints,
                 TimeSettings          settings,
+                unsigned int          refinements,
                 const SolverSettings &solver_settings,
                 Solution              initial,
                 Log                  &log);
@@ -63,11 +65,15 @@ namespace fve
     {
       double length = 0, end = 0;
 
-      /// Whether the data jump at its end.
-      bool jumps = false;
+      /// Whether it ends at a switch or at the limit, and whether the data jump there.
+      bool lands = true, jumps = false;
     };
 
-    /// The proposed step, fitted to the next switch or to the limit.
+    /// To the next switch, or to the limit.
+    Span
+    way_to_landing(double limit) const;
+
+    /// The proposed step, fitted to that way.
     Span
     choose_span(double limit) const;
 
@@ -93,6 +99,10 @@ namespace fve
     Array<double>
     gain_after_jump();
 
+    /// Of all the deviations up to that state.
+    Range
+    range_with(const State &next) const;
+
     /// How far the state lies beyond the present values and the data's bounds, over the range.
     double
     relative_overshoot(const State &next) const;
@@ -103,17 +113,25 @@ namespace fve
     const Domain<dim> &domain;
     Constraints        constraints;
     const TimeSettings settings;
+    const unsigned int refinements;
     const double       solver_tolerance;
     Log               &log;
     Equations<dim>     equations;
     LinearSolver<dim>  solver;
 
-    double proposal    = 0;
-    double last_length = 0;
-    bool   has_jumped  = true;
+    double last_landing = settings.start;
+    double proposal     = HUGE_VAL;
+    double last_length  = 0;
+    bool   has_jumped   = true;
 
     /// Of all the deviations so far, by which errors are measured.
     Range seen;
+
+    /// A solution that starts flat has no scale but the one that a longer, rejected step found.
+    struct
+    {
+      double width = 0, until = -HUGE_VAL;
+    } foreseen;
 
     /// Why the latest stage did not converge.
     std::string failure;
