@@ -95,7 +95,10 @@ namespace fve
 
   template <int dim>
   Points
-  CellBatch<dim>::points_for(const Datum &datum, const Rule<dim> &rule, const bool from_inside)
+  CellBatch<dim>::points_for(const Datum     &datum,
+                             const Rule<dim> &rule,
+                             const bool       from_inside,
+                             const double     inwards)
   {
     if (datum.is_constant)
       return {unsigned(rule.points.size())};
@@ -121,8 +124,7 @@ namespace fve
       {
         Assert(!solution.values.empty(), dealii::ExcMessage("These data need a solution."));
 
-        // On a face u too comes from inside, as a conductivity may vanish with the boundary value.
-        const double inwards = rule.face && from_inside ? 1e-10 : 0;
+
         supply(Variable::solution, [&, u = values()](const RulePoint<dim> &q) {
           return solution.level +
                  u.value(q.sample + (reference_centre<dim>() - q.sample) * inwards);
@@ -211,8 +213,9 @@ namespace fve
   {
     Matrix<dim, Batch> *result = room_for(rule.points.size(), storage);
     for_each_material([&](const Material &material, const Mask &lanes) {
-      const Datum &datum   = material.*member;
-      const Points points  = points_for(datum, rule, true);
+      const Datum &datum = material.*member;
+      // On the surface u too comes from inside, as a conductivity may vanish with a boundary value.
+      const Points points  = points_for(datum, rule, true, rule.touches_surface ? 1e-10 : 0);
       Batch       *entries = room_for(datum.n_outputs * points.size, unmerged);
       datum.evaluate(points, entries);
 

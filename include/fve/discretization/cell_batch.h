@@ -113,9 +113,10 @@ namespace fve
     const Solution    &solution;
 
   private:
-    /// The rule's points, with the variables that the datum uses.
+    /// The rule's points, with the variables that the datum uses. u is read this share of the
+    /// way towards the centre.
     Points
-    points_for(const Datum &datum, const Rule<dim> &rule, bool from_inside);
+    points_for(const Datum &datum, const Rule<dim> &rule, bool from_inside, double inwards = 0);
 
     /// Calls `work(material, lanes)` for each material in the batch.
     template <typename Work>
