@@ -208,11 +208,22 @@ namespace fve
   {
     const Exchange      &nodes = domain.grid.node_exchange;
     const Array<double> &rate  = rates();
-    return sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
-      const bool is_held = constraints.kinds[node] == NodeKind::dirichlet;
-      return std::abs(flows.rhs[node] - rate[node] * solution.values[node]) +
-             (is_held ? std::abs(residual.values[node]) : 0);
-    });
+
+    // A periodic jump may be all that drives the flow.
+    double periodic = 0;
+    if (constraints.offsets.largest > 0)
+      {
+        Solution completed = solution;
+        find_periodic_flows(domain, completed);
+        for (const double flow : completed.periodic_flows)
+          periodic += 2 * std::abs(flow);
+      }
+
+    return periodic + sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
+             const bool is_held = constraints.kinds[node] == NodeKind::dirichlet;
+             return std::abs(flows.rhs[node] - rate[node] * solution.values[node]) +
+                    (is_held ? std::abs(residual.values[node]) : 0);
+           });
   }
 
 

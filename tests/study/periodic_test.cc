@@ -101,6 +101,7 @@ namespace fve::cases
                                       periodic('x', "-1") + periodic('y', "-1"),
                                     all_processes);
         EXPECT_EQ(summary.cycles[0].unknowns, 128U * 128);
+        EXPECT_TRUE(summary.log.warnings().empty());
         for (const Method method : both_methods)
           {
             const MethodResult result = result_of(summary, method);
