@@ -141,7 +141,8 @@ namespace fve
   Iteration<dim>::is_anchored()
   {
     const Processes &processes = equations.domain.grid.processes();
-    return processes.any(!equations.constraints.dirichlet_values.empty()) ||
+    return equations.constraints.is_floating ||
+           processes.any(!equations.constraints.dirichlet_values.empty()) ||
            range_of(equations.system().matrix->row_sums(), processes).size() >
              1e-14 * range_of(equations.system().matrix->row_sizes(), processes).size();
   }

@@ -170,6 +170,15 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelPeriodic, TheLimiterNeedsNoHeldValue)
+  {
+    const Summary summary =
+      run(Case{"Mesh/Cells=8", "Equation/Velocity=0;5"} + periodic('x', "-1") + periodic('y'),
+          all_processes);
+    EXPECT_NEAR(outflow_of(result_of(summary), "xmax"), 1, 1e-7);
+  }
+
+
   TEST(ParallelPeriodic, TheBoundHoldsAcrossRefinement)
   {
     in_2d_and_3d([](auto dim) {
@@ -259,5 +268,7 @@ namespace fve::cases
       refusal(periodic('x') + Case{"Coordinates=Axisymmetric", "Mesh/Lower corner=0.5,0"}),
       "different radii");
     EXPECT_CONTAINS(refusal(periodic('x') + periodic('y') + Case{"Equation/Source=1"}), "cancel");
+    EXPECT_CONTAINS(refusal(periodic('x', "1") + periodic('y') + Case{"Equation/Diffusion=1+u^2"}),
+                    "nothing fixes the level");
   }
 } // namespace fve::cases
