@@ -11,9 +11,15 @@ namespace fve
 {
   namespace
   {
-    /// The iteration ends once a step takes less than this share off the square.
-    constexpr double       least_gain = 0.002;
     constexpr unsigned int most_steps = 100;
+
+    template <int dim>
+    bool
+    is_small(const Grid<dim> &grid)
+    {
+      return grid.n_global_cells() <= (dim == 2 ? 65536 : 8192);
+    }
+
 
     /// Gauss points, and the distinct entries of K⁻¹ at each.
     template <int dim>
@@ -173,6 +179,9 @@ namespace fve
         loops.sum(inverse_diagonal);
         for_each_index(work.size(),
                        [&](const std::size_t i) { inverse_diagonal[i] = 1 / inverse_diagonal[i]; });
+
+        // The iteration ends once a step takes less than this share off the square.
+        const double least_gain = is_small(domain.grid) ? 0.002 : 0.01;
 
         double previous = HUGE_VAL;
         for (unsigned int step = 0; step < most_steps; ++step)
@@ -386,7 +395,7 @@ namespace fve
   bool
   circulation_pays(const Grid<dim> &grid)
   {
-    if (grid.n_global_cells() <= (dim == 2 ? 65536 : 8192))
+    if (is_small(grid))
       return true;
 
     const Processes &processes = grid.processes();

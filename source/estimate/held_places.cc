@@ -92,6 +92,25 @@ namespace fve
       }
 
       void
+      add_face(const Holder<dim> &holder)
+      {
+        const Corner<dim> &corner = *holder.corner;
+        const Index        cell   = block.cells[corner.cell];
+        const unsigned int spans  = (n_vertices<dim> - 1) ^ (1U << holder.d);
+        places.push_back({cell, corner.vertex & ~spans, spans, holder.part});
+
+        // Inside the domain, the middle of a coarser face may hang on it.
+        const HangingCell<dim> *hanging = block.hanging[corner.cell];
+        const unsigned int      middle  = corner.vertex ^ spans;
+        if (!hanging || hanging->anchor != corner.vertex || !hanging->hangs(middle))
+          return;
+        places.push_back({cell, middle, 0, holder.part});
+        for (unsigned int e = 0; dim == 3 && e < dim; ++e)
+          if (e != holder.d)
+            places.push_back({cell, middle & ~(1U << e), 1U << e, holder.part});
+      }
+
+      void
       add(const Star &star)
       {
         find_holders(star);
@@ -106,11 +125,8 @@ namespace fve
                 add_edge(corner, e);
             }
         for (const Holder<dim> &holder : holders)
-          if (const unsigned int normal = 1U << holder.d; holder.corner->cell < block.n_own)
-            places.push_back({block.cells[holder.corner->cell],
-                              holder.corner->vertex & normal,
-                              (n_vertices<dim> - 1) ^ normal,
-                              holder.part});
+          if (holder.corner->cell < block.n_own)
+            add_face(holder);
       }
     };
   } // namespace

@@ -136,6 +136,8 @@ namespace fve
         /// The vertices of the sub-cells that lie on it.
         unsigned int vertices  = 0;
         double       preferred = 0, conductance = 0;
+        /// Its share of the two sides' conductance, if it has a partner.
+        double yield = 0;
 
         bool
         is_single() const
@@ -167,15 +169,14 @@ namespace fve
       static double
       in_series(const Side &a, const Side &b)
       {
-        return a.conductance * (b.conductance / (a.conductance + b.conductance));
+        return a.conductance * b.yield;
       }
 
       /// From a to b. The better conductor yields more.
       static double
       mean_flow(const Side &a, const Side &b, const double out_of_a, const double out_of_b)
       {
-        return (b.conductance * out_of_a - a.conductance * out_of_b) /
-               (a.conductance + b.conductance);
+        return b.yield * out_of_a - a.yield * out_of_b;
       }
 
       Side
@@ -217,6 +218,12 @@ namespace fve
               else
                 pairs.emplace_back(std::exchange(first, Side()), make_side(corner, node, d));
             ++node;
+          }
+        for (auto &[a, b] : pairs)
+          {
+            const double inverse = 1 / (a.conductance + b.conductance);
+            a.yield              = a.conductance * inverse;
+            b.yield              = b.conductance * inverse;
           }
         for (const Side &side : waiting)
           if (side.corner)
