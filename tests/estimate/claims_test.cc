@@ -74,7 +74,8 @@ namespace fve::cases
                            "cos(x - 0.5)*sin(2*y)",
                            a,
                            k),
-               "Boundary xmin/Type=Dirichlet"},
+               "Boundary xmin/Type=Dirichlet",
+               "Boundary xmax/Type=Dirichlet"},
               "xmin",
               a * std::cos(a / 2) * (M_E - 1) + std::sin(0.5) * (1 - std::cos(2.)) / 2,
               [=](const double x, const double y) {
@@ -99,6 +100,7 @@ namespace fve::cases
          "Boundary free/Where=y < 1e-9 && x > 0.5",
          "Boundary free/Type=Neumann",
          "Boundary free/Value=0",
+         "Boundary ymax/Type=Dirichlet",
          fmt::format("Equation/Source={}*({}*y*y - 2)*cos({}*x)", a, b * b, b)},
         "held",
         std::sqrt(0.5),
