@@ -63,6 +63,7 @@ namespace fve
       problem.has_first_guess = false;
       problem.wells.clear();
       adjoint.well_sites.clear();
+      adjoint.pieces.resize(domain.grid.patches.size()); // a library user's mesh counts as one
 
       // Across a periodic pair, z is higher by 1 on the goal's side.
       const unsigned int side = domain.boundary_parts[goal].boundary;
