@@ -246,7 +246,9 @@ namespace fve
     const Vec<n_products> sums = multiply(estimate, adjoint, part);
     const Range           remainder =
       enclose_remainder(sums, rest_of(estimate.terms), rest_of(adjoint.terms));
-    const double allowance = sums[quadrature] + 1e-13 * sums[magnitude];
+
+    // A block adds up some 10⁵ terms in each lane, and their rounding errors can share a sign.
+    const double allowance = sums[quadrature] + 1e-10 * sums[magnitude];
 
     GoalBounds bounds{sums[flow] + remainder.lowest - allowance,
                       sums[flow] + remainder.highest + allowance,
