@@ -274,7 +274,7 @@ namespace fve::formats
 
 
     bool
-    is_text(const Scanner in)
+    is_text(Scanner &in)
     {
       return starts_with(in.peek(), "*");
     }

@@ -32,7 +32,7 @@ namespace fve
     std::vector<std::string_view> names;
     for (const Format *format : formats::all)
       {
-        if (format->is_text(in))
+        if (Scanner start = in; format->is_text(start))
           {
             format->read(in, list);
             return;

@@ -217,7 +217,7 @@ namespace fve::formats
 
 
     bool
-    is_text(Scanner in)
+    is_text(Scanner &in)
     {
       in.skip_comments();
       return in.accept("MeshVersionFormatted");

@@ -26,7 +26,7 @@ namespace fve::formats
 
     /// Whether the first line that is no comment holds five whole numbers.
     bool
-    is_text(Scanner in)
+    is_text(Scanner &in)
     {
       in.skip_comments();
       for (unsigned int i = 0; i < 5; ++i)

@@ -233,7 +233,7 @@ namespace fve::formats
 
 
     bool
-    is_text(Scanner in)
+    is_text(Scanner &in)
     {
       return in.filled_line() == "-1";
     }

@@ -185,7 +185,7 @@ namespace fve::formats
 
 
     bool
-    is_text(Scanner in)
+    is_text(Scanner &in)
     {
       return starts_with(lower_case(in.filled_line()), "# vtk datafile");
     }

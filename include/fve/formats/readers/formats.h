@@ -14,7 +14,7 @@ namespace fve
     bool (*is_binary)(std::string_view bytes);
 
     /// Whether the text starts a file of this format.
-    bool (*is_text)(Scanner in);
+    bool (*is_text)(Scanner &in);
 
     /// Fills an empty list from the start of the file.
     void (*read)(Scanner &in, ElementList &list);
