@@ -21,7 +21,8 @@ namespace
   {
     po::options_description options(
       "Usage: fve CASE.prm [options]\n"
-      "Solves -div(A grad u) + c u = f by the finite volume element method and by Galerkin's.\n"
+      "Solves ds/dt + div(v u - A grad u) + c u = f by the finite volume element method and by\n"
+      "Galerkin's.\n"
       "Exit status: 0 done, 1 the run failed, 2 the input is wrong.\n\nOptions");
     auto add = options.add_options();
     add("set",

@@ -44,7 +44,7 @@ namespace fve
                 coefficients.reaction,
                 "0",
                 forms::expression(in_the_state),
-                "The coefficient c.");
+                "The coefficient c. It may be negative, but the error then has no bound.");
         add_one("Source",
                 coefficients.source,
                 "",

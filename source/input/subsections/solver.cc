@@ -18,7 +18,7 @@ namespace fve
                                        {"multigrid", SolverType::multigrid},
                                        {"amg", SolverType::amg},
                                        {"direct", SolverType::direct}}),
-            "A Krylov method with geometric or algebraic multigrid, or a direct solver. `auto` "
+            "An iteration with geometric or algebraic multigrid, or a direct solver. `auto` "
             "chooses.");
         add("Tolerance",
             solver.tolerance,
