@@ -64,7 +64,8 @@ namespace fve
         fmt::format("no limit, as {}; the last three span {:.2g}", reason, range.width())};
     };
 
-    const bool is_zero = first == 0 && second == 0 && values.back() == 0;
+    // Where all flows are zero, the mesh may have missed what drives them.
+    const bool is_zero = noise > 0 && first == 0 && second == 0 && values.back() == 0;
     if (!obstacle.empty() && !is_zero)
       return no_limit(obstacle);
     if (std::abs(first) <= noise && std::abs(second) <= noise)

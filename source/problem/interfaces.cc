@@ -117,6 +117,24 @@ namespace fve
     }
 
 
+    template <int dim>
+    bool
+    ends_within_faces(const Grid<dim>             &grid,
+                      const Datum                 &where,
+                      const std::vector<Border *> &borders)
+    {
+      const std::vector<double> at_centres = evaluate_on(grid, where, borders);
+      for (unsigned int v = 0; v < n_vertices<dim - 1>; ++v)
+        {
+          const std::vector<double> at_ends = evaluate_on(grid, where, borders, 0.99, v);
+          for (std::size_t b = 0; b < borders.size(); ++b)
+            if ((at_ends[b] != 0) != (at_centres[b] != 0))
+              return true;
+        }
+      return false;
+    }
+
+
     /// Returns whether the resistance varies within a face.
     template <int dim>
     bool
@@ -208,13 +226,16 @@ namespace fve
         bool varies = false;
         processes.fail_together([&] {
           if (interface.where)
-            claimed = select(grid, interface.where, claimed);
+            {
+              varies  = interface.resistance && ends_within_faces(grid, interface.where, claimed);
+              claimed = select(grid, interface.where, claimed);
+            }
           for (Border *border : claimed)
             {
               border->interface  = i;
               border->resistance = 0;
             }
-          varies = interface.resistance && set_resistances(grid, interface.resistance, claimed);
+          varies |= interface.resistance && set_resistances(grid, interface.resistance, claimed);
         });
         if (!processes.any(!claimed.empty()))
           interface.where.origin.refuse(

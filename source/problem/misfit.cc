@@ -7,6 +7,9 @@ namespace fve
   {
     constexpr double tolerated_share = 0.01;
 
+    /// A layer thinner than this share of a material is slack in its Where.
+    constexpr double slack = 1e-3;
+
     /// The portions that are looked at: on a mesh, and at least and at most in a tile.
     constexpr double portions_in_all = 1e5, fewest_portions = 8, most_portions = 4096;
 
@@ -14,22 +17,15 @@ namespace fve
     constexpr double n_samples = 1e5;
 
 
-    bool
-    is_undecided(const Interval &where)
-    {
-      return where.contains(0) && !where.is_point();
-    }
-
-
-    /// The fraction of a tile in which the Where does not say what it says at the centre.
+    /// The fraction of a tile in which a step function does not have its value at the centre.
     template <int dim>
     double
-    wrong_fraction(Enclosure &where, const Tile<dim> &tile, double n_portions)
+    wrong_fraction(Enclosure &step, const Tile<dim> &tile, double n_portions)
     {
-      const auto holds = [&](const Portion<dim> &portion) {
-        return where.at(arguments_at(tile.point(portion.centre()))) != 0;
+      const auto value_in = [&](const Portion<dim> &portion) {
+        return step.at(arguments_at(tile.point(portion.centre())));
       };
-      const bool is_claimed = holds({});
+      const double at_centre = value_in({});
 
       double wrong = 0, fraction = 1;
       for (std::vector<Portion<dim>> portions = {{}}; !portions.empty();
@@ -40,10 +36,10 @@ namespace fve
 
           std::vector<Portion<dim>> halves;
           for (const Portion<dim> &portion : portions)
-            if (!is_last && is_undecided(where.over(tile.interior(portion))[0]))
+            if (!is_last && !step.over(tile.interior(portion))[0].is_point())
               for (const Portion<dim> &half : tile.halves(portion))
                 halves.push_back(half);
-            else if (holds(portion) != is_claimed)
+            else if (std::abs(value_in(portion) - at_centre) > 0)
               wrong += fraction;
           portions = std::move(halves);
         }
@@ -51,29 +47,20 @@ namespace fve
     }
 
 
-    /// `index` is the subsection's among the problem's materials or boundaries. No tile is chosen
-    /// yet.
+    /// The measure in which a step function differs from its value at the centres of the chosen
+    /// tiles, and the centre of the tile with the most of it.
     template <int dim>
-    void
-    check(const Graph              &graph,
-          const Formula            &formula,
-          Tiles<dim>                tiles,
-          const std::size_t         index,
-          std::vector<Misfit<dim>> &misfits)
+    std::pair<double, Vec<dim>>
+    wrong_measure(const Graph &graph, const Expression function, const Tiles<dim> &tiles)
     {
-      // A field has a grid of its own, and a warning for a mesh that is coarser.
-      if (!formula.value || graph[*formula.value].uses_field)
-        return;
       const Processes &processes = tiles.domain.grid.processes();
-      Enclosure        where(graph, {*formula.value});
+      Enclosure        step(graph, {function});
 
-      // What a later subsection claims is not this one's to follow.
-      std::fill_n(tiles.is_chosen.begin(), index + 1, true);
       std::vector<Tile<dim>> cut;
       tiles.visit([&](const Enclosure::Region &region,
-                      const auto &) { return is_undecided(where.over(region)[0]); },
+                      const auto &) { return !step.over(region)[0].is_point(); },
                   [&](const Tile<dim> &tile) {
-                    if (is_undecided(where.over(tile.interior())[0]))
+                    if (!step.over(tile.interior())[0].is_point())
                       cut.push_back(tile);
                   });
 
@@ -83,28 +70,76 @@ namespace fve
       Vec<dim> place{};
       for (const Tile<dim> &tile : cut)
         {
-          const double measure = wrong_fraction(where, tile, n_portions) * tile.measure();
+          const double measure = wrong_fraction(step, tile, n_portions) * tile.measure();
           wrong += measure;
           if (measure > worst)
             std::tie(worst, place) = std::pair(measure, tile.point(reference_centre<dim>()));
         }
-      wrong = processes.sum(wrong);
+      return {processes.sum(wrong), weightiest_place(processes, worst, place)};
+    }
+
+
+    template <int dim>
+    double
+    chosen_measure(const Tiles<dim> &tiles)
+    {
+      const Index stride  = Index(tiles.count() / n_samples) | 1U;
+      double      measure = 0;
+      for (const Tile<dim> &tile : tiles.sample(stride))
+        measure += tile.measure() * stride;
+      return tiles.domain.grid.processes().sum(measure);
+    }
+
+
+    /// `index` is the subsection's among the problem's materials or boundaries. No tile is chosen
+    /// yet.
+    template <int dim>
+    void
+    check(Graph                     graph,
+          const Formula            &where,
+          Tiles<dim>                tiles,
+          const std::size_t         index,
+          std::vector<Misfit<dim>> &misfits)
+    {
+      // A field has a grid of its own, and a warning for a mesh that is coarser.
+      if (!where.value || graph[*where.value].uses_field)
+        return;
+      const Expression holds = graph.apply(Operation::not_equal, *where.value, graph.constant(0));
+
+      // What a later subsection claims is not this one's to follow.
+      std::fill_n(tiles.is_chosen.begin(), index + 1, true);
+      const auto [wrong, place] = wrong_measure(graph, holds, tiles);
       if (wrong == 0)
         return;
 
-      std::fill_n(tiles.is_chosen.begin(), index, false);
-      const Index stride  = Index(tiles.count() / n_samples) | 1U;
-      double      claimed = 0;
-      for (const Tile<dim> &tile : tiles.sample(stride))
-        claimed += tile.measure() * stride;
-      claimed = processes.sum(claimed);
 
-      if (claimed > 0 && wrong > tolerated_share * claimed)
-        misfits.push_back({formula.origin,
-                           weightiest_place(processes, worst, place),
-                           tiles.are_faces,
-                           wrong / claimed});
+      tiles.is_chosen[index] = false;
+      const double left      = chosen_measure(tiles);
+      tiles.is_chosen.assign(tiles.is_chosen.size(), false);
+      tiles.is_chosen[index] = true;
+      const double claimed   = chosen_measure(tiles);
+
+      // A thin layer matters whether a material claims it or leaves it out.
+      const bool misses_a_layer =
+        !tiles.are_faces && wrong > tolerated_share * left && wrong > slack * claimed;
+      if (claimed > 0 && (wrong > tolerated_share * claimed || misses_a_layer))
+        misfits.push_back({where.origin, place, tiles.are_faces, wrong / claimed});
     }
+
+
+    template <int dim>
+    bool
+    jumps_within_tiles(const Graph                   &graph,
+                       const std::vector<Expression> &datum,
+                       const Tiles<dim>              &tiles)
+    {
+      const std::vector<Expression> steps = graph.switches(datum);
+      return std::any_of(steps.begin(), steps.end(), [&](const Expression step) {
+        return graph[step].variables == 0 && !graph[step].uses_field &&
+               wrong_measure(graph, step, tiles).first > 0;
+      });
+    }
+
   } // namespace
 
 
@@ -126,6 +161,32 @@ namespace fve
   }
 
 
+  template <int dim>
+  std::vector<Jump>
+  find_jumps(const Settings &settings, const Domain<dim> &domain, const CellTree<dim> &tree)
+  {
+    std::vector<Jump> jumps;
+    for (std::size_t m = 0; m <= settings.materials.size(); ++m)
+      {
+        const Coefficients &data = m ? settings.materials[m - 1].coefficients : settings.equation;
+        Tiles<dim> cells{domain, tree, false, std::vector<bool>(domain.problem->materials.size())};
+        cells.is_chosen[m] = true;
+
+        if (jumps_within_tiles(settings.graph, data.diffusion.value, cells))
+          jumps.push_back({data.diffusion.origin, true});
+        if (jumps_within_tiles(settings.graph, {data.reaction.value}, cells))
+          jumps.push_back({data.reaction.origin});
+        if (data.source.value && jumps_within_tiles(settings.graph, {*data.source.value}, cells))
+          jumps.push_back({data.source.origin});
+      }
+    return jumps;
+  }
+
+
+  template std::vector<Jump>
+  find_jumps(const Settings &, const Domain<2> &, const CellTree<2> &);
+  template std::vector<Jump>
+  find_jumps(const Settings &, const Domain<3> &, const CellTree<3> &);
   template std::vector<Misfit<2>>
   find_misfits(const Settings &, const Domain<2> &, const CellTree<2> &);
   template std::vector<Misfit<3>>

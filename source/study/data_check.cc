@@ -1,4 +1,5 @@
 #include <fve/problem/cell_tree.h>
+#include <fve/problem/fields.h>
 #include <fve/problem/resolution.h>
 #include <fve/study/data_check.h>
 
@@ -8,17 +9,27 @@ namespace fve
 {
   namespace
   {
+    /// The claims of accuracy, from the one that asks most of the data to the one that asks least.
+    enum class Claim
+    {
+      limits,
+      goal,
+      bound
+    };
+
+
+    /// Withdraws all claims up to `last`. One that has fallen needs no further reason.
     void
-    withdraw_claims(const std::string &reason, CycleResult &cycle)
+    withdraw_claims(const Claim last, const std::string &reason, CycleResult &cycle)
     {
       if (cycle.obstacle_to_limits.empty())
         cycle.obstacle_to_limits = reason;
       for (auto &[method, result] : cycle.methods)
         {
-          if (result.bound)
-            result.bound->caveats.push_back(reason);
-          if (result.goal)
+          if (last >= Claim::goal && result.goal && result.goal->caveats.empty())
             result.goal->caveats.push_back(reason);
+          if (last >= Claim::bound && result.bound && result.bound->caveats.empty())
+            result.bound->caveats.push_back(reason);
         }
     }
   } // namespace
@@ -41,7 +52,7 @@ namespace fve
                                  domain.problem->is_transient || settings.refinement.adaptive ?
                                    "" :
                                    ", as Refinement/Strategy = adaptive does")));
-        withdraw_claims("the mesh misses a part of " + origin.name, result);
+        withdraw_claims(Claim::bound, "the mesh misses a part of " + origin.name, result);
         resolution.misses_data = true;
         resolution.cells.insert(resolution.cells.end(), cells.begin(), cells.end());
       }
@@ -55,8 +66,18 @@ namespace fve
           tiles,
           100 * share,
           to_string(place))));
-        withdraw_claims(fmt::format("the {} follow {} badly", tiles, origin.name), result);
+        withdraw_claims(
+          Claim::bound, fmt::format("the {} follow {} badly", tiles, origin.name), result);
       }
+
+    for (const NamedField &field : domain.problem->fields)
+      if (is_coarser_than(domain.grid, *field.field))
+        withdraw_claims(Claim::bound, "the mesh only samples the field " + field.name, result);
+    for (const auto &[origin, is_of_diffusion] : find_jumps(settings, domain, tree))
+      withdraw_claims(
+        is_of_diffusion ? Claim::bound : Claim::goal, origin.name + " jumps within cells", result);
+    if (domain.resistance_varies)
+      withdraw_claims(Claim::limits, "a resistance varies within a face", result);
     return resolution;
   }
 

@@ -126,6 +126,44 @@ namespace fve::cases
   }
 
 
+  TEST(Misfit, ALayerThatAMaterialLeavesOutIsOne)
+  {
+    in_2d_and_3d([](const auto dim) {
+      const auto core = misfits_in<dim>({"Material core/Where=x > 0.008"});
+      ASSERT_EQ(core.size(), 1U);
+      EXPECT_NEAR(core[0].share, 0.008, 0.002);
+    });
+  }
+
+
+  TEST(ParallelJumps, WithinCellsWithdrawTheClaimsThatRestOnQuadrature)
+  {
+    const Case      wall = {"Methods=FVE",
+                            "Refinement/Cycles=3",
+                            "Boundary default/Type=Neumann",
+                            "Boundary xmin/Value=0",
+                            "Boundary xmax/Value=1",
+                            "Refinement/Goal=xmax"};
+    const Processes world{MPI_COMM_WORLD};
+    const auto      remark = [](const Summary &summary) {
+      return summary.extrapolated.at(Method::fve).outflows.at(0).second.remark;
+    };
+
+    const Summary aligned = run(wall + Case{"Equation/Source=x < 0.5"}, world);
+    EXPECT_TRUE(result_of(aligned).goal.value().caveats.empty());
+
+    const Summary source = run(wall + Case{"Equation/Source=x < 0.51"}, world);
+    EXPECT_TRUE(result_of(source).bound.value().caveats.empty());
+    EXPECT_CONTAINS(result_of(source).goal.value().caveats.at(0), "Source jumps");
+    EXPECT_CONTAINS(remark(source), "Source jumps");
+
+    // No Gauss point lies in so thin a sliver.
+    const Summary sliver = run(wall + Case{"Equation/Diffusion=if(x < 0.501, 1, 2)"}, world);
+    EXPECT_CONTAINS(result_of(sliver).bound.value().caveats.at(0), "jumps");
+    EXPECT_CONTAINS(remark(sliver), "Diffusion jumps");
+  }
+
+
   TEST(ParallelUnseenData, AnAdaptiveRunFindsASpotThatAFixedMeshWarnsOf)
   {
     // A unit source at x = 0.47 between two held sides sends 0.47 of itself to the right.

@@ -27,6 +27,14 @@ namespace fve
   };
 
 
+  /// A coefficient that jumps within cells, where quadrature cannot follow it.
+  struct Jump
+  {
+    Origin origin;
+    bool   is_of_diffusion = false;
+  };
+
+
   template <int dim>
   class CellTree;
 
@@ -41,6 +49,11 @@ namespace fve
   template <int dim>
   std::vector<Misfit<dim>>
   find_misfits(const Settings &settings, const Domain<dim> &domain, const CellTree<dim> &tree);
+
+  /// Among the comparisons and roundings of the coordinates alone.
+  template <int dim>
+  std::vector<Jump>
+  find_jumps(const Settings &settings, const Domain<dim> &domain, const CellTree<dim> &tree);
 
 
   /// The subsection of Problem::boundaries[index], or null if it has none.

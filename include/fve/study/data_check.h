@@ -14,8 +14,8 @@ namespace fve
   };
 
 
-  /// Looks for data that the mesh misses, and for a Where that it follows badly. Warns of them in
-  /// the result, and makes them caveats of its bounds and obstacles to its limits. Collective.
+  /// Looks for data that the mesh misses or follows badly, and makes them caveats of the result's
+  /// bounds and obstacles to its limits. Warns of the grave ones. Collective.
   template <int dim>
   Resolution
   check_resolution(const Settings &settings, const Domain<dim> &domain, CycleResult &result);
