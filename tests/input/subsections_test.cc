@@ -42,7 +42,7 @@ namespace fve
                                     "Field u/File=u",
                                     "Boundary a/Value=t*vx",
                                     "Mesh/Remove where=u"});
-    EXPECT_EQ(settings.graph.constant_value(settings.boundaries[0].value.value.value()), 6);
+    EXPECT_EQ(settings.graph.constant_value(settings.boundaries.back().value.value.value()), 6);
     expect_refusal({"Definitions=a = t, t = 1"}, "\"t\" is not defined");
     expect_refusal({"Time/End=1", "Definitions=t = 1"}, "time");
   }

@@ -127,7 +127,9 @@ namespace fve::cases
         unsigned int n_rows = 0;
         for (; std::getline(lines, line); ++n_rows)
           EXPECT_NEAR(std::stod(line.substr(line.rfind(',') + 1)), 0.5 + std::stod(line), 1e-8);
-        EXPECT_EQ(n_rows - 1, summary()["cycles"][1][method]["steps"]);
+        // A row for each step, for the start, and for the short step that opens the first.
+        EXPECT_EQ(summary()["cycles"][1][method]["steps"], 16);
+        EXPECT_EQ(n_rows, 16U + 2U);
       }
 
     ASSERT_EQ(fve(in_time + " --set Output/Fields=all"), 0) << messages;

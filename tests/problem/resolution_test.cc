@@ -5,7 +5,7 @@
 
 #include <random>
 
-#include "cases.h"
+#include "histories.h"
 
 namespace fve::cases
 {
@@ -149,10 +149,10 @@ namespace fve::cases
       return summary.extrapolated.at(Method::fve).outflows.at(0).second.remark;
     };
 
-    const Summary aligned = run(wall + Case{"Equation/Source=x < 0.5"}, world);
+    const Summary aligned = run(wall + Case{"Equation/Source=100 + (x < 0.5)"}, world);
     EXPECT_TRUE(result_of(aligned).goal.value().caveats.empty());
 
-    const Summary source = run(wall + Case{"Equation/Source=x < 0.51"}, world);
+    const Summary source = run(wall + Case{"Equation/Source=100 + (x < 0.51)"}, world);
     EXPECT_TRUE(result_of(source).bound.value().caveats.empty());
     EXPECT_CONTAINS(result_of(source).goal.value().caveats.at(0), "Source jumps");
     EXPECT_CONTAINS(remark(source), "Source jumps");
@@ -179,7 +179,7 @@ namespace fve::cases
     const Summary fixed = run(spot + Case{"Refinement/Cycles=3"}, world);
     EXPECT_EQ(fixed.tolerance_is_met, false);
     EXPECT_FALSE(result_of(fixed).bound.value().caveats.empty());
-    EXPECT_CONTAINS(fixed.log.warnings().at(0), "Equation/Source");
+    EXPECT_CONTAINS(warning_with("a peak", fixed), "Equation/Source");
     EXPECT_CONTAINS(fixed.extrapolated.at(Method::fve).outflows.at(0).second.remark, "Source");
 
     const Summary adaptive = run(spot + Case{"Refinement/Strategy=adaptive"}, world);

@@ -157,12 +157,12 @@ namespace fve::cases
 
   TEST(Examples, ThermalBridgesLossIsProvenToAThousandth)
   {
-    const Summary summary = run_example("thermal_bridge",
+    const Summary    summary = run_example("thermal_bridge",
                                         {"Refinement/Strategy=adaptive",
-                                         "Refinement/Cycles=",
-                                         "Refinement/Goal=outside",
-                                         "Refinement/Tolerance=0.001"});
-    const GoalBounds goal = result_of(summary).goal.value();
+                                            "Refinement/Cycles=",
+                                            "Refinement/Goal=outside",
+                                            "Refinement/Tolerance=0.001"});
+    const GoalBounds goal    = result_of(summary).goal.value();
     EXPECT_TRUE(goal.caveats.empty());
     EXPECT_LE(goal.upper - goal.lower, 0.001 * (goal.upper + goal.lower));
     EXPECT_LT(summary.cycles.back().cells, 3000U);

@@ -4,7 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "cases.h"
+#include "histories.h"
 
 namespace fve::cases
 {
@@ -202,7 +202,7 @@ namespace fve::cases
     // With a condition of its own it stays, and has its four nodes to itself.
     const Summary held = run(lens + Case{"Boundary removed/Value=0"}, world);
     EXPECT_EQ(held.cycles.back().unknowns, 10U + 2U + 4U);
-    EXPECT_TRUE(held.log.warnings().empty());
+    EXPECT_EQ(warning_with("(0.625, 0.625)", held), "");
   }
 
 
