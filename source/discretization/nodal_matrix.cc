@@ -146,7 +146,7 @@ namespace fve
         const Index      *columns = &entries.columns[start];
         Nodes             places{}, place{};
         for (Index p = 1, length = entries.length(nodes[i]); p < length; ++p)
-          places |= (wanted == columns[p]) & ++place;
+          places |= (wanted == columns[p]) & (place += 1);
 
         double *row = &entries.values[start], diagonal = system.row_sums[i];
         for (unsigned int j = 0; j < n_vertices<dim>; ++j)

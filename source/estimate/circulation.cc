@@ -401,7 +401,7 @@ namespace fve
     const Processes &processes = grid.processes();
     const double     n_entries = double(grid.n_owned_cells()) * n_loops<dim>;
     const double     bytes     = 40 * n_entries * processes.size_on_this_machine();
-    if (processes.any(n_entries > invalid_index / 2 || bytes > available_memory() / 2))
+    if (processes.any(2 * n_entries > invalid_index || bytes > available_memory() / 2))
       return false;
 
     const auto counts =
