@@ -9,7 +9,8 @@ namespace fve
     /// What the compiler tracks for each node.
     struct Use
     {
-      unsigned int n_readers = 0;     ///< still to come; an output is never read to the end
+      /// Those still to come. An output is never read to the end, nor what another section reads.
+      unsigned int              n_readers = 0;
       std::optional<Expression> sine; ///< of this node, if it is needed
       std::optional<Expression> cosine;
       std::optional<Slot>       slot;
@@ -45,6 +46,16 @@ namespace fve
       const bool is_pointwise = term.uses_field || (term.variables & ~bit_of(Variable::time)) != 0;
       return is_pointwise ? (1U << dim) - 1 : term.coordinates;
     }
+
+
+    unsigned int
+    section_of(const Graph::Term &term)
+    {
+      for (unsigned int d = 0; d < main_section; ++d)
+        if (term.coordinates == 1U << d && term.variables == 0 && !term.uses_field)
+          return d;
+      return main_section;
+    }
   } // namespace
 
 
@@ -54,14 +65,16 @@ namespace fve
     const std::vector<Expression>       nodes = graph.subexpressions(outputs);
     std::unordered_map<Expression, Use> uses  = find_uses(graph, nodes, outputs);
 
-    Code                      code;
-    std::vector<unsigned int> free_registers;
+    Code                                              code;
+    std::array<std::vector<unsigned int>, n_sections> free_registers;
 
     const auto assign_register = [&](const Expression node) {
-      if (free_registers.empty())
-        free_registers.push_back(code.n_registers++);
-      const Slot slot = {Slot::registers, free_registers.back(), set_of(graph[node], dim)};
-      free_registers.pop_back();
+      const unsigned int         section = section_of(graph[node]);
+      std::vector<unsigned int> &free    = free_registers[section];
+      if (free.empty())
+        free.push_back(code.sections[section].n_registers++);
+      const Slot slot = {section, free.back(), set_of(graph[node], dim)};
+      free.pop_back();
       uses[node].slot = slot;
       return slot;
     };
@@ -77,7 +90,6 @@ namespace fve
         argument.sine && argument.cosine && (node == argument.sine || node == argument.cosine);
       instruction.operation = fuse ? Operation::sin : term.operation;
       instruction.result    = assign_register(fuse ? *argument.sine : node);
-      instruction.index     = term.index;
       if (is_table(term.operation))
         instruction.table = graph.table(term.index);
       if (fuse)
@@ -86,25 +98,33 @@ namespace fve
     };
 
     for (const Expression node : nodes)
+      if (const Graph::Term term = graph[node];
+          term.operation == Operation::variable || term.operation == Operation::field)
+        code.inputs.push_back(
+          {assign_register(node), term.operation == Operation::field, term.index});
+
+    for (const Expression node : nodes)
       {
         const Graph::Term term = graph[node];
         if (term.operation == Operation::constant)
           {
-            uses[node].slot = {Slot::constants, unsigned(code.constants.size()), 0};
+            uses[node].slot = {Slot::constants, unsigned(code.constants.size())};
             code.constants.push_back(term.value);
           }
         else if (term.operation == Operation::coordinate)
-          uses[node].slot = {Slot::coordinates, term.index, term.coordinates};
+          {
+            // It comes first in its section, and stays.
+            assign_register(node);
+            ++uses[node].n_readers;
+          }
         else if (!uses[node].slot)
-          code.instructions.push_back(instruction_for(node));
+          code.sections[section_of(term)].instructions.push_back(instruction_for(node));
 
         // Only now: with repeats, a result written over its operand would spoil later points.
         for (unsigned int i = 0; i < n_operands(term.operation); ++i)
-          {
-            Use &operand = uses[term.operands[i]];
-            if (--operand.n_readers == 0 && operand.slot->storage == Slot::registers)
-              free_registers.push_back(operand.slot->index);
-          }
+          if (Use &operand = uses[term.operands[i]];
+              operand.slot->section == section_of(term) && --operand.n_readers == 0)
+            free_registers[operand.slot->section].push_back(operand.slot->index);
       }
 
     for (const Expression node : outputs)

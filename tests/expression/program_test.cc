@@ -88,7 +88,7 @@ namespace fve::samples
   {
     Graph            graph;
     const Expression node = parse(graph, "cos(x) - 2*sin(x)");
-    EXPECT_EQ(compile(graph, {node}, 3).instructions.size(), 3U);
+    EXPECT_EQ(compile(graph, {node}, 3).sections[0].instructions.size(), 3U);
     for (const double x : {-2., 0., 0.3, 100., 1e9})
       EXPECT_NEAR(value_at(graph, node, {x, 0, 0}), std::cos(x) - 2 * std::sin(x), 1e-15);
   }
@@ -117,6 +117,44 @@ namespace fve::samples
         for (unsigned int q = 0; q < values.size(); ++q)
           for (unsigned int lane = 0; lane < n_lanes; ++lane)
             ASSERT_PRED2(agree, lane_of(values[q], lane), lane_of(expected[q], lane)) << text;
+      }
+  }
+
+
+  TEST(Program, RecallsOnlyWhatCameFromTheSameCoordinates)
+  {
+    // Two programs take turns on cells that come back, and on some that differ in one number.
+    Graph         graph;
+    const Program sine(graph, {parse(graph, "sin(x)*exp(y)")}, 3);
+    const Program cosine(graph, {parse(graph, "cos(x)*exp(y)")}, 3);
+
+    const auto         points  = grid(2);
+    const Repeats      repeats = find_repeats(points);
+    const unsigned int n       = points.size();
+
+    std::mt19937 random(9);
+    for (unsigned int i = 0; i < 2000; ++i)
+      {
+        std::vector<Batch> x     = in_batches(points);
+        const double       shift = random() % 40, last = random() % 3;
+        for (unsigned int q = 0; q < n; ++q)
+          {
+            x[q] += shift;
+            if (q % 2 == 1)
+              set_lane(x[q], n_lanes - 1, last);
+          }
+
+        const bool         is_sine = random() % 2 == 0;
+        std::vector<Batch> values(n);
+        (is_sine ? sine : cosine)({n, x.data(), x.data(), &repeats}, values.data());
+        for (unsigned int q = 0; q < n; ++q)
+          for (unsigned int lane = 0; lane < n_lanes; ++lane)
+            {
+              const double a = lane_of(x[q], lane), b = lane_of(x[n + q], lane);
+              ASSERT_NEAR(lane_of(values[q], lane),
+                          (is_sine ? std::sin(a) : std::cos(a)) * std::exp(b),
+                          1e-14);
+            }
       }
   }
 

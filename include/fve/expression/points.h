@@ -4,6 +4,7 @@
 #include <fve/expression/variable.h>
 
 #include <array>
+#include <cstdint>
 #include <vector>
 
 namespace fve
@@ -13,10 +14,13 @@ namespace fve
   /// Both arrays are indexed by a set of coordinates: bit d stands for coordinate d.
   struct Repeats
   {
-    /// For each point, the first point that agrees with it in those coordinates.
-    std::array<std::vector<unsigned int>, 8> first;
-    /// The points that are their own first.
+    /// The points that agree in those coordinates with none before them.
     std::array<std::vector<unsigned int>, 8> distinct;
+    /// For each point, which of those it agrees with.
+    std::array<std::vector<unsigned int>, 8> numbers;
+
+    /// Only its copies have the same. It is not zero.
+    std::uint64_t id = 0;
   };
 
 

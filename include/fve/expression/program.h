@@ -25,9 +25,10 @@ namespace fve
     operator()(const Points &points, Batch *values) const;
 
   private:
+    /// Tells its plans from those of other programs.
+    std::uint64_t                             id;
     unsigned int                              dim;
     Code                                      code;
-    std::vector<Batch>                        constants;
     std::vector<std::shared_ptr<const Field>> fields;
   };
 } // namespace fve
