@@ -48,8 +48,8 @@ target_compile_definitions(fve_options INTERFACE
 target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
 target_include_directories(fve_options SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
 set(common_headers
-  <algorithm> <cmath> <functional> <map> <memory> <optional> <string> <vector>
-  <fmt/format.h> <mpi.h> <xsimd/xsimd.hpp>)
+  <algorithm> <cmath> <filesystem> <functional> <map> <memory> <optional> <string> <vector>
+  <deal.II/base/array_view.h> <fmt/format.h> <mpi.h> <xsimd/xsimd.hpp>)
 
 # deal.II names over a hundred libraries. The default linker takes 20 s to read them, and a program
 # would load the unused ones too.

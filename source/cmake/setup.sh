@@ -57,6 +57,8 @@ build() {
   # ccache cannot tell what -march=native stands for, so the processor goes into its key.
   local compiler
   compiler=$({ c++ --version && c++ -march=native -Q --help=target; } 2>&1 | cksum)
+  # The last two spare it preprocessing each file, and hashing the precompiled header each time.
   CCACHE_COMPILERCHECK="string:$compiler" CCACHE_SLOPPINESS=pch_defines,time_macros \
+    CCACHE_DEPEND=1 CCACHE_INODECACHE=1 \
     cmake --build "$directory" --parallel "$(nproc)" --target "${@:-all}" >&2
 }
