@@ -160,6 +160,16 @@ namespace fve::cases
 
 
   std::string
+  warning_with(const std::string &word, const Summary &summary)
+  {
+    for (const std::string &warning : summary.log.warnings())
+      if (warning.find(word) != std::string::npos)
+        return warning;
+    return "";
+  }
+
+
+  std::string
   refusal_of(const Case &overrides, const Processes &processes)
   {
     try
@@ -190,6 +200,7 @@ namespace fve::cases
     Log        log;
     const auto problem = std::make_shared<const Problem>(
       make_problem(settings, read_fields(settings.fields, mesh, grid, log)));
+    grid = fit_grid(settings, problem, mesh, std::move(grid)).grid;
     for (unsigned int round = 0; round < rounds; ++round)
       {
         // The choice goes by position, so it is the same for any number of processes.
@@ -203,7 +214,7 @@ namespace fve::cases
               cells.push_back(cell);
           }
         mesh.refine(grid, cells);
-        grid = make_matching_grid(settings, problem, mesh).grid;
+        grid = fit_grid(settings, problem, mesh, mesh.make_grid()).grid;
       }
     stage = make_stage(settings, mesh, problem, std::move(grid));
   }

@@ -16,6 +16,8 @@ namespace fve::cases
   Case
   operator+(Case a, const Case &b);
 
+  inline const Case insulated{"Boundary default/Type=Neumann"};
+
   /// Zhang and Tang's example.
   Case
   paper();
@@ -74,6 +76,10 @@ namespace fve::cases
   /// Over the last two cycles of global refinement.
   double
   order_of(const Summary &summary, const std::string &error, Method method = Method::fve);
+
+  /// One of the run's warnings that has this word, or nothing.
+  std::string
+  warning_with(const std::string &word, const Summary &summary);
 
   /// The message with which the case is refused, or nothing.
   std::string

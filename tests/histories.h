@@ -60,18 +60,4 @@ namespace fve::cases
         return error.what();
       }
   }
-
-
-  /// One of the run's warnings that has this word, or nothing.
-  inline std::string
-  warning_with(const std::string &word, const Summary &summary)
-  {
-    for (const std::string &warning : summary.log.warnings())
-      if (warning.find(word) != std::string::npos)
-        return warning;
-    return "";
-  }
-
-
-  inline const Case insulated{"Boundary default/Type=Neumann"};
 } // namespace fve::cases

@@ -77,7 +77,7 @@ namespace fve
       });
       const Holders joints(grid.joints.empty() ? 0 : n_nodes, [&](const auto &visit) {
         for (Index joint = 0; joint < grid.joints.size(); ++joint)
-          for (const Index node : grid.joints[joint])
+          for (const Index node : grid.joints[joint].nodes)
             visit(joint, node);
       });
 
@@ -86,7 +86,7 @@ namespace fve
         if (cells.of(row).size() + joined.size() > 0)
           sum.add(row, 0);
         for (const Index joint : joined)
-          for (const Index node : grid.joints[joint])
+          for (const Index node : grid.joints[joint].nodes)
             sum.add(node, 0);
         for (const Index cell : cells.of(row))
           for (const Index node : nodes.of(cell))

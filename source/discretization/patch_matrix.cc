@@ -132,6 +132,15 @@ namespace fve
           to[nodes[slot]] += product;
         });
     });
+
+    for (const JointSystem<dim> &joint : joints)
+      {
+        PerVertex<dim, double> values;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          values[v] = x[joint.nodes[v]];
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          y[joint.nodes[v]] += joint.system.outflow(v, values);
+      }
   }
 
 
@@ -148,12 +157,18 @@ namespace fve
   Array<double>
   PatchMatrix<dim>::row_sizes() const
   {
-    return sum_at_nodes([&](const std::size_t slot) {
+    Array<double> sizes = sum_at_nodes([&](const std::size_t slot) {
       double size = 0;
       for (unsigned int entry = 0; entry < stencils.size; ++entry)
         size += std::abs(stencils.get(slot, entry));
       return size;
     });
+    for (const JointSystem<dim> &joint : joints)
+      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+        for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+          if (joint.nodes[j] != joint.nodes[i])
+            sizes[joint.nodes[i]] += std::abs(joint.system.matrix[i][j]);
+    return sizes;
   }
 
 
@@ -179,6 +194,7 @@ namespace fve
   void
   PatchMatrix<dim>::add(const double factor, const PatchMatrix &other)
   {
+    Assert(other.joints.empty(), dealii::ExcMessage("A joint stores nothing."));
     stencils.add(factor, other.stencils);
   }
 
@@ -187,7 +203,7 @@ namespace fve
   SparseRows
   PatchMatrix<dim>::rows() const
   {
-    return make_sparse_rows(stencils, grid.nodes, grid.positions.size());
+    return make_sparse_rows(stencils, joints, grid.nodes, grid.positions.size());
   }
 
 
@@ -207,16 +223,41 @@ namespace fve
               stencils.add(slot, entry, -std::exchange(couplings.values[place], 0.));
             }
     });
+
+    for (JointSystem<dim> &joint : joints)
+      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+        for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+          joint.system.matrix[i][j] -=
+            std::exchange(couplings.values[couplings.find(joint.nodes[i], joint.nodes[j])], 0.);
+  }
+
+
+  template <int dim>
+  void
+  PatchMatrix<dim>::copy_to_nodes(const Array<double> &at_slots, Array<double> &nodal) const
+  {
+    const std::size_t n_slots = grid.lattice.slots_per_patch();
+    rounds.run([&](const Index first, const Index last) {
+      for (std::size_t slot = first * n_slots; slot < last * n_slots; ++slot)
+        nodal[grid.nodes[slot]] = at_slots[slot];
+    });
   }
 
 
   template <int dim>
   SparseRows
-  make_sparse_rows(const Stencils<dim> &stencils, const Array<Index> &nodes, const Index n_nodes)
+  make_sparse_rows(const Stencils<dim>     &stencils,
+                   const JointSystems<dim> &joints,
+                   const Array<Index>      &nodes,
+                   const Index              n_nodes)
   {
     const Holders slots(n_nodes, [&](const auto &visit) {
       for (Index slot = 0; slot < stencils.n_slots; ++slot)
         visit(slot, nodes[slot]);
+    });
+    const Holders corners(joints.empty() ? 0 : n_nodes, [&](const auto &visit) {
+      for (Index corner = 0; corner < joints.size() * n_vertices<dim>; ++corner)
+        visit(corner, joints[corner / n_vertices<dim>].nodes[corner % n_vertices<dim>]);
     });
 
     const std::vector<std::uint32_t> neighbours = stencils.list_neighbours();
@@ -233,6 +274,15 @@ namespace fve
               }
           sum.add(row, diagonal);
         }
+      for (const Index corner : joints.empty() ? View<Index>() : corners.of(row))
+        {
+          const JointSystem<dim> &joint = joints[corner / n_vertices<dim>];
+          const unsigned int      i     = corner % n_vertices<dim>;
+          sum.add(row, joint.system.diagonal(i));
+          for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+            if (j != i)
+              sum.add(joint.nodes[j], joint.system.matrix[i][j]);
+        }
     });
   }
 
@@ -240,7 +290,7 @@ namespace fve
   template class PatchMatrix<2>;
   template class PatchMatrix<3>;
   template SparseRows
-  make_sparse_rows(const Stencils<2> &, const Array<Index> &, Index);
+  make_sparse_rows(const Stencils<2> &, const JointSystems<2> &, const Array<Index> &, Index);
   template SparseRows
-  make_sparse_rows(const Stencils<3> &, const Array<Index> &, Index);
+  make_sparse_rows(const Stencils<3> &, const JointSystems<3> &, const Array<Index> &, Index);
 } // namespace fve

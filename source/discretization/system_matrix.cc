@@ -73,7 +73,11 @@ namespace fve
   SystemMatrix<dim>::add_joints(const std::vector<CellSystem<dim>> &systems)
   {
     for (std::size_t joint = 0; joint < systems.size(); ++joint)
-      std::get<NodalMatrix>(storage).template add_cell<dim>(grid.joints.at(joint), systems[joint]);
+      if (auto *nodal = std::get_if<NodalMatrix>(&storage))
+        nodal->template add_cell<dim>(grid.joints.at(joint).nodes, systems[joint]);
+      else
+        std::get<PatchMatrix<dim>>(storage).joints.push_back(
+          {grid.joints.at(joint), systems[joint]});
   }
 
 

@@ -20,47 +20,6 @@ namespace fve
   namespace
   {
     template <int dim>
-    CoarseMesh<dim>
-    box(const MeshSettings &settings, const Distribution &distribution, const double fewest_cells)
-    {
-      CoarseMesh<dim> mesh;
-      mesh.materials = {{Group{}}};
-      for (int f = 0; f < 2 * dim; ++f)
-        mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
-
-      std::array<std::vector<double>, dim> lines;
-      double                               n_cells = 1;
-      for (int d = 0; d < dim; ++d)
-        {
-          lines[d] = settings.lines[d];
-          n_cells *= lines[d].empty() ? settings.cells.value[d] : lines[d].size() - 1;
-        }
-
-      const auto can_halve = [&] {
-        for (int d = 0; d < dim; ++d)
-          if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
-            return false;
-        return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
-      };
-      for (; can_halve(); ++mesh.halvings)
-        n_cells /= n_vertices<dim>;
-      distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
-
-      for (int d = 0; d < dim; ++d)
-        if (lines[d].empty())
-          {
-            const Index  count = settings.cells.value[d] >> mesh.halvings;
-            const double lower = settings.lower_corner[d], upper = settings.upper_corner[d];
-            for (Index i = 0; i < count; ++i)
-              lines[d].push_back(lower + (upper - lower) * i / count);
-            lines[d].push_back(upper);
-          }
-      mesh.cells = make_box<dim>(lines);
-      return mesh;
-    }
-
-
-    template <int dim>
     Vec<dim>
     to_vec(const std::array<double, 3> &position)
     {
@@ -268,6 +227,49 @@ namespace fve
 
   template <int dim>
   CoarseMesh<dim>
+  make_coarse_box(const MeshSettings &settings,
+                  const Distribution &distribution,
+                  const double        fewest_cells)
+  {
+    CoarseMesh<dim> mesh;
+    mesh.materials = {{Group{}}};
+    for (int f = 0; f < 2 * dim; ++f)
+      mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
+
+    std::array<std::vector<double>, dim> lines;
+    double                               n_cells = 1;
+    for (int d = 0; d < dim; ++d)
+      {
+        lines[d] = settings.lines[d];
+        n_cells *= lines[d].empty() ? settings.cells.value[d] : lines[d].size() - 1;
+      }
+
+    const auto can_halve = [&] {
+      for (int d = 0; d < dim; ++d)
+        if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
+          return false;
+      return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
+    };
+    for (; can_halve(); ++mesh.halvings)
+      n_cells /= n_vertices<dim>;
+    distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
+
+    for (int d = 0; d < dim; ++d)
+      if (lines[d].empty())
+        {
+          const Index  count = settings.cells.value[d] >> mesh.halvings;
+          const double lower = settings.lower_corner[d], upper = settings.upper_corner[d];
+          for (Index i = 0; i < count; ++i)
+            lines[d].push_back(lower + (upper - lower) * i / count);
+          lines[d].push_back(upper);
+        }
+    mesh.cells = make_box<dim>(lines);
+    return mesh;
+  }
+
+
+  template <int dim>
+  CoarseMesh<dim>
   make_coarse_mesh(const Settings     &settings,
                    const Distribution &distribution,
                    const double        fewest_cells)
@@ -275,7 +277,7 @@ namespace fve
     if (!settings.mesh.file.value.empty())
       return read<dim>(settings, distribution);
     if (settings.mesh.generator.value.empty())
-      return box<dim>(settings.mesh, distribution, fewest_cells);
+      return make_coarse_box<dim>(settings.mesh, distribution, fewest_cells);
 
     CoarseMesh<dim> mesh = generate<dim>(settings.mesh, distribution);
     list_generated_cells(mesh);
@@ -283,6 +285,10 @@ namespace fve
   }
 
 
+  template CoarseMesh<2>
+  make_coarse_box<2>(const MeshSettings &, const Distribution &, double);
+  template CoarseMesh<3>
+  make_coarse_box<3>(const MeshSettings &, const Distribution &, double);
   template CoarseMesh<2>
   make_coarse_mesh<2>(const Settings &, const Distribution &, double);
   template CoarseMesh<3>

@@ -5,102 +5,144 @@
 #include <map>
 #include <set>
 
-// Each patch is one cell, so a slot is cell × 2^dim + vertex.
+// Patches part as wholes, so this works on their entities. A *place* is an entity of one patch:
+// patch × entities_per_patch + entity. With k = 1 that is a slot.
 
 namespace fve
 {
   namespace
   {
-    /// The slots of each node that may come apart. A hanging node may, since its parents may.
+    /// The node in the middle of the entity.
+    template <int dim>
+    Index
+    node_at(const Grid<dim> &grid, const Index place)
+    {
+      const Lattice<dim> &lattice = grid.lattice;
+      const unsigned int  n       = entities_per_patch(lattice);
+
+      std::size_t slot = std::size_t(place / n) * lattice.slots_per_patch();
+      for (int d = 0; d < dim; ++d)
+        {
+          const std::optional<unsigned int> side = side_of(lattice, place % n, d);
+          slot += (side ? *side * lattice.k() : lattice.k() / 2) * lattice.stride(d);
+        }
+      return grid.nodes[slot];
+    }
+
+
+    /// What the patches on both sides call a face.
+    template <int dim>
+    FaceKey<dim>
+    key_of_patch_face(const Grid<dim> &grid, const Index patch, const unsigned int number)
+    {
+      if (grid.lattice.depth == 0)
+        return key_of(grid, {patch, number});
+
+      const Index centre = patch * power(3, dim) + power(3, dim) / 2, step = power(3, number / 2);
+      return {node_at(grid, number % 2 ? centre + step : centre - step)};
+    }
+
+
+    /// The places of each node that may come apart. A hanging node may, since its parents may.
     template <int dim>
     std::map<Index, std::vector<Index>>
-    list_slots(const Grid<dim> &grid, const std::set<FaceKey<dim>> &cut_faces)
+    list_places(const Grid<dim> &grid, const std::vector<InnerFace> &faces)
     {
       std::vector<bool> may_part(grid.positions.size());
-      for (const FaceKey<dim> &face : cut_faces)
-        for (const Index node : face)
+      for (const InnerFace &face : faces)
+        for (const Index node : key_of(grid, face.sides[0]))
           may_part[node] = true;
       for (const HangingNode &hanging : grid.hanging_nodes)
         may_part[hanging.node] = true;
 
-      std::map<Index, std::vector<Index>> slots;
-      for (Index slot = 0; slot < grid.nodes.size(); ++slot)
-        if (may_part[grid.nodes[slot]])
-          slots[grid.nodes[slot]].push_back(slot);
-      return slots;
+      std::map<Index, std::vector<Index>> places;
+      for (Index place = 0; place < grid.patches.size() * entities_per_patch(grid.lattice); ++place)
+        if (const Index node = node_at(grid, place); may_part[node])
+          places[node].push_back(place);
+      return places;
     }
 
 
-    /// For each slot, the one of the lowest cell among those that stay one node with it. Only an
-    /// owned cell is sure to have all its neighbours here.
+    /// For each place, that of the lowest patch among those that stay one entity with it. Only an
+    /// owned patch is sure to have all its neighbours here.
     template <int dim>
     Array<Index>
     find_leaders(const Grid<dim>                           &grid,
-                 const std::set<FaceKey<dim>>              &cut_faces,
-                 const std::map<Index, std::vector<Index>> &slots_of_nodes)
+                 const std::vector<InnerFace>              &faces,
+                 const std::map<Index, std::vector<Index>> &places_of_nodes)
     {
-      Partition    nodes(grid.nodes.size());
-      Array<Index> first_slot(grid.positions.size(), invalid_index);
-      for (const auto &[node, slots] : slots_of_nodes)
+      const unsigned int n = entities_per_patch(grid.lattice);
+
+      std::set<FaceKey<dim>> cut_faces;
+      for (const InnerFace &face : faces)
+        cut_faces.insert(
+          key_of_patch_face(grid, grid.lattice.patch_of(face.sides[0].cell), face.sides[0].number));
+
+      Array<Index> leaders(grid.patches.size() * n);
+      Partition    entities(leaders.size());
+      for (const auto &[node, places] : places_of_nodes)
         {
           std::map<FaceKey<dim>, Index> open_faces;
-          for (const Index slot : slots)
-            for (unsigned int d = 0; d < dim; ++d)
-              if (const auto key = key_of(grid, {slot / n_vertices<dim>, 2 * d + bit(slot, d)});
-                  cut_faces.count(key) == 0)
-                nodes.unite(slot, open_faces.emplace(key, slot).first->second);
+          for (const Index place : places)
+            for (int d = 0; d < dim; ++d)
+              if (const std::optional<unsigned int> side = side_of(grid.lattice, place % n, d))
+                if (const auto key = key_of_patch_face(grid, place / n, 2 * d + *side);
+                    cut_faces.count(key) == 0)
+                  entities.unite(place, open_faces.emplace(key, place).first->second);
         }
-      for (Index slot = 0; slot < grid.nodes.size(); ++slot)
-        if (Index &first = first_slot[grid.nodes[slot]]; first == invalid_index)
-          first = slot;
-        else if (slots_of_nodes.count(grid.nodes[slot]) == 0)
-          nodes.unite(slot, first);
 
-      const auto rank_of = [&](const Index slot) {
-        return grid.patch_exchange.global_index(slot / n_vertices<dim>);
+      Array<Index> first_place(grid.positions.size(), invalid_index);
+      for (Index place = 0; place < leaders.size(); ++place)
+        if (const Index node = node_at(grid, place); first_place[node] == invalid_index)
+          first_place[node] = place;
+        else if (places_of_nodes.count(node) == 0)
+          entities.unite(place, first_place[node]);
+
+      const auto rank_of = [&](const Index place) {
+        return grid.patch_exchange.global_index(place / n);
       };
-      Array<Index> leaders(grid.nodes.size());
       std::iota(leaders.begin(), leaders.end(), 0);
-      for (Index slot = 0; slot < leaders.size(); ++slot)
-        if (Index &leader = leaders[nodes.lowest_with(slot)]; rank_of(slot) < rank_of(leader))
-          leader = slot;
-      for (Index slot = 0; slot < leaders.size(); ++slot)
-        leaders[slot] = leaders[nodes.lowest_with(slot)];
+      for (Index place = 0; place < leaders.size(); ++place)
+        if (Index &leader = leaders[entities.lowest_with(place)]; rank_of(place) < rank_of(leader))
+          leader = place;
+      for (Index place = 0; place < leaders.size(); ++place)
+        leaders[place] = leaders[entities.lowest_with(place)];
       return leaders;
     }
 
 
     template <int dim>
     void
-    tell_ghost_cells(const Grid<dim> &grid, Array<GlobalIndex> &by_slot)
+    tell_ghost_patches(const Grid<dim> &grid, Array<GlobalIndex> &by_place)
     {
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      const unsigned int n = entities_per_patch(grid.lattice);
+      for (unsigned int entity = 0; entity < n; ++entity)
         grid.patch_exchange.update_ghosts_of(
-          [&](const Index cell) -> GlobalIndex & { return by_slot[cell * n_vertices<dim> + v]; });
+          [&](const Index patch) -> GlobalIndex & { return by_place[patch * n + entity]; });
     }
 
 
-    /// A node belongs to the owner of its leader.
+    /// An entity belongs to the owner of its leader.
     template <int dim>
     void
-    number_nodes(const Grid<dim> &grid, const Array<Index> &leaders, Patchwork<dim> &patchwork)
+    number_entities(const Grid<dim> &grid, const Array<Index> &leaders, Patchwork<dim> &patchwork)
     {
-      const Index n_owned_slots = grid.n_owned_cells() * n_vertices<dim>;
-      for (Index slot = 0; slot < n_owned_slots; ++slot)
-        patchwork.n_owned_entities += leaders[slot] == slot;
+      const Index n_owned_places = grid.patch_exchange.n_owned * entities_per_patch(grid.lattice);
+      for (Index place = 0; place < n_owned_places; ++place)
+        patchwork.n_owned_entities += leaders[place] == place;
 
       Array<GlobalIndex> &numbers = patchwork.entities;
       numbers.assign(leaders.size(), 0);
 
       GlobalIndex next = grid.processes().sum_before(patchwork.n_owned_entities);
-      for (Index slot = 0; slot < n_owned_slots; ++slot)
-        if (leaders[slot] == slot)
-          numbers[slot] = next++;
-      tell_ghost_cells(grid, numbers);
+      for (Index place = 0; place < n_owned_places; ++place)
+        if (leaders[place] == place)
+          numbers[place] = next++;
+      tell_ghost_patches(grid, numbers);
 
-      for (Index slot = 0; slot < n_owned_slots; ++slot)
-        numbers[slot] = numbers[leaders[slot]];
-      tell_ghost_cells(grid, numbers);
+      for (Index place = 0; place < n_owned_places; ++place)
+        numbers[place] = numbers[leaders[place]];
+      tell_ghost_patches(grid, numbers);
     }
 
 
@@ -121,7 +163,7 @@ namespace fve
               if (const Index corner = other - other % n_vertices<dim> + v;
                   numbers[other] == numbers[slot] && grid.nodes[corner] == hanging.regular_nodes[v])
                 regular[slot] = numbers[corner];
-      tell_ghost_cells(grid, regular);
+      tell_ghost_patches(grid, regular);
 
       for (const HangingCell<dim> &hanging : grid.hanging_cells)
         {
@@ -181,23 +223,19 @@ namespace fve
   void
   cut(Grid<dim> &grid, const std::vector<InnerFace> &faces)
   {
-    Assert(grid.lattice.depth == 0, dealii::ExcMessage("Each patch must be one cell."));
-
-    std::set<FaceKey<dim>> cut_faces;
-    for (const InnerFace &face : faces)
-      cut_faces.insert(key_of(grid, face.sides[0]));
-    const std::map<Index, std::vector<Index>> slots = list_slots(grid, cut_faces);
+    const std::map<Index, std::vector<Index>> places = list_places(grid, faces);
 
     Patchwork<dim> patchwork;
+    patchwork.lattice        = grid.lattice;
     patchwork.patch_exchange = grid.patch_exchange;
-    for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
-      patchwork.patches.push_back({cell});
-    number_nodes(grid, find_leaders(grid, cut_faces, slots), patchwork);
-    find_parents(grid, slots, patchwork);
+    for (Index patch = 0; patch < grid.patches.size(); ++patch)
+      patchwork.patches.push_back({patch});
+    number_entities(grid, find_leaders(grid, faces, places), patchwork);
+    find_parents(grid, places, patchwork);
 
     Grid<dim> parted = make_grid<dim>(std::move(patchwork), [&](const Patch &patch, auto &points) {
-      const auto corners = grid.at_vertices(grid.positions, patch.active_cell_index);
-      points.assign(corners.begin(), corners.end());
+      for (std::size_t slot = 0; slot < points.size(); ++slot)
+        points[slot] = grid.positions[grid.nodes[patch.active_cell_index * points.size() + slot]];
     });
     grid.nodes       = std::move(parted.nodes);
     grid.positions   = std::move(parted.positions);

@@ -30,6 +30,34 @@ namespace fve
 
 
   template <int dim>
+  bool
+  curved_patch_holds(const Vec<dim> &point, const PlaceLattice<dim> &place)
+  {
+    std::vector<Vec<dim>> points(n_vertices<dim>);
+    place({0}, points);
+    const Box<dim> box = Box<dim>::around(points);
+    if (!box.is_within(box.diagonal(), point))
+      return false;
+
+    // Even this lattice cuts a curve's chords; by less than this, if it turns by a right angle.
+    const Lattice<dim> fine{dim == 2 ? 5 : 4};
+    const double       sagitta = 0.25 * box.diagonal() / (fine.k() * fine.k());
+    points.resize(fine.slots_per_patch());
+    place(fine, points);
+    for (Index cell = 0; cell < fine.cells_per_patch(); ++cell)
+      {
+        PerVertex<dim, Vec<dim>> vertices;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          vertices[v] = points[fine.slots_of(cell)[v]];
+        if (const auto nearest = nearest_in_cell<dim>(vertices, point);
+            nearest && nearest->distance <= sagitta)
+          return true;
+      }
+    return false;
+  }
+
+
+  template <int dim>
   std::optional<Vec<dim>>
   snap_to_facets(const Cells<dim> &cells, const std::vector<double> &bulges, const Vec<dim> &point)
   {
@@ -48,6 +76,10 @@ namespace fve
   }
 
 
+  template bool
+  curved_patch_holds(const Vec<2> &, const PlaceLattice<2> &);
+  template bool
+  curved_patch_holds(const Vec<3> &, const PlaceLattice<3> &);
   template std::optional<Vec<2>>
   snap_to_facets(const Cells<2> &, const std::vector<double> &, const Vec<2> &);
   template std::optional<Vec<3>>

@@ -1,8 +1,10 @@
 #include <fve/base/threads.h>
+#include <fve/mesh/carry_over.h>
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/facets.h>
 #include <fve/mesh/marks.h>
 #include <fve/mesh/mesh.h>
+#include <fve/mesh/patch_size.h>
 #include <fve/mesh/placement.h>
 #include <fve/mesh/removal.h>
 #include <fve/mesh/size_limit.h>
@@ -12,71 +14,6 @@
 
 namespace fve
 {
-  namespace
-  {
-    /// Whether patches could straddle a joint, or fail to match across a periodic boundary.
-    bool
-    pairs_single_faces(const Settings &settings)
-    {
-      for (const InterfaceSettings &interface : settings.interfaces)
-        if (interface.resistance.value)
-          return true;
-      for (const BoundarySettings &side : settings.boundaries)
-        for (const BoundarySettings &other : settings.boundaries)
-          if (side.where.value &&
-              (side.condition == Condition::periodic || other.partner.value == side.name))
-            return true;
-      return settings.flow.value && pairs_single_faces(*settings.flow.value);
-    }
-
-
-    /// Multigrid coarsens down to the patches, so they must resolve the coefficient's jumps, and
-    /// there must be enough of them to share out.
-    double
-    fewest_patches(const Settings &settings, const Processes &processes)
-    {
-      if (settings.refinement.adaptive || pairs_single_faces(settings))
-        return std::numeric_limits<double>::infinity();
-
-      double fewest = std::max(64U, 16 * processes.size());
-      if (!settings.materials.empty() ||
-          !settings.graph.switches(settings.equation.diffusion.value).empty())
-        fewest = std::max(fewest, settings.dimension == 2 ? 2048. : 512.);
-      for (const FieldSettings &field : settings.fields)
-        fewest = std::max(fewest, double(field.cells[0]) * field.cells[1] * field.cells[2]);
-      return fewest;
-    }
-
-
-    /// Writes the values at a patch's slots from those on a portion of a patch of an earlier grid.
-    template <int dim>
-    void
-    interpolate_patch(const Grid<dim>     &grid,
-                      const Array<double> &values,
-                      const Index          patch,
-                      const Portion<dim>  &portion,
-                      const Lattice<dim>  &lattice,
-                      double              *result)
-    {
-      const unsigned int k = grid.lattice.k();
-      for (unsigned int slot = 0; slot < lattice.slots_per_patch(); ++slot)
-        {
-          Index    cell = patch * grid.lattice.cells_per_patch();
-          Vec<dim> xi;
-          for (int d = 0; d < dim; ++d)
-            {
-              const double share = double(digit(slot, lattice.k() + 1, d)) / lattice.k();
-              const double place = (portion.lower[d] + portion.size * share) * k;
-              const Index  i     = std::min<Index>(place, k - 1);
-              cell += i * power(k, d);
-              xi[d] = place - i;
-            }
-          result[slot] = interpolate<dim>(grid.at_vertices(values, cell), xi);
-        }
-    }
-  } // namespace
-
-
   template <int dim>
   struct Mesh<dim>::State
   {
@@ -145,6 +82,7 @@ namespace fve
       return coarse.triangulation || distribution.is_adaptive || refinements_of_patches > 0;
     }
 
+    /// The patches take over what the lattice cannot.
     void
     refine_globally(const unsigned int times)
     {
@@ -154,10 +92,24 @@ namespace fve
         return;
 
       if (!coarse.triangulation)
-        triangulate(coarse, settings, distribution);
-      remember_cells();
+        {
+          change_triangulation([&] { triangulate(coarse, settings, distribution); });
+          remember_cells();
+        }
       change_triangulation(
         [&] { coarse.triangulation->refine_global(refinements - lattice.depth); });
+    }
+
+    /// Halves the box less often, which spares it a Triangulation. Returns the refinements that are
+    /// then left to do.
+    unsigned int
+    rebuild_box()
+    {
+      cells.clear();
+      coarse  = make_coarse_box<dim>(settings, distribution, fewest_patches);
+      pieces  = find_pieces(coarse.cells);
+      lattice = {};
+      return coarse.halvings + settings.refinements.value;
     }
 
     /// A cell that was active keeps its old index, plus one, as its user index.
@@ -179,8 +131,7 @@ namespace fve
         cells.push_back(cell);
     }
 
-    /// The active cell index that a patch or its ancestor had before the latest refinement, and the
-    /// portion of it that the patch takes up.
+    /// Before the latest refinement.
     std::pair<Index, Portion<dim>>
     predecessor(const Patch &patch) const
     {
@@ -266,6 +217,8 @@ namespace fve
     Array<unsigned int>    pieces;
     std::optional<Program> map;
     Lattice<dim>           lattice;
+    /// Whether a cycle has refined the mesh.
+    bool has_grown = false;
     /// Those of the Triangulation, by active cell index.
     std::vector<TriaCell<dim>> cells;
   };
@@ -381,7 +334,24 @@ namespace fve
   void
   Mesh<dim>::refine_globally()
   {
+    state->has_grown = true;
+    state->remember_cells();
     state->refine_globally(1);
+  }
+
+
+  template <int dim>
+  void
+  Mesh<dim>::shrink_patches(const unsigned int depth)
+  {
+    state->fewest_patches = std::ldexp(state->n_patches(), dim * (state->lattice.depth - depth));
+
+    const unsigned int refinements =
+      state->coarse.halvings > 0 && !state->has_grown ? state->rebuild_box() : 0;
+    if (const auto cause = fve::why_too_large(state->size_after(refinements), state->processes))
+      throw RunError("To follow the joints and periodic sides, " + *cause +
+                     ".\n  Ask for fewer cells.");
+    state->refine_globally(refinements);
   }
 
 
@@ -411,31 +381,8 @@ namespace fve
                         const Array<double> &values,
                         const Grid<dim>     &to) const
   {
-    std::vector<Index> old_patches;
-    for (Index patch = 0; patch < from.patches.size(); ++patch)
-      {
-        const Index index = from.patches[patch].active_cell_index;
-        old_patches.resize(std::max<std::size_t>(old_patches.size(), index + 1), invalid_index);
-        old_patches[index] = patch;
-      }
-
-    const std::size_t n_slots  = to.lattice.slots_per_patch();
-    Array<double>     at_slots = zeros(to.patch_exchange.n_owned * n_slots);
-    for_each_chunk(
-      to.patch_exchange.n_owned, to.lattice.patches_per_chunk(), [&](Index first, Index last) {
-        for (Index patch = first; patch < last; ++patch)
-          if (const auto [index, portion] = state->predecessor(to.patches[patch]);
-              index < old_patches.size() && old_patches[index] != invalid_index)
-            interpolate_patch(
-              from, values, old_patches[index], portion, to.lattice, &at_slots[patch * n_slots]);
-      });
-
-    Array<double> result = zeros(to.positions.size());
-    for (std::size_t slot = 0; slot < at_slots.size(); ++slot)
-      result[to.nodes[slot]] = at_slots[slot];
-    to.point_exchange.update_ghosts(result.data());
-    to.constrain(result);
-    return result;
+    return fve::carry_over<dim>(
+      from, values, to, [&](const Patch &patch) { return state->predecessor(patch); });
   }
 
 
@@ -463,30 +410,11 @@ namespace fve
   bool
   Mesh<dim>::curved_boundary_holds(const Vec<dim> &point) const
   {
-    const Lattice<dim>    fine{dim == 2 ? 5 : 4};
-    std::vector<Vec<dim>> corners(n_vertices<dim>), points(fine.slots_per_patch());
-
     const auto holds = [&](const Index patch) {
-      state->place(patch, Lattice<dim>{0}, corners);
-      state->move(corners);
-      const Box<dim> box = Box<dim>::around(corners);
-      if (!box.is_within(box.diagonal(), point))
-        return false;
-
-      // Even this lattice cuts a curve's chords; by less than this, if it turns by a right angle.
-      const double sagitta = 0.25 * box.diagonal() / (fine.k() * fine.k());
-      state->place(patch, fine, points);
-      state->move(points);
-      for (Index cell = 0; cell < fine.cells_per_patch(); ++cell)
-        {
-          PerVertex<dim, Vec<dim>> vertices;
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            vertices[v] = points[fine.slots_of(cell)[v]];
-          if (const auto nearest = nearest_in_cell<dim>(vertices, point);
-              nearest && nearest->distance <= sagitta)
-            return true;
-        }
-      return false;
+      return curved_patch_holds<dim>(point, [&](const Lattice<dim> &slots, auto &points) {
+        state->place(patch, slots, points);
+        state->move(points);
+      });
     };
 
     const bool is_curved = state->map || !state->coarse.curved_points.empty() ||

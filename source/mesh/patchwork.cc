@@ -2,7 +2,6 @@
 #include <fve/mesh/patchwork.h>
 
 #include <numeric>
-#include <optional>
 #include <utility>
 
 namespace fve
@@ -22,23 +21,12 @@ namespace fve
       Array<Index> first_node{};
       Array<Index> first_patch{};
 
-      /// 0 or 1 if the entity lies on that side of the patch in direction d; else nothing.
-      std::optional<unsigned int>
-      side(const unsigned int entity, const int d) const
-      {
-        if (lattice.depth == 0)
-          return bit(entity, d);
-        if (digit(entity, 3, d) == 1)
-          return std::nullopt;
-        return digit(entity, 3, d) / 2;
-      }
-
       Index
       n_nodes(const unsigned int entity) const
       {
         Index n = 1;
         for (int d = 0; d < dim; ++d)
-          n *= side(entity, d) ? 1 : lattice.k() - 1;
+          n *= side_of(lattice, entity, d) ? 1 : lattice.k() - 1;
         return n;
       }
 
@@ -150,7 +138,7 @@ namespace fve
 
       std::array<unsigned int, 3> axes{};
       for (int d = 0; d < dim; ++d)
-        if (const auto side = entities.side(entity, d))
+        if (const auto side = side_of(entities.lattice, entity, d))
           base |= *side << d;
         else
           {

@@ -94,16 +94,7 @@ namespace fve
     {
       using Cell = typename dealii::Triangulation<dim>::cell_iterator;
 
-      std::vector<dealii::Point<dim>> vertices(cells.vertices.size());
-      for (std::size_t v = 0; v < vertices.size(); ++v)
-        for (int d = 0; d < dim; ++d)
-          vertices[v][d] = cells.vertices[v][d];
-      std::vector<dealii::CellData<dim>> data(cells.size());
-      for (Index c = 0; c < cells.size(); ++c)
-        {
-          data[c].vertices.assign(cells.corners[c].begin(), cells.corners[c].end());
-          data[c].material_id = cells.labels[c];
-        }
+      const auto [vertices, data] = to_cell_data(cells);
       part.create_triangulation(vertices, data, {});
 
       for (const BoundaryFace &face : cells.boundary_faces)

@@ -58,14 +58,9 @@ namespace fve
 
 
   template <int dim>
-  void
-  triangulate(CoarseMesh<dim> &mesh, const MeshSettings &settings, const Distribution &distribution)
+  std::pair<std::vector<dealii::Point<dim>>, std::vector<dealii::CellData<dim>>>
+  to_cell_data(const Cells<dim> &cells)
   {
-    const Cells<dim> &cells = mesh.cells;
-    const Origin     &origin =
-      settings.file.value.empty() ? settings.cells.origin : settings.file.origin;
-    mesh.triangulation = distribution.make_triangulation<dim>(cells.size(), origin);
-
     std::vector<dealii::Point<dim>> vertices(cells.vertices.size());
     for (std::size_t v = 0; v < vertices.size(); ++v)
       for (int d = 0; d < dim; ++d)
@@ -77,7 +72,20 @@ namespace fve
         data[c].vertices.assign(cells.corners[c].begin(), cells.corners[c].end());
         data[c].material_id = cells.labels[c];
       }
+    return {std::move(vertices), std::move(data)};
+  }
 
+
+  template <int dim>
+  void
+  triangulate(CoarseMesh<dim> &mesh, const MeshSettings &settings, const Distribution &distribution)
+  {
+    const Cells<dim> &cells = mesh.cells;
+    const Origin     &origin =
+      settings.file.value.empty() ? settings.cells.origin : settings.file.origin;
+    mesh.triangulation = distribution.make_triangulation<dim>(cells.size(), origin);
+
+    auto [vertices, data] = to_cell_data(cells);
     try
       {
         dealii::GridTools::consistently_order_cells(data);
@@ -96,6 +104,10 @@ namespace fve
   }
 
 
+  template std::pair<std::vector<dealii::Point<2>>, std::vector<dealii::CellData<2>>>
+  to_cell_data(const Cells<2> &);
+  template std::pair<std::vector<dealii::Point<3>>, std::vector<dealii::CellData<3>>>
+  to_cell_data(const Cells<3> &);
   template void
   triangulate(CoarseMesh<2> &, const MeshSettings &, const Distribution &);
   template void

@@ -357,17 +357,20 @@ namespace fve
               Grid<dim>                      grid,
               const GridContext<dim>        &context)
   {
-    Domain<dim>              domain = claim_all(std::move(problem), std::move(grid), context);
-    const PeriodicPairs<dim> pairs  = pair_periodic_faces(domain);
+    Domain<dim>        domain = claim_all(std::move(problem), std::move(grid), context);
+    const unsigned int depth = std::min(depth_for_joints(domain), depth_for_periodic_faces(domain));
+    if (depth < domain.grid.lattice.depth)
+      return {depth};
 
-    std::vector<Index> cells = cells_against_joints(domain);
+    const PeriodicPairs<dim> pairs = pair_periodic_faces(domain);
+    std::vector<Index>       cells = cells_against_joints(domain);
     for (const Translates<dim> &match : pairs)
       cells.insert(cells.end(), match.to_refine.begin(), match.to_refine.end());
     if (domain.grid.processes().any(!cells.empty()))
-      return {cells};
+      return {depth, cells};
 
     connect(pairs, domain);
-    return {{}, domain.grid.node_exchange.n_global};
+    return {depth, {}, domain.grid.node_exchange.n_global};
   }
 
 

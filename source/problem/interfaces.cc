@@ -2,6 +2,7 @@
 #include <fve/expression/evaluate_at.h>
 #include <fve/formats/text.h>
 #include <fve/mesh/cut.h>
+#include <fve/mesh/patch_size.h>
 #include <fve/problem/interfaces.h>
 
 #include <fmt/format.h>
@@ -248,6 +249,19 @@ namespace fve
 
 
   template <int dim>
+  unsigned int
+  depth_for_joints(const Domain<dim> &domain)
+  {
+    std::vector<BoundaryFace> faces;
+    for (const InnerFace &joint : joints_among(domain.borders))
+      for (const BoundaryFace &side : joint.sides)
+        if (side.cell < domain.grid.n_owned_cells())
+          faces.push_back(side);
+    return depth_that_fits(domain.grid, faces);
+  }
+
+
+  template <int dim>
   std::vector<Index>
   cells_against_joints(const Domain<dim> &domain)
   {
@@ -260,6 +274,8 @@ namespace fve
   void
   cut_joints(Domain<dim> &domain)
   {
+    Assert(!domain.has_joints || depth_for_joints(domain) == domain.grid.lattice.depth,
+           dealii::ExcMessage("A joint runs through a patch."));
     if (domain.has_joints)
       cut(domain.grid, joints_among(domain.borders));
   }
@@ -296,7 +312,7 @@ namespace fve
       {
         domain.joint_faces.push_back(face);
         if (face.is_first && face.cell < grid.n_owned_cells())
-          grid.joints.push_back(nodes);
+          grid.joints.push_back({face, nodes});
       }
   }
 
@@ -305,6 +321,10 @@ namespace fve
   claim_borders(Domain<2> &);
   template void
   claim_borders(Domain<3> &);
+  template unsigned int
+  depth_for_joints(const Domain<2> &);
+  template unsigned int
+  depth_for_joints(const Domain<3> &);
   template std::vector<Index>
   cells_against_joints(const Domain<2> &);
   template std::vector<Index>

@@ -1,6 +1,7 @@
 #include <fve/base/extremes.h>
 #include <fve/base/partition.h>
 #include <fve/expression/evaluate_at.h>
+#include <fve/mesh/patch_size.h>
 #include <fve/mesh/tie.h>
 #include <fve/problem/interfaces.h>
 #include <fve/problem/periodic.h>
@@ -32,6 +33,18 @@ namespace fve
         boundary.partner_origin.refuse(
           both +
           " lie at different radii.\n  A body of revolution can repeat only along its axis, y.");
+    }
+
+
+    template <int dim>
+    std::vector<BoundaryFace>
+    owned_faces_of(const unsigned int boundary, const Domain<dim> &domain)
+    {
+      std::vector<BoundaryFace> faces;
+      for (const Face &face : domain.grid.owned(domain.natural_faces))
+        if (domain.boundary_parts[face.part].boundary == boundary)
+          faces.push_back(face);
+      return faces;
     }
 
 
@@ -176,6 +189,21 @@ namespace fve
 
 
   template <int dim>
+  unsigned int
+  depth_for_periodic_faces(const Domain<dim> &domain)
+  {
+    const std::vector<Boundary> &boundaries = domain.problem->boundaries;
+
+    unsigned int depth = domain.grid.lattice.depth;
+    for (unsigned int b = 0; b < boundaries.size(); ++b)
+      if (boundaries[b].partner != 0)
+        for (const unsigned int side : {b, boundaries[b].partner})
+          depth = std::min(depth, depth_that_fits(domain.grid, owned_faces_of(side, domain)));
+    return depth;
+  }
+
+
+  template <int dim>
   PeriodicPairs<dim>
   pair_periodic_faces(const Domain<dim> &domain)
   {
@@ -189,9 +217,7 @@ namespace fve
           std::array<std::vector<BoundaryFace>, 2> faces;
           for (const unsigned int s : {0, 1})
             {
-              for (const Face &face : domain.grid.owned(domain.natural_faces))
-                if (domain.boundary_parts[face.part].boundary == sides[s])
-                  faces[s].push_back(face);
+              faces[s] = owned_faces_of(sides[s], domain);
               if (!domain.grid.processes().any(!faces[s].empty()))
                 boundaries[b].partner_origin.refuse(boundaries[sides[s]].name +
                                                     " has no face to tie: it lies on the axis, or "
@@ -302,6 +328,10 @@ namespace fve
   }
 
 
+  template unsigned int
+  depth_for_periodic_faces(const Domain<2> &);
+  template unsigned int
+  depth_for_periodic_faces(const Domain<3> &);
   template PeriodicPairs<2>
   pair_periodic_faces(const Domain<2> &);
   template PeriodicPairs<3>

@@ -21,20 +21,20 @@ namespace fve
         }
       return region;
     }
-
-
-    template <int dim>
-    Tile<dim>
-    tile_of(const Grid<dim> &grid, const BoundaryFace &face)
-    {
-      const unsigned int d = face.direction();
-      Tile<dim>          tile{face.cell, grid.at_vertices(grid.positions, face.cell), d};
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (!face.has_vertex(v))
-          tile.corners[v] = tile.corners[v ^ (1U << d)];
-      return tile;
-    }
   } // namespace
+
+
+  template <int dim>
+  Tile<dim>
+  tile_of(const Grid<dim> &grid, const BoundaryFace &face)
+  {
+    const unsigned int d = face.direction();
+    Tile<dim>          tile{face.cell, grid.at_vertices(grid.positions, face.cell), d};
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      if (!face.has_vertex(v))
+        tile.corners[v] = tile.corners[v ^ (1U << d)];
+    return tile;
+  }
 
 
   template <int dim>
@@ -189,6 +189,10 @@ namespace fve
 
   template struct Tile<2>;
   template struct Tile<3>;
+  template Tile<2>
+  tile_of(const Grid<2> &, const BoundaryFace &);
+  template Tile<3>
+  tile_of(const Grid<3> &, const BoundaryFace &);
   template struct Tiles<2>;
   template struct Tiles<3>;
   template Vec<2>

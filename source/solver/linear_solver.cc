@@ -67,10 +67,10 @@ namespace fve
         };
     };
     const auto geometric = [this](const SharedMatrix &first) -> Corrector {
-      const auto solver = std::make_shared<Multigrid<dim>>(grid, first->stencils(), kinds);
+      const auto solver = std::make_shared<Multigrid<dim>>(grid, first->by_patches(), kinds);
       return [solver, kept = first](
                const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
-        return solver->solve(matrix.stencils(), target, vector);
+        return solver->solve(matrix.by_patches(), target, vector);
       };
     };
 

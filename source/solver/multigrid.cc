@@ -1,4 +1,5 @@
 #include <fve/base/interrupt.h>
+#include <fve/base/partition.h>
 #include <fve/base/progress.h>
 #include <fve/base/vectors.h>
 #include <fve/discretization/patch_matrix.h>
@@ -31,11 +32,34 @@ namespace fve
     constexpr double hopeless_rate = 0.6;
 
 
+    /// A hard cycle multiplies the error's modes by factors between −0.08 and 0.2. Scaling the
+    /// steps by these lengths cancels the roots of Chebyshev's polynomial there, one after the
+    /// other. That nearly halves the rate, and needs no further vector.
+    double
+    step_length(const unsigned int cycle)
+    {
+      constexpr std::array roots{0.556, -0.556, 0.981, -0.981, 0.195, -0.195, 0.831, -0.831};
+      return 1 / (1 - (0.06 + 0.14 * roots[cycle % roots.size()]));
+    }
+
+
     double
     norm_of(const Array<double> &values, const Processes &processes)
     {
-      return std::sqrt(
-        sum_over(values.size(), processes, [&](std::size_t i) { return values[i] * values[i]; }));
+      return std::sqrt(sum_over(
+        values.size(), processes, [at = values.data()](std::size_t i) { return at[i] * at[i]; }));
+    }
+
+
+    template <int dim>
+    std::vector<Index>
+    nodes_of(const JointSystems<dim> &joints)
+    {
+      std::vector<Index> nodes;
+      for (const JointSystem<dim> &joint : joints)
+        nodes.insert(nodes.end(), joint.nodes.begin(), joint.nodes.end());
+      sort_and_drop_repeats(nodes);
+      return nodes;
     }
 
 
@@ -94,16 +118,16 @@ namespace fve
 
 
   template <int dim>
-  Multigrid<dim>::Multigrid(const Grid<dim>       &grid,
-                            const Stencils<dim>   &matrix,
-                            const Array<NodeKind> &kinds)
+  Multigrid<dim>::Multigrid(const Grid<dim>        &grid,
+                            const PatchMatrix<dim> &matrix,
+                            const Array<NodeKind>  &kinds)
     : grid(grid)
   {
-    FreeSlots is_free(matrix.n_slots);
+    FreeSlots is_free(matrix.stencils.n_slots);
     for_each_index(is_free.size(), [&](const std::size_t slot) {
       is_free[slot] = kinds[grid.nodes[slot]] == NodeKind::free;
     });
-    levels.push_back({matrix, Seams<dim>(grid), std::move(is_free)});
+    levels.push_back({matrix.stencils, matrix.joints, Seams<dim>(grid), std::move(is_free)});
 
     while (levels.back().matrix.lattice.depth > 0)
       {
@@ -114,12 +138,16 @@ namespace fve
         if (coarse_matrices.size() > 1)
           coarse_matrices.end()[-2].release_lower_digits();
 
-        levels.push_back(
-          {coarse, fine.seams.coarsened(), coarsen_free_slots(fine.matrix.lattice, fine.is_free)});
+        JointSystems<dim> joints = coarsen_joints(fine.matrix.lattice, fine.joints, kinds);
+        Seams<dim>        seams  = fine.seams.coarsened(nodes_of(joints));
+        levels.push_back({coarse,
+                          std::move(joints),
+                          std::move(seams),
+                          coarsen_free_slots(fine.matrix.lattice, fine.is_free)});
         levels.back().rhs.resize(coarse.n_slots);
         levels.back().solution.resize(coarse.n_slots);
       }
-    make_coarsest_solver();
+    make_coarsest_solver(kinds);
   }
 
 
@@ -128,6 +156,8 @@ namespace fve
   Multigrid<dim>::find_damping(Level &level)
   {
     Array<double> bounds = bound_eigenvalues(level.matrix);
+    for (const auto &[slot, bound] : level.joint_seams.bounds(level.joints))
+      bounds[slot] += bound;
     level.seams.average(bounds);
 
     // In this unit a float has the range that is needed.
@@ -141,16 +171,20 @@ namespace fve
 
   template <int dim>
   void
-  Multigrid<dim>::make_coarsest_solver()
+  Multigrid<dim>::make_coarsest_solver(const Array<NodeKind> &all_kinds)
   {
     const Level    &coarsest = levels.back();
     const Exchange &nodes    = coarsest.seams.exchange;
     coarsest_nodes           = coarsest.seams.node_of_each_slot();
-    Array<NodeKind> kinds(nodes.n_local());
-    for (std::size_t slot = 0; slot < coarsest_nodes.size(); ++slot)
-      kinds[coarsest_nodes[slot]] = coarsest.is_free[slot] ? NodeKind::free : NodeKind::dirichlet;
 
-    SparseRows rows = make_sparse_rows(coarsest.matrix, coarsest_nodes, nodes.n_local());
+    Array<NodeKind> kinds;
+    for (const Index node : coarsest.seams.nodes)
+      kinds.push_back(all_kinds[node] == NodeKind::free ? NodeKind::free : NodeKind::dirichlet);
+    JointSystems<dim> joints = coarsest.joints;
+    for (JointSystem<dim> &joint : joints)
+      joint.nodes = coarsest.seams.at(joint.nodes);
+
+    SparseRows rows = make_sparse_rows(coarsest.matrix, joints, coarsest_nodes, nodes.n_local());
     if (nodes.n_global < (dim == 2 ? 30000 : 2000))
       solve_coarsest = [solver = std::make_shared<AlgebraicSolver>(
                           std::move(rows), kinds, nodes, AlgebraicSolver::Kind::direct)](
@@ -172,12 +206,15 @@ namespace fve
         const double angle = M_PI * (step + 0.5) / degree;
         const double omega =
           2 * level.unit / (largest + smallest + (largest - smallest) * std::cos(angle));
+        const auto through_joints = level.joint_seams.outflows(level.joints, x);
         level.matrix.template multiply<Stencils<dim>::Digits::six>(
           x,
           [omega, next = x.data(), b = rhs.data(), damping = level.damping.data()](
             std::size_t i, double old, double product) {
             next[i] = old + omega * damping[i] * (b[i] - product);
           });
+        for (const auto &[slot, flow] : through_joints)
+          x[slot] -= omega * level.damping[slot] * flow;
 
         // The damping is one over the mean of a node's slots, so the mean of their steps is the
         // node's.
@@ -217,13 +254,13 @@ namespace fve
 
   template <int dim>
   Outcome
-  Multigrid<dim>::repeat_cycles(const Stencils<dim> &matrix,
-                                Target              &target,
-                                Array<double>       &residual,
-                                Array<double>       &solution)
+  Multigrid<dim>::repeat_cycles(const PatchMatrix<dim> &matrix,
+                                Target                 &target,
+                                Array<double>          &residual,
+                                Array<double>          &solution)
   {
     const Level &finest = levels.front();
-    double       norm   = norm_of(residual, grid.processes());
+    double       norm = norm_of(residual, grid.processes()), previous = norm;
     const double wanted = target.reduction * norm;
 
     Progress      progress("Solving   ", std::ceil(-std::log10(target.reduction)));
@@ -233,20 +270,28 @@ namespace fve
       {
         check_interrupt(grid.processes());
         v_cycle(0, step, residual);
-        matrix.template multiply<Stencils<dim>::Digits::all>(
+        const double length = smooths_hard && n_cycles >= 2 ? step_length(n_cycles - 2) : 1;
+        matrix.stencils.template multiply<Stencils<dim>::Digits::all>(
           step,
-          [r = residual.data(), x = solution.data(), is_free = finest.is_free.data()](
+          [length, r = residual.data(), x = solution.data(), is_free = finest.is_free.data()](
             std::size_t i, double change, double product) {
-            x[i] += change;
-            r[i] -= is_free[i] * product;
+            x[i] += length * change;
+            r[i] -= length * is_free[i] * product;
           });
+        for (const auto &[slot, flow] : finest.joint_seams.outflows(matrix.joints, step))
+          residual[slot] -= length * finest.is_free[slot] * flow;
         finest.seams.average(residual);
 
+        // Scaled steps gain in pairs.
+        const double before_previous = std::exchange(previous, norm);
+        norm                         = norm_of(residual, grid.processes());
+        const double rate =
+          std::min(norm / previous, length == 1 ? 1 : std::sqrt(norm / before_previous));
+
         // The first cycle turns a smooth residual into a rough one, which may be as large.
-        const double previous = std::exchange(norm, norm_of(residual, grid.processes()));
-        if (++n_cycles > 1 && !(norm < (smooths_hard ? hard : light).slowest_rate * previous))
+        if (++n_cycles > 1 && !(rate < (smooths_hard ? hard : light).slowest_rate))
           is_fast = !std::exchange(smooths_hard, true);
-        if (!is_fast && !(norm < hopeless_rate * previous) && target.patience != Target().patience)
+        if (!is_fast && !(rate < hopeless_rate) && target.patience != Target().patience)
           target.patience = 0;
         progress.advance(norm < previous / 3);
       }
@@ -260,28 +305,30 @@ namespace fve
 
   template <int dim>
   Outcome
-  Multigrid<dim>::solve(const Stencils<dim> &matrix, const Target &target, Array<double> &vector)
+  Multigrid<dim>::solve(const PatchMatrix<dim> &matrix, const Target &target, Array<double> &vector)
   {
     // With equal shares in a node's slots, their plain scalar product is one for the nodes too.
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
     Array<double> residual =
-      tabulate(matrix.n_slots, [&](std::size_t slot) { return vector[grid.nodes[slot]]; });
+      tabulate(matrix.stencils.n_slots, [&](std::size_t slot) { return vector[grid.nodes[slot]]; });
     finest.seams.share_out(residual);
 
     release(vector);
 
     // BiCGStab doubles the vectors' memory, and only pays where the cycle alone is slow.
-    Array<double> solution = zeros(matrix.n_slots);
+    Array<double> solution = zeros(residual.size());
     Target        rest     = target;
     Outcome       outcome  = repeat_cycles(matrix, rest, residual, solution);
     if (!outcome.converged && rest.patience > 0 && std::isnormal(rest.reduction))
       {
         const Operator product = [&](Array<double> &y, const Array<double> &x) {
-          matrix.template multiply<Stencils<dim>::Digits::all>(
+          matrix.stencils.template multiply<Stencils<dim>::Digits::all>(
             x,
             [result = y.data(), is_free = finest.is_free.data()](
               std::size_t i, double, double product) { result[i] = is_free[i] * product; });
+          for (const auto &[slot, flow] : finest.joint_seams.outflows(matrix.joints, x))
+            y[slot] += finest.is_free[slot] * flow;
           finest.seams.average(y);
         };
         const Operator cycle = [&](Array<double> &x, const Array<double> &b) { v_cycle(0, x, b); };
@@ -292,8 +339,7 @@ namespace fve
 
     vector = std::move(residual);
     vector.resize(n_nodes);
-    for (std::size_t slot = 0; slot < solution.size(); ++slot)
-      vector[grid.nodes[slot]] = solution[slot];
+    matrix.copy_to_nodes(solution, vector);
     grid.node_exchange.update_ghosts(vector.data());
     return outcome;
   }

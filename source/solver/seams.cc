@@ -1,3 +1,4 @@
+#include <fve/base/partition.h>
 #include <fve/base/threads.h>
 #include <fve/solver/seams.h>
 
@@ -24,10 +25,13 @@ namespace fve
     // A counting sort by node.
     Array<Index> next(grid.positions.size(), 0);
     for_each_slot([&](const Index slot) { ++next[grid.nodes[slot]]; });
-    std::vector<Index> nodes;
+    std::vector<bool> is_on_joint(next.size());
+    for (const Joint<dim> &joint : grid.joints)
+      for (const Index node : joint.nodes)
+        is_on_joint[node] = true;
     starts.push_back(0);
     for (Index node = 0; node < next.size(); ++node)
-      if (const Index count = next[node]; count > 0)
+      if (const Index count = next[node]; count > 0 || is_on_joint[node])
         {
           nodes.push_back(node);
           shares.push_back(count);
@@ -46,31 +50,57 @@ namespace fve
 
   template <int dim>
   Seams<dim>
-  Seams<dim>::coarsened() const
+  Seams<dim>::coarsened(const std::vector<Index> &joint_nodes) const
   {
-    Seams coarse;
-    coarse.lattice.depth = lattice.depth - 1;
-
-    constexpr Index    dropped = -1;
+    const Lattice<dim> halved{lattice.depth - 1};
     const Index        n_slots = lattice.slots_per_patch();
-    std::vector<Index> coarse_slot(n_slots, dropped);
-    for (Index slot = 0; slot < coarse.lattice.slots_per_patch(); ++slot)
+
+    std::vector<Index> coarse_slot(n_slots, invalid_index);
+    for (Index slot = 0; slot < halved.slots_per_patch(); ++slot)
       coarse_slot[lattice.slot_of_coarser(slot)] = slot;
 
     std::vector<Index> kept;
-    coarse.starts.push_back(0);
-    for (Index seam = 0; seam < shares.size(); ++seam)
-      if (coarse_slot[slots[starts[seam]] % n_slots] != dropped)
-        {
-          kept.push_back(seam);
-          for (Index i = starts[seam]; i < starts[seam + 1]; ++i)
-            coarse.slots.push_back(slots[i] / n_slots * coarse.lattice.slots_per_patch() +
-                                   coarse_slot[slots[i] % n_slots]);
-          coarse.starts.push_back(coarse.slots.size());
-          coarse.shares.push_back(shares[seam]);
-        }
-    coarse.exchange = exchange.subset(kept);
+    for (Index seam = 0; seam < size(); ++seam)
+      if (const View<Index> own = slots_of(seam);
+          own.size() > 0 ? coarse_slot[own[0] % n_slots] != invalid_index :
+                           std::binary_search(joint_nodes.begin(), joint_nodes.end(), nodes[seam]))
+        kept.push_back(seam);
+
+    Seams coarse   = subset(kept);
+    coarse.lattice = halved;
+    for (Index &slot : coarse.slots)
+      slot = slot / n_slots * halved.slots_per_patch() + coarse_slot[slot % n_slots];
     return coarse;
+  }
+
+
+  template <int dim>
+  Seams<dim>
+  Seams<dim>::subset(const std::vector<Index> &chosen) const
+  {
+    Seams part;
+    part.lattice  = lattice;
+    part.exchange = exchange.subset(chosen);
+    part.starts.push_back(0);
+    for (const Index seam : chosen)
+      {
+        for (const Index slot : slots_of(seam))
+          part.slots.push_back(slot);
+        part.starts.push_back(part.slots.size());
+        part.shares.push_back(shares[seam]);
+        part.nodes.push_back(nodes[seam]);
+      }
+    return part;
+  }
+
+
+  template <int dim>
+  PerVertex<dim, Index>
+  Seams<dim>::at(PerVertex<dim, Index> some_nodes) const
+  {
+    for (Index &node : some_nodes)
+      node = place_in(nodes, node);
+    return some_nodes;
   }
 
 
@@ -119,11 +149,11 @@ namespace fve
   Array<Index>
   Seams<dim>::node_of_each_slot() const
   {
-    Array<Index> nodes(slots.size());
-    for (Index seam = 0; seam < shares.size(); ++seam)
-      for (Index i = starts[seam]; i < starts[seam + 1]; ++i)
-        nodes[slots[i]] = seam;
-    return nodes;
+    Array<Index> seams(slots.size());
+    for (Index seam = 0; seam < size(); ++seam)
+      for (const Index slot : slots_of(seam))
+        seams[slot] = seam;
+    return seams;
   }
 
 

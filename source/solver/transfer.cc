@@ -1,5 +1,7 @@
 #include <fve/solver/transfer.h>
 
+#include <map>
+
 // P is a tensor product, so each operation halves or doubles one direction at a time.
 
 namespace fve
@@ -177,6 +179,47 @@ namespace fve
       std::copy_n(row_sums, n, fine + centre * n);
       result.set(first_coarse, n, fine, n);
     }
+
+
+    /// Like `eliminate`. It also fills in the diagonal.
+    template <int dim>
+    CellSystem<dim>
+    on_free_nodes(const JointSystem<dim> &joint, const Array<NodeKind> &kinds)
+    {
+      CellSystem<dim> system;
+      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+        if (kinds[joint.nodes[i]] == NodeKind::free)
+          {
+            system.row_sums[i] = joint.system.row_sums[i];
+            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+              if (kinds[joint.nodes[j]] == NodeKind::free)
+                system.matrix[i][j] = joint.system.matrix[i][j];
+              else
+                system.row_sums[i] -= joint.system.matrix[i][j];
+            system.matrix[i][i] = system.diagonal(i);
+          }
+      return system;
+    }
+
+
+    /// The weight of the coarse joint's vertex w at a fine one's vertex v. Each side is on its own.
+    template <int dim>
+    double
+    weight_on_joint(const Lattice<dim> &fine,
+                    const BoundaryFace &face,
+                    const unsigned int  v,
+                    const unsigned int  w)
+    {
+      double weight = 1;
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          const double xi = d == face.direction() ?
+                              bit(v, d) :
+                              (fine.coordinate(face.cell, d) % 2 + bit(v, d)) / 2.;
+          weight *= bit(w, d) ? xi : 1 - xi;
+        }
+      return weight;
+    }
   } // namespace
 
 
@@ -206,6 +249,46 @@ namespace fve
       matrix.n_patches, matrix.lattice.patches_per_chunk(), [&](Index first, Index last) {
         coarsen_patches(matrix, is_free, first, last - first, result);
       });
+    return result;
+  }
+
+
+  template <int dim>
+  JointSystems<dim>
+  coarsen_joints(const Lattice<dim>      &fine,
+                 const JointSystems<dim> &joints,
+                 const Array<NodeKind>   &kinds)
+  {
+    constexpr unsigned int n = n_vertices<dim>;
+
+    JointSystems<dim>                                     result;
+    std::map<std::pair<Index, unsigned int>, std::size_t> places;
+    for (const JointSystem<dim> &joint : joints)
+      {
+        Index cell = fine.patch_of(joint.cell) * (fine.cells_per_patch() / n);
+        for (int d = 0; d < dim; ++d)
+          cell += fine.coordinate(joint.cell, d) / 2 * power(fine.k() / 2, d);
+        const auto [place, is_new] = places.try_emplace({cell, joint.number}, result.size());
+        if (is_new)
+          result.push_back({{{cell, joint.number}}, {}});
+        JointSystem<dim> &coarse = result[place->second];
+
+        const CellSystem<dim> system = on_free_nodes(joint, kinds);
+        CellSystem<dim>       times_p;
+        times_p.row_sums = system.row_sums;
+        for (unsigned int v = 0; v < n; ++v)
+          for (unsigned int w = 0; w < n; ++w)
+            {
+              const double weight = weight_on_joint(fine, joint, v, w);
+              for (unsigned int i = 0; i < n; ++i)
+                times_p.matrix[i][w] += system.matrix[i][v] * weight;
+              if (weight == 1)
+                coarse.nodes[w] = joint.nodes[v];
+            }
+        for (unsigned int v = 0; v < n; ++v)
+          for (unsigned int w = 0; w < n; ++w)
+            coarse.system.add_row(w, weight_on_joint(fine, joint, v, w), times_p, v);
+      }
     return result;
   }
 
@@ -270,6 +353,10 @@ namespace fve
   coarsen_matrix(const Stencils<2> &, const FreeSlots &);
   template Stencils<3>
   coarsen_matrix(const Stencils<3> &, const FreeSlots &);
+  template JointSystems<2>
+  coarsen_joints(const Lattice<2> &, const JointSystems<2> &, const Array<NodeKind> &);
+  template JointSystems<3>
+  coarsen_joints(const Lattice<3> &, const JointSystems<3> &, const Array<NodeKind> &);
   template void
   restrict_to(const Lattice<2> &, const Array<double> &, const FreeSlots &, Array<double> &);
   template void

@@ -3,6 +3,7 @@
 #include <fve/expression/program.h>
 #include <fve/problem/fields.h>
 #include <fve/study/first_mesh.h>
+#include <fve/study/stage.h>
 
 #include <fmt/format.h>
 
@@ -65,17 +66,19 @@ namespace fve
     /// Whether each element is in a piece whose level nothing fixes, while another's is fixed.
     template <int dim>
     std::vector<bool>
-    find_lenses(const Settings *const steady, const Mesh<dim> &mesh)
+    find_lenses(const Settings *const steady, Mesh<dim> &mesh)
     {
       const std::vector<unsigned int> pieces = mesh.element_pieces();
       std::vector<bool>               is_lens(pieces.size());
       if (steady == nullptr || std::count(pieces.begin(), pieces.end(), 1) == 0)
         return is_lens;
 
-      Log             unheard;
-      const Grid<dim> grid    = mesh.make_grid();
-      const auto      problem = std::make_shared<const Problem>(
+      Log        unheard;
+      Grid<dim>  grid    = mesh.make_grid();
+      const auto problem = std::make_shared<const Problem>(
         make_problem(*steady, read_fields(steady->fields, mesh, grid, unheard)));
+      grid = fit_grid(*steady, problem, mesh, std::move(grid)).grid;
+
       const GridContext<dim>  context     = context_of(mesh, grid);
       const Domain<dim>       domain      = make_domain(problem, grid, context);
       const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);

@@ -122,7 +122,7 @@ namespace fve
       mesh.refine(grid, cells);
     else
       mesh.refine_globally();
-    NextGrid<dim> next = make_matching_grid(settings, domain.problem, mesh);
+    NextGrid<dim> next = fit_grid(settings, domain.problem, mesh, mesh.make_grid());
     if (most > 0 && next.n_unknowns > most)
       return stop(too_many);
     return std::move(next.grid);

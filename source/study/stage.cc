@@ -106,30 +106,31 @@ namespace fve
 
   template <int dim>
   NextGrid<dim>
-  make_matching_grid(const Settings                       &settings,
-                     const std::shared_ptr<const Problem> &problem,
-                     Mesh<dim>                            &mesh)
+  fit_grid(const Settings                       &settings,
+           const std::shared_ptr<const Problem> &problem,
+           Mesh<dim>                            &mesh,
+           Grid<dim>                             grid)
   {
-    Grid<dim> grid = mesh.make_grid();
-
     const auto pair = [&](const std::shared_ptr<const Problem> &posed) {
-      return posed && posed->has_paired_faces() ? try_pairing(posed, grid, context_of(mesh, grid)) :
-                                                  Pairing{{}, grid.node_exchange.n_global};
+      return posed && posed->has_paired_faces() ?
+               try_pairing(posed, grid, context_of(mesh, grid)) :
+               Pairing{grid.lattice.depth, {}, grid.node_exchange.n_global};
     };
     Log        unused;
-    const auto flow = settings.flow.value && settings.refinement.adaptive ?
-                        flow_problem(settings, mesh, grid, unused) :
-                        nullptr;
-    while (true)
+    const auto flow = settings.flow.value ? flow_problem(settings, mesh, grid, unused) : nullptr;
+    for (;; grid = mesh.make_grid())
       {
-        Pairing pairing = pair(problem);
-        for (const Index cell : pair(flow).to_refine)
-          pairing.to_refine.push_back(cell);
-        if (!grid.processes().any(!pairing.to_refine.empty()))
-          return {std::move(grid), pairing.n_unknowns};
+        const Pairing own = pair(problem), of_flow = pair(flow);
 
-        mesh.refine_further(grid, pairing.to_refine);
-        grid = mesh.make_grid();
+        std::vector<Index> cells = own.to_refine;
+        cells.insert(cells.end(), of_flow.to_refine.begin(), of_flow.to_refine.end());
+        if (const unsigned int depth = std::min(own.depth, of_flow.depth);
+            depth < grid.lattice.depth)
+          mesh.shrink_patches(depth);
+        else if (settings.refinement.adaptive && grid.processes().any(!cells.empty()))
+          mesh.refine_further(grid, cells);
+        else
+          return {std::move(grid), own.n_unknowns};
       }
   }
 
@@ -235,9 +236,9 @@ namespace fve
 
 
   template NextGrid<2>
-  make_matching_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<2> &);
+  fit_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<2> &, Grid<2>);
   template NextGrid<3>
-  make_matching_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<3> &);
+  fit_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<3> &, Grid<3>);
   template Stage<2>
   make_stage(const Settings &, const Mesh<2> &, std::shared_ptr<const Problem>, Grid<2>);
   template Stage<3>

@@ -45,7 +45,7 @@ namespace fve
     /// Reads the data, lays them on the first mesh, and says what was understood.
     template <int dim>
     Stage<dim>
-    begin(const Settings &settings, const Mesh<dim> &mesh, const Console &console, Summary &summary)
+    begin(const Settings &settings, Mesh<dim> &mesh, const Console &console, Summary &summary)
     {
       Grid<dim> grid = mesh.make_grid();
       if (const auto &[most, origin] = settings.refinement.maximum_unknowns;
@@ -57,6 +57,7 @@ namespace fve
       Log  field_log;
       auto problem = std::make_shared<const Problem>(
         make_problem(settings, read_fields(settings.fields, mesh, grid, field_log)));
+      grid             = fit_grid(settings, problem, mesh, std::move(grid)).grid;
       Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
 
       Log &log = summary.log = Log(console.results, console.warnings);
@@ -231,7 +232,7 @@ namespace fve
     check(const Settings &settings, const Processes &processes, const Console &console)
     {
       Summary          summary;
-      const Mesh<dim>  mesh  = make_first_mesh<dim>(settings, processes);
+      Mesh<dim>        mesh  = make_first_mesh<dim>(settings, processes);
       const Stage<dim> stage = begin(settings, mesh, console, summary);
       check_data(settings, stage);
       console.results << "The input is fine.\n";

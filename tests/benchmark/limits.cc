@@ -88,7 +88,7 @@ namespace
 
     // A step reads the stencil, a vector of doubles and one of floats, and reads and writes a
     // third.
-    const Stencils<dim> matrix = assemble_system(domain, Solution()).matrix->stencils();
+    const Stencils<dim> matrix = assemble_system(domain, Solution()).matrix->by_patches().stencils;
     const Array<double> rhs    = zeros(matrix.n_slots);
     const Array<float>  damping(matrix.n_slots, 0);
     Array<double>       x         = rhs;

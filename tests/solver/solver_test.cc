@@ -20,7 +20,7 @@ namespace fve::cases
       const Posed<dim>    posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) +
                              Case{"Equation/Reaction=x"});
       const Stencils<dim> matrix =
-        assemble_system(posed.stage.domain, Solution()).matrix->stencils();
+        assemble_system(posed.stage.domain, Solution()).matrix->by_patches().stencils;
       const Lattice<dim> &lattice = matrix.lattice;
 
       std::mt19937 random(1);

@@ -1,3 +1,5 @@
+#include <fmt/ranges.h>
+
 #include "models.h"
 
 namespace fve::cases
@@ -152,6 +154,96 @@ namespace fve::cases
         EXPECT_NEAR(result.interfaces[0].flow, 0, 1e-11);
         EXPECT_NEAR(result.interfaces[1].flow, outflow_of(result, "xmax"), 1e-9);
       }
+  }
+
+
+  TEST(ParallelInterfaces, PatchesAreCutAsSingleCellsAre)
+  {
+    // Three joints meet, one ends at a tip, and two run into held sides.
+    const Case posed = two_halves(1, 5, "0.2+y") + across + insulated + solved_closely +
+                       Case{"Output/Analysis=false",
+                            "Material top/Where=y>0.75",
+                            "Material top/Source=3",
+                            "Interface joint/Where=y>0.25",
+                            "Interface over left/Between=top,left",
+                            "Interface over left/Resistance=0.1",
+                            "Interface over right/Between=right,top",
+                            "Interface over right/Resistance=2"};
+    in_2d_and_3d([&](auto dim) {
+      const unsigned int n = dim == 2 ? 256 : 32;
+
+      // A box with lines has no patches.
+      std::vector<double> lines;
+      for (unsigned int i = 0; i <= n; ++i)
+        lines.push_back(double(i) / n);
+      const Case       box = posed + Case{fmt::format("Mesh/Cells={}", n)};
+      const Posed<dim> patches(box, 0, 0, all_processes),
+        cells(
+          box + Case{fmt::format("Mesh/X lines={}", fmt::join(lines, ","))}, 0, 0, all_processes);
+      EXPECT_EQ(patches.stage.domain.grid.lattice.depth, 2U);
+      EXPECT_EQ(cells.stage.domain.grid.lattice.depth, 0U);
+
+      const CycleResult found = patches.solve().result, expected = cells.solve().result;
+      EXPECT_EQ(found.unknowns, expected.unknowns);
+      for (const auto &[method, result] : found.methods)
+        {
+          EXPECT_EQ(result.solver, "multigrid");
+          EXPECT_LE(result.iterations, 10U);
+          for (std::size_t i = 0; i < 3; ++i)
+            EXPECT_NEAR(
+              result.interfaces[i].flow, expected.methods.at(method).interfaces[i].flow, 1e-9);
+        }
+    });
+  }
+
+
+  TEST(ParallelInterfaces, ResistancesAddUpOnTheTurnedPatchesOfAFile)
+  {
+    const Scratch scratch(all_processes);
+    in_2d_and_3d([&](auto dim) {
+      const Case file{"Mesh/File=" + scratch.write("box.msh", simplices(dim, dim == 2 ? 20 : 4)),
+                      "Mesh/Refinements=1"};
+      EXPECT_EQ(Posed<dim>(file + two_halves(1, 1, "1")).stage.domain.grid.lattice.depth, 1U);
+      expect_resistances_in_series<dim>(file, 0, dim);
+    });
+  }
+
+
+  TEST(ParallelInterfaces, PatchesShrinkToFollowAJoint)
+  {
+    // The joint lies on every second line of the first mesh, and on every fourth of the next.
+    const double place = 0.5 + 1. / 128, flow = 1 / (place / 2 + 0.3 + (1 - place) / 5);
+    const Case   posed = two_halves(2, 5, "0.3") + across + insulated + solved_closely +
+                       Case{"Methods=FVE",
+                            "Output/Analysis=false",
+                            "Mesh/Cells=256",
+                            fmt::format("Material left/Where=x<{}", place),
+                            fmt::format("Material right/Where=x>{}", place)};
+    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).stage.domain.grid.lattice.depth, 1U);
+
+    for (const CycleResult &cycle : run(posed + Case{"Refinement/Cycles=2"}, all_processes).cycles)
+      {
+        EXPECT_EQ(cycle.methods.at(Method::fve).solver, "multigrid");
+        EXPECT_NEAR(cycle.methods.at(Method::fve).interfaces[0].flow, flow, 1e-9);
+      }
+  }
+
+
+  TEST(ParallelInterfaces, PatchesShrinkWhenAFinerMeshMovesAJoint)
+  {
+    // On 64 cells the left material ends at 32, and on 128 at 65.
+    const Summary summary = run(two_halves(2, 5, "0.3") + across + insulated + solved_closely +
+                                  Case{"Mesh/Cells=64",
+                                       "Refinement/Cycles=2",
+                                       "Material left/Where=x<0.506",
+                                       "Material right/Where=x>0.506"},
+                                all_processes);
+    for (const unsigned int cycle : {0, 1})
+      for (const auto &[method, result] : summary.cycles.at(cycle).methods)
+        {
+          const double place = 0.5 + cycle / 128.;
+          EXPECT_NEAR(result.interfaces[0].flow, 1 / (place / 2 + 0.3 + (1 - place) / 5), 1e-9);
+        }
   }
 
 

@@ -14,7 +14,6 @@ namespace fve::cases
 {
   inline const Processes  all_processes{MPI_COMM_WORLD};
   inline const std::array both_methods{Method::fve, Method::galerkin};
-  inline const Case       insulated{"Boundary default/Type=Neumann"};
   inline const Case       solved_closely{"Solver/Tolerance=1e-13"};
 
 

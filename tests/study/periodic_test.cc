@@ -249,6 +249,31 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelPeriodic, PatchesShrinkToFollowSidesThatAWhereChooses)
+  {
+    // The windows end on every second line of the mesh, and not at the same height.
+    const Case posed = insulated + solved_closely +
+                       Case{"Mesh/Cells=64",
+                            "Boundary out/Where=x>0.999 && y<0.5",
+                            "Boundary out/Type=Periodic",
+                            "Boundary out/Partner=in",
+                            "Boundary out/Value=1",
+                            "Boundary in/Where=x<0.001 && y>1/32 && y<17/32"};
+    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).stage.domain.grid.lattice.depth, 1U);
+
+    const Summary patches = run(posed, all_processes),
+                  cells   = run(posed + Case{"Refinement/Strategy=adaptive", "Refinement/Cycles=1"},
+                              all_processes);
+    for (const Method method : both_methods)
+      {
+        EXPECT_EQ(result_of(patches, method).solver, "multigrid");
+        EXPECT_NEAR(outflow_of(result_of(patches, method), "in"),
+                    outflow_of(result_of(cells, method), "in"),
+                    1e-9);
+      }
+  }
+
+
   TEST(ParallelPeriodic, RefusesWhatCannotRepeat)
   {
     const auto refusal = [](const Case &posed) {

@@ -8,7 +8,6 @@ namespace fve::cases
     const Case along_x{"Boundary default/Type=Neumann",
                        "Boundary xmin/Value=1",
                        "Boundary xmax/Value=0"};
-    const Case insulated{"Boundary default/Type=Neumann"};
   } // namespace
 
 

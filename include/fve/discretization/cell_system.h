@@ -57,6 +57,17 @@ namespace fve
       return *this;
     }
 
+    /// The entry that goes with the row's sum.
+    Number
+    diagonal(const unsigned int i) const
+    {
+      Number entry = row_sums[i];
+      for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+        if (j != i)
+          entry -= matrix[i][j];
+      return entry;
+    }
+
     /// From differences, as the whole matrix forms it.
     Number
     outflow(const unsigned int i, const PerVertex<dim, Number> &values) const

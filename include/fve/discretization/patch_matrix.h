@@ -8,8 +8,19 @@
 
 namespace fve
 {
-  /// A SystemMatrix's storage where patches have several cells: a stencil for each slot. Nothing
-  /// here communicates, so results are this process's part.
+  /// It has no right-hand side.
+  template <int dim>
+  struct JointSystem : Joint<dim>
+  {
+    CellSystem<dim> system;
+  };
+
+  template <int dim>
+  using JointSystems = std::vector<JointSystem<dim>>;
+
+
+  /// A SystemMatrix's storage where patches have several cells: a stencil for each slot, and the
+  /// joints between patches. Nothing here communicates, so results are this process's part.
   template <int dim>
   class PatchMatrix
   {
@@ -43,7 +54,12 @@ namespace fve
     Array<double>
     count_parts() const;
 
-    Stencils<dim> stencils;
+    /// Writes to each node of the owned patches the value of one of its slots.
+    void
+    copy_to_nodes(const Array<double> &at_slots, Array<double> &nodal) const;
+
+    Stencils<dim>     stencils;
+    JointSystems<dim> joints;
 
   private:
     /// The sum of `term(slot)` over each node's slots.
@@ -57,8 +73,11 @@ namespace fve
   };
 
 
-  /// `nodes` gives each slot's row and column.
+  /// `nodes` gives each slot's row and column, in the numbering that the joints have.
   template <int dim>
   SparseRows
-  make_sparse_rows(const Stencils<dim> &stencils, const Array<Index> &nodes, Index n_nodes);
+  make_sparse_rows(const Stencils<dim>     &stencils,
+                   const JointSystems<dim> &joints,
+                   const Array<Index>      &nodes,
+                   Index                    n_nodes);
 } // namespace fve

@@ -64,10 +64,10 @@ namespace fve
     add_diffusion(SparseRows couplings);
 
     /// Only where patches have several cells.
-    const Stencils<dim> &
-    stencils() const
+    const PatchMatrix<dim> &
+    by_patches() const
     {
-      return std::get<PatchMatrix<dim>>(storage).stencils;
+      return std::get<PatchMatrix<dim>>(storage);
     }
 
     const Grid<dim> &grid;

@@ -39,12 +39,24 @@ namespace fve
   };
 
 
-  /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`,
-  /// nor at all if cells are to be removed. Collective.
+  /// It is not halved to fewer than `fewest_cells`, nor at all if cells are to be removed.
+  /// Collective.
+  template <int dim>
+  CoarseMesh<dim>
+  make_coarse_box(const MeshSettings &settings,
+                  const Distribution &distribution,
+                  double              fewest_cells);
+
+  /// From the box, the generator or the file. Collective.
   template <int dim>
   CoarseMesh<dim>
   make_coarse_mesh(const Settings &settings, const Distribution &distribution, double fewest_cells);
 
+
+  /// The cells as Triangulation::create_triangulation takes them.
+  template <int dim>
+  std::pair<std::vector<dealii::Point<dim>>, std::vector<dealii::CellData<dim>>>
+  to_cell_data(const Cells<dim> &cells);
 
   /// Gives the mesh its Triangulation, for refinements that patches cannot stand for. The cells
   /// keep their order, but may be turned there, and their curved points with them. Collective.

@@ -2,8 +2,8 @@
 
 #include <fve/mesh/inner_faces.h>
 
-// Cutting a grid open along faces. Each patch must be one cell, and each process gives all such
-// faces between its local cells. Both functions are collective.
+// Cutting a grid open along faces. They must make up whole faces of patches, and each process gives
+// all such faces between its local cells. Both functions are collective.
 
 namespace fve
 {

@@ -44,6 +44,16 @@ namespace fve
   };
 
 
+  /// A cell of no thickness, which couples the two sides of a cut. The vertices on the face have
+  /// the nodes of the first side's cell, and those behind them the second side's. None of them
+  /// hangs.
+  template <int dim>
+  struct Joint : BoundaryFace
+  {
+    PerVertex<dim, Index> nodes{};
+  };
+
+
   /// A cell with a vertex in the middle of a coarser cell's edge or face.
   template <int dim>
   struct HangingCell
@@ -138,9 +148,8 @@ namespace fve
     /// Sorted by node.
     std::vector<HangingNode> hanging_nodes;
 
-    /// This process's cells of no thickness, which couple the two sides of a cut. None of their
-    /// nodes hangs.
-    std::vector<PerVertex<dim, Index>> joints;
+    /// Those whose first side is an owned cell.
+    std::vector<Joint<dim>> joints;
 
     bool
     has_images() const

@@ -46,6 +46,11 @@ namespace fve
     void
     refine_globally();
 
+    /// Keeps the cells, and groups them into patches of this lesser depth. It is a part of the
+    /// latest refinement.
+    void
+    shrink_patches(unsigned int depth);
+
     /// Refines these cells of the latest grid, and others to keep neighbours within one level.
     void
     refine(const Grid<dim> &grid, const std::vector<Index> &cells);

@@ -3,6 +3,7 @@
 #include <fve/mesh/grid.h>
 
 #include <functional>
+#include <optional>
 
 namespace fve
 {
@@ -13,6 +14,19 @@ namespace fve
   entities_per_patch(const Lattice<dim> &lattice)
   {
     return power(lattice.depth == 0 ? 2 : 3, dim);
+  }
+
+
+  /// 0 or 1 if the entity lies on that side of its patch in direction d; else nothing.
+  template <int dim>
+  std::optional<unsigned int>
+  side_of(const Lattice<dim> &lattice, const unsigned int entity, const int d)
+  {
+    if (lattice.depth == 0)
+      return bit(entity, d);
+    if (digit(entity, 3, d) == 1)
+      return std::nullopt;
+    return digit(entity, 3, d) / 2;
   }
 
 

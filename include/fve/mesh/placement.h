@@ -3,6 +3,7 @@
 #include <fve/base/errors.h>
 #include <fve/expression/program.h>
 #include <fve/mesh/make_grid.h>
+#include <fve/mesh/portion.h>
 
 // Where the nodes inside a patch lie.
 
@@ -13,14 +14,6 @@ namespace fve
   unsigned int
   coarse_index(const TriaCell<dim> &cell);
 
-
-  /// The box [lower, lower + size] within a reference cell.
-  template <int dim>
-  struct Portion
-  {
-    Vec<dim> lower{};
-    double   size = 1;
-  };
 
   /// That of its ancestor on level 0 which a cell takes up.
   template <int dim>

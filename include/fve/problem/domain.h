@@ -130,14 +130,17 @@ namespace fve
 
   struct Pairing
   {
-    /// The owned cells to refine, so that periodic faces and the sides of joints come to match.
-    std::vector<Index> to_refine;
+    /// That of the largest patches which follow the joints and the periodic sides.
+    unsigned int depth = 0;
 
-    /// What the domain will have, if no process has such cells.
+    /// The owned cells to refine, so that periodic faces and the sides of joints come to match.
+    std::vector<Index> to_refine = {};
+
+    /// What the domain will have, if the depth is the grid's and no process has such cells.
     GlobalIndex n_unknowns = 0;
   };
 
-  /// Says whether an adaptively refined grid is ready for `make_domain`. Collective.
+  /// Says whether a grid is ready for `make_domain`. Collective.
   template <int dim>
   Pairing
   try_pairing(std::shared_ptr<const Problem> problem,

@@ -16,6 +16,11 @@ namespace fve
   void
   claim_borders(Domain<dim> &domain);
 
+  /// That of the largest patches which no joint runs through or ends on.
+  template <int dim>
+  unsigned int
+  depth_for_joints(const Domain<dim> &domain);
+
   /// The owned cells that must be refined before the joints can be cut.
   template <int dim>
   std::vector<Index>

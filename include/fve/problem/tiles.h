@@ -1,27 +1,13 @@
 #pragma once
 
 #include <fve/expression/enclosure.h>
+#include <fve/mesh/portion.h>
 #include <fve/problem/cell_tree.h>
 #include <fve/problem/domain.h>
 
 namespace fve
 {
-  /// A cube in a tile's reference coordinates.
-  template <int dim>
-  struct Portion
-  {
-    Vec<dim> lower{};
-    double   size = 1;
-
-    Vec<dim>
-    centre() const
-    {
-      return lower + reference_centre<dim>() * size;
-    }
-  };
-
-
-  /// A cell, or a boundary face as a cell that is flat in one direction.
+  /// A cell, or a face as a cell that is flat in one direction.
   template <int dim>
   struct Tile
   {
@@ -47,6 +33,11 @@ namespace fve
     std::vector<Portion<dim>>
     halves(const Portion<dim> &portion) const;
   };
+
+
+  template <int dim>
+  Tile<dim>
+  tile_of(const Grid<dim> &grid, const BoundaryFace &face);
 
 
   template <int dim>

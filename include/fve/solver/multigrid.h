@@ -1,7 +1,7 @@
 #pragma once
 
 #include <fve/solver/algebraic_multigrid.h>
-#include <fve/solver/seams.h>
+#include <fve/solver/joint_seams.h>
 #include <fve/solver/transfer.h>
 
 #include <deque>
@@ -18,19 +18,21 @@ namespace fve
   {
   public:
     /// Keeps references to the grid and the matrix.
-    Multigrid(const Grid<dim> &grid, const Stencils<dim> &matrix, const Array<NodeKind> &kinds);
+    Multigrid(const Grid<dim> &grid, const PatchMatrix<dim> &matrix, const Array<NodeKind> &kinds);
 
     /// Replaces a nodal right-hand side, which is zero where a node is not free, by the solution
     /// for a matrix that is like the one given first.
     Outcome
-    solve(const Stencils<dim> &matrix, const Target &target, Array<double> &vector);
+    solve(const PatchMatrix<dim> &matrix, const Target &target, Array<double> &vector);
 
   private:
     struct Level
     {
       const Stencils<dim> &matrix;
+      JointSystems<dim>    joints;
       Seams<dim>           seams;
       FreeSlots            is_free;
+      JointSeams<dim>      joint_seams{seams, joints};
       /// `unit × damping` is one over a local bound on the matrix's eigenvalues, or zero where a
       /// slot is not free.
       double        unit = 0;
@@ -42,7 +44,7 @@ namespace fve
     find_damping(Level &level);
 
     void
-    make_coarsest_solver();
+    make_coarsest_solver(const Array<NodeKind> &kinds);
 
     void
     smooth(const Level &level, Array<double> &x, const Array<double> &rhs) const;
@@ -50,10 +52,10 @@ namespace fve
     /// Adds V-cycles to the solution for as long as each gains much, and brings the residual up to
     /// date. Counts two as an iteration, like BiCGStab. Leaves in `target` what remains to do.
     Outcome
-    repeat_cycles(const Stencils<dim> &matrix,
-                  Target              &target,
-                  Array<double>       &residual,
-                  Array<double>       &solution);
+    repeat_cycles(const PatchMatrix<dim> &matrix,
+                  Target                 &target,
+                  Array<double>          &residual,
+                  Array<double>          &solution);
 
     void
     v_cycle(unsigned int level, Array<double> &x, const Array<double> &rhs);
@@ -65,6 +67,7 @@ namespace fve
 
     /// Set once the light smoother has shown itself too weak.
     bool smooths_hard = false;
+
 
     Array<Index> coarsest_nodes;
     /// From a nodal right-hand side, which is zero at ghosts and where a node is not free.

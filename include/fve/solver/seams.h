@@ -5,16 +5,45 @@
 namespace fve
 {
   /// The nodes on the surfaces of a process's own patches, each with its slots. Multigrid works
-  /// patch by patch, and only here do patches and processes meet. All of it is collective.
+  /// patch by patch, and only here do patches and processes meet. A node across a joint is a seam
+  /// too, even if it has no slot here. What makes Seams or moves values is collective.
   template <int dim>
   class Seams
   {
   public:
     explicit Seams(const Grid<dim> &grid);
 
-    /// Those of the lattice with half as many cells in each direction.
+    /// Those of the lattice with half as many cells in each direction, whose joints have these
+    /// sorted nodes.
     Seams
-    coarsened() const;
+    coarsened(const std::vector<Index> &joint_nodes) const;
+
+    /// As for Exchange::subset.
+    Seams
+    subset(const std::vector<Index> &chosen) const;
+
+    Index
+    size() const
+    {
+      return nodes.size();
+    }
+
+    /// The seams that these nodes are.
+    PerVertex<dim, Index>
+    at(PerVertex<dim, Index> some_nodes) const;
+
+    View<Index>
+    slots_of(const Index seam) const
+    {
+      return {slots.data() + starts[seam], starts[seam + 1] - starts[seam]};
+    }
+
+    /// One over the number of the node's slots on all processes.
+    double
+    share_of(const Index seam) const
+    {
+      return shares[seam];
+    }
 
     /// Gives each slot of a node the mean of the node's slots on all processes.
     void
@@ -30,6 +59,8 @@ namespace fve
 
     Lattice<dim> lattice;
     Exchange     exchange;
+    /// The grid's, in rising order.
+    std::vector<Index> nodes;
 
   private:
     Seams() = default;

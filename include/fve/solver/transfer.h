@@ -1,6 +1,7 @@
 #pragma once
 
-#include <fve/discretization/stencils.h>
+#include <fve/discretization/constraints.h>
+#include <fve/discretization/patch_matrix.h>
 
 // Between a lattice and the one with half the k, patch by patch. P is Q1 interpolation.
 
@@ -19,6 +20,14 @@ namespace fve
   template <int dim>
   Stencils<dim>
   coarsen_matrix(const Stencils<dim> &matrix, const FreeSlots &is_free);
+
+
+  /// The same for the joints, which keep the grid's nodes.
+  template <int dim>
+  JointSystems<dim>
+  coarsen_joints(const Lattice<dim>      &fine,
+                 const JointSystems<dim> &joints,
+                 const Array<NodeKind>   &kinds);
 
 
   /// coarse = Pᵀ fine on the free slots, and zero on the others.

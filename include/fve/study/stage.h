@@ -33,12 +33,14 @@ namespace fve
     GlobalIndex n_unknowns = 0;
   };
 
-  /// The grid of a refined mesh. Refines on until periodic faces and the sides of joints match.
+  /// Starts from the mesh's latest grid. Shrinks the patches until they follow the joints and the
+  /// periodic sides, and in an adaptive run refines on until the faces there match.
   template <int dim>
   NextGrid<dim>
-  make_matching_grid(const Settings                       &settings,
-                     const std::shared_ptr<const Problem> &problem,
-                     Mesh<dim>                            &mesh);
+  fit_grid(const Settings                       &settings,
+           const std::shared_ptr<const Problem> &problem,
+           Mesh<dim>                            &mesh,
+           Grid<dim>                             grid);
 
   /// Solves the case that gives the velocity, if there is one. Collective, as is all here.
   template <int dim>
