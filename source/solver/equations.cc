@@ -155,9 +155,14 @@ namespace fve
   Residual
   Equations<dim>::residual(const Solution &solution)
   {
+    if (are_linear())
+      return system().residual(solution.values, constraints.kinds);
+
     Array<double> values = gains(solution);
     if (factor > 0)
-      add_multiple(-1, storage_rates(solution), values);
+      for_each_index(values.size(),
+                     [gain = values.data(), stored = storage_rates(solution)](
+                       const std::size_t node) { gain[node] -= stored(node); });
     return make_residual(std::move(values), constraints.kinds, domain.grid.node_exchange);
   }
 
@@ -167,20 +172,15 @@ namespace fve
   Equations<dim>::content(const Solution &solution) const
   {
     Assert(storage, dealii::ExcMessage("Set the storage and linearise first."));
-    Array<double> amounts = storage->times(solution.values);
-    add_multiple(1, storage->at_level, amounts);
-    return amounts;
+    return tabulate(solution.values.size(), storage->of(solution.values));
   }
 
 
   template <int dim>
   Array<double>
-  Equations<dim>::storage_rates(const Solution &solution) const
+  Equations<dim>::growth(const Solution &solution) const
   {
-    Array<double> result = content(solution);
-    for_each_index(result.size(),
-                   [&](const std::size_t i) { result[i] = factor * (result[i] - known[i]); });
-    return result;
+    return tabulate(solution.values.size(), storage_rates(solution));
   }
 
 
@@ -188,17 +188,20 @@ namespace fve
   double
   Equations<dim>::size(const Solution &solution, const Residual &residual)
   {
-    const Exchange     &nodes  = domain.grid.node_exchange;
-    const Array<double> stored = factor > 0 ? storage_rates(solution) : Array<double>();
+    const Exchange      &nodes = domain.grid.node_exchange;
+    const Array<double> &rate  = rates();
 
-    const Array<double> &rate = rates();
-
-    return std::sqrt(sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
-      const double supply = flows.rhs[node] - rate[node] * solution.values[node];
-      const double other =
-        constraints.kinds[node] == NodeKind::dirichlet ? residual.values[node] : 0;
-      return supply * supply + other * other + (stored.empty() ? 0 : stored[node] * stored[node]);
-    }));
+    const auto norm_with = [&](const auto &stored) {
+      return std::sqrt(
+        sum_over(nodes.n_owned, nodes.processes, [&, stored](const std::size_t node) {
+          const double supply = flows.rhs[node] - rate[node] * solution.values[node];
+          const double other =
+            constraints.kinds[node] == NodeKind::dirichlet ? residual.values[node] : 0;
+          return supply * supply + other * other + stored(node) * stored(node);
+        }));
+    };
+    return factor > 0 ? norm_with(storage_rates(solution)) :
+                        norm_with([](std::size_t) { return 0.; });
   }
 
 
@@ -292,7 +295,7 @@ namespace fve
     solution.leftovers = leftovers_of(constraints, residual.values);
     release(solution.withdrawals);
     if (factor > 0)
-      solution.withdrawals = storage_rates(solution);
+      solution.withdrawals = growth(solution);
     if (limiter && factor > 0)
       add_multiple(1, limiter->outflows(solution.values), solution.withdrawals);
     else if (limiter)

@@ -33,6 +33,40 @@ namespace fve
       time.tolerance = std::max(time.tolerance * std::pow(factor, 2 + 2. / time.order), 1e-12);
       return time;
     }
+
+
+    /// A parabola leaves a linear stage about one multigrid cycle to do.
+    constexpr std::size_t longest_trail = 3;
+
+    /// By Lagrange's polynomial. It adds to the latest values, so those that stay are kept exactly.
+    Array<double>
+    extrapolate(std::vector<const Solution *> trail, const double time)
+    {
+      // After a far shorter step, the polynomial would only magnify the solver's errors.
+      if (trail.size() > 1 && time - trail[0]->time > 30 * (trail[0]->time - trail[1]->time))
+        trail.resize(1);
+      if (trail.size() > 2 && time - trail[1]->time > 30 * (trail[1]->time - trail[2]->time))
+        trail.resize(2);
+
+      std::array<const double *, longest_trail> values{};
+      std::array<double, longest_trail>         weights{};
+      values.fill(trail[0]->values.data());
+      for (std::size_t i = 1; i < trail.size(); ++i)
+        {
+          values[i]  = trail[i]->values.data();
+          weights[i] = 1;
+          for (const Solution *other : trail)
+            if (other != trail[i])
+              weights[i] *= (time - other->time) / (trail[i]->time - other->time);
+        }
+
+      return tabulate(trail[0]->values.size(), [values, weights](const std::size_t node) {
+        double value = values[0][node];
+        for (std::size_t i = 1; i < longest_trail; ++i)
+          value += weights[i] * (values[i][node] - values[0][node]);
+        return value;
+      });
+    }
   } // namespace
 
 
@@ -55,10 +89,9 @@ namespace fve
   {
     present.time     = settings.start;
     present.solution = std::move(initial);
-    present.slope    = zeros(present.solution.values.size());
     seen = present.range = range_of(present.solution.values, domain.grid.processes());
 
-    equations.set_storage(1, present.slope);
+    equations.set_storage(1, zeros(present.solution.values.size()));
     equations.linearise(present.solution, Linearisation::fixed_point);
     present.content = equations.content(present.solution);
   }
@@ -174,6 +207,7 @@ namespace fve
 
             // The opening is a part of the fixed step that follows.
             n_steps += is_adaptive || order == settings.order;
+            remember_present(trial->first, span.jumps);
             present      = std::move(trial->first);
             last_length  = span.length;
             last_landing = span.lands ? span.end : last_landing;
@@ -227,12 +261,7 @@ namespace fve
           }
       }
 
-    next->time  = span.end;
-    next->slope = tabulate(present.slope.size(), [&](const std::size_t i) {
-      return span.jumps || has_jumped ?
-               0 :
-               (next->solution.values[i] - present.solution.values[i]) / span.length;
-    });
+    next->time = span.end;
 
     if (settings.step.value)
       return std::pair(std::move(*next), 0.);
@@ -256,7 +285,7 @@ namespace fve
   TimeStepper<dim>::backward_euler(const Span &span, Array<double> &error) -> std::optional<State>
   {
     std::optional<State> end =
-      solve_stage(span.end - resolution(span.end), span.length, present.content, present.slope);
+      solve_stage(span.end - resolution(span.end), span.length, present.content);
     if (!end)
       return end;
 
@@ -277,18 +306,15 @@ namespace fve
 
     Array<double> known =
       tabulate(n, [&](std::size_t i) { return present.content[i] + d * h * present.gain[i]; });
-    std::optional<State> middle =
-      solve_stage(present.time + 2 * d * h, d * h, known, present.slope);
+    std::optional<State> middle = solve_stage(present.time + 2 * d * h, d * h, std::move(known));
     if (!middle)
       return middle;
 
-    known                      = tabulate(n, [&](std::size_t i) {
+    known = tabulate(n, [&](std::size_t i) {
       return present.content[i] + w * h * (present.gain[i] + middle->gain[i]);
     });
-    const Array<double>  slope = tabulate(n, [&](std::size_t i) {
-      return (middle->solution.values[i] - present.solution.values[i]) / (2 * d * h);
-    });
-    std::optional<State> end   = solve_stage(span.end - resolution(span.end), d * h, known, slope);
+    std::optional<State> end =
+      solve_stage(span.end - resolution(span.end), d * h, std::move(known), &middle->solution);
     if (!end)
       return end;
 
@@ -304,8 +330,43 @@ namespace fve
 
 
   template <int dim>
+  void
+  TimeStepper<dim>::remember_present(const State &next, const bool jumps)
+  {
+    if (has_jumped || jumps || domain.problem->is_nonlinear())
+      return earlier.clear();
+
+    // With a stage in the middle, one step has all three points.
+    release(present.solution.withdrawals);
+    earlier.insert(earlier.begin(), std::move(present.solution));
+    earlier.resize(std::min<std::size_t>(earlier.size(), next.middle ? 1 : 2));
+  }
+
+
+  template <int dim>
+  std::vector<const Solution *>
+  TimeStepper<dim>::trail(const Solution *middle) const
+  {
+    // A nonlinear content may have kinks, and data may make no sense beyond the present values.
+    if (domain.problem->is_nonlinear())
+      return {&present.solution};
+
+    std::vector<const Solution *> solutions;
+    if (middle != nullptr)
+      solutions.push_back(middle);
+    solutions.push_back(&present.solution);
+    if (present.middle && !earlier.empty())
+      solutions.push_back(&*present.middle);
+    for (const Solution &solution : earlier)
+      solutions.push_back(&solution);
+    solutions.resize(std::min(solutions.size(), longest_trail));
+    return solutions;
+  }
+
+
+  template <int dim>
   Solution
-  TimeStepper<dim>::guess_at(const double time)
+  TimeStepper<dim>::guess_at(const double time, const std::vector<const Solution *> &trail)
   {
     if (domain.problem->on_time.dirichlet_values)
       {
@@ -315,7 +376,7 @@ namespace fve
       }
 
     Solution guess(present.solution.method, time, present.solution.level);
-    guess.values = present.solution.values;
+    guess.values = extrapolate(trail, time);
     impose(constraints, domain.grid, guess);
     return guess;
   }
@@ -325,7 +386,7 @@ namespace fve
   Array<double>
   TimeStepper<dim>::gain_after_jump()
   {
-    const Solution after = guess_at(present.time + resolution(present.time));
+    const Solution after = guess_at(present.time + resolution(present.time), {&present.solution});
     equations.linearise(after, Linearisation::fixed_point);
     return equations.gains(after);
   }
@@ -333,21 +394,14 @@ namespace fve
 
   template <int dim>
   auto
-  TimeStepper<dim>::solve_stage(const double         time,
-                                const double         weight,
-                                const Array<double> &known,
-                                const Array<double> &slope) -> std::optional<State>
+  TimeStepper<dim>::solve_stage(const double    time,
+                                const double    weight,
+                                Array<double>   known,
+                                const Solution *middle) -> std::optional<State>
   {
     State     stage;
-    Solution &solution = stage.solution = guess_at(time);
-    equations.set_storage(1 / weight, known);
-
-    // A nonlinear content may have kinks, and data may make no sense beyond the present values.
-    if (!domain.problem->is_nonlinear())
-      {
-        add_multiple(time - present.time, slope, solution.values);
-        impose(constraints, domain.grid, solution);
-      }
+    Solution &solution = stage.solution = guess_at(time, trail(middle));
+    equations.set_storage(1 / weight, std::move(known));
 
     Iteration<dim> iteration(equations, solver, solution, solver_tolerance);
     if (!(equations.are_linear() ? iteration.solve_directly() :
@@ -359,9 +413,8 @@ namespace fve
       }
 
     stage.content = equations.content(solution);
-    stage.gain =
-      tabulate(known.size(), [&](std::size_t i) { return (stage.content[i] - known[i]) / weight; });
-    stage.range = range_of(solution.values, domain.grid.processes());
+    stage.gain    = equations.growth(solution);
+    stage.range   = range_of(solution.values, domain.grid.processes());
 
     // Galerkin's mass matrix overshoots whatever the step.
     const bool has_bounds =

@@ -97,6 +97,23 @@ namespace fve::cases
   }
 
 
+  TEST(Time, LosesNothingAfterAStepThatIsFarShorterThanTheNext)
+  {
+    // Both schemes, and Q1, are exact for this solution.
+    for (const std::string order : {"1", "2"})
+      {
+        const Summary summary = run({"Mesh/Cells=32",
+                                     "Equation/Exact solution=t*(1+x*y)",
+                                     "Time/End=1",
+                                     "Time/Step=0.1",
+                                     "Time/Order=" + order,
+                                     "Time/Output times=0.5, 0.5000000000001, 1"});
+        for (const auto &[method, result] : results_of(summary))
+          EXPECT_LT(error_of(result, "nodal_max"), 1e-8);
+      }
+  }
+
+
   TEST(Time, KeepsAConstantInAVelocityThatTurns)
   {
     for (const auto &[method, result] :

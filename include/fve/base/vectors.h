@@ -37,10 +37,21 @@ namespace fve
   sum_over(const std::size_t size, const Processes &processes, const Terms &terms)
   {
     const auto sum_chunk = [&](const std::size_t first, const std::size_t last) {
-      Vec<n> sum{};
-      for (std::size_t i = first; i < last; ++i)
-        sum += terms(i);
-      return sum;
+      // Several sums, since each addition waits for the one before it.
+      constexpr unsigned int    width = 8;
+      std::array<Vec<n>, width> sums{};
+      const Terms               local_terms = terms;
+
+      std::size_t i = first;
+      for (; i + width <= last; i += width)
+#pragma GCC unroll 8
+        for (unsigned int j = 0; j < width; ++j)
+          sums[j] += local_terms(i + j);
+      for (; i < last; ++i)
+        sums[0] += local_terms(i);
+      for (unsigned int j = 1; j < width; ++j)
+        sums[0] += sums[j];
+      return sums[0];
     };
 
     Vec<n> sum{};
@@ -58,6 +69,7 @@ namespace fve
   double
   sum_over(const std::size_t size, const Processes &processes, const Term &term)
   {
-    return sum_over<1>(size, processes, [&](const std::size_t i) { return Vec<1>{{term(i)}}; })[0];
+    return sum_over<1>(
+      size, processes, [term](const std::size_t i) { return Vec<1>{{term(i)}}; })[0];
   }
 } // namespace fve

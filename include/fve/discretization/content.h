@@ -23,6 +23,22 @@ namespace fve
     Array<double>
     times(const Array<double> &values) const;
 
+    /// A function from a node to all that it holds. It refers to the values, so that a lumped
+    /// content costs no pass over the memory of its own.
+    auto
+    of(const Array<double> &values) const
+    {
+      const auto added =
+        mass || grid->has_images() ? std::make_shared<Array<double>>(times(values)) : nullptr;
+      return [added,
+              whole    = added ? added->data() : nullptr,
+              start    = at_level.data(),
+              capacity = capacities.data(),
+              u        = values.data()](const std::size_t node) {
+        return start[node] + (whole ? whole[node] : capacity[node] * u[node]);
+      };
+    }
+
     /// Adds a multiple of the derivative.
     void
     add_to(SystemMatrix<dim> &matrix, double factor) const;

@@ -43,6 +43,10 @@ namespace fve
     Residual
     residual(const Solution &solution);
 
+    /// At each node, (content − known) × factor.
+    Array<double>
+    growth(const Solution &solution) const;
+
     /// What the flows bring to each node, which in time is the rate at which its content grows.
     Array<double>
     gains(const Solution &solution);
@@ -96,8 +100,13 @@ namespace fve
     void
     assemble_storage(const Solution &solution);
 
-    Array<double>
-    storage_rates(const Solution &solution) const;
+    /// A function from a node to the rate at which its content grows.
+    auto
+    storage_rates(const Solution &solution) const
+    {
+      return [content = storage->of(solution.values), start = known.data(), factor = factor](
+               const std::size_t node) { return factor * (content(node) - start[node]); };
+    }
 
     /// The flows' row sums.
     const Array<double> &

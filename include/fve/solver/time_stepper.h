@@ -49,8 +49,8 @@ namespace fve
       std::optional<Solution> middle;
       std::array<double, 3>   weights{};
 
-      /// At each node: the content, the rate at which it grows, and that at which u does.
-      Array<double> content, gain, slope;
+      /// At each node: the content, and the rate at which it grows.
+      Array<double> content, gain;
 
       /// Of the deviations; and what the data allow them, if that is known.
       Range range, bounds;
@@ -87,13 +87,21 @@ namespace fve
     std::optional<State>
     tr_bdf2(const Span &span, Array<double> &error);
 
-    /// Solves content = known + weight × gain, from the present values moved along the slope.
+    /// Solves content = known + weight × gain. `middle` is the step's earlier stage, if any.
     std::optional<State>
-    solve_stage(double time, double weight, const Array<double> &known, const Array<double> &slope);
+    solve_stage(double time, double weight, Array<double> known, const Solution *middle = nullptr);
 
-    /// The present values, with the Dirichlet values of another time.
+    /// Takes the present solution, just before the next state replaces it.
+    void
+    remember_present(const State &next, bool jumps);
+
+    /// The latest solutions since the last jump, from which a guess is extrapolated.
+    std::vector<const Solution *>
+    trail(const Solution *middle) const;
+
+    /// By the polynomial through a trail, with the Dirichlet values of that time.
     Solution
-    guess_at(double time);
+    guess_at(double time, const std::vector<const Solution *> &trail);
 
     /// Just after the start or a jump.
     Array<double>
@@ -118,6 +126,9 @@ namespace fve
     Log               &log;
     Equations<dim>     equations;
     LinearSolver<dim>  solver;
+
+    /// Those at the ends of the steps before the present one, the latest first.
+    std::vector<Solution> earlier;
 
     double last_landing = settings.start;
     double proposal     = HUGE_VAL;
