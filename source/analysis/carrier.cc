@@ -166,7 +166,7 @@ namespace fve
 
           const Batch square = dot(v, v);
           const Batch number =
-            square / frequency * (square / dot(v, multiply(*cells.diffusion(centre), v)));
+            square / frequency * (square / dot(v, multiply(cells.diffusion(centre)[0], v)));
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             if (lane_of(square, lane) > 1e-200)
               largest = greater_of(largest, lane_of(number, lane));

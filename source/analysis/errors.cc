@@ -219,11 +219,18 @@ namespace fve
         places[p][d] = digit(p, 3, d) / 2.;
     stress_points = Rule<dim>(places);
 
-    for (Index node = 0; node < nodal_errors.size(); ++node)
-      {
-        nodal_errors[node] = exact.at_nodes[node] - solution.level - solution.values[node];
-        raise(nodal_max, nodal_errors[node] * nodal_errors[node]);
-      }
+    const auto subtract = [&](const Index first, const Index last) {
+      double largest = nodal_max;
+      for (Index node = first; node < last; ++node)
+        {
+          nodal_errors[node] = exact.at_nodes[node] - solution.level - solution.values[node];
+          raise(largest, nodal_errors[node] * nodal_errors[node]);
+        }
+      return largest;
+    };
+    for (const double largest : map_chunks(nodal_errors.size(), entries_per_chunk, subtract))
+      raise(nodal_max, largest);
+
     domain.grid.constrain(nodal_errors);
   }
 
@@ -258,10 +265,10 @@ namespace fve
                              const Multilinear<dim, Vec<dim, Batch>> &recovered,
                              ErrorSums                               &sums) const
   {
-    const Multilinear<dim, Batch> u_h   = cells.function(solution.values),
-                                  gap   = cells.function(nodal_errors);
-    const Matrix<dim, Batch> *diffusion = cells.diffusion(gauss);
-    const Batch *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
+    const Multilinear<dim, Batch> u_h = cells.function(solution.values),
+                                  gap = cells.function(nodal_errors);
+    const Tensors<dim> diffusion      = cells.diffusion(gauss);
+    const Batch       *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
 
     Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0.;
     for (const RulePoint<dim> &q : gauss.points)

@@ -1,6 +1,5 @@
+#include <fve/discretization/bad_data.h>
 #include <fve/discretization/cell_batch.h>
-
-#include <fmt/format.h>
 
 #include <limits>
 
@@ -10,27 +9,6 @@ namespace fve
   {
     const Mask all_lanes = Batch(0.) == Batch(0.);
 
-
-    /// A line for each field's value at a point, with its place in its file.
-    template <int dim>
-    std::string
-    fields_at(const Problem &problem, const Vec<dim> &point, const std::size_t element)
-    {
-      Position position{};
-      std::copy(point.entries.begin(), point.entries.end(), position.begin());
-
-      std::string text;
-      for (const auto &[name, origin, field] : problem.fields)
-        if (field->place_of)
-          {
-            const std::size_t index = field->by_element ? element : field->index_at(position);
-            text += fmt::format("\n  There the field {} is {:g}, from {}.",
-                                name,
-                                field->values[index],
-                                field->place_of(index));
-          }
-      return text;
-    }
 
     Mask
     is_finite(const Batch &value)
@@ -54,18 +32,21 @@ namespace fve
     }
 
 
-    /// From 1, dim or dim² entries that lie `stride` apart.
+    /// From the values of 1, dim or dim² entries at n points each.
     template <int dim>
-    Matrix<dim, Batch>
-    make_tensor(const Batch *entries, const unsigned int n_entries, const std::size_t stride)
+    Tensors<dim>
+    make_tensors(const Batch       *values,
+                 const unsigned int n_entries,
+                 const std::size_t  n,
+                 const Batch       *zeros)
     {
-      Matrix<dim, Batch> a;
+      Tensors<dim> a;
       for (int i = 0; i < dim; ++i)
         for (int j = 0; j < dim; ++j)
           if (n_entries == dim * dim)
-            a[i][j] = entries[(i * dim + j) * stride];
+            a.entries[i][j] = values + (i * dim + j) * n;
           else
-            a[i][j] = i == j ? entries[n_entries == 1 ? 0 : i * stride] : Batch(0.);
+            a.entries[i][j] = i == j ? values + (n_entries == 1 ? 0 : i * n) : zeros;
       return a;
     }
 
@@ -123,8 +104,6 @@ namespace fve
     if (datum.uses(Variable::solution))
       {
         Assert(!solution.values.empty(), dealii::ExcMessage("These data need a solution."));
-
-
         supply(Variable::solution, [&, u = values()](const RulePoint<dim> &q) {
           return solution.level +
                  u.value(q.sample + (reference_centre<dim>() - q.sample) * inwards);
@@ -205,33 +184,33 @@ namespace fve
 
   template <int dim>
   template <typename Check>
-  const Matrix<dim, Batch> *
-  CellBatch<dim>::merge_tensors(Datum Material::                *member,
-                                const Rule<dim>                 &rule,
-                                std::vector<Matrix<dim, Batch>> &storage,
-                                const Check                     &check)
+  Tensors<dim>
+  CellBatch<dim>::merge_tensors(Datum Material::   *member,
+                                const Rule<dim>    &rule,
+                                std::vector<Batch> &storage,
+                                const Check        &check)
   {
-    Matrix<dim, Batch> *result = room_for(rule.points.size(), storage);
+    const std::size_t n = rule.points.size(), size = n * dim * dim;
+    Batch            *values = room_for(2 * size + n, storage), *merged = values + size,
+          *zeros = merged + size;
+
+    Tensors<dim> result = make_tensors<dim>(merged, dim * dim, n, zeros);
     for_each_material([&](const Material &material, const Mask &lanes) {
       const Datum &datum = material.*member;
       // On the surface u too comes from inside, as a conductivity may vanish with a boundary value.
-      const Points points  = points_for(datum, rule, true, rule.touches_surface ? 1e-10 : 0);
-      Batch       *entries = room_for(datum.n_outputs * points.size, unmerged);
-      datum.evaluate(points, entries);
+      datum.evaluate(points_for(datum, rule, true, rule.touches_surface ? 1e-10 : 0), values);
+      if (datum.n_outputs < dim * dim)
+        std::fill_n(zeros, n, Batch(0.));
 
-      const bool is_only_material = xsimd::all(lanes);
-      for (unsigned int q = 0; q < points.size; ++q)
-        if (is_only_material)
-          result[q] = make_tensor<dim>(entries + q, datum.n_outputs, points.size);
-        else
-          {
-            const Matrix<dim, Batch> a =
-              make_tensor<dim>(entries + q, datum.n_outputs, points.size);
-            for (int i = 0; i < dim; ++i)
-              for (int j = 0; j < dim; ++j)
-                result[q][i][j] = xsimd::select(lanes, a[i][j], result[q][i][j]);
-          }
-      check(datum, lanes, result);
+      const Tensors<dim> own = make_tensors<dim>(values, datum.n_outputs, n, zeros);
+      check(datum, lanes, values, own);
+      if (xsimd::all(lanes))
+        result = own;
+      else
+        for (int e = 0; e < dim * dim; ++e)
+          for (std::size_t q = 0; q < n; ++q)
+            merged[e * n + q] =
+              xsimd::select(lanes, own.entries[e / dim][e % dim][q], merged[e * n + q]);
     });
     return result;
   }
@@ -252,22 +231,10 @@ namespace fve
     if (xsimd::all(holds | ~lanes))
       return;
 
-    const Problem &problem = *domain.problem;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       for (const RulePoint<dim> &q : rule.points)
         if (lane_of(xsimd::select(holds_at(q.index) | ~lanes, Batch(1.), Batch(0.)), lane) == 0)
-          {
-            std::string place = to_string(lane_of(this->map.value(q.xi), lane));
-            if (problem.is_transient)
-              place += fmt::format(" and t = {:g}", solution.time);
-            if (problem.is_nonlinear() && !solution.values.empty())
-              place += fmt::format(", where u = {:g}",
-                                   solution.level + lane_of(values().value(q.sample), lane));
-            const std::string fields = fields_at(problem,
-                                                 lane_of(this->map.value(q.xi), lane),
-                                                 this->grid.patch_of(this->cells[lane]).element);
-            origin.refuse(fmt::format("it is {} at {}.{}", fault, place, fields));
-          }
+          refuse_datum(*this, lane, q, origin, fault);
   }
 
 
@@ -304,7 +271,7 @@ namespace fve
 
 
   template <int dim>
-  const Matrix<dim, Batch> *
+  Tensors<dim>
   CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
     const Material &material = domain.material_of(this->cells[0]);
@@ -313,11 +280,11 @@ namespace fve
       std::all_of(this->cells.begin(), this->cells.end(), [&](const Index cell) {
         return &domain.material_of(cell) == &material;
       });
-    if (is_constant && constant_material == &material && rule.points.size() <= n_constant_tensors)
-      return tensors.data();
+    if (is_constant && constant_material == &material && rule.points.size() <= n_latest_points)
+      return latest_diffusion;
     constant_material = nullptr;
 
-    const auto check = [&](const Datum &datum, const Mask &lanes, const Matrix<dim, Batch> *a) {
+    const auto check = [&](const Datum &datum, const Mask &lanes, Batch *, const Tensors<dim> &a) {
       require(
         rule,
         lanes,
@@ -325,25 +292,23 @@ namespace fve
         datum.origin,
         "not finite and positive definite");
     };
-    merge_tensors(&Material::diffusion, rule, tensors, check);
-    constant_material  = is_constant ? &material : nullptr;
-    n_constant_tensors = rule.points.size();
-    return tensors.data();
+    latest_diffusion  = merge_tensors(&Material::diffusion, rule, tensors, check);
+    n_latest_points   = rule.points.size();
+    constant_material = is_constant ? &material : nullptr;
+    return latest_diffusion;
   }
 
 
   template <int dim>
-  const Matrix<dim, Batch> *
+  Tensors<dim>
   CellBatch<dim>::diffusion_slope(const Rule<dim> &rule)
   {
     if (linearisation != Linearisation::tangent || !domain.problem->on_solution.coefficients)
-      return nullptr;
+      return {};
 
-    const auto tame = [&](const Datum &, const Mask &, Matrix<dim, Batch> *slopes) {
-      for (std::size_t q = 0; q < rule.points.size(); ++q)
-        for (Vec<dim, Batch> &row : slopes[q].entries)
-          for (Batch &entry : row.entries)
-            entry = usable(entry);
+    const auto tame = [&](const Datum &datum, const Mask &, Batch *values, const Tensors<dim> &) {
+      for (std::size_t i = 0; i < datum.n_outputs * rule.points.size(); ++i)
+        values[i] = usable(values[i]);
     };
     return merge_tensors(&Material::diffusion_slope, rule, tensor_slopes, tame);
   }

@@ -56,12 +56,12 @@ namespace fve
 
     template <int dim>
     Tensor<2, dim>
-    tensor_of(const Matrix<dim, Batch> &batches, const unsigned int lane)
+    tensor_of(const Tensors<dim> &tensors, const unsigned int q, const unsigned int lane)
     {
       Tensor<2, dim> tensor;
       for (int i = 0; i < dim; ++i)
         for (int j = 0; j < dim; ++j)
-          tensor[i][j] = lane_of(batches[i][j], lane);
+          tensor[i][j] = lane_of(tensors.entries[i][j][q], lane);
       return tensor;
     }
 
@@ -109,7 +109,7 @@ namespace fve
           return {};
 
         const double peclet =
-          std::pow(v.norm_square(), 2) / frequency / (v * tensor_of(diffusion[q], lane) * v);
+          std::pow(v.norm_square(), 2) / frequency / (v * tensor_of(diffusion, q, lane) * v);
         const double share =
           peclet > 1e-3 ? 1 / std::tanh(peclet) - 1 / peclet : std::max(0., peclet / 3);
         for (double &weight : along)
@@ -117,10 +117,10 @@ namespace fve
         return along;
       }
 
-      CellBatch<dim>           &cells;
-      const Rule<dim>          &rule;
-      const Matrix<dim, Batch> *diffusion;
-      const Batch              *velocity;
+      CellBatch<dim>  &cells;
+      const Rule<dim> &rule;
+      Tensors<dim>     diffusion;
+      const Batch     *velocity;
     };
 
 
@@ -142,11 +142,11 @@ namespace fve
           divergence = cells.evaluate(&Material::velocity_divergence, rule);
       }
 
-      const Matrix<dim, Batch> *diffusion_slope;
-      VolumeData                supply;
-      const Batch              *supply_slope = nullptr;
-      const Batch              *divergence   = nullptr;
-      Multilinear<dim, Batch>   present;
+      Tensors<dim>            diffusion_slope;
+      VolumeData              supply;
+      const Batch            *supply_slope = nullptr;
+      const Batch            *divergence   = nullptr;
+      Multilinear<dim, Batch> present;
     };
 
 
@@ -158,7 +158,7 @@ namespace fve
       CellSystem<dim> system;
       for (const unsigned int q : fe_values.quadrature_point_indices())
         {
-          const Tensor<2, dim> a  = tensor_of(data.diffusion[q], lane);
+          const Tensor<2, dim> a  = tensor_of(data.diffusion, q, lane);
           const double         dx = data.JxW(fe_values, q, lane);
 
           double c = lane_of(data.supply.reaction[q], lane);
@@ -206,7 +206,7 @@ namespace fve
             }
 
           const Tensor<1, dim> change =
-            tensor_of(data.diffusion_slope[q], lane) * gradient * data.JxW(fe_values, q, lane);
+            tensor_of(data.diffusion_slope, q, lane) * gradient * data.JxW(fe_values, q, lane);
           for (const unsigned int i : fe_values.dof_indices())
             {
               const double rate = fe_values.shape_grad(i, q) * change;

@@ -97,7 +97,7 @@ namespace fve
     auto
     plain_fluxes(CellBatch<dim> &cells, const Rule<dim> &rule)
     {
-      const Matrix<dim, Batch> *diffusion = cells.diffusion(rule);
+      const Tensors<dim> diffusion = cells.diffusion(rule);
       return [&cells, diffusion, v = velocities(cells, rule), u = cells.values()](
                const RulePoint<dim> &q) {
         return v(q) * (cells.solution.level + u.value(q.xi)) -

@@ -19,6 +19,30 @@ namespace fve
   };
 
 
+  /// A tensor at each point of a rule. Its entries stay where they were evaluated: in 3D a copy
+  /// would not fit in the cache beside them.
+  template <int dim>
+  struct Tensors
+  {
+    Matrix<dim, const Batch *> entries{};
+
+    explicit operator bool() const
+    {
+      return entries[0][0] != nullptr;
+    }
+
+    [[gnu::always_inline]] Matrix<dim, Batch>
+    operator[](const std::size_t q) const
+    {
+      Matrix<dim, Batch> a;
+      for (int i = 0; i < dim; ++i)
+        for (int j = 0; j < dim; ++j)
+          a[i][j] = entries[i][j][q];
+      return a;
+    }
+  };
+
+
   struct VolumeData
   {
     const Batch *reaction = nullptr;
@@ -57,11 +81,11 @@ namespace fve
     }
 
     /// A, taken from the cell's own side at a point on its surface.
-    const Matrix<dim, Batch> *
+    Tensors<dim>
     diffusion(const Rule<dim> &rule);
 
-    /// ∂A/∂u. Null if the linearisation has no use for it.
-    const Matrix<dim, Batch> *
+    /// ∂A/∂u. Empty if the linearisation has no use for it.
+    Tensors<dim>
     diffusion_slope(const Rule<dim> &rule);
 
     VolumeData
@@ -131,12 +155,13 @@ namespace fve
           std::vector<Batch> &result,
           const Check        &check);
 
+    /// Calls `check(datum, lanes, values, tensors)` on each material's own.
     template <typename Check>
-    const Matrix<dim, Batch> *
-    merge_tensors(Datum Material::                *datum,
-                  const Rule<dim>                 &rule,
-                  std::vector<Matrix<dim, Batch>> &result,
-                  const Check                     &check);
+    Tensors<dim>
+    merge_tensors(Datum Material::   *datum,
+                  const Rule<dim>    &rule,
+                  std::vector<Batch> &storage,
+                  const Check        &check);
 
     /// Refuses the first of the `lanes` in which `holds_at(q)` fails.
     template <typename HoldsAt>
@@ -156,12 +181,13 @@ namespace fve
     const Linearisation linearisation;
 
     std::array<std::vector<Batch>, n_variables> variables;
-    std::vector<Batch>              outputs, unmerged, volume_values, contents, slopes, velocities;
-    std::vector<Matrix<dim, Batch>> tensors, tensor_slopes;
-    std::vector<Vec<dim, Batch>>    reference_velocities;
+    std::vector<Batch>           outputs, unmerged, volume_values, contents, slopes, velocities;
+    std::vector<Batch>           tensors, tensor_slopes;
+    std::vector<Vec<dim, Batch>> reference_velocities;
 
-    /// The material whose constant diffusion the first of the `tensors` hold, and how many do.
-    const Material *constant_material  = nullptr;
-    std::size_t     n_constant_tensors = 0;
+    /// The latest diffusion, at so many points; and its material, if it is constant.
+    Tensors<dim>    latest_diffusion;
+    std::size_t     n_latest_points   = 0;
+    const Material *constant_material = nullptr;
   };
 } // namespace fve

@@ -39,8 +39,8 @@ namespace fve
     }
 
   private:
-    CellBatch<dim>           &cells;
-    const Matrix<dim, Batch> *diffusion;
+    CellBatch<dim> &cells;
+    Tensors<dim>    diffusion;
   };
 
 
@@ -49,7 +49,7 @@ namespace fve
   class ChangeOfDiffusion
   {
   public:
-    ChangeOfDiffusion(CellBatch<dim> &cells, const Matrix<dim, Batch> *slope)
+    ChangeOfDiffusion(CellBatch<dim> &cells, const Tensors<dim> &slope)
       : cells(cells)
       , slope(slope)
       , present(cells.values())
@@ -65,9 +65,9 @@ namespace fve
     }
 
   private:
-    CellBatch<dim>           &cells;
-    const Matrix<dim, Batch> *slope;
-    Multilinear<dim, Batch>   present;
+    CellBatch<dim>         &cells;
+    Tensors<dim>            slope;
+    Multilinear<dim, Batch> present;
   };
 
 
@@ -169,7 +169,7 @@ namespace fve
   for_each_surface_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
     visit(Diffusion<dim>(cells, rule));
-    if (const Matrix<dim, Batch> *slope = cells.diffusion_slope(rule))
+    if (const Tensors<dim> slope = cells.diffusion_slope(rule))
       visit(ChangeOfDiffusion<dim>(cells, slope));
     if (cells.domain.problem->has_velocity)
       visit(Transport<dim>(cells, rule));
