@@ -63,6 +63,23 @@ namespace fve
       return result.goal && result.goal->lower <= 0 && result.goal->upper >= 0 &&
              result.goal->upper - result.goal->lower <= std::max(0.01 * tolerance, 1e-9) * total;
     }
+
+
+    /// Where the true energy is infinite, no mesh lowers the estimate.
+    bool
+    has_stalled(const std::vector<CycleResult> &cycles)
+    {
+      const MethodResult &last = cycles.back().methods.at(Method::fve);
+      if (last.goal || last.bound->caveats.empty())
+        return false;
+
+      const auto before =
+        std::find_if(cycles.rbegin(), cycles.rend(), [&](const CycleResult &cycle) {
+          return 16 * cycle.cells <= cycles.back().cells;
+        });
+      return before != cycles.rend() && before->cells >= 2000 &&
+             last.bound->estimate > 0.9 * before->methods.at(Method::fve).bound->estimate;
+    }
   } // namespace
 
 
@@ -93,6 +110,9 @@ namespace fve
                                     "the relative estimate is within the Tolerance");
         if (!resolution.misses_data && goal_vanishes(plan.tolerance, result))
           return stop("the Goal's flow may be zero, and is tiny beside the other flows");
+        if (!resolution.misses_data && !plan.cycles.value && most == 0 &&
+            has_stalled(summary.cycles))
+          return stop("the estimate has not fallen while the mesh grew sixteenfold");
       }
     if (summary.cycles.size() >=
         plan.cycles.value.value_or(plan.tolerance > 0 || most > 0 ? -1 : 1))

@@ -334,6 +334,16 @@ namespace fve::cases
   }
 
 
+  TEST(Refinement, GivesUpOnAToleranceWhereTheEnergyIsInfinite)
+  {
+    const Summary summary =
+      run({"Mesh/Cells=48", "Boundary xmin/Value=1", "Refinement/Tolerance=0.05", "Methods=FVE"});
+    EXPECT_EQ(summary.tolerance_is_met, false);
+    EXPECT_EQ(summary.cycles.size(), 3U);
+    EXPECT_CONTAINS(summary.stop_reason, "has not fallen");
+  }
+
+
   TEST(Marking, TakesTheFewestCellsThatHoldHalfAndTreatsEqualsAlike)
   {
     EXPECT_EQ(mark_cells({1, 4, 2, 3, 1}, {}), (std::vector<Index>{1, 3}));
