@@ -1,3 +1,4 @@
+#include <fve/problem/interfaces.h>
 #include <fve/problem/resolution.h>
 #include <fve/problem/tiles.h>
 
@@ -47,23 +48,12 @@ namespace fve
     }
 
 
-    /// The measure in which a step function differs from its value at the centres of the chosen
-    /// tiles, and the centre of the tile with the most of it.
+    /// The measure in which a step function differs from its value at the centres of the tiles that
+    /// it may cut, and the centre of the tile with the most of it.
     template <int dim>
     std::pair<double, Vec<dim>>
-    wrong_measure(const Graph &graph, const Expression function, const Tiles<dim> &tiles)
+    wrong_measure(Enclosure &step, const std::vector<Tile<dim>> &cut, const Processes &processes)
     {
-      const Processes &processes = tiles.domain.grid.processes();
-      Enclosure        step(graph, {function});
-
-      std::vector<Tile<dim>> cut;
-      tiles.visit([&](const Enclosure::Region &region,
-                      const auto &) { return !step.over(region)[0].is_point(); },
-                  [&](const Tile<dim> &tile) {
-                    if (!step.over(tile.interior())[0].is_point())
-                      cut.push_back(tile);
-                  });
-
       const double n_portions = std::clamp(
         portions_in_all / (processes.sum(cut.size()) + 1), fewest_portions, most_portions);
       double   wrong = 0, worst = 0;
@@ -76,6 +66,33 @@ namespace fve
             std::tie(worst, place) = std::pair(measure, tile.point(reference_centre<dim>()));
         }
       return {processes.sum(wrong), weightiest_place(processes, worst, place)};
+    }
+
+
+    /// The same among all chosen tiles.
+    template <int dim>
+    std::pair<double, Vec<dim>>
+    wrong_measure(const Graph &graph, const Expression function, const Tiles<dim> &tiles)
+    {
+      Enclosure              step(graph, {function});
+      std::vector<Tile<dim>> cut;
+      tiles.visit([&](const Enclosure::Region &region,
+                      const auto &) { return !step.over(region)[0].is_point(); },
+                  [&](const Tile<dim> &tile) {
+                    if (!step.over(tile.interior())[0].is_point())
+                      cut.push_back(tile);
+                  });
+      return wrong_measure(step, cut, tiles.domain.grid.processes());
+    }
+
+
+    /// A Where as 0 or 1. A field has a grid of its own, and a warning for a mesh that is coarser.
+    std::optional<Expression>
+    step_to_check(Graph &graph, const Formula &where)
+    {
+      if (!where.value || graph[*where.value].uses_field)
+        return std::nullopt;
+      return graph.apply(Operation::not_equal, *where.value, graph.constant(0));
     }
 
 
@@ -101,17 +118,15 @@ namespace fve
           const std::size_t         index,
           std::vector<Misfit<dim>> &misfits)
     {
-      // A field has a grid of its own, and a warning for a mesh that is coarser.
-      if (!where.value || graph[*where.value].uses_field)
+      const std::optional<Expression> holds = step_to_check(graph, where);
+      if (!holds)
         return;
-      const Expression holds = graph.apply(Operation::not_equal, *where.value, graph.constant(0));
 
       // What a later subsection claims is not this one's to follow.
       std::fill_n(tiles.is_chosen.begin(), index + 1, true);
-      const auto [wrong, place] = wrong_measure(graph, holds, tiles);
+      const auto [wrong, place] = wrong_measure(graph, *holds, tiles);
       if (wrong == 0)
         return;
-
 
       tiles.is_chosen[index] = false;
       const double left      = chosen_measure(tiles);
@@ -128,6 +143,45 @@ namespace fve
 
 
     template <int dim>
+    void
+    check_interface(Graph                     graph,
+                    const Formula            &where,
+                    const Domain<dim>        &domain,
+                    const Index               index,
+                    std::vector<Misfit<dim>> &misfits)
+    {
+      const std::optional<Expression> holds = step_to_check(graph, where);
+      if (!holds)
+        return;
+      Enclosure step(graph, {*holds});
+
+      const auto [first, second] =
+        materials_of(domain.problem->interfaces[index], domain.material_parts);
+      std::vector<Tile<dim>> cut;
+      double                 claimed = 0;
+      for (const Border &border : domain.borders)
+        {
+          const Index a         = domain.cell_parts[border.sides[0].cell],
+                      b         = domain.cell_parts[border.sides[1].cell];
+          const bool is_between = (first[a] && second[b]) || (first[b] && second[a]);
+          const bool is_covered = border.interface != invalid_index && border.interface > index;
+          if (!is_between || is_covered || border.finer_side().cell >= domain.grid.n_owned_cells())
+            continue;
+
+          const Tile<dim> tile = tile_of(domain.grid, border.finer_side());
+          claimed += border.interface == index ? tile.measure() : 0;
+          if (!step.over(tile.interior())[0].is_point())
+            cut.push_back(tile);
+        }
+
+      claimed                   = domain.grid.processes().sum(claimed);
+      const auto [wrong, place] = wrong_measure(step, cut, domain.grid.processes());
+      if (claimed > 0 && wrong > tolerated_share * claimed)
+        misfits.push_back({where.origin, place, true, wrong / claimed});
+    }
+
+
+    template <int dim>
     bool
     jumps_within_tiles(const Graph                   &graph,
                        const std::vector<Expression> &datum,
@@ -139,7 +193,6 @@ namespace fve
                wrong_measure(graph, step, tiles).first > 0;
       });
     }
-
   } // namespace
 
 
@@ -157,6 +210,8 @@ namespace fve
     for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
       if (const BoundarySettings *boundary = settings_of_boundary(settings, problem, b))
         check(settings.graph, boundary->where, faces, b, misfits);
+    for (Index i = 0; i < settings.interfaces.size(); ++i)
+      check_interface(settings.graph, settings.interfaces[i].where, domain, i, misfits);
     return misfits;
   }
 

@@ -126,6 +126,29 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelMisfit, ASheetPileThatEndsWithinAFaceIsOne)
+  {
+    in_2d_and_3d([](const auto dim) {
+      const auto warning_for = [&](const std::string &where) {
+        const Case pile{fmt::format("Dimension={}", dim()),
+                        "Mesh/Cells=8",
+                        "Methods=FVE",
+                        "Equation/Source=1",
+                        "Material left/Where=x < 0.5",
+                        "Material right/Where=x > 0.5",
+                        "Interface pile/Between=left, right",
+                        "Interface pile/Resistance=1",
+                        "Interface pile/Where=" + where};
+        return warning_with("Interface pile/Where", run(pile, Processes{MPI_COMM_WORLD}));
+      };
+      // Faces claim 1/2 for 15/32.
+      EXPECT_CONTAINS(warning_for("y > 17/32"), "whole faces follow it badly: 6.2%");
+      EXPECT_EQ(warning_for("y > 0.5"), "");
+      EXPECT_EQ(warning_for("y > 0.499 && abs(x - 0.5) < 1e-6"), "");
+    });
+  }
+
+
   TEST(Misfit, ALayerThatAMaterialLeavesOutIsOne)
   {
     in_2d_and_3d([](const auto dim) {
