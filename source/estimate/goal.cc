@@ -4,6 +4,7 @@
 #include <fve/solver/steady.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace fve
 {
