@@ -72,6 +72,7 @@ namespace fve
 
     const auto came_from_x = [&](const Batch *values) {
       for (const unsigned int q : distinct[1U << d])
+        // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): 0 and −0 can give other results
         if (std::memcmp(&values++->data, &x[q].data, sizeof(Batch)) != 0)
           return false;
       return true;

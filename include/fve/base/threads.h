@@ -40,7 +40,8 @@ namespace fve
   for_each_index(const std::size_t n, const Work &work)
   {
     for_each_chunk(n, entries_per_chunk, [&](const std::size_t first, const std::size_t last) {
-      const Work local_work = work; // a copy cannot alias what it writes, so the loop vectorises
+      // A copy cannot alias what it writes, so the loop vectorises.
+      const Work local_work = work; // NOLINT(performance-unnecessary-copy-initialization)
       for (std::size_t i = first; i < last; ++i)
         local_work(i);
     });

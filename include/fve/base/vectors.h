@@ -40,7 +40,9 @@ namespace fve
       // Several sums, since each addition waits for the one before it.
       constexpr unsigned int    width = 8;
       std::array<Vec<n>, width> sums{};
-      const Terms               local_terms = terms;
+
+      // A copy can stay in registers.
+      const Terms local_terms = terms; // NOLINT(performance-unnecessary-copy-initialization)
 
       std::size_t i = first;
       for (; i + width <= last; i += width)
