@@ -24,7 +24,8 @@ namespace fve
       return parts;
     });
 
-    uptakes = std::move(sums[0]);
+    if (range_of(sums[0], nodes.processes).size() != 0)
+      uptakes = std::move(sums[0]);
     at_level =
       sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
     for (const Well &well : domain.problem->wells)
@@ -35,8 +36,10 @@ namespace fve
   double
   NetSource::operator()(const Solution &solution) const
   {
+    if (!uptakes)
+      return at_level;
     return at_level - sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
-             return uptakes[node] * solution.values[node];
+             return (*uptakes)[node] * solution.values[node];
            });
   }
 

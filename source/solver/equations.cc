@@ -178,9 +178,11 @@ namespace fve
 
   template <int dim>
   Array<double>
-  Equations<dim>::growth(const Solution &solution) const
+  Equations<dim>::growth(const Array<double> &content) const
   {
-    return tabulate(solution.values.size(), storage_rates(solution));
+    return tabulate(content.size(),
+                    [now = content.data(), start = known.data(), factor = factor](
+                      const std::size_t node) { return factor * (now[node] - start[node]); });
   }
 
 
@@ -295,7 +297,7 @@ namespace fve
     solution.leftovers = leftovers_of(constraints, residual.values);
     release(solution.withdrawals);
     if (factor > 0)
-      solution.withdrawals = growth(solution);
+      solution.withdrawals = tabulate(solution.values.size(), storage_rates(solution));
     if (limiter && factor > 0)
       add_multiple(1, limiter->outflows(solution.values), solution.withdrawals);
     else if (limiter)

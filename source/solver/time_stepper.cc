@@ -413,7 +413,7 @@ namespace fve
       }
 
     stage.content = equations.content(solution);
-    stage.gain    = equations.growth(solution);
+    stage.gain    = equations.growth(stage.content);
     stage.range   = range_of(solution.values, domain.grid.processes());
 
     // Galerkin's mass matrix overshoots whatever the step.

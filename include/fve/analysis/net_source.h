@@ -3,6 +3,8 @@
 #include <fve/discretization/solution.h>
 #include <fve/problem/domain.h>
 
+#include <optional>
+
 namespace fve
 {
   /// ∫(f − c u_h) and the wells, with the quadrature of a solution's method, as a linear function
@@ -19,7 +21,9 @@ namespace fve
   private:
     const Exchange &nodes;
     double          at_level = 0;
-    Array<double>   uptakes;
+
+    /// None without a reaction.
+    std::optional<Array<double>> uptakes;
   };
 
 

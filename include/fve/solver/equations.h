@@ -45,7 +45,7 @@ namespace fve
 
     /// At each node, (content − known) × factor.
     Array<double>
-    growth(const Solution &solution) const;
+    growth(const Array<double> &content) const;
 
     /// What the flows bring to each node, which in time is the rate at which its content grows.
     Array<double>
