@@ -114,7 +114,8 @@ def hexahedra() -> None:
 
 def lines() -> None:
     graded = ", ".join(f"{(i / 1000) ** 2:.9f}" for i in range(1001))
-    against_release("graded", "square", "Mesh/Refinements=0",
+    # Lines in every direction admit only the default of Cells.
+    against_release("graded", "square", *unrefined(4),
                     f"Mesh/X lines={graded}", f"Mesh/Y lines={graded}")
 
 
