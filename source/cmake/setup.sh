@@ -28,7 +28,7 @@ install_packages() {
 
 install_build_packages() {
   install_packages g++ cmake ninja-build ccache libdeal.ii-dev libboost-program-options-dev \
-    libfmt-dev nlohmann-json3-dev libxsimd-dev zlib1g-dev libdeflate-dev openmpi-bin \
+    libfmt-dev nlohmann-json3-dev libxsimd-dev zlib1g-dev libisal-dev openmpi-bin \
     libexpat1-dev liblz4-dev liblzma-dev
 }
 
