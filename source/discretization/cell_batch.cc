@@ -136,10 +136,45 @@ namespace fve
 
 
   template <int dim>
+  const Material *
+  CellBatch<dim>::sole_material() const
+  {
+    const Index part   = domain.cell_parts[this->cells[0]];
+    bool        is_one = true;
+    for (const Index cell : this->cells)
+      is_one &= domain.cell_parts[cell] == part;
+    return is_one ? &domain.material_of(this->cells[0]) : nullptr;
+  }
+
+
+  template <int dim>
+  template <typename Result, typename Evaluate>
+  Result
+  CellBatch<dim>::reuse_constant(Datum Material::*member,
+                                 const Rule<dim> &rule,
+                                 Latest<Result>  &latest,
+                                 const Evaluate  &evaluate)
+  {
+    const Material *material = sole_material();
+    const Datum    *constant =
+      material && (material->*member).is_constant ? &(material->*member) : nullptr;
+    if (!constant || constant != latest.constant || rule.points.size() > latest.n_points)
+      {
+        latest = {}; // in case the data are refused
+        latest = {evaluate(), constant, rule.points.size()};
+      }
+    return latest.result;
+  }
+
+
+  template <int dim>
   template <typename Work>
   void
   CellBatch<dim>::for_each_material(const Work &work) const
   {
+    if (const Material *material = sole_material())
+      return work(*material, all_lanes);
+
     std::array<const Material *, n_lanes> materials;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       materials[lane] = &domain.material_of(this->cells[lane]);
@@ -274,16 +309,6 @@ namespace fve
   Tensors<dim>
   CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
-    const Material &material = domain.material_of(this->cells[0]);
-    const bool      is_constant =
-      material.diffusion.is_constant &&
-      std::all_of(this->cells.begin(), this->cells.end(), [&](const Index cell) {
-        return &domain.material_of(cell) == &material;
-      });
-    if (is_constant && constant_material == &material && rule.points.size() <= n_latest_points)
-      return latest_diffusion;
-    constant_material = nullptr;
-
     const auto check = [&](const Datum &datum, const Mask &lanes, Batch *, const Tensors<dim> &a) {
       require(
         rule,
@@ -292,10 +317,9 @@ namespace fve
         datum.origin,
         "not finite and positive definite");
     };
-    latest_diffusion  = merge_tensors(&Material::diffusion, rule, tensors, check);
-    n_latest_points   = rule.points.size();
-    constant_material = is_constant ? &material : nullptr;
-    return latest_diffusion;
+    return reuse_constant(&Material::diffusion, rule, latest_diffusion, [&] {
+      return merge_tensors(&Material::diffusion, rule, tensors, check);
+    });
   }
 
 
@@ -329,12 +353,13 @@ namespace fve
           first == 0 ? material.reaction_and_source.origin : material.source_origin,
           "not finite");
     };
-    Batch *c = merge(&Material::reaction_and_source, rule, volume_values, check), *f = c + n;
-
-    if (solution.source_shift != 0)
-      for (std::size_t q = 0; q < n; ++q)
-        f[q] += solution.source_shift;
-    return {c, f};
+    return reuse_constant(&Material::reaction_and_source, rule, latest_volume_data, [&] {
+      Batch *c = merge(&Material::reaction_and_source, rule, volume_values, check), *f = c + n;
+      if (solution.source_shift != 0)
+        for (std::size_t q = 0; q < n; ++q)
+          f[q] += solution.source_shift;
+      return VolumeData{c, f};
+    });
   }
 
 

@@ -102,7 +102,7 @@ namespace fve
             gains.push_back({index, rows[i], -system.outflow(i, values) - joints[i], shares[i]});
       };
       if (first < last)
-        assembler(first, last, read);
+        assembler(first, last, cell_by_cell<dim>(read));
       return gains;
     };
 

@@ -33,6 +33,12 @@ namespace fve
         cells[lane] = new_cells[std::min(lane, n_cells - 1)];
         nodes[lane] = grid.nodes_of(cells[lane]);
       }
+
+    // Nodes are numbered as the cells first meet them, so later batches will want these.
+    prefetch_beyond(&grid.nodes[grid.lattice.slots_of(cells[0]).back()]);
+    for (unsigned int lane = 0; lane < n_lanes; lane += 2)
+      prefetch_beyond(&grid.positions[nodes[lane].back()]);
+
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       for (int d = 0; d < dim; ++d)
         corners[v][d] =

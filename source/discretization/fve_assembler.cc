@@ -80,8 +80,9 @@ namespace fve
       CellBatch<dim>         cells(domain, solution, linearisation),
         single(domain, solution, linearisation);
 
-      View<Face>      faces = items_of_cells(domain.natural_faces, first, last);
-      View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
+      View<Face>             faces         = items_of_cells(domain.natural_faces, first, last);
+      View<Site<dim>>        wells         = items_of_cells(domain.well_sites, first, last);
+      View<HangingCell<dim>> hanging_cells = items_of_cells(domain.grid.hanging_cells, first, last);
 
       for (Index batch = first; batch < last; batch += n_lanes)
         {
@@ -90,24 +91,28 @@ namespace fve
           add_sub_faces(cells, rules.on_sub_faces, systems);
           add_sub_cells(cells, rules.in_cells, systems);
 
-          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-            {
-              const Index     cell   = batch + lane;
-              CellSystem<dim> system = lane_of(systems, lane);
+          const Index end    = batch + cells.n_cells;
+          const auto  change = [&](const Index cell, const auto &edit) {
+            CellSystem<dim> system = lane_of(systems, cell - batch);
+            edit(system);
+            set_lane(systems, cell - batch, system);
+          };
+          for (const Face &face : take_items(faces, end - 1))
+            change(face.cell, [&](CellSystem<dim> &system) {
+              single.reinit(face.cell);
+              system += flows_by_condition(single, face, rules.on_faces[face.number]);
+            });
+          for (const Site<dim> &site : take_items(wells, end - 1))
+            change(site.cell, [&](CellSystem<dim> &system) {
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                system.rhs[v] += well_supply(*domain.problem, site, v, solution.time);
+            });
+          for (const HangingCell<dim> &hanging : take_items(hanging_cells, end - 1))
+            change(hanging.cell, [&](CellSystem<dim> &system) {
+              system = join_hanging_sub_cells(single, rules, hanging, system);
+            });
 
-              for (const Face &face : take_items(faces, cell))
-                {
-                  single.reinit(cell);
-                  system += flows_by_condition(single, face, rules.on_faces[face.number]);
-                }
-              for (const Site<dim> &site : take_items(wells, cell))
-                for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                  system.rhs[v] += well_supply(*domain.problem, site, v, solution.time);
-              if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(cell))
-                system = join_hanging_sub_cells(single, rules, *hanging, system);
-
-              sink(cell, system);
-            }
+          sink(batch, end, systems);
         }
     };
   }

@@ -379,6 +379,7 @@ namespace fve
           cells.reinit(batch, last);
           const FlowData<dim> data(cells, rules.in_cells);
 
+          CellSystem<dim, Batch> systems;
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             {
               const Index cell = batch + lane;
@@ -402,8 +403,9 @@ namespace fve
               for (const Site<dim> &site : take_items(wells, cell))
                 add_well(spare.fe, site, problem.wells[site.point].rate_at(solution.time), system);
 
-              sink(cell, on_regular_rows(grid.hanging_cell(cell), system));
+              set_lane(systems, lane, on_regular_rows(grid.hanging_cell(cell), system));
             }
+          sink(batch, batch + cells.n_cells, systems);
         }
     };
   }
@@ -432,6 +434,7 @@ namespace fve
           const ContentData             content = cells.content(rule);
           const Multilinear<dim, Batch> present = cells.values();
 
+          CellSystem<dim, Batch> systems;
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             {
               spare.reinit(grid.at_vertices(grid.positions, batch + lane));
@@ -456,8 +459,9 @@ namespace fve
                       system.rhs[i] -= test * rest;
                     }
                 }
-              sink(batch + lane, on_regular_rows(grid.hanging_cell(batch + lane), system));
+              set_lane(systems, lane, on_regular_rows(grid.hanging_cell(batch + lane), system));
             }
+          sink(batch, batch + cells.n_cells, systems);
         }
     };
   }

@@ -117,7 +117,7 @@ namespace fve
     Progress progress("Assembling", grid.n_owned_cells());
     rounds.run([&](const Index first, const Index last) {
       View<HangingCell<dim>> hanging_cells = items_of_cells(grid.hanging_cells, first, last);
-      assembler(first, last, [&](const Index cell, const CellSystem<dim> &system) {
+      const auto             add           = [&](const Index cell, const CellSystem<dim> &system) {
         const PerVertex<dim, Index> rows = nodes.of(cell);
         if (const auto hanging = take_items(hanging_cells, cell); hanging.size() > 0)
           add_cell<dim>(rows, on_regular_columns(hanging[0], system));
@@ -125,7 +125,8 @@ namespace fve
           add_cell<dim>(rows, system);
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           rhs[rows[i]] += system.rhs[i];
-      });
+      };
+      assembler(first, last, cell_by_cell<dim>(add));
       progress.advance(last - first);
     });
   }

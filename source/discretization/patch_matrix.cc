@@ -41,6 +41,20 @@ namespace fve
     }
 
 
+    void
+    add_to(double *sum, const double term)
+    {
+      *sum += term;
+    }
+
+
+    void
+    add_to(double *sums, const Batch &terms)
+    {
+      (Batch::load_unaligned(sums) + terms).store_unaligned(sums);
+    }
+
+
     template <int dim>
     void
     assemble_patches(const Grid<dim>      &grid,
@@ -63,20 +77,27 @@ namespace fve
       std::fill(storage.begin(), storage.end(), 0);
       double *const sums = storage.data();
 
-      assembler(first_patch * lattice.cells_per_patch(),
-                last_patch * lattice.cells_per_patch(),
-                [&](const Index cell, const CellSystem<dim> &local) {
-                  const PerVertex<dim, Index> slots = lattice.slots_of(cell);
+      const auto add_cells = [&](const Index cell, const auto &local) {
+        const PerVertex<dim, Index> slots = lattice.slots_of(cell);
 #pragma GCC unroll 8
-                  for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-                    {
-                      double *const row = sums + (slots[i] - first);
-                      for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-                        row[Stencils<dim>::entry_for(i, j) * distance] +=
-                          i == j ? local.row_sums[i] : local.matrix[i][j];
-                      row[size * distance] += local.rhs[i];
-                    }
-                });
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          {
+            double *const row = sums + (slots[i] - first);
+            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+              add_to(row + Stencils<dim>::entry_for(i, j) * distance,
+                     i == j ? local.row_sums[i] : local.matrix[i][j]);
+            add_to(row + size * distance, local.rhs[i]);
+          }
+      };
+
+      // Where a batch lies within a row of cells, its slots are consecutive too.
+      assembler(
+        first_patch * lattice.cells_per_patch(),
+        last_patch * lattice.cells_per_patch(),
+        lattice.k() < n_lanes ? cell_by_cell<dim>(add_cells) :
+                                [&](const Index cell, Index, const CellSystem<dim, Batch> &local) {
+                                  add_cells(cell, local);
+                                });
 
       stencils.set(first, n_slots, sums, distance);
       for (std::size_t i = 0; i < n_slots; ++i)
@@ -148,8 +169,10 @@ namespace fve
   Array<double>
   PatchMatrix<dim>::row_sums() const
   {
-    return sum_at_nodes(
-      [&](const std::size_t slot) { return stencils.get(slot, stencils.centre); });
+    return sum_at_nodes([&](const std::size_t slot) {
+      stencils.prefetch(slot + 16 * stencils.run, stencils.centre);
+      return stencils.get(slot, stencils.centre);
+    });
   }
 
 

@@ -144,14 +144,20 @@ namespace fve
   Offset
   choose_offset(const Grid<dim> &grid, const Solution &solution)
   {
-    double shortest_edge = HUGE_VAL;
-    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-      {
-        const auto corners = grid.at_vertices(grid.positions, cell);
-        for (int d = 0; d < dim; ++d)
-          shortest_edge = std::min(shortest_edge, norm(corners[1U << d] - corners[0]));
-      }
-    shortest_edge = grid.processes().min(shortest_edge);
+    const auto shortest_of = [&](const Index first, const Index last) {
+      double shortest = HUGE_VAL;
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const auto corners = grid.at_vertices(grid.positions, cell);
+          for (int d = 0; d < dim; ++d)
+            shortest = std::min(shortest, norm(corners[1U << d] - corners[0]));
+        }
+      return shortest;
+    };
+    Range edges;
+    for (const double length : map_chunks(grid.n_owned_cells(), entries_per_chunk, shortest_of))
+      edges.include(length);
+    const double shortest_edge = grid.processes().min(edges.lowest);
 
     const Box<dim> box           = bounding_box(grid);
     const auto [lowest, highest] = range_of(solution.values, grid.processes());

@@ -229,11 +229,11 @@ namespace fve
         for (Index first = 0; first < grid.n_owned_cells(); first += systems.size())
           {
             systems.resize(std::min<Index>(entries_per_chunk, grid.n_owned_cells() - first));
+            const auto keep = [&](const Index cell, const CellSystem<dim> &system) {
+              systems[cell - first] = system;
+            };
             for_each_chunk(systems.size(), 256, [&](const Index from, const Index to) {
-              assembler(
-                first + from, first + to, [&](const Index cell, const CellSystem<dim> &system) {
-                  systems[cell - first] = system;
-                });
+              assembler(first + from, first + to, cell_by_cell<dim>(keep));
             });
             distribute(adapter, constraints, first, systems, matrix, rhs);
           }

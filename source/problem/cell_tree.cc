@@ -1,3 +1,4 @@
+#include <fve/base/threads.h>
 #include <fve/problem/cell_tree.h>
 
 namespace fve
@@ -13,19 +14,20 @@ namespace fve
     group(const std::size_t n, const ClusterAt &cluster_at)
     {
       std::vector<Cluster> groups;
-      for (std::size_t i = 0; i < n; ++i)
-        {
-          const Cluster next = cluster_at(i);
-          if (i % n_branches == 0)
-            groups.push_back(next);
-
-          Cluster &whole = groups.back();
-          whole.box.include(next.box.lower);
-          whole.box.include(next.box.upper);
-          whole.last = next.last;
-          for (std::size_t d = 0; d < next.step.entries.size(); ++d)
-            whole.step[d] = std::max(whole.step[d], next.step[d]);
-        }
+      if (n > 0)
+        groups.assign((n + n_branches - 1) / n_branches, cluster_at(0));
+      for_each_index(groups.size(), [&](const std::size_t g) {
+        Cluster &whole = groups[g] = cluster_at(g * n_branches);
+        for (std::size_t i = g * n_branches + 1; i < std::min(n, (g + 1) * n_branches); ++i)
+          {
+            const Cluster next = cluster_at(i);
+            whole.box.include(next.box.lower);
+            whole.box.include(next.box.upper);
+            whole.last = next.last;
+            for (std::size_t d = 0; d < next.step.entries.size(); ++d)
+              whole.step[d] = std::max(whole.step[d], next.step[d]);
+          }
+      });
       return groups;
     }
   } // namespace

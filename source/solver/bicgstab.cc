@@ -1,45 +1,12 @@
 #include <fve/base/interrupt.h>
 #include <fve/base/progress.h>
-#include <fve/base/threads.h>
+#include <fve/base/vectors.h>
 #include <fve/solver/bicgstab.h>
 
 #include <cmath>
 
 namespace fve
 {
-  namespace
-  {
-    using Pair = std::pair<double, double>;
-
-    /// The sums of the pairs `terms(i)`, over [0, n) on all processes.
-    template <typename Terms>
-    Pair
-    sum_pairs(const std::size_t n, const Processes &processes, const Terms &terms)
-    {
-      const auto sum_chunk = [&](const std::size_t first, const std::size_t last) {
-        double a = 0, b = 0;
-#pragma omp simd reduction(+ : a, b)
-        for (std::size_t i = first; i < last; ++i)
-          {
-            const Pair term = terms(i);
-            a += term.first;
-            b += term.second;
-          }
-        return Pair(a, b);
-      };
-
-      std::vector<double> sums(2);
-      for (const auto &[a, b] : map_chunks(n, entries_per_chunk, sum_chunk))
-        {
-          sums[0] += a;
-          sums[1] += b;
-        }
-      sums = processes.sum(sums);
-      return {sums[0], sums[1]};
-    }
-  } // namespace
-
-
   Outcome
   bicgstab(const Operator  &matrix,
            const Operator  &preconditioner,
@@ -51,20 +18,31 @@ namespace fve
     Array<double>     r = std::move(vector), shadow(n), p(n), z(n), v(n), t(n);
     Array<double>    &x = vector = zeros(n);
 
-    const auto start = [&](const std::size_t i) {
+    const auto start = [r = r.data(), shadow = shadow.data(), p = p.data()](const std::size_t i) {
       shadow[i] = p[i] = r[i];
-      return Pair(r[i] * r[i], 0);
+      return r[i] * r[i];
     };
-    double       rho    = sum_pairs(n, processes, start).first;
+    double       rho    = sum_over(n, processes, start);
     const double wanted = rho * target.reduction * target.reduction;
 
-    // Moves x along z, whose image is w. Returns r·r and shadow·r.
-    const auto step = [&](const double length, const Array<double> &w) {
-      return sum_pairs(n, processes, [&, length](const std::size_t i) {
-        x[i] += length * z[i];
-        r[i] -= length * w[i];
-        return Pair(r[i] * r[i], shadow[i] * r[i]);
+    // Gives a·b and a·a.
+    const auto products = [&](const Array<double> &a, const Array<double> &b) {
+      return sum_over<2>(n, processes, [a = a.data(), b = b.data()](const std::size_t i) {
+        return Vec<2>{{a[i] * b[i], a[i] * a[i]}};
       });
+    };
+
+    // Moves x along z, whose image is w. Gives shadow·r and r·r.
+    const auto step = [&](const double length, const Array<double> &w) {
+      return sum_over<2>(
+        n,
+        processes,
+        [length, x = x.data(), z = z.data(), r = r.data(), w = w.data(), shadow = shadow.data()](
+          const std::size_t i) {
+          x[i] += length * z[i];
+          const double rest = r[i] -= length * w[i];
+          return Vec<2>{{shadow[i] * rest, rest * rest}};
+        });
     };
 
     Progress progress("Solving   ", std::ceil(-std::log10(target.reduction)));
@@ -78,17 +56,15 @@ namespace fve
         ++outcome.iterations;
         preconditioner(z, p);
         matrix(v, z);
-        const auto   shadow_times_v = [&](std::size_t i) { return Pair(shadow[i] * v[i], 0); };
-        const double alpha          = rho / sum_pairs(n, processes, shadow_times_v).first;
-        if (step(alpha, v).first <= wanted)
+        const double alpha = rho / products(v, shadow)[0];
+        if (step(alpha, v)[1] <= wanted)
           return {outcome.iterations, true};
 
         preconditioner(z, r);
         matrix(t, z);
-        const auto [tr, tt] =
-          sum_pairs(n, processes, [&](std::size_t i) { return Pair(t[i] * r[i], t[i] * t[i]); });
+        const auto [tr, tt]           = products(t, r).entries;
         const double omega            = tr / tt;
-        const auto [square, next_rho] = step(omega, t);
+        const auto [next_rho, square] = step(omega, t).entries;
         if (!std::isfinite(square))
           break;
 
@@ -104,8 +80,9 @@ namespace fve
 
         const double beta = next_rho / rho * alpha / omega;
         rho               = next_rho;
-        for_each_index(
-          n, [&, beta, omega](std::size_t i) { p[i] = r[i] + beta * (p[i] - omega * v[i]); });
+        for_each_index(n, [beta, omega, p = p.data(), r = r.data(), v = v.data()](std::size_t i) {
+          p[i] = r[i] + beta * (p[i] - omega * v[i]);
+        });
       }
     return outcome;
   }

@@ -82,6 +82,16 @@ namespace fve
   }
 
 
+  /// Asks for what a loop over an array will read soon. That may lie past the array's end.
+  template <typename T>
+  [[gnu::always_inline]] inline void
+  prefetch_beyond(const T *entry)
+  {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): a pointer may not leave its array
+    __builtin_prefetch(reinterpret_cast<const void *>(std::uintptr_t(entry) + 512 * sizeof(T)));
+  }
+
+
   /// A part of an array, for range-based loops.
   template <typename T>
   using View = dealii::ArrayView<const T>;

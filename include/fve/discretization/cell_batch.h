@@ -137,6 +137,27 @@ namespace fve
     const Solution    &solution;
 
   private:
+    /// A result at so many points, and the datum that gave it, if that is constant.
+    template <typename Result>
+    struct Latest
+    {
+      Result       result{};
+      const Datum *constant = nullptr;
+      std::size_t  n_points = 0;
+    };
+
+    /// Null unless all the cells are in one part of a material.
+    const Material *
+    sole_material() const;
+
+    /// What `evaluate()` gives. A constant is evaluated and checked once for many batches.
+    template <typename Result, typename Evaluate>
+    Result
+    reuse_constant(Datum Material::*datum,
+                   const Rule<dim> &rule,
+                   Latest<Result>  &latest,
+                   const Evaluate  &evaluate);
+
     /// The rule's points, with the variables that the datum uses. u is read this share of the
     /// way towards the centre.
     Points
@@ -185,9 +206,7 @@ namespace fve
     std::vector<Batch>           tensors, tensor_slopes;
     std::vector<Vec<dim, Batch>> reference_velocities;
 
-    /// The latest diffusion, at so many points; and its material, if it is constant.
-    Tensors<dim>    latest_diffusion;
-    std::size_t     n_latest_points   = 0;
-    const Material *constant_material = nullptr;
+    Latest<Tensors<dim>> latest_diffusion;
+    Latest<VolumeData>   latest_volume_data;
   };
 } // namespace fve

@@ -96,9 +96,36 @@ namespace fve
   }
 
 
-  /// Receives each cell's system from an assembler.
   template <int dim>
-  using CellSink = std::function<void(Index cell, const CellSystem<dim> &)>;
+  void
+  set_lane(CellSystem<dim, Batch> &systems, const unsigned int lane, const CellSystem<dim> &system)
+  {
+    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+      {
+        for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+          set_lane(systems.matrix[i][j], lane, system.matrix[i][j]);
+        set_lane(systems.row_sums[i], lane, system.row_sums[i]);
+        set_lane(systems.rhs[i], lane, system.rhs[i]);
+      }
+  }
+
+
+  /// Receives from an assembler the systems of the cells [first, last), one in each lane.
+  template <int dim>
+  using CellSink = std::function<void(Index first, Index last, const CellSystem<dim, Batch> &)>;
+
+
+  /// The sink that calls `take(cell, system)` for each cell in turn.
+  template <int dim, typename Take>
+  CellSink<dim>
+  cell_by_cell(const Take &take)
+  {
+    return [take](const Index first, const Index last, const CellSystem<dim, Batch> &systems) {
+      for (Index cell = first; cell < last; ++cell)
+        take(cell, lane_of(systems, cell - first));
+    };
+  }
+
 
   /// Hands the systems of the cells [first, last) to a sink, in order. Called from many threads.
   template <int dim>

@@ -2,6 +2,8 @@
 
 #include <fve/base/exchange.h>
 
+#include <array>
+
 namespace fve
 {
   /// A sparse matrix, row by row. A row's entries are in no order.
@@ -48,16 +50,22 @@ namespace fve
     [[gnu::always_inline]] double
     dot(const Index row, const Factor &factor) const
     {
-      // Two sums, since each addition waits for the one before it.
       const Index  *column = columns.data() + starts[row], *end = columns.data() + starts[row + 1];
       const Number *value = values.data() + starts[row];
-      double        even = 0, odd = 0;
-      for (; column + 1 < end; column += 2, value += 2)
+
+      // Several sums, since each addition waits for the one before it.
+      std::array<double, 4> sums{};
+      for (; end - column >= 4; column += 4, value += 4)
         {
-          even += value[0] * factor(column[0]);
-          odd += value[1] * factor(column[1]);
+          // The processor's own prefetching falls behind among the loads of the factors.
+          prefetch_beyond(column);
+          prefetch_beyond(value);
+          for (unsigned int i = 0; i < 4; ++i)
+            sums[i] += value[i] * factor(column[i]);
         }
-      return (column < end ? even + value[0] * factor(column[0]) : even) + odd;
+      for (; column < end; ++column, ++value)
+        sums[0] += *value * factor(*column);
+      return (sums[0] + sums[1]) + (sums[2] + sums[3]);
     }
 
     double

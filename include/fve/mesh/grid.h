@@ -107,13 +107,14 @@ namespace fve
   }
 
 
-  /// Takes a cell's items off the front of such a list, for loops over consecutive cells.
+  /// Takes the items up to a cell's own off the front of such a list, for loops over consecutive
+  /// cells.
   template <typename Item>
   inline View<Item>
   take_items(View<Item> &items, const Index cell)
   {
     std::size_t n = 0;
-    while (n < items.size() && items[n].cell == cell)
+    while (n < items.size() && items[n].cell <= cell)
       ++n;
     const View<Item> taken(items.data(), n);
     items.reinit(items.data() + n, items.size() - n);
