@@ -1,5 +1,6 @@
 #include <fve/base/array.h>
 #include <fve/base/limits.h>
+#include <fve/base/threads.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -122,6 +123,15 @@ namespace fve
       ::operator delete(memory, cache_line);
     else
       SpareBlocks::get().give(memory, block_size(size));
+  }
+
+
+  Array<double>
+  zeros(const std::size_t n)
+  {
+    Array<double> values(n);
+    for_each_index(n, [data = values.data()](const std::size_t i) { data[i] = 0; });
+    return values;
   }
 
 

@@ -27,8 +27,8 @@ namespace fve
       for (unsigned int f = 0; f < list.elements[c].type->shape->faces.size(); ++f)
         all.push_back({c, f});
 
-    ElementFaces faces;
-    faces.inner.reserve(all.size() / 2);
+    // An outer face is its own partner.
+    std::vector<unsigned int> partners(all.size(), no_index);
     for_equal_keys(
       all.size(),
       list.nodes.size(),
@@ -36,11 +36,17 @@ namespace fve
         return key_of(list, list.elements[all[i].element], all[i].vertices(list));
       },
       [&](const std::vector<unsigned int> &equal) {
-        if (equal.size() == 1)
-          faces.outer.push_back(all[equal[0]]);
-        else if (equal.size() == 2)
-          faces.inner.push_back({all[equal[0]], all[equal[1]]});
+        if (equal.size() <= 2)
+          partners[equal[0]] = equal.back();
       });
+
+    ElementFaces faces;
+    faces.inner.reserve(all.size() / 2);
+    for (unsigned int i = 0; i < all.size(); ++i)
+      if (partners[i] == i)
+        faces.outer.push_back(all[i]);
+      else if (partners[i] != no_index)
+        faces.inner.push_back({all[i], all[partners[i]]});
     return faces;
   }
 } // namespace fve

@@ -151,7 +151,7 @@ namespace fve
     void
     connect_siblings(MeshFile &mesh, const std::vector<unsigned int> &parents)
     {
-      for (std::size_t c = 1; c < parents.size(); ++c)
+      for_each_index(parents.size(), [&](const std::size_t c) {
         for (std::size_t other = c; other-- > 0 && parents[other] == parents[c];)
           for (unsigned int d = 0; d < dim; ++d)
             for (unsigned int e = 0; e < dim; ++e)
@@ -161,6 +161,7 @@ namespace fve
                   mesh.neighbours[2 * (c * dim + d) + 1]     = other;
                   mesh.neighbours[2 * (other * dim + e) + 1] = c;
                 }
+      });
     }
 
 
@@ -214,32 +215,39 @@ namespace fve
     const unsigned int dim    = list.elements[parents[0]].type->shape->dim;
     const bool         curved = !mesh.curved_points.empty();
 
-    int orientation = 0;
-    for (std::size_t c = 0; c < parents.size(); ++c)
-      {
-        // The children of one element must agree, as those of a straight simplex always do.
-        const Element &element    = list.elements[parents[c]];
-        const bool     is_first   = c == 0 || parents[c] != parents[c - 1];
-        const bool     is_simplex = !curved && element.type->nodes.size() == dim + 1;
-        const int      sign = is_simplex && !is_first ? orientation : corner_sign(mesh, c, dim);
-        if (is_first)
-          orientation = sign;
+    const auto next_element = [&](std::size_t c) {
+      while (c > 0 && c < parents.size() && parents[c] == parents[c - 1])
+        ++c;
+      return c;
+    };
+    for_each_chunk(parents.size(), 4096, [&](const std::size_t first, const std::size_t last) {
+      int orientation = 0;
+      for (std::size_t c = next_element(first), end = next_element(last); c < end; ++c)
+        {
+          // The children of one element must agree, as those of a straight simplex always do.
+          const Element &element    = list.elements[parents[c]];
+          const bool     is_first   = c == 0 || parents[c] != parents[c - 1];
+          const bool     is_simplex = !curved && element.type->nodes.size() == dim + 1;
+          const int      sign = is_simplex && !is_first ? orientation : corner_sign(mesh, c, dim);
+          if (is_first)
+            orientation = sign;
 
-        if (sign == 0 || sign != orientation || (curved && curved_sign(mesh, c, dim) != sign))
-          refuse_file(list.file,
-                      element.line,
-                      fmt::format("A cell folds over: {} is flat, twisted or not convex. {}",
-                                  list.describe(element),
-                                  curved ? "Mesh more finely there, or set Gmsh's "
-                                           "Mesh.HighOrderOptimize." :
-                                           "Check the order of its nodes, or mesh that region "
-                                           "again."));
+          if (sign == 0 || sign != orientation || (curved && curved_sign(mesh, c, dim) != sign))
+            refuse_file(list.file,
+                        element.line,
+                        fmt::format("A cell folds over: {} is flat, twisted or not convex. {}",
+                                    list.describe(element),
+                                    curved ? "Mesh more finely there, or set Gmsh's "
+                                             "Mesh.HighOrderOptimize." :
+                                             "Check the order of its nodes, or mesh that region "
+                                             "again."));
 
-        if (sign < 0)
-          mirror(&mesh.cell_vertices[c << dim], 2, dim);
-        if (sign < 0 && curved)
-          mirror(&mesh.curved_points[c * n_curved_points(dim)], 3, dim);
-      }
+          if (sign < 0)
+            mirror(&mesh.cell_vertices[c << dim], 2, dim);
+          if (sign < 0 && curved)
+            mirror(&mesh.curved_points[c * n_curved_points(dim)], 3, dim);
+        }
+    });
 
     (dim == 2 ? find_neighbours<2> : find_neighbours<3>)(mesh, parents, list);
   }

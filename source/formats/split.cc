@@ -148,19 +148,25 @@ namespace fve
                 const std::map<const Shape *, Pattern> &patterns,
                 const unsigned int                      dim)
     {
-      std::size_t most_sites = 0;
-      for (const auto &[shape, pattern] : patterns)
-        most_sites = std::max(most_sites, pattern.sites.size());
+      const auto for_each_shared = [&](const std::size_t i, const auto &visit) {
+        const Element &element = list.elements[elements[i]];
+        for (const Site &site : patterns.at(element.type->shape).sites)
+          if (!is_private(site, *element.type->shape, dim))
+            visit(site, element);
+      };
+      std::vector<std::size_t> starts(elements.size() + 1);
+      for_each_index(elements.size(), [&](const std::size_t i) {
+        for_each_shared(i, [&](const Site &, const Element &) { ++starts[i + 1]; });
+      });
+      std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
-      std::vector<std::array<unsigned int, 4>> keys;
-      keys.reserve(elements.size() * most_sites);
-      for (const unsigned int e : elements)
-        {
-          const Element &element = list.elements[e];
-          for (const Site &site : patterns.at(element.type->shape).sites)
-            if (!is_private(site, *element.type->shape, dim))
-              keys.push_back(key_of(site, element, list));
-        }
+      std::vector<std::array<unsigned int, 4>> keys(starts.back());
+      for_each_index(elements.size(), [&](const std::size_t i) {
+        std::size_t next = starts[i];
+        for_each_shared(i, [&](const Site &site, const Element &element) {
+          keys[next++] = key_of(site, element, list);
+        });
+      });
 
       std::vector<unsigned int> firsts(keys.size());
       for_equal_keys(
@@ -172,6 +178,34 @@ namespace fve
             firsts[s] = equal[0];
         });
       return firsts;
+    }
+
+
+    /// A point that is still to be placed.
+    struct PointIn
+    {
+      unsigned int       element;
+      const Barycentric *lambda;
+    };
+
+
+    void
+    append_positions(const ElementList          &list,
+                     const std::vector<PointIn> &points,
+                     std::vector<Position>      &positions)
+    {
+      const std::size_t start = positions.size();
+      positions.resize(start + points.size());
+      for_each_chunk(points.size(), 4096, [&](std::size_t p, const std::size_t last) {
+        while (p < last)
+          {
+            const unsigned int element = points[p].element;
+            for (const ElementMap map(list, list.elements[element]);
+                 p < last && points[p].element == element;
+                 ++p)
+              positions[start + p] = map(*points[p].lambda);
+          }
+      });
     }
 
 
@@ -229,14 +263,18 @@ namespace fve
         n_children += pattern.children.size();
       }
     mesh.cell_vertices.reserve(n_children << dim);
-    mesh.vertices.reserve(list.nodes.size() + (split ? 2 * n_children : 0));
+    mesh.cell_elements.reserve(n_children);
     const std::vector<unsigned int> node_vertices = add_node_vertices(list, cells, mesh);
 
     // Each entry gives way to the site's vertex, or to no_index if no cell has the site.
     std::vector<unsigned int> shared_sites = match_sites(list, elements, patterns, dim);
     unsigned int              next_site    = 0;
 
-    Parents                   parents;
+    std::vector<PointIn> new_vertices, curved_points;
+    new_vertices.reserve(split ? 2 * n_children : 0);
+
+    Parents parents;
+    parents.of_cells.reserve(n_children);
     std::vector<unsigned int> vertices; // of the parts of one element
     for (std::size_t i = 0; i < elements.size(); ++i)
       {
@@ -244,13 +282,12 @@ namespace fve
         const Element     &element = list.elements[e];
         const Pattern     &pattern = patterns[shape_of(e)];
         const bool         is_cell = shape_of(e)->dim == dim;
-        const ElementMap   map(list, element);
 
         const auto add_vertex = [&](const Site &site) -> unsigned int {
           if (!is_cell)
             return no_index;
-          mesh.vertices.push_back(map(site.centre));
-          return mesh.vertices.size() - 1;
+          new_vertices.push_back({e, &site.centre});
+          return mesh.vertices.size() + new_vertices.size() - 1;
         };
 
         vertices.clear();
@@ -285,9 +322,11 @@ namespace fve
               mesh.cell_elements.push_back(i);
             if (is_cell && curved)
               for (const Barycentric &lambda : child.points)
-                mesh.curved_points.push_back(map(lambda));
+                curved_points.push_back({e, &lambda});
           }
       }
+    append_positions(list, new_vertices, mesh.vertices);
+    append_positions(list, curved_points, mesh.curved_points);
 
     mesh.is_split = split;
     if (split)

@@ -1,6 +1,7 @@
 // Whatever the bytes, a mesh is refused or keeps the promises of MeshFile.
 
 #include <fve/base/errors.h>
+#include <fve/base/threads.h>
 #include <fve/formats/mesh_file.h>
 
 #include <algorithm>
@@ -8,6 +9,17 @@
 #include <cstdint>
 #include <cstdlib>
 #include <set>
+
+// The library's would bring in deal.II.
+void
+fve::for_each_chunk(const std::size_t                                    n,
+                    const std::size_t                                    chunk_size,
+                    const std::function<void(std::size_t, std::size_t)> &work)
+{
+  for (std::size_t first = 0; first < n; first += chunk_size)
+    work(first, std::min(n, first + chunk_size));
+}
+
 
 namespace
 {

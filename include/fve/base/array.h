@@ -74,6 +74,10 @@ namespace fve
   template <typename T>
   using Array = std::vector<T, ArrayAllocator<T>>;
 
+  /// Filled on all threads.
+  Array<double>
+  zeros(std::size_t n);
+
   template <typename T>
   void
   release(Array<T> &array)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/base/array.h>
 #include <fve/base/threads.h>
 
 namespace fve

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <fve/base/array.h>
-
 #include <algorithm>
 #include <functional>
+#include <vector>
 
 namespace fve
 {
@@ -45,14 +44,5 @@ namespace fve
       for (std::size_t i = first; i < last; ++i)
         local_work(i);
     });
-  }
-
-
-  inline Array<double>
-  zeros(const std::size_t n)
-  {
-    Array<double> values(n);
-    for_each_index(n, [data = values.data()](const std::size_t i) { data[i] = 0; });
-    return values;
   }
 } // namespace fve

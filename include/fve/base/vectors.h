@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/base/array.h>
 #include <fve/base/processes.h>
 #include <fve/base/threads.h>
 #include <fve/base/vec.h>

@@ -1,3 +1,4 @@
+#include <fve/base/threads.h>
 #include <fve/formats/box_tree.h>
 #include <fve/formats/checks/contact.h>
 #include <fve/formats/element_map.h>
@@ -112,6 +113,69 @@ namespace fve
         bulge = std::max(bulge, bulges[list.node(cell, v)]);
       return bulge;
     }
+
+
+    /// How far the file's rounding may push a cell into another.
+    double
+    depth_of_rounding(const ElementList &list, const Element &cell)
+    {
+      return FileRounding::most_of_an_edge * shortest_edge(list, cell);
+    }
+
+
+    /// It misses the cells that only touch this one.
+    BoundingBox
+    narrow_bounds_of(const ElementList &list, const Element &cell)
+    {
+      const double depth = depth_of_rounding(list, cell);
+      BoundingBox  box   = bounds_of(list, cell);
+      for (unsigned int d = 0; d < list.dim; ++d)
+        {
+          const double margin = std::min(depth, (box.upper[d] - box.lower[d]) / 4);
+          box.lower[d] += margin;
+          box.upper[d] -= margin;
+        }
+      return box;
+    }
+
+
+    /// Refuses one of the other elements that overlaps this one, and gives the last that does so by
+    /// no more than the two bulge.
+    std::optional<Contact>
+    check_cell(const ElementList               &list,
+               const unsigned int               element,
+               const std::vector<unsigned int> &others,
+               const std::vector<double>       &bulges)
+    {
+      const Element &a      = list.elements[element];
+      const Point    origin = position(list, a, 0);
+      const Hull     first(list, a, origin);
+      const double   depth = depth_of_rounding(list, a);
+
+      std::optional<Contact> contact;
+      for (const unsigned int other : others)
+        {
+          const Element &b = list.elements[other];
+          const Hull     second(list, b, origin);
+          const double   doubt = depth + first.roughness + second.roughness;
+          if (!overlap(first, second, doubt))
+            continue;
+
+          if (overlap(first,
+                      second,
+                      doubt + std::max(bulge_of(list, a, bulges), bulge_of(list, b, bulges))))
+            refuse_file(list.file,
+                        b.line,
+                        fmt::format("Cells overlap: {} and {}. A region is meshed twice there. Cut "
+                                    "one part out of the other, in Gmsh with BooleanFragments, "
+                                    "and mesh again.",
+                                    list.describe(a),
+                                    list.describe(b)));
+          const BoundingBox box = narrow_bounds_of(list, a);
+          contact               = {{element, other}, (box.lower + box.upper) * 0.5};
+        }
+      return contact;
+    }
   } // namespace
 
 
@@ -127,60 +191,46 @@ namespace fve
       is_outer[polygon.face.element] = true;
 
     std::vector<BoundingBox> boxes(cells.size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
+    for_each_index(cells.size(), [&](const std::size_t c) {
       boxes[c] = bounds_of(list, list.elements[cells[c]]);
+    });
     const BoxTree tree(boxes);
 
-    std::optional<Contact>    contact;
-    std::vector<unsigned int> near;
-    PairBudget                budget(cells.size());
-    for (std::size_t c = 0; c < cells.size(); ++c)
+    std::vector<unsigned int> outer;
+    std::copy_if(cells.begin(), cells.end(), std::back_inserter(outer), [&](const unsigned int e) {
+      return is_outer[e];
+    });
+
+    // Threads take a wave of cells at a time, so that the budget ends the search soon, and at the
+    // same cell for any number of them.
+    constexpr std::size_t  wave = 256;
+    std::optional<Contact> contact;
+    PairBudget             budget(cells.size());
+    for (std::size_t start = 0, n = wave; n == wave; start += wave)
       {
-        if (!is_outer[cells[c]])
-          continue;
-        const Element &a      = list.elements[cells[c]];
-        const Point    origin = position(list, a, 0);
-        const Hull     first(list, a, origin);
-        const double   depth = FileRounding::most_of_an_edge * shortest_edge(list, a);
+        const auto near = map_chunks(
+          std::min(wave, outer.size() - start), 1, [&](const std::size_t i, std::size_t) {
+            std::vector<unsigned int> found;
+            tree.find(narrow_bounds_of(list, list.elements[outer[start + i]]), found);
+            return found;
+          });
+        for (n = 0; n < near.size() && budget.spend(near[n].size(), list);)
+          ++n;
 
-        // Narrowed, the box misses those that only touch it.
-        BoundingBox box = boxes[c];
-        for (unsigned int d = 0; d < list.dim; ++d)
-          {
-            const double margin = std::min(depth, (box.upper[d] - box.lower[d]) / 4);
-            box.lower[d] += margin;
-            box.upper[d] -= margin;
-          }
-        tree.find(box, near);
-        if (!budget.spend(near.size(), list))
-          break;
-
-        for (const unsigned int other : near)
-          {
+        const auto check = [&](const std::size_t i, std::size_t) {
+          const unsigned int        a = outer[start + i];
+          std::vector<unsigned int> others;
+          for (const unsigned int c : near[i])
             // In 3D, most candidates are the cells round a vertex of this one.
-            const Element &b = list.elements[cells[other]];
-            if ((other <= c && is_outer[cells[other]]) ||
-                (list.dim == 3 && pieces[cells[c]] == pieces[cells[other]] &&
-                 share_a_vertex(list, a, b)))
-              continue;
-            const Hull   second(list, b, origin);
-            const double doubt = depth + first.roughness + second.roughness;
-            if (!overlap(first, second, doubt))
-              continue;
-
-            if (overlap(first,
-                        second,
-                        doubt + std::max(bulge_of(list, a, bulges), bulge_of(list, b, bulges))))
-              refuse_file(
-                list.file,
-                b.line,
-                fmt::format("Cells overlap: {} and {}. A region is meshed twice there. Cut "
-                            "one part out of the other, in Gmsh with BooleanFragments, "
-                            "and mesh again.",
-                            list.describe(a),
-                            list.describe(b)));
-            contact = {{cells[c], cells[other]}, (box.lower + box.upper) * 0.5};
-          }
+            if (const unsigned int b = cells[c];
+                (b > a || !is_outer[b]) &&
+                (list.dim == 2 || pieces[a] != pieces[b] ||
+                 !share_a_vertex(list, list.elements[a], list.elements[b])))
+              others.push_back(b);
+          return check_cell(list, a, others, bulges);
+        };
+        for (const std::optional<Contact> &found : map_chunks(n, 1, check))
+          contact = found ? found : contact;
       }
     return contact;
   }
