@@ -1,14 +1,10 @@
 #include <fve/discretization/make_rows.h>
 
-#include <cstdlib>
-
 namespace fve
 {
   struct RowSum::Memory
   {
-    /// From calloc, so that only the pages that this thread touches take up memory.
-    std::unique_ptr<Index, decltype(&std::free)> places{nullptr, std::free};
-    std::size_t                                  n_places = 0;
+    Array<Index> places;
 
     std::vector<Index>  columns = std::vector<Index>(64);
     std::vector<double> values  = std::vector<double>(64);
@@ -30,14 +26,9 @@ namespace fve
     memory = std::move(spare_memory().back());
     spare_memory().pop_back();
 
-    if (memory->n_places < n_columns)
-      {
-        memory->places.reset(static_cast<Index *>(std::calloc(n_columns, sizeof(Index))));
-        memory->n_places = n_columns;
-        if (!memory->places)
-          throw std::bad_alloc();
-      }
-    places   = memory->places.get();
+    if (memory->places.size() < n_columns)
+      memory->places.assign(n_columns, 0);
+    places   = memory->places.data();
     columns  = memory->columns.data();
     values   = memory->values.data();
     capacity = memory->values.size();

@@ -169,10 +169,8 @@ namespace fve
   Array<double>
   PatchMatrix<dim>::row_sums() const
   {
-    return sum_at_nodes([&](const std::size_t slot) {
-      stencils.prefetch(slot + 16 * stencils.run, stencils.centre);
-      return stencils.get(slot, stencils.centre);
-    });
+    return sum_at_nodes(
+      [&](const std::size_t slot) { return stencils.get(slot, stencils.centre); });
   }
 
 

@@ -8,67 +8,6 @@ namespace fve
 {
   namespace
   {
-    /// Numbers the cells of a box tile by tile, so that a run of them is compact.
-    template <int dim>
-    struct Tiling
-    {
-      using Place = std::array<Index, dim>;
-
-      static constexpr Index width = dim == 2 ? 64 : 16;
-
-      Place counts{};
-
-      /// Calls `visit(place)` for the cells of the tile that starts at `lower`, in their order.
-      template <typename Visit>
-      void
-      for_each_in_tile(const Place &lower, const Visit &visit) const
-      {
-        for (Place place = lower;;)
-          {
-            visit(place);
-            int d = 0;
-            for (; d < dim && ++place[d] == lower[d] + extent(lower, d); ++d)
-              place[d] = lower[d];
-            if (d == dim)
-              return;
-          }
-      }
-
-      /// Of the tile that holds the place.
-      Index
-      extent(const Place &place, const int d) const
-      {
-        return std::min(width, counts[d] - place[d] / width * width);
-      }
-
-      Index
-      index_of(const Place &place) const
-      {
-        // The cells of earlier tiles are counted from the first direction on, like those within.
-        Index before = 0, within = 0, row = 1, stride = 1;
-        for (int d = 0; d < dim; ++d)
-          {
-            before = before * extent(place, d) + place[d] / width * width * row;
-            within += place[d] % width * stride;
-            row *= counts[d];
-            stride *= extent(place, d);
-          }
-        return before + within;
-      }
-
-      std::vector<Place>
-      list_tiles() const
-      {
-        std::vector<Place> tiles{Place{}};
-        for (int d = 0; d < dim; ++d)
-          for (std::size_t t = 0; t < tiles.size(); ++t)
-            if (Place next = tiles[t]; (next[d] += width) < counts[d])
-              tiles.push_back(next);
-        return tiles;
-      }
-    };
-
-
     template <int dim>
     Array<Vec<dim>>
     cross_lines(const std::array<std::vector<double>, dim> &lines)
@@ -194,6 +133,7 @@ namespace fve
       }
 
     Cells<dim> cells;
+    cells.tiling   = tiling;
     cells.vertices = cross_lines<dim>(lines);
     cells.corners.resize(n_cells);
     cells.neighbours.resize(n_cells);

@@ -306,6 +306,8 @@ namespace fve
       });
     grid.is_split =
       state->coarse.cells.is_split && state->n_patches() == state->coarse.cells.size();
+    if (!state->coarse.triangulation)
+      grid.tiling = state->coarse.cells.tiling;
     state->processes.fail_together([&] { state->move(grid.positions); });
     grid.constrain(grid.positions);
 

@@ -1,5 +1,6 @@
 #include <fve/base/vectors.h>
 #include <fve/solver/algebraic_multigrid.h>
+#include <fve/solver/box_coarsening.h>
 #include <fve/solver/linear_solver.h>
 #include <fve/solver/multigrid.h>
 
@@ -55,11 +56,12 @@ namespace fve
       };
     };
     const auto algebraic = [this](const SharedMatrix &first) -> Corrector {
-      std::optional<Prolongation> from_elements;
+      const auto                rows  = SystemMatrix<dim>::share_rows(first);
+      std::vector<Prolongation> known = interpolate_from_boxes(grid, kinds, *rows);
       if (grid.is_split && grid.lattice.depth == 0)
-        from_elements = interpolate_from_elements(grid, kinds);
-      const auto solver = std::make_shared<AlgebraicMultigrid>(
-        SystemMatrix<dim>::share_rows(first), kinds, grid.node_exchange, std::move(from_elements));
+        known.push_back(interpolate_from_elements(grid, kinds));
+      const auto solver =
+        std::make_shared<AlgebraicMultigrid>(rows, kinds, grid.node_exchange, std::move(known));
       return
         [solver](const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
           return solver->solve(

@@ -72,17 +72,6 @@ namespace fve
       return value;
     }
 
-    /// For a loop that reads one entry alone, whose strides the processor does not follow.
-    void
-    prefetch(const std::size_t slot, const unsigned int entry) const
-    {
-      if (slot % run == 0 && slot < n_slots)
-        {
-          __builtin_prefetch(&upper[place(slot, entry)]);
-          __builtin_prefetch(&lower[place(slot, entry)]);
-        }
-    }
-
     void
     set(const std::size_t slot, const unsigned int entry, const double value)
     {

@@ -25,7 +25,8 @@ namespace fve
     std::vector<BoundaryFace> boundary_faces;
 
     /// As in Grid.
-    bool is_split = false;
+    bool                       is_split = false;
+    std::optional<Tiling<dim>> tiling;
 
     Index
     size() const

@@ -2,8 +2,10 @@
 
 #include <fve/base/exchange.h>
 #include <fve/mesh/lattice.h>
+#include <fve/mesh/tiling.h>
 
 #include <algorithm>
+#include <optional>
 
 namespace fve
 {
@@ -133,6 +135,8 @@ namespace fve
     /// Whether the patches are the pieces of split elements, each with its first corner at one of
     /// its element's vertices.
     bool is_split = false;
+    /// Where the patches are all the cells of a box, what gives them their `active_cell_index`.
+    std::optional<Tiling<dim>> tiling;
 
     /// The node in each slot.
     Array<Index>    nodes;

@@ -5,7 +5,6 @@
 #include <fve/solver/coarsening.h>
 
 #include <deque>
-#include <optional>
 
 namespace fve
 {
@@ -17,11 +16,11 @@ namespace fve
   class AlgebraicMultigrid
   {
   public:
-    /// Without a `first` interpolation, all levels come from aggregates.
+    /// The levels below those of the `first` interpolations come from aggregates.
     AlgebraicMultigrid(std::shared_ptr<const SparseRows> matrix,
                        const Array<NodeKind>            &kinds,
                        const Exchange                   &nodes,
-                       std::optional<Prolongation>       first = {});
+                       std::vector<Prolongation>         first = {});
 
     /// Approximates the solution.
     void
@@ -63,6 +62,9 @@ namespace fve
 
       /// From and to the next level.
       Rows<float> weights, restriction;
+
+      /// Whether the level above asks it for a second cycle.
+      bool cycles_twice = false;
 
       Array<double> rhs, solution, correction, shared_sums;
     };
