@@ -53,7 +53,7 @@ namespace fve
         outflows = on_regular_rows(hanging, solution.method, outflows);
 
         const PerVertex<dim, double> shares =
-          on_regular_rows(hanging, solution.method, tested_areas(cell, rule));
+          on_regular_rows(hanging, solution.method, lane_of(tested_areas(cell, rule), 0));
         const double weight = border.coarser ? 1 : 0.5;
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           if (shares[i] > 0)
@@ -75,7 +75,7 @@ namespace fve
         const std::vector<ValueFlow> at_points = natural_flows(cell, face, rule);
         for (const RulePoint<dim> &q : rule.points)
           flows[face.interface] += lane_of(at_points[q.index].of(cell.values(), q), 0);
-        for (const double area : tested_areas(cell, rule))
+        for (const double area : lane_of(tested_areas(cell, rule), 0))
           areas[face.interface] += area;
       }
 

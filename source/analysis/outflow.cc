@@ -1,67 +1,84 @@
 #include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
+#include <fve/discretization/face_batches.h>
 #include <fve/discretization/face_terms.h>
 
 namespace fve
 {
   namespace
   {
-    /// The results of `work(cell, face, results)` for a list of faces, in its order.
-    template <typename Result, int dim, typename Work>
-    std::vector<Result>
+    /// The results of `work(cells, some_faces)` for a list of faces, in its order.
+    template <int dim, typename Work>
+    auto
     map_faces(const Domain<dim> &domain,
               const Solution    &solution,
               const View<Face>  &faces,
               const Work        &work)
     {
       const auto map_chunk = [&](const std::size_t first, const std::size_t last) {
-        std::vector<Result> results;
-        CellBatch<dim>      cell(domain, solution);
-        for (std::size_t f = first; f < last; ++f)
-          {
-            cell.reinit(faces[f].cell);
-            work(cell, faces[f], results);
-          }
-        return results;
+        CellBatch<dim> cells(domain, solution);
+        return work(cells, View<Face>(&faces[first], last - first));
       };
 
-      std::vector<Result> all;
+      decltype(map_chunk(0, 0)) all;
       domain.grid.processes().fail_together([&] {
-        for (const std::vector<Result> &some : map_chunks(faces.size(), 256, map_chunk))
+        for (const auto &some : map_chunks(faces.size(), 256, map_chunk))
           all.insert(all.end(), some.begin(), some.end());
       });
       return all;
     }
 
 
-    /// With the flow of u_h's own flux.
     template <int dim>
     void
-    add_shares(CellBatch<dim>         &cell,
-               const Face             &face,
-               const Rule<dim>        &rule,
-               std::vector<HeldShare> &shares)
+    add_shares(const Grid<dim>              &grid,
+               const Method                  method,
+               const Face                   &face,
+               const PerVertex<dim, double> &areas,
+               const PerVertex<dim, double> &flows,
+               std::vector<HeldShare>       &shares)
     {
-      const CellSystem<dim>   flows   = flows_by_flux(cell, rule);
-      const auto              values  = cell.grid.at_vertices(cell.solution.values, face.cell);
-      const HangingCell<dim> *hanging = cell.grid.hanging_cell(face.cell);
-
-      const PerVertex<dim, double> areas = tested_areas(cell, rule);
-
+      const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
+      const PerVertex<dim, Index> nodes   = grid.nodes_of(face.cell);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         if (face.has_vertex(v))
           {
             const auto add = [&](const Index node, const double weight) {
-              shares.push_back(
-                {&face, v, node, weight * areas[v], weight * flows.outflow(v, values)});
+              shares.push_back({&face, v, node, weight * areas[v], weight * flows[v]});
             };
-            if (!hanging || cell.solution.method == Method::fve)
-              add(cell.nodes[0][cell.grid.control_volume_of(face.cell, v)], 1);
+            if (!hanging || method == Method::fve)
+              add(nodes[grid.control_volume_of(face.cell, v)], 1);
             else
               for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
                 if (hanging->weight(v, parent) > 0)
                   add(hanging->regular_nodes[parent], hanging->weight(v, parent));
           }
+    }
+
+
+    /// With the flow of u_h's own flux.
+    template <int dim>
+    std::vector<HeldShare>
+    list_shares(CellBatch<dim> &cells, const View<Face> &faces)
+    {
+      const Method           method = cells.solution.method;
+      const MethodRules<dim> rules(*cells.domain.problem, method);
+
+      std::vector<std::array<PerVertex<dim, double>, 2>> areas_and_flows(faces.size());
+      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
+        const Rule<dim>            &rule  = rules.on_faces[batch[0]->number];
+        const PerVertex<dim, Batch> areas = tested_areas(cells, rule);
+        const PerVertex<dim, Batch> flows = outflows_by_flux(cells, rule);
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          areas_and_flows[batch[lane] - faces.data()] = {lane_of(areas, lane),
+                                                         lane_of(flows, lane)};
+      });
+
+      std::vector<HeldShare> shares;
+      for (std::size_t f = 0; f < faces.size(); ++f)
+        add_shares<dim>(
+          cells.grid, method, faces[f], areas_and_flows[f][0], areas_and_flows[f][1], shares);
+      return shares;
     }
 
 
@@ -103,16 +120,10 @@ namespace fve
                   const Solution    &solution)
   {
     AssertDimension(solution.leftovers.size(), constraints.dirichlet_values.size());
-    const Grid<dim>       &grid = domain.grid;
-    const MethodRules<dim> rules(*domain.problem, solution.method);
+    const Grid<dim> &grid = domain.grid;
 
     std::vector<HeldShare> shares =
-      map_faces<HeldShare>(domain,
-                           solution,
-                           dealii::make_array_view(domain.held_faces),
-                           [&](auto &cell, const Face &face, auto &all) {
-                             add_shares(cell, face, rules.on_faces[face.number], all);
-                           });
+      map_faces(domain, solution, dealii::make_array_view(domain.held_faces), list_shares<dim>);
 
     // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by
     // area. Linear solutions are then exact on every side.
@@ -141,17 +152,23 @@ namespace fve
     const MethodRules<dim> rules(*domain.problem, solution.method);
     const View<Face>       faces = domain.grid.owned(domain.natural_faces);
 
-    const std::vector<double> flows =
-      map_faces<double>(domain, solution, faces, [&](auto &cell, const Face &face, auto &all) {
-        const Rule<dim>              &rule      = rules.on_faces[face.number];
-        const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
-        const Multilinear<dim, Batch> values    = cell.values();
+    const auto flows_through = [&](CellBatch<dim> &cell, const View<Face> &some_faces) {
+      std::vector<double> flows;
+      for (const Face &face : some_faces)
+        {
+          cell.reinit(face.cell);
+          const Rule<dim>              &rule      = rules.on_faces[face.number];
+          const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
+          const Multilinear<dim, Batch> values    = cell.values();
 
-        Batch flow = 0.;
-        for (const RulePoint<dim> &q : rule.points)
-          flow += at_points[q.index].of(values, q);
-        all.push_back(lane_of(flow, 0));
-      });
+          Batch flow = 0.;
+          for (const RulePoint<dim> &q : rule.points)
+            flow += at_points[q.index].of(values, q);
+          flows.push_back(lane_of(flow, 0));
+        }
+      return flows;
+    };
+    const std::vector<double> flows = map_faces(domain, solution, faces, flows_through);
 
     std::vector<double> outflows(domain.boundary_parts.size());
     for (std::size_t f = 0; f < faces.size(); ++f)

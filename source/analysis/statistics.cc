@@ -1,6 +1,6 @@
 #include <fve/analysis/statistics.h>
 #include <fve/base/threads.h>
-#include <fve/discretization/cell_geometry.h>
+#include <fve/discretization/face_batches.h>
 
 #include <map>
 
@@ -69,26 +69,30 @@ namespace fve
               std::vector<Sums>       &parts)
     {
       const auto       &rules = Rules<dim>::get(2).on_faces;
-      CellGeometry<dim> cell(domain.grid, turns);
-      for (const Face &face : domain.grid.owned(faces))
-        {
-          cell.reinit(face.cell);
-          const PerVertex<dim, double> values = domain.grid.at_vertices(solution.values, face.cell);
+      CellGeometry<dim> cells(domain.grid, turns);
+      for_each_face_batch(domain.grid.owned(faces), cells, [&](const Face *const *batch) {
+        const Face                   &first = *batch[0];
+        const Multilinear<dim, Batch> u     = cells.function(solution.values);
 
-          // A face inside the domain is listed from both sides.
-          const double share = is_inner(domain.grid, face) ? 0.5 : 1;
+        Batch area = 0., integral = 0.;
+        for (const RulePoint<dim> &q : rules[first.number].points)
+          {
+            const Batch ds = cells.metric(q.xi).area(first.direction()) * q.weight;
+            area += ds;
+            integral += ds * u.value(q.xi);
+          }
 
-          Sums &sums = parts[face.part];
-          for (const unsigned int v : vertices_of<dim>(face))
-            sums.range.include(values[v]);
-          for (const RulePoint<dim> &q : rules[face.number].points)
-            {
-              const double ds =
-                lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight * share;
-              sums.measure += ds;
-              sums.integral += ds * interpolate<dim>(values, q.xi);
-            }
-        }
+        Sums &sums = parts[first.part];
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          {
+            // A face inside the domain is listed from both sides.
+            const double share = is_inner(domain.grid, *batch[lane]) ? 0.5 : 1;
+            sums.measure += share * lane_of(area, lane);
+            sums.integral += share * lane_of(integral, lane);
+            for (const unsigned int v : vertices_of<dim>(first))
+              sums.range.include(solution.values[cells.nodes[lane][v]]);
+          }
+      });
     }
 
 

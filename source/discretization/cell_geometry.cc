@@ -27,17 +27,18 @@ namespace fve
   {
     Assert(n > 0, dealii::ExcMessage("A batch needs a cell."));
 
-    n_cells = std::min<std::size_t>(n, n_lanes);
+    // A copy cannot alias what the loop writes.
+    const Lattice<dim> lattice = grid.lattice;
+    const unsigned int last    = std::min<std::size_t>(n, n_lanes) - 1;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       {
-        cells[lane] = new_cells[std::min(lane, n_cells - 1)];
-        nodes[lane] = grid.nodes_of(cells[lane]);
+        const Index                 cell  = new_cells[std::min(lane, last)];
+        const PerVertex<dim, Index> slots = lattice.slots_of(cell);
+        cells[lane]                       = cell;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          nodes[lane][v] = grid.nodes[slots[v]];
       }
-
-    // Nodes are numbered as the cells first meet them, so later batches will want these.
-    prefetch_beyond(&grid.nodes[grid.lattice.slots_of(cells[0]).back()]);
-    for (unsigned int lane = 0; lane < n_lanes; lane += 2)
-      prefetch_beyond(&grid.positions[nodes[lane].back()]);
+    n_cells = last + 1;
 
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       for (int d = 0; d < dim; ++d)

@@ -1,6 +1,8 @@
+#include <fve/base/partition.h>
 #include <fve/base/threads.h>
 #include <fve/discretization/cell_batch.h>
 #include <fve/discretization/constraints.h>
+#include <fve/discretization/face_batches.h>
 
 #include <limits>
 #include <tuple>
@@ -15,6 +17,24 @@ namespace fve
       Index        node     = 0;
       unsigned int boundary = 0;
       double       value    = 0;
+
+      auto
+      key() const
+      {
+        return std::tie(node, boundary, value);
+      }
+
+      bool
+      operator<(const Claim &other) const
+      {
+        return key() < other.key();
+      }
+
+      bool
+      operator==(const Claim &other) const
+      {
+        return key() == other.key();
+      }
     };
 
 
@@ -35,18 +55,20 @@ namespace fve
 
       const auto evaluate = [&](const std::size_t first, const std::size_t last) {
         std::vector<Claim> claims;
-        CellBatch<dim>     cell(domain, moment);
-        for (const Face &face : View<Face>(&domain.held_faces[first], last - first))
-          {
-            const Rule<dim> &rule = face_vertices[face.number];
-            cell.reinit(face.cell);
-            const Batch *values =
-              cell.evaluate_finite(domain.boundary_of(face).value, rule, domain.has_joints);
+        CellBatch<dim>     cells(domain, moment);
+        const View<Face>   faces(&domain.held_faces[first], last - first);
+        for_each_face_batch(faces, cells, [&](const Face *const *batch) {
+          const Face      &face = *batch[0];
+          const Rule<dim> &rule = face_vertices[face.number];
+          const Batch     *values =
+            cells.evaluate_finite(domain.boundary_of(face).value, rule, domain.has_joints);
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             for (const RulePoint<dim> &q : rule.points)
-              claims.push_back({cell.nodes[0][q.sub_cell],
+              claims.push_back({cells.nodes[lane][q.sub_cell],
                                 domain.boundary_parts[face.part].boundary,
-                                lane_of(values[q.index], 0)});
-          }
+                                lane_of(values[q.index], lane)});
+        });
+        sort_and_drop_repeats(claims);
         return claims;
       };
 
@@ -98,14 +120,7 @@ namespace fve
     double
     settle_claims(std::vector<Claim> claims, Array<double> &values)
     {
-      const auto key = [](const Claim &claim) {
-        return std::tie(claim.node, claim.boundary, claim.value);
-      };
-      std::sort(claims.begin(), claims.end(), [&](auto &a, auto &b) { return key(a) < key(b); });
-      claims.erase(std::unique(claims.begin(),
-                               claims.end(),
-                               [&](auto &a, auto &b) { return key(a) == key(b); }),
-                   claims.end());
+      sort_and_drop_repeats(claims);
 
       double largest_jump = 0;
       for (auto first = claims.begin(), last = first; first != claims.end(); first = last)

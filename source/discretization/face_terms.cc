@@ -189,13 +189,14 @@ namespace fve
 
 
   template <int dim>
-  PerVertex<dim, double>
+  PerVertex<dim, Batch>
   tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule)
   {
-    PerVertex<dim, double> areas{};
+    PerVertex<dim, Batch> areas;
+    areas.fill(0.);
     for (const RulePoint<dim> &q : rule.points)
       {
-        const double ds = lane_of(cell.metric(q.xi).area(rule.face.value() / 2), 0) * q.weight;
+        const Batch ds = cell.metric(q.xi).area(rule.face.value() / 2) * q.weight;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           areas[v] += q.test[v] * ds;
       }
@@ -250,6 +251,27 @@ namespace fve
   }
 
 
+  template <int dim>
+  PerVertex<dim, Batch>
+  outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule)
+  {
+    const BoundaryFace            face{0, rule.face.value()};
+    const Multilinear<dim, Batch> values = cells.values();
+
+    PerVertex<dim, Batch> outflows;
+    outflows.fill(0.);
+    for_each_surface_term(cells, rule, [&](const auto &term) {
+      for (const RulePoint<dim> &q : rule.points)
+        {
+          const Batch flow = term(q, face.direction()).of(values, q) * face.sign();
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            outflows[v] += q.test[v] * flow;
+        }
+    });
+    return outflows;
+  }
+
+
   template std::vector<Transfer>
   evaluate_condition(CellBatch<2> &, const Face &, const Rule<2> &);
   template std::vector<Transfer>
@@ -266,10 +288,14 @@ namespace fve
   natural_flows(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
-  template PerVertex<2, double>
+  template PerVertex<2, Batch>
   tested_areas(CellBatch<2> &, const Rule<2> &);
-  template PerVertex<3, double>
+  template PerVertex<3, Batch>
   tested_areas(CellBatch<3> &, const Rule<3> &);
+  template PerVertex<2, Batch>
+  outflows_by_flux(CellBatch<2> &, const Rule<2> &);
+  template PerVertex<3, Batch>
+  outflows_by_flux(CellBatch<3> &, const Rule<3> &);
   template PerVertex<2, double>
   diffusive_outflows(CellBatch<2> &, const Rule<2> &);
   template PerVertex<3, double>

@@ -20,7 +20,7 @@ namespace fve
         {
           cell.reinit(face.cell);
           const Rule<dim>             &rule  = rules.on_faces[face.number];
-          const PerVertex<dim, double> areas = tested_areas(cell, rule);
+          const PerVertex<dim, double> areas = lane_of(tested_areas(cell, rule), 0);
           const PerVertex<dim, double> flows = diffusive_outflows(cell, rule);
           for (const unsigned int v : vertices_of<dim>(face))
             {

@@ -176,12 +176,20 @@ namespace fve
       return points.assign(corners.begin(), corners.end());
 
     const double spacing = 1. / lattice.k();
-    for_each_place(lattice, 1, [&](const unsigned int slot, const Place<dim> &place) {
-      Vec<dim> xi;
-      for (int d = 0; d < dim; ++d)
-        xi[d] = place[d] * spacing;
-      points[slot] = interpolate<dim>(corners, xi);
-    });
+    for (unsigned int start = 0; start < lattice.slots_per_patch(); start += lattice.stride(1))
+      {
+        // As `interpolate` would, but with a row's ends found once.
+        Vec<dim> xi;
+        for (int d = 0; d < dim; ++d)
+          xi[d] = digit(start, lattice.k() + 1, d) * spacing;
+        const Vec<dim> first = interpolate<dim>(corners, xi);
+        xi[0]                = 1;
+        const Vec<dim> last  = interpolate<dim>(corners, xi);
+
+        for (unsigned int i = 0; i < lattice.k(); ++i)
+          points[start + i] = first + (last - first) * (i * spacing);
+        points[start + lattice.k()] = last;
+      }
   }
 
 

@@ -210,7 +210,7 @@ namespace fve
     void
     file_by_kind(const Face &face, const double axis, Domain<dim> &domain)
     {
-      if (domain.grid.centre(face)[0] <= axis)
+      if (domain.problem->is_axisymmetric && domain.grid.centre(face)[0] <= axis)
         return domain.axis_faces.push_back(face);
 
       switch (domain.boundary_of(face).condition)

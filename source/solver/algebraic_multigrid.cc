@@ -32,6 +32,10 @@ namespace fve
     , unknowns(std::move(exchange))
   {
     const SparseRows &a = *matrix;
+    for (Index row = 0; row < unknowns.n_owned; ++row)
+      if (kinds[row] == RowKind::held)
+        held_rows.push_back(row);
+
     if (unknowns.has_ghosts())
       {
         shared_sums = tabulate(
@@ -103,10 +107,8 @@ namespace fve
   void
   AlgebraicMultigrid::Level::keep_owned(Array<double> &vector) const
   {
-    for_each_index(vector.size(), [&](const Index row) {
-      if (kinds[row] == RowKind::held || row >= unknowns.n_owned)
-        vector[row] = 0;
-    });
+    for_each_index(held_rows.size(), [&](const Index i) { vector[held_rows[i]] = 0; });
+    std::fill(vector.begin() + unknowns.n_owned, vector.end(), 0.);
   }
 
 

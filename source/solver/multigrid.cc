@@ -26,7 +26,7 @@ namespace fve
 
     /// The first suits isotropic problems. The second copes with an anisotropy of about ten, and
     /// beyond that it gets BiCGStab's help.
-    constexpr Smoother light{4, 0.25, 0.08}, hard{6, 0.07, 0.2};
+    constexpr Smoother light{4, 0.25, 0.08}, hard{6, 0.07, 0.25};
 
     /// From this rate on, another solver is faster than BiCGStab, if there is one to turn to.
     constexpr double hopeless_rate = 0.6;

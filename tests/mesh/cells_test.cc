@@ -37,6 +37,17 @@ namespace fve::cases
   } // namespace
 
 
+  TEST(Cells, OfABoxLieWhereTheirTilingSays)
+  {
+    in_2d_and_3d([](auto dim) {
+      const Cells<dim> cells = ragged_box<dim>();
+      for (Index cell = 0; cell < cells.size(); ++cell)
+        for (int d = 0; d < dim; ++d)
+          ASSERT_EQ(cells.tiling.value().place_of(cell)[d], cells.positions_of(cell)[0][d]);
+    });
+  }
+
+
   TEST(Cells, OfABoxAreDistinctAndShareAFaceWithEachNeighbour)
   {
     in_2d_and_3d([](auto dim) {

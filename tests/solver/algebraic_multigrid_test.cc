@@ -133,6 +133,25 @@ namespace fve::cases
   }
 
 
+  // Aggregates take 8 or more. With 2^n + 1 cells, every level has a cell left over.
+  TEST(ParallelAlgebraicMultigrid, CoarsensABoxWithAnyNumberOfCellsByItsLines)
+  {
+    for (const Case &box : {Case{"Mesh/Cells=129"},
+                            Case{"Mesh/Cells=127, 201"},
+                            Case{"Dimension=3", "Mesh/Cells=17, 23, 19"}})
+      {
+        // u = 4x(1 − x) is exact at the nodes, and nothing flows through the other sides.
+        const MethodResult result = result_of(run(by_amg + box +
+                                                  Case{"Equation/Source=8",
+                                                       "Boundary rest/Where=x > 0 && x < 1",
+                                                       "Boundary rest/Type=Neumann"}));
+        const double       n      = box.size() == 2 ? 17 : box[0] == "Mesh/Cells=129" ? 129 : 127;
+        EXPECT_NEAR(result.max, 1 - 1 / (n * n), 1e-9) << box.back();
+        EXPECT_LE(result.iterations, 7U) << box.back();
+      }
+  }
+
+
   TEST(AlgebraicMultigrid, NeedsNoMoreIterationsOnFinerTriangles)
   {
     const Scratch scratch;

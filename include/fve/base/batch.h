@@ -51,4 +51,15 @@ namespace fve
       result[i] = lane_of(batches[i], lane);
     return result;
   }
+
+
+  template <std::size_t n>
+  inline std::array<double, n>
+  lane_of(const std::array<Batch, n> &batches, const unsigned int lane)
+  {
+    std::array<double, n> result;
+    for (std::size_t i = 0; i < n; ++i)
+      result[i] = lane_of(batches[i], lane);
+    return result;
+  }
 } // namespace fve

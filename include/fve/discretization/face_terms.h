@@ -50,7 +50,7 @@ namespace fve
 
   /// Each row's share of the face's area.
   template <int dim>
-  PerVertex<dim, double>
+  PerVertex<dim, Batch>
   tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule);
 
   /// What −A∇u_h takes out of each row.
@@ -62,6 +62,11 @@ namespace fve
   template <int dim>
   CellSystem<dim>
   flows_by_flux(CellBatch<dim> &cell, const Rule<dim> &rule);
+
+  /// The value of that for the solution, in every lane.
+  template <int dim>
+  PerVertex<dim, Batch>
+  outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule);
 
 
   /// Passes what hanging vertices have on: for FVE to the anchor, and for Galerkin to their

@@ -55,7 +55,7 @@ namespace fve
       std::shared_ptr<const SparseRows> matrix;
       Array<RowKind>                    kinds;
       Exchange                          unknowns;
-      std::vector<Index>                shared_rows;
+      std::vector<Index>                held_rows, shared_rows;
       /// About one over the diagonal.
       Array<double> steps;
       Rounds        rounds;
