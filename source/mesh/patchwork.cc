@@ -57,9 +57,11 @@ namespace fve
     Exchange
     share_entities(const Patchwork<dim> &patchwork)
     {
-      const Processes  &processes   = patchwork.patch_exchange.processes;
-      const GlobalIndex first_owned = processes.sum_before(patchwork.n_owned_entities);
+      const Processes &processes = patchwork.patch_exchange.processes;
+      if (processes.size() == 1)
+        return {processes, patchwork.n_owned_entities, {}};
 
+      const GlobalIndex        first_owned = processes.sum_before(patchwork.n_owned_entities);
       std::vector<GlobalIndex> ghosts;
       const auto               need = [&](const GlobalIndex entity) {
         if (entity < first_owned || entity >= first_owned + patchwork.n_owned_entities)

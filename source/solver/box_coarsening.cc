@@ -185,19 +185,27 @@ namespace fve
         }
 
       const auto for_each_parent = [&](const Index node, const auto &visit) {
-        for (unsigned int v = 0; v < n_vertices<dim> && fine.kinds[node] == NodeKind::free; ++v)
+        if (fine.kinds[node] != NodeKind::free)
+          return;
+        std::array<Parents, dim> own;
+        unsigned int             between = 0; // the directions in which it has two
+        for (int d = 0; d < dim; ++d)
           {
-            Place<dim> place;
-            double     weight = 1;
-            for (int d = 0; d < dim; ++d)
-              {
-                const Parents &own = parents[d][fine.places[node][d]];
-                place[d]           = own.below + bit(v, d);
-                weight *= bit(v, d) ? own.weight : 1 - own.weight;
-              }
-            if (weight > 0)
-              visit(place, weight);
+            own[d] = parents[d][fine.places[node][d]];
+            between |= (own[d].weight > 0) << d;
           }
+        for (unsigned int v = 0; v <= between; ++v)
+          if ((v & ~between) == 0)
+            {
+              Place<dim> place;
+              double     weight = 1;
+              for (int d = 0; d < dim; ++d)
+                {
+                  place[d] = own[d].below + bit(v, d);
+                  weight *= bit(v, d) ? own[d].weight : 1 - own[d].weight;
+                }
+              visit(place, weight);
+            }
       };
 
       // A coarse node stays with its owner. All processes learn its number, as they hold the box.

@@ -1,5 +1,7 @@
 // The program as users run it: exit status, messages and files.
 
+#include <fve/formats/mesh_file.h>
+
 #include <sstream>
 
 #include "command_line.h"
@@ -76,6 +78,23 @@ namespace fve::cases
 
     ASSERT_EQ(fve("case.prm", mpirun), 0);
     EXPECT_TRUE(picture() == serial);
+  }
+
+
+  // The program encodes with functions of its own, and the reader decodes with zlib's.
+  TEST_F(CommandLine, WritesAVtuFileThatReadsBack)
+  {
+    MeshOptions options;
+    options.merge_nodes = true;
+    for (const unsigned int n : {1U, 2U, 3U, 5U, 7U, 150U})
+      {
+        ASSERT_EQ(fve("case.prm --set Mesh/Cells=" + std::to_string(n)), 0) << messages;
+        const MeshFile mesh =
+          parse_mesh(read("output/case/solution-0000.vtu"), "s.vtu", 2, options);
+        ASSERT_EQ(mesh.vertices.size(), (n + 1) * (n + 1));
+        for (const auto &[x, y, z] : mesh.vertices)
+          ASSERT_LT(std::hypot(std::remainder(x * n, 1), std::remainder(y * n, 1)), 1e-4);
+      }
   }
 
 
