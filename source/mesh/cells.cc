@@ -226,9 +226,6 @@ namespace fve
   Array<unsigned int>
   find_pieces(const Cells<dim> &cells)
   {
-    if (cells.tiling)
-      return Array<unsigned int>(cells.size(), 0);
-
     // Union-find. Each cell points to an earlier one of its piece, or to itself.
     Array<Index> links(cells.size());
     const auto   root_of = [&](Index cell) {

@@ -237,8 +237,9 @@ namespace fve
       for (std::size_t slot = 0; slot < points.size(); ++slot)
         points[slot] = grid.positions[grid.nodes[patch.active_cell_index * points.size() + slot]];
     });
-    grid.nodes       = std::move(parted.nodes);
-    grid.positions   = std::move(parted.positions);
+    grid.tiling.reset();
+    grid.nodes         = std::move(parted.nodes);
+    grid.positions     = std::move(parted.positions);
     grid.node_exchange = grid.point_exchange = parted.node_exchange;
     grid.hanging_cells                       = std::move(parted.hanging_cells);
     grid.hanging_nodes                       = std::move(parted.hanging_nodes);

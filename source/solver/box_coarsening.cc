@@ -1,3 +1,4 @@
+#include <fve/base/extremes.h>
 #include <fve/base/partition.h>
 #include <fve/discretization/make_rows.h>
 #include <fve/solver/box_coarsening.h>
@@ -8,6 +9,9 @@ namespace fve
   {
     /// Of tr K · tr K⁻¹, which is dim² for an isotropic K. Beyond it aggregates are faster.
     constexpr double most_anisotropy = 20;
+
+    /// The same for the ratio of K's diagonal entries, since aggregates follow the axes well.
+    constexpr double most_along_axes = 4;
 
     /// A box with fewer cells in some direction is left to aggregates.
     constexpr Index fewest_cells = 8;
@@ -103,13 +107,16 @@ namespace fve
       // One over the trace of K's inverse is a little below its least eigenvalue.
       const Matrix<dim> cofactors = cofactor(k);
       double            trace = 0, minors = 0;
+      Range             diagonal;
       for (int d = 0; d < dim; ++d)
         {
+          diagonal.include(k[d][d]);
           trace += k[d][d];
           minors += cofactors[d][d];
         }
       const double weakest = determinant(k) / minors;
-      const bool   is_fit  = minors > 0 && trace > 0 && trace < most_anisotropy * weakest;
+      const bool   is_fit  = minors > 0 && trace > 0 && trace < most_anisotropy * weakest &&
+                          diagonal.highest < most_along_axes * diagonal.lowest;
       return is_fit ? norm(b) / weakest : HUGE_VAL;
     }
 
@@ -143,26 +150,30 @@ namespace fve
     };
 
 
-    /// Joins the cells in pairs. Of an odd number a widest stays alone, so that none grows thin.
+    /// Joins the cells in pairs. Of an odd number a widest stays alone, so that none grows thin;
+    /// and near the middle, since a thin cell slows the smoother most at an insulated side.
     std::vector<Parents>
     halve(const Lines &fine, Lines &coarse)
     {
-      const Index n_cells = fine.size() - 1;
-      const auto  width   = [&](const Index cell) { return fine[cell + 1] - fine[cell]; };
-      Index       alone   = n_cells % 2 == 1 ? 0 : invalid_index;
-      for (Index cell = 0; cell < n_cells && n_cells % 2 == 1; cell += 2)
-        alone = width(cell) >= width(alone) ? cell : alone;
+      const int  n_cells = fine.size() - 1;
+      const auto merit   = [&](const int cell) {
+        return std::pair(fine[cell + 1] - fine[cell], -std::abs(cell - n_cells / 2));
+      };
+      int alone = n_cells % 2 == 1 ? 0 : -1;
+      for (int cell = 0; alone >= 0 && cell < n_cells; cell += 2)
+        alone = merit(cell) > merit(alone) ? cell : alone;
 
       std::vector<Parents> parents;
-      for (Index line = 0; line <= n_cells; ++line)
-        if ((line + (line > alone)) % 2 == 0)
-          {
-            parents.push_back({Index(coarse.size())});
-            coarse.push_back(fine[line]);
-          }
-        else
-          parents.push_back(
-            {Index(coarse.size() - 1), double(width(line - 1)) / (width(line - 1) + width(line))});
+      for (int first = 0, last = 0; first < n_cells; first = last)
+        {
+          last = first + (first == alone ? 1 : 2);
+          for (int line = first; line < last; ++line)
+            parents.push_back({Index(coarse.size()),
+                               double(fine[line] - fine[first]) / (fine[last] - fine[first])});
+          coarse.push_back(fine[first]);
+        }
+      parents.push_back({Index(coarse.size())});
+      coarse.push_back(fine.back());
       return parents;
     }
 
@@ -261,14 +272,7 @@ namespace fve
                          const Array<NodeKind> &kinds,
                          const SparseRows      &matrix)
   {
-    if (!grid.tiling || grid.lattice.depth > 0)
-      return {};
-
-    // Joints add nodes, and periodic sides take some away.
-    double n_nodes = 1;
-    for (const Index count : grid.tiling->counts)
-      n_nodes *= count + 1;
-    if (grid.has_images() || grid.node_exchange.n_global != n_nodes)
+    if (!grid.tiling || grid.lattice.depth > 0 || grid.has_images())
       return {};
 
     BoxLevel<dim> level   = finest_level(grid, *grid.tiling, kinds);

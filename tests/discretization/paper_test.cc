@@ -22,12 +22,14 @@ namespace fve::cases
       const Solution zero(method);
       const auto     assembler = method == Method::fve ? fve_assembler<2> : galerkin_assembler<2>;
       assembler(domain, zero, Linearisation::tangent)(
-        0, domain.grid.n_owned_cells(), [&](const Index cell, const CellSystem<2> &system) {
+        0,
+        domain.grid.n_owned_cells(),
+        cell_by_cell<2>([&](const Index cell, const CellSystem<2> &system) {
           const auto nodes = domain.grid.nodes_of(cell);
           for (unsigned int i = 0; i < 4; ++i)
             for (unsigned int j = 0; j < 4; ++j)
               sum += w[nodes[i]] * system.matrix[i][j] * v[nodes[j]];
-        });
+        }));
       return sum;
     }
 

@@ -135,7 +135,8 @@ namespace fve
     /// Whether the patches are the pieces of split elements, each with its first corner at one of
     /// its element's vertices.
     bool is_split = false;
-    /// Where the patches are all the cells of a box, what gives them their `active_cell_index`.
+    /// Where the patches are all the cells of an uncut box, what gives them their
+    /// `active_cell_index`.
     std::optional<Tiling<dim>> tiling;
 
     /// The node in each slot.
