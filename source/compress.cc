@@ -16,26 +16,28 @@
 extern "C" int
 compress2(Bytef *dest, uLongf *destLen, const Bytef *source, const uLong sourceLen, const int level)
 {
-  if (level != Z_BEST_SPEED || sourceLen > INT32_MAX)
-    return reinterpret_cast<decltype(&compress2)>(dlsym(RTLD_NEXT, "compress2"))(
-      dest, destLen, source, sourceLen, level);
+  if (level == Z_BEST_SPEED && sourceLen <= INT32_MAX)
+    {
+      thread_local std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
 
-  thread_local std::vector<std::uint8_t> workspace(ISAL_DEF_LVL1_DEFAULT);
-
-  isal_zstream stream;
-  isal_deflate_stateless_init(&stream);
-  stream.next_in        = const_cast<Bytef *>(source);
-  stream.avail_in       = sourceLen;
-  stream.next_out       = dest;
-  stream.avail_out      = std::min<uLongf>(*destLen, UINT32_MAX);
-  stream.level          = 1;
-  stream.level_buf      = workspace.data();
-  stream.level_buf_size = workspace.size();
-  stream.gzip_flag      = IGZIP_ZLIB;
-  if (isal_deflate_stateless(&stream) != COMP_OK)
-    return Z_BUF_ERROR;
-  *destLen = stream.total_out;
-  return Z_OK;
+      isal_zstream stream;
+      isal_deflate_stateless_init(&stream);
+      stream.next_in        = const_cast<Bytef *>(source);
+      stream.avail_in       = sourceLen;
+      stream.next_out       = dest;
+      stream.avail_out      = std::min<uLongf>(*destLen, UINT32_MAX);
+      stream.level          = 1;
+      stream.level_buf      = workspace.data();
+      stream.level_buf_size = workspace.size();
+      stream.gzip_flag      = IGZIP_ZLIB;
+      if (isal_deflate_stateless(&stream) == COMP_OK)
+        {
+          *destLen = stream.total_out;
+          return Z_OK;
+        }
+    }
+  const auto zlibs = reinterpret_cast<decltype(&compress2)>(dlsym(RTLD_NEXT, "compress2"));
+  return zlibs(dest, destLen, source, sourceLen, level);
 }
 
 
