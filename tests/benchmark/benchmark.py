@@ -208,6 +208,9 @@ def portable() -> None:
     if not program.exists():
         say("skipped: build the target package first")
         return
+    # A program from older sources would be no measure of the package.
+    subprocess.run(["cmake", "--build", program.parent, "--parallel", str(os.cpu_count())],
+                   check=True, stdout=subprocess.DEVNULL)
     for workload in ("square", "cube"):
         packaged, native = in_turn(fve(workload, program=(program,)), fve(workload))
         say(f"{workload:<12}{packaged}: {packaged.over(native)} of the native build")
