@@ -54,6 +54,24 @@ namespace fve
     }
 
 
+    /// What a surface term takes out of each row, through the rule's face.
+    template <int dim, typename Term>
+    void
+    add_outflows(const Term                    &term,
+                 const Multilinear<dim, Batch> &values,
+                 const Rule<dim>               &rule,
+                 PerVertex<dim, Batch>         &outflows)
+    {
+      const BoundaryFace face{0, rule.face.value()};
+      for (const RulePoint<dim> &q : rule.points)
+        {
+          const Batch flow = term(q, face.direction()).of(values, q) * face.sign();
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            outflows[v] += q.test[v] * flow;
+        }
+    }
+
+
     /// Each vertex's flow is spread as its test function is. The two sides' flows cancel in an
     /// equation.
     template <int dim>
@@ -208,18 +226,10 @@ namespace fve
   PerVertex<dim, double>
   diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule)
   {
-    const BoundaryFace            face{0, rule.face.value()};
-    const Multilinear<dim, Batch> values = cell.values();
-    const Diffusion<dim>          diffusion(cell, rule);
-
-    PerVertex<dim, double> outflows{};
-    for (const RulePoint<dim> &q : rule.points)
-      {
-        const double flow = face.sign() * lane_of(diffusion(q, face.direction()).of(values, q), 0);
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          outflows[v] += q.test[v] * flow;
-      }
-    return outflows;
+    PerVertex<dim, Batch> outflows;
+    outflows.fill(0.);
+    add_outflows<dim>(Diffusion<dim>(cell, rule), cell.values(), rule, outflows);
+    return lane_of(outflows, 0);
   }
 
 
@@ -255,19 +265,12 @@ namespace fve
   PerVertex<dim, Batch>
   outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule)
   {
-    const BoundaryFace            face{0, rule.face.value()};
     const Multilinear<dim, Batch> values = cells.values();
 
     PerVertex<dim, Batch> outflows;
     outflows.fill(0.);
-    for_each_surface_term(cells, rule, [&](const auto &term) {
-      for (const RulePoint<dim> &q : rule.points)
-        {
-          const Batch flow = term(q, face.direction()).of(values, q) * face.sign();
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            outflows[v] += q.test[v] * flow;
-        }
-    });
+    for_each_surface_term(
+      cells, rule, [&](const auto &term) { add_outflows<dim>(term, values, rule, outflows); });
     return outflows;
   }
 

@@ -72,15 +72,9 @@ namespace fve
               level.places[grid.nodes[std::size_t(cell) * n_vertices<dim> + v]] = place;
           }
       });
-      for (int d = 0; d < dim && grid.node_exchange.has_ghosts(); ++d)
-        {
-          Array<double> numbers(kinds.size(), 0.);
-          for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
-            numbers[node] = level.places[node][d];
-          grid.node_exchange.update_ghosts(numbers.data());
-          for (Index node = 0; node < numbers.size(); ++node)
-            level.places[node][d] = numbers[node];
-        }
+      for (int d = 0; d < dim; ++d)
+        grid.node_exchange.update_ghosts_of(
+          [&](const Index node) -> Index & { return level.places[node][d]; });
       return level;
     }
 
