@@ -11,17 +11,17 @@ namespace fve
     /// Patches that share a node share a corner.
     template <int dim>
     Rounds
-    order_patches(const Grid<dim> &grid)
+    order_patches(const PatchLayout<dim> &layout)
     {
-      const Lattice<dim> &lattice = grid.lattice;
+      const Lattice<dim> &lattice = layout.lattice;
       const auto          corner  = [&](const Index patch, const unsigned int vertex) {
         std::size_t slot = std::size_t(patch) * lattice.slots_per_patch();
         for (int d = 0; d < dim; ++d)
           slot += bit(vertex, d) * lattice.k() * lattice.stride(d);
-        return grid.nodes[slot];
+        return layout.nodes()[slot];
       };
 
-      const Index                          n_patches = grid.patch_exchange.n_owned;
+      const Index                          n_patches = layout.size();
       std::vector<std::pair<Index, Index>> corners; // a node, and a patch that has it
       for (Index patch = 0; patch < n_patches; ++patch)
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -55,17 +55,27 @@ namespace fve
     }
 
 
+    bool
+    are_consecutive(const Index *slots)
+    {
+      Index gaps = 0;
+      for (unsigned int lane = 0; lane < n_lanes; ++lane)
+        gaps |= slots[lane] - slots[0] - lane;
+      return gaps == 0;
+    }
+
+
     template <int dim>
     void
-    assemble_patches(const Grid<dim>      &grid,
-                     const Assembler<dim> &assembler,
-                     const Index           first_patch,
-                     const Index           last_patch,
-                     Stencils<dim>        &stencils,
-                     Array<double>        &rhs)
+    assemble_patches(const PatchLayout<dim> &layout,
+                     const Assembler<dim>   &assembler,
+                     const Index             first_patch,
+                     const Index             last_patch,
+                     Stencils<dim>          &stencils,
+                     Array<double>          &rhs)
     {
       constexpr unsigned int size    = Stencils<dim>::size;
-      const Lattice<dim>    &lattice = grid.lattice;
+      const Lattice<dim>    &lattice = layout.lattice;
       const std::size_t      first   = std::size_t(first_patch) * lattice.slots_per_patch();
       const std::size_t n_slots = std::size_t(last_patch - first_patch) * lattice.slots_per_patch();
 
@@ -77,31 +87,45 @@ namespace fve
       std::fill(storage.begin(), storage.end(), 0);
       double *const sums = storage.data();
 
-      const auto add_cells = [&](const Index cell, const auto &local) {
-        const PerVertex<dim, Index> slots = lattice.slots_of(cell);
+      // The first slot of each cell, and the others from there.
+      thread_local std::vector<Index> first_slots;
+      first_slots.resize(layout.first_cells[last_patch] - layout.first_cells[first_patch]);
+      Index *next = first_slots.data();
+      for (Index patch = first_patch; patch < last_patch; ++patch)
+        {
+          const Index start = (patch - first_patch) * lattice.slots_per_patch();
+          for (const Index slot : layout.shape_of(patch).first_slots)
+            *next++ = start + slot;
+        }
+      const PerVertex<dim, Index> offsets = lattice.slots_of(0);
+
+      const auto add_cells = [&](const Index slot, const auto &local) {
 #pragma GCC unroll 8
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           {
-            double *const row = sums + (slots[i] - first);
+            double *const row = sums + slot + offsets[i];
             for (unsigned int j = 0; j < n_vertices<dim>; ++j)
               add_to(row + Stencils<dim>::entry_for(i, j) * distance,
                      i == j ? local.row_sums[i] : local.matrix[i][j]);
             add_to(row + size * distance, local.rhs[i]);
           }
       };
-
-      // Where a batch lies within a row of cells, its slots are consecutive too.
+      const Index first_cell = layout.first_cells[first_patch];
       assembler(
-        first_patch * lattice.cells_per_patch(),
-        last_patch * lattice.cells_per_patch(),
-        lattice.k() < n_lanes ? cell_by_cell<dim>(add_cells) :
-                                [&](const Index cell, Index, const CellSystem<dim, Batch> &local) {
-                                  add_cells(cell, local);
-                                });
+        first_cell,
+        layout.first_cells[last_patch],
+        [&, all = first_slots.data()](Index cell, Index end, const CellSystem<dim, Batch> &local) {
+          const Index *slots = all + (cell - first_cell);
+          if (end - cell == n_lanes && are_consecutive(slots))
+            return add_cells(slots[0], local);
+          for (unsigned int lane = 0; lane < end - cell; ++lane)
+            add_cells(slots[lane], lane_of(local, lane));
+        });
 
       stencils.set(first, n_slots, sums, distance);
+      const Index *const nodes = &layout.nodes()[first];
       for (std::size_t i = 0; i < n_slots; ++i)
-        rhs[grid.nodes[first + i]] += sums[size * distance + i];
+        rhs[nodes[i]] += sums[size * distance + i];
     }
   } // namespace
 
@@ -110,15 +134,15 @@ namespace fve
   PatchMatrix<dim>::PatchMatrix(const Grid<dim>      &grid,
                                 const Assembler<dim> &assembler,
                                 Array<double>        &rhs)
-    : stencils(grid.lattice, grid.patch_exchange.n_owned)
-    , grid(grid)
-    , rounds(order_patches(grid))
+    : layout(std::make_shared<const PatchLayout<dim>>(grid))
+    , stencils(layout->lattice, layout->size())
+    , rounds(order_patches(*layout))
   {
     Assert(grid.hanging_cells.empty(), dealii::ExcMessage("Patches have no hanging nodes."));
     rhs = zeros(grid.positions.size());
     Progress progress("Assembling", stencils.n_patches);
     rounds.run([&](const Index first, const Index last) {
-      assemble_patches(grid, assembler, first, last, stencils, rhs);
+      assemble_patches(*layout, assembler, first, last, stencils, rhs);
       progress.advance(last - first);
     });
   }
@@ -129,11 +153,11 @@ namespace fve
   Array<double>
   PatchMatrix<dim>::sum_at_nodes(const Term &term) const
   {
-    const std::size_t n_slots = grid.lattice.slots_per_patch();
-    Array<double>     sums    = zeros(grid.positions.size());
-    rounds.run([&](const Index first, const Index last) {
+    const std::size_t n_slots = stencils.lattice.slots_per_patch();
+    Array<double>     sums    = zeros(layout->grid.positions.size());
+    rounds.run([&, &nodes = layout->nodes()](const Index first, const Index last) {
       for (std::size_t slot = first * n_slots; slot < last * n_slots; ++slot)
-        sums[grid.nodes[slot]] += term(slot);
+        sums[nodes[slot]] += term(slot);
     });
     return sums;
   }
@@ -144,7 +168,7 @@ namespace fve
   PatchMatrix<dim>::multiply(Array<double> &y, const Array<double> &x) const
   {
     for_each_index(y.size(), [to = y.data()](const std::size_t node) { to[node] = 0; });
-    rounds.run([&, nodes = grid.nodes.data()](const Index first, const Index last) {
+    rounds.run([&, nodes = layout->nodes().data()](const Index first, const Index last) {
       stencils.template multiply<Stencils<dim>::Digits::all>(
         first,
         last,
@@ -205,8 +229,8 @@ namespace fve
   void
   PatchMatrix<dim>::add_to_diagonal(const Array<double> &diagonal)
   {
-    for_each_index(stencils.n_slots, [&](const std::size_t slot) {
-      stencils.add(slot, stencils.centre, diagonal[grid.nodes[slot]]);
+    for_each_index(stencils.n_slots, [&, &nodes = layout->nodes()](const std::size_t slot) {
+      stencils.add(slot, stencils.centre, diagonal[nodes[slot]]);
     });
   }
 
@@ -224,7 +248,7 @@ namespace fve
   SparseRows
   PatchMatrix<dim>::rows() const
   {
-    return make_sparse_rows(stencils, joints, grid.nodes, grid.positions.size());
+    return make_sparse_rows(stencils, joints, layout->nodes(), layout->grid.positions.size());
   }
 
 
@@ -234,13 +258,13 @@ namespace fve
   {
     // The first patch that has both nodes takes all of their coupling.
     const std::vector<std::uint32_t> neighbours = stencils.list_neighbours();
-    rounds.run([&](const Index first, const Index last) {
+    rounds.run([&, &nodes = layout->nodes()](const Index first, const Index last) {
       for (std::size_t slot = first * neighbours.size(); slot < last * neighbours.size(); ++slot)
         for (unsigned int entry = 0; entry < stencils.size; ++entry)
           if (bit(neighbours[slot % neighbours.size()], entry))
             {
               const std::size_t place =
-                couplings.find(grid.nodes[slot], grid.nodes[slot + stencils.offsets[entry]]);
+                couplings.find(nodes[slot], nodes[slot + stencils.offsets[entry]]);
               stencils.add(slot, entry, -std::exchange(couplings.values[place], 0.));
             }
     });
@@ -257,10 +281,10 @@ namespace fve
   void
   PatchMatrix<dim>::copy_to_nodes(const Array<double> &at_slots, Array<double> &nodal) const
   {
-    const std::size_t n_slots = grid.lattice.slots_per_patch();
-    rounds.run([&](const Index first, const Index last) {
+    const std::size_t n_slots = stencils.lattice.slots_per_patch();
+    rounds.run([&, &nodes = layout->nodes()](const Index first, const Index last) {
       for (std::size_t slot = first * n_slots; slot < last * n_slots; ++slot)
-        nodal[grid.nodes[slot]] = at_slots[slot];
+        nodal[nodes[slot]] = at_slots[slot];
     });
   }
 

@@ -12,7 +12,7 @@ namespace fve
   {
     std::optional<Storage> storage;
     grid.processes().fail_together([&] {
-      if (grid.lattice.depth == 0)
+      if (lattice_of_matrix(grid).depth == 0)
         storage.emplace(NodalMatrix(grid, assembler, rhs));
       else
         storage.emplace(PatchMatrix<dim>(grid, assembler, rhs));

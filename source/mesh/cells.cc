@@ -95,6 +95,17 @@ namespace fve
     }
 
 
+    template <int dim>
+    Index
+    first_cell_of(const Cells<dim> &cells, const std::uint64_t rank, const unsigned int n_processes)
+    {
+      if (!cells.tiling || !cells.tiling->merges || rank == n_processes)
+        return cells.size() * rank / n_processes;
+      const std::vector<BoxTile<dim>> tiles = cells.tiling->list_tiles();
+      return tiles[tiles.size() * rank / n_processes].first;
+    }
+
+
     /// The cells outside [first, last) that share a vertex with one inside.
     template <int dim>
     std::vector<GlobalIndex>
@@ -121,15 +132,15 @@ namespace fve
 
   template <int dim>
   Cells<dim>
-  make_box(const std::array<std::vector<double>, dim> &lines)
+  make_box(const std::array<std::vector<double>, dim> &lines, const Tiling<dim> &tiling)
   {
-    Tiling<dim>            tiling;
     std::array<Index, dim> strides;
     Index                  n_cells = 1;
     for (int d = 0; d < dim; ++d)
       {
-        n_cells *= tiling.counts[d] = lines[d].size() - 1;
-        strides[d]                  = d == 0 ? 1 : strides[d - 1] * lines[d - 1].size();
+        AssertDimension(lines[d].size(), tiling.counts[d] + 1);
+        n_cells *= tiling.counts[d];
+        strides[d] = d == 0 ? 1 : strides[d - 1] * lines[d - 1].size();
       }
 
     Cells<dim> cells;
@@ -141,25 +152,36 @@ namespace fve
     cells.elements.resize(n_cells);
 
     const auto tiles     = tiling.list_tiles();
-    const auto fill_tile = [&](const std::size_t tile, std::size_t) {
+    const auto fill_tile = [&](const std::size_t t, std::size_t) {
+      const BoxTile<dim>       &tile = tiles[t];
       std::vector<BoundaryFace> faces;
-      Index                     cell = tiling.index_of(tiles[tile]);
-      tiling.for_each_in_tile(tiles[tile], [&](const auto &place) {
+      Index                     cell = tile.first;
+      tile.for_each_cell([&](const Counts<dim> &offset) {
+        Counts<dim> place;
+        for (int d = 0; d < dim; ++d)
+          place[d] = tile.lower[d] + offset[d];
+
         PerVertex<dim, Index> &corners = cells.corners[cell];
         corners[0] = std::inner_product(place.begin(), place.end(), strides.begin(), Index(0));
         for (int d = 0; d < dim; ++d)
           for (unsigned int v = 0; v < (1U << d); ++v)
             corners[v + (1U << d)] = corners[v] + strides[d];
 
-        for (unsigned int f = 0; f < 2 * dim; ++f)
-          {
-            auto beyond = place;
-            beyond[f / 2] += f % 2 ? 1 : -1;
-            const bool is_inside      = beyond[f / 2] < tiling.counts[f / 2];
-            cells.neighbours[cell][f] = is_inside ? tiling.index_of(beyond) : invalid_index;
-            if (!is_inside)
-              faces.push_back({cell, f, f});
-          }
+        for (unsigned int d = 0, stride = 1; d < dim; stride *= tile.extent[d++])
+          for (const unsigned int f : {2 * d, 2 * d + 1})
+            {
+              const int   step   = f % 2 ? 1 : -1;
+              Counts<dim> beyond = place;
+              beyond[d] += step;
+
+              Index &neighbour = cells.neighbours[cell][f];
+              if (offset[d] + step < tile.extent[d])
+                neighbour = cell + step * stride;
+              else
+                neighbour = beyond[d] < tiling.counts[d] ? tiling.index_of(beyond) : invalid_index;
+              if (neighbour == invalid_index)
+                faces.push_back({cell, f, f});
+            }
         cells.labels[cell]   = 0;
         cells.elements[cell] = cell;
         ++cell;
@@ -176,8 +198,8 @@ namespace fve
   Patchwork<dim>
   make_patchwork(const Cells<dim> &cells, const Lattice<dim> &lattice, const Processes &processes)
   {
-    const Index first = std::uint64_t(cells.size()) * processes.rank() / processes.size();
-    const Index last  = std::uint64_t(cells.size()) * (processes.rank() + 1) / processes.size();
+    const Index first = first_cell_of(cells, processes.rank(), processes.size());
+    const Index last  = first_cell_of(cells, processes.rank() + 1, processes.size());
 
     Patchwork<dim> patchwork;
     patchwork.lattice        = lattice;
@@ -253,9 +275,9 @@ namespace fve
 
 
   template Cells<2>
-  make_box<2>(const std::array<std::vector<double>, 2> &);
+  make_box<2>(const std::array<std::vector<double>, 2> &, const Tiling<2> &);
   template Cells<3>
-  make_box<3>(const std::array<std::vector<double>, 3> &);
+  make_box<3>(const std::array<std::vector<double>, 3> &, const Tiling<3> &);
   template Patchwork<2>
   make_patchwork(const Cells<2> &, const Lattice<2> &, const Processes &);
   template Patchwork<3>

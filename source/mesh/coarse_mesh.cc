@@ -1,3 +1,4 @@
+#include <fve/base/extremes.h>
 #include <fve/base/threads.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/text.h>
@@ -194,6 +195,31 @@ namespace fve
 
 
     template <int dim>
+    Tiling<dim>
+    tiling_for(const std::array<std::vector<double>, dim> &lines,
+               const unsigned int                          refinements,
+               const double                                fewest_tiles)
+    {
+      Counts<dim> counts;
+      bool        is_graded = false;
+      for (int d = 0; d < dim; ++d)
+        {
+          counts[d] = lines[d].size() - 1;
+          Range widths;
+          for (Index i = 0; i < counts[d]; ++i)
+            widths.include(lines[d][i + 1] - lines[d][i]);
+          is_graded |= widths.highest > 4 * widths.lowest;
+        }
+
+      // Thin cells need AMG, and so sparse rows.
+      if (is_graded)
+        return {counts};
+      return choose_tiling<dim>(
+        counts, {std::min(refinements, deepest_lattice<dim>)}, fewest_tiles);
+    }
+
+
+    template <int dim>
     void
     list_generated_cells(CoarseMesh<dim> &mesh)
     {
@@ -263,7 +289,8 @@ namespace fve
             lines[d].push_back(lower + (upper - lower) * i / count);
           lines[d].push_back(upper);
         }
-    mesh.cells = make_box<dim>(lines);
+    mesh.cells = make_box<dim>(
+      lines, tiling_for<dim>(lines, mesh.halvings + settings.refinements.value, fewest_cells));
     return mesh;
   }
 

@@ -57,8 +57,7 @@ namespace fve
     unsigned int
     depth_for(const unsigned int refinements) const
     {
-      // Such a patch's stencils fit in a core's cache.
-      unsigned int depth = std::min(refinements, dim == 2 ? 6U : 4U);
+      unsigned int depth = std::min(refinements, deepest_lattice<dim>);
       while (depth > 0 && std::ldexp(n_patches(), dim * (refinements - depth)) < fewest_patches)
         --depth;
       return depth;

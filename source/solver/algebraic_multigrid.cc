@@ -123,7 +123,7 @@ namespace fve
   AlgebraicMultigrid::AlgebraicMultigrid(std::shared_ptr<const SparseRows> matrix,
                                          const Array<NodeKind>            &kinds,
                                          const Exchange                   &nodes,
-                                         std::vector<Prolongation>         first)
+                                         std::optional<Prolongation>       first)
   {
     Array<RowKind> row_kinds(kinds.size());
     for_each_index(kinds.size(), [&](const Index node) {
@@ -134,8 +134,8 @@ namespace fve
     while (levels.back().unknowns.n_global > small)
       {
         Level       &fine = levels.back();
-        Prolongation next = levels.size() <= first.size() ?
-                              std::move(first[levels.size() - 1]) :
+        Prolongation next = first ?
+                              *std::exchange(first, std::nullopt) :
                               interpolate_from_aggregates(*fine.matrix, fine.kinds, fine.unknowns);
 
         // Smoothing suffices, or coarsening has stalled.
@@ -153,11 +153,7 @@ namespace fve
           std::move(next.coarse_unknowns));
         coarse.rhs.resize(n);
         coarse.solution.resize(n);
-
-        // A second cycle, where that costs less than the level above. Advection needs it most.
-        coarse.cycles_twice =
-          !next.needs_one_cycle && 2.5 * coarse.unknowns.n_global <= fine.unknowns.n_global;
-        coarse.correction.resize(coarse.cycles_twice ? n : 0);
+        coarse.correction.resize(n);
       }
 
     const Level &last = levels.back();
@@ -204,7 +200,8 @@ namespace fve
     Level &level = levels[l];
     cycle(l, level.solution, level.rhs);
 
-    if (l + 1 == levels.size() || !level.cycles_twice)
+    // A second cycle, where that costs less than the level above. Advection needs it most.
+    if (l + 1 == levels.size() || 2.5 * level.unknowns.n_global > levels[l - 1].unknowns.n_global)
       return;
     for_each_row(level.rhs.size(), [&](const Index row) {
       level.rhs[row] -= level.matrix->times(row, level.solution.data());

@@ -1,6 +1,5 @@
 #include <fve/base/vectors.h>
 #include <fve/solver/algebraic_multigrid.h>
-#include <fve/solver/box_coarsening.h>
 #include <fve/solver/linear_solver.h>
 #include <fve/solver/multigrid.h>
 
@@ -30,7 +29,7 @@ namespace fve
     , log(log)
     , courses(plan_courses())
   {
-    if (settings.type == SolverType::multigrid && grid.lattice.depth == 0)
+    if (settings.type == SolverType::multigrid && lattice_of_matrix(grid).depth == 0)
       log.note("This mesh has no coarser level, so multigrid is AMG here.");
   }
 
@@ -56,12 +55,11 @@ namespace fve
       };
     };
     const auto algebraic = [this](const SharedMatrix &first) -> Corrector {
-      const auto                rows  = SystemMatrix<dim>::share_rows(first);
-      std::vector<Prolongation> known = interpolate_from_boxes(grid, kinds, *rows);
+      std::optional<Prolongation> from_elements;
       if (grid.is_split && grid.lattice.depth == 0)
-        known.push_back(interpolate_from_elements(grid, kinds));
-      const auto solver =
-        std::make_shared<AlgebraicMultigrid>(rows, kinds, grid.node_exchange, std::move(known));
+        from_elements = interpolate_from_elements(grid, kinds);
+      const auto solver = std::make_shared<AlgebraicMultigrid>(
+        SystemMatrix<dim>::share_rows(first), kinds, grid.node_exchange, std::move(from_elements));
       return
         [solver](const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
           return solver->solve(
@@ -69,7 +67,7 @@ namespace fve
         };
     };
     const auto geometric = [this](const SharedMatrix &first) -> Corrector {
-      const auto solver = std::make_shared<Multigrid<dim>>(grid, first->by_patches(), kinds);
+      const auto solver = std::make_shared<Multigrid<dim>>(first->by_patches(), kinds);
       return [solver, kept = first](
                const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
         return solver->solve(matrix.by_patches(), target, vector);
@@ -87,12 +85,16 @@ namespace fve
     const Course amg_with_ilu{"AMG with ILU", from_library(Kind::ml_with_ilu), before_direct};
     const Course direct{direct_name, from_library(Kind::direct)};
 
-    const SolverType type       = settings.type;
-    const bool       has_levels = grid.lattice.depth > 0;
+    const SolverType   type       = settings.type;
+    const unsigned int depth      = lattice_of_matrix(grid).depth;
+    const bool         has_levels = depth > 0;
     if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
       return {direct};
 
     std::vector<Course> plan{has_levels && type != SolverType::amg ? multigrid : amg};
+    // The user has not asked for the levels of merged patches, so those must not fail the run.
+    if (type == SolverType::multigrid && depth > grid.lattice.depth)
+      plan.push_back(amg);
     if (type != SolverType::automatic)
       return plan;
     if (has_levels)

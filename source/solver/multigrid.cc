@@ -118,23 +118,26 @@ namespace fve
 
 
   template <int dim>
-  Multigrid<dim>::Multigrid(const Grid<dim>        &grid,
-                            const PatchMatrix<dim> &matrix,
-                            const Array<NodeKind>  &kinds)
-    : grid(grid)
+  Multigrid<dim>::Multigrid(const PatchMatrix<dim> &matrix, const Array<NodeKind> &kinds)
+    : layout(*matrix.layout)
+    , processes(layout.grid.processes())
   {
     FreeSlots is_free(matrix.stencils.n_slots);
-    for_each_index(is_free.size(), [&](const std::size_t slot) {
-      is_free[slot] = kinds[grid.nodes[slot]] == NodeKind::free;
+    for_each_index(is_free.size(), [&, &nodes = layout.nodes()](const std::size_t slot) {
+      is_free[slot] = kinds[nodes[slot]] == NodeKind::free;
     });
-    levels.push_back({matrix.stencils, matrix.joints, Seams<dim>(grid), std::move(is_free)});
+    levels.push_back({matrix.stencils,
+                      matrix.joints,
+                      Seams<dim>(layout),
+                      std::move(is_free),
+                      {layout.lattice, layout.extents}});
 
     while (levels.back().matrix.lattice.depth > 0)
       {
         Level &fine = levels.back();
         find_damping(fine);
         const Stencils<dim> &coarse =
-          coarse_matrices.emplace_back(coarsen_matrix(fine.matrix, fine.is_free));
+          coarse_matrices.emplace_back(coarsen_matrix(fine.matrix, fine.transfer, fine.is_free));
         if (coarse_matrices.size() > 1)
           coarse_matrices.end()[-2].release_lower_digits();
 
@@ -143,7 +146,8 @@ namespace fve
         levels.push_back({coarse,
                           std::move(joints),
                           std::move(seams),
-                          coarsen_free_slots(fine.matrix.lattice, fine.is_free)});
+                          coarsen_free_slots(fine.matrix.lattice, fine.is_free),
+                          {coarse.lattice, layout.extents}});
         levels.back().rhs.resize(coarse.n_slots);
         levels.back().solution.resize(coarse.n_slots);
       }
@@ -245,9 +249,9 @@ namespace fve
     // All the smoothing comes last. One long polynomial does more than two short ones, and no
     // residual has to be formed.
     Level &coarse = levels[l + 1];
-    restrict_to(level.matrix.lattice, rhs, coarse.is_free, coarse.rhs);
+    restrict_to(level.transfer, rhs, coarse.is_free, coarse.rhs);
     v_cycle(l + 1, coarse.solution, coarse.rhs);
-    interpolate_to(level.matrix.lattice, level.is_free, coarse.solution, x);
+    interpolate_to(level.transfer, level.is_free, coarse.solution, x);
     smooth(level, x, rhs);
   }
 
@@ -260,7 +264,7 @@ namespace fve
                                 Array<double>          &solution)
   {
     const Level &finest = levels.front();
-    double       norm = norm_of(residual, grid.processes()), previous = norm;
+    double       norm = norm_of(residual, processes), previous = norm;
     const double wanted = target.reduction * norm;
 
     Progress      progress("Solving   ", std::ceil(-std::log10(target.reduction)));
@@ -268,7 +272,7 @@ namespace fve
     unsigned int  n_cycles = 0;
     for (bool is_fast = true; is_fast && norm > wanted && n_cycles / 2 < target.maximum_iterations;)
       {
-        check_interrupt(grid.processes());
+        check_interrupt(processes);
         v_cycle(0, step, residual);
         const double length = smooths_hard && n_cycles >= 2 ? step_length(n_cycles - 2) : 1;
         matrix.stencils.template multiply<Stencils<dim>::Digits::all>(
@@ -284,7 +288,7 @@ namespace fve
 
         // Scaled steps gain in pairs.
         const double before_previous = std::exchange(previous, norm);
-        norm                         = norm_of(residual, grid.processes());
+        norm                         = norm_of(residual, processes);
         const double rate =
           std::min(norm / previous, length == 1 ? 1 : std::sqrt(norm / before_previous));
 
@@ -311,7 +315,8 @@ namespace fve
     const Level  &finest  = levels.front();
     const Index   n_nodes = vector.size();
     Array<double> residual =
-      tabulate(matrix.stencils.n_slots, [&](std::size_t slot) { return vector[grid.nodes[slot]]; });
+      tabulate(matrix.stencils.n_slots,
+               [&, &nodes = layout.nodes()](std::size_t slot) { return vector[nodes[slot]]; });
     finest.seams.share_out(residual);
 
     release(vector);
@@ -332,7 +337,7 @@ namespace fve
           finest.seams.average(y);
         };
         const Operator cycle = [&](Array<double> &x, const Array<double> &b) { v_cycle(0, x, b); };
-        const Outcome  later = bicgstab(product, cycle, grid.processes(), rest, residual);
+        const Outcome  later = bicgstab(product, cycle, processes, rest, residual);
         add_multiple(1, residual, solution);
         outcome = {outcome.iterations + later.iterations, later.converged};
       }
@@ -340,7 +345,7 @@ namespace fve
     vector = std::move(residual);
     vector.resize(n_nodes);
     matrix.copy_to_nodes(solution, vector);
-    grid.node_exchange.update_ghosts(vector.data());
+    layout.grid.node_exchange.update_ghosts(vector.data());
     return outcome;
   }
 

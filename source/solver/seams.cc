@@ -5,26 +5,20 @@
 namespace fve
 {
   template <int dim>
-  Seams<dim>::Seams(const Grid<dim> &grid)
-    : lattice(grid.lattice)
+  Seams<dim>::Seams(const PatchLayout<dim> &layout)
+    : lattice(layout.lattice)
   {
-    std::vector<Index> surface;
-    for (Index slot = 0; slot < lattice.slots_per_patch(); ++slot)
-      for (int d = 0; d < dim; ++d)
-        if (digit(slot, lattice.k() + 1, d) % lattice.k() == 0)
-          {
-            surface.push_back(slot);
-            break;
-          }
-    const auto for_each_slot = [&](const auto &visit) {
-      for (Index patch = 0; patch < grid.patch_exchange.n_owned; ++patch)
-        for (const Index slot : surface)
+    const Grid<dim>    &grid          = layout.grid;
+    const Array<Index> &node_in       = layout.nodes();
+    const auto          for_each_slot = [&](const auto &visit) {
+      for (Index patch = 0; patch < layout.size(); ++patch)
+        for (const Index slot : layout.shape_of(patch).seam_slots)
           visit(patch * lattice.slots_per_patch() + slot);
     };
 
     // A counting sort by node.
     Array<Index> next(grid.positions.size(), 0);
-    for_each_slot([&](const Index slot) { ++next[grid.nodes[slot]]; });
+    for_each_slot([&](const Index slot) { ++next[node_in[slot]]; });
     std::vector<bool> is_on_joint(next.size());
     for (const Joint<dim> &joint : grid.joints)
       for (const Index node : joint.nodes)
@@ -34,14 +28,24 @@ namespace fve
       if (const Index count = next[node]; count > 0 || is_on_joint[node])
         {
           nodes.push_back(node);
-          shares.push_back(count);
           next[node] = starts.back();
           starts.push_back(starts.back() + count);
         }
     slots.resize(starts.back());
-    for_each_slot([&](const Index slot) { slots[next[grid.nodes[slot]]++] = slot; });
+    for_each_slot([&](const Index slot) { slots[next[node_in[slot]]++] = slot; });
 
     exchange = grid.node_exchange.subset(nodes);
+    find_shares();
+  }
+
+
+  template <int dim>
+  void
+  Seams<dim>::find_shares()
+  {
+    shares.resize(size());
+    for (Index seam = 0; seam < size(); ++seam)
+      shares[seam] = slots_of(seam).size();
     exchange.sum(shares.data());
     for (double &share : shares)
       share = 1 / share;
@@ -59,17 +63,25 @@ namespace fve
     for (Index slot = 0; slot < halved.slots_per_patch(); ++slot)
       coarse_slot[lattice.slot_of_coarser(slot)] = slot;
 
+    Seams coarse;
+    coarse.lattice = halved;
+    coarse.starts.push_back(0);
     std::vector<Index> kept;
     for (Index seam = 0; seam < size(); ++seam)
-      if (const View<Index> own = slots_of(seam);
-          own.size() > 0 ? coarse_slot[own[0] % n_slots] != invalid_index :
-                           std::binary_search(joint_nodes.begin(), joint_nodes.end(), nodes[seam]))
-        kept.push_back(seam);
-
-    Seams coarse   = subset(kept);
-    coarse.lattice = halved;
-    for (Index &slot : coarse.slots)
-      slot = slot / n_slots * halved.slots_per_patch() + coarse_slot[slot % n_slots];
+      {
+        for (const Index slot : slots_of(seam))
+          if (const Index within = coarse_slot[slot % n_slots]; within != invalid_index)
+            coarse.slots.push_back(slot / n_slots * halved.slots_per_patch() + within);
+        if (coarse.slots.size() > coarse.starts.back() ||
+            std::binary_search(joint_nodes.begin(), joint_nodes.end(), nodes[seam]))
+          {
+            kept.push_back(seam);
+            coarse.starts.push_back(coarse.slots.size());
+            coarse.nodes.push_back(nodes[seam]);
+          }
+      }
+    coarse.exchange = exchange.subset(kept);
+    coarse.find_shares();
     return coarse;
   }
 

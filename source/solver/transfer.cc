@@ -8,48 +8,61 @@ namespace fve
 {
   namespace
   {
-    /// An array as [outer][along][inner], where `along` is the direction being halved. The
-    /// directions before it are still fine, and those after it are coarse already.
+    /// The fine entries next to a coarse one: how far away they are, and its weight there. Both are
+    /// zero at the end of a patch.
+    struct Neighbour
+    {
+      std::size_t distance = 0;
+      double      weight   = 0;
+    };
+
+
+    /// Some patches' entries as [outer][along][inner], where `along` is the direction being halved.
+    /// The directions before it are still fine, and those after it are coarse already.
+    template <int dim>
     struct Halving
     {
-      std::size_t outer = 1, inner = 1, n_fine = 0, n_coarse = 0;
+      const Transfer<dim> &p;
+      Index                first_patch = 0, last_patch = 0;
+      int                  direction = 0;
 
-      template <int dim>
-      Halving(const Lattice<dim> &lattice, const int direction, const std::size_t n_patches)
-        : outer(n_patches * power(lattice.k() / 2 + 1, dim - 1 - direction))
-        , inner(power(lattice.k() + 1, direction))
-        , n_fine(lattice.k() + 1)
-        , n_coarse(lattice.k() / 2 + 1)
-      {
-      }
+      std::size_t n_fine = p.lattice.k() + 1, n_coarse = p.lattice.k() / 2 + 1;
+      std::size_t outer = power(n_coarse, dim - 1 - direction), inner = power(n_fine, direction);
 
       std::size_t
       coarse_size() const
       {
-        return outer * n_coarse * inner;
+        return (last_patch - first_patch) * outer * n_coarse * inner;
       }
 
-      /// Calls `visit(c, f, before, after)` for each coarse entry c. It lies on the fine entry f,
-      /// which has neighbours at these distances, or none where a distance is zero.
+      /// Calls `visit(c, f, before, after)` for each coarse entry c, which lies on the fine entry
+      /// f.
       template <typename Visit>
       void
       for_each(const Visit &visit) const
       {
-        for (std::size_t o = 0; o < outer; ++o)
+        const std::size_t last = n_coarse - 1, n = inner;
+        std::size_t       c = 0, f = 0;
+        for (Index patch = first_patch; patch < last_patch; ++patch)
           {
-            const std::size_t c = o * n_coarse * inner, f = o * n_fine * inner, last = n_coarse - 1;
-            for (std::size_t j = 0; j < inner; ++j)
-              visit(c + j, f + j, 0, inner);
-            if (inner == 1)
-              for (std::size_t i = 1; i < last; ++i)
-                visit(c + i, f + 2 * i, 1, 1);
-            else
-              for (std::size_t i = 1; i < last; ++i)
+            const double *w = p.weights(patch, direction);
+            for (std::size_t o = 0; o < outer; ++o, c += n_coarse * n, f += n_fine * n)
+              {
+                const auto visit_layer = [&](std::size_t i, Neighbour before, Neighbour after) {
 #pragma omp simd
-                for (std::size_t j = 0; j < inner; ++j)
-                  visit(c + i * inner + j, f + 2 * i * inner + j, inner, inner);
-            for (std::size_t j = 0; j < inner; ++j)
-              visit(c + last * inner + j, f + 2 * last * inner + j, inner, 0);
+                  for (std::size_t j = 0; j < n; ++j)
+                    visit(c + i * n + j, f + 2 * i * n + j, before, after);
+                };
+                visit_layer(0, {}, {n, 1 - w[0]});
+                if (n == 1)
+#pragma omp simd
+                  for (std::size_t i = 1; i < last; ++i)
+                    visit(c + i, f + 2 * i, Neighbour{1, w[i - 1]}, Neighbour{1, 1 - w[i]});
+                else
+                  for (std::size_t i = 1; i < last; ++i)
+                    visit_layer(i, {n, w[i - 1]}, {n, 1 - w[i]});
+                visit_layer(last, {n, w[last - 1]}, {});
+              }
           }
       }
     };
@@ -68,47 +81,42 @@ namespace fve
 
     template <int dim>
     void
-    restrict_patches(const Lattice<dim> &lattice,
-                     const Index         n_patches,
-                     const double       *fine,
-                     double             *result)
+    restrict_patches(const Transfer<dim> &p,
+                     const Index          first_patch,
+                     const Index          last_patch,
+                     const double        *fine,
+                     double              *result)
     {
       for (int d = dim - 1; d >= 0; --d)
         {
-          const Halving halving(lattice, d, n_patches);
-          double       *coarse = d == 0 ? result : scratch(d % 2, halving.coarse_size());
-          halving.for_each(
-            [=](std::size_t c, std::size_t f, std::size_t before, std::size_t after) {
-              coarse[c] =
-                fine[f] + 0.5 * ((before ? fine[f - before] : 0) + (after ? fine[f + after] : 0));
-            });
+          const Halving<dim> halving{p, first_patch, last_patch, d};
+          double            *coarse = d == 0 ? result : scratch(d % 2, halving.coarse_size());
+          halving.for_each([=](std::size_t c, std::size_t f, Neighbour before, Neighbour after) {
+            coarse[c] = fine[f] + before.weight * fine[f - before.distance] +
+                        after.weight * fine[f + after.distance];
+          });
           fine = coarse;
         }
     }
 
 
     /// The 1D product Pᵀ A P, for the entries that point down, nowhere and up along a direction.
+    template <int dim>
     void
-    halve_entries(const Halving                       &halving,
+    halve_entries(const Halving<dim>                  &halving,
                   const std::array<const double *, 3> &fine,
                   const std::array<double *, 3>       &coarse)
     {
       const double *down = fine[0], *here = fine[1], *up = fine[2];
-      halving.for_each([=](std::size_t c, std::size_t f, std::size_t before, std::size_t after) {
-        double new_down = 0, new_up = 0, new_here = here[f] + 0.5 * (down[f] + up[f]);
-        if (before)
-          {
-            new_down = 0.5 * (down[f] + down[f - before]) + 0.25 * here[f - before];
-            new_here += 0.5 * up[f - before] + 0.25 * here[f - before];
-          }
-        if (after)
-          {
-            new_up = 0.5 * (up[f] + up[f + after]) + 0.25 * here[f + after];
-            new_here += 0.5 * down[f + after] + 0.25 * here[f + after];
-          }
-        coarse[0][c] = new_down;
-        coarse[1][c] = new_here;
-        coarse[2][c] = new_up;
+      double       *new_down = coarse[0], *new_here = coarse[1], *new_up = coarse[2];
+      halving.for_each([=](std::size_t c, std::size_t f, Neighbour before, Neighbour after) {
+        const std::size_t below = f - before.distance, above = f + after.distance;
+        const double      a = before.weight, b = after.weight;
+
+        new_down[c] = a * down[below] + (1 - a) * (down[f] + a * here[below]);
+        new_up[c]   = b * up[above] + (1 - b) * (up[f] + b * here[above]);
+        new_here[c] = here[f] + a * (down[f] + up[below] + a * here[below]) +
+                      b * (up[f] + down[above] + b * here[above]);
       });
     }
 
@@ -138,6 +146,7 @@ namespace fve
     template <int dim>
     void
     coarsen_patches(const Stencils<dim> &matrix,
+                    const Transfer<dim> &p,
                     const FreeSlots     &is_free,
                     const Index          first_patch,
                     const Index          n_patches,
@@ -156,7 +165,7 @@ namespace fve
       const std::size_t first_coarse = std::size_t(first_patch) * result.lattice.slots_per_patch();
       const std::size_t n_coarse     = std::size_t(n_patches) * result.lattice.slots_per_patch();
       double *const     row_sums     = scratch(4, n_coarse);
-      restrict_patches(lattice, n_patches, fine + centre * n, row_sums);
+      restrict_patches(p, first_patch, first_patch + n_patches, fine + centre * n, row_sums);
 
       for (unsigned int e = 0; e < size; ++e)
         if (e != centre)
@@ -165,8 +174,8 @@ namespace fve
 
       for (int d = dim - 1; d >= 0; --d)
         {
-          const Halving     halving(lattice, d, n_patches);
-          const std::size_t m = halving.coarse_size(), step = power(3, d);
+          const Halving<dim> halving{p, first_patch, first_patch + n_patches, d};
+          const std::size_t  m = halving.coarse_size(), step = power(3, d);
           for (unsigned int e = 0; e < size; ++e)
             if (digit(e, 3, d) == 1)
               halve_entries(halving,
@@ -224,6 +233,27 @@ namespace fve
 
 
   template <int dim>
+  Transfer<dim>::Transfer(const Lattice<dim> &lattice, const std::vector<Counts<dim>> &extents)
+    : lattice(lattice)
+    , extents(extents)
+  {
+    Index widest = 0;
+    for (const Counts<dim> &extent : extents)
+      widest = std::max(widest, *std::max_element(extent.begin(), extent.end()));
+
+    // An extent is at least k/2.
+    const Index k = lattice.k();
+    by_extent.resize((widest + 1) * (k / 2));
+    for (Index extent = k / 2; extent <= widest; ++extent)
+      for (Index i = 0; i < k / 2; ++i)
+        {
+          const auto line = [&](const Index j) { return grid_line(2 * i + j, extent, k); };
+          by_extent[extent * (k / 2) + i] = double(line(1) - line(0)) / (line(2) - line(0));
+        }
+  }
+
+
+  template <int dim>
   FreeSlots
   coarsen_free_slots(const Lattice<dim> &fine, const FreeSlots &is_free)
   {
@@ -242,12 +272,12 @@ namespace fve
 
   template <int dim>
   Stencils<dim>
-  coarsen_matrix(const Stencils<dim> &matrix, const FreeSlots &is_free)
+  coarsen_matrix(const Stencils<dim> &matrix, const Transfer<dim> &p, const FreeSlots &is_free)
   {
     Stencils<dim> result({matrix.lattice.depth - 1}, matrix.n_patches);
     for_each_chunk(
       matrix.n_patches, matrix.lattice.patches_per_chunk(), [&](Index first, Index last) {
-        coarsen_patches(matrix, is_free, first, last - first, result);
+        coarsen_patches(matrix, p, is_free, first, last - first, result);
       });
     return result;
   }
@@ -295,16 +325,17 @@ namespace fve
 
   template <int dim>
   void
-  restrict_to(const Lattice<dim>  &lattice,
+  restrict_to(const Transfer<dim> &p,
               const Array<double> &fine,
               const FreeSlots     &is_free,
               Array<double>       &coarse)
   {
-    const std::size_t n_fine   = lattice.slots_per_patch();
-    const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
+    const Lattice<dim> &lattice  = p.lattice;
+    const std::size_t   n_fine   = lattice.slots_per_patch();
+    const std::size_t   n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
     for_each_chunk(
       fine.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
-        restrict_patches(lattice, last - first, &fine[first * n_fine], &coarse[first * n_coarse]);
+        restrict_patches(p, first, last, &fine[first * n_fine], &coarse[first * n_coarse]);
         for (std::size_t slot = first * n_coarse; slot < last * n_coarse; ++slot)
           coarse[slot] *= is_free[slot];
       });
@@ -313,13 +344,14 @@ namespace fve
 
   template <int dim>
   void
-  interpolate_to(const Lattice<dim>  &lattice,
+  interpolate_to(const Transfer<dim> &p,
                  const FreeSlots     &is_free,
                  const Array<double> &coarse_values,
                  Array<double>       &fine_values)
   {
-    const std::size_t n_fine   = lattice.slots_per_patch();
-    const std::size_t n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
+    const Lattice<dim> &lattice  = p.lattice;
+    const std::size_t   n_fine   = lattice.slots_per_patch();
+    const std::size_t   n_coarse = Lattice<dim>{lattice.depth - 1}.slots_per_patch();
     for_each_chunk(
       fine_values.size() / n_fine, 2 * lattice.patches_per_chunk(), [&](Index first, Index last) {
         const std::size_t n      = (last - first) * n_fine;
@@ -327,11 +359,11 @@ namespace fve
         for (int d = 0; d < dim; ++d)
           {
             double *fine = scratch(d % 2, n);
-            Halving(lattice, d, last - first)
-              .for_each([=](std::size_t c, std::size_t f, std::size_t, std::size_t after) {
-                fine[f] = coarse[c];
-                if (after)
-                  fine[f + after] = 0.5 * (coarse[c] + coarse[c + after]);
+            Halving<dim>{p, first, last, d}.for_each(
+              [=](std::size_t c, std::size_t f, Neighbour, Neighbour after) {
+                const double here = coarse[c], next = coarse[c + after.distance];
+                fine[f + after.distance] = next + after.weight * (here - next);
+                fine[f]                  = here;
               });
             coarse = fine;
           }
@@ -345,24 +377,26 @@ namespace fve
   }
 
 
+  template class Transfer<2>;
+  template class Transfer<3>;
   template FreeSlots
   coarsen_free_slots(const Lattice<2> &, const FreeSlots &);
   template FreeSlots
   coarsen_free_slots(const Lattice<3> &, const FreeSlots &);
   template Stencils<2>
-  coarsen_matrix(const Stencils<2> &, const FreeSlots &);
+  coarsen_matrix(const Stencils<2> &, const Transfer<2> &, const FreeSlots &);
   template Stencils<3>
-  coarsen_matrix(const Stencils<3> &, const FreeSlots &);
+  coarsen_matrix(const Stencils<3> &, const Transfer<3> &, const FreeSlots &);
   template JointSystems<2>
   coarsen_joints(const Lattice<2> &, const JointSystems<2> &, const Array<NodeKind> &);
   template JointSystems<3>
   coarsen_joints(const Lattice<3> &, const JointSystems<3> &, const Array<NodeKind> &);
   template void
-  restrict_to(const Lattice<2> &, const Array<double> &, const FreeSlots &, Array<double> &);
+  restrict_to(const Transfer<2> &, const Array<double> &, const FreeSlots &, Array<double> &);
   template void
-  restrict_to(const Lattice<3> &, const Array<double> &, const FreeSlots &, Array<double> &);
+  restrict_to(const Transfer<3> &, const Array<double> &, const FreeSlots &, Array<double> &);
   template void
-  interpolate_to(const Lattice<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  interpolate_to(const Transfer<2> &, const FreeSlots &, const Array<double> &, Array<double> &);
   template void
-  interpolate_to(const Lattice<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
+  interpolate_to(const Transfer<3> &, const FreeSlots &, const Array<double> &, Array<double> &);
 } // namespace fve

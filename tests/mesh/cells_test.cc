@@ -9,19 +9,21 @@ namespace fve::cases
 {
   namespace
   {
-    /// Unit cells, with a ragged tile at the end of each direction.
+    /// Unit cells, in tiles of unequal sizes.
     template <int dim>
     Cells<dim>
     ragged_box()
     {
       const std::array<int, 3> counts = dim == 2 ? std::array{131, 67, 0} : std::array{35, 18, 21};
       std::array<std::vector<double>, dim> lines;
+      Tiling<dim>                          tiling;
       for (int d = 0; d < dim; ++d)
         {
+          tiling.counts[d] = counts[d];
           lines[d].resize(counts[d] + 1);
           std::iota(lines[d].begin(), lines[d].end(), 0.);
         }
-      return make_box<dim>(lines);
+      return make_box<dim>(lines, tiling);
     }
 
 
@@ -42,8 +44,12 @@ namespace fve::cases
     in_2d_and_3d([](auto dim) {
       const Cells<dim> cells = ragged_box<dim>();
       for (Index cell = 0; cell < cells.size(); ++cell)
-        for (int d = 0; d < dim; ++d)
-          ASSERT_EQ(cells.tiling.value().place_of(cell)[d], cells.positions_of(cell)[0][d]);
+        {
+          Counts<dim> place;
+          for (int d = 0; d < dim; ++d)
+            place[d] = cells.positions_of(cell)[0][d];
+          ASSERT_EQ(cells.tiling.value().index_of(place), cell);
+        }
     });
   }
 

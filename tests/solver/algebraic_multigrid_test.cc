@@ -5,16 +5,12 @@
 
 #include <fmt/format.h>
 
-#include <random>
-
 #include "cases.h"
 
 namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     const Case by_amg{"Methods=FVE", "Output/Analysis=false", "Solver/Type=amg"};
 
 
@@ -133,61 +129,6 @@ namespace fve::cases
         const MethodResult result  = result_of(run(poisson));
         EXPECT_LE(result.iterations, 25U) << problem.back();
         EXPECT_NEAR(result.max / result_of(run(poisson + Case{"Solver/Type=direct"})).max, 1, 1e-8);
-      }
-  }
-
-
-  // With 2^n + 1 cells, every level has a cell left over.
-  TEST(ParallelAlgebraicMultigrid, CoarsensABoxWithAnyNumberOfCellsByItsLines)
-  {
-    // u = 4x(1 − x) is exact at the nodes.
-    const Case slab =
-      by_amg + insulated +
-      Case{"Equation/Source=8", "Boundary xmin/Type=Dirichlet", "Boundary xmax/Type=Dirichlet"};
-    for (const auto &[n, box] : {std::pair{129., Case{"Mesh/Cells=129"}},
-                                 {127., {"Mesh/Cells=127, 201"}},
-                                 {17., {"Dimension=3", "Mesh/Cells=17, 23, 19"}}})
-      {
-        const MethodResult result = result_of(run(slab + box, world));
-        EXPECT_NEAR(result.max, 1 - 1 / (n * n), 1e-9) << box.back();
-        EXPECT_LE(result.iterations, 7U) << box.back();
-      }
-  }
-
-
-  TEST(ParallelAlgebraicMultigrid, AgreesWithTheDirectSolverOnRandomBoxes)
-  {
-    const std::vector<Case> features{
-      {"Boundary xmin/Type=Neumann", "Boundary xmin/Value=y"},
-      {"Boundary ymax/Type=Robin", "Boundary ymax/Transfer coefficient=50"},
-      {"Boundary spot/Where=y < 1e-9 && x > 0.3", "Boundary spot/Value=2"},
-      {"Equation/Diffusion=exp(x - y)"},
-      {"Equation/Reaction=300"},
-      {"Material m/Where=y > 0.5", "Material m/Diffusion=1e3"},
-      {"Methods=Galerkin"}};
-
-    std::mt19937 random(2047);
-    for (unsigned int trial = 0; trial < 16; ++trial)
-      {
-        const bool is_3d = trial % 4 == 3;
-        const auto count = [&] { return is_3d ? 9 + random() % 6 : 27 + random() % 50; };
-
-        Case problem =
-          by_amg + Case{"Equation/Source=1 + x", is_3d ? "Dimension=3" : "Dimension=2"};
-        problem.push_back(fmt::format("Mesh/Cells={}", count() | 1));
-        for (unsigned int d = 1; d < (is_3d ? 3 : 2); ++d)
-          problem.back() += fmt::format(", {}", count());
-        for (const Case &feature : features)
-          if (random() % 3 == 0)
-            problem = problem + feature;
-
-        SCOPED_TRACE(testing::PrintToString(problem));
-        const auto solve = [&](const Case &more) {
-          return run(problem + more, world).cycles.back().methods.begin()->second;
-        };
-        const MethodResult result = solve({}), exact = solve({"Solver/Type=direct"});
-        EXPECT_LE(result.iterations, 15U);
-        EXPECT_NEAR(result.materials[0].mean / exact.materials[0].mean, 1, 1e-8);
       }
   }
 

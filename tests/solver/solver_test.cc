@@ -15,19 +15,20 @@ namespace fve::cases
 
   TEST(CoarseMatrix, ActsAsRestrictionTimesMatrixTimesInterpolation)
   {
+    // An odd count gives the lattices cells of no width.
     in_2d_and_3d([](const auto dim) {
       using Digits = typename Stencils<dim>::Digits;
-      const Posed<dim>    posed(distorted(dim, 3, dim == 2 ? 32 : 16) + full_tensor(dim) +
+      const Posed<dim>        posed(distorted(dim, 3, dim == 2 ? 61 : 31) + full_tensor(dim) +
                              Case{"Equation/Reaction=x"});
-      const Stencils<dim> matrix =
-        assemble_system(posed.stage.domain, Solution()).matrix->by_patches().stencils;
-      const Lattice<dim> &lattice = matrix.lattice;
+      const LinearSystem<dim> system = assemble_system(posed.stage.domain, Solution());
+      const Stencils<dim>    &matrix = system.matrix->by_patches().stencils;
+      const Transfer<dim>     p(matrix.lattice, system.matrix->by_patches().layout->extents);
 
       std::mt19937 random(1);
       FreeSlots    is_free(matrix.n_slots);
       for (std::uint8_t &flag : is_free)
         flag = random() % 8 != 0;
-      const Stencils<dim> coarse = coarsen_matrix(matrix, is_free);
+      const Stencils<dim> coarse = coarsen_matrix(matrix, p, is_free);
 
       Array<double> x(coarse.n_slots), direct(x.size()), through_fine(x.size()),
         fine = zeros(matrix.n_slots), image = fine;
@@ -35,10 +36,10 @@ namespace fve::cases
         value = random() % 1000 / 1000.;
       coarse.template multiply<Digits::all>(
         x, [&](std::size_t i, double, double product) { direct[i] = product; });
-      interpolate_to(lattice, is_free, x, fine);
+      interpolate_to(p, is_free, x, fine);
       matrix.template multiply<Digits::all>(
         fine, [&](std::size_t i, double, double product) { image[i] = is_free[i] * product; });
-      restrict_to(lattice, image, FreeSlots(x.size(), 1), through_fine);
+      restrict_to(p, image, FreeSlots(x.size(), 1), through_fine);
 
       double largest = 0;
       for (std::size_t i = 0; i < x.size(); ++i)

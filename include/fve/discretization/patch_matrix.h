@@ -2,9 +2,9 @@
 
 #include <fve/base/rounds.h>
 #include <fve/discretization/cell_system.h>
+#include <fve/discretization/patch_layout.h>
 #include <fve/discretization/sparse_rows.h>
 #include <fve/discretization/stencils.h>
-#include <fve/mesh/grid.h>
 
 namespace fve
 {
@@ -58,8 +58,9 @@ namespace fve
     void
     copy_to_nodes(const Array<double> &at_slots, Array<double> &nodal) const;
 
-    Stencils<dim>     stencils;
-    JointSystems<dim> joints;
+    std::shared_ptr<const PatchLayout<dim>> layout;
+    Stencils<dim>                           stencils;
+    JointSystems<dim>                       joints;
 
   private:
     /// The sum of `term(slot)` over each node's slots.
@@ -67,7 +68,6 @@ namespace fve
     Array<double>
     sum_at_nodes(const Term &term) const;
 
-    const Grid<dim> &grid;
     /// Of patches, which may then add to their nodes.
     Rounds rounds;
   };

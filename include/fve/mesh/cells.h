@@ -62,7 +62,7 @@ namespace fve
   /// The cells between these grid lines. Face f of the box has the label f.
   template <int dim>
   Cells<dim>
-  make_box(const std::array<std::vector<double>, dim> &lines);
+  make_box(const std::array<std::vector<double>, dim> &lines, const Tiling<dim> &tiling);
 
 
   /// Takes the cells as patches, and deals them out to the processes in runs. Collective.

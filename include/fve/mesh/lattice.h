@@ -24,6 +24,11 @@ namespace fve
   }
 
 
+  /// The depth of the largest patch whose stencils fit in a core's cache.
+  template <int dim>
+  constexpr unsigned int deepest_lattice = dim == 2 ? 6 : 4;
+
+
   /// The last few global refinements are left out of the mesh. Each of its cells is then
   /// a *patch* of k^dim Q1 cells, whose (k+1)^dim vertices are its *slots*. Cells and slots are
   /// numbered patch by patch, with x fastest. A node where patches meet has a slot in each.

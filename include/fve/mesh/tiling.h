@@ -1,94 +1,81 @@
 #pragma once
 
-#include <fve/base/array.h>
+#include <fve/mesh/lattice.h>
 
-#include <algorithm>
 #include <array>
+#include <vector>
 
 namespace fve
 {
-  /// Numbers the cells of a box tile by tile, so that a run of them is compact.
+  /// A count or a coordinate of cells in each direction.
   template <int dim>
-  struct Tiling
+  using Counts = std::array<Index, dim>;
+
+
+  /// A box of cells, which are numbered from `first` on with x fastest.
+  template <int dim>
+  struct BoxTile
   {
-    using Place = std::array<Index, dim>;
+    Index       first = 0;
+    Counts<dim> lower{};
+    Counts<dim> extent{};
 
-    static constexpr Index width = dim == 2 ? 64 : 16;
+    Index
+    size() const
+    {
+      return extent[0] * extent[1] * (dim == 3 ? extent[dim - 1] : 1);
+    }
 
-    Place counts{};
-
-    /// Calls `visit(place)` for the cells of the tile that starts at `lower`, in their order.
+    /// Calls `visit(offset)` for each cell in turn, with its place less `lower`.
     template <typename Visit>
     void
-    for_each_in_tile(const Place &lower, const Visit &visit) const
+    for_each_cell(const Visit &visit) const
     {
-      for (Place place = lower;;)
+      for (Counts<dim> offset{};;)
         {
-          visit(place);
+          visit(offset);
           int d = 0;
-          for (; d < dim && ++place[d] == lower[d] + extent(lower, d); ++d)
-            place[d] = lower[d];
+          for (; d < dim && ++offset[d] == extent[d]; ++d)
+            offset[d] = 0;
           if (d == dim)
             return;
         }
     }
-
-    /// Of the tile that holds the place.
-    Index
-    extent(const Place &place, const int d) const
-    {
-      return std::min(width, counts[d] - place[d] / width * width);
-    }
-
-    Index
-    index_of(const Place &place) const
-    {
-      // The cells of earlier tiles are counted from the first direction on, like those within.
-      Index before = 0, within = 0, row = 1, stride = 1;
-      for (int d = 0; d < dim; ++d)
-        {
-          before = before * extent(place, d) + place[d] / width * width * row;
-          within += place[d] % width * stride;
-          row *= counts[d];
-          stride *= extent(place, d);
-        }
-      return before + within;
-    }
-
-    /// The reverse.
-    Place
-    place_of(Index index) const
-    {
-      // The tile is found from the last direction on, in ever smaller slabs.
-      Place place;
-      Index section = 1;
-      for (const Index count : counts)
-        section *= count;
-      for (int d = dim - 1; d >= 0; --d)
-        {
-          section /= counts[d];
-          place[d] = index / section / width * width;
-          index -= place[d] * section;
-          section *= extent(place, d);
-        }
-      for (int d = 0; d < dim; ++d)
-        {
-          const Index n = extent(place, d);
-          place[d] += index % n;
-          index /= n;
-        }
-      return place;
-    }
-
-    std::vector<Place>
-    list_tiles() const
-    {
-      std::vector<Place> tiles{Place{}};
-      for (int d = 0; d < dim; ++d)
-        for (std::size_t t = 0; t < tiles.size(); ++t)
-          if (Place next = tiles[t]; (next[d] += width) < counts[d])
-            tiles.push_back(next);
-      return tiles;
-    }
   };
+
+
+  /// Numbers the cells of a box tile by tile, so that a run of them is compact. The tiles are as
+  /// equal as the counts allow, and as few as keep them within 2^depth cells a side.
+  template <int dim>
+  struct Tiling
+  {
+    Counts<dim>  counts{};
+    unsigned int depth = deepest_lattice<dim>;
+
+    /// Whether a matrix takes each tile as one patch. No tile is then split between processes.
+    bool merges = false;
+
+    Index
+    n_tiles(const int d) const
+    {
+      return ((counts[d] - 1) >> depth) + 1;
+    }
+
+    BoxTile<dim>
+    tile_at(const Counts<dim> &place) const;
+
+    Index
+    index_of(const Counts<dim> &place) const;
+
+    /// In the order of their cells.
+    std::vector<BoxTile<dim>>
+    list_tiles() const;
+  };
+
+
+  /// For a box whose cells will each be divided into this lattice. Its tiles merge if that makes
+  /// the matrix smaller, and leaves at least `fewest_tiles`.
+  template <int dim>
+  Tiling<dim>
+  choose_tiling(const Counts<dim> &counts, const Lattice<dim> &lattice, double fewest_tiles);
 } // namespace fve

@@ -5,6 +5,7 @@
 #include <fve/solver/coarsening.h>
 
 #include <deque>
+#include <optional>
 
 namespace fve
 {
@@ -16,11 +17,11 @@ namespace fve
   class AlgebraicMultigrid
   {
   public:
-    /// The levels below those of the `first` interpolations come from aggregates.
+    /// Without a `first` interpolation, all levels come from aggregates.
     AlgebraicMultigrid(std::shared_ptr<const SparseRows> matrix,
                        const Array<NodeKind>            &kinds,
                        const Exchange                   &nodes,
-                       std::vector<Prolongation>         first = {});
+                       std::optional<Prolongation>       first = {});
 
     /// Approximates the solution.
     void
@@ -62,9 +63,6 @@ namespace fve
 
       /// From and to the next level.
       Rows<float> weights, restriction;
-
-      /// Whether the level above asks it for a second cycle.
-      bool cycles_twice = false;
 
       Array<double> rhs, solution, correction, shared_sums;
     };

@@ -24,8 +24,6 @@ namespace fve
   {
     Rows<float> weights;
     Exchange    coarse_unknowns;
-    /// Whether one cycle on the coarser level does as much good as two.
-    bool needs_one_cycle = false;
   };
 
 

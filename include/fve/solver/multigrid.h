@@ -17,8 +17,8 @@ namespace fve
   class Multigrid
   {
   public:
-    /// Keeps references to the grid and the matrix.
-    Multigrid(const Grid<dim> &grid, const PatchMatrix<dim> &matrix, const Array<NodeKind> &kinds);
+    /// Keeps a reference to the matrix.
+    Multigrid(const PatchMatrix<dim> &matrix, const Array<NodeKind> &kinds);
 
     /// Replaces a nodal right-hand side, which is zero where a node is not free, by the solution
     /// for a matrix that is like the one given first.
@@ -32,6 +32,7 @@ namespace fve
       JointSystems<dim>    joints;
       Seams<dim>           seams;
       FreeSlots            is_free;
+      Transfer<dim>        transfer;
       JointSeams<dim>      joint_seams{seams, joints};
       /// `unit × damping` is one over a local bound on the matrix's eigenvalues, or zero where a
       /// slot is not free.
@@ -60,14 +61,14 @@ namespace fve
     void
     v_cycle(unsigned int level, Array<double> &x, const Array<double> &rhs);
 
-    const Grid<dim>          &grid;
+    const PatchLayout<dim>   &layout;
+    const Processes          &processes;
     std::deque<Stencils<dim>> coarse_matrices;
     /// The finest comes first.
     std::deque<Level> levels;
 
     /// Set once the light smoother has shown itself too weak.
     bool smooths_hard = false;
-
 
     Array<Index> coarsest_nodes;
     /// From a nodal right-hand side, which is zero at ghosts and where a node is not free.

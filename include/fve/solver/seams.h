@@ -1,17 +1,18 @@
 #pragma once
 
-#include <fve/mesh/grid.h>
+#include <fve/discretization/patch_layout.h>
 
 namespace fve
 {
   /// The nodes on the surfaces of a process's own patches, each with its slots. Multigrid works
-  /// patch by patch, and only here do patches and processes meet. A node across a joint is a seam
-  /// too, even if it has no slot here. What makes Seams or moves values is collective.
+  /// patch by patch, and only here do patches and processes meet. A node beside a cell of no width
+  /// is a seam too, and so is one across a joint, even if it has no slot here. What makes Seams or
+  /// moves values is collective.
   template <int dim>
   class Seams
   {
   public:
-    explicit Seams(const Grid<dim> &grid);
+    explicit Seams(const PatchLayout<dim> &layout);
 
     /// Those of the lattice with half as many cells in each direction, whose joints have these
     /// sorted nodes.
@@ -64,6 +65,10 @@ namespace fve
 
   private:
     Seams() = default;
+
+    /// From the slots and the exchange.
+    void
+    find_shares();
 
     Array<Index>  starts;
     Array<Index>  slots;
