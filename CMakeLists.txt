@@ -68,6 +68,9 @@ target_compile_options(fve_library PRIVATE -fno-semantic-interposition
   # Unoptimised, the SIMD kernels are a hundred times slower, and xsimd's AVX-512 does not compile.
   $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-O1>)
 target_precompile_headers(fve_library PRIVATE ${common_headers})
+# A formula rounds after each operation, or x*x - y*y would not be zero where x = y.
+set_source_files_properties(source/expression/sweep.cc PROPERTIES
+  COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt ZLIB::ZLIB

@@ -1,6 +1,7 @@
 #include <fve/expression/batch_math.h>
 #include <fve/expression/sweep.h>
 
+#include <functional>
 #include <tuple>
 
 namespace fve
@@ -34,6 +35,33 @@ namespace fve
     {
       for (std::size_t q = 0; q < sweep.n_points; ++q)
         std::tie(sweep.result[q], sweep.cosine[q]) = batch_math::sincos(sweep.operands[0][q]);
+    }
+
+
+    /// Calls `use(function)` with that of a sum, a difference or a product.
+    template <typename Use>
+    void
+    with_arithmetic(const Operation operation, const Use &use)
+    {
+      if (operation == Operation::multiply)
+        use(std::multiplies<Batch>());
+      else if (operation == Operation::add)
+        use(std::plus<Batch>());
+      else
+        use(std::minus<Batch>());
+    }
+
+
+    void
+    execute_both(const Sweep &sweep, const Inner &first)
+    {
+      with_arithmetic(first.operation, [&](const auto inner) {
+        if (first.is_right && sweep.operation == Operation::subtract)
+          return map<0, 1, 2>(sweep, [=](Batch a, Batch b, Batch c) { return c - inner(a, b); });
+        with_arithmetic(sweep.operation, [&](const auto outer) {
+          map<0, 1, 2>(sweep, [=](Batch a, Batch b, Batch c) { return outer(inner(a, b), c); });
+        });
+      });
     }
 
 
@@ -118,6 +146,9 @@ namespace fve
   execute(const std::vector<Sweep> &sweeps)
   {
     for (const Sweep &sweep : sweeps)
-      execute(sweep);
+      if (sweep.inner)
+        execute_both(sweep, *sweep.inner);
+      else
+        execute(sweep);
   }
 } // namespace fve

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <limits>
+#include <map>
 
 #include "samples.h"
 
@@ -88,9 +89,33 @@ namespace fve::samples
   {
     Graph            graph;
     const Expression node = parse(graph, "cos(x) - 2*sin(x)");
-    EXPECT_EQ(compile(graph, {node}, 3).sections[0].instructions.size(), 3U);
+    EXPECT_EQ(compile(graph, {node}, 3).sections[0].instructions.size(), 2U);
     for (const double x : {-2., 0., 0.3, 100., 1e9})
       EXPECT_NEAR(value_at(graph, node, {x, 0, 0}), std::cos(x) - 2 * std::sin(x), 1e-15);
+  }
+
+
+  TEST(Program, RoundsArithmeticAfterEachOperation)
+  {
+    EXPECT_EQ(value_at("x*x - y*y", {0.1, 0.1, 0}), 0);
+
+    std::mt19937 random(12);
+    for (unsigned int i = 0; i < 500; ++i)
+      {
+        const std::string text  = random_expression({"(@ + @)", "(@ - @)", "@*@"}, 4, random);
+        const auto        point = random_point(random);
+        Graph             graph;
+        const Expression  f = parse(graph, text);
+
+        std::map<Expression, double> values;
+        for (const Expression node : graph.subexpressions({f}))
+          if (const Graph::Term term = graph[node]; n_operands(term.operation) > 0)
+            values[node] =
+              evaluate(term.operation, values[term.operands[0]], values[term.operands[1]]);
+          else
+            values[node] = term.operation == Operation::constant ? term.value : point[term.index];
+        ASSERT_EQ(value_at(graph, f, point), values[f]) << text;
+      }
   }
 
 

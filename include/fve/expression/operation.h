@@ -93,4 +93,13 @@ namespace fve
   /// The meaning of an operation with one or two operands, by the C library. Not of a table.
   double
   evaluate(Operation operation, double a, double b);
+
+
+  /// An operation whose result is an operand of another.
+  struct Inner
+  {
+    Operation operation = Operation::add;
+    /// Whether it is the right one.
+    bool is_right = false;
+  };
 } // namespace fve

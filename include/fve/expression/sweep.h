@@ -4,6 +4,7 @@
 #include <fve/expression/operation.h>
 #include <fve/expression/piecewise.h>
 
+#include <optional>
 #include <vector>
 
 namespace fve
@@ -32,6 +33,7 @@ namespace fve
     std::array<Operand, 3> operands;
     Batch                 *cosine = nullptr;
     const Piecewise       *table  = nullptr;
+    std::optional<Inner>   inner;
   };
 
 
