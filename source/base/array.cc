@@ -110,7 +110,8 @@ namespace fve
     if (memory == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)
       throw std::bad_alloc();
 #ifdef MADV_HUGEPAGE
-    madvise(memory, block_size(size), MADV_HUGEPAGE);
+    // Not for the last part, which a huge page would round up.
+    madvise(memory, size / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
     return memory;
   }

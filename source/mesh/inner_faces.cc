@@ -20,7 +20,7 @@ namespace fve
 
     template <int dim>
     std::vector<bool>
-    mark_nodes_between(const Grid<dim> &grid, const Array<Index> &parts)
+    mark_nodes_between(const Grid<dim> &grid, const CellParts &parts)
     {
       Array<Index>      first_part(grid.positions.size(), invalid_index);
       std::vector<bool> is_between(first_part.size());
@@ -59,7 +59,7 @@ namespace fve
 
   template <int dim>
   std::vector<InnerFace>
-  faces_between(const Grid<dim> &grid, const Array<Index> &parts)
+  faces_between(const Grid<dim> &grid, const CellParts &parts)
   {
     const std::vector<bool> is_between = mark_nodes_between(grid, parts);
     const auto              is_marked  = [&](const Index node) { return is_between[node]; };
@@ -129,9 +129,9 @@ namespace fve
   template FaceKey<3>
   key_of(const Grid<3> &, const BoundaryFace &);
   template std::vector<InnerFace>
-  faces_between(const Grid<2> &, const Array<Index> &);
+  faces_between(const Grid<2> &, const CellParts &);
   template std::vector<InnerFace>
-  faces_between(const Grid<3> &, const Array<Index> &);
+  faces_between(const Grid<3> &, const CellParts &);
   template std::vector<Index>
   cells_behind(const Grid<2> &, const std::vector<Index> &);
   template std::vector<Index>

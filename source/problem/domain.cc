@@ -156,17 +156,24 @@ namespace fve
       const Grid<dim>             &grid      = domain.grid;
       const std::vector<Material> &materials = domain.problem->materials;
 
-      domain.cell_parts.resize(grid.n_local_cells());
-      const std::vector<double> sizes = claim<dim>(
+      // Only a Where can tell the cells of a patch apart.
+      const bool by_cells = std::any_of(
+        materials.begin(), materials.end(), [](const Material &one) { return bool(one.where); });
+      const unsigned int shift = domain.cell_parts.shift = by_cells ? 0 : dim * grid.lattice.depth;
+
+      domain.cell_parts.entries.resize(grid.n_local_cells() >> shift);
+      std::vector<double> sizes = claim<dim>(
         materials,
         labels,
-        grid.n_owned_cells(),
-        grid.n_local_cells(),
-        [&](const Index cell) { return grid.patch_of(cell).label; },
+        grid.n_owned_cells() >> shift,
+        grid.n_local_cells() >> shift,
+        [&](const Index entry) { return grid.patch_of(entry << shift).label; },
         [&](const Index cell) { return grid.centre(cell); },
         [&](const Index cell) { return grid.patch_of(cell).element; },
         grid.processes(),
-        domain.cell_parts.data());
+        domain.cell_parts.entries.data());
+      for (double &size : sizes)
+        size *= 1U << shift;
 
       int highest_id = 0;
       for (const std::vector<Group> &label : labels)

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <atomic>
 #include <limits>
 
 namespace fve
@@ -15,6 +16,54 @@ namespace fve
 
     /// About what a new preconditioner costs.
     constexpr double iterations_for_set_up = 3;
+
+
+    /// What `work()` returns. Values that are nearly all zero, as those of a first guess are, give
+    /// up their memory meanwhile.
+    template <typename Work>
+    bool
+    with_values_set_aside(Array<double> &values, const Work &work)
+    {
+      using Entries = std::vector<std::pair<Index, double>>;
+
+      constexpr std::size_t most_in_chunk = entries_per_chunk / 4;
+      std::atomic<bool>     is_dense      = false;
+
+      const std::size_t          n = values.size();
+      const std::vector<Entries> chunks =
+        map_chunks(n, entries_per_chunk, [&](const Index first, const Index last) {
+          Entries entries;
+          for (Index i = first; i < last && !is_dense; ++i)
+            if (values[i] != 0)
+              {
+                entries.emplace_back(i, values[i]);
+                if (entries.size() > most_in_chunk)
+                  is_dense = true;
+              }
+          return entries;
+        });
+      if (is_dense)
+        return work();
+
+      const auto restore = [&] {
+        values = zeros(n);
+        for (const Entries &entries : chunks)
+          for (const auto &[i, value] : entries)
+            values[i] = value;
+      };
+      release(values);
+      try
+        {
+          const bool result = work();
+          restore();
+          return result;
+        }
+      catch (...)
+        {
+          restore();
+          throw;
+        }
+    }
   } // namespace
 
 
@@ -230,7 +279,8 @@ namespace fve
       {
         const double previous  = residual.norm;
         const double reduction = std::min(0.5 * wanted / previous, 0.1);
-        const bool   converged = correct(system.matrix, reduction, residual.values);
+        const bool   converged = with_values_set_aside(
+          values, [&] { return correct(system.matrix, reduction, residual.values); });
         if (converged)
           {
             add_multiple(1, residual.values, values);

@@ -31,6 +31,9 @@ namespace fve
     /// From this rate on, another solver is faster than BiCGStab, if there is one to turn to.
     constexpr double hopeless_rate = 0.6;
 
+    /// Within this factor of the goal, steps are so small that six digits of their product suffice.
+    constexpr double last_digits = 2e4;
+
 
     /// A hard cycle multiplies the error's modes by factors between −0.08 and 0.2. Scaling the
     /// steps by these lengths cancels the roots of Chebyshev's polynomial there, one after the
@@ -168,7 +171,7 @@ namespace fve
     level.unit = 1 / range_of(bounds, level.seams.exchange.processes).highest;
     level.damping.resize(bounds.size());
     for_each_index(bounds.size(), [&, unit = level.unit](const std::size_t slot) {
-      level.damping[slot] = level.is_free[slot] / std::max(unit * bounds[slot], 1e-38);
+      level.damping[slot] = ShortFloat(level.is_free[slot] / std::max(unit * bounds[slot], 1e-38));
     });
   }
 
@@ -275,13 +278,16 @@ namespace fve
         check_interrupt(processes);
         v_cycle(0, step, residual);
         const double length = smooths_hard && n_cycles >= 2 ? step_length(n_cycles - 2) : 1;
-        matrix.stencils.template multiply<Stencils<dim>::Digits::all>(
-          step,
+        const auto   take_step =
           [length, r = residual.data(), x = solution.data(), is_free = finest.is_free.data()](
             std::size_t i, double change, double product) {
             x[i] += length * change;
             r[i] -= length * is_free[i] * product;
-          });
+          };
+        if (n_cycles >= 2 && norm < last_digits * wanted)
+          matrix.stencils.template multiply<Stencils<dim>::Digits::six>(step, take_step);
+        else
+          matrix.stencils.template multiply<Stencils<dim>::Digits::all>(step, take_step);
         for (const auto &[slot, flow] : finest.joint_seams.outflows(matrix.joints, step))
           residual[slot] -= length * finest.is_free[slot] * flow;
         finest.seams.average(residual);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fve/mesh/cell_parts.h>
 #include <fve/mesh/grid.h>
 
 #include <optional>
@@ -47,7 +48,7 @@ namespace fve
   /// The faces between cells whose entries in `parts` differ.
   template <int dim>
   std::vector<InnerFace>
-  faces_between(const Grid<dim> &grid, const Array<Index> &parts);
+  faces_between(const Grid<dim> &grid, const CellParts &parts);
 
   /// The owned cells on whose edges or faces these nodes of any process hang. Collective.
   template <int dim>

@@ -2,6 +2,7 @@
 
 #include <fve/formats/groups.h>
 #include <fve/mesh/cell_mark.h>
+#include <fve/mesh/cell_parts.h>
 #include <fve/problem/flux_field.h>
 #include <fve/problem/paired_faces.h>
 #include <fve/problem/problem.h>
@@ -63,8 +64,8 @@ namespace fve
     std::vector<MaterialPart> material_parts;
     std::vector<BoundaryPart> boundary_parts;
 
-    /// For each local cell.
-    Array<Index> cell_parts;
+    /// Indices into `material_parts`.
+    CellParts cell_parts;
 
     /// Where the value is held, and where the condition gives the flow. These lists, like the
     /// wells' sites, are sorted by cell. A held face inside the domain is listed from both sides.

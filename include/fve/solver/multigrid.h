@@ -4,6 +4,7 @@
 #include <fve/solver/joint_seams.h>
 #include <fve/solver/transfer.h>
 
+#include <cstring>
 #include <deque>
 
 namespace fve
@@ -26,6 +27,29 @@ namespace fve
     solve(const PatchMatrix<dim> &matrix, const Target &target, Array<double> &vector);
 
   private:
+    /// The upper half of a positive float, and so up to 1% less.
+    struct ShortFloat
+    {
+      ShortFloat() = default;
+
+      explicit ShortFloat(const float value)
+      {
+        std::uint32_t all = 0;
+        std::memcpy(&all, &value, sizeof(all));
+        bits = all >> 16;
+      }
+
+      operator float() const
+      {
+        const std::uint32_t all   = std::uint32_t(bits) << 16;
+        float               value = 0;
+        std::memcpy(&value, &all, sizeof(value));
+        return value;
+      }
+
+      std::uint16_t bits;
+    };
+
     struct Level
     {
       const Stencils<dim> &matrix;
@@ -36,9 +60,9 @@ namespace fve
       JointSeams<dim>      joint_seams{seams, joints};
       /// `unit × damping` is one over a local bound on the matrix's eigenvalues, or zero where a
       /// slot is not free.
-      double        unit = 0;
-      Array<float>  damping{};
-      Array<double> rhs{}, solution{};
+      double            unit = 0;
+      Array<ShortFloat> damping{};
+      Array<double>     rhs{}, solution{};
     };
 
     static void
