@@ -1,24 +1,19 @@
 #include <fve/analysis/block.h>
 
-#include <numeric>
 #include <unordered_map>
 
 namespace fve
 {
   template <int dim>
   Adjacency<dim>::Adjacency(const Grid<dim> &grid)
-    : starts(grid.positions.size() + 2, 0)
-    , corners(std::size_t(grid.n_local_cells()) * n_vertices<dim>)
+    : corners(grid.n_local_cells(),
+              grid.positions.size(),
+              [&](const Index cell, const auto &visit) {
+                Index corner = cell * n_vertices<dim>;
+                for (const Index node : grid.nodes_of(cell))
+                  visit(corner++, node);
+              })
   {
-    for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
-      for (const Index node : grid.nodes_of(cell))
-        ++starts[node + 2];
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-
-    Index corner = 0;
-    for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
-      for (const Index node : grid.nodes_of(cell))
-        corners[starts[node + 1]++] = corner++;
   }
 
 

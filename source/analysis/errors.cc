@@ -18,8 +18,9 @@ namespace fve
     void
     raise(double &largest, const Batch &values, const unsigned int n_cells)
     {
-      for (unsigned int lane = 0; lane < n_cells; ++lane)
-        raise(largest, lane_of(values, lane));
+      if (xsimd::any(values > Batch(largest)))
+        for (unsigned int lane = 0; lane < n_cells; ++lane)
+          raise(largest, lane_of(values, lane));
     }
 
 

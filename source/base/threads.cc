@@ -10,6 +10,13 @@
 
 namespace fve
 {
+  unsigned int
+  n_threads()
+  {
+    return dealii::MultithreadInfo::n_threads();
+  }
+
+
   void
   for_each_chunk(const std::size_t                                    n,
                  const std::size_t                                    chunk_size,

@@ -1,3 +1,4 @@
+#include <fve/base/holders.h>
 #include <fve/discretization/make_rows.h>
 
 namespace fve
@@ -58,20 +59,22 @@ namespace fve
   transpose(const Rows<float> &rows, const Index n_columns)
   {
     Rows<float> result;
-    result.starts.assign(n_columns + 2, 0);
-    for (const Index column : rows.columns)
-      ++result.starts[column + 2];
-    std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-
-    result.columns.resize(rows.columns.size());
-    result.values.resize(rows.columns.size());
-    for (Index row = 0; row < rows.size(); ++row)
-      rows.for_each(row, [&](const Index column, const float value) {
-        const std::size_t place = result.starts[column + 1]++;
-        result.columns[place]   = row;
-        result.values[place]    = value;
+    result.starts = sort_by_key<std::size_t>(
+      rows.size(),
+      n_columns,
+      [&](const Index row, const auto &visit) {
+        rows.for_each(row, [&](const Index column, const float value) {
+          visit(std::pair(row, value), column);
+        });
+      },
+      [&](const std::size_t n) {
+        result.columns.resize(n);
+        result.values.resize(n);
+      },
+      [&](const std::size_t place, const std::pair<Index, float> &entry) {
+        result.columns[place] = entry.first;
+        result.values[place]  = entry.second;
       });
-    result.starts.pop_back();
     return result;
   }
 } // namespace fve

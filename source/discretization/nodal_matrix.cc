@@ -1,3 +1,4 @@
+#include <fve/base/holders.h>
 #include <fve/base/progress.h>
 #include <fve/base/rounds.h>
 #include <fve/base/vectors.h>
@@ -70,16 +71,16 @@ namespace fve
     make_pattern(const Grid<dim> &grid, const RegularNodes<dim> &nodes, SparseRows &rows)
     {
       const Index   n_nodes = grid.positions.size(), n_cells = grid.n_owned_cells();
-      const Holders cells(n_nodes, [&](const auto &visit) {
-        for (Index cell = 0; cell < n_cells; ++cell)
-          for (const Index node : nodes.of(cell))
-            visit(cell, node);
+      const Holders cells(n_cells, n_nodes, [&](const Index cell, const auto &visit) {
+        for (const Index node : nodes.of(cell))
+          visit(cell, node);
       });
-      const Holders joints(grid.joints.empty() ? 0 : n_nodes, [&](const auto &visit) {
-        for (Index joint = 0; joint < grid.joints.size(); ++joint)
-          for (const Index node : grid.joints[joint].nodes)
-            visit(joint, node);
-      });
+      const Holders joints(grid.joints.size(),
+                           grid.joints.empty() ? 0 : n_nodes,
+                           [&](const Index joint, const auto &visit) {
+                             for (const Index node : grid.joints[joint].nodes)
+                               visit(joint, node);
+                           });
 
       rows = make_rows<double>(n_nodes, n_nodes, 512, [&](const Index row, RowSum &sum) {
         const View<Index> joined = grid.joints.empty() ? View<Index>() : joints.of(row);

@@ -1,3 +1,4 @@
+#include <fve/base/holders.h>
 #include <fve/base/progress.h>
 #include <fve/discretization/make_rows.h>
 #include <fve/discretization/patch_matrix.h>
@@ -296,14 +297,14 @@ namespace fve
                    const Array<Index>      &nodes,
                    const Index              n_nodes)
   {
-    const Holders slots(n_nodes, [&](const auto &visit) {
-      for (Index slot = 0; slot < stencils.n_slots; ++slot)
-        visit(slot, nodes[slot]);
+    const Holders slots(stencils.n_slots, n_nodes, [&](const Index slot, const auto &visit) {
+      visit(slot, nodes[slot]);
     });
-    const Holders corners(joints.empty() ? 0 : n_nodes, [&](const auto &visit) {
-      for (Index corner = 0; corner < joints.size() * n_vertices<dim>; ++corner)
-        visit(corner, joints[corner / n_vertices<dim>].nodes[corner % n_vertices<dim>]);
-    });
+    const Holders corners(
+      joints.size(), joints.empty() ? 0 : n_nodes, [&](const Index joint, const auto &visit) {
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          visit(joint * n_vertices<dim> + v, joints[joint].nodes[v]);
+      });
 
     const std::vector<std::uint32_t> neighbours = stencils.list_neighbours();
     return make_rows<double>(n_nodes, n_nodes, 512, [&](const Index row, RowSum &sum) {

@@ -1,3 +1,4 @@
+#include <fve/base/threads.h>
 #include <fve/output/picture.h>
 #include <fve/output/png.h>
 #include <fve/output/svg.h>
@@ -6,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 
 namespace fve
 {
@@ -13,6 +15,9 @@ namespace fve
   {
     /// Dots to a pixel, for sharp screens.
     constexpr int sharpness = 2;
+
+    /// Threads draw the cells on layers of their own.
+    constexpr Index most_layers = 8, cells_for_a_layer = 50000;
 
     /// A point of the solution's graph, with x and y in dots.
     using Sample = Vec<3>;
@@ -56,6 +61,16 @@ namespace fve
 
         for (const auto &[from, to] : {std::pair{0, 1}, {1, 3}, {3, 2}, {2, 0}})
           draw_edge(corners[from], corners[to], std::max(length(from, to), 1.));
+      }
+
+      void
+      cover_with(const Canvas &layer)
+      {
+        for (std::size_t dot = 0; dot < bands.size(); ++dot)
+          {
+            bands[dot] = layer.bands[dot] > 0 ? layer.bands[dot] : bands[dot];
+            edges[dot] |= layer.edges[dot];
+          }
       }
 
       /// Gives the first process what all have drawn.
@@ -251,17 +266,26 @@ namespace fve
     // Whole numbers are the centres of dots.
     const Axis dot_x{extent.lower[0], extent.upper[0], -0.5, sharpness * width - 0.5};
     const Axis dot_y{extent.lower[1], extent.upper[1], sharpness * height - 0.5, -0.5};
-    Canvas     canvas(sharpness * width, sharpness * height, levels);
-    for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-      {
-        const PerVertex<2, Index> nodes = grid.nodes_of(cell);
-        PerVertex<2, Sample>      corners;
-        for (unsigned int v = 0; v < n_vertices<2>; ++v)
-          corners[v] = {{dot_x(grid.positions[nodes[v]][0]),
-                         dot_y(grid.positions[nodes[v]][1]),
-                         solution.level + solution.values[nodes[v]]}};
-        canvas.draw_cell(corners);
-      }
+    const auto draw_cells = [&](const Index first, const Index last) {
+      auto layer = std::make_unique<Canvas>(sharpness * width, sharpness * height, levels);
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const PerVertex<2, Index> nodes = grid.nodes_of(cell);
+          PerVertex<2, Sample>      corners;
+          for (unsigned int v = 0; v < n_vertices<2>; ++v)
+            corners[v] = {{dot_x(grid.positions[nodes[v]][0]),
+                           dot_y(grid.positions[nodes[v]][1]),
+                           solution.level + solution.values[nodes[v]]}};
+          layer->draw_cell(corners);
+        }
+      return layer;
+    };
+
+    Canvas      canvas(sharpness * width, sharpness * height, levels);
+    const Index n_cells = grid.n_owned_cells();
+    for (const auto &layer :
+         map_chunks(n_cells, n_cells / most_layers + cells_for_a_layer, draw_cells))
+      canvas.cover_with(*layer);
     canvas.gather(grid.processes());
     if (grid.processes().rank() > 0)
       return "";

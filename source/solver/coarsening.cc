@@ -1,3 +1,4 @@
+#include <fve/base/holders.h>
 #include <fve/base/vectors.h>
 #include <fve/discretization/make_rows.h>
 #include <fve/solver/coarsening.h>
@@ -222,10 +223,10 @@ namespace fve
 
     // A node is the centre of a part of an element. The first corners of its cells are the
     // vertices of that part.
-    const Holders first_corners(n_nodes, [&](const auto &visit) {
-      for (std::size_t slot = 0; slot < grid.nodes.size(); ++slot)
+    const Holders first_corners(
+      grid.nodes.size(), n_nodes, [&](const Index slot, const auto &visit) {
         visit(grid.nodes[slot - slot % n_vertices<dim>], grid.nodes[slot]);
-    });
+      });
 
     std::vector<Index> vertices;
     Array<Index>       unknown_at(n_nodes, invalid_index);

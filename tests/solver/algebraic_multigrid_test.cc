@@ -1,9 +1,12 @@
+#include <fve/base/holders.h>
 #include <fve/base/rounds.h>
 #include <fve/base/vectors.h>
 #include <fve/discretization/make_rows.h>
 #include <fve/solver/algebraic_multigrid.h>
 
 #include <fmt/format.h>
+
+#include <random>
 
 #include "cases.h"
 
@@ -67,6 +70,30 @@ namespace fve::cases
         ++counts[i];
     });
     EXPECT_EQ(counts, std::vector<int>(1000, 1));
+  }
+
+
+  TEST(Holders, ListEachKeysItemsInOrder)
+  {
+    // Enough keys for several threads, some near their item and some anywhere.
+    const Index  n = 70000;
+    std::mt19937 random(3);
+
+    std::vector<std::array<Index, 2>> keys;
+    std::vector<std::vector<Index>>   expected(n);
+    for (Index item = 0; item < n; ++item)
+      {
+        keys.push_back({item, item % 9000 < 50 ? Index(random() % n) : item / 3 * 3});
+        for (const Index key : keys.back())
+          expected[key].push_back(item);
+      }
+
+    const Holders holders(n, n, [&](const Index item, const auto &visit) {
+      for (const Index key : keys[item])
+        visit(item, key);
+    });
+    for (Index key = 0; key < n; ++key)
+      ASSERT_EQ(std::vector(holders.of(key).begin(), holders.of(key).end()), expected[key]);
   }
 
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/base/batch.h>
+#include <fve/base/holders.h>
 #include <fve/mesh/grid.h>
 
 namespace fve
@@ -16,12 +17,11 @@ namespace fve
     View<Index>
     operator[](const Index node) const
     {
-      return {corners.data() + starts[node], starts[node + 1] - starts[node]};
+      return corners.of(node);
     }
 
   private:
-    Array<Index> starts;
-    Array<Index> corners;
+    Holders corners;
   };
 
 

@@ -6,6 +6,11 @@
 
 namespace fve
 {
+  /// Those of this process. No result may depend on it.
+  unsigned int
+  n_threads();
+
+
   /// Calls `work(first, last)` for the consecutive chunks of [0, n), on deal.II's threads. The
   /// chunks do not depend on the number of threads. If several throw, the first one's exception
   /// is passed on.

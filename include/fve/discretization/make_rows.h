@@ -128,33 +128,6 @@ namespace fve
   }
 
 
-  /// For each key, the items that have it, in rising order.
-  class Holders
-  {
-  public:
-    /// `for_each_pair(visit)` calls `visit(item, key)` for all items in turn. It is called twice.
-    template <typename ForEachPair>
-    Holders(const Index n_keys, const ForEachPair &for_each_pair)
-      : starts(n_keys + 2, 0)
-    {
-      for_each_pair([&](Index, const Index key) { ++starts[key + 2]; });
-      std::partial_sum(starts.begin(), starts.end(), starts.begin());
-      items.resize(starts.back());
-      for_each_pair([&](const Index item, const Index key) { items[starts[key + 1]++] = item; });
-    }
-
-    View<Index>
-    of(const Index key) const
-    {
-      return {items.data() + starts[key], starts[key + 1] - starts[key]};
-    }
-
-  private:
-    Array<Index> starts;
-    Array<Index> items;
-  };
-
-
   Rows<float>
   transpose(const Rows<float> &rows, Index n_columns);
 } // namespace fve
