@@ -61,16 +61,16 @@ namespace fve
 
 
     template <int dim>
-    void
-    add_faces(const Domain<dim>       &domain,
-              const Solution          &solution,
-              const std::vector<Face> &faces,
-              const bool               turns,
-              std::vector<Sums>       &parts)
+    std::map<Index, Sums>
+    integrate_faces(const Domain<dim> &domain,
+                    const Solution    &solution,
+                    const View<Face>  &faces,
+                    const bool         turns)
     {
-      const auto       &rules = Rules<dim>::get(2).on_faces;
-      CellGeometry<dim> cells(domain.grid, turns);
-      for_each_face_batch(domain.grid.owned(faces), cells, [&](const Face *const *batch) {
+      std::map<Index, Sums> parts;
+      const auto           &rules = Rules<dim>::get(2).on_faces;
+      CellGeometry<dim>     cells(domain.grid, turns);
+      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
         const Face                   &first = *batch[0];
         const Multilinear<dim, Batch> u     = cells.function(solution.values);
 
@@ -93,6 +93,24 @@ namespace fve
               sums.range.include(solution.values[cells.nodes[lane][v]]);
           }
       });
+      return parts;
+    }
+
+
+    template <int dim>
+    void
+    add_faces(const Domain<dim>       &domain,
+              const Solution          &solution,
+              const std::vector<Face> &faces,
+              const bool               turns,
+              std::vector<Sums>       &parts)
+    {
+      const auto of_chunk = [&](const std::size_t first, const std::size_t last) {
+        return integrate_faces(domain, solution, {&faces[first], last - first}, turns);
+      };
+      for (const auto &chunk : map_chunks(domain.grid.owned(faces).size(), 2048, of_chunk))
+        for (const auto &[part, sums] : chunk)
+          parts[part].add(sums);
     }
 
 

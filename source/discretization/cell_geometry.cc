@@ -99,7 +99,10 @@ namespace fve
         for (const RulePoint<dim> &q : rule.points)
           {
             // The step must survive rounding in coordinates that are far from zero.
-            const Batch point       = interpolate<dim>(coordinates, q.xi);
+            const Batch point =
+              is_aligned ?
+                interpolate<1, Batch>({coordinates[0], coordinates[1U << d]}, {{q.xi[d]}}) :
+                interpolate<dim>(coordinates, q.xi);
             const Batch inward      = centre[d] - point;
             const Batch rounding    = xsimd::copysign(point * 2e-15, inward);
             exact[d * n + q.index]  = point;

@@ -1,5 +1,6 @@
 #include <fve/estimate/star_problem.h>
 
+#include <functional>
 #include <utility>
 
 namespace fve
@@ -179,13 +180,17 @@ namespace fve
         return b.yield * out_of_a - a.yield * out_of_b;
       }
 
-      Side
-      make_side(const Corner<dim> &corner, const unsigned int node, const unsigned int d) const
+      /// It is made in place: a copy would wait for its parts to be stored.
+      Side &
+      add_side(const Corner<dim> &corner, const unsigned int node, const unsigned int d)
       {
         // A flow z through one face of a sub-cell costs z² over this in misfit.
         const double each = conductance(corner, d, d) * (12. / n_vertices<dim>);
 
-        Side side{&corner, node, d};
+        Side &side  = sides.emplace_back();
+        side.corner = &corner;
+        side.node   = node;
+        side.d      = d;
         for (unsigned int rest = sub_cells_of(block, corner); rest != 0; rest &= rest - 1)
           if (const unsigned int v = __builtin_ctz(rest); bit(v, d) == bit(corner.vertex, d))
             {
@@ -202,7 +207,9 @@ namespace fve
       {
         held.clear();
         pairs.clear();
-        waiting.assign(star.n_faces, Side());
+        waiting.assign(star.n_faces, nullptr);
+        sides.clear();
+        sides.reserve(dim * (star.last - star.first));
 
         unsigned int node = 0;
         for (const Corner<dim> &corner : block.corners_of(star))
@@ -210,13 +217,13 @@ namespace fve
             const SubCellFlows<dim> &its = flows[corner.batch()];
             for (int d = 0; d < dim; ++d)
               if (bit(its.held_faces[corner.lane()], face_at(corner.vertex, d)))
-                held.push_back(make_side(corner, node, d));
+                held.emplace_back(add_side(corner, node, d));
               else if (bit(its.natural_faces[corner.lane()], face_at(corner.vertex, d)))
                 fix(corner, d);
-              else if (Side &first = waiting[corner.faces[d]]; !first.corner)
-                first = make_side(corner, node, d);
+              else if (Side *&first = waiting[corner.faces[d]]; !first)
+                first = &add_side(corner, node, d);
               else
-                pairs.emplace_back(std::exchange(first, Side()), make_side(corner, node, d));
+                pairs.emplace_back(*std::exchange(first, nullptr), add_side(corner, node, d));
             ++node;
           }
         for (auto &[a, b] : pairs)
@@ -225,9 +232,9 @@ namespace fve
             a.yield              = a.conductance * inverse;
             b.yield              = b.conductance * inverse;
           }
-        for (const Side &side : waiting)
-          if (side.corner)
-            fix(*side.corner, side.d);
+        for (const Side *side : waiting)
+          if (side)
+            fix(*side->corner, side->d);
       }
 
       void
@@ -397,9 +404,12 @@ namespace fve
       std::vector<SubCellFlows<dim>>     &flows;
       BlockFlux<dim>                     &flux;
 
-      std::vector<Side>                  held, waiting;
-      std::vector<std::pair<Side, Side>> pairs;
-      Network                            network;
+      /// The lists point into `sides`.
+      std::vector<Side>                               sides;
+      std::vector<std::reference_wrapper<const Side>> held;
+      std::vector<Side *>                             waiting;
+      std::vector<std::pair<Side &, Side &>>          pairs;
+      Network                                         network;
     };
   } // namespace
 

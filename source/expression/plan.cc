@@ -1,10 +1,22 @@
+#include <fve/expression/batch_math.h>
 #include <fve/expression/plan.h>
 
-#include <cstring>
 #include <numeric>
 
 namespace fve
 {
+  namespace
+  {
+    /// 0 and −0 can give other results.
+    bool
+    have_same_bits(const Batch &a, const Batch &b)
+    {
+      using Bits = xsimd::batch<std::int64_t>;
+      return xsimd::all(batch_math::same_bits<Bits>(a) == batch_math::same_bits<Bits>(b));
+    }
+  } // namespace
+
+
   Plan::Plan(const Code &code, const unsigned int n_points, const Repeats *const repeats)
     : is_aligned(repeats != nullptr)
   {
@@ -73,19 +85,23 @@ namespace fve
 
     const auto came_from_x = [&](const Batch *values) {
       for (const unsigned int q : distinct[1U << d])
-        // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison): 0 and −0 can give other results
-        if (std::memcmp(&values++->data, &x[q].data, sizeof(Batch)) != 0)
+        if (!have_same_bits(*values++, x[q]))
           return false;
       return true;
     };
     if (known.n_written > 0 && came_from_x(part.start))
       return;
 
-    const double tag = lane_of(x[0], 0);
-    for (std::size_t i = 0; i < std::min<std::size_t>(known.n_written, Memos::capacity); ++i)
-      if (const Batch *memo = &known.registers[i * part.size];
-          known.tags[i] == tag && came_from_x(memo))
-        return void(std::copy_n(memo, part.size, part.start));
+    // They mostly come back in the order in which they were written.
+    const double      tag     = lane_of(x[0], 0);
+    const std::size_t n_memos = std::min<std::size_t>(known.n_written, Memos::capacity);
+    for (std::size_t tries = 0; tries < n_memos; ++tries)
+      {
+        const std::size_t i = known.latest = known.latest + 1 < n_memos ? known.latest + 1 : 0;
+        if (const Batch *memo = &known.registers[i * part.size];
+            known.tags[i] == tag && came_from_x(memo))
+          return void(std::copy_n(memo, part.size, part.start));
+      }
 
     set_input({d, 0, 1U << d}, [&](const unsigned int q) { return x[q]; });
     execute(part.sweeps);

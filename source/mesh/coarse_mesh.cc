@@ -1,4 +1,5 @@
 #include <fve/base/extremes.h>
+#include <fve/base/partition.h>
 #include <fve/base/threads.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/text.h>
@@ -54,7 +55,7 @@ namespace fve
               firsts[e].first |= std::uint64_t(bit(place, b)) << (b * dim + d);
           }
       });
-      std::sort(firsts.begin(), firsts.end());
+      sort_on_threads(firsts);
 
       Array<Index> order;
       order.reserve(file.cell_elements.size());

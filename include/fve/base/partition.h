@@ -1,6 +1,7 @@
 #pragma once
 
 #include <fve/base/array.h>
+#include <fve/base/threads.h>
 
 #include <algorithm>
 #include <numeric>
@@ -40,9 +41,29 @@ namespace fve
 
   template <typename T>
   void
+  sort_on_threads(std::vector<T> &items)
+  {
+    const std::size_t n  = items.size();
+    const auto        at = [&](const std::size_t i) { return items.begin() + std::min(i, n); };
+
+    std::size_t run = std::max(n / 8 + 1, entries_per_chunk);
+    if (n <= run)
+      return std::sort(items.begin(), items.end());
+
+    for_each_chunk(
+      n, run, [&](std::size_t first, std::size_t last) { std::sort(at(first), at(last)); });
+    for (; run < n; run *= 2)
+      for_each_chunk(n, 2 * run, [&](const std::size_t first, const std::size_t last) {
+        std::inplace_merge(at(first), at(first + run), at(last));
+      });
+  }
+
+
+  template <typename T>
+  void
   sort_and_drop_repeats(std::vector<T> &items)
   {
-    std::sort(items.begin(), items.end());
+    sort_on_threads(items);
     items.erase(std::unique(items.begin(), items.end()), items.end());
   }
 

@@ -54,6 +54,8 @@ namespace fve
       std::array<double, capacity> tags{};
       std::vector<Batch>           registers;
       std::size_t                  n_written = 0;
+      /// The one that was looked at last.
+      std::size_t latest = 0;
     };
 
     struct Part
