@@ -1,7 +1,7 @@
 #include <fve/analysis/analyse.h>
 #include <fve/analysis/net_source.h>
 #include <fve/base/progress.h>
-#include <fve/base/threads.h>
+#include <fve/base/vectors.h>
 
 namespace fve
 {
@@ -132,8 +132,8 @@ namespace fve
     Analysis<dim> analysis{domain, constraints, solution, request};
     if (request.exact)
       analysis.errors.emplace(domain, *request.exact, solution);
-    analysis.cells.gradients.resize(request.keep_gradients ? n_cells : 0);
-    analysis.cells.balances.resize(request.keep_balances ? n_cells : 0);
+    resize_and_clear(analysis.cells.gradients, request.keep_gradients ? n_cells : 0);
+    resize_and_clear(analysis.cells.balances, request.keep_balances ? n_cells : 0);
 
     BlockSums total;
     Progress  progress("Analysing ", n_cells);

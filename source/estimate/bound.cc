@@ -1,4 +1,4 @@
-#include <fve/base/threads.h>
+#include <fve/base/vectors.h>
 #include <fve/estimate/bound.h>
 #include <fve/estimate/caveats.h>
 #include <fve/estimate/circulation.h>
@@ -159,8 +159,8 @@ namespace fve
 
     std::vector<Terms<double>> by_block((n_cells + Block<dim>::size - 1) / Block<dim>::size);
     flux.resize(keeps ? by_block.size() : 0);
-    cells.indicators.resize(n_cells);
-    cells.fluxes.resize(request.keep_fluxes ? n_cells : 0);
+    resize_and_clear(cells.indicators, n_cells);
+    resize_and_clear(cells.fluxes, request.keep_fluxes ? n_cells : 0);
 
     request.use_flows = [&](const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) {
       thread_local BlockFlux<dim> passing;

@@ -138,27 +138,39 @@ namespace fve
                         const std::size_t   cells_per_round)
     {
       // Few enough for the patches to stay in the cache.
-      const std::size_t cells_per_piece = cells_per_round / 64;
+      const std::size_t cells_per_piece = cells_per_round / 64, cells_per_task = 2 * cells_per_piece;
 
       Progress progress("Writing   ", drawing.n_cells);
       DataOutBase::write_vtu_header(out, vtk_flags());
+      std::vector<std::string> encoded;
+      const auto               write_encoded = [&] {
+        for (const std::string &pieces : encoded)
+          out << pieces;
+      };
       for (std::size_t start = 0; start < drawing.n_cells; start += cells_per_round)
         {
-          const std::size_t n_cells = std::min(cells_per_round, drawing.n_cells - start);
-          const auto        encode  = [&](const std::size_t first, const std::size_t last) {
+          const std::size_t end = std::min(start + cells_per_round, drawing.n_cells);
+
+          // The first task also writes the round before this one.
+          const auto work = [&](const std::size_t task, std::size_t) {
+            if (task == 0)
+              write_encoded();
+
+            const std::size_t  first = start + task * cells_per_task;
+            const std::size_t  last  = std::min(first + cells_per_task, end);
             DrawingOut<dim>    data_out(drawing);
             std::ostringstream pieces;
-            for (std::size_t cell = start + first; cell < start + last; cell += cells_per_piece)
+            for (std::size_t cell = first; cell < last; cell += cells_per_piece)
               {
-                data_out.build_patches(cell, std::min(cell + cells_per_piece, start + last));
+                data_out.build_patches(cell, std::min(cell + cells_per_piece, last));
                 data_out.write_vtu_piece(pieces);
               }
             return pieces.str();
           };
-          for (const std::string &pieces : map_chunks(n_cells, cells_per_round / 16, encode))
-            out << pieces;
-          progress.advance(n_cells);
+          encoded = map_chunks(cells_per_round / cells_per_task, 1, work);
+          progress.advance(end - start);
         }
+      write_encoded();
       DataOutBase::write_vtu_footer(out);
     }
 

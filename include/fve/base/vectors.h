@@ -20,6 +20,17 @@ namespace fve
   }
 
 
+  /// For results that are filled in slowly. It takes its pages at once, while those that a solver
+  /// has given back are at hand: a virtual machine may be slow to supply them again.
+  template <typename T>
+  void
+  resize_and_clear(Array<T> &array, const std::size_t n)
+  {
+    array.resize(n);
+    for_each_index(n, [to = array.data()](const std::size_t i) { to[i] = {}; });
+  }
+
+
   /// The array whose entry i is `entry(i)`.
   template <typename Entry>
   Array<double>
