@@ -111,14 +111,16 @@ namespace fve::cases
 
   TEST(MergedPatches, LeaveToAmgWhatMultigridCannotSolve)
   {
-    // The flux runs along y alone, where u = y(1 − y)/(2·10⁶).
-    const Case problem = bare + Case{"Mesh/Cells=121, 120",
+    // The flux runs along y alone, and u = y(1 − y)/(2·10⁶) is exact at the nodes.
+    const Case problem = bare + Case{"Boundary xmin/Type=Neumann",
+                                     "Boundary xmax/Type=Neumann",
+                                     "Mesh/Cells=121, 120",
                                      "Equation/Diffusion=1; 1e6",
                                      "Equation/Source=1",
                                      "Solver/Type=multigrid"};
     ASSERT_TRUE(merges<2>(problem));
     const MethodResult result = result_of(run(problem));
     EXPECT_EQ(result.solver, "AMG");
-    EXPECT_NEAR(result.max * 8e6, 1, 0.3);
+    EXPECT_NEAR(result.max * 8e6, 1, 1e-8);
   }
 } // namespace fve::cases

@@ -19,8 +19,8 @@ namespace fve
   using JointSystems = std::vector<JointSystem<dim>>;
 
 
-  /// A SystemMatrix's storage where patches have several cells: a stencil for each slot, and the
-  /// joints between patches. Nothing here communicates, so results are this process's part.
+  /// A SystemMatrix's storage where its patches have several cells: a stencil for each slot, and
+  /// the joints between patches. Nothing here communicates, so results are this process's part.
   template <int dim>
   class PatchMatrix
   {

@@ -63,7 +63,7 @@ namespace fve
     void
     add_diffusion(SparseRows couplings);
 
-    /// Only where patches have several cells.
+    /// Only where `lattice_of_matrix` has several cells.
     const PatchMatrix<dim> &
     by_patches() const
     {

@@ -9,8 +9,8 @@
 
 namespace fve
 {
-  /// Geometric multigrid on the lattices k, k/2, ..., 1, with an algebraic solver below them. It
-  /// needs k > 1.
+  /// Geometric multigrid on the lattices k, k/2, ..., 1 of a matrix's patches, with an algebraic
+  /// solver below them.
   ///
   /// Vectors have an entry for each slot. In a solution, a node's slots all hold its value; in a
   /// right-hand side they add up to it. Products and transfers then stay within their patches.
