@@ -111,6 +111,8 @@ namespace fve
             add_to(row + size * distance, local.rhs[i]);
           }
       };
+
+      // A batch within a row of cells has consecutive slots.
       const Index first_cell = layout.first_cells[first_patch];
       assembler(
         first_cell,

@@ -35,8 +35,7 @@ namespace fve
         return (last_patch - first_patch) * outer * n_coarse * inner;
       }
 
-      /// Calls `visit(c, f, before, after)` for each coarse entry c, which lies on the fine entry
-      /// f.
+      /// Calls `visit(c, f, before, after)` for each coarse entry c, on the fine entry f.
       template <typename Visit>
       void
       for_each(const Visit &visit) const
