@@ -138,7 +138,8 @@ namespace fve
                         const std::size_t   cells_per_round)
     {
       // Few enough for the patches to stay in the cache.
-      const std::size_t cells_per_piece = cells_per_round / 64, cells_per_task = 2 * cells_per_piece;
+      const std::size_t cells_per_piece = cells_per_round / 64,
+                        cells_per_task  = 2 * cells_per_piece;
 
       Progress progress("Writing   ", drawing.n_cells);
       DataOutBase::write_vtu_header(out, vtk_flags());
