@@ -1,16 +1,16 @@
 #include <fve/analysis/budget.h>
 #include <fve/analysis/measure.h>
-#include <fve/analysis/outflow.h>
+
 
 namespace fve
 {
   template <int dim>
-  Budget<dim>::Budget(const Domain<dim>      &domain,
-                      const Constraints      &constraints,
+  Budget<dim>::Budget(const Domain<dim> &domain,
+
                       const Probes<dim>      &probes,
                       const TimeStepper<dim> &stepper)
     : domain(domain)
-    , constraints(constraints)
+
     , probes(probes)
     , stepper(stepper)
   {
@@ -47,7 +47,7 @@ namespace fve
     const Problem &problem = *domain.problem;
     if (!source || problem.on_time.of_flows() || problem.on_solution.of_flows())
       source.emplace(domain, solution);
-    return {compute_outflows(domain, constraints, solution), (*source)(solution)};
+    return {solution.outflows, (*source)(solution)};
   }
 
 

@@ -1,8 +1,9 @@
 #include <fve/analysis/balance.h>
 #include <fve/analysis/carrier.h>
-#include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
 #include <fve/discretization/face_terms.h>
+#include <fve/discretization/nodal_terms.h>
+#include <fve/discretization/outflow.h>
 
 namespace fve
 {
@@ -132,6 +133,9 @@ namespace fve
     for (const HeldShare &share : share_leftovers(domain, constraints, solution))
       add_held_share(grid, share, factor * share.flow, field);
 
+    for (const JointFace<dim> &face : domain.joint_faces)
+      field.joint_faces.emplace(face.cell, face.number);
+
     const std::vector<Well>                       &wells = domain.problem->wells;
     std::map<unsigned int, std::vector<Site<dim>>> sites;
     for (const Site<dim> &site : domain.well_sites)
@@ -147,29 +151,15 @@ namespace fve
   double
   largest_peclet_number(const Domain<dim> &domain, const Solution &solution)
   {
-    const Rule<dim> &centre = Rules<dim>::get(1).on_cell;
-
     const auto largest_in = [&](const Index first, const Index last) {
       double         largest = 0;
       CellBatch<dim> cells(domain, solution);
       for (Index batch = first; batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);
-          Vec<dim, Batch> v;
-          std::copy_n(cells.velocity(centre), dim, v.entries.begin());
-
-          // |v| / h is the rate at which the flow crosses the reference cell.
-          const Metric<dim> metric    = cells.metric(centre.points[0].xi);
-          Batch             frequency = 0.;
-          for (int d = 0; d < dim; ++d)
-            frequency += xsimd::abs(dot(metric.cofactors[d], v) * metric.inverse_determinant);
-
-          const Batch square = dot(v, v);
-          const Batch number =
-            square / frequency * (square / dot(v, multiply(cells.diffusion(centre)[0], v)));
+          const Batch number = peclet_numbers(cells);
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-            if (lane_of(square, lane) > 1e-200)
-              largest = greater_of(largest, lane_of(number, lane));
+            largest = greater_of(largest, lane_of(number, lane));
         }
       return largest;
     };

@@ -1,8 +1,8 @@
 #include <fve/analysis/interface_flows.h>
-#include <fve/analysis/outflow.h>
 #include <fve/discretization/cell_gains.h>
 #include <fve/discretization/face_terms.h>
 #include <fve/discretization/network.h>
+#include <fve/discretization/outflow.h>
 
 namespace fve
 {

@@ -1,6 +1,5 @@
 #include <fve/analysis/interface_flows.h>
 #include <fve/analysis/measure.h>
-#include <fve/analysis/outflow.h>
 #include <fve/analysis/statistics.h>
 #include <fve/base/threads.h>
 
@@ -20,7 +19,7 @@ namespace fve
     result.min                   = solution.level + lowest;
     result.max                   = solution.level + highest;
 
-    const std::vector<double> outflows = compute_outflows(domain, constraints, solution);
+    const std::vector<double> &outflows = solution.outflows;
     for (std::size_t part = 0; part < outflows.size(); ++part)
       result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
 

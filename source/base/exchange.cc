@@ -1,10 +1,12 @@
 #include <fve/base/exchange.h>
 
 #include <deal.II/base/index_set.h>
+#include <deal.II/base/mpi.h>
 #include <deal.II/base/partitioner.h>
 
 #include <algorithm>
 #include <iterator>
+#include <map>
 #include <optional>
 
 namespace fve
@@ -91,6 +93,49 @@ namespace fve
         planned->partitioner.emplace(owned_set, ghost_set, processes.communicator);
       }
     routes = planned;
+  }
+
+
+  Exchange
+  Exchange::by_keys(const Processes &processes, const std::vector<std::array<GlobalIndex, 3>> &keys)
+  {
+    using Key      = std::array<GlobalIndex, 3>;
+    using Messages = std::map<unsigned int, std::vector<GlobalIndex>>;
+
+    const auto owner_of = [n = processes.size()](const Key &key) { return key[0] % n; };
+    const auto send     = [&](const Messages &messages) {
+      return processes.size() == 1 ?
+                   messages :
+                   dealii::Utilities::MPI::some_to_some(processes.communicator, messages);
+    };
+
+    Messages questions;
+    for (const Key &key : keys)
+      {
+        std::vector<GlobalIndex> &message = questions[owner_of(key)];
+        message.insert(message.end(), key.begin(), key.end());
+      }
+
+    std::map<Key, GlobalIndex> numbers;
+    Messages                   answers;
+    for (const auto &[rank, message] : send(questions))
+      for (std::size_t i = 0; i < message.size(); i += 3)
+        {
+          const Key key{message[i], message[i + 1], message[i + 2]};
+          answers[rank].push_back(numbers.try_emplace(key, numbers.size()).first->second);
+        }
+    const GlobalIndex first = processes.sum_before(numbers.size());
+    for (auto &[rank, message] : answers)
+      for (GlobalIndex &number : message)
+        number += first;
+    answers = send(answers);
+
+    std::vector<std::size_t> n_read(processes.size());
+    std::vector<GlobalIndex> ghosts;
+    ghosts.reserve(keys.size());
+    for (const Key &key : keys)
+      ghosts.push_back(answers[owner_of(key)][n_read[owner_of(key)]++]);
+    return {processes, Index(numbers.size()), std::move(ghosts)};
   }
 
 

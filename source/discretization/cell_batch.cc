@@ -32,6 +32,27 @@ namespace fve
     }
 
 
+    /// By the principal minors, to rounding: dispersion along v alone has the determinant zero.
+    template <int dim>
+    Mask
+    is_positive_semidefinite(const Matrix<dim, Batch> &a)
+    {
+      const Matrix<dim, Batch> s = symmetric_part(a);
+
+      Mask  holds   = all_lanes;
+      Batch product = 1.;
+      for (int i = 0; i < dim; ++i)
+        {
+          const int j = (i + 1) % dim;
+          holds       = holds & is_finite(s[i][i]) & (s[i][i] >= -1e-12 * xsimd::abs(s[j][j])) &
+                  (s[i][i] * s[j][j] - s[i][j] * s[i][j] >=
+                   -1e-12 * (s[i][i] + s[j][j]) * (s[i][i] + s[j][j]) - 1e-300);
+          product *= s[i][i];
+        }
+      return dim == 2 ? holds : holds & (determinant(s) >= -1e-9 * xsimd::abs(product) - 1e-300);
+    }
+
+
     /// From the values of 1, dim or dim² entries at n points each.
     template <int dim>
     Tensors<dim>
@@ -110,6 +131,15 @@ namespace fve
         });
       }
 
+    if (datum.uses(Variable::rise))
+      supply(Variable::rise, [&, u = values()](const RulePoint<dim> &q) {
+        return u.gradient(q.xi)[sub_faces<dim>[q.index / rule.part_size].direction];
+      });
+    if (datum.uses(Variable::switch_width))
+      supply(Variable::switch_width, [&](const RulePoint<dim> &) { return solution.switch_width; });
+    if (datum.uses(Variable::added_diffusion))
+      supply(Variable::added_diffusion,
+             [&](const RulePoint<dim> &) { return solution.added_diffusion; });
     if (datum.uses(Variable::element))
       {
         const Batch elements = gather(
@@ -218,34 +248,41 @@ namespace fve
 
 
   template <int dim>
-  template <typename Check>
-  Tensors<dim>
-  CellBatch<dim>::merge_tensors(Datum Material::   *member,
-                                const Rule<dim>    &rule,
-                                std::vector<Batch> &storage,
-                                const Check        &check)
+  template <unsigned int n_tensors>
+  std::array<Tensors<dim>, n_tensors>
+  CellBatch<dim>::merge_tensors(Datum Material::*member, const Rule<dim> &rule)
   {
     const std::size_t n = rule.points.size(), size = n * dim * dim;
-    Batch            *values = room_for(2 * size + n, storage), *merged = values + size,
-          *zeros = merged + size;
+    Batch            *values = room_for(2 * n_tensors * size + n, tensors),
+          *merged = values + n_tensors * size, *zeros = merged + n_tensors * size;
 
-    Tensors<dim> result = make_tensors<dim>(merged, dim * dim, n, zeros);
+    std::array<Tensors<dim>, n_tensors> result;
     for_each_material([&](const Material &material, const Mask &lanes) {
-      const Datum &datum = material.*member;
+      const Datum       &datum     = material.*member;
+      const unsigned int n_entries = datum.n_outputs / n_tensors;
+
       // On the surface u too comes from inside, as a conductivity may vanish with a boundary value.
       datum.evaluate(points_for(datum, rule, true, rule.touches_surface ? 1e-10 : 0), values);
-      if (datum.n_outputs < dim * dim)
+      for (std::size_t i = n_entries * n; i < datum.n_outputs * n; ++i)
+        values[i] = usable(values[i]);
+      if (n_entries < dim * dim)
         std::fill_n(zeros, n, Batch(0.));
 
-      const Tensors<dim> own = make_tensors<dim>(values, datum.n_outputs, n, zeros);
-      check(datum, lanes, values, own);
-      if (xsimd::all(lanes))
-        result = own;
-      else
-        for (int e = 0; e < dim * dim; ++e)
-          for (std::size_t q = 0; q < n; ++q)
-            merged[e * n + q] =
-              xsimd::select(lanes, own.entries[e / dim][e % dim][q], merged[e * n + q]);
+      for (unsigned int t = 0; t < n_tensors; ++t)
+        {
+          result[t] = make_tensors<dim>(values + t * n_entries * n, n_entries, n, zeros);
+          if (t == 0)
+            check_diffusion(material, rule, lanes, result[0]);
+          if (xsimd::all(lanes))
+            continue;
+
+          Batch *const all = merged + t * size;
+          for (int e = 0; e < dim * dim; ++e)
+            for (std::size_t q = 0; q < n; ++q)
+              all[e * n + q] =
+                xsimd::select(lanes, result[t].entries[e / dim][e % dim][q], all[e * n + q]);
+          result[t] = make_tensors<dim>(all, dim * dim, n, zeros);
+        }
     });
     return result;
   }
@@ -306,35 +343,79 @@ namespace fve
 
 
   template <int dim>
-  Tensors<dim>
-  CellBatch<dim>::diffusion(const Rule<dim> &rule)
+  void
+  CellBatch<dim>::check_diffusion(const Material     &material,
+                                  const Rule<dim>    &rule,
+                                  const Mask         &lanes,
+                                  const Tensors<dim> &a)
   {
-    const auto check = [&](const Datum &datum, const Mask &lanes, Batch *, const Tensors<dim> &a) {
-      require(
-        rule,
-        lanes,
-        [&](const unsigned int q) { return is_positive_definite(a[q]); },
-        datum.origin,
-        "not finite and positive definite");
-    };
-    return reuse_constant(&Material::diffusion, rule, latest_diffusion, [&] {
-      return merge_tensors(&Material::diffusion, rule, tensors, check);
-    });
+    const Origin     &origin = material.diffusion.origin;
+    const std::size_t n      = rule.points.size();
+
+    Mask is_definite = all_lanes;
+    for (std::size_t q = 0; q < n; ++q)
+      is_definite = is_definite & is_positive_definite(a[q]);
+    if (xsimd::all(is_definite | ~lanes))
+      return;
+
+    const auto is_allowed =
+      [&, may_vanish = domain.problem->needs_no_diffusion()](const unsigned int q) {
+        return may_vanish ? is_positive_semidefinite(a[q]) : is_positive_definite(a[q]);
+      };
+    const char *const fault = domain.problem->needs_no_diffusion() ?
+                                "negative or not finite" :
+                                "not finite and positive definite";
+    require(rule, lanes, is_allowed, origin, fault);
+
+    // A zero may stand for a value that makes no sense, which is harmless next to one that does.
+    const Datum &given = material.given_diffusion;
+    if (!given.uses(Variable::solution))
+      return;
+    const Points       points = points_for(given, rule, true);
+    Batch *const       u      = variables[unsigned(Variable::solution)].data();
+    std::vector<Mask>  makes_sense(n, ~lanes);
+    std::vector<Batch> entries((given.n_outputs + 1) * n, 0.);
+    const Tensors<dim> own = make_tensors<dim>(&entries[n], given.n_outputs, n, entries.data());
+    for (const double shift : {0.05 * solution.scale, -0.1 * solution.scale, 0.05 * solution.scale})
+      {
+        for (std::size_t q = 0; q < n; ++q)
+          u[q] += shift;
+        given.evaluate(points, &entries[n]);
+        for (std::size_t q = 0; q < n; ++q)
+          makes_sense[q] = makes_sense[q] | is_positive_semidefinite(own[q]);
+        if (std::all_of(
+              makes_sense.begin(), makes_sense.end(), [](const Mask &m) { return xsimd::all(m); }))
+          return;
+      }
+    require(
+      rule, lanes, [&](const unsigned int q) { return makes_sense[q]; }, origin, fault);
   }
 
 
   template <int dim>
   Tensors<dim>
-  CellBatch<dim>::diffusion_slope(const Rule<dim> &rule)
+  CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
-    if (linearisation != Linearisation::tangent || !domain.problem->on_solution.coefficients)
-      return {};
+    const auto datum = rule.is_on_sub_faces && domain.problem->diffusion_uses_solution ?
+                         &Material::mean_diffusion :
+                         &Material::diffusion;
+    return reuse_constant(
+      datum, rule, latest_diffusion, [&] { return merge_tensors<1>(datum, rule)[0]; });
+  }
 
-    const auto tame = [&](const Datum &datum, const Mask &, Batch *values, const Tensors<dim> &) {
-      for (std::size_t i = 0; i < datum.n_outputs * rule.points.size(); ++i)
-        values[i] = usable(values[i]);
-    };
-    return merge_tensors(&Material::diffusion_slope, rule, tensor_slopes, tame);
+
+  template <int dim>
+  LinearisedDiffusion<dim>
+  CellBatch<dim>::linearised_diffusion(const Rule<dim> &rule)
+  {
+    if (linearisation != Linearisation::tangent || !domain.problem->diffusion_uses_solution)
+      return {diffusion(rule)};
+
+    latest_diffusion                     = {};
+    const auto [a, by_solution, by_rise] = merge_tensors<3>(
+      rule.is_on_sub_faces ? &Material::mean_diffusion_and_slopes : &Material::diffusion_and_slopes,
+      rule);
+    return {a, by_solution, rule.is_on_sub_faces ? by_rise : Tensors<dim>()};
   }
 
 
@@ -396,7 +477,8 @@ namespace fve
     };
     Batch *amount = merge(&Material::content, rule, contents, check), *capacity = amount + n;
 
-    std::transform(capacity, capacity + n, capacity, [&](const Batch &c) { return usable(c); });
+    for (std::size_t q = 0; q < n; ++q)
+      capacity[q] = usable_capacity(amount[q], capacity[q]);
     return {amount, capacity};
   }
 

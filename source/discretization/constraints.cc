@@ -201,7 +201,6 @@ namespace fve
     for (const HangingNode &hanging : grid.hanging_nodes)
       constraints.kinds[hanging.node] = NodeKind::hanging;
 
-
     for (Index node = 0; node < values.size(); ++node)
       if (!std::isnan(values[node]) && constraints.kinds[node] == NodeKind::free)
         {
@@ -219,6 +218,7 @@ namespace fve
         for (const double level : levels)
           excess += level - range.lowest;
         constraints.mean_boundary_value   = range.lowest + processes.sum(excess) / n_levels;
+        constraints.boundary_range        = range;
         constraints.dirichlet_values_jump = jump > 1e-9 * range.width();
       }
     return constraints;

@@ -49,12 +49,12 @@ namespace fve
 
   template <int dim>
   Content<dim>
-  assemble_content(const Domain<dim> &domain, const Solution &solution)
+  assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at)
   {
     if (solution.method == Method::galerkin)
       {
         const LinearSystem<dim> system =
-          make_system(domain.grid, galerkin_content_assembler(domain, solution));
+          make_system(domain.grid, galerkin_content_assembler(domain, solution, tested_at));
         return {&domain.grid,
                 tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
                 {},
@@ -77,7 +77,7 @@ namespace fve
   template std::array<Array<double>, 2>
   lump_content(const Domain<3> &, const Solution &);
   template Content<2>
-  assemble_content(const Domain<2> &, const Solution &);
+  assemble_content(const Domain<2> &, const Solution &, const Solution &);
   template Content<3>
-  assemble_content(const Domain<3> &, const Solution &);
+  assemble_content(const Domain<3> &, const Solution &, const Solution &);
 } // namespace fve

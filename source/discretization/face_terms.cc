@@ -1,5 +1,7 @@
 #include <fve/discretization/face_terms.h>
+#include <fve/discretization/method_rules.h>
 #include <fve/discretization/terms.h>
+#include <fve/problem/stiff_faces.h>
 
 namespace fve
 {
@@ -31,6 +33,60 @@ namespace fve
           conditions[q.index].inflow  = face.sign() * dot(flux, normal) / norm(normal);
           conditions[q.index].ambient = lane_of(exact[q.index], 0);
         }
+    }
+
+
+    /// A coefficient that changes cannot give way to a held value, so it stops growing once it
+    /// holds its own. Returns the factor on it.
+    template <int dim>
+    double
+    limit_transfer(CellBatch<dim>                      &cell,
+                   const Face                          &face,
+                   const std::vector<NaturalCondition> &conditions)
+    {
+      const NaturalCondition &strongest =
+        *std::max_element(conditions.begin(), conditions.end(), [](const auto &a, const auto &b) {
+          return a.coefficient < b.coefficient;
+        });
+
+      std::array<double, n_variables> variables{};
+      variables[unsigned(Variable::time)] = cell.solution.time;
+      if (cell.domain.carrier)
+        {
+          const Batch *velocity = cell.velocity(Rules<dim>::get(1).on_cell);
+          for (int d = 0; d < dim; ++d)
+            variables[unsigned(Variable::velocity_x) + d] = lane_of(velocity[d], 0);
+        }
+
+      std::vector<double> values{strongest.ambient};
+      if (cell.domain.problem->is_nonlinear())
+        for (const double value : cell.grid.at_vertices(cell.solution.values, face.cell))
+          values.push_back(cell.solution.level + value);
+
+      double limit = 0;
+      for (const double value : values)
+        if (limit < strongest.coefficient)
+          {
+            variables[unsigned(Variable::solution)] = value;
+            limit = std::max(limit, stiff_coefficient(cell.domain, face, variables));
+          }
+      return limit < strongest.coefficient ? limit / strongest.coefficient : 1;
+    }
+
+
+    /// What the velocity takes out through each unit of a face in the reference cell.
+    template <int dim>
+    std::vector<double>
+    exports(CellBatch<dim> &cell, const BoundaryFace &face, const Rule<dim> &rule)
+    {
+      const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
+
+      std::vector<double> rates;
+      rates.reserve(rule.points.size());
+      for (const RulePoint<dim> &q : rule.points)
+        rates.push_back(
+          std::max(face.sign() * lane_of(velocity[q.index][face.direction()], 0), 0.));
+      return rates;
     }
 
 
@@ -124,19 +180,24 @@ namespace fve
           conditions[q].*meaning = lane_of(value[q], 0);
       }
 
+    const bool changes =
+      (boundary.transfer_coefficient.variables & ~bit_of(Variable::element)) != 0;
+    const double share = changes ? limit_transfer(cell, face, conditions) : 1;
+
     std::vector<Transfer> transfers;
     transfers.reserve(n);
     for (const auto &[inflow, coefficient, ambient] : conditions)
-      transfers.push_back(
-        {coefficient, inflow + coefficient * (ambient - cell.solution.level), inflow});
+      transfers.push_back({share * coefficient,
+                           inflow + share * coefficient * (ambient - cell.solution.level),
+                           inflow});
 
-    if (cell.domain.problem->on_solution.of_flows())
+    if (cell.domain.problem->supplies_use_solution)
       {
         const Multilinear<dim, Batch> present = cell.values();
         const Batch                  *slopes  = cell.evaluate(boundary.slope, rule, true);
         for (const RulePoint<dim> &q : rule.points)
           {
-            const double slope = lane_of(cell.usable(slopes[q.index]), 0);
+            const double slope = share * lane_of(cell.usable(slopes[q.index]), 0);
             transfers[q.index].rate += slope;
             transfers[q.index].supply += slope * lane_of(present.value(q.sample), 0);
           }
@@ -189,6 +250,38 @@ namespace fve
 
 
   template <int dim>
+  std::vector<Crossing>
+  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+  {
+    std::vector<Crossing> result(rule.points.size());
+    if (!face.is_crossed || cell.linearisation == Linearisation::diffusion_alone)
+      return result;
+
+    const Rule<dim> &other_rule =
+      MethodRules<dim>(*cell.domain.problem, cell.solution.method).on_faces[face.other.number];
+    cell.reinit(face.other.cell);
+    const std::vector<double> in = exports(cell, face.other, other_rule);
+    cell.reinit(face.cell);
+    const std::vector<double> out = exports(cell, face, rule);
+
+    PerVertex<dim, Vec<dim>> corners;
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      corners[v] = reference_vertex<dim>(face.other_vertices[v]);
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const auto is_nearer = [xi = interpolate<dim>(corners, q.xi)](const auto &a,
+                                                                      const auto &b) {
+          return norm(a.xi - xi) < norm(b.xi - xi);
+        };
+        const auto across =
+          std::min_element(other_rule.points.begin(), other_rule.points.end(), is_nearer);
+        result[q.index] = {out[q.index] * q.weight, in[across->index] * q.weight};
+      }
+    return result;
+  }
+
+
+  template <int dim>
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
   {
@@ -197,11 +290,17 @@ namespace fve
     for (const unsigned int v : vertices_of<dim>(face))
       jumps[v] = cell.solution.values[cell.nodes[0][v]] - cell.solution.values[face.beyond[v]];
 
-    const std::vector<double> rates = conductances(cell, face, rule);
-    std::vector<ValueFlow>    flows;
+    const std::vector<Crossing> carried = crossings(cell, face, rule);
+    const std::vector<double>   rates   = conductances(cell, face, rule);
+    std::vector<ValueFlow>      flows;
     flows.reserve(rates.size());
     for (const RulePoint<dim> &q : rule.points)
-      flows.push_back({0., rates[q.index] * interpolate<dim>(jumps, q.sample)});
+      {
+        const auto [out, in] = carried[q.index];
+        flows.push_back({out - in,
+                         (out - in) * cell.solution.level +
+                           (rates[q.index] + in) * interpolate<dim>(jumps, q.sample)});
+      }
     return flows;
   }
 
@@ -283,6 +382,10 @@ namespace fve
   natural_flows(CellBatch<2> &, const Face &, const Rule<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const Face &, const Rule<3> &);
+  template std::vector<Crossing>
+  crossings(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
+  template std::vector<Crossing>
+  crossings(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
   template std::vector<double>
   conductances(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
   template std::vector<double>

@@ -295,6 +295,7 @@ namespace fve
 
     constraints.is_floating         = true;
     constraints.mean_boundary_value = 0;
+    constraints.boundary_range      = {};
     pin_a_node(grid, constraints);
   }
 

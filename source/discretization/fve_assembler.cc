@@ -80,7 +80,9 @@ namespace fve
       CellBatch<dim>         cells(domain, solution, linearisation),
         single(domain, solution, linearisation);
 
-      View<Face>             faces         = items_of_cells(domain.natural_faces, first, last);
+      const bool has_supplies = linearisation != Linearisation::diffusion_alone;
+
+      View<Face> faces = items_of_cells(domain.natural_faces, first, has_supplies ? last : first);
       View<Site<dim>>        wells         = items_of_cells(domain.well_sites, first, last);
       View<HangingCell<dim>> hanging_cells = items_of_cells(domain.grid.hanging_cells, first, last);
 
@@ -89,7 +91,8 @@ namespace fve
           cells.reinit(batch, last);
           CellSystem<dim, Batch> systems;
           add_sub_faces(cells, rules.on_sub_faces, systems);
-          add_sub_cells(cells, rules.in_cells, systems);
+          if (has_supplies)
+            add_sub_cells(cells, rules.in_cells, systems);
 
           const Index end    = batch + cells.n_cells;
           const auto  change = [&](const Index cell, const auto &edit) {

@@ -73,7 +73,7 @@ namespace fve
       Data(CellBatch<dim> &cells, const Rule<dim> &rule)
         : cells(cells)
         , rule(rule)
-        , diffusion(cells.diffusion(rule))
+        , diffusion(cells.linearised_diffusion(rule))
         , velocity(cells.domain.problem->has_velocity ? cells.velocity(rule) : nullptr)
       {
       }
@@ -109,7 +109,8 @@ namespace fve
           return {};
 
         const double peclet =
-          std::pow(v.norm_square(), 2) / frequency / (v * tensor_of(diffusion, q, lane) * v);
+          v.norm_square() / frequency /
+          std::max(v * tensor_of(diffusion.tensors, q, lane) * v / v.norm_square(), 1e-300);
         const double share =
           peclet > 1e-3 ? 1 / std::tanh(peclet) - 1 / peclet : std::max(0., peclet / 3);
         for (double &weight : along)
@@ -117,10 +118,10 @@ namespace fve
         return along;
       }
 
-      CellBatch<dim>  &cells;
-      const Rule<dim> &rule;
-      Tensors<dim>     diffusion;
-      const Batch     *velocity;
+      CellBatch<dim>          &cells;
+      const Rule<dim>         &rule;
+      LinearisedDiffusion<dim> diffusion;
+      const Batch             *velocity;
     };
 
 
@@ -130,10 +131,10 @@ namespace fve
     {
       FlowData(CellBatch<dim> &cells, const Rule<dim> &rule)
         : Data<dim>(cells, rule)
-        , diffusion_slope(cells.diffusion_slope(rule))
+
         , supply(cells.reaction_and_source(rule))
       {
-        if (cells.domain.problem->on_solution.of_flows())
+        if (cells.domain.problem->supplies_use_solution)
           {
             supply_slope = cells.slope(&Material::supply_slope, rule);
             present      = cells.values();
@@ -142,7 +143,7 @@ namespace fve
           divergence = cells.evaluate(&Material::velocity_divergence, rule);
       }
 
-      Tensors<dim>            diffusion_slope;
+
       VolumeData              supply;
       const Batch            *supply_slope = nullptr;
       const Batch            *divergence   = nullptr;
@@ -158,7 +159,7 @@ namespace fve
       CellSystem<dim> system;
       for (const unsigned int q : fe_values.quadrature_point_indices())
         {
-          const Tensor<2, dim> a  = tensor_of(data.diffusion, q, lane);
+          const Tensor<2, dim> a  = tensor_of(data.diffusion.tensors, q, lane);
           const double         dx = data.JxW(fe_values, q, lane);
 
           double c = lane_of(data.supply.reaction[q], lane);
@@ -205,8 +206,8 @@ namespace fve
               gradient += (present[j] - present[0]) * fe_values.shape_grad(j, q);
             }
 
-          const Tensor<1, dim> change =
-            tensor_of(data.diffusion_slope, q, lane) * gradient * data.JxW(fe_values, q, lane);
+          const Tensor<1, dim> change = tensor_of(data.diffusion.by_solution, q, lane) * gradient *
+                                        data.JxW(fe_values, q, lane);
           for (const unsigned int i : fe_values.dof_indices())
             {
               const double rate = fe_values.shape_grad(i, q) * change;
@@ -303,13 +304,13 @@ namespace fve
 
 
     /// With a computed velocity the cells' terms leave out what it carries through the boundary. On
-    /// a Dirichlet face that belongs to the flow that the rows leave over.
+    /// a Dirichlet face or a joint that belongs to the flow through it.
     template <int dim>
     void
-    subtract_carried_flow(CellBatch<dim>  &cell,
-                          const Face      &face,
-                          const Rule<dim> &rule,
-                          CellSystem<dim> &system)
+    subtract_carried_flow(CellBatch<dim>     &cell,
+                          const BoundaryFace &face,
+                          const Rule<dim>    &rule,
+                          CellSystem<dim>    &system)
     {
       const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
       for (const RulePoint<dim> &q : rule.points)
@@ -372,6 +373,8 @@ namespace fve
       View<Face> faces = items_of_cells(domain.natural_faces, first, last);
       View<Face> held_faces =
         items_of_cells(domain.held_faces, first, domain.carrier ? last : first);
+      View<JointFace<dim>> joint_faces =
+        items_of_cells(domain.joint_faces, first, domain.carrier ? last : first);
       View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
 
       for (Index batch = first; batch < last; batch += n_lanes)
@@ -386,7 +389,7 @@ namespace fve
               spare.reinit(grid.at_vertices(grid.positions, cell));
 
               CellSystem<dim> system = cell_terms(spare.fe_values, data, lane);
-              if (data.diffusion_slope)
+              if (data.diffusion.by_solution)
                 add_change_of_diffusion(spare.fe_values, data, lane, system);
               if (data.velocity)
                 add_transport(spare.fe_values, data, lane, system);
@@ -395,11 +398,15 @@ namespace fve
                   single.reinit(cell);
                   add_face_terms(spare, single, face, rules.on_faces[face.number], system);
                 }
-              for (const Face &face : take_items(held_faces, cell))
-                {
-                  single.reinit(cell);
-                  subtract_carried_flow(single, face, rules.on_faces[face.number], system);
-                }
+              const auto subtract_carried_flows = [&](const auto &some_faces) {
+                for (const BoundaryFace &face : some_faces)
+                  {
+                    single.reinit(cell);
+                    subtract_carried_flow(single, face, rules.on_faces[face.number], system);
+                  }
+              };
+              subtract_carried_flows(take_items(held_faces, cell));
+              subtract_carried_flows(take_items(joint_faces, cell));
               for (const Site<dim> &site : take_items(wells, cell))
                 add_well(spare.fe, site, problem.wells[site.point].rate_at(solution.time), system);
 
@@ -413,7 +420,9 @@ namespace fve
 
   template <int dim>
   Assembler<dim>
-  galerkin_content_assembler(const Domain<dim> &domain, const Solution &solution)
+  galerkin_content_assembler(const Domain<dim> &domain,
+                             const Solution    &solution,
+                             const Solution    &tested_at)
   {
     return [&](const Index first, const Index last, const CellSink<dim> &sink) {
       const Grid<dim> &grid = domain.grid;
@@ -421,16 +430,13 @@ namespace fve
 
       SpareCell<dim>       spare(domain.problem->quadrature_points);
       const FEValues<dim> &fe_values = spare.fe_values;
-      CellBatch<dim>       cells(domain, solution);
-
-      // The contents of two times are subtracted, so their test functions must be the same.
-      const bool is_weighted =
-        !domain.problem->on_time.coefficients && !domain.problem->on_solution.coefficients;
+      CellBatch<dim>       cells(domain, solution), for_tests(domain, tested_at);
 
       for (Index batch = first; batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);
-          const Data<dim>               data(cells, rule);
+          for_tests.reinit(batch, last);
+          const Data<dim>               data(for_tests, rule);
           const ContentData             content = cells.content(rule);
           const Multilinear<dim, Batch> present = cells.values();
 
@@ -447,8 +453,7 @@ namespace fve
                     content.amount[q] - content.capacity[q] * present.value(rule.points[q].xi),
                     lane);
 
-                  const PerVertex<dim, double> upwinding =
-                    is_weighted ? data.upwinding(fe_values, q, lane) : PerVertex<dim, double>{};
+                  const PerVertex<dim, double> upwinding = data.upwinding(fe_values, q, lane);
                   for (const unsigned int i : fe_values.dof_indices())
                     {
                       const double test =
@@ -472,7 +477,7 @@ namespace fve
   template Assembler<3>
   galerkin_assembler(const Domain<3> &, const Solution &, Linearisation);
   template Assembler<2>
-  galerkin_content_assembler(const Domain<2> &, const Solution &);
+  galerkin_content_assembler(const Domain<2> &, const Solution &, const Solution &);
   template Assembler<3>
-  galerkin_content_assembler(const Domain<3> &, const Solution &);
+  galerkin_content_assembler(const Domain<3> &, const Solution &, const Solution &);
 } // namespace fve

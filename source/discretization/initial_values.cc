@@ -84,11 +84,14 @@ namespace fve
 
   template <int dim>
   Solution
-  initial_values(const Domain<dim> &domain, const Solution &otherwise)
+  initial_values(const Domain<dim> &domain, const Solution &otherwise, const Range &boundary_range)
   {
     // A first pass finds a level near the values. Single precision makes it a round number.
-    const Range  range = range_of(mean_values(domain, otherwise, 0), domain.grid.processes());
-    const double level = range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0;
+    const Range range = range_of(mean_values(domain, otherwise, 0), domain.grid.processes());
+    Range       all   = range;
+    all.include(boundary_range);
+    const double level =
+      level_for(all, range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0);
 
     Solution solution(Method::fve, otherwise.time, level);
     solution.values = mean_values(domain, otherwise, level);
@@ -101,7 +104,7 @@ namespace fve
 
 
   template Solution
-  initial_values(const Domain<2> &, const Solution &);
+  initial_values(const Domain<2> &, const Solution &, const Range &);
   template Solution
-  initial_values(const Domain<3> &, const Solution &);
+  initial_values(const Domain<3> &, const Solution &, const Range &);
 } // namespace fve

@@ -1,5 +1,11 @@
 #include <fve/base/vectors.h>
+#include <fve/discretization/fve_assembler.h>
 #include <fve/discretization/limiter.h>
+#include <fve/discretization/nodal_terms.h>
+#include <fve/mesh/locate.h>
+
+#include <atomic>
+#include <numeric>
 
 namespace fve
 {
@@ -12,6 +18,34 @@ namespace fve
     {
       std::size_t first, last;
     };
+
+
+    /// Whether diffusion gives some cell's matrix a positive entry off its diagonal.
+    template <int dim>
+    bool
+    has_thin_cells(const Domain<dim> &domain, const Solution &solution)
+    {
+      const Assembler<dim> assembler =
+        fve_assembler(domain, solution, Linearisation::diffusion_alone);
+
+      std::atomic<bool> is_found = domain.has_joints || !domain.grid.hanging_cells.empty();
+      const auto        look     = [&](Index, Index, const CellSystem<dim, Batch> &cells) {
+        Batch excess = 0.;
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+            if (j != i)
+              excess = xsimd::max(excess, cells.matrix[i][j] - 1e-12 * cells.matrix[i][i]);
+        if (xsimd::any(excess > Batch(0.)))
+          is_found = true;
+      };
+      domain.grid.processes().fail_together([&] {
+        for_each_chunk(domain.grid.n_owned_cells(), 1024, [&](const Index first, const Index last) {
+          if (!is_found)
+            assembler(first, last, look);
+        });
+      });
+      return domain.grid.processes().any(is_found);
+    }
   } // namespace
 
 
@@ -28,35 +62,167 @@ namespace fve
 
 
   template <int dim>
-  Limiter<dim>::Limiter(const SystemMatrix<dim> &matrix,
-                        const Array<NodeKind>   &kinds,
-                        const bool               is_limited)
-    : grid(matrix.grid)
+  Limiter<dim>::Limiter(const Domain<dim>     &domain,
+                        const Array<NodeKind> &kinds,
+                        const bool             is_limited)
+    : domain(domain)
+    , grid(domain.grid)
     , kinds(kinds)
     , is_limited(is_limited)
-    , rows(matrix.rows())
-    , transposed(rows.values.size())
-    , diffusions(rows.values.size())
   {
-    // A Dirichlet node keeps its value whatever its row says.
-    const auto needed_by = [&](const Index node, const double entry) {
-      return kinds[node] == NodeKind::dirichlet ? 0 : std::max(entry, 0.);
+  }
+
+
+  template <int dim>
+  void
+  Limiter<dim>::split_entries(const SystemMatrix<dim> &matrix, const Solution &solution)
+  {
+    rows = matrix.rows();
+    if (!shared)
+      shared.emplace(grid, rows);
+    shared->equalise(rows.values);
+
+    const auto transpose = [&](const Array<double> &entries) {
+      Array<double> result(entries.size());
+      for_each_row([&](const Index i, const Entries &its) {
+        for (std::size_t e = its.first; e < its.last; ++e)
+          result[e] = entries[rows.find(rows.columns[e], i)];
+      });
+      return result;
     };
+    const auto for_each_entry = [&](const auto &work) {
+      for_each_row([&](const Index i, const Entries &its) {
+        for (std::size_t e = its.first; e < its.last; ++e)
+          work(i, e, rows.columns[e] != i);
+      });
+    };
+
+    const bool    is_thin = has_thin_cells(domain, solution);
+    Array<double> central = is_thin ? rows.values : Array<double>();
+    transposed            = transpose(rows.values);
+    ties.resize(is_limited ? rows.values.size() : 0);
+    for_each_entry([&](Index, const std::size_t e, const bool is_edge) {
+      if (is_limited)
+        ties[e] = is_edge * std::max(std::abs(rows.values[e]), transposed[e]);
+      rows.values[e] = is_edge * std::max(rows.values[e], 0.);
+      transposed[e]  = is_edge * std::max(transposed[e], 0.);
+    });
+
+    has_positive = is_limited && is_thin;
+    has_shares &= has_positive;
+    if (!is_thin)
+      return;
+
+    positive =
+      assemble_system(domain, solution, Linearisation::diffusion_alone).matrix->rows().values;
+    shared->equalise(positive);
+    diagonals = tabulate(kinds.size(), [&](const Index i) {
+      return rows.length(i) > 0 ? positive[rows.starts[i]] : 0;
+    });
+    grid.node_exchange.sum(diagonals.data());
+
+    Array<double> &advective  = central;
+    Array<double>  n_positive = zeros(kinds.size());
+    for_each_entry([&](const Index i, const std::size_t e, const bool is_edge) {
+      const bool is_positive = is_edge && positive[e] > 1e-12 * diagonals[i];
+      advective[e] -= positive[e];
+      n_positive[i] += is_positive;
+      positive[e] = is_positive * std::min(positive[e], rows.values[e]);
+    });
+    grid.node_exchange.sum(n_positive.data());
+
+    // Where diffusion has positive entries, its negative ones are mostly there to cancel them. So
+    // they hide no advection beyond a Péclet number of 2, and give little room.
+    const Array<double> peclet = peclet_numbers(domain, solution), opposite = transpose(advective);
+    for_each_entry([&](const Index i, const std::size_t e, const bool is_edge) {
+      rows.values[e] -= positive[e];
+      if (!is_edge || n_positive[i] == 0 || peclet[i] == 0)
+        return;
+      rows.values[e] = std::max(rows.values[e], std::max(1 - 2 / peclet[i], 0.) * advective[e]);
+      if (is_limited)
+        ties[e] =
+          std::min(ties[e], (1 + 4 / peclet[i]) * std::max(std::abs(advective[e]), opposite[e]));
+    });
+    transposed          = transpose(rows.values);
+    positive_transposed = transpose(positive);
+  }
+
+
+  template <int dim>
+  void
+  Limiter<dim>::reinit(const SystemMatrix<dim> &matrix, const Solution &solution)
+  {
+    split_entries(matrix, solution);
+    if (!is_frozen)
+      {
+        diffusions.resize(rows.values.size());
+        for_each_row([&](const Index i, const Entries &entries) {
+          for (std::size_t e = entries.first; e < entries.last; ++e)
+            diffusions[e] = upwinding(i, e);
+        });
+      }
+    if (!is_limited)
+      return;
+
+    if (grid.processes().any(smoothness.size() != ties.size()))
+      find_smoothness();
+    squared_ties.resize(kinds.size());
+    for_each_row([&](const Index i, const Entries &entries) {
+      squared_ties[i] = std::inner_product(
+        ties.data() + entries.first, ties.data() + entries.last, ties.data() + entries.first, 0.);
+    });
+    grid.node_exchange.sum(squared_ties.data());
+    find_widths();
+
+    // Where no condition says what flows in, a node must not take it from downstream.
+    throughflow                 = throughflows(domain, solution);
+    const Array<double> inflows = open_inflows(domain, solution);
+    for_each_index(widths.size(), [&](const Index i) {
+      widths[i] = inflows[i] > 0.01 * throughflow[i] && throughflow[i] > 0 ? 0 : widths[i];
+    });
+  }
+
+
+  template <int dim>
+  void
+  Limiter<dim>::find_smoothness()
+  {
+    const Box<dim> box = bounding_box(grid);
+    smoothness.resize(rows.columns.size());
     for_each_row([&](const Index i, const Entries &entries) {
       for (std::size_t e = entries.first; e < entries.last; ++e)
         {
-          const Index j = rows.columns[e];
-          transposed[e] = rows.values[rows.find(j, i)];
-          diffusions[e] =
-            i == j ? 0 : std::max(needed_by(i, rows.values[e]), needed_by(j, transposed[e]));
+          // No smooth function fits into a direction with a few cells.
+          double square = 0, crossing = 0;
+          for (int d = 0; d < dim; ++d)
+            {
+              const double share =
+                std::abs(grid.positions[i][d] - grid.positions[rows.columns[e]][d]) /
+                (box.upper[d] - box.lower[d]);
+              (share < 0.2 ? square : crossing) += share * share;
+            }
+          smoothness[e] = 1 / std::min(16 * (square > 1e-20 ? square : crossing + 1e-20), 0.05);
         }
     });
+  }
 
-    if (is_limited)
-      {
-        rates = matrix.row_sums();
-        find_widths();
-      }
+
+  template <int dim>
+  double
+  Limiter<dim>::upwinding(const Index i, const std::size_t e) const
+  {
+    return std::max(kinds[i] == NodeKind::dirichlet ? 0 : rows.values[e],
+                    kinds[rows.columns[e]] == NodeKind::dirichlet ? 0 : transposed[e]);
+  }
+
+
+  template <int dim>
+  double
+  Limiter<dim>::cancelled(const Index i, const std::size_t e) const
+  {
+    return !has_shares ?
+             0 :
+             std::max(shares[i] * positive[e], shares[rows.columns[e]] * positive_transposed[e]);
   }
 
 
@@ -65,26 +231,26 @@ namespace fve
   Limiter<dim>::find_pressures(const Array<double> &values) const -> Pressures
   {
     const Array<double> blank(kinds.size());
-    Pressures           all{blank, blank, blank, blank};
+    Pressures           all{blank, blank, blank, blank, blank};
     for_each_row([&](const Index i, const Entries &entries) {
-      double up = 0, down = 0, above = 0, below = 0;
+      double up = 0, down = 0, above = 0, below = 0, roughness = 0;
       for (std::size_t e = entries.first; e < entries.last; ++e)
         {
-          const double w = rows.values[e], difference = values[i] - values[rows.columns[e]];
+          const double difference = values[i] - values[rows.columns[e]];
           const double over = std::max(difference, 0.), under = std::max(-difference, 0.);
-          const double push = std::max(w, 0.), tie = std::max(std::abs(w), transposed[e]);
-          up += push * over;
-          down += push * under;
-          above += tie * under;
-          below += tie * over;
+          up += rows.values[e] * over;
+          down += rows.values[e] * under;
+          above += ties[e] * under;
+          below += ties[e] * over;
+          roughness += ties[e] * ties[e] * (over + under) * smoothness[e];
         }
-      all.up[i]    = up;
-      all.down[i]  = down;
-      all.above[i] = above;
-      all.below[i] = below;
+      all.up[i]        = up;
+      all.down[i]      = down;
+      all.above[i]     = above;
+      all.below[i]     = below;
+      all.roughness[i] = roughness;
     });
-
-    for (Array<double> *sums : {&all.up, &all.down, &all.above, &all.below})
+    for (Array<double> *sums : {&all.up, &all.down, &all.above, &all.below, &all.roughness})
       grid.node_exchange.sum(sums->data());
     return all;
   }
@@ -117,46 +283,141 @@ namespace fve
 
   template <int dim>
   void
-  Limiter<dim>::adapt(const Array<double> &values, const Array<double> &rhs)
+  Limiter<dim>::adapt(const Array<double> &values,
+                      const Array<double> &supplies,
+                      const Range         &bounds)
   {
     if (!is_limited)
       return;
 
-    // What a node's own sources bring is room too: a peak that they cause is no overshoot.
-    Pressures      pressures = find_pressures(values);
-    Array<double> &cut_up = pressures.up, &cut_down = pressures.down;
+    const Pressures pressures = find_pressures(values);
+    const double    width     = range_of(values, grid.processes()).width();
+
+    // 1 − α, below and above.
+    Array<std::array<double, 2>> cuts(kinds.size());
     for_each_index(kinds.size(), [&](const Index i) {
-      const double supply = rhs[i] - rates[i] * values[i];
-      const auto   cut    = [&](const double push, const double room, const double own) {
+      const auto cut = [&](const double push,
+                           const double room,
+                           const double own,
+                           const double to_bound) -> double {
+        if (kinds[i] == NodeKind::dirichlet || widths[i] == 0)
+          return kinds[i] != NodeKind::dirichlet;
+
+        // What a node's own sources bring is room too: a peak that they cause is no overshoot.
         const double allowed = widths[i] * room + std::max(own, 0.);
-        return kinds[i] == NodeKind::dirichlet || push <= allowed ? 0 : 1 - allowed / push;
+        if (push <= allowed)
+          return 0;
+
+        // After Shu, an extremum within the bounds is left alone where u is smooth along the flow.
+        // Or a ridge along the flow would be mixed across it.
+        const double smooth = squared_ties[i] * std::min(width, to_bound);
+        return (1 - allowed / push) *
+               (smooth > 0 ? std::clamp(pressures.roughness[i] / smooth - 1, 0., 1.) : 1);
       };
-      cut_up[i]   = cut(pressures.up[i], pressures.above[i], supply);
-      cut_down[i] = cut(pressures.down[i], pressures.below[i], -supply);
+      cuts[i] = {
+        cut(pressures.down[i], pressures.below[i], -supplies[i], values[i] - bounds.lowest),
+        cut(pressures.up[i], pressures.above[i], supplies[i], bounds.highest - values[i])};
     });
 
     for_each_row([&](const Index i, const Entries &entries) {
       for (std::size_t e = entries.first; e < entries.last; ++e)
         {
-          const Index  j      = rows.columns[e];
-          const double by_i   = (values[i] > values[j] ? cut_up[i] : cut_down[i]) * rows.values[e];
-          const double by_j   = (values[j] > values[i] ? cut_up[j] : cut_down[j]) * transposed[e];
-          const double needed = values[i] == values[j] ? 0 : std::max({by_i, 0., by_j});
-          diffusions[e]       = is_frozen ? std::max(diffusions[e], needed) : needed;
+          const Index  j = rows.columns[e];
+          const double needed =
+            (values[i] != values[j]) * std::max(cuts[i][values[i] > values[j]] * rows.values[e],
+                                                cuts[j][values[j] > values[i]] * transposed[e]);
+          diffusions[e] = is_frozen ? std::max(diffusions[e], needed) : needed;
         }
     });
   }
 
 
   template <int dim>
+  Range
+  Limiter<dim>::find_bounds(const Solution &solution, const Array<double> &supplies) const
+  {
+    const Processes &processes = grid.processes();
+
+    // The quadrature of a velocity leaves weak supplies anywhere. They allow only what they add
+    // up to.
+    const double size = std::abs(solution.level) + range_of(solution.values, processes).size();
+    Range        bounds;
+    double       slack = 0;
+    for (Index i = 0; i < kinds.size(); ++i)
+      if (const double value = solution.values[i], supply = supplies[i];
+          kinds[i] == NodeKind::dirichlet)
+        bounds.include(value);
+      else if (kinds[i] != NodeKind::hanging)
+        {
+          if (std::abs(supply) > 1e-7 * size * throughflow[i])
+            bounds.include(supply > 0 ? Range{HUGE_VAL, value} : Range{value, -HUGE_VAL});
+          else if (supply != 0 && i < grid.node_exchange.n_owned)
+            slack += std::abs(supply) / throughflow[i];
+        }
+    slack = processes.sum(slack);
+    return {processes.min(bounds.lowest) - slack, processes.max(bounds.highest) + slack};
+  }
+
+
+  template <int dim>
+  bool
+  Limiter<dim>::enforce(const Range &bounds, const Array<double> &values)
+  {
+    const auto side_of = [&](const Index i) {
+      return (values[i] > bounds.highest) - (values[i] < bounds.lowest);
+    };
+
+    Array<double> pushes(kinds.size());
+    for_each_row([&](const Index i, const Entries &entries) {
+      pushes[i] = 0;
+      for (std::size_t e = entries.first; e < entries.last && side_of(i) != 0; ++e)
+        pushes[i] += positive[e] * std::max(side_of(i) * (values[i] - values[rows.columns[e]]), 0.);
+    });
+    grid.node_exchange.sum(pushes.data());
+
+    // All of it at once would be too diffusive. In time, more than all makes up for what a step's
+    // explicit part has taken.
+    const double most = domain.problem->is_transient ? 1e3 : 1;
+
+    Array<double> grown       = has_shares ? shares : zeros(kinds.size());
+    bool          has_changed = false;
+    for (Index i = 0; i < kinds.size(); ++i)
+      if (kinds[i] == NodeKind::free && pushes[i] > 0 && grown[i] < most)
+        {
+          const double excess = std::max(values[i] - bounds.highest, bounds.lowest - values[i]);
+          grown[i]    = std::min(most, 4 * grown[i] + 0.01 * diagonals[i] * excess / pushes[i]);
+          has_changed = true;
+        }
+    if (!grid.processes().any(has_changed))
+      return false;
+
+    grid.node_exchange.update_ghosts(grown.data());
+    shares     = std::move(grown);
+    has_shares = true;
+    return true;
+  }
+
+
+  template <int dim>
+  void
+  Limiter<dim>::relax(const double share)
+  {
+    for (double &entry : shares)
+      entry *= share;
+    has_shares = range_of(shares, grid.processes()).highest > 1e-12;
+  }
+
+
+  template <int dim>
+  template <typename Coupling>
   Array<double>
-  Limiter<dim>::outflows(const Array<double> &values) const
+  Limiter<dim>::sum_flows(const Array<double> &values, const Coupling &coupling) const
   {
     Array<double> sums(kinds.size());
     for_each_row([&](const Index i, const Entries &entries) {
       double sum = 0;
       for (std::size_t e = entries.first; e < entries.last; ++e)
-        sum += diffusions[e] * (values[i] - values[rows.columns[e]]);
+        sum += coupling(i, e) * (values[i] - values[rows.columns[e]]);
       sums[i] = sum;
     });
     grid.node_exchange.sum(sums.data());
@@ -165,10 +426,49 @@ namespace fve
 
 
   template <int dim>
+  Array<double>
+  Limiter<dim>::outflows(const Array<double> &values) const
+  {
+    return sum_flows(
+      values, [&](const Index i, const std::size_t e) { return diffusions[e] + cancelled(i, e); });
+  }
+
+
+  template <int dim>
+  Array<double>
+  Limiter<dim>::enforced_outflows(const Array<double> &values) const
+  {
+    return sum_flows(values, [&](const Index i, const std::size_t e) { return cancelled(i, e); });
+  }
+
+
+  template <int dim>
+  template <typename Coupling>
+  SparseRows
+  Limiter<dim>::make_couplings(const Coupling &coupling) const
+  {
+    SparseRows result{rows.starts, rows.columns, Array<double>(diffusions.size())};
+    for_each_row([&](const Index i, const Entries &entries) {
+      for (std::size_t e = entries.first; e < entries.last; ++e)
+        result.values[e] = coupling(i, e) + cancelled(i, e);
+    });
+    return result;
+  }
+
+
+  template <int dim>
   SparseRows
   Limiter<dim>::couplings() const
   {
-    return {rows.starts, rows.columns, diffusions};
+    return make_couplings([&](Index, const std::size_t e) { return diffusions[e]; });
+  }
+
+
+  template <int dim>
+  SparseRows
+  Limiter<dim>::upwind_couplings() const
+  {
+    return make_couplings([&](const Index i, const std::size_t e) { return upwinding(i, e); });
   }
 
 

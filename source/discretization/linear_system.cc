@@ -28,14 +28,6 @@ namespace fve
 
 
   template <int dim>
-  void
-  LinearSystem<dim>::raise_level(const double rise)
-  {
-    add_multiple(-rise, matrix->row_sums(), rhs);
-  }
-
-
-  template <int dim>
   LinearSystem<dim>
   make_system(const Grid<dim>                    &grid,
               const Assembler<dim>               &assembler,
@@ -43,7 +35,7 @@ namespace fve
   {
     LinearSystem<dim> system;
     const auto        matrix = std::make_shared<SystemMatrix<dim>>(grid, assembler, system.rhs);
-    matrix->add_joints(joints);
+    matrix->add_joints(joints, system.rhs);
     system.matrix = matrix;
     return system;
   }
@@ -59,7 +51,7 @@ namespace fve
       solution.method == Method::fve ? fve_assembler<dim> : galerkin_assembler<dim>;
     return make_system(domain.grid,
                        assembler(domain, solution, linearisation),
-                       assemble_joints(domain, solution.method));
+                       assemble_joints(domain, solution, linearisation));
   }
 
 

@@ -196,8 +196,12 @@ namespace fve
   Array<double>
   PatchMatrix<dim>::row_sums() const
   {
-    return sum_at_nodes(
-      [&](const std::size_t slot) { return stencils.get(slot, stencils.centre); });
+    Array<double> sums =
+      sum_at_nodes([&](const std::size_t slot) { return stencils.get(slot, stencils.centre); });
+    for (const JointSystem<dim> &joint : joints)
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        sums[joint.nodes[v]] += joint.system.row_sums[v];
+    return sums;
   }
 
 

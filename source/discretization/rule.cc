@@ -93,9 +93,10 @@ namespace fve
         cells.add(in_cell, corner(v), 0.5, volume);
       for (const SubFace &face : sub_faces<dim>)
         faces.add(on_face(2 * face.direction), corner(face.to), 0.5, area);
-      rules.on_sub_cells        = cells.finish();
-      rules.on_sub_faces        = faces.finish();
-      rules.lumped_on_sub_cells = lumped(rules.on_sub_cells);
+      rules.on_sub_cells                 = cells.finish();
+      rules.on_sub_faces                 = faces.finish();
+      rules.on_sub_faces.is_on_sub_faces = true;
+      rules.lumped_on_sub_cells          = lumped(rules.on_sub_cells);
 
       std::vector<Vec<dim>> vertices(n_vertices<dim>);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -111,6 +112,7 @@ namespace fve
           rules.on_face_shares[f]      = shares.finish();
           rules.on_faces[f]            = for_galerkin(RuleBuilder<dim>().add(on_face(f)).finish());
           rules.on_face_shares[f].face = rules.on_faces[f].face = f;
+          rules.lumped_on_face_shares[f]                        = lumped(rules.on_face_shares[f]);
         }
       return rules;
     }

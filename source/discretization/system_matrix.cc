@@ -1,3 +1,4 @@
+#include <fve/base/vectors.h>
 #include <fve/discretization/system_matrix.h>
 
 #include <optional>
@@ -70,14 +71,25 @@ namespace fve
 
   template <int dim>
   void
-  SystemMatrix<dim>::add_joints(const std::vector<CellSystem<dim>> &systems)
+  SystemMatrix<dim>::add_joints(const std::vector<CellSystem<dim>> &systems, Array<double> &rhs)
   {
+    if (!grid.processes().any(!systems.empty()))
+      return;
+
+    Array<double> parts = zeros(rhs.size());
     for (std::size_t joint = 0; joint < systems.size(); ++joint)
-      if (auto *nodal = std::get_if<NodalMatrix>(&storage))
-        nodal->template add_cell<dim>(grid.joints.at(joint).nodes, systems[joint]);
-      else
-        std::get<PatchMatrix<dim>>(storage).joints.push_back(
-          {grid.joints.at(joint), systems[joint]});
+      {
+        const PerVertex<dim, Index> &nodes  = grid.joints.at(joint).nodes;
+        CellSystem<dim>              system = systems[joint];
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          parts[nodes[v]] += std::exchange(system.rhs[v], 0.);
+
+        if (auto *nodal = std::get_if<NodalMatrix>(&storage))
+          nodal->template add_cell<dim>(nodes, system);
+        else
+          std::get<PatchMatrix<dim>>(storage).joints.push_back({grid.joints[joint], system});
+      }
+    add_multiple(1, add_up(std::move(parts)), rhs);
   }
 
 

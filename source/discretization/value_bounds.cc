@@ -1,3 +1,4 @@
+#include <fve/discretization/nodal_terms.h>
 #include <fve/discretization/value_bounds.h>
 
 namespace fve
@@ -8,11 +9,12 @@ namespace fve
                      const Array<NodeKind>   &kinds,
                      const LinearSystem<dim> &flows,
                      const Array<double>     &rates,
-                     const double             level)
+                     const Solution          &solution)
   {
     // A velocity's divergence shows in the row sums, with the error of quadrature.
     const Array<double> sizes =
-      domain.problem->has_velocity ? flows.matrix->row_sizes() : Array<double>();
+      domain.problem->has_velocity ? throughflows(domain, solution) : Array<double>();
+    const double level = solution.level;
 
     const auto bounds_at = [&](const Index node) -> Range {
       const double rate = rates[node], noise = sizes.empty() ? 0 : 1e-6 * sizes[node];
@@ -47,11 +49,11 @@ namespace fve
                      const Array<NodeKind> &,
                      const LinearSystem<2> &,
                      const Array<double> &,
-                     double);
+                     const Solution &);
   template Range
   bounds_by_supplies(const Domain<3> &,
                      const Array<NodeKind> &,
                      const LinearSystem<3> &,
                      const Array<double> &,
-                     double);
+                     const Solution &);
 } // namespace fve

@@ -209,7 +209,8 @@ namespace fve
                "problem,\n  or the mesh misses some of the data.");
 
     // With a velocity, the misfit is that of the whole flux, and the norm that of diffusion alone.
-    if (bound.relative > 1 && !problem.has_velocity)
+    // A steep A varies too much within a cell to weigh it.
+    if (bound.relative > 1 && !problem.has_velocity && !problem.diffusion_uses_solution)
       log.warn(
         fmt::format("the error estimate {:.3g} exceeds the solution's norm, so no figure may "
                     "have a correct digit.\n  Refine the mesh, best with Refinement/Strategy "

@@ -63,6 +63,31 @@ namespace fve
 
 
   template <int dim>
+  std::optional<Vec<dim, Batch>>
+  least_conductances(CellBatch<dim> &cells)
+  {
+    const Problem &problem = *cells.domain.problem;
+    if (!problem.needs_no_diffusion())
+      return std::nullopt;
+
+    Vec<dim, Batch> least;
+    least.entries.fill(1e-30);
+    if (problem.has_velocity)
+      least.entries.fill(1e-30 +
+                         1e-6 * norm(*cells.reference_velocity(Rules<dim>::get(1).on_cell)));
+    if (problem.diffusion_uses_solution)
+      {
+        const Rule<dim>     &rule = Rules<dim>::get(1).on_sub_faces;
+        const Diffusion<dim> diffusion(cells, rule);
+        for (const RulePoint<dim> &q : rule.points)
+          for (int d = 0; d < dim; ++d)
+            least[d] = xsimd::max(least[d], 0.3 * diffusion.conductance(q)[d][d]);
+      }
+    return least;
+  }
+
+
+  template <int dim>
   void
   write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means)
   {
@@ -94,6 +119,10 @@ namespace fve
   fit_trace(const CellBatch<2> &, Vec<2, Batch>, const Vec<2> &, const Vec<2> &);
   template Vec<4, Batch>
   fit_trace(const CellBatch<3> &, Vec<4, Batch>, const Vec<3> &, const Vec<3> &);
+  template std::optional<Vec<2, Batch>>
+  least_conductances(CellBatch<2> &);
+  template std::optional<Vec<3, Batch>>
+  least_conductances(CellBatch<3> &);
   template void
   write_means(const Domain<2> &, const BlockFlux<2> &, Array<Vec<2>> &);
   template void

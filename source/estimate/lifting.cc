@@ -165,9 +165,15 @@ namespace fve
   bool
   Lifting<dim>::reinit(CellBatch<dim> &cell, const View<HeldPlace> &places)
   {
-    const Domain<dim>             &domain = cell.domain;
-    const double                   level  = cell.solution.level;
-    const Multilinear<dim, double> u(domain.grid.at_vertices(cell.solution.values, cell.cells[0]));
+    const Domain<dim>           &domain = cell.domain;
+    const double                 level  = cell.solution.level;
+    const PerVertex<dim, double> nodal =
+      domain.grid.at_vertices(cell.solution.values, cell.cells[0]);
+    const Multilinear<dim, double> u(nodal);
+
+    Range in_cell;
+    for (const double value : nodal)
+      in_cell.include(value);
 
     values.assign(power(n, dim), 0.);
     is_unresolved = false;
@@ -184,7 +190,7 @@ namespace fve
         const Place &within = tables.places[place.spans][place.vertex];
         const Batch *g      = cell.evaluate_finite(held, within.rule);
 
-        double largest = 0, size = 0;
+        double largest = 0, size = in_cell.size();
         rest.resize(within.points.size());
         for (const RulePoint<dim> &q : within.rule.points)
           {

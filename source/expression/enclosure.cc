@@ -11,22 +11,28 @@ namespace fve
   } // namespace
 
 
-  Enclosure::Enclosure(const Graph &graph, const std::vector<Expression> &outputs)
+  Enclosure::Enclosure(const Graph                                     &graph,
+                       const std::vector<Expression>                   &outputs,
+                       const std::vector<std::shared_ptr<const Field>> &fields)
     : results(outputs.size())
   {
     std::unordered_map<Expression, unsigned int> step_of;
     for (const Expression node : graph.subexpressions(outputs))
       {
         Graph::Term term = graph[node];
-        if (term.uses_field || (term.variables & ~bit_of(Variable::time)) != 0)
-          throw std::logic_error("An Enclosure knows only the coordinates and the time.");
-        if (term.operation == Operation::variable)
+        if (term.operation == Operation::variable && Variable(term.index) == Variable::time)
           term = {Operation::coordinate, {}, 0, time_index};
         for (unsigned int i = 0; i < n_operands(term.operation); ++i)
           term.operands[i] = step_of.at(term.operands[i]);
 
         step_of[node] = steps.size();
         steps.push_back({term, is_table(term.operation) ? graph.table(term.index) : nullptr});
+        if (term.operation == Operation::field)
+          {
+            const std::vector<double> &all = (steps.back().field = fields.at(term.index))->values;
+            const auto [least, greatest]   = std::minmax_element(all.begin(), all.end());
+            steps.back().field_values      = {*least, *greatest};
+          }
       }
 
     for (const Expression node : outputs)
@@ -46,6 +52,10 @@ namespace fve
       return enclose(Operation::add, {term.value, term.value}); // which knows what to do with NaN
     if (term.operation == Operation::coordinate)
       return region[term.index];
+    if (term.operation == Operation::variable)
+      return variables[term.index];
+    if (step.field)
+      return step.field_values;
     if (step.table)
       return enclose(*step.table, intervals[a]);
     if (term.operation == Operation::multiply && a == b)
@@ -80,12 +90,18 @@ namespace fve
   {
     for (std::size_t s = 0; s <= output_steps[0]; ++s)
       {
-        const auto &[term, table] = steps[s];
-        const auto [a, b, c]      = term.operands;
+        const auto &[term, table, field, all_values] = steps[s];
+        const auto [a, b, c]                         = term.operands;
         if (term.operation == Operation::constant)
           values[s] = term.value;
         else if (term.operation == Operation::coordinate)
           values[s] = arguments[term.index];
+        else if (term.operation == Operation::variable)
+          values[s] = variables[term.index].lower;
+        else if (field)
+          values[s] = field->by_element ?
+                        field->values[std::size_t(variables[unsigned(Variable::element)].lower)] :
+                        field->value({arguments[0], arguments[1], arguments[2]});
         else if (term.operation == Operation::select)
           values[s] = values[values[a] != 0 ? b : c];
         else

@@ -267,23 +267,33 @@ namespace fve
 
     const auto is_unchanged = [&](const Expression f) { return !uses(f, variable); };
     const auto image_of     = [&](const Expression f) {
-      const Term term    = terms[f];
-      const auto operand = [&](const unsigned int i) { return images.at(term.operands[i]); };
+      const Term term = terms[f];
       if (is_unchanged(f) || term.operation == Operation::field)
         return f;
       if (term.operation == Operation::variable)
         return replacement;
-      if (is_table(term.operation))
-        return look_up(term.index, operand(0));
-      if (term.operation == Operation::select)
-        return select(operand(0), operand(1), operand(2));
-      return n_operands(term.operation) == 1 ? apply(term.operation, operand(0)) :
-                                                   apply(term.operation, operand(0), operand(1));
+
+      std::array<Expression, 3> operands{};
+      for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+        operands[i] = images.at(term.operands[i]);
+      return reapply(term, operands);
     };
 
     for (const Expression f : subexpressions({node}, is_unchanged))
       images.emplace(f, image_of(f));
     return images.at(node);
+  }
+
+
+  Expression
+  Graph::reapply(const Term &term, const std::array<Expression, 3> &operands)
+  {
+    const auto [a, b, c] = operands;
+    if (is_table(term.operation))
+      return look_up(term.index, a);
+    if (term.operation == Operation::select)
+      return select(a, b, c);
+    return n_operands(term.operation) == 1 ? apply(term.operation, a) : apply(term.operation, a, b);
   }
 
 

@@ -26,7 +26,9 @@ namespace fve
           Curve curve       = curve_of(method, name_of(method) + label, colour);
           curve.has_markers = true;
           for (const CycleResult &cycle : cycles)
-            if (const auto value = find_figure(list_figures(cycle.methods.at(method)), title);
+            if (const auto value = cycle.methods.count(method) > 0 ?
+                                     find_figure(list_figures(cycle.methods.at(method)), title) :
+                                     std::nullopt;
                 value && std::isfinite(*value) && (*value > 0 || !plot.y_is_logarithmic))
               curve.points.emplace_back(plot.x_label == "h" ? cycle.h : double(cycle.unknowns),
                                         *value);

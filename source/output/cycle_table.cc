@@ -168,7 +168,8 @@ namespace fve
         table[0].columns[1].values.emplace_back(cycle.unknowns);
         for (const auto &[method, result] : cycle.methods)
           {
-            std::map<std::string, double> &by_title = numbers[method].emplace_back();
+            numbers[method].resize(cycles.size());
+            std::map<std::string, double> &by_title = numbers[method][&cycle - cycles.data()];
             for (const ListedFigure &figure : list_figures(result))
               if (figure.kind != Kind::detail)
                 by_title[figure.title] = figure.number();

@@ -1,5 +1,5 @@
-#include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
+#include <fve/discretization/outflow.h>
 #include <fve/estimate/goal.h>
 #include <fve/fve.h>
 #include <fve/plugin/adapter.h>

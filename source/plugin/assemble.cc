@@ -184,8 +184,9 @@ namespace fve
                   VectorType                      &rhs)
     {
       const Array<NodeKind> kinds = adapter.node_kinds();
-      const SparseRows      pairs =
-        Limiter<dim>(*assemble_system(adapter.domain, Solution()).matrix, kinds, false).couplings();
+      Limiter<dim>          limiter(adapter.domain, kinds, false);
+      limiter.reinit(*assemble_system(adapter.domain, Solution()).matrix, Solution());
+      const SparseRows pairs = limiter.couplings();
 
       FullMatrix<double>   pair_matrix(2, 2);
       const Vector<double> no_source(2);

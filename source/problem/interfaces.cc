@@ -297,6 +297,11 @@ namespace fve
           auto &[face, nodes] =
             joints.emplace_back(JointFace<dim>{own, border.interface, border.resistance, s == 0},
                                 grid.regular_nodes_of(own.cell));
+          face.other          = other;
+          face.other_vertices = beyond;
+          face.is_crossed     = domain.carrier ?
+                                  domain.carrier->joint_faces.count({own.cell, own.number}) > 0 :
+                                  domain.problem->has_velocity;
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
             {
               face.beyond[v] = grid.nodes_of(other.cell)[beyond[v]];

@@ -1,3 +1,6 @@
+
+#include <fve/expression/laws.h>
+#include <fve/expression/means.h>
 #include <fve/expression/program.h>
 #include <fve/problem/formulas.h>
 #include <fve/problem/partners.h>
@@ -21,14 +24,22 @@ namespace fve
       {
         for (const NamedField &field : problem.fields)
           fields.push_back(field.field);
+
+        const auto note_diffusion = [&](const Coefficients &data) {
+          for (const Expression entry : data.diffusion.value)
+            problem.diffusion_uses_solution |= graph.uses(entry, Variable::solution);
+        };
+        note_diffusion(settings.equation);
+        for (const MaterialSettings &material : settings.materials)
+          note_diffusion(material.coefficients);
       }
 
 
       void
       add(const MaterialSettings &given)
       {
-        const Coefficients    &data = given.coefficients;
-        const MaterialFormulas formulas(graph, data, settings);
+        const Coefficients &data = given.coefficients;
+        MaterialFormulas    formulas(graph, data, settings);
         const auto &[exact, exact_origin] = settings.exact_solution;
 
         Material &material = problem.materials.emplace_back();
@@ -36,10 +47,24 @@ namespace fve
         material.origin    = given.origin;
         material.where     = compile(given.where);
 
-        material.diffusion = compile(formulas.diffusion, data.diffusion.origin);
-        material.switches  = compile(switches_in_space(formulas.diffusion), data.diffusion.origin);
-        material.diffusion_slope = compile(slopes(formulas.diffusion), data.diffusion.origin);
+        add_diffusion(formulas.diffusion, data.diffusion.origin, material);
 
+        std::vector<Expression> all = formulas.diffusion;
+        all.insert(all.end(), {formulas.reaction, formulas.source});
+        if (problem.is_transient)
+          all.push_back(data.content.value);
+        add_tables(all, given.name, false);
+        material.side_of_poles = compile_poles(all, given.origin);
+
+        note(&Dependence::coefficients, formulas.diffusion);
+        note(&Dependence::coefficients, formulas.velocity);
+        note(&Dependence::coefficients, {formulas.reaction});
+        note(&Dependence::supplies, {formulas.source});
+
+
+        formulas.reaction = as_supply(formulas.reaction);
+        formulas.source   = as_supply(formulas.source);
+        problem.reaction_may_be_negative |= !(graph.constant_value(formulas.reaction) >= 0.);
         material.reaction_and_source =
           compile({formulas.reaction, formulas.source}, data.reaction.origin);
         material.source_is_derived = exact && !data.source.value;
@@ -64,17 +89,6 @@ namespace fve
             material.exact_and_flux = compile(outputs, exact_origin);
           }
         add_initial_state(data, material);
-
-        std::vector<Expression> all = formulas.diffusion;
-        all.insert(all.end(), {formulas.reaction, formulas.source});
-        if (problem.is_transient)
-          all.push_back(data.content.value);
-        add_tables(all, given.name, false);
-
-        note(&Dependence::coefficients, formulas.diffusion);
-        note(&Dependence::coefficients, formulas.velocity);
-        note(&Dependence::coefficients, {formulas.reaction});
-        note(&Dependence::supplies, {formulas.source});
       }
 
 
@@ -95,7 +109,8 @@ namespace fve
         if (given.condition == Condition::periodic)
           return make_periodic(std::move(boundary), {value, formula.origin});
 
-        boundary.value = compile(value, formula.origin);
+        const Expression spread = as_supply(value);
+        boundary.value          = compile(spread, formula.origin);
 
         // A stiff Robin face holds its value too.
         if (given.condition != Condition::neumann)
@@ -104,16 +119,19 @@ namespace fve
           problem.on_time.dirichlet_values |= problem.on_time.coefficients;
         if (given.condition == Condition::dirichlet)
           return boundary;
-        add_tables({value, given.transfer_coefficient.value.value_or(value)}, given.name, true);
+        const std::vector all{value, given.transfer_coefficient.value.value_or(value)};
+        add_tables(all, given.name, true);
+        boundary.side_of_poles = compile_poles(all, given.origin);
 
         // The outflow is h (u − value), or −value.
-        Expression outflow_slope = graph.apply(Operation::negate, slope(value));
-        if (const std::optional<Expression> h = given.transfer_coefficient.value)
+        Expression outflow_slope = graph.apply(Operation::negate, slope(spread));
+        if (const auto &[coefficient, origin] = given.transfer_coefficient; coefficient)
           {
-            boundary.transfer_coefficient = compile(given.transfer_coefficient);
-            outflow_slope                 = graph.sum(graph.product(*h, outflow_slope),
-                                      graph.product(slope(*h), graph.difference(u, value)));
-            note(&Dependence::coefficients, {*h});
+            const Expression h            = as_supply(*coefficient);
+            boundary.transfer_coefficient = compile(h, origin);
+            outflow_slope                 = graph.sum(graph.product(h, outflow_slope),
+                                      graph.product(slope(h), graph.difference(u, spread)));
+            note(&Dependence::coefficients, {*coefficient});
           }
         boundary.slope = compile(outflow_slope, given.origin);
         note(&Dependence::supplies, {value});
@@ -155,13 +173,89 @@ namespace fve
       }
 
 
-      std::vector<Switch>
-      switches_in_time() const
+      /// After all data.
+      void
+      add_changes_in_time()
       {
-        return find_switches(graph, data_in_time, settings.time.start, *settings.time.end.value);
+        problem.switches =
+          find_switches(graph, data_in_time, settings.time.start, *settings.time.end.value);
+        for (const Expression jump : graph.switches(data_in_time))
+          problem.may_jump_in_time |= graph.uses(jump, Variable::time);
+
+        const auto is_known = [](const Graph::Term &term) {
+          return (term.variables & ~bit_of(Variable::time)) == 0;
+        };
+        for (const Expression part : largest_parts(graph, data_in_time, is_known))
+          if (graph.uses(part, Variable::time))
+            problem.signals.emplace_back(graph, part, fields);
       }
 
     private:
+      void
+      add_diffusion(const std::vector<Expression> &given, const Origin &origin, Material &material)
+      {
+        material.diffusion = compile(given, origin);
+        material.switches  = compile(switches_in_space(given), origin);
+        if (!problem.diffusion_uses_solution)
+          return;
+
+        const unsigned int dim = settings.dimension;
+        std::vector<bool>  is_diagonal;
+        for (std::size_t i = 0; i < given.size(); ++i)
+          is_diagonal.push_back(given.size() <= dim || i % (dim + 1) == 0);
+
+        std::vector<Mean> at_points;
+        for (std::size_t i = 0; i < given.size(); ++i)
+          {
+            const Expression entry = is_diagonal[i] ? positive_part(graph, given[i]) : given[i];
+            at_points.push_back({entry, slope(entry), graph.constant(0)});
+          }
+
+        const auto compile_both = [&](const std::vector<Mean> &entries) {
+          std::vector<Expression> outputs;
+          for (std::size_t i = 0; i < given.size(); ++i)
+            outputs.push_back(
+              is_diagonal[i] && graph.uses(given[i], Variable::solution) ?
+                graph.sum(entries[i].value, graph.variable(Variable::added_diffusion)) :
+                entries[i].value);
+          Datum alone = compile(outputs, origin);
+          for (const auto part : {&Mean::by_solution, &Mean::by_rise})
+            for (const Mean &entry : entries)
+              outputs.push_back(entry.*part);
+          return std::pair(std::move(alone), compile(outputs, origin));
+        };
+        material.given_diffusion                                    = material.diffusion;
+        std::tie(material.diffusion, material.diffusion_and_slopes) = compile_both(at_points);
+        std::tie(material.mean_diffusion, material.mean_diffusion_and_slopes) =
+          compile_both(means_over_rise(graph, given, is_diagonal));
+        problem.diffusion_has_cusp |= have_cusp(graph, given);
+      }
+
+      Expression
+      without_jumps(const Expression law)
+      {
+        const Expression spread = spread_switches(graph, law, fields);
+        problem.switches_with_solution |= spread != law;
+        return spread;
+      }
+
+      /// A source, a reaction or a condition, as the scheme takes it.
+      Expression
+      as_supply(const Expression law)
+      {
+        problem.has_steep_supplies |= are_steep(graph, {law}, fields);
+        problem.supplies_use_solution |= graph.uses(law, Variable::solution);
+        return without_jumps(law);
+      }
+
+      Datum
+      compile_poles(const std::vector<Expression> &laws, const Origin &origin)
+      {
+        const std::optional<Expression> side = side_of_poles(graph, laws, fields);
+        problem.has_poles |= side.has_value();
+        return compile(side.value_or(graph.constant(0)), origin);
+      }
+
       Boundary
       make_periodic(Boundary boundary, const Setting<Expression> &jump)
       {
@@ -230,13 +324,15 @@ namespace fve
         data_in_time.push_back(content);
 
 
-        material.content = compile({content, slope(content)}, origin);
         problem.on_time.content |= graph.uses(content, Variable::time);
 
-        // A content in steps has a constant slope, and is not linear.
-        problem.on_solution.content |= graph.uses(slope(content), Variable::solution);
-        for (const Expression jump : graph.switches({content}))
-          problem.on_solution.content |= graph.uses(jump, Variable::solution);
+        const Expression spread = without_jumps(content), capacity = slope(spread);
+        material.content = compile({spread, capacity}, origin);
+        if (graph.uses(capacity, Variable::solution))
+          {
+            problem.on_solution.content = true;
+            material.capacity.emplace(graph, std::vector{capacity}, fields);
+          }
       }
 
 
@@ -278,15 +374,6 @@ namespace fve
       slope(const Expression datum)
       {
         return graph.derivative(datum, Variable::solution);
-      }
-
-
-      std::vector<Expression>
-      slopes(std::vector<Expression> data)
-      {
-        for (Expression &datum : data)
-          datum = slope(datum);
-        return data;
       }
 
 
@@ -347,10 +434,11 @@ namespace fve
     problem.coordinates_origin = settings.axisymmetric.origin;
     problem.is_transient       = settings.time.end.value.has_value();
     problem.start_time         = settings.time.start;
-    problem.has_velocity       = settings.flow.value != nullptr;
-    problem.quadrature_points  = settings.quadrature_points;
-    problem.advection          = settings.advection;
-    problem.is_monotone        = settings.monotone;
+    problem.duration = settings.time.end.value.value_or(settings.time.start) - settings.time.start;
+    problem.has_velocity      = settings.flow.value != nullptr;
+    problem.quadrature_points = settings.quadrature_points;
+    problem.advection         = settings.advection;
+    problem.is_monotone       = settings.monotone;
 
     Compiler           compiler(settings, problem);
     const std::string &file = settings.mesh.origin.place;
@@ -377,7 +465,7 @@ namespace fve
     if (const auto &[exact, origin] = settings.exact_solution; exact)
       compiler.add_exact_solution(*exact, origin);
     if (problem.is_transient)
-      problem.switches = compiler.switches_in_time();
+      compiler.add_changes_in_time();
     return problem;
   }
 } // namespace fve

@@ -2,26 +2,21 @@
 
 namespace fve
 {
-  namespace
+  template <int dim>
+  Enclosure::Region
+  region_of(const Box<dim> &box, const bool has_surface)
   {
-    /// Without its surface, the box beside a jump that the mesh follows holds no jump.
-    template <int dim>
-    Enclosure::Region
-    region_of(const Box<dim> &box, const bool has_surface)
-    {
-      Enclosure::Region region{};
-      for (int d = 0; d < dim; ++d)
-        {
-          const Interval whole = {box.lower[d], box.upper[d]};
-          const double   skin =
-            has_surface ?
-                0 :
-                std::min(1e-9 * whole.width() + 1e-15 * whole.magnitude(), whole.width() / 4);
-          region[d] = {whole.lower + skin, whole.upper - skin};
-        }
-      return region;
-    }
-  } // namespace
+    Enclosure::Region region{};
+    for (int d = 0; d < dim; ++d)
+      {
+        const Interval whole = {box.lower[d], box.upper[d]};
+        const double   skin  = has_surface ? 0 :
+                                             std::min(1e-9 * whole.width() + 1e-15 * whole.magnitude(),
+                                                   whole.width() / 4);
+        region[d]            = {whole.lower + skin, whole.upper - skin};
+      }
+    return region;
+  }
 
 
   template <int dim>
@@ -187,6 +182,10 @@ namespace fve
   }
 
 
+  template Enclosure::Region
+  region_of(const Box<2> &, bool);
+  template Enclosure::Region
+  region_of(const Box<3> &, bool);
   template struct Tile<2>;
   template struct Tile<3>;
   template Tile<2>

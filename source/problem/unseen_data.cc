@@ -1,3 +1,4 @@
+#include <fve/mesh/locate.h>
 #include <fve/problem/feature_search.h>
 #include <fve/problem/resolution.h>
 
@@ -33,10 +34,11 @@ namespace fve
     class Subjects
     {
     public:
-      Subjects(const Settings &settings, const Problem &problem)
+      Subjects(const Settings &settings, const Problem &problem, const Enclosure::Region &place)
         : graph(settings.graph)
         , settings(settings)
         , problem(problem)
+        , place(place)
       {
         add_material(0, settings.equation);
         for (std::size_t m = 0; m < settings.materials.size(); ++m)
@@ -111,7 +113,9 @@ namespace fve
         std::vector<Expression> wholes = {*datum.value};
         if (const std::optional<double> end = settings.time.end.value)
           for (const double time : {(settings.time.start + *end) / 2, *end})
-            wholes.push_back(graph.substitute(*datum.value, Variable::time, graph.constant(time)));
+            if (!has_faded(*datum.value, time))
+              wholes.push_back(
+                graph.substitute(*datum.value, Variable::time, graph.constant(time)));
 
         const auto is_in_space = [](const Graph::Term &term) {
           return term.variables == 0 && !term.uses_field;
@@ -123,6 +127,21 @@ namespace fve
               subject(part, is_whole ? yardstick : Yardstick::variation, sampled, datum.origin)
                 .is_chosen[index] = true;
             }
+      }
+
+      /// Whether no more than the far tail of a pulse is left of it at this time.
+      bool
+      has_faded(const Expression function, const double time) const
+      {
+        if (graph[function].uses_field)
+          return false;
+        Enclosure enclosure(graph, {function});
+        auto      size_during = [&, region = place](const Interval &times) mutable {
+          region.back() = times;
+          return enclosure.over(region)[0].magnitude();
+        };
+        const double largest = size_during({settings.time.start, *settings.time.end.value});
+        return std::isfinite(largest) && size_during({time, time}) < 1e-4 * largest;
       }
 
       /// Materials that share a function share its Subject, so that it is seen across their border.
@@ -141,8 +160,9 @@ namespace fve
         return list[entry->second];
       }
 
-      const Settings &settings;
-      const Problem  &problem;
+      const Settings         &settings;
+      const Problem          &problem;
+      const Enclosure::Region place;
 
       std::map<std::tuple<Expression, Yardstick, Sampled>, std::size_t> indices;
     };
@@ -172,7 +192,7 @@ namespace fve
   find_unseen_data(const Settings &settings, const Domain<dim> &domain, const CellTree<dim> &tree)
   {
     const Processes &processes = domain.grid.processes();
-    Subjects         subjects(settings, *domain.problem);
+    Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
 
     const std::vector<std::vector<double>> gauss = gauss_rules(settings), vertices = {{0, 1}};
 

@@ -1,3 +1,4 @@
+#include <fve/base/errors.h>
 #include <fve/solver/algebraic.h>
 
 #include <cmath>
@@ -30,6 +31,18 @@ namespace fve
       return;
 
     prepare(rows);
+    // A tangent may be far from what multigrid can take, and hypre does not recover from an error.
+    if (kind != Kind::direct)
+      {
+        Array<double> diagonal(unknowns.n_local(), 0.);
+        for (Index row = 0; row < rows.size(); ++row)
+          diagonal[row] = rows.length(row) > 0 ? rows.values[rows.starts[row]] : 0;
+        unknowns.sum(diagonal.data());
+        if (unknowns.processes.any(!std::all_of(
+              diagonal.begin(), diagonal.end(), [](const double entry) { return entry > 0; })))
+          throw SolverFailure("Solver: the matrix does not suit multigrid. Set Type to auto.");
+      }
+
     // ML cannot aggregate a handful of unknowns.
     if (kind == Kind::direct || unknowns.n_global < 16 * nodes.processes.size())
       inverse = make_factors(std::move(rows), unknowns);

@@ -236,8 +236,8 @@ namespace fve
     course = 0;
     if (failed == direct_name && settings.maximum_iterations >= SolverSettings().maximum_iterations)
       throw SolverFailure(
-        "Solver: even the direct solver did not converge. The equations are singular in "
-        "double precision.\n  Look for extreme contrasts in the data or in the cells' sides.");
+        "Solver: even the direct solver did not converge. The equations are singular "
+        "to rounding.\n  Look for extreme contrasts in the data or in the cells' sides.");
     throw SolverFailure(fmt::format(
       "Solver: {} did not converge to the Tolerance {:g}, with Maximum iterations = {}.\n"
       "  Raise Maximum iterations, or set Type to {}.",
@@ -254,6 +254,9 @@ namespace fve
                                 const Array<double> &residual,
                                 const double         reduction)
   {
+    if (make_residual(residual, kinds, grid.node_exchange).norm < least_residual)
+      return zeros(residual.size());
+
     iterations_left = settings.maximum_iterations;
     for (;; change_course(matrix))
       if (Array<double> vector = residual; correct(matrix, reduction, vector))
@@ -275,7 +278,7 @@ namespace fve
       throw SolverFailure("The equations overflow. Choose units that bring the data nearer to 1.");
 
     iterations_left = settings.maximum_iterations;
-    while (!(residual.norm <= wanted))
+    while (!(residual.norm <= std::max(wanted, least_residual)))
       {
         const double previous  = residual.norm;
         const double reduction = std::min(0.5 * wanted / previous, 0.1);

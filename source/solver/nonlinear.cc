@@ -1,6 +1,8 @@
 #include <fve/base/interrupt.h>
 #include <fve/base/vectors.h>
+#include <fve/discretization/nodal_terms.h>
 #include <fve/solver/anderson.h>
+#include <fve/solver/nodal_damping.h>
 #include <fve/solver/nonlinear.h>
 
 #include <fmt/format.h>
@@ -10,14 +12,22 @@ namespace fve
 {
   namespace
   {
-    /// For a state that is only a guess for another.
-    constexpr double rough = 1e-4;
-
     /// A fixed-point iteration has stalled if so many steps do not halve its residual.
     constexpr unsigned int patience = 15;
 
-    constexpr unsigned int most_drift_steps = 200;
+    /// Each time, a share of the limiter grows at least fourfold.
+    constexpr unsigned int most_enforcements = 40;
   } // namespace
+
+
+  void
+  set_scale(const Range &values, Solution &solution)
+  {
+    const double size =
+      Range{solution.level + values.lowest, solution.level + values.highest}.size();
+    solution.scale        = size > 1e-100 ? std::max(values.width(), 1e-3 * size) : 1;
+    solution.switch_width = relative_switch_width * solution.scale;
+  }
 
 
   template <int dim>
@@ -32,7 +42,18 @@ namespace fve
   {
     if (equations.limiter)
       equations.limiter->thaw();
+
     return_to_solution(Linearisation::tangent);
+
+    // Where A vanishes, no residual holds back a step. The maximum principle does.
+    const Problem &problem = *equations.domain.problem;
+    if (problem.diffusion_uses_solution && solution.method == Method::fve &&
+        (equations.storage_factor() > 0 ? !problem.on_time.content :
+                                          !problem.supplies_use_solution))
+      {
+        allowed = equations.bounds(solution);
+        allowed.include(equations.earlier_values);
+      }
     norms.push_back(residual.norm);
   }
 
@@ -61,6 +82,14 @@ namespace fve
 
   template <int dim>
   double
+  Iteration<dim>::recent_norm() const
+  {
+    return *std::max_element(norms.end() - std::min<std::size_t>(norms.size(), 5), norms.end());
+  }
+
+
+  template <int dim>
+  double
   Iteration<dim>::wanted(const double accuracy)
   {
     return std::max(accuracy * equations.size(solution, residual), equations.rounding(solution));
@@ -76,10 +105,67 @@ namespace fve
     // The floor is an estimate, so a residual that has stopped falling near it has reached it.
     const bool   has_settled = norms.size() > 1 && residual.norm > norms.end()[-2] / 2;
     const double limit       = (has_settled ? 10 : 1) * wanted(accuracy);
-    if (!(residual.norm <= limit && std::isfinite(limit)))
+    if (!std::isfinite(limit))
       return false;
-    equations.complete(solution, residual);
-    return true;
+
+    if (residual.norm < least_residual)
+      return true;
+
+    // A law may have rounding errors of its own, which only the corrections show.
+    if (has_settled && !equations.limiter && latest_change <= accuracy * solution.scale)
+      return true;
+
+    // The floor rises with values that have run away.
+    const bool trusts_floor = !equations.domain.problem->is_nonlinear() ||
+                              latest_change <= 1e-6 * solution.scale ||
+                              residual.norm <= 1e3 * accuracy * equations.size(solution, residual);
+    return residual.norm <= limit && trusts_floor &&
+           equations.imbalance(solution, residual.values) <= 100 * accuracy;
+  }
+
+
+  template <int dim>
+  Settled
+  Iteration<dim>::finish()
+  {
+    return settle(equations, solver, solution, std::move(residual), tolerance);
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::restart(Array<double> values)
+  {
+    latest_change = HUGE_VAL;
+    if (try_values(std::move(values), Linearisation::tangent))
+      return true;
+    return_to_solution(Linearisation::tangent);
+    return false;
+  }
+
+
+  template <int dim>
+  Array<double>
+  Iteration<dim>::damped(Array<double> step)
+  {
+    if (allowed.width() >= 0 && (std::isfinite(allowed.lowest) || std::isfinite(allowed.highest)))
+      for_each_index(step.size(), [&](const Index i) {
+        // The scheme's own overshoots show in a node's residual.
+        const double value  = solution.values[i];
+        const double margin = residual.values[i] * step[i] > 0 ? 0.5 * solution.scale : 0;
+        step[i]             = std::clamp(step[i],
+                             std::min(allowed.lowest - margin - value, 0.),
+                             std::max(allowed.highest + margin - value, 0.));
+      });
+
+    try
+      {
+        return damp_at_nodes(equations, solution, step);
+      }
+    catch (const InputError &) // which the line search will meet too
+      {
+        return step;
+      }
   }
 
 
@@ -98,7 +184,17 @@ namespace fve
                              const Linearisation                          linearisation,
                              const std::function<bool(const Residual &)> &test)
   {
+    const Domain<dim>  &domain = equations.domain;
+    const Array<double> sides =
+      domain.problem->has_poles ? sides_of_poles(domain, solution) : Array<double>();
     solution.values.swap(values);
+    if (domain.problem->has_poles && passes_pole(equations, sides, solution))
+      {
+        obstacle = "u would pass a pole of the data.";
+        solution.values.swap(values);
+        return false;
+      }
+
     try
       {
         equations.linearise(solution, linearisation);
@@ -126,7 +222,23 @@ namespace fve
     ++equations.n_linearisations;
     try
       {
-        return solver.correction(matrix, residual.values, reduction);
+        Array<double> step = solver.correction(matrix, residual.values, reduction);
+
+        // Once the norm is small, what is left lies in control volumes too small to show in it.
+        if (residual.norm <= 10 * wanted(tolerance))
+          {
+            const double  before = equations.imbalance(solution, residual.values);
+            Array<double> rest = residual.values, change = step;
+            for (unsigned int pass = 0; pass < 5 && before > 100 * tolerance; ++pass)
+              {
+                add_multiple(-1, matrix->times(change), rest);
+                if (equations.imbalance(solution, rest) <= 0.01 * before)
+                  break;
+                add_multiple(1, change = solver.correction(matrix, rest, 1e-6), step);
+              }
+          }
+        latest_change = range_of(step, equations.domain.grid.processes()).size();
+        return step;
       }
     catch (const SolverFailure &error)
       {
@@ -161,17 +273,18 @@ namespace fve
         obstacle = error.what();
         return false;
       }
-    equations.complete(solution, residual);
     return true;
   }
 
 
   template <int dim>
   bool
-  Iteration<dim>::newton()
+  Iteration<dim>::solve()
   {
-    // Past a kink in the content, the right length may be the ratio of the two capacities.
-    return take_newton_steps(tolerance, 30, 1e-6);
+    // The edge of a switched region moves by one node a step, unless `sharpen` leads the way.
+    const unsigned int most_steps = equations.domain.problem->switches_with_solution ? 20 : 40;
+    return equations.limiter ? take_fixed_point_steps(tolerance) :
+                               take_newton_steps(tolerance, most_steps, 1e-6);
   }
 
 
@@ -189,11 +302,15 @@ namespace fve
         if (n_steps == most_steps || length == 0)
           return false;
         const auto step =
-          correction(equations.system().matrix, std::max(forcing, 0.3 * wanted(accuracy) / before));
+          correction(equations.system().matrix,
+                     std::max(forcing, std::min(0.3 * wanted(accuracy) / before, 0.1)));
         if (!step)
           return false;
 
-        length  = search_line(*step, std::min(100 * length, 1.), shortest_length);
+        // A residual that has come back to what it was is going round in a circle.
+        const bool circles = n_steps > 3 && std::abs(before / norms.end()[-3] - 1) < 0.1;
+        length             = search_line(
+          damped(*step), circles ? 0.5 : std::min(100 * length, 1.), shortest_length, !circles);
         forcing = std::min(0.03, 0.3 * std::pow(residual.norm / before, 2));
       }
     return true;
@@ -204,7 +321,8 @@ namespace fve
   double
   Iteration<dim>::search_line(const Array<double> &step,
                               double               length,
-                              const double         shortest_length)
+                              const double         shortest_length,
+                              const bool           may_rise)
   {
     const Exchange &nodes   = equations.domain.grid.node_exchange;
     const auto      norm_of = [&](const Array<double> &values) {
@@ -213,9 +331,16 @@ namespace fve
 
     // Where the conductivity grows by decades, so must the residual on the way. Deuflhard's test
     // asks instead that the same matrix would now call for a shorter step.
-    const auto matrix    = equations.system().matrix;
+    const auto matrix = equations.system().matrix;
+    // A front moves on by a node at a time, and the residual with it.
+    const bool has_fronts =
+      needs_nodal_damping(*equations.domain.problem, equations.storage_factor() > 0);
+
+    const double enough =
+      std::max(10 * wanted(tolerance), has_fronts && may_rise ? 3 * recent_norm() : 0);
+
     const auto is_better = [&](const Residual &next) {
-      if (next.norm < (1 - 1e-4 * length) * residual.norm)
+      if (next.norm < std::max((1 - 1e-4 * length) * residual.norm, enough))
         return true;
       try
         {
@@ -241,62 +366,15 @@ namespace fve
 
   template <int dim>
   bool
-  Iteration<dim>::continuation()
+  Iteration<dim>::fixed_point()
   {
-    const Array<double> given = solution.values;
-    const std::size_t   n     = given.size();
-
-    // The level solves the equations once its own residual is held back.
-    Array<double>       reached = zeros(n), trend = zeros(n);
-    double              share = 0, stride = try_values(reached, Linearisation::tangent) ? 0.125 : 0;
-    const Array<double> forcing = residual.values;
-
-    const auto hold = [&](const double next_share, Array<double> &values) {
-      Constraints scaled = equations.constraints;
-      for (auto &[node, value] : scaled.dirichlet_values)
-        value = solution.level + next_share * given[node];
-      for (auto &[node, offset] : scaled.offsets.at_nodes)
-        offset *= next_share;
-
-      solution.values.swap(values);
-      impose(next_share < 1 ? scaled : equations.constraints, equations.domain.grid, solution);
-      solution.values.swap(values);
-    };
-
-    while (share < 1 && stride > 1e-3)
-      {
-        const double next = std::min(share + stride, 1.);
-        held_back = tabulate(n, [&](const std::size_t i) { return (1 - next) * forcing[i]; });
-
-        Array<double> guess =
-          tabulate(n, [&](const std::size_t i) { return reached[i] + (next - share) * trend[i]; });
-        hold(next, guess);
-        if (!try_values(std::move(guess), Linearisation::tangent) ||
-            !take_newton_steps(rough, 8, 0.1))
-          {
-            stride /= 4;
-            continue;
-          }
-
-        trend   = tabulate(n, [&](const std::size_t i) {
-          return (solution.values[i] - reached[i]) / (next - share);
-        });
-        reached = solution.values;
-        share   = next;
-        stride *= 2;
-      }
-
-    held_back.reset();
-    if (share < 1)
-      solution.values = given;
-    return_to_solution(Linearisation::tangent);
-    return share == 1 && newton();
+    return take_fixed_point_steps(tolerance);
   }
 
 
   template <int dim>
   bool
-  Iteration<dim>::fixed_point()
+  Iteration<dim>::take_fixed_point_steps(const double accuracy)
   {
     constexpr auto linearisation = Linearisation::fixed_point;
     return_to_solution(linearisation);
@@ -304,35 +382,53 @@ namespace fve
     Anderson      anderson(equations.domain.grid.node_exchange, 8);
     Array<double> best      = solution.values;
     double        best_norm = residual.norm, milestone = residual.norm;
-    bool          is_frozen = !equations.have_limiter();
+    const double  first_norm = residual.norm;
+    bool          is_frozen = false, has_own_matrix = false;
 
-    for (unsigned int n_idle = 0; !has_converged(tolerance); ++n_idle)
+    latest_change = HUGE_VAL;
+    for (unsigned int n_idle = 0, n_enforcements = 0;; ++n_idle)
       {
-        if (n_idle == patience && !is_frozen)
+        // An overshoot is real once it is larger than what the iteration still changes.
+        const bool is_done = has_converged(accuracy);
+        if (n_enforcements < most_enforcements &&
+            equations.enforce_bounds(solution, is_done ? 0 : latest_change))
           {
-            equations.limiter->freeze();
-            is_frozen = true;
-            n_idle    = 0;
+            ++n_enforcements;
+            residual = present_residual();
+            norms.push_back(residual.norm);
+            best      = solution.values;
+            best_norm = milestone = residual.norm;
+            n_idle                = 0;
             anderson.forget();
           }
+        else if (is_done)
+          return true;
 
-        const auto step = n_idle < (equations.have_limiter() ? 20 : 1) * patience ?
-                            correction(equations.system().matrix, 0.1) :
-                            std::nullopt;
-
-        bool has_moved = false;
-        if (step)
+        // Upwinding is a poor guide where the flow returns on itself. That shows at once, or else
+        // when the frozen limiter stalls too.
+        if (equations.have_limiter() && n_idle == (is_frozen ? 3 : 1) * patience &&
+            !(is_frozen && has_own_matrix))
           {
-            Array<double> values = solution.values;
-            anderson.advance(values, *step);
-            has_moved = try_values(std::move(values), linearisation);
-            for (double length = 0.5; !has_moved && length > 1e-3; length /= 4)
+            if (!has_own_matrix && (is_frozen || best_norm > 0.1 * first_norm))
               {
-                anderson.forget();
-                has_moved = try_values(moved(*step, length), linearisation);
+                has_own_matrix = true;
+                restart(best);
               }
+            else
+              {
+                equations.limiter->freeze();
+                is_frozen = true;
+              }
+            n_idle = 0;
+            anderson.forget();
           }
-        if (!has_moved)
+        if (has_own_matrix)
+          anderson.forget();
+
+        if (n_idle >= (equations.have_limiter() ? 20 : 1) * patience ||
+            !take_anderson_step(has_own_matrix ? correction(equations.limited_matrix(), 1e-4) :
+                                                 correction(equations.system().matrix, 0.1),
+                                anderson))
           {
             solution.values = std::move(best);
             return_to_solution(Linearisation::tangent);
@@ -350,43 +446,35 @@ namespace fve
             n_idle    = 0;
           }
       }
-    return true;
   }
 
 
   template <int dim>
   bool
-  Iteration<dim>::drift()
+  Iteration<dim>::take_anderson_step(const std::optional<Array<double>> &step, Anderson &anderson)
   {
-    // With this inertia, a step spreads a gain over about a tenth of the domain.
-    const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
-    double       inertia  = std::min(1., 100 / (n_across * n_across));
+    if (!step)
+      return false;
 
-    constexpr auto linearisation = Linearisation::fixed_point;
-    return_to_solution(linearisation);
-    for (unsigned int n_steps = 0; !has_converged(rough); ++n_steps)
+    // Extrapolation suits only laws that are nearly straight over a step.
+    const Array<double> plain = damped(*step);
+    if (equations.domain.grid.processes().any(plain != *step))
+      anderson.forget();
+
+    const auto is_tame = [&, limit = 10 * recent_norm()](const Residual &next) {
+      return !equations.domain.problem->is_nonlinear() || next.norm < limit;
+    };
+    Array<double> values = solution.values;
+    anderson.advance(values, plain);
+    bool has_moved = try_values(std::move(values), Linearisation::fixed_point, is_tame);
+    for (double length = 1; !has_moved && length > 1e-3; length /= 4)
       {
-        if (n_steps == most_drift_steps || inertia > 1e8)
-          return false;
-
-        const auto matrix = std::make_shared<SystemMatrix<dim>>(*equations.system().matrix);
-        matrix->add_to_diagonal(inertia, matrix->row_sizes());
-
-        const double before = residual.norm;
-        const auto   step   = correction(matrix, 1e-3);
-        if (step && try_values(moved(*step, 1), linearisation, [&](const Residual &next) {
-              return next.norm < 2 * before;
-            }))
-          inertia = std::max(inertia * std::min(0.5, residual.norm / before), 1e-14);
-        else
-          {
-            return_to_solution(linearisation);
-            inertia *= 8;
-          }
+        anderson.forget();
+        has_moved = try_values(moved(plain, length), Linearisation::fixed_point, is_tame);
       }
-
-    return_to_solution(Linearisation::tangent);
-    return (!equations.limiter && newton()) || fixed_point();
+    if (!has_moved)
+      return_to_solution(Linearisation::fixed_point);
+    return has_moved;
   }
 
 

@@ -1,8 +1,12 @@
 #include <fve/base/vectors.h>
 #include <fve/discretization/floating.h>
 #include <fve/discretization/initial_values.h>
+#include <fve/discretization/integrate.h>
+#include <fve/discretization/nodal_terms.h>
 #include <fve/discretization/value_bounds.h>
+#include <fve/solver/nodal_damping.h>
 #include <fve/solver/nonlinear.h>
+#include <fve/solver/stability.h>
 #include <fve/solver/steady.h>
 
 #include <fmt/format.h>
@@ -11,31 +15,78 @@ namespace fve
 {
   namespace
   {
-    /// Sets the solution to a constant at which the data make sense, and linearises there.
+    /// Sets the solution to a constant at which the data make sense, and linearises there. Prefers
+    /// one at which A vanishes nowhere. Returns the constant.
     template <int dim>
-    void
-    find_level(Equations<dim> &equations, Solution &solution)
+    double
+    find_constant(Equations<dim> &equations, Solution &solution)
     {
-      const double mean = equations.constraints.mean_boundary_value;
-      solution.values   = zeros(equations.domain.grid.positions.size());
+      const Constraints &constraints = equations.constraints;
+      const Problem     &problem     = *equations.domain.problem;
+      const double       mean        = constraints.mean_boundary_value;
+
+      const auto take = [&](const double constant) {
+        Range range = constraints.boundary_range;
+        range.include(constant);
+        solution.level = level_for(range, constant);
+        solution.values =
+          tabulate(equations.domain.grid.positions.size(),
+                   [value = constant - solution.level](std::size_t) { return value; });
+        set_scale({range.lowest - solution.level, range.highest - solution.level}, solution);
+        equations.linearise(solution, Linearisation::fixed_point);
+        return constant;
+      };
 
       std::vector<double> shifts{0};
-      if (equations.domain.problem->on_solution.of_flows())
+      if (problem.on_solution.of_flows())
         for (const double size : {1., 0.5, 1e-2, 10., 300., 1e3, 1e5})
           shifts.insert(shifts.end(), {size, -size});
 
       std::optional<InputError> first_refusal;
+      std::optional<double>     dry;
       for (const double shift : shifts)
         try
           {
-            solution.level = mean + shift;
-            return equations.linearise(solution, Linearisation::tangent);
+            take(mean + shift);
+            if (!problem.diffusion_uses_solution || !equations.have_empty_rows())
+              return mean + shift;
+            dry = dry.value_or(mean + shift);
           }
         catch (const InputError &error)
           {
             first_refusal = first_refusal.value_or(error);
           }
-      throw InputError(*first_refusal);
+      if (!dry)
+        throw InputError(*first_refusal);
+      return take(*dry);
+    }
+
+
+    /// The mean of A's trace over the domain, where u is this constant. Zero if it makes no sense.
+    template <int dim>
+    double
+    mean_diffusion(const Domain<dim> &domain, const Solution &like, const double constant)
+    {
+      const Rule<dim> &centre = Rules<dim>::get(1).on_cell;
+
+      Solution solution(like.method, like.time, constant);
+      solution.values = zeros(like.values.size());
+      solution.scale  = like.scale;
+      try
+        {
+          return mean_over_domain(domain, solution, centre, [&](CellBatch<dim> &cells) {
+            return [a = cells.diffusion(centre)[0]](const RulePoint<dim> &) {
+              Batch trace = 0.;
+              for (int d = 0; d < dim; ++d)
+                trace += a[d][d];
+              return trace;
+            };
+          });
+        }
+      catch (const InputError &)
+        {
+          return 0;
+        }
     }
 
 
@@ -54,6 +105,7 @@ namespace fve
         , constraints(constraints)
         , processes(domain.grid.processes())
         , tolerance(settings.tolerance)
+        , allows_unstable(settings.allow_unstable)
         , solution(solution)
         , log(log)
       {
@@ -68,25 +120,11 @@ namespace fve
         if (constraints.is_floating)
           solution.source_shift = cancelling_source(domain, guess.method, guess.time);
 
-        if (domain.problem->on_solution.of_flows())
-          solve_nonlinear(guess);
-        else
-          {
-            find_level(equations, solution);
-            solve_linear(guess);
-            if (equations.have_limiter())
-              iterate();
-          }
-
-        if (!equations.are_linear())
-          {
-            equations.linearise(solution, Linearisation::fixed_point);
-            const Residual residual = equations.residual(solution);
-            warn_of_rounding(std::max(residual.norm, std::abs(residual.sum)),
-                             equations.total_flow(solution, residual));
-          }
+        const Settled settled =
+          domain.problem->on_solution.of_flows() ? solve_nonlinear(guess) : solve_linear(guess);
+        if (settled.rounding_hides_flows())
+          warn_of_rounding(settled);
         warn_of_overshoot();
-
         if (constraints.is_floating)
           solution.level = -mean_value(domain, solution.values);
       }
@@ -119,10 +157,11 @@ namespace fve
       }
 
 
-      /// The tolerance counts from the level, so that it means the same with any guess.
-      void
+      /// The tolerance counts from a constant, so that it means the same with any guess.
+      Settled
       solve_linear(const Solution &guess)
       {
+        find_constant(equations, solution);
         impose(constraints, domain.grid, solution);
         Residual     residual = linear_residual();
         const double initial  = residual.norm;
@@ -132,93 +171,86 @@ namespace fve
             take_values(guess);
             residual = linear_residual();
           }
+        if (!is_acceptable())
+          throw SolverFailure(no_stable_state());
 
         solver.solve(equations.system(), wanted, solution.values, residual);
-        if (!constraints.is_floating && recentre())
+        if (!constraints.is_floating && change_level())
           solver.solve(equations.system(), wanted, solution.values, residual = linear_residual());
-        if (equations.have_limiter())
-          return;
+        if (!equations.have_limiter())
+          return settle(equations, solver, solution, std::move(residual), tolerance);
 
-        if (residual.norm > wanted)
-          log.note(fmt::format("Rounding stops the residual at {:.1e}, above Solver/Tolerance.",
-                               residual.norm / initial));
-        settle_flows(residual, residual.norm <= wanted);
-        equations.complete(solution, residual);
+        Iteration<dim> iteration(equations, solver, solution, tolerance);
+        if (!iteration.solve())
+          throw SolverFailure("The limiter did not converge. " + iteration.diagnosis() +
+                              "\n  Refine the mesh, raise Solver/Tolerance, or set "
+                              "Discretization/Advection = upwind.");
+        return iteration.finish();
       }
 
-
-      /// A reaction can set a level that no boundary value shows. Deviations from it need the
-      /// digits.
       bool
-      recentre()
+      is_acceptable()
       {
-        const Range range = range_of(solution.values, processes);
-        if (!(std::abs(range.lowest) > 100 * range.width()))
+        return allows_unstable || is_stable(equations, solver, solution);
+      }
+
+      std::string
+      no_stable_state() const
+      {
+        return "No stable steady state was found: a source or a negative reaction grows with u "
+               "faster than it can be led away.\n  Weaken that term, or follow the solution in "
+               "time. "
+               "If an unstable state is meant, set Solver/Allow unstable = true.";
+      }
+
+      /// A reaction can take u where no boundary value lies: far from the level, or near zero.
+      /// Deviations from there need the digits.
+      bool
+      change_level()
+      {
+        const Range  range  = range_of(solution.values, processes);
+        const bool   is_far = std::abs(range.lowest) > 100 * range.width();
+        const double level =
+          level_for({solution.level + range.lowest, solution.level + range.highest},
+                    solution.level + (is_far ? range.lowest : 0));
+        if (level == solution.level)
           return false;
 
-        const double rise = (solution.level + range.lowest) - solution.level;
-        solution.level += rise;
         for (double &value : solution.values)
-          value -= rise;
-        equations.raise_level(rise);
+          value += solution.level - level;
+        solution.level = level;
+        impose(constraints, domain.grid, solution);
+        equations.forget_flows();
+        equations.linearise(solution, Linearisation::tangent);
         return true;
       }
 
-
-      /// Where the coefficient varies by decades, a residual that is small for the good conductor
-      /// can still rival the flow through the poor one. The flows must be accurate too.
       void
-      settle_flows(Residual &residual, bool can_improve)
-      {
-        while (true)
-          {
-            const double doubt = std::max(residual.norm, std::abs(residual.sum));
-            const double flow  = equations.total_flow(solution, residual);
-            if (doubt <= 100 * tolerance * flow)
-              return;
-            if (!can_improve)
-              return warn_of_rounding(doubt, flow);
-
-            const double wanted =
-              residual.norm * std::clamp(100 * tolerance * flow / doubt, 1e-6, 0.1);
-            try
-              {
-                solver.solve(equations.system(), wanted, solution.values, residual);
-                can_improve = residual.norm <= wanted;
-              }
-            catch (const SolverFailure &)
-              {
-                return log.warn(fmt::format(
-                  "the Tolerance is met, but the outflows may be off by {:.1e}.", doubt));
-              }
-          }
-      }
-
-
-      void
-      warn_of_rounding(const double doubt, const double flow)
+      warn_of_rounding(const Settled &settled)
       {
         // In a constant, and between pieces that do not touch, nothing flows and rounding is all.
         const bool has_pieces = processes.any(
           std::any_of(domain.pieces.begin(), domain.pieces.end(), [](const unsigned int piece) {
             return piece > 0;
           }));
-        const bool is_constant =
-          range_of(solution.values, processes).width() <= 1e-14 * std::abs(solution.level);
-        if (doubt > 1e-4 * flow && !has_pieces && !is_constant)
+        const Range range      = range_of(solution.values, processes);
+        const bool is_constant = range.width() <= 1e-14 * (std::abs(solution.level) + range.size());
+        if (!has_pieces && !is_constant)
           log.warn(
             fmt::format("rounding leaves the outflows uncertain by {:.1e}, and they total "
                         "{:.1e}.\n  Lessen the "
                         "contrast in the data, or remove the cells that stand for an insulator.",
-                        doubt,
-                        flow));
+                        settled.uncertainty,
+                        settled.total_flow));
       }
 
 
       void
       warn_of_overshoot()
       {
-        if (solution.method != Method::fve || constraints.is_floating)
+        // Supplies that use u bound only their own linearisation.
+        if (solution.method != Method::fve || constraints.is_floating ||
+            domain.problem->supplies_use_solution)
           return;
 
         const Range  values = range_of(solution.values, processes);
@@ -237,26 +269,42 @@ namespace fve
       }
 
 
-      void
+      Settled
       solve_nonlinear(const Solution &guess)
       {
-        solution.level = constraints.mean_boundary_value;
-        if (has_values(guess) && makes_sense([&] { take_values(guess); }))
-          return iterate();
+        double constant = constraints.mean_boundary_value;
+        solution.level  = level_for(constraints.boundary_range, constant);
+        if (!(has_values(guess) && makes_sense([&] { take_values(guess); })))
+          {
+            if (domain.problem->has_first_guess)
+              {
+                solution.values = tabulate(domain.grid.positions.size(),
+                                           [&](std::size_t) { return constant - solution.level; });
+                take_values(initial_values(domain, solution));
+              }
+            else
+              {
+                constant = find_constant(equations, solution);
+                smooth_boundary_values();
+              }
+          }
 
-        if (domain.problem->has_first_guess)
+        // The level and the width of a switch go by the answer.
+        for (unsigned int round = 0;; ++round)
           {
-            solution.values = zeros(domain.grid.positions.size());
-            take_values(initial_values(domain, solution));
+            set_scale(range_of(solution.values, processes), solution);
+            const double   scale = solution.scale;
+            Iteration<dim> iteration(equations, solver, solution, tolerance);
+            iterate(iteration, constant);
+
+            Solution next(solution.method, solution.time, solution.level);
+            set_scale(range_of(solution.values, processes), next);
+            const bool has_wrong_width = domain.problem->switches_with_solution &&
+                                         std::abs(std::log10(next.scale / scale)) > 1;
+            if (round == 2 || !(change_level() || has_wrong_width))
+              return iteration.finish();
           }
-        else
-          {
-            find_level(equations, solution);
-            smooth_boundary_values();
-          }
-        iterate();
       }
-
 
       /// Whether the data do, once `change` has changed the solution.
       template <typename Change>
@@ -266,6 +314,7 @@ namespace fve
         try
           {
             change();
+            set_scale(range_of(solution.values, processes), solution);
             equations.linearise(solution, Linearisation::tangent);
             return true;
           }
@@ -276,72 +325,86 @@ namespace fve
       }
 
 
-      /// A jump from the Dirichlet values to the level grows steeper with the mesh, and would
-      /// mislead Newton's method. The flows of the level spread it out first.
+      /// A jump from the Dirichlet values to the constant grows steeper with the mesh, and would
+      /// mislead Newton's method. The flows of the constant, which the equations have, spread it
+      /// out first.
       void
       smooth_boundary_values()
       {
+        const Solution constant = solution;
         impose(constraints, domain.grid, solution);
-        if (range_of(solution.values, processes).size() == 0)
+        if (range_of(solution.values, processes).width() == 0)
           return;
 
-        Solution level = solution;
-        level.values   = zeros(solution.values.size());
-        equations.linearise(level, Linearisation::fixed_point);
         ++equations.n_linearisations;
 
         const Array<double> start = solution.values;
+        const Array<double> sides =
+          domain.problem->has_poles ? sides_of_poles(domain, constant) : Array<double>();
         const Array<double> step =
           solver.correction(equations.system().matrix, linear_residual().values, 1e-5);
         for (const double length : {1., 0.5, 0.1, 0.})
-          if (makes_sense([&] { add_multiple(length, step, solution.values = start); }))
+          if (makes_sense([&] { add_multiple(length, step, solution.values = start); }) &&
+              !(domain.problem->has_poles && passes_pole(equations, sides, solution)))
             return;
       }
 
-
+      /// Tries ever sturdier ways to a stable state.
       void
-      iterate()
+      iterate(Iteration<dim> &iteration, const double constant)
       {
-        Iteration<dim> iteration(equations, solver, solution, tolerance);
-        if (iteration.is_anchored())
-          {
-            // The limiter has no derivative.
-            if (!equations.limiter)
-              {
-                if (iteration.newton())
-                  return;
-                log.note("Newton's method stalls, so the data are brought in by continuation.");
-                if (iteration.continuation())
-                  return;
-                log.note("Continuation stalls, so fixed-point steps take over.");
-              }
-            if (iteration.fixed_point())
-              return;
-          }
+        const Problem      &problem = *domain.problem;
+        const Array<double> first   = solution.values;
 
-        if (domain.problem->on_solution.of_flows())
-          {
-            log.note("The solution drifts towards a steady state in pseudo-time.");
-            if (iteration.drift())
-              return;
-          }
+        const auto sharpens = [&] {
+          log.note("The iteration stalls, so it starts again from smoother data.");
+          double added = 0;
+          for (const double value : {constant,
+                                     constraints.boundary_range.lowest,
+                                     constraints.boundary_range.highest,
+                                     solution.level + range_of(first, processes).highest})
+            if (problem.diffusion_uses_solution && std::isfinite(value))
+              added = std::max(added, mean_diffusion(domain, solution, value));
+          return iteration.restart(first) && iteration.sharpen(added);
+        };
+        const auto continues = [&] {
+          log.note("Newton's method stalls, so the data are brought in by continuation.");
+          if (iteration.continuation(constant))
+            return true;
+          log.note("Continuation stalls, so fixed-point steps take over.");
+          return iteration.fixed_point();
+        };
 
-        throw SolverFailure(
-          domain.problem->on_solution.of_flows() ?
-            "The nonlinear iteration did not converge. " + iteration.diagnosis() +
-              "\n  There may be no steady state, as when a source grows with u faster than it can "
-              "be led away.\n  Weaken that term, give an Initial value near the answer, or follow "
-              "the solution in time." :
-            "The limiter did not converge. " + iteration.diagnosis() +
-              "\n  Refine the mesh, raise Solver/Tolerance, or set Discretization/Advection = "
-              "upwind.");
+        const bool is_anchored = iteration.is_anchored();
+        const bool has_root =
+          (is_anchored && iteration.solve()) ||
+          ((problem.diffusion_uses_solution || problem.switches_with_solution) && sharpens()) ||
+          (is_anchored && !equations.limiter && continues());
+        if (has_root && is_acceptable())
+          return;
+
+        log.note("The solution drifts towards a steady state in pseudo-time.");
+        if (has_root)
+          iteration.restart(first);
+        const bool has_drifted = iteration.drift();
+        if (has_drifted && is_acceptable())
+          return;
+
+        throw SolverFailure(has_root || has_drifted ?
+                              no_stable_state() :
+                              "The nonlinear iteration did not converge. " + iteration.diagnosis() +
+                                "\n  There may be no stable steady state, as when a source grows "
+                                "with u faster than it "
+                                "can be led away.\n  Weaken that term, give an Initial value near "
+                                "the answer, or follow "
+                                "the solution in time.");
       }
-
 
       const Domain<dim> &domain;
       const Constraints &constraints;
       const Processes   &processes;
       const double       tolerance;
+      const bool         allows_unstable;
       Solution          &solution;
       Log               &log;
     };
@@ -362,9 +425,12 @@ namespace fve
 
     if (domain.problem->is_transient ? domain.problem->starts_steady :
                                        !domain.problem->has_first_guess)
-      return find_level(equations, solution);
-    solution.values = zeros(domain.grid.positions.size());
-    equations.linearise(initial_values(domain, solution), Linearisation::fixed_point);
+      find_constant(equations, solution);
+    else
+      {
+        solution.values = zeros(domain.grid.positions.size());
+        equations.linearise(initial_values(domain, solution), Linearisation::fixed_point);
+      }
   }
 
 

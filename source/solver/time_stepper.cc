@@ -1,11 +1,13 @@
 #include <fve/base/vectors.h>
 #include <fve/discretization/value_bounds.h>
+#include <fve/mesh/locate.h>
+#include <fve/problem/tiles.h>
 #include <fve/solver/nonlinear.h>
+#include <fve/solver/stability.h>
 #include <fve/solver/time_stepper.h>
 
 #include <fmt/format.h>
 
-#include <limits>
 
 namespace fve
 {
@@ -17,10 +19,6 @@ namespace fve
 
     /// Of the range. A second-order step that overshoots by more is taken again by backward Euler.
     constexpr double tolerated_overshoot = 1e-6;
-
-    /// Backward Euler's share of the way after a jump. It is no round number, or periodic data
-    /// could look constant from its two ends.
-    const double opening = 1 / (12 * M_SQRT2);
 
 
     /// The error in time goes as the tolerance to the power order / (order + 1).
@@ -40,12 +38,14 @@ namespace fve
 
     /// By Lagrange's polynomial. It adds to the latest values, so those that stay are kept exactly.
     Array<double>
-    extrapolate(std::vector<const Solution *> trail, const double time)
+    extrapolate(std::vector<const Solution *> trail, const double elapsed)
     {
       // After a far shorter step, the polynomial would only magnify the solver's errors.
-      if (trail.size() > 1 && time - trail[0]->time > 30 * (trail[0]->time - trail[1]->time))
+      if (trail.size() > 1 &&
+          elapsed - trail[0]->elapsed > 30 * (trail[0]->elapsed - trail[1]->elapsed))
         trail.resize(1);
-      if (trail.size() > 2 && time - trail[1]->time > 30 * (trail[1]->time - trail[2]->time))
+      if (trail.size() > 2 &&
+          elapsed - trail[1]->elapsed > 30 * (trail[1]->elapsed - trail[2]->elapsed))
         trail.resize(2);
 
       std::array<const double *, longest_trail> values{};
@@ -57,7 +57,7 @@ namespace fve
           weights[i] = 1;
           for (const Solution *other : trail)
             if (other != trail[i])
-              weights[i] *= (time - other->time) / (trail[i]->time - other->time);
+              weights[i] *= (elapsed - other->elapsed) / (trail[i]->elapsed - other->elapsed);
         }
 
       return tabulate(trail[0]->values.size(), [values, weights](const std::size_t node) {
@@ -67,6 +67,8 @@ namespace fve
         return value;
       });
     }
+
+
   } // namespace
 
 
@@ -81,19 +83,47 @@ namespace fve
     : domain(domain)
     , constraints(std::move(first_constraints))
     , settings(refined(std::move(time_settings), refinements))
-    , refinements(refinements)
     , solver_tolerance(solver_settings.tolerance)
     , log(log)
     , equations(domain, constraints, initial.method)
     , solver(domain.grid, constraints.kinds, solver_settings, log)
+    , schedule(*domain.problem, settings, refinements, region_of(bounding_box(domain.grid), true))
+    , errors(equations,
+             settings.tolerance,
+             std::clamp(solver_tolerance / settings.tolerance, 1e-6, 1.))
+    , content_check(domain)
   {
     present.time     = settings.start;
     present.solution = std::move(initial);
-    seen = present.range = range_of(present.solution.values, domain.grid.processes());
+    present.range    = range_of(present.solution.values, domain.grid.processes());
+    set_scale(present.range, present.solution);
 
     equations.set_storage(1, zeros(present.solution.values.size()));
     equations.linearise(present.solution, Linearisation::fixed_point);
     present.content = equations.content(present.solution);
+    errors.include(present.solution, {});
+    content_check.include(
+      present.solution.values, present.solution.level, present.time, present.solution.switch_width);
+    if (present.range.width() <= 1e-9 * std::abs(present.solution.level + present.range.lowest))
+      foresee();
+  }
+
+
+  template <int dim>
+  void
+  TimeStepper<dim>::foresee()
+  {
+    for (const Span &event : schedule.find_events())
+      try
+        {
+          if (const std::optional<State> state =
+                solve_stage(event, event.end, event.length, present.content))
+            if (const double width = 1e-4 * range_with(*state).width(); width > 0)
+              foreseen_width = foreseen_width > 0 ? std::min(foreseen_width, width) : width;
+        }
+      catch (const InputError &) // which the run will meet in its time
+        {
+        }
   }
 
 
@@ -109,204 +139,191 @@ namespace fve
 
 
   template <int dim>
+  void
+  TimeStepper<dim>::step(const double limit)
+  {
+    // The gain at the start of a step is that at the end of the last, unless the data have jumped.
+    const bool   is_adaptive = !settings.step.value;
+    unsigned int order       = has_jumped ? 1 : settings.order;
+    const bool   is_opening  = has_jumped && (is_adaptive || settings.order > 1);
+    if (has_jumped && is_adaptive)
+      {
+        equations.relax_bounds(0);
+        present.gain = gain_after_jump(schedule.next(limit, proposal, is_opening));
+        present.smooth_gain.clear();
+      }
+
+    equations.earlier_values = errors.seen;
+
+    for (bool has_failed = false;; ++n_rejected)
+      {
+        errors.least_width =
+          std::max(foreseen_width, schedule.elapsed < glimpsed.until ? glimpsed.width : 0);
+
+        const Span           span  = schedule.next(limit, proposal, is_opening);
+        std::optional<State> trial = attempt(span, order);
+
+        // A jump has modes of any speed. Backward Euler damps those that no step can follow.
+        const double instant =
+          std::max(std::min(1e5 * schedule.shortest(), 1e-7 * schedule.duration()),
+                   30 * schedule.shortest());
+        if (trial && (trial->error <= 1 || (has_jumped && span.length < instant) ||
+                      schedule.is_below_clock(span)))
+          {
+            proposal = is_adaptive ? propose(span, trial->error, order) : 2 * proposal;
+
+            // The opening is a part of the fixed step that follows.
+            n_steps += is_adaptive || !is_opening;
+            return accept(span, std::move(*trial));
+          }
+
+        if (trial && has_jumped && span.end > glimpsed.until)
+          glimpsed = {range_with(*trial).width(), span.end};
+        proposal = span.length *
+                   (trial ? std::max(0.8 * std::pow(trial->error, -1. / (order + 1)), 0.05) : 0.25);
+        check_progress(trial.has_value());
+
+        // The trapezoidal rule goes on filling a soil that is full, however short the step.
+        if (!trial && std::exchange(has_failed, true))
+          order = 1;
+      }
+  }
+
+
+  template <int dim>
   double
-  TimeStepper<dim>::resolution(const double time) const
+  TimeStepper<dim>::propose(const Span &span, double error, const unsigned int order)
   {
-    const double duration = *settings.end.value - settings.start;
-    return 16 * std::numeric_limits<double>::epsilon() * std::max(std::abs(time), 1e-3 * duration);
-  }
-
-
-  template <int dim>
-  auto
-  TimeStepper<dim>::way_to_landing(const double limit) const -> Span
-  {
-    const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
-
-    // A switch within rounding of the limit is at the limit.
-    Span                       span{0, limit};
-    const std::vector<Switch> &switches = domain.problem->switches;
-    for (auto next =
-           std::partition_point(switches.begin(),
-                                switches.end(),
-                                [&](const Switch &s) { return !is_after(s.time, present.time); });
-         next != switches.end() && !is_after(next->time, span.end);
-         ++next)
+    // The error's constant may go on rising, and where it passes through zero it does not stay.
+    const double constant = error / std::pow(span.length / schedule.duration(), order + 1);
+    if (!has_jumped && last_error_constant > 0 && constant > 0)
       {
-        span.end = is_after(span.end, next->time) ? next->time : span.end;
-        span.jumps |= next->jumps;
+        const double trend = constant / last_error_constant;
+        error *= trend > 1 ? std::min(trend, 2.) : std::max(1., 0.5 / trend);
       }
+    last_error_constant = order == settings.order ? constant : 0;
 
-    span.length = span.end - present.time;
-    return span;
-  }
-
-
-  template <int dim>
-  auto
-  TimeStepper<dim>::choose_span(const double limit) const -> Span
-  {
-    const auto count = [](const double way, const double longest) {
-      return std::max(std::ceil(way / longest * (1 - 1e-9)), 1.);
-    };
-    const auto until = [&](const double end) { return Span{end - present.time, end, false}; };
-
-    Span span = way_to_landing(limit);
-    if (settings.step.value)
-      {
-        // Fixed steps divide the whole way between two landings.
-        const double whole   = span.end - last_landing;
-        const double n_steps = std::ldexp(count(whole, *settings.step.value), refinements);
-        const double next =
-          std::floor((present.time - last_landing + 4 * resolution(present.time)) / whole *
-                     n_steps) +
-          1;
-        if (next < n_steps)
-          span = until(last_landing + whole * next / n_steps);
-      }
-
-    const double longest = std::min(proposal, settings.maximum_step.value_or(HUGE_VAL));
-    if (has_jumped && !(settings.step.value && settings.order == 1))
-      return until(present.time + std::min(longest, opening * span.length));
-    if (const double n_left = count(span.length, longest); n_left > 1)
-      span = until(present.time + span.length / n_left);
-
-    // A step that only rounding tells from the last one shares its matrix.
-    if (std::abs(span.length - last_length) < resolution(span.end))
-      span.length = last_length;
-    return span;
+    // The matrix stays as it is unless a longer step would pay.
+    const double growth = std::clamp(0.9 * std::pow(error, -1. / (order + 1)), 0.5, 5.);
+    return span.length * (growth < 0.95 || growth > 1.25 ? growth : 1);
   }
 
 
   template <int dim>
   void
-  TimeStepper<dim>::step(const double limit)
+  TimeStepper<dim>::accept(const Span &span, State next)
   {
-    // The gain at the start of a step is that at the end of the last, unless the data have jumped.
-    const bool         is_adaptive = !settings.step.value;
-    const unsigned int order       = has_jumped ? 1 : settings.order;
-    if (has_jumped && is_adaptive)
-      present.gain = gain_after_jump();
-
-    for (;; ++n_rejected)
-      {
-        const Span span  = choose_span(limit);
-        auto       trial = attempt(span, order);
-
-        // A jump has modes of any speed. Backward Euler damps those that no step can follow.
-        const double shortest = 64 * resolution(present.time);
-        const double instant  = std::max(
-          std::min(1e5 * shortest, 1e-7 * (*settings.end.value - settings.start)), 30 * shortest);
-        if (trial && (trial->second <= 1 || (has_jumped && span.length < instant)))
-          {
-            // The matrix stays as it is unless a longer step would pay.
-            const double growth =
-              std::clamp(0.9 * std::pow(trial->second, -1. / (order + 1)), 0.5, 5.);
-            proposal = !is_adaptive ? 2 * proposal :
-                                      span.length * (growth < 0.95 || growth > 1.25 ? growth : 1);
-
-            // The opening is a part of the fixed step that follows.
-            n_steps += is_adaptive || order == settings.order;
-            remember_present(trial->first, span.jumps);
-            present      = std::move(trial->first);
-            last_length  = span.length;
-            last_landing = span.lands ? span.end : last_landing;
-            has_jumped   = span.jumps;
-            seen.include(present.range);
-            return;
-          }
-        if (trial && has_jumped && span.end > foreseen.until)
-          foreseen = {range_with(trial->first).width(), span.end};
-
-        if (!trial)
-          log.note("Where the iteration does not converge, the step is cut to a quarter.");
-        proposal =
-          span.length *
-          (trial ? std::max(0.8 * std::pow(trial->second, -1. / (order + 1)), 0.05) : 0.25);
-        if (!(proposal > shortest))
-          throw RunError(
-            fmt::format("The time step shrinks to nothing at t = {:.10g}, where u runs from {:g} "
-                        "to {:g}.\n  {}\n"
-                        "  The solution may blow up there, or the data may jump with u.",
-                        present.time,
-                        present.solution.level + present.range.lowest,
-                        present.solution.level + present.range.highest,
-                        trial ? "No step meets Time/Tolerance." :
-                                "The iteration does not converge. " + failure));
-      }
-  }
-
-
-  template <int dim>
-  auto
-  TimeStepper<dim>::attempt(const Span &span, const unsigned int order)
-    -> std::optional<std::pair<State, double>>
-  {
-    Array<double>        error;
-    std::optional<State> next = order == 1 ? backward_euler(span, error) : tr_bdf2(span, error);
-    if (!next)
-      return std::nullopt;
-
-    if (order == 2 && relative_overshoot(*next) > tolerated_overshoot)
-      {
-        // An overshoot that the mesh causes is no reason to give up an order.
-        Array<double>        its_error;
-        std::optional<State> safer = backward_euler(span, its_error);
-        if (safer && relative_overshoot(*safer) < 0.1 * relative_overshoot(*next))
-          {
-            if (settings.step.value)
-              log.note("Steps that would overshoot are taken by backward Euler.");
-            next  = std::move(safer);
-            error = std::move(its_error);
-          }
-      }
-
-    next->time = span.end;
-
+    content_check.include(
+      next.solution.values, next.solution.level, next.solution.time, next.solution.switch_width);
     if (settings.step.value)
-      return std::pair(std::move(*next), 0.);
+      errors.seen.include(next.range);
+    else
+      errors.include(next.solution, passed_until(next));
 
-    // The step's own matrix turns the error of the content into one of u, and damps its stiff part.
-    const Array<double> in_u  = solver.correction(equations.system().matrix, error, 0.1);
-    const Range         range = range_with(*next);
-    const double        scale = std::max({range.width(),
-                                   present.time < foreseen.until ? foreseen.width : 0,
-                                          1e-9 * (std::abs(present.solution.level) + range.size())});
-    const double        size  = range_of(in_u, domain.grid.processes()).size();
+    if (has_jumped || span.jumps || domain.problem->is_nonlinear())
+      earlier.clear();
+    else
+      {
+        // With a stage in the middle, one step has all three points.
+        release(present.solution.withdrawals);
+        earlier.insert(earlier.begin(), std::move(present.solution));
+        earlier.resize(std::min<std::size_t>(earlier.size(), next.middle ? 1 : 2));
+      }
 
-    // A first-order start must not spoil what follows.
-    const double allowed = (order < settings.order ? 0.1 : 1) * settings.tolerance * scale;
-    return std::pair(std::move(*next), size == 0 ? 0 : size / allowed);
+    // A large clock may not show the step, but only a landing is at the landing's time.
+    present = std::move(next);
+    present.time =
+      span.lands ?
+        span.landing :
+        std::min(std::max(settings.start + span.end, std::nextafter(settings.start, HUGE_VAL)),
+                 std::nextafter(span.landing, -HUGE_VAL));
+    has_opened = std::exchange(has_jumped, span.jumps);
+    schedule.pass(span);
+  }
+
+
+  template <int dim>
+  void
+  TimeStepper<dim>::check_progress(const bool has_converged)
+  {
+    bool crawls = false;
+    if (!has_converged && ++n_failures % 200 == 0)
+      {
+        const double progress =
+          schedule.elapsed - std::exchange(earlier_progress, schedule.elapsed);
+        crawls = progress < 1e-3 * schedule.duration() && progress < schedule.elapsed / 2;
+      }
+    if (proposal > schedule.shortest() && !crawls)
+      return;
+
+    const Solution &solution = present.solution;
+    content_check.include(
+      solution.values, solution.level, solution.time, solution.switch_width, 0.01);
+    throw SolverFailure(fmt::format(
+      "The time step shrinks to nothing at t = {:.10g}, where u runs from {:g} to {:g}.\n  {}\n  "
+      "{}",
+      present.time,
+      solution.level + present.range.lowest,
+      solution.level + present.range.highest,
+      has_converged ? "No step meets Time/Tolerance." : failure,
+      domain.problem->diffusion_has_cusp ?
+        "A soil that is full cannot take in more. In a clay, give the curves an air-entry value." :
+        "The solution may blow up there."));
   }
 
 
   template <int dim>
   auto
-  TimeStepper<dim>::backward_euler(const Span &span, Array<double> &error) -> std::optional<State>
+  TimeStepper<dim>::attempt(const Span &span, const unsigned int order) -> std::optional<State>
   {
-    std::optional<State> end =
-      solve_stage(span.end - resolution(span.end), span.length, present.content);
+    if (equations.have_moving_tests())
+      {
+        Solution halfway = present.solution;
+        halfway.time     = schedule.time_of_data(span.end - span.length / 2, span);
+        equations.fix_tests(std::move(halfway), present.solution);
+        present.content = equations.content(present.solution);
+      }
+
+    std::optional<State> next = order == 1 ? backward_euler(span) : tr_bdf2(span);
+    if (next && order == 2 && next->error <= 1 && relative_overshoot(*next) > tolerated_overshoot)
+      // An overshoot that the mesh causes is no reason to give up an order.
+      if (std::optional<State> safer = backward_euler(span);
+          safer && relative_overshoot(*safer) < 0.1 * relative_overshoot(*next))
+        {
+          if (settings.step.value)
+            log.note("Steps that would overshoot are taken by backward Euler.");
+          next = std::move(safer);
+        }
+    return next;
+  }
+
+
+  template <int dim>
+  auto
+  TimeStepper<dim>::backward_euler(const Span &span) -> std::optional<State>
+  {
+    std::optional<State> end = solve_stage(span, span.end, span.length, present.content);
     if (!end)
       return end;
 
+    // Against the trapezoidal rule.
     end->weights = {0, 0, span.length};
-    if (!settings.step.value) // against the trapezoidal rule
-      error = tabulate(end->gain.size(),
-                       [&](std::size_t i) { return (end->gain[i] - present.gain[i]) / 2; });
+    estimate_error(*end, {0.5, 0, -0.5}, nullptr);
     return end;
   }
 
 
   template <int dim>
   auto
-  TimeStepper<dim>::tr_bdf2(const Span &span, Array<double> &error) -> std::optional<State>
+  TimeStepper<dim>::tr_bdf2(const Span &span) -> std::optional<State>
   {
     const double      h = span.length;
     const std::size_t n = present.content.size();
 
     Array<double> known =
       tabulate(n, [&](std::size_t i) { return present.content[i] + d * h * present.gain[i]; });
-    std::optional<State> middle = solve_stage(present.time + 2 * d * h, d * h, std::move(known));
+    std::optional<State> middle =
+      solve_stage(span, schedule.elapsed + 2 * d * h, d * h, std::move(known));
     if (!middle)
       return middle;
 
@@ -314,32 +331,72 @@ namespace fve
       return present.content[i] + w * h * (present.gain[i] + middle->gain[i]);
     });
     std::optional<State> end =
-      solve_stage(span.end - resolution(span.end), d * h, std::move(known), &middle->solution);
+      solve_stage(span, span.end, d * h, std::move(known), &middle->solution);
     if (!end)
       return end;
 
-    if (!settings.step.value) // against the third-order weights ((1 − w)/3, (3w + 1)/3, d/3)
-      error = tabulate(n, [&](const std::size_t i) {
-        return ((4 * w - 1) * present.gain[i] - middle->gain[i] + 2 * d * end->gain[i]) / (3 * d);
-      });
+    // Against the third-order weights ((1 − w)/3, (3w + 1)/3, d/3).
     end->weights = {w * h, w * h, d * h};
     end->middle  = std::move(middle->solution);
     end->bounds.include(middle->bounds);
+    estimate_error(*end, {(1 - 4 * w) / (3 * d), 1 / (3 * d), -2. / 3}, &*middle);
     return end;
   }
 
 
   template <int dim>
-  void
-  TimeStepper<dim>::remember_present(const State &next, const bool jumps)
+  std::vector<double>
+  TimeStepper<dim>::passed_until(const State &next) const
   {
-    if (has_jumped || jumps || domain.problem->is_nonlinear())
-      return earlier.clear();
+    const Solution &middle = next.middle ? *next.middle : next.solution;
 
-    // With a stage in the middle, one step has all three points.
-    release(present.solution.withdrawals);
-    earlier.insert(earlier.begin(), std::move(present.solution));
-    earlier.resize(std::min<std::size_t>(earlier.size(), next.middle ? 1 : 2));
+    std::vector<double> passed(next.solution.outflows.size());
+    for (std::size_t b = 0; b < passed.size(); ++b)
+      passed[b] = (next.middle ? next.weights[0] * std::abs(present.solution.outflows[b]) : 0) +
+                  next.weights[1] * std::abs(middle.outflows[b]) +
+                  next.weights[2] * std::abs(next.solution.outflows[b]);
+    return passed;
+  }
+
+
+  template <int dim>
+  void
+  TimeStepper<dim>::estimate_error(State                       &next,
+                                   const std::array<double, 3> &changes,
+                                   const State                 *middle)
+  {
+    if (settings.step.value)
+      return;
+    const auto combined = [&](const auto &first, const auto &second, const auto &third) {
+      return [&](const std::size_t i) {
+        return changes[0] * first[i] + changes[1] * second[i] + changes[2] * third[i];
+      };
+    };
+
+    // The step's own matrix turns the error of the content into one of u, and damps its stiff part.
+    const Array<double> in_values =
+      solver.correction(equations.system().matrix,
+                        tabulate(next.gain.size(),
+                                 combined(present.unenforced_gain(),
+                                          (middle ? *middle : next).unenforced_gain(),
+                                          next.unenforced_gain())),
+                        0.1);
+
+    // A first-order start must not spoil what follows.
+    next.error = errors.of_values(in_values, present.solution, next.solution) *
+                 (has_jumped && settings.order > 1 ? 10 : 1);
+
+    // The flows at the end of an opening have what a sudden value has put into its own control
+    // volumes.
+    if (has_jumped || has_opened)
+      return;
+    const auto          flow_error = combined(present.solution.outflows,
+                                     (middle ? *next.middle : next.solution).outflows,
+                                     next.solution.outflows);
+    std::vector<double> in_flows(next.solution.outflows.size());
+    for (std::size_t b = 0; b < in_flows.size(); ++b)
+      in_flows[b] = next.weights[2] * flow_error(b);
+    next.error = std::max(next.error, errors.of_flows(in_flows, passed_until(next), next.solution));
   }
 
 
@@ -349,7 +406,7 @@ namespace fve
   {
     // A nonlinear content may have kinks, and data may make no sense beyond the present values.
     if (domain.problem->is_nonlinear())
-      return {&present.solution};
+      return {middle != nullptr ? middle : &present.solution};
 
     std::vector<const Solution *> solutions;
     if (middle != nullptr)
@@ -366,27 +423,35 @@ namespace fve
 
   template <int dim>
   Solution
-  TimeStepper<dim>::guess_at(const double time, const std::vector<const Solution *> &trail)
+  TimeStepper<dim>::guess_at(const Span                          &span,
+                             const double                         elapsed,
+                             const std::vector<const Solution *> &trail)
   {
+    Solution guess(
+      present.solution.method, schedule.time_of_data(elapsed, span), present.solution.level);
     if (domain.problem->on_time.dirichlet_values)
       {
-        Constraints now              = make_constraints(domain, time);
+        Constraints now              = make_constraints(domain, guess.time);
         constraints.dirichlet_values = std::move(now.dirichlet_values);
         constraints.offsets          = std::move(now.offsets);
       }
-
-    Solution guess(present.solution.method, time, present.solution.level);
-    guess.values = extrapolate(trail, time);
+    guess.elapsed = elapsed;
+    guess.values  = extrapolate(trail, elapsed);
     impose(constraints, domain.grid, guess);
+
+    Range range = errors.seen;
+    if (domain.problem->is_nonlinear())
+      range.include(range_of(guess.values, domain.grid.processes()));
+    set_scale(range, guess);
     return guess;
   }
 
 
   template <int dim>
   Array<double>
-  TimeStepper<dim>::gain_after_jump()
+  TimeStepper<dim>::gain_after_jump(const Span &span)
   {
-    const Solution after = guess_at(present.time + resolution(present.time), {&present.solution});
+    const Solution after = guess_at(span, schedule.elapsed, {&present.solution});
     equations.linearise(after, Linearisation::fixed_point);
     return equations.gains(after);
   }
@@ -394,27 +459,47 @@ namespace fve
 
   template <int dim>
   auto
-  TimeStepper<dim>::solve_stage(const double    time,
+  TimeStepper<dim>::solve_stage(const Span     &span,
+                                const double    elapsed,
                                 const double    weight,
                                 Array<double>   known,
                                 const Solution *middle) -> std::optional<State>
   {
     State     stage;
-    Solution &solution = stage.solution = guess_at(time, trail(middle));
-    equations.set_storage(1 / weight, std::move(known));
+    Solution &solution = stage.solution = guess_at(span, elapsed, trail(middle));
+    if (has_jumped)
+      content_check.include(solution.values, solution.level, solution.time, solution.switch_width);
+    const bool          may_sharpen = domain.problem->switches_with_solution;
+    const Array<double> guess       = may_sharpen ? solution.values : Array<double>();
 
+    // A front moves little in a chosen step, so much of what kept its bounds is needed again.
+    equations.relax_bounds(settings.step.value ? 0 : 0.5);
+    equations.set_storage(1 / weight, std::move(known));
     Iteration<dim> iteration(equations, solver, solution, solver_tolerance);
-    if (!(equations.are_linear() ? iteration.solve_directly() :
-          equations.limiter      ? iteration.fixed_point() :
-                                   iteration.newton()))
+    if (!(equations.are_linear() ?
+            iteration.solve_directly() :
+            iteration.solve() || (may_sharpen && iteration.restart(guess) && iteration.sharpen(0))))
       {
-        failure = iteration.diagnosis();
+        log.note("Where the iteration does not converge, the step is cut to a quarter.");
+        failure = "The iteration does not converge. " + iteration.diagnosis();
+        return std::nullopt;
+      }
+    iteration.finish();
+
+    // A step that is too long for a growth would turn its sign.
+    if (elapsed == span.end && !is_stable(equations, solver, solution))
+      {
+        log.note("Where u grows faster than a step can follow, the step is cut to a quarter.");
+        failure = "u grows faster than any step can follow.";
         return std::nullopt;
       }
 
     stage.content = equations.content(solution);
     stage.gain    = equations.growth(stage.content);
-    stage.range   = range_of(solution.values, domain.grid.processes());
+    if (!settings.step.value && equations.limiter && equations.limiter->is_enforcing())
+      add_multiple(
+        1, equations.limiter->enforced_outflows(solution.values), stage.smooth_gain = stage.gain);
+    stage.range = range_of(solution.values, domain.grid.processes());
 
     // Galerkin's mass matrix overshoots whatever the step.
     const bool has_bounds =
@@ -428,7 +513,7 @@ namespace fve
   Range
   TimeStepper<dim>::range_with(const State &next) const
   {
-    Range range = seen;
+    Range range = errors.seen;
     range.include(next.range);
     return range;
   }
@@ -443,7 +528,7 @@ namespace fve
     allowed.include(next.bounds);
 
     const double excess = overshoot(next.range, allowed);
-    return excess > 1e-12 * (std::abs(present.solution.level) + seen.size()) ?
+    return excess > 1e-12 * (std::abs(present.solution.level) + errors.seen.size()) ?
              excess / range_with(next).width() :
              0;
   }

@@ -23,7 +23,7 @@ namespace fve
       if (status < 0)
         throw SolverFailure(std::string("Trilinos failed ") + step + ", with status " +
                             std::to_string(status) +
-                            ". The matrix is singular or the memory is short.");
+                            ". The matrix is singular to rounding, or the memory is short.");
     }
 
 

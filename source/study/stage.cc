@@ -8,6 +8,7 @@
 #include <fve/problem/fields.h>
 #include <fve/solver/steady.h>
 #include <fve/study/assessment.h>
+#include <fve/study/comparison.h>
 #include <fve/study/stage.h>
 #include <fve/study/transient.h>
 
@@ -65,20 +66,22 @@ namespace fve
                    Cycle            &cycle,
                    SolvedStage<dim> &solved)
     {
-      for (std::size_t m = cycle.guesses.size(); m < settings.methods.size(); ++m)
-        cycle.guesses.emplace_back(settings.methods[m], settings.time.start);
+      for (const Method method : settings.methods)
+        try_method(settings, method, solved.result, [&] {
+          Solution guess(method, settings.time.start);
+          for (Solution &given : cycle.guesses)
+            if (given.method == method)
+              guess = std::move(given);
 
-      for (Solution &guess : cycle.guesses)
-        {
           Stopwatch       stopwatch;
           Effort          effort;
           Log             log;
           const Solution &solution = solved.fields.solutions.emplace_back(solve_steady(
             stage.domain, stage.constraints, settings.solver, std::move(guess), effort, log));
-          if (solution.method == settings.methods.front())
+          if (method == settings.methods.front())
             check_table_ranges(stage.domain, solution, solved.result.log);
-          record(solution.method, effort, stopwatch.lap(), log, solved.result);
-        }
+          record(method, effort, stopwatch.lap(), log, solved.result);
+        });
     }
   } // namespace
 
@@ -212,25 +215,30 @@ namespace fve
         solved.result.exact_lines.push_back(
           exact_profile(line, domain, *request.exact, solved.fields.solutions[0].time));
 
-    for (const Solution &solution : solved.fields.solutions)
-      {
-        MethodResult &result   = solved.result.methods[solution.method];
-        const bool    is_first = solution.method == settings.methods.front();
-        request.keep_gradients = request.keep_fluxes = is_first && draws;
-        request.keep_balances                        = is_first && output.control_volumes;
+    const auto measure_all = [&](const Solution &solution) {
+      MethodResult &result   = solved.result.methods[solution.method];
+      const bool    is_first = solution.method == settings.methods.front();
+      request.keep_gradients = request.keep_fluxes = is_first && draws;
+      request.keep_balances                        = is_first && output.control_volumes;
 
-        measure(domain, stage.constraints, solution, stage.probes, result);
-        for (const Line<dim> &line : stage.lines)
-          result.lines.push_back(read_profile(line, domain.grid, solution));
-        if (domain.problem->has_velocity)
-          result.peclet_number = largest_peclet_number(domain, solution);
-        if (output.analysis)
-          if (CellResults<dim> cells =
-                assess(settings, domain, stage.constraints, solution, request, solved.result);
-              is_first)
-            solved.fields.cells = std::move(cells);
-        result.analysis_seconds = stopwatch.lap();
-      }
+      measure(domain, stage.constraints, solution, stage.probes, result);
+      for (const Line<dim> &line : stage.lines)
+        result.lines.push_back(read_profile(line, domain.grid, solution));
+      if (domain.problem->has_velocity)
+        result.peclet_number = largest_peclet_number(domain, solution);
+      if (output.analysis)
+        if (CellResults<dim> cells =
+              assess(settings, domain, stage.constraints, solution, request, solved.result);
+            is_first)
+          solved.fields.cells = std::move(cells);
+      result.analysis_seconds = stopwatch.lap();
+    };
+    std::vector<Solution> &solutions = solved.fields.solutions;
+    for (auto solution = solutions.begin(); solution != solutions.end();)
+      solution =
+        try_method(settings, solution->method, solved.result, [&] { measure_all(*solution); }) ?
+          solution + 1 :
+          solutions.erase(solution);
     return solved;
   }
 

@@ -167,10 +167,20 @@ namespace fve
       record(const CycleResult &result)
       {
         summary.cycles.push_back(result);
-        if (!settings.refinement.adaptive && summary.cycles.size() >= 3)
-          for (const Method method : settings.methods)
-            summary.extrapolated[method] =
-              extrapolate(summary.cycles, method, settings.solver.tolerance);
+        summary.extrapolated.clear();
+        for (const Method method : settings.methods)
+          {
+            // Those since the method last failed.
+            const std::vector<CycleResult> cycles(
+              std::find_if(
+                summary.cycles.rbegin(),
+                summary.cycles.rend(),
+                [&](const CycleResult &cycle) { return cycle.methods.count(method) == 0; })
+                .base(),
+              summary.cycles.end());
+            if (!settings.refinement.adaptive && cycles.size() >= 3)
+              summary.extrapolated[method] = extrapolate(cycles, method, settings.solver.tolerance);
+          }
 
         for (const std::string &note : result.log.notes())
           summary.log.note(note);

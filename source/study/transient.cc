@@ -7,11 +7,13 @@
 #include <fve/discretization/initial_values.h>
 #include <fve/output/result_files.h>
 #include <fve/solver/steady.h>
+#include <fve/study/comparison.h>
 #include <fve/study/transient.h>
 
 #include <fmt/format.h>
 
-#include <deque>
+#include <list>
+
 
 namespace fve
 {
@@ -31,7 +33,7 @@ namespace fve
           Effort effort;
           steady = solve_steady(stage.domain, constraints, settings.solver, steady, effort, log);
         }
-      return initial_values(stage.domain, steady);
+      return initial_values(stage.domain, steady, stage.constraints.boundary_range);
     }
 
 
@@ -51,8 +53,14 @@ namespace fve
                   settings.solver,
                   start(settings, stage, method, log),
                   log)
-        , budget(stage.domain, stage.constraints, stage.probes, stepper)
+        , budget(stage.domain, stage.probes, stepper)
       {
+      }
+
+      double
+      n_attempts() const
+      {
+        return stepper.n_steps + stepper.n_rejected;
       }
 
       const Method     method;
@@ -67,7 +75,7 @@ namespace fve
 
     template <int dim>
     CycleFields<dim>
-    fields_of(const std::deque<Run<dim>> &runs, const Domain<dim> &domain)
+    fields_of(const std::list<Run<dim>> &runs, const Domain<dim> &domain)
     {
       CycleFields<dim> fields;
       for (const Run<dim> &run : runs)
@@ -91,29 +99,38 @@ namespace fve
         cycle.files->write_step(run.method, run.budget.moment);
     };
 
-    std::deque<Run<dim>> runs;
+    std::list<Run<dim>> runs;
     for (const Method method : settings.methods)
-      write_step(runs.emplace_back(settings, stage, method, cycle.index));
+      try_method(settings, method, solved.result, [&] {
+        write_step(runs.emplace_back(settings, stage, method, cycle.index));
+      });
 
     const TimeSettings &time = settings.time;
     Progress            progress("Stepping  ", runs.size() * (*time.end.value - time.start));
+    const auto          advance = [&](Run<dim> &run, const double output_time) {
+      for (run.stopwatch.lap(); run.stepper.present.time < output_time; write_step(run))
+        {
+          if (run.n_attempts() > 10 * runs.front().n_attempts() + 500)
+            throw SolverFailure("It takes over ten times as many steps.");
+
+          const double before = run.stepper.present.time;
+          run.stepper.step(output_time);
+          run.budget.update();
+          if (run.method == settings.methods.front())
+            check_table_ranges(stage.domain, run.stepper.present.solution, solved.result.log);
+          progress.advance(run.stepper.present.time - before,
+                           fmt::format("t = {:<12.6g}", run.stepper.present.time));
+        }
+      run.seconds += run.stopwatch.lap();
+      run.history.moments.push_back(run.budget.moment);
+    };
     for (const double output_time : time.output_times)
       {
-        for (Run<dim> &run : runs)
-          {
-            for (run.stopwatch.lap(); run.stepper.present.time < output_time; write_step(run))
-              {
-                const double before = run.stepper.present.time;
-                run.stepper.step(output_time);
-                run.budget.update();
-                if (run.method == settings.methods.front())
-                  check_table_ranges(stage.domain, run.stepper.present.solution, solved.result.log);
-                progress.advance(run.stepper.present.time - before,
-                                 fmt::format("t = {:<12.6g}", run.stepper.present.time));
-              }
-            run.seconds += run.stopwatch.lap();
-            run.history.moments.push_back(run.budget.moment);
-          }
+        for (auto run = runs.begin(); run != runs.end();)
+          run =
+            try_method(settings, run->method, solved.result, [&] { advance(*run, output_time); }) ?
+              std::next(run) :
+              runs.erase(run);
         if (cycle.files)
           cycle.files->write_time(stage.domain, fields_of(runs, stage.domain), output_time);
       }

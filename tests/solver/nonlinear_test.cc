@@ -87,7 +87,9 @@ namespace fve::cases
     const Case bratu =
       bar + Case{"Equation/Source=exp(u)", "Boundary xmin/Value=0", "Boundary xmax/Value=0"};
     EXPECT_NEAR(result_of(run(bratu)).max, 2 * std::log(std::cosh(1.517165 / 4)), 1e-4);
-    EXPECT_NEAR(result_of(run(bratu + Case{"Equation/Initial value=4*sin(pi*x)"})).max,
+    EXPECT_NEAR(result_of(run(bratu + Case{"Equation/Initial value=4*sin(pi*x)",
+                                           "Solver/Allow unstable=true"}))
+                  .max,
                 2 * std::log(std::cosh(10.938703 / 4)),
                 5e-3);
   }

@@ -14,8 +14,8 @@ namespace fve
   {
   public:
     /// At the start. Keeps the references.
-    Budget(const Domain<dim>      &domain,
-           const Constraints      &constraints,
+    Budget(const Domain<dim> &domain,
+
            const Probes<dim>      &probes,
            const TimeStepper<dim> &stepper);
 
@@ -41,8 +41,8 @@ namespace fve
     void
     read_state();
 
-    const Domain<dim>      &domain;
-    const Constraints      &constraints;
+    const Domain<dim> &domain;
+
     const Probes<dim>      &probes;
     const TimeStepper<dim> &stepper;
 

@@ -4,6 +4,7 @@
 #include <fve/base/processes.h>
 
 #include <algorithm>
+#include <array>
 #include <memory>
 
 namespace fve
@@ -23,6 +24,10 @@ namespace fve
     /// Owned things are numbered process by process. A thing may have several ghosts on a process,
     /// even on the one that owns it.
     Exchange(const Processes &processes, Index n_owned, std::vector<GlobalIndex> ghosts);
+
+    /// Makes one thing of each key that any process has. Ghost i is that of `keys[i]`.
+    static Exchange
+    by_keys(const Processes &processes, const std::vector<std::array<GlobalIndex, 3>> &keys);
 
     /// The same for only some things, whose local indices increase. A thing must be chosen by its
     /// owner if anyone chooses it.

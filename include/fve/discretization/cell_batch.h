@@ -15,7 +15,9 @@ namespace fve
     tangent,
 
     /// With A held fixed, and with only those derivatives of the other data that damp.
-    fixed_point
+    fixed_point,
+    /// FVE's diffusive flows and no others, with A held fixed.
+    diffusion_alone
   };
 
 
@@ -43,11 +45,24 @@ namespace fve
   };
 
 
+  /// A, and its derivatives by u and by Variable::rise. Those are empty if they are of no use.
+  template <int dim>
+  struct LinearisedDiffusion
+  {
+    Tensors<dim> tensors, by_solution{}, by_rise{};
+  };
+
+
   struct VolumeData
   {
     const Batch *reaction = nullptr;
     const Batch *source   = nullptr;
   };
+
+
+  /// Where a content changes by less than this share over the range of u, as in dry soil, its
+  /// rounding would decide u. The linearisation takes it to change by this much.
+  constexpr double least_change_of_content = 1e-13;
 
 
   struct ContentData
@@ -80,13 +95,14 @@ namespace fve
       return this->function(solution.values);
     }
 
-    /// A, taken from the cell's own side at a point on its surface.
+    /// A, taken from the cell's own side at a point on its surface. On a sub-face it is the mean
+    /// over the values of u across the cell, or a dry neighbour would seal it.
     Tensors<dim>
     diffusion(const Rule<dim> &rule);
 
-    /// ∂A/∂u. Empty if the linearisation has no use for it.
-    Tensors<dim>
-    diffusion_slope(const Rule<dim> &rule);
+    /// Instead of `diffusion`.
+    LinearisedDiffusion<dim>
+    linearised_diffusion(const Rule<dim> &rule);
 
     VolumeData
     reaction_and_source(const Rule<dim> &rule);
@@ -129,12 +145,23 @@ namespace fve
       return linearisation == Linearisation::tangent ? finite : xsimd::max(finite, Batch(0.));
     }
 
+    /// The same of ∂s/∂u, where the content is this amount.
+    Batch
+    usable_capacity(const Batch &amount, const Batch &capacity) const
+    {
+      const bool has_floor = domain.problem->on_solution.content && solution.scale > 0;
+      return xsimd::max(usable(capacity),
+                        xsimd::abs(amount) *
+                          (has_floor ? least_change_of_content / solution.scale : 0));
+    }
+
     /// `usable` values of a material's derivative.
     const Batch *
     slope(Datum Material::*datum, const Rule<dim> &rule);
 
-    const Domain<dim> &domain;
-    const Solution    &solution;
+    const Domain<dim>  &domain;
+    const Solution     &solution;
+    const Linearisation linearisation;
 
   private:
     /// A result at so many points, and the datum that gave it, if that is constant.
@@ -176,13 +203,16 @@ namespace fve
           std::vector<Batch> &result,
           const Check        &check);
 
-    /// Calls `check(datum, lanes, values, tensors)` on each material's own.
-    template <typename Check>
-    Tensors<dim>
-    merge_tensors(Datum Material::   *datum,
-                  const Rule<dim>    &rule,
-                  std::vector<Batch> &storage,
-                  const Check        &check);
+    /// Of a datum that gives so many tensors, the first of which is A.
+    template <unsigned int n_tensors>
+    std::array<Tensors<dim>, n_tensors>
+    merge_tensors(Datum Material::*datum, const Rule<dim> &rule);
+
+    void
+    check_diffusion(const Material     &material,
+                    const Rule<dim>    &rule,
+                    const Mask         &lanes,
+                    const Tensors<dim> &diffusion);
 
     /// Refuses the first of the `lanes` in which `holds_at(q)` fails.
     template <typename HoldsAt>
@@ -199,11 +229,9 @@ namespace fve
                    const Mask      &lanes,
                    const Batch     *values) const;
 
-    const Linearisation linearisation;
-
     std::array<std::vector<Batch>, n_variables> variables;
     std::vector<Batch>           outputs, unmerged, volume_values, contents, slopes, velocities;
-    std::vector<Batch>           tensors, tensor_slopes;
+    std::vector<Batch>           tensors;
     std::vector<Vec<dim, Batch>> reference_velocities;
 
     Latest<Tensors<dim>> latest_diffusion;

@@ -23,8 +23,10 @@ namespace fve
     std::vector<std::pair<Index, double>> dirichlet_values;
     Offsets                               offsets;
 
-    /// Of the Dirichlet and Robin values; 0 if there are none. A solution starts from this level.
+    /// Of the Dirichlet and Robin values. A solution starts from the mean, or from 0 if there are
+    /// none.
     double mean_boundary_value = 0;
+    Range  boundary_range;
     /// Whether different Dirichlet values meet at some vertex.
     bool dirichlet_values_jump = false;
     /// Whether nothing fixes the level, so that the solution is the one with zero mean.

@@ -50,8 +50,9 @@ namespace fve
   std::array<Array<double>, 2>
   lump_content(const Domain<dim> &domain, const Solution &solution);
 
-  /// Of the solution's method at its time, linearised about it.
+  /// Of the solution's method at its time, linearised about it. SUPG's test functions are those of
+  /// `tested_at`.
   template <int dim>
   Content<dim>
-  assemble_content(const Domain<dim> &domain, const Solution &solution);
+  assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at);
 } // namespace fve

@@ -43,7 +43,21 @@ namespace fve
   std::vector<double>
   conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
 
-  /// The flow out at each point of a joint's face: (u − u beyond) dS over the resistance.
+  /// v·n dS through a joint, each way by the velocity of the side that it leaves.
+  struct Crossing
+  {
+    double out = 0, in = 0;
+  };
+
+
+  /// At each point of a joint's face.
+  template <int dim>
+  std::vector<Crossing>
+  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
+
+
+  /// The flow out at each point of a joint's face: (u − u beyond) dS over the resistance, and what
+  /// the velocity carries from upstream.
   template <int dim>
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);

@@ -59,6 +59,28 @@ namespace fve
   };
 
 
+  /// rate × δ + by_rise × ∂δ/∂ξ_d + offset
+  struct CrossingFlow : ValueFlow
+  {
+    Batch        by_rise;
+    unsigned int d;
+
+    template <int dim>
+    Batch
+    of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
+    {
+      return ValueFlow::of(deviation, q) + by_rise * deviation.gradient(q.xi)[d];
+    }
+
+    template <int dim>
+    Batch
+    derivative(const RulePoint<dim> &q, const unsigned int j) const
+    {
+      return ValueFlow::derivative(q, j) + by_rise * q.shape_gradient[j][d];
+    }
+  };
+
+
   /// A sum of flows, as a linear function of the values at a cell's vertices.
   template <int dim>
   struct FlowSum
@@ -80,7 +102,7 @@ namespace fve
     {
       for (unsigned int j = 0; j < n_vertices<dim>; ++j)
         derivatives[j] += flow.derivative(q, j);
-      if constexpr (std::is_same_v<Flow, ValueFlow>)
+      if constexpr (std::is_base_of_v<ValueFlow, Flow>)
         {
           rate += flow.rate;
           constant += flow.offset - flow.source;

@@ -16,8 +16,11 @@ namespace fve
                      Linearisation      linearisation = Linearisation::tangent);
 
 
-  /// (s, v), where the other gives outflows.
+  /// (s, v), where the other gives outflows. The contents of two times are subtracted, so both must
+  /// have the test functions of one state, `tested_at`.
   template <int dim>
   Assembler<dim>
-  galerkin_content_assembler(const Domain<dim> &domain, const Solution &solution);
+  galerkin_content_assembler(const Domain<dim> &domain,
+                             const Solution    &solution,
+                             const Solution    &tested_at);
 } // namespace fve

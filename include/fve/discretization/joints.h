@@ -1,12 +1,14 @@
 #pragma once
 
+#include <fve/discretization/cell_batch.h>
 #include <fve/discretization/cell_system.h>
 #include <fve/problem/domain.h>
 
 namespace fve
 {
-  /// The flow (u − u beyond) / resistance, for each of the grid's joints.
+  /// The flow (u − u beyond) / resistance and what the velocity carries, for each of the grid's
+  /// joints.
   template <int dim>
   std::vector<CellSystem<dim>>
-  assemble_joints(const Domain<dim> &domain, Method method);
+  assemble_joints(const Domain<dim> &domain, const Solution &solution, Linearisation linearisation);
 } // namespace fve

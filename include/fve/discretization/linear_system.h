@@ -6,6 +6,10 @@
 
 namespace fve
 {
+  /// The square of a smaller residual would underflow, so it counts as none.
+  constexpr double least_residual = 1e-140;
+
+
   /// What the nodes' equations leave over: what each control volume gains.
   struct Residual
   {
@@ -39,10 +43,6 @@ namespace fve
     {
       return make_residual(gains(values), kinds, matrix->grid.node_exchange);
     }
-
-    /// Rewrites the equations for a level that is higher by this much.
-    void
-    raise_level(double rise);
   };
 
 

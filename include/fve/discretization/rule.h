@@ -55,6 +55,9 @@ namespace fve
 
     /// The number of the cell's face on which all points lie, if they do.
     std::optional<unsigned int> face;
+
+    /// Whether its parts are the `sub_faces`.
+    bool is_on_sub_faces = false;
   };
 
 
@@ -102,7 +105,7 @@ namespace fve
     /// The cell's vertices.
     Rule<dim> at_vertices;
     /// For each face of the cell, a part for each of its vertices' shares.
-    std::array<Rule<dim>, 2 * dim> on_face_shares;
+    std::array<Rule<dim>, 2 * dim> on_face_shares, lumped_on_face_shares;
 
     /// QGauss, in the order of FEValues and FEFaceValues.
     Rule<dim>                      on_cell;

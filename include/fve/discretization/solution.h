@@ -25,6 +25,19 @@ namespace fve
     double        level;
     Array<double> values;
 
+    /// The time since the start. It keeps the digits that a large clock loses.
+    double elapsed = 0;
+
+    /// About the range of u, as far as the solvers know it. A value that leaves the domain of A by
+    /// a small share of this has merely overshot.
+    double scale = 0;
+
+    /// A jump of the data in u is a ramp of this width.
+    double switch_width = 0;
+
+    /// Added to an A that uses u, on the way to a steady state.
+    double added_diffusion = 0;
+
     /// Added to f where sources and inflow must cancel, to remove what the method's quadrature
     /// leaves of them.
     double source_shift = 0;
@@ -40,7 +53,18 @@ namespace fve
     /// What diffuses out of a periodic boundary and into its partner, for each of
     /// Periodicity::ties.
     std::vector<double> periodic_flows;
+
+    /// Through each of the domain's boundary parts.
+    std::vector<double> outflows;
   };
+
+
+  /// The level for a solution with these values. Zero keeps the digits of those near it.
+  inline double
+  level_for(const Range &values, const double otherwise)
+  {
+    return values.lowest <= values.width() && -values.highest <= values.width() ? 0 : otherwise;
+  }
 
 
   /// Of the entries on all processes. Collective.

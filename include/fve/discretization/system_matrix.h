@@ -40,9 +40,9 @@ namespace fve
     Array<double>
     row_sizes() const;
 
-    /// Takes a system without a right-hand side for each of the grid's joints, or none at all.
+    /// Takes a system for each of the grid's joints, or none at all. Collective.
     void
-    add_joints(const std::vector<CellSystem<dim>> &systems);
+    add_joints(const std::vector<CellSystem<dim>> &systems, Array<double> &rhs);
 
     /// A periodic image has an entry of its own.
     void

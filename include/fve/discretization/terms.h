@@ -14,9 +14,14 @@ namespace fve
   class Diffusion
   {
   public:
-    Diffusion(CellBatch<dim> &cells, const Rule<dim> &rule)
+    Diffusion(CellBatch<dim> &cells, const Tensors<dim> &diffusion)
       : cells(cells)
-      , diffusion(cells.diffusion(rule))
+      , diffusion(diffusion)
+    {
+    }
+
+    Diffusion(CellBatch<dim> &cells, const Rule<dim> &rule)
+      : Diffusion(cells, cells.diffusion(rule))
     {
     }
 
@@ -44,30 +49,38 @@ namespace fve
   };
 
 
-  /// −n·(∂A/∂u)∇u* (u − u*) dS: how the diffusive flow changes with A, about the solution u*.
+  /// −n·(A(u) − A(u*))∇u* dS, to first order: how the diffusive flow changes with A, about the
+  /// solution u*.
   template <int dim>
   class ChangeOfDiffusion
   {
   public:
-    ChangeOfDiffusion(CellBatch<dim> &cells, const Tensors<dim> &slope)
+    ChangeOfDiffusion(CellBatch<dim> &cells, const LinearisedDiffusion<dim> &diffusion)
       : cells(cells)
-      , slope(slope)
+      , diffusion(diffusion)
       , present(cells.values())
     {
     }
 
-    ValueFlow
+    CrossingFlow
     operator()(const RulePoint<dim> &q, const unsigned int d) const
     {
-      const Batch rate =
-        dot(cells.metric(q.xi).conormal(slope[q.index], d), present.gradient(q.xi)) * -q.weight;
-      return {rate, -rate * present.value(q.sample)};
+      const Metric<dim>    &metric   = cells.metric(q.xi);
+      const Vec<dim, Batch> gradient = present.gradient(q.xi);
+      const Vec<dim, Batch> slope    = metric.gradient(gradient),
+                            normal   = metric.normal(d) * -q.weight;
+
+      const auto flow_with = [&](const Tensors<dim> &a) {
+        return a ? dot(normal, multiply(a[q.index], slope)) : Batch(0.);
+      };
+      const Batch rate = flow_with(diffusion.by_solution), by_rise = flow_with(diffusion.by_rise);
+      return {{rate, -rate * present.value(q.sample) - by_rise * gradient[d]}, by_rise, d};
     }
 
   private:
-    CellBatch<dim>         &cells;
-    Tensors<dim>            slope;
-    Multilinear<dim, Batch> present;
+    CellBatch<dim>          &cells;
+    LinearisedDiffusion<dim> diffusion;
+    Multilinear<dim, Batch>  present;
   };
 
 
@@ -168,10 +181,11 @@ namespace fve
   void
   for_each_surface_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
-    visit(Diffusion<dim>(cells, rule));
-    if (const Tensors<dim> slope = cells.diffusion_slope(rule))
-      visit(ChangeOfDiffusion<dim>(cells, slope));
-    if (cells.domain.problem->has_velocity)
+    const LinearisedDiffusion<dim> diffusion = cells.linearised_diffusion(rule);
+    visit(Diffusion<dim>(cells, diffusion.tensors));
+    if (diffusion.by_solution)
+      visit(ChangeOfDiffusion<dim>(cells, diffusion));
+    if (cells.domain.problem->has_velocity && cells.linearisation != Linearisation::diffusion_alone)
       visit(Transport<dim>(cells, rule));
   }
 
@@ -182,14 +196,15 @@ namespace fve
   for_each_volume_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
     visit(ReactionAndSource<dim>(cells, rule), rule);
-    if (cells.domain.problem->on_solution.of_flows())
+    if (cells.domain.problem->supplies_use_solution)
       visit(ChangeOfSupply<dim>(cells, rule), rule);
     if (cells.domain.carrier)
       visit(Drain<dim>{cells}, Rules<dim>::get(1).at_vertices);
   }
 
 
-  /// What a well brings to a vertex's sub-cell. Sub-cells share a well that lies between them.
+  /// What a well brings to a vertex's sub-cell. Shares by the shape functions keep its centre where
+  /// it is.
   template <int dim>
   double
   well_supply(const Problem     &problem,
@@ -199,7 +214,7 @@ namespace fve
   {
     double rate = problem.wells[site.point].rate_at(time) * site.share;
     for (int d = 0; d < dim; ++d)
-      rate *= std::abs(site.xi[d] - 0.5) < 1e-8 ? 0.5 : (site.xi[d] > 0.5) == bit(vertex, d);
+      rate *= bit(vertex, d) ? site.xi[d] : 1 - site.xi[d];
     return rate;
   }
 } // namespace fve

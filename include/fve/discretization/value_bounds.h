@@ -13,7 +13,7 @@ namespace fve
                      const Array<NodeKind>   &kinds,
                      const LinearSystem<dim> &flows,
                      const Array<double>     &rates,
-                     double                   level);
+                     const Solution          &solution);
 
 
   /// How far values reach beyond their bounds; zero if they do not.

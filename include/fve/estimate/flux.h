@@ -152,6 +152,13 @@ namespace fve
   };
 
 
+  /// Where A may vanish, its inverse is no weight for a flux. So the diagonal of K counts as no
+  /// less than this, which follows the velocity and what the cell's sub-faces conduct.
+  template <int dim>
+  std::optional<Vec<dim, Batch>>
+  least_conductances(CellBatch<dim> &cells);
+
+
   /// u_h's own flux q_h at the points of a rule.
   template <int dim>
   class OwnFlux
@@ -159,6 +166,7 @@ namespace fve
   public:
     OwnFlux(CellBatch<dim> &cells, const Rule<dim> &rule)
       : u(cells.values())
+      , least(least_conductances(cells))
       , diffusion(cells, rule)
     {
       if (cells.domain.problem->has_velocity)
@@ -183,14 +191,18 @@ namespace fve
           if (transport)
             value.flux[d] += (*transport)(q, d).of(u, q) / q.weight;
         }
+      for (int d = 0; d < dim && least; ++d)
+        value.conductance[d][d] +=
+          xsimd::max((*least)[d] - value.conductance[d][d], 1e-9 * value.conductance[d][d]);
       return value;
     }
 
     const Multilinear<dim, Batch> u;
 
   private:
-    const Diffusion<dim>          diffusion;
-    std::optional<Transport<dim>> transport;
+    const std::optional<Vec<dim, Batch>> least;
+    const Diffusion<dim>                 diffusion;
+    std::optional<Transport<dim>>        transport;
   };
 
 

@@ -1,11 +1,12 @@
 #pragma once
 
+#include <fve/expression/field.h>
 #include <fve/expression/graph.h>
 #include <fve/expression/interval.h>
 
 namespace fve
 {
-  /// Some expressions in the coordinates and the time, evaluated on boxes by interval arithmetic.
+  /// Some expressions, evaluated on boxes in space and time by interval arithmetic.
   /// It keeps no reference to the Graph, and serves one thread.
   class Enclosure
   {
@@ -14,7 +15,10 @@ namespace fve
     using Arguments = std::array<double, 4>;
     using Region    = std::array<Interval, 4>;
 
-    Enclosure(const Graph &graph, const std::vector<Expression> &outputs);
+    /// A field counts with all its values in any region.
+    Enclosure(const Graph                                     &graph,
+              const std::vector<Expression>                   &outputs,
+              const std::vector<std::shared_ptr<const Field>> &fields = {});
 
     /// An interval for each output, which holds its values in the region. Valid until the next
     /// call.
@@ -39,11 +43,16 @@ namespace fve
       return n_operations;
     }
 
+    /// The values of the variables other than the time. `at` takes the lower ends.
+    std::array<Interval, n_variables> variables{};
+
   private:
     struct Step
     {
       Graph::Term                      term; ///< its operands are earlier steps
       std::shared_ptr<const Piecewise> table;
+      std::shared_ptr<const Field>     field{};
+      Interval                         field_values{};
     };
 
     Interval

@@ -113,6 +113,10 @@ namespace fve
     Expression
     substitute(Expression node, Variable variable, Expression replacement);
 
+    /// What a term's operation makes of other operands. It must have some.
+    Expression
+    reapply(const Term &term, const std::array<Expression, 3> &operands);
+
     std::optional<double>
     constant_value(Expression node) const;
 

@@ -12,11 +12,19 @@ namespace fve
     velocity_z,
     normal_velocity,
 
-    /// The index of the mesh file's element, by which a cell array is read. It has no name.
-    element
+
+    // The rest have no names.
+
+    /// The index of the mesh file's element, by which a cell array is read.
+    element,
+    /// On a sub-face, by how much u rises across the cell.
+    rise,
+    /// These two smooth the data, as Solution describes.
+    switch_width,
+    added_diffusion
   };
 
-  constexpr unsigned int n_variables = 7;
+  constexpr unsigned int n_variables = 10;
 
   /// The variable's place in Graph::Term::variables.
   constexpr unsigned int

@@ -193,6 +193,7 @@ namespace fve
     SolverType   type               = SolverType::automatic;
     double       tolerance          = 1e-10;
     unsigned int maximum_iterations = 500;
+    bool         allow_unstable     = false;
   };
 
 

@@ -4,6 +4,7 @@
 #include <fve/mesh/locate.h>
 
 #include <map>
+#include <set>
 
 namespace fve
 {
@@ -24,6 +25,10 @@ namespace fve
 
     /// For each local cell.
     Array<PerVertex<dim, SubCell>> cells;
+
+    /// The cells and numbers of its problem's joints' faces. No other face within the domain has a
+    /// flow of its own.
+    std::set<std::pair<Index, unsigned int>> joint_faces;
 
     /// How the wells' screens share out their water, by their two ends.
     std::map<std::pair<Position, Position>, std::vector<Site<dim>>> screens;

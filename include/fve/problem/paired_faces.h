@@ -27,6 +27,13 @@ namespace fve
 
     /// The node across the joint from each vertex on the face.
     PerVertex<dim, Index> beyond{};
+
+    /// The other side, and its vertex across from each vertex on the face.
+    BoundaryFace                 other{};
+    PerVertex<dim, unsigned int> other_vertices{};
+
+    /// Whether a velocity carries u through it.
+    bool is_crossed = false;
   };
 
 

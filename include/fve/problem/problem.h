@@ -3,6 +3,7 @@
 #include <fve/base/extremes.h>
 #include <fve/expression/field.h>
 #include <fve/expression/points.h>
+#include <fve/expression/signal.h>
 #include <fve/expression/switches.h>
 #include <fve/input/settings.h>
 
@@ -49,9 +50,17 @@ namespace fve
     Origin      origin;
     Datum       where;
 
-    /// A with the dispersion, and ∂A/∂u. Each has 1, dim or dim² outputs.
+    /// A with the dispersion, in 1, dim or dim² outputs. Where u makes it negative it is zero.
     Datum diffusion;
-    Datum diffusion_slope;
+
+    /// The rest are empty unless some material's A uses u. This is A as it was given.
+    Datum given_diffusion;
+
+    /// On a sub-face, A's mean over the values of u across the cell.
+    Datum mean_diffusion;
+
+    /// A or its mean, and then the derivatives by u and by Variable::rise.
+    Datum diffusion_and_slopes, mean_diffusion_and_slopes;
 
     /// c and f, together since they share subexpressions. The origin is c's.
     Datum  reaction_and_source;
@@ -64,8 +73,12 @@ namespace fve
     Datum velocity;
     Datum velocity_divergence;
 
-    /// s and ∂s/∂u.
-    Datum content;
+    /// s and ∂s/∂u; and the latter for intervals, if it uses u.
+    Datum                    content;
+    std::optional<Enclosure> capacity;
+
+    /// Changes where u passes a pole of the data.
+    Datum side_of_poles;
 
     /// u and s at the start. They may use u, which is then the steady state, or in a steady run the
     /// level.
@@ -94,6 +107,9 @@ namespace fve
 
     /// What u in those two adds to the derivative of the outflow.
     Datum slope;
+
+    /// As in Material.
+    Datum side_of_poles;
 
     /// Both sides of a periodic pair are natural faces with the value 0. One has the other's index,
     /// and u there less u on the other; if that is derived, `jump` is the exact solution.
@@ -194,7 +210,7 @@ namespace fve
     Origin coordinates_origin;
 
     bool   is_transient = false;
-    double start_time   = 0;
+    double start_time = 0, duration = 0;
 
     /// Whether some material starts from the steady state, and whether a steady run has a guess.
     bool starts_steady   = false;
@@ -203,8 +219,25 @@ namespace fve
     /// The times at which the data have kinks or jumps.
     std::vector<Switch> switches;
 
+    /// Whether any datum has a comparison, a rounding or a table in steps of the time.
+    bool may_jump_in_time = false;
+
+    /// The parts of the data that use the time, and neither u nor a computed velocity.
+    std::vector<Signal> signals;
+
     /// The content counts as depending on u where the capacity does.
     Dependence on_time, on_solution;
+
+    /// Whether the data jump with u, and whether they have poles in u.
+    bool switches_with_solution = false, has_poles = false;
+
+    /// Whether a source, a reaction or a condition uses u, and whether its slope has no bound.
+    bool supplies_use_solution = false, has_steep_supplies = false;
+
+    bool reaction_may_be_negative = false;
+
+    /// Whether A uses u, and whether it is like van Genuchten's conductivity.
+    bool diffusion_uses_solution = false, diffusion_has_cusp = false;
 
     /// The materials give the velocity, unless another problem's flux does.
     bool has_velocity = false;
@@ -221,6 +254,13 @@ namespace fve
     is_nonlinear() const
     {
       return on_solution.of_flows() || on_solution.content;
+    }
+
+    /// Whether something else can determine u where A vanishes.
+    bool
+    needs_no_diffusion() const
+    {
+      return has_velocity || is_transient || diffusion_uses_solution;
     }
 
     /// Whether FVE's flows gain a diffusion that keeps the solution within its bounds.

@@ -7,6 +7,12 @@
 
 namespace fve
 {
+  /// Without its surface, the box beside a jump that the mesh follows holds no jump.
+  template <int dim>
+  Enclosure::Region
+  region_of(const Box<dim> &box, bool has_surface);
+
+
   /// A cell, or a face as a cell that is flat in one direction.
   template <int dim>
   struct Tile

@@ -20,6 +20,14 @@ namespace fve
     void
     set_storage(double factor, Array<double> known);
 
+    /// Whether SUPG's test functions change with the time or with u.
+    bool
+    have_moving_tests() const;
+
+    /// From now on, they weight the content as they do for `tests`. Takes the content of `present`.
+    void
+    fix_tests(Solution tests, const Solution &present);
+
     /// Takes the data for this solution and its time. Throws an InputError if they make no sense.
     void
     linearise(const Solution &solution, Linearisation linearisation);
@@ -27,6 +35,22 @@ namespace fve
     /// The equations that give a correction, with upwinding in place of the limiter.
     const LinearSystem<dim> &
     system();
+
+    /// The matrix with the limiter's present flows in place of upwinding.
+    std::shared_ptr<const SystemMatrix<dim>>
+    limited_matrix();
+
+    /// The derivative of the residual, with upwinding and with this share of the storage.
+    std::shared_ptr<const SystemMatrix<dim>>
+    tangent(const Solution &solution, double share_of_storage) const;
+
+    /// Whether the flows leave some node with no tie at all, as in a dry aquifer.
+    bool
+    have_empty_rows()
+    {
+      system();
+      return has_empty_rows;
+    }
 
     /// Whether that is all, so that one solve gives the solution.
     bool
@@ -59,13 +83,28 @@ namespace fve
     double
     size(const Solution &solution, const Residual &residual);
 
-    /// The steady sources and flows through the boundary, without their signs.
+    /// The sources, the storage and the flows through the boundary, without their signs. The
+    /// solution must be complete.
     double
     total_flow(const Solution &solution, const Residual &residual);
 
     /// About the norm of the residual that rounding causes.
     double
     rounding(const Solution &solution);
+
+    /// The most by which a node's own residual would move it, over the range of u. Unlike the
+    /// norm, this counts a small control volume as much as a large one.
+    double
+    imbalance(const Solution &solution, const Array<double> &residual);
+
+    /// Lets the limiter act where the values break their bounds by more than this. Says whether
+    /// that has changed the equations.
+    bool
+    enforce_bounds(const Solution &solution, double tolerated);
+
+    /// Takes that back, but for this share.
+    void
+    relax_bounds(double share);
 
     /// The deviations that the flows and the Dirichlet values allow.
     Range
@@ -75,9 +114,28 @@ namespace fve
     void
     complete(Solution &solution, const Residual &residual) const;
 
-    /// Rewrites linear equations for a level that is higher by this much.
+    /// Before the level changes.
     void
-    raise_level(double rise);
+    forget_flows();
+
+    /// False if nothing can bring the more, the higher u is.
+    bool
+    may_grow(const Solution &solution);
+
+    /// The system's row sizes.
+    const Array<double> &
+    sizes();
+
+    /// At each node, ∂content/∂u.
+    Array<double>
+    capacities() const;
+
+    /// As in `set_storage`. Zero in a steady state.
+    double
+    storage_factor() const
+    {
+      return factor;
+    }
 
     const Domain<dim> &domain;
     const Constraints &constraints;
@@ -86,6 +144,9 @@ namespace fve
     LinearSystem<dim> flows;
 
     std::optional<Limiter<dim>> limiter;
+
+    /// In time, the deviations so far.
+    Range earlier_values;
 
     /// What `content` leaves out, on all processes.
     double base_content = 0;
@@ -112,11 +173,25 @@ namespace fve
     const Array<double> &
     rates();
 
+    /// Finds `known_bounds` and `least_rate`.
+    void
+    survey_supplies(const Solution &solution);
+
+    /// A node with no tie stays where it is, unless something reaches it.
+    void
+    fill_empty_rows();
+
+    /// What each node's sources, reactions and conditions bring it.
+    Array<double>
+    supplies(const Solution &solution);
+
     const Problem &problem;
+    const Method   method;
     const bool     is_stabilised, is_upwind;
 
     std::optional<double> assembled_time;
-    SparseRows            upwinding;
+    bool                  has_flows = false, has_empty_rows = false, has_slope_of_diffusion = false;
+    std::optional<Solution> tested_at;
 
     std::optional<Content<dim>> storage;
     Array<double>               base, known;
@@ -124,8 +199,8 @@ namespace fve
 
     /// These are empty until they are needed.
     LinearSystem<dim>            combined;
-    std::optional<Array<double>> known_rates;
+    std::optional<Array<double>> known_rates, known_sizes;
     std::optional<Range>         known_bounds;
-    std::optional<double>        matrix_norm;
+    double                       matrix_norm = 0, least_rate = 0, bounded_level = 0;
   };
 } // namespace fve

@@ -1,10 +1,21 @@
 #pragma once
 
+#include <fve/solver/anderson.h>
 #include <fve/solver/equations.h>
 #include <fve/solver/linear_solver.h>
+#include <fve/solver/settle.h>
 
 namespace fve
 {
+  /// Of the range of u.
+  constexpr double relative_switch_width = 1e-6;
+
+
+  /// Gives a solution its scale, and the width of switches that goes with it.
+  void
+  set_scale(const Range &values, Solution &solution);
+
+
   /// Solves Equations by iterating on their linearisations. Everything is collective.
   template <int dim>
   class Iteration
@@ -16,21 +27,26 @@ namespace fve
               Solution          &solution,
               double             tolerance);
 
-    // Each of these goes on from the best solution so far, and says whether it has converged. If so
-    // it has completed the solution.
+    // Each of these goes on from the best solution so far, and says whether it has converged.
 
     /// One solve, for equations that are linear.
     bool
     solve_directly();
 
-    /// Newton's method with a line search.
+    /// Newton's method with a line search; or fixed-point steps with a limiter, which has no
+    /// derivative.
     bool
-    newton();
+    solve();
 
-    /// Starts from the level, and brings in the boundary values and the sources bit by bit. Each
+    /// Starts from wide ramps in place of the data's jumps in u, and with this added to an A that
+    /// uses u. Takes both away bit by bit.
+    bool
+    sharpen(double added_diffusion);
+
+    /// Starts from a constant, and brings in the boundary values and the sources bit by bit. Each
     /// state on the way is a true solution, and a good guess for the next.
     bool
-    continuation();
+    continuation(double constant);
 
     /// Steps with the data held fixed, and with upwinding for the limiter, after Anderson.
     bool
@@ -41,6 +57,14 @@ namespace fve
     bool
     drift();
 
+    /// Goes on from these values instead, if the data make sense there.
+    bool
+    restart(Array<double> values);
+
+    /// Once it has converged.
+    Settled
+    finish();
+
     /// Whether a Dirichlet value or a derivative fixes the level of the present linearisation.
     bool
     is_anchored();
@@ -50,6 +74,10 @@ namespace fve
     diagnosis() const;
 
   private:
+    /// The largest of the last few.
+    double
+    recent_norm() const;
+
     /// The norm of the residual that meets a tolerance.
     double
     wanted(double accuracy);
@@ -60,9 +88,16 @@ namespace fve
     bool
     take_newton_steps(double accuracy, unsigned int most_steps, double shortest_length);
 
-    /// Returns the length that it took, or zero.
+    bool
+    take_fixed_point_steps(double accuracy);
+
+    bool
+    take_anderson_step(const std::optional<Array<double>> &step, Anderson &anderson);
+
+
+    /// Returns the length that it took, or zero. At a front, the residual `may_rise`.
     double
-    search_line(const Array<double> &step, double length, double shortest_length);
+    search_line(const Array<double> &step, double length, double shortest_length, bool may_rise);
 
     /// Takes these values, if the data make sense there and the residual passes the test.
     bool
@@ -81,6 +116,10 @@ namespace fve
     std::optional<Array<double>>
     correction(const std::shared_ptr<const SystemMatrix<dim>> &matrix, double reduction);
 
+    /// By damp_at_nodes.
+    Array<double>
+    damped(Array<double> step);
+
     Array<double>
     moved(const Array<double> &step, double length) const;
 
@@ -91,6 +130,12 @@ namespace fve
 
     Residual            residual;
     std::vector<double> norms;
+
+    /// No step takes a deviation out of this.
+    Range allowed{-HUGE_VAL, HUGE_VAL};
+
+    /// The largest entry of the latest correction.
+    double latest_change = HUGE_VAL;
 
     /// What continuation still holds back from the residual.
     std::optional<Array<double>> held_back;

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <fve/problem/falling_content.h>
 #include <fve/solver/effort.h>
+#include <fve/solver/schedule.h>
+#include <fve/solver/step_error.h>
 
 namespace fve
 {
@@ -23,7 +26,8 @@ namespace fve
 
     TimeStepper(const TimeStepper &) = delete;
 
-    /// Takes one step, which ends at `limit` or before. Throws a RunError if none is short enough.
+    /// Takes one step, which ends at `limit` or before. Throws a SolverFailure if none is short
+    /// enough.
     void
     step(double limit);
 
@@ -40,8 +44,8 @@ namespace fve
     /// The state at the end of a step.
     struct State
     {
-      /// The solution's own time is a few units of rounding earlier, so that at a switch it has the
-      /// data that led there.
+      /// At a switch, the solution's own time is a few units of rounding earlier, so that it has
+      /// the data that led there.
       double   time = 0;
       Solution solution;
 
@@ -52,8 +56,21 @@ namespace fve
       /// At each node: the content, and the rate at which it grows.
       Array<double> content, gain;
 
+      /// What enforces the bounds comes and goes with each stage, and is no error of the step. This
+      /// is the gain without it, or empty if that is the same.
+      Array<double> smooth_gain;
+
+      const Array<double> &
+      unenforced_gain() const
+      {
+        return smooth_gain.empty() ? gain : smooth_gain;
+      }
+
       /// Of the deviations; and what the data allow them, if that is known.
       Range range, bounds;
+
+      /// Of a chosen step, over the tolerance.
+      double error = 0;
     };
 
     State present;
@@ -61,39 +78,45 @@ namespace fve
     unsigned int n_steps = 0, n_rejected = 0;
 
   private:
-    struct Span
-    {
-      double length = 0, end = 0;
+    using Span = Schedule::Span;
 
-      /// Whether it ends at a switch or at the limit, and whether the data jump there.
-      bool lands = true, jumps = false;
-    };
-
-    /// To the next switch, or to the limit.
-    Span
-    way_to_landing(double limit) const;
-
-    /// The proposed step, fitted to that way.
-    Span
-    choose_span(double limit) const;
-
-    /// The next state and its error over the tolerance. Nothing if a stage does not converge.
-    std::optional<std::pair<State, double>>
+    /// Nothing if a stage does not converge, or the step is too long for a growth.
+    std::optional<State>
     attempt(const Span &span, unsigned int order);
 
     std::optional<State>
-    backward_euler(const Span &span, Array<double> &error);
+    backward_euler(const Span &span);
 
     std::optional<State>
-    tr_bdf2(const Span &span, Array<double> &error);
+    tr_bdf2(const Span &span);
 
-    /// Solves content = known + weight × gain. `middle` is the step's earlier stage, if any.
+    /// Solves content = known + weight × gain at this moment of the span. `middle` is the step's
+    /// earlier stage, if any.
     std::optional<State>
-    solve_stage(double time, double weight, Array<double> known, const Solution *middle = nullptr);
+    solve_stage(const Span     &span,
+                double          elapsed,
+                double          weight,
+                Array<double>   known,
+                const Solution *middle = nullptr);
 
-    /// Takes the present solution, just before the next state replaces it.
+    /// Compares the step with one whose weights are more by `changes`, each over the last weight.
     void
-    remember_present(const State &next, bool jumps);
+    estimate_error(State &next, const std::array<double, 3> &changes, const State *middle);
+
+    /// What passes each boundary in the step to this state, without the signs.
+    std::vector<double>
+    passed_until(const State &next) const;
+
+    /// The length of the step after one with this error.
+    double
+    propose(const Span &span, double error, unsigned int order);
+
+    void
+    accept(const Span &span, State next);
+
+    /// Throws if the steps have shrunk to nothing, or the iteration keeps them from getting on.
+    void
+    check_progress(bool has_converged);
 
     /// The latest solutions since the last jump, from which a guess is extrapolated.
     std::vector<const Solution *>
@@ -101,11 +124,15 @@ namespace fve
 
     /// By the polynomial through a trail, with the Dirichlet values of that time.
     Solution
-    guess_at(double time, const std::vector<const Solution *> &trail);
+    guess_at(const Span &span, double elapsed, const std::vector<const Solution *> &trail);
 
     /// Just after the start or a jump.
     Array<double>
-    gain_after_jump();
+    gain_after_jump(const Span &span);
+
+    /// Tries the data's greatest changes on a flat start, to learn what range u will have.
+    void
+    foresee();
 
     /// Of all the deviations up to that state.
     Range
@@ -115,36 +142,38 @@ namespace fve
     double
     relative_overshoot(const State &next) const;
 
-    double
-    resolution(double time) const;
-
     const Domain<dim> &domain;
     Constraints        constraints;
     const TimeSettings settings;
-    const unsigned int refinements;
     const double       solver_tolerance;
     Log               &log;
     Equations<dim>     equations;
     LinearSolver<dim>  solver;
+    Schedule           schedule;
+    StepError<dim>     errors;
+    ContentCheck<dim>  content_check;
 
     /// Those at the ends of the steps before the present one, the latest first.
     std::vector<Solution> earlier;
 
-    double last_landing = settings.start;
-    double proposal     = HUGE_VAL;
-    double last_length  = 0;
-    bool   has_jumped   = true;
+    double proposal = HUGE_VAL;
 
-    /// Of all the deviations so far, by which errors are measured.
-    Range seen;
+    /// Whether the data have jumped at the end of the last step, and at its start.
+    bool has_jumped = true, has_opened = false;
 
-    /// A solution that starts flat has no scale but the one that a longer, rejected step found.
+    /// The last step's error over the power of its length.
+    double last_error_constant = 0;
+
+    /// A least width for the errors from `foresee`, and one that a longer, rejected step found.
+    double foreseen_width = 0;
     struct
     {
       double width = 0, until = -HUGE_VAL;
-    } foreseen;
+    } glimpsed;
 
-    /// Why the latest stage did not converge.
-    std::string failure;
+    /// Why the latest stage failed, how many have, and how far the run was some failures ago.
+    std::string  failure;
+    unsigned int n_failures       = 0;
+    double       earlier_progress = 0;
   };
 } // namespace fve

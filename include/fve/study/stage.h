@@ -62,7 +62,7 @@ namespace fve
   {
     unsigned int index = 0;
 
-    /// None, or a first guess for each method's steady state.
+    /// First guesses for the steady states of some methods.
     std::vector<Solution> guesses;
 
     /// Where a run in time writes as it goes. It may be null.

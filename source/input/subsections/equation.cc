@@ -39,12 +39,14 @@ namespace fve
                 "1",
                 forms::expressions(in_the_state),
                 "The tensor A: one entry, its diagonal, or all entries row by row, separated by "
-                "`;`. It must be positive definite, and need not be symmetric.");
+                "`;`. It need not be symmetric. It must be positive definite, but may vanish in a "
+                "run in time, with a velocity, or where it uses u.");
         add_one("Reaction",
                 coefficients.reaction,
                 "0",
                 forms::expression(in_the_state),
-                "The coefficient c. It may be negative, but the error then has no bound.");
+                "The coefficient c. It may be negative while u stays stable, but the error then "
+                "has no bound.");
         add_one("Source",
                 coefficients.source,
                 "",

@@ -24,12 +24,18 @@ namespace fve
             solver.tolerance,
             "1e-10",
             forms::fraction("the factor by which the residual shrinks", "1e-10"),
-            "Of the residual, relative to that of a constant: the mean Dirichlet or Robin value.");
+            "Of the residual, relative to that of a constant: the mean Dirichlet or Robin value. "
+            "Each control volume and each flow must settle too.");
         add("Maximum iterations",
             solver.maximum_iterations,
             "500",
             forms::integer(1, 1'000'000'000),
             "A solve that needs more fails. Not for the direct solver.");
+        add("Allow unstable",
+            solver.allow_unstable,
+            "false",
+            forms::boolean(),
+            "Take an unstable steady state for an answer, as Helmholtz's equation needs.");
       }
 
     private:

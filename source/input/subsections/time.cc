@@ -48,7 +48,8 @@ namespace fve
             time.tolerance,
             "1e-4",
             forms::fraction("a step's error, relative to the solution's range", "1e-4"),
-            "Of a chosen step's error, relative to the solution's range.");
+            "Of a chosen step's error, relative to the solution's range and to each boundary's "
+            "flow.");
         add("Order",
             time.order,
             "2",

@@ -1,7 +1,10 @@
-#include <fve/analysis/outflow.h>
 #include <fve/base/threads.h>
 #include <fve/discretization/face_batches.h>
 #include <fve/discretization/face_terms.h>
+#include <fve/discretization/outflow.h>
+#include <fve/discretization/terms.h>
+
+#include <limits>
 
 namespace fve
 {
@@ -82,6 +85,62 @@ namespace fve
     }
 
 
+    /// Of u_h's own flux at each face, in all directions.
+    template <int dim>
+    std::vector<double>
+    flux_sizes(CellBatch<dim> &cells, const View<Face> &faces)
+    {
+      std::vector<double> sizes(faces.size());
+      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
+        const Rule<dim>              &rule   = Rules<dim>::get(2).on_face_shares[batch[0]->number];
+        const Multilinear<dim, Batch> values = cells.values();
+
+        Batch size = 0.;
+        for_each_surface_term(cells, rule, [&](const auto &term) {
+          for (const RulePoint<dim> &q : rule.points)
+            for (unsigned int d = 0; d < dim; ++d)
+              size += xsimd::abs(term(q, d).of(values, q));
+        });
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          sizes[batch[lane] - faces.data()] = lane_of(size, lane);
+      });
+      return sizes;
+    }
+
+
+    /// For each part, the sum of `term(flow, values, q)` over the points of its natural faces.
+    template <int dim, typename Term>
+    std::vector<double>
+    sum_on_natural_faces(const Domain<dim> &domain, const Solution &solution, const Term &term)
+    {
+      const MethodRules<dim> rules(*domain.problem, solution.method);
+      const View<Face>       faces = domain.grid.owned(domain.natural_faces);
+
+      const auto sums_on = [&](CellBatch<dim> &cell, const View<Face> &some_faces) {
+        std::vector<double> sums;
+        for (const Face &face : some_faces)
+          {
+            cell.reinit(face.cell);
+            const Rule<dim>              &rule   = rules.on_faces[face.number];
+            const std::vector<ValueFlow>  flows  = natural_flows(cell, face, rule);
+            const Multilinear<dim, Batch> values = cell.values();
+
+            Batch sum = 0.;
+            for (const RulePoint<dim> &q : rule.points)
+              sum += term(flows[q.index], values, q);
+            sums.push_back(lane_of(sum, 0));
+          }
+        return sums;
+      };
+      const std::vector<double> by_face = map_faces(domain, solution, faces, sums_on);
+
+      std::vector<double> by_part(domain.boundary_parts.size());
+      for (std::size_t f = 0; f < faces.size(); ++f)
+        by_part[faces[f].part] += by_face[f];
+      return domain.grid.processes().sum(by_part);
+    }
+
+
     /// A held point takes all that is left over at its node, unless a held face does.
     template <int dim>
     void
@@ -149,31 +208,40 @@ namespace fve
   std::vector<double>
   natural_outflows(const Domain<dim> &domain, const Solution &solution)
   {
-    const MethodRules<dim> rules(*domain.problem, solution.method);
-    const View<Face>       faces = domain.grid.owned(domain.natural_faces);
+    return sum_on_natural_faces(
+      domain, solution, [](const ValueFlow &flow, const auto &values, const auto &q) {
+        return flow.of(values, q);
+      });
+  }
 
-    const auto flows_through = [&](CellBatch<dim> &cell, const View<Face> &some_faces) {
-      std::vector<double> flows;
-      for (const Face &face : some_faces)
-        {
-          cell.reinit(face.cell);
-          const Rule<dim>              &rule      = rules.on_faces[face.number];
-          const std::vector<ValueFlow>  at_points = natural_flows(cell, face, rule);
-          const Multilinear<dim, Batch> values    = cell.values();
 
-          Batch flow = 0.;
-          for (const RulePoint<dim> &q : rule.points)
-            flow += at_points[q.index].of(values, q);
-          flows.push_back(lane_of(flow, 0));
-        }
-      return flows;
-    };
-    const std::vector<double> flows = map_faces(domain, solution, faces, flows_through);
+  template <int dim>
+  std::vector<double>
+  rounding_of_outflows(const Domain<dim> &domain, const Solution &solution)
+  {
+    // What crosses a face is the small difference of the flows round it.
+    std::vector<Face> faces;
+    for (const Face &face : domain.grid.owned(domain.held_faces))
+      faces.push_back(face);
+    for (const Face &face : domain.grid.owned(domain.natural_faces))
+      if (domain.problem->has_velocity || domain.boundary_of(face).condition == Condition::periodic)
+        faces.push_back(face);
+    const std::vector<double> sizes =
+      map_faces(domain, solution, dealii::make_array_view(std::as_const(faces)), flux_sizes<dim>);
 
-    std::vector<double> outflows(domain.boundary_parts.size());
+    std::vector<double> roundings(domain.boundary_parts.size());
     for (std::size_t f = 0; f < faces.size(); ++f)
-      outflows[faces[f].part] += flows[f];
-    return domain.grid.processes().sum(outflows);
+      roundings[faces[f].part] += 1e-13 * sizes[f];
+    roundings = domain.grid.processes().sum(roundings);
+
+    const std::vector<double> terms = sum_on_natural_faces(
+      domain, solution, [](const ValueFlow &flow, const auto &values, const auto &q) {
+        return xsimd::abs(flow.rate * values.value(q.sample)) + xsimd::abs(flow.offset) +
+               xsimd::abs(flow.source);
+      });
+    for (std::size_t part = 0; part < terms.size(); ++part)
+      roundings[part] += 2 * std::numeric_limits<double>::epsilon() * terms[part];
+    return roundings;
   }
 
 
@@ -201,6 +269,10 @@ namespace fve
   share_leftovers(const Domain<2> &, const Constraints &, const Solution &);
   template std::vector<HeldShare>
   share_leftovers(const Domain<3> &, const Constraints &, const Solution &);
+  template std::vector<double>
+  rounding_of_outflows(const Domain<2> &, const Solution &);
+  template std::vector<double>
+  rounding_of_outflows(const Domain<3> &, const Solution &);
   template std::vector<double>
   natural_outflows(const Domain<2> &, const Solution &);
   template std::vector<double>

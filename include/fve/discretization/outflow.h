@@ -39,4 +39,10 @@ namespace fve
   compute_outflows(const Domain<dim> &domain,
                    const Constraints &constraints,
                    const Solution    &solution);
+
+
+  /// For each part, the outflow that rounding alone can cause.
+  template <int dim>
+  std::vector<double>
+  rounding_of_outflows(const Domain<dim> &domain, const Solution &solution);
 } // namespace fve

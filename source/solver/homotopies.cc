@@ -1,0 +1,175 @@
+#include <fve/base/vectors.h>
+#include <fve/solver/nonlinear.h>
+
+// The courses of an Iteration that lead from an easy problem to the given one.
+
+namespace fve
+{
+  namespace
+  {
+    /// For a state that is only a guess for another.
+    constexpr double rough = 1e-4;
+
+    constexpr unsigned int most_drift_steps = 200;
+  } // namespace
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::sharpen(const double added_diffusion)
+  {
+    const double sharpest = solution.switch_width;
+    const double least    = added_diffusion > 0 ? 1e-12 : relative_switch_width;
+
+    Array<double> reached   = solution.values;
+    const auto    solves_at = [&](const double smoothing) {
+      solution.switch_width    = std::max(sharpest, smoothing * solution.scale);
+      solution.added_diffusion = smoothing * added_diffusion;
+      return restart(reached) && (equations.limiter ? take_fixed_point_steps(0.01 * rough) :
+                                                         take_newton_steps(0.01 * rough, 15, 1e-3));
+    };
+
+    // The ramps start as wide as the way that u has to go.
+    double smoothing = 1;
+    if (equations.domain.problem->switches_with_solution &&
+        correction(equations.system().matrix, 0.01))
+      smoothing = std::clamp(latest_change / solution.scale, 1., 1e6);
+    while (smoothing < 1e7 && !solves_at(smoothing))
+      smoothing *= 100;
+
+    for (double factor = 0.1; smoothing < 1e7 && smoothing > 0 && factor < 0.9;)
+      {
+        reached = solution.values;
+        for (; factor < 0.9; factor = std::sqrt(factor))
+          if (const double next = smoothing * factor < least ? 0 : smoothing * factor;
+              solves_at(next))
+            {
+              smoothing = next;
+              factor    = std::max(std::pow(factor, 1.5), 0.03);
+              break;
+            }
+          else if (smoothing < 1e-9)
+            factor = 1;
+      }
+
+    // Where A is zero, only a remnant of the added one determines u.
+    const bool has_arrived   = smoothing < 1e-9;
+    solution.switch_width    = sharpest;
+    solution.added_diffusion = has_arrived ? smoothing * added_diffusion : 0;
+    if (smoothing > 0)
+      solution.values = std::move(reached);
+    return_to_solution(Linearisation::tangent);
+    latest_change = HUGE_VAL;
+    return has_arrived && solve();
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::continuation(const double constant)
+  {
+    const Array<double> given = solution.values;
+    const std::size_t   n     = given.size();
+
+    // The constant solves the equations once its own residual is held back.
+    const double        start   = constant - solution.level;
+    Array<double>       reached = tabulate(n, [&](std::size_t) { return start; }), trend = zeros(n);
+    double              share = 0, stride = try_values(reached, Linearisation::tangent) ? 0.125 : 0;
+    const Array<double> forcing = residual.values;
+
+    const auto hold = [&](const double next_share, Array<double> &values) {
+      Constraints scaled = equations.constraints;
+      for (auto &[node, value] : scaled.dirichlet_values)
+        value = constant + next_share * (given[node] - start);
+      for (auto &[node, offset] : scaled.offsets.at_nodes)
+        offset *= next_share;
+
+      solution.values.swap(values);
+      impose(next_share < 1 ? scaled : equations.constraints, equations.domain.grid, solution);
+      solution.values.swap(values);
+    };
+
+    while (share < 1 && stride > 1e-3)
+      {
+        const double next = std::min(share + stride, 1.);
+        held_back = tabulate(n, [&](const std::size_t i) { return (1 - next) * forcing[i]; });
+
+        Array<double> guess =
+          tabulate(n, [&](const std::size_t i) { return reached[i] + (next - share) * trend[i]; });
+        hold(next, guess);
+        latest_change = HUGE_VAL;
+        if (!try_values(std::move(guess), Linearisation::tangent) ||
+            !take_newton_steps(rough, 8, 0.1))
+          {
+            stride /= 4;
+            continue;
+          }
+
+        trend   = tabulate(n, [&](const std::size_t i) {
+          return (solution.values[i] - reached[i]) / (next - share);
+        });
+        reached = solution.values;
+        share   = next;
+        stride *= 2;
+      }
+
+    held_back.reset();
+    if (share < 1)
+      solution.values = given;
+    return_to_solution(Linearisation::tangent);
+    latest_change = HUGE_VAL;
+    return share == 1 && solve();
+  }
+
+
+  template <int dim>
+  bool
+  Iteration<dim>::drift()
+  {
+    // With this inertia, a step spreads a gain over about a tenth of the domain.
+    const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
+    double       inertia  = std::min(1., 100 / (n_across * n_across));
+
+    constexpr auto linearisation = Linearisation::fixed_point;
+    return_to_solution(linearisation);
+    for (unsigned int n_steps = 0; !has_converged(rough); ++n_steps)
+      {
+        if (n_steps == most_drift_steps || inertia > 1e8)
+          return false;
+
+        const auto matrix = std::make_shared<SystemMatrix<dim>>(*equations.system().matrix);
+        matrix->add_to_diagonal(inertia, matrix->row_sizes());
+
+        const double before = residual.norm;
+        const auto   step   = correction(matrix, 1e-3);
+        latest_change       = HUGE_VAL;
+        if (step && try_values(moved(*step, 1), linearisation, [&](const Residual &next) {
+              return next.norm < 2 * before;
+            }))
+          inertia = std::max(inertia * std::min(0.5, residual.norm / before), 1e-14);
+        else
+          {
+            return_to_solution(linearisation);
+            inertia *= 8;
+          }
+      }
+
+    return_to_solution(Linearisation::tangent);
+    latest_change = HUGE_VAL;
+    return solve() || (!equations.limiter && fixed_point());
+  }
+
+
+  template bool
+  Iteration<2>::sharpen(double);
+  template bool
+  Iteration<3>::sharpen(double);
+  template bool
+  Iteration<2>::continuation(double);
+  template bool
+  Iteration<3>::continuation(double);
+  template bool
+  Iteration<2>::drift();
+  template bool
+  Iteration<3>::drift();
+} // namespace fve

@@ -1,0 +1,194 @@
+#include <fve/solver/schedule.h>
+
+#include <limits>
+
+namespace fve
+{
+  namespace
+  {
+    /// Backward Euler's share of the way after a jump. It is no round number, or periodic data
+    /// could look constant from its two ends.
+    const double opening = 1 / (12 * M_SQRT2);
+
+    /// Each costs a trial step.
+    constexpr std::size_t most_events = 3;
+  } // namespace
+
+
+  Schedule::Schedule(const Problem           &problem,
+                     TimeSettings             time_settings,
+                     const unsigned int       refinements,
+                     const Enclosure::Region &place)
+    : problem(problem)
+    , settings(std::move(time_settings))
+    , refinements(refinements)
+    , place(place)
+  {
+    if (settings.step.value)
+      return;
+
+    Enclosure::Region run = place;
+    run.back()            = {settings.start, *settings.end.value};
+    for (Signal signal : problem.signals)
+      {
+        times_of_events.push_back(signal.survey(run, settings.tolerance));
+        signals.push_back(std::move(signal));
+      }
+  }
+
+
+  double
+  Schedule::resolution(const double time) const
+  {
+    return 16 * std::numeric_limits<double>::epsilon() *
+           std::max(std::abs(time), 1e-3 * duration());
+  }
+
+
+  bool
+  Schedule::is_below_clock(const Span &span) const
+  {
+    return !signals.empty() && span.length < resolution(settings.start);
+  }
+
+
+  double
+  Schedule::shortest() const
+  {
+    return 64 * resolution(elapsed);
+  }
+
+
+  auto
+  Schedule::way_to_landing(const double limit) const -> Span
+  {
+    const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
+
+    // A switch within rounding of the limit is at the limit.
+    Span                       span{0, 0, limit};
+    const std::vector<Switch> &switches = problem.switches;
+    for (auto next =
+           std::partition_point(switches.begin(),
+                                switches.end(),
+                                [&](const Switch &s) { return !is_after(s.time, last_landing); });
+         next != switches.end() && !is_after(next->time, span.landing);
+         ++next)
+      {
+        span.landing = is_after(span.landing, next->time) ? next->time : span.landing;
+        span.jumps |= next->jumps;
+      }
+    span.end    = span.landing - settings.start;
+    span.length = span.end - elapsed;
+    return span;
+  }
+
+
+  double
+  Schedule::resolve(const double begin, double length)
+  {
+    const double      margin = 2 * resolution(settings.start + begin + length);
+    Enclosure::Region region = place;
+    for (Signal &signal : signals)
+      for (; length > 256 * margin; length /= 2)
+        {
+          region.back() = {settings.start + begin + margin,
+                           settings.start + begin + length - margin};
+          if (signal.is_resolved(region))
+            break;
+        }
+    return length;
+  }
+
+
+  double
+  Schedule::length_that_sees(double wanted, const Span &way)
+  {
+    for (std::size_t i = 0; !signals.empty(); ++i)
+      {
+        const double begin = i > 0 ? windows[i - 1].upper : elapsed;
+        if (begin >= std::min(elapsed + wanted, way.end))
+          break;
+        if (i == windows.size())
+          {
+            // The last one before a landing is no sliver.
+            const double rest   = way.end - begin;
+            const double length = resolve(begin, rest > 8 * last_window ? 4 * last_window : rest);
+            windows.push_back({begin, length < rest ? begin + length : way.end});
+            last_window = length < rest ? length : HUGE_VAL;
+          }
+        wanted = std::min(wanted, std::max(windows[i].width(), windows[i].lower - elapsed));
+      }
+    return wanted;
+  }
+
+
+  auto
+  Schedule::next(const double limit, const double proposal, const bool is_opening) -> Span
+  {
+    const Span way   = way_to_landing(limit);
+    const auto until = [&](const double end) {
+      return Span{end - elapsed, end, way.landing, false};
+    };
+    const auto count = [&](const double length, const double longest) {
+      return std::max(std::ceil((length - resolution(way.landing) / 8) / longest * (1 - 1e-9)), 1.);
+    };
+
+    Span span = way;
+    if (settings.step.value)
+      {
+        // Fixed steps divide the whole way between two landings.
+        const double begin = last_landing - settings.start, whole = way.end - begin;
+        const double n_steps = std::ldexp(count(whole, *settings.step.value), refinements);
+        const double next =
+          std::floor((elapsed - begin + 4 * resolution(elapsed)) / whole * n_steps) + 1;
+        if (next < n_steps)
+          span = until(begin + whole * next / n_steps);
+      }
+
+    const double wanted = std::min(proposal, settings.maximum_step.value_or(HUGE_VAL));
+    if (is_opening)
+      return until(elapsed + std::min(wanted, opening * length_that_sees(span.length, way)));
+    const double longest = length_that_sees(wanted, way);
+    if (const double n_left = count(span.length, longest); n_left > 1)
+      span = until(elapsed + span.length / n_left);
+
+    // A step that only rounding tells from the last one shares its matrix.
+    if (std::abs(span.length - last_length) < resolution(span.end))
+      span.length = last_length;
+    return span;
+  }
+
+
+  double
+  Schedule::time_of_data(const double moment, const Span &span) const
+  {
+    const double time = span.lands && moment == span.end ? span.landing : settings.start + moment;
+    if (!problem.may_jump_in_time)
+      return time;
+    return std::min(std::max(time, last_landing + resolution(last_landing)),
+                    span.landing - resolution(span.landing));
+  }
+
+
+  void
+  Schedule::pass(const Span &span)
+  {
+    elapsed      = span.end;
+    last_length  = span.length;
+    last_landing = span.lands ? span.landing : last_landing;
+    while (!windows.empty() && windows.front().upper <= elapsed)
+      windows.pop_front();
+  }
+
+
+  auto
+  Schedule::find_events() -> std::vector<Span>
+  {
+    std::vector<Span> events;
+    for (std::size_t i = 0; i < std::min(times_of_events.size(), most_events); ++i)
+      if (const double end = times_of_events[i] - settings.start; end < duration())
+        events.push_back(
+          {resolve(end, std::min(end, duration() - end)), end, *settings.end.value, false});
+    return events;
+  }
+} // namespace fve
