@@ -1,9 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include <random>
-
 #include "cases.h"
+#include "dice.h"
 
 // Seeded problems with known flows and probes, on coarse meshes. FVE_SEEDS=1000 runs more of them.
 
@@ -19,31 +18,6 @@ namespace fve::cases
       std::string                           goal;
       double                                flow = 0;
       std::function<double(double, double)> value;
-    };
-
-
-    class Dice
-    {
-    public:
-      explicit Dice(const unsigned int seed)
-        : engine(seed)
-      {
-      }
-
-      unsigned int
-      below(const unsigned int n)
-      {
-        return engine() % n;
-      }
-
-      double
-      between(const double low, const double high)
-      {
-        return low + (high - low) * below(1000) / 1000;
-      }
-
-    private:
-      std::mt19937 engine;
     };
 
 
@@ -221,15 +195,13 @@ namespace fve::cases
 
   TEST(Claims, NoBoundFailsAndNearlyAllUncertaintiesCoverTheTruth)
   {
-    const char *wanted = std::getenv("FVE_SEEDS");
-
     Tally tally;
-    for (unsigned int seed = 0; seed < (wanted ? std::stoul(wanted) : 40); ++seed)
+    for (unsigned int seed = 0; seed < n_seeds(40); ++seed)
       {
         SCOPED_TRACE(seed);
         try_seed(seed, tally);
       }
-    if (wanted)
+    if (n_seeds(0) > 0)
       fmt::print("{} figures, {} claims, {} true\n", tally.n_figures, tally.n_claims, tally.n_true);
     EXPECT_GE(tally.n_true, 0.95 * tally.n_claims);
     EXPECT_GE(tally.n_claims, 0.5 * tally.n_figures);
