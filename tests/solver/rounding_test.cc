@@ -49,4 +49,83 @@ namespace fve::cases
           }
       }
   }
+
+
+  TEST(Rounding, LeavesAClampThatClosesItsValue)
+  {
+    const Summary summary = run(insulated + Case{"Mesh/Cells=10, 1",
+                                                 "Equation/Initial value=500",
+                                                 "Boundary xmin/Type=Robin",
+                                                 "Boundary xmin/Transfer coefficient=1e25*(t > 2)",
+                                                 "Boundary xmin/Value=502",
+                                                 "Boundary xmax/Value=500",
+                                                 "Time/End=6"});
+    for (const Method method : {Method::fve, Method::galerkin})
+      {
+        EXPECT_NEAR(result_of(summary, method).max, 502, 1e-4);
+        EXPECT_NEAR(outflow_of(result_of(summary, method), "xmin"), -2, 1e-3);
+      }
+  }
+
+
+  TEST(Rounding, GivesAnIslandItsValueOrFails)
+  {
+    // A perfect conductor from 1/4 to 1/2 has two thirds of the drop still before it.
+    for (const char *contrast : {"1e8", "1e12", "1e16", "1e20", "1e30"})
+      for (const char *end : {"Time/End=", "Time/End=10"})
+        try
+          {
+            const Summary summary =
+              run(insulated + Case{end,
+                                   "Methods=FVE",
+                                   "Mesh/Cells=16, 4",
+                                   "Material m/Where=x > 0.25 && x < 0.5",
+                                   std::string("Material m/Diffusion=") + contrast,
+                                   "Boundary xmin/Value=1",
+                                   "Boundary xmax/Value=0",
+                                   "Output/Probes=0.4, 0.5"});
+            EXPECT_NEAR(result_of(summary).probes[0].value, 2. / 3, 1e-3) << contrast << end;
+          }
+        catch (const RunError &error)
+          {
+            EXPECT_GT(std::stod(contrast), 1e12) << end;
+            EXPECT_CONTAINS(error.what(), "rounding");
+          }
+  }
+
+
+  TEST(Settling, GivesAFlowFarBelowTheTolerance)
+  {
+    // The nodal values fall by a factor of exp(−1/16) to within 2e-5.
+    const MethodResult result = result_of(run(insulated + Case{"Mesh/Upper corner=32, 2",
+                                                               "Mesh/Cells=512, 32",
+                                                               "Equation/Reaction=1",
+                                                               "Boundary xmin/Value=1",
+                                                               "Boundary xmax/Value=0",
+                                                               "Methods=FVE"}));
+    EXPECT_NEAR(outflow_of(result, "xmax") * std::sinh(32) / 2, 1, 0.01);
+  }
+
+
+  TEST(Settling, GivesAFlowThatCancelsAsZero)
+  {
+    const MethodResult result = result_of(run({"Mesh/Cells=64", "Boundary default/Value=x"}));
+    EXPECT_EQ(outflow_of(result, "ymin"), 0);
+  }
+
+
+  TEST(Settling, CountsTheSmallControlVolumesOfAGradedMesh)
+  {
+    const Case layer{
+      "Methods=FVE",
+      "Mesh/Cells=128",
+      "Definitions=e = 1e-7, end = -2*e*log(e)",
+      "Mesh/Map=if(x < 0.5, -2*e*log(1 - 2*(1 - e)*x), end + (1 - end)*(2*x - 1)); y",
+      "Equation/Diffusion=e^2",
+      "Equation/Reaction=1",
+      "Equation/Exact solution=(1 - exp(-x/e))*(1 + y)"};
+    const double direct = error_of(result_of(run(layer + Case{"Solver/Type=direct"})), "nodal_max");
+    EXPECT_LT(direct, 1e-3);
+    EXPECT_NEAR(error_of(result_of(run(layer)), "nodal_max"), direct, 0.01 * direct);
+  }
 } // namespace fve::cases

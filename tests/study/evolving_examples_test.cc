@@ -1,6 +1,7 @@
 #include <boost/math/special_functions/expint.hpp>
 
 #include "histories.h"
+#include "soils.h"
 
 // The examples in time, with u in their data, or with a velocity. Each is held to a fact that does
 // not come from the program.
@@ -102,5 +103,26 @@ namespace fve::cases
     EXPECT_LT(lost(*result.history), 1e-8);
     // Nothing has reached the second well yet.
     EXPECT_NEAR(result.history->moments.back().content, 1000, 0.01);
+  }
+
+
+  TEST(Examples, Infiltration)
+  {
+    // The pressure head at which the sandy loam conducts just the rain.
+    const Summary      summary = run_example("infiltration");
+    const MethodResult result  = result_of(summary);
+    EXPECT_NEAR(soils[2].conductivity_at(result.probes[0].value - 1), 0.2, 2e-3);
+    EXPECT_NEAR(
+      result.history->moments.back().content - result.history->moments[0].content, 0.2 * 0.1, 1e-6);
+    EXPECT_TRUE(summary.log.warnings().empty());
+  }
+
+
+  TEST(Examples, Dam)
+  {
+    const Summary summary = run_example("dam");
+    EXPECT_NEAR(outflow_of(result_of(summary), "xmin") / (1e-5 * (144 - 9) / 32), -1, 3e-3);
+    EXPECT_GT(outflow_of(result_of(summary), "seepage"), 0);
+    EXPECT_TRUE(summary.log.warnings().empty());
   }
 } // namespace fve::cases

@@ -246,4 +246,21 @@ namespace fve::cases
     for (const auto &[overrides, message] : faults)
       EXPECT_CONTAINS(refusal_of(overrides), message);
   }
+
+
+  TEST(Wells, ActWhereTheyAreBetweenNodes)
+  {
+    // Between two held sides, the lever rule shares out the rate.
+    for (const double x : {0.37, 0.375, 0.38, 0.49})
+      {
+        const MethodResult result =
+          result_of(run(insulated + Case{"Mesh/Cells=4",
+                                         "Boundary xmin/Value=0",
+                                         "Boundary xmax/Value=0",
+                                         "Well w/Position=" + std::to_string(x) + ", 0.6",
+                                         "Well w/Rate=1"}));
+        EXPECT_NEAR(outflow_of(result, "xmax"), x, 1e-9);
+        EXPECT_LT(*result.imbalance, 1e-9);
+      }
+  }
 } // namespace fve::cases
