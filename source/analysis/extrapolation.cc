@@ -38,6 +38,19 @@ namespace fve
     }
 
 
+    /// A misfit adds to an uncertainty, and voids a claim that is finer than it.
+    Extrapolation
+    allowing_for(const Inexactness &misfit, const double size, Extrapolation claim)
+    {
+      const double doubt = misfit.share * size;
+      if (claim.remark.empty() ? doubt > claim.uncertainty :
+                                 claim.remark == unchanging && doubt > 1e-7 * size)
+        return {"no limit, as " + misfit.cause};
+      claim.uncertainty += doubt;
+      return claim;
+    }
+
+
     /// FVE's estimate speaks for the mesh, and so for both methods.
     bool
     is_too_coarse(const CycleResult &cycle)
@@ -50,7 +63,10 @@ namespace fve
 
 
   Extrapolation
-  extrapolate(const std::vector<double> &values, const double noise, const std::string &obstacle)
+  extrapolate(const std::vector<double> &values,
+              const double               noise,
+              const std::string         &obstacle,
+              const bool                 has_uncertain_order)
   {
     const auto change = [&](const int back) {
       return values.end()[-back] - values.end()[-back - 1];
@@ -79,6 +95,11 @@ namespace fve
     const bool   has_earlier = values.size() > 3;
     const double earlier     = has_earlier ? change(3) / first : best_ratio;
     const bool   is_believed = agree(ratio, earlier) || agree(ratio, best_ratio);
+    if (has_uncertain_order && !(has_earlier && agree(ratio, earlier)))
+      return no_limit(
+        has_earlier ?
+          "its order still changes" :
+          "with a front or with first-order steps, only a fourth mesh can confirm its order");
     if (!is_believed && (ratio > 2 * best_ratio || !(earlier > 1)))
       return no_limit("its order shows that the meshes are too coarse");
 
@@ -104,6 +125,9 @@ namespace fve
     if (obstacle.empty() && is_too_coarse(cycles.back()))
       obstacle = "the estimate shows that the meshes are too coarse";
 
+    const Inexactness &misfit              = cycles.back().misfit;
+    const bool         has_uncertain_order = cycles.back().has_uncertain_order;
+
     double flows = 0;
     for (const Figure &outflow : fine.outflows)
       flows += std::abs(outflow.value);
@@ -117,10 +141,17 @@ namespace fve
             values.push_back(*value);
           else
             values.clear();
-        result.outflows.emplace_back(outflow.name,
-                                     values.size() < 3 ?
-                                       Extrapolation{"is missing on a coarser mesh"} :
-                                       extrapolate(values, noise * flows, obstacle));
+
+        // A flow that is small beside the others has its own digits all the same.
+        const double size      = std::abs(outflow.value),
+                     its_noise = size > 0 ? std::min(noise * flows, std::max(noise, 1e-7) * size) :
+                                            noise * flows;
+        result.outflows.emplace_back(
+          outflow.name,
+          values.size() < 3 ?
+            Extrapolation{"is missing on a coarser mesh"} :
+            allowing_for(
+              misfit, size, extrapolate(values, its_noise, obstacle, has_uncertain_order)));
       }
 
     for (std::size_t p = 0; p < fine.probes.size(); ++p)
@@ -139,11 +170,12 @@ namespace fve
         const double its_noise = noise * (fine.max - fine.min) + 1e-15 * std::abs(values.back());
         const double between   = std::abs(fine.probes[p].interpolation_error);
 
-        Extrapolation claim = extrapolate(values, its_noise, own.empty() ? obstacle : own);
+        Extrapolation claim =
+          extrapolate(values, its_noise, own.empty() ? obstacle : own, has_uncertain_order);
         if (claim.remark == unchanging && between > its_noise) // the nodes are exact
           claim = {"", values.back(), 2, 0};
         claim.uncertainty += 1.25 * between;
-        result.probes.push_back(claim);
+        result.probes.push_back(allowing_for(misfit, fine.max - fine.min, claim));
       }
     return result;
   }

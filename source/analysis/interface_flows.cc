@@ -64,6 +64,8 @@ namespace fve
                                        weight * shares[i]});
               nodes.push_back(rows[i]);
               interfaces.push_back(border.interface);
+              if (border.interface != invalid_index)
+                areas[border.interface] += border.area_share * weight * shares[i];
             }
       }
 
@@ -76,7 +78,7 @@ namespace fve
         for (const RulePoint<dim> &q : rule.points)
           flows[face.interface] += lane_of(at_points[q.index].of(cell.values(), q), 0);
         for (const double area : lane_of(tested_areas(cell, rule), 0))
-          areas[face.interface] += area;
+          areas[face.interface] += face.area_share * area;
       }
 
       void
@@ -136,10 +138,7 @@ namespace fve
     const std::vector<double> of_links = sectors.network.find_flows(processes);
     for (std::size_t link = 0; link < of_links.size(); ++link)
       if (const Index interface = sectors.interfaces[link]; interface != invalid_index)
-        {
-          sectors.areas[interface] += sectors.network.links[link].area;
-          sectors.flows[interface] += of_links[link];
-        }
+        sectors.flows[interface] += of_links[link];
 
     const std::vector<double> areas = processes.sum(sectors.areas),
                               flows = processes.sum(sectors.flows);

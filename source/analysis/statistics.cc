@@ -86,7 +86,8 @@ namespace fve
         for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
           {
             // A face inside the domain is listed from both sides.
-            const double share = is_inner(domain.grid, *batch[lane]) ? 0.5 : 1;
+            const double share =
+              is_inner(domain.grid, *batch[lane]) ? 0.5 : batch[lane]->area_share;
             sums.measure += share * lane_of(area, lane);
             sums.integral += share * lane_of(integral, lane);
             for (const unsigned int v : vertices_of<dim>(first))

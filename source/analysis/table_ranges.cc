@@ -57,7 +57,7 @@ namespace fve
                           range.highest > table.rows.highest + slack))
           log.warn(table.origin.say(fmt::format(
             "the solution leaves its rows, which run from {:g} to {:g}. Beyond them it is "
-            "constant.\n  Add rows that cover the solution's range.",
+            "constant.\n  Add rows that cover the solution's range, or set Beyond.",
             table.rows.lowest,
             table.rows.highest)));
       }

@@ -182,14 +182,15 @@ namespace fve
 
     const bool changes =
       (boundary.transfer_coefficient.variables & ~bit_of(Variable::element)) != 0;
-    const double share = changes ? limit_transfer(cell, face, conditions) : 1;
+    const double area  = boundary.value_is_derived ? 1 : face.area_share;
+    const double share = area * (changes ? limit_transfer(cell, face, conditions) : 1);
 
     std::vector<Transfer> transfers;
     transfers.reserve(n);
     for (const auto &[inflow, coefficient, ambient] : conditions)
       transfers.push_back({share * coefficient,
-                           inflow + share * coefficient * (ambient - cell.solution.level),
-                           inflow});
+                           area * inflow + share * coefficient * (ambient - cell.solution.level),
+                           area * inflow});
 
     if (cell.domain.problem->supplies_use_solution)
       {

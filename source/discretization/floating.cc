@@ -221,9 +221,8 @@ namespace fve
       if (std::abs(best.mismatch()) > doubt)
         domain.problem->boundaries[0].origin.refuse(fmt::format(
           "with only Neumann or periodic boundaries and no reaction, a steady state needs sources "
-          "and inflow "
-          "that cancel, but the sources total {:.9g} and the inflow totals {:.9g}.\n"
-          "  Correct them, or give some boundary a Dirichlet or Robin condition. On a curved "
+          "and inflow that cancel, but the sources total {:.9g} and the inflow totals {:.9g}.\n  "
+          "Correct them, or give some boundary a Dirichlet or Robin condition. On a curved "
           "domain,\n  the totals are those of the mesh, whose cells have straight edges.",
           best.sources,
           best.inflow));

@@ -125,6 +125,16 @@ namespace fve
     };
 
 
+    /// Whether the cells' terms have the form (v·∇u, φ). A computed velocity needs it, as it
+    /// balances on control volumes and not against shape functions.
+    template <int dim>
+    bool
+    is_advective(const Domain<dim> &domain)
+    {
+      return domain.carrier || domain.problem->is_advective;
+    }
+
+
     /// What the flows need besides.
     template <int dim>
     struct FlowData : Data<dim>
@@ -139,7 +149,7 @@ namespace fve
             supply_slope = cells.slope(&Material::supply_slope, rule);
             present      = cells.values();
           }
-        if (this->velocity && !cells.domain.carrier)
+        if (this->velocity && !is_advective(cells.domain))
           divergence = cells.evaluate(&Material::velocity_divergence, rule);
       }
 
@@ -220,8 +230,7 @@ namespace fve
     }
 
 
-    /// −(u, v·∇φ), and the upwinding's part of div(vu). A computed velocity balances on control
-    /// volumes and not against shape functions, so it takes the form (v·∇u, φ), and what its
+    /// −(u, v·∇φ), and the upwinding's part of div(vu); or (v·∇u, φ). What a computed velocity's
     /// sources add dilutes.
     template <int dim>
     void
@@ -232,6 +241,7 @@ namespace fve
     {
       const FluxField<dim> *carrier = data.cells.domain.carrier.get();
       const double          level   = data.cells.solution.level;
+      const bool            advects = is_advective(data.cells.domain);
 
       for (const unsigned int q : fe_values.quadrature_point_indices())
         {
@@ -241,8 +251,8 @@ namespace fve
 
           for (const unsigned int i : fe_values.dof_indices())
             {
-              const double test = (upwinding[i] + (carrier ? fe_values.shape_value(i, q) : 0)) * dx;
-              const double rate = carrier ? 0 :
+              const double test = (upwinding[i] + (advects ? fe_values.shape_value(i, q) : 0)) * dx;
+              const double rate = advects ? 0 :
                                             test * lane_of(data.divergence[q], lane) -
                                               v * fe_values.shape_grad(i, q) * dx;
               for (const unsigned int j : fe_values.dof_indices())
@@ -278,7 +288,7 @@ namespace fve
       fe_face_values.reinit(spare.triangulation.begin(), face.number);
 
       const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
-      const bool   carries  = cell.domain.problem->has_velocity && !cell.domain.carrier;
+      const bool   carries  = cell.domain.problem->has_velocity && !is_advective(cell.domain);
       const Batch *velocity = carries ? cell.velocity(rule) : nullptr;
 
       for (const unsigned int q : fe_face_values.quadrature_point_indices())
@@ -303,26 +313,55 @@ namespace fve
     }
 
 
-    /// With a computed velocity the cells' terms leave out what it carries through the boundary. On
-    /// a Dirichlet face or a joint that belongs to the flow through it.
+    /// In the advective form the cells' terms leave out what it carries through the boundary. On
+    /// a Dirichlet face or a joint that belongs to the flow through it. `water` is v·n dS at each
+    /// point.
     template <int dim>
     void
-    subtract_carried_flow(CellBatch<dim>     &cell,
-                          const BoundaryFace &face,
-                          const Rule<dim>    &rule,
-                          CellSystem<dim>    &system)
+    subtract_carried_flow(const std::vector<double> &water,
+                          const double               level,
+                          const Rule<dim>           &rule,
+                          CellSystem<dim>           &system)
     {
-      const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
       for (const RulePoint<dim> &q : rule.points)
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           {
-            const double rate = -face.sign() * lane_of(velocity[q.index][face.direction()], 0) *
-                                q.weight * q.shape[i];
+            const double rate = -water[q.index] * q.shape[i];
             for (unsigned int j = 0; j < n_vertices<dim>; ++j)
               system.matrix[i][j] += rate * q.shape[j];
             system.row_sums[i] += rate;
-            system.rhs[i] -= rate * cell.solution.level;
+            system.rhs[i] -= rate * level;
           }
+    }
+
+
+    template <int dim>
+    std::vector<double>
+    water_through(CellBatch<dim> &cell, const BoundaryFace &face, const Rule<dim> &rule)
+    {
+      const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
+
+      std::vector<double> water;
+      water.reserve(rule.points.size());
+      for (const RulePoint<dim> &q : rule.points)
+        water.push_back(face.sign() * lane_of(velocity[q.index][face.direction()], 0) * q.weight);
+      return water;
+    }
+
+
+    /// Where the velocity crosses a joint, it is that of the side upstream.
+    template <int dim>
+    std::vector<double>
+    water_through(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+    {
+      if (!face.is_crossed)
+        return water_through(cell, static_cast<const BoundaryFace &>(face), rule);
+
+      std::vector<double> water;
+      water.reserve(rule.points.size());
+      for (const auto &[out, in] : crossings(cell, face, rule))
+        water.push_back(out - in);
+      return water;
     }
 
 
@@ -372,9 +411,9 @@ namespace fve
 
       View<Face> faces = items_of_cells(domain.natural_faces, first, last);
       View<Face> held_faces =
-        items_of_cells(domain.held_faces, first, domain.carrier ? last : first);
+        items_of_cells(domain.held_faces, first, is_advective(domain) ? last : first);
       View<JointFace<dim>> joint_faces =
-        items_of_cells(domain.joint_faces, first, domain.carrier ? last : first);
+        items_of_cells(domain.joint_faces, first, is_advective(domain) ? last : first);
       View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
 
       for (Index batch = first; batch < last; batch += n_lanes)
@@ -399,10 +438,12 @@ namespace fve
                   add_face_terms(spare, single, face, rules.on_faces[face.number], system);
                 }
               const auto subtract_carried_flows = [&](const auto &some_faces) {
-                for (const BoundaryFace &face : some_faces)
+                for (const auto &face : some_faces)
                   {
                     single.reinit(cell);
-                    subtract_carried_flow(single, face, rules.on_faces[face.number], system);
+                    const Rule<dim> &rule = rules.on_faces[face.number];
+                    subtract_carried_flow(
+                      water_through(single, face, rule), solution.level, rule, system);
                   }
               };
               subtract_carried_flows(take_items(held_faces, cell));

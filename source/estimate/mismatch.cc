@@ -409,7 +409,7 @@ namespace fve
 
     // Wells, a limiter and a carrier's sinks supply sub-cells with what no point shows.
     Mask balances(cells.solution.withdrawals.empty() && !domain.problem->is_stabilised() &&
-                  !domain.carrier);
+                  !domain.carrier && !domain.problem->is_advective);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, first, last))
       if (domain.problem->wells[site.point].rate_at(cells.solution.time) != 0)
         balances = balances & ~only(site.cell - first);

@@ -261,6 +261,22 @@ namespace fve
 
 
   Expression
+  Graph::rewrite(const Expression node, const std::function<Expression(Expression)> &change)
+  {
+    std::unordered_map<Expression, Expression> images;
+    for (const Expression part : subexpressions({node}))
+      {
+        const Term                term = terms[part];
+        std::array<Expression, 3> operands{};
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          operands[i] = images.at(term.operands[i]);
+        images[part] = change(n_operands(term.operation) > 0 ? reapply(term, operands) : part);
+      }
+    return images.at(node);
+  }
+
+
+  Expression
   Graph::substitute(const Expression node, const Variable variable, const Expression replacement)
   {
     std::unordered_map<Expression, Expression> images;

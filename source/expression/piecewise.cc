@@ -53,11 +53,28 @@ namespace fve
   Piecewise
   Piecewise::integral() const
   {
-    Piecewise result{knots, {}, source};
+    Piecewise result{knots, {}, source, has_stated_ends};
     for (std::size_t i = 0; i < pieces.size(); ++i)
       {
         const double so_far = i > 0 ? result.value(i - 1, origin(i)) : 0;
         result.pieces.push_back({so_far, pieces[i][0], pieces[i][1] / 2});
+      }
+    return result;
+  }
+
+
+  Piecewise
+  Piecewise::continued() const
+  {
+    Piecewise result       = *this;
+    result.has_stated_ends = true;
+
+    // An integral has its slopes already.
+    if (knots.size() > 1 && pieces.front()[1] == 0 && pieces.back()[1] == 0 && pieces[1][2] == 0 &&
+        pieces.end()[-2][2] == 0)
+      {
+        result.pieces.front()[1] = pieces[1][1];
+        result.pieces.back()[1]  = pieces.end()[-2][1];
       }
     return result;
   }

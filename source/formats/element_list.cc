@@ -48,7 +48,7 @@ namespace fve
   {
     // Beyond this, the square of a volume overflows.
     for (double &coordinate : position)
-      if (!(std::abs(coordinate *= options.scale) < 1e50))
+      if (!(std::abs(coordinate *= options.scale.value_or(1)) < 1e50))
         in.refuse(fmt::format(
           "Node {} has a coordinate that is not finite, or is beyond 1e50. Export the mesh again.",
           tag));
@@ -151,21 +151,40 @@ namespace fve
 
 
   void
-  ElementList::warn_of_partition()
+  ElementList::refuse_slip(const std::size_t line, const std::string &text) const
   {
-    warn(0,
-         "The file holds one piece of a partitioned mesh, so its cuts are taken for boundaries. "
-         "Save the whole mesh in one file; in Gmsh, leave out -part_split.");
+    if (!options.origin.forgives_slips)
+      refuse_file(file, line, text);
   }
 
 
   void
-  ElementList::expect_axisymmetry()
+  ElementList::refuse_unless_ignored(const std::string &word,
+                                     const std::size_t  line,
+                                     const std::string &text) const
   {
-    if (!options.axisymmetric)
-      warn(0,
-           "The elements are axisymmetric, but the problem is solved as a plane one. Set "
-           "Coordinates = Axisymmetric.");
+    if (options.ignored.count(word) == 0)
+      refuse_slip(line,
+                  fmt::format("{}\n  To solve without that, set Mesh/Ignore = {}.", text, word));
+  }
+
+
+  void
+  ElementList::refuse_partition() const
+  {
+    refuse_slip(0,
+                "The file holds one piece of a partitioned mesh. Save the whole mesh in one file; "
+                "in Gmsh, leave out -part_split.");
+  }
+
+
+  void
+  ElementList::expect_axisymmetry() const
+  {
+    if (!options.axisymmetric.has_value())
+      refuse_slip(0,
+                  "The elements are axisymmetric. Set Coordinates = Axisymmetric, or Coordinates = "
+                  "Cartesian to take them as plane.");
   }
 
 

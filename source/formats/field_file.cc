@@ -210,10 +210,9 @@ namespace fve
 
 
     void
-    warn_if_transposed(const FieldData    &data,
-                       const std::string  &file,
-                       const FieldRequest &request,
-                       Log                &log)
+    refuse_if_transposed(const FieldData    &data,
+                         const std::string  &file,
+                         const FieldRequest &request)
     {
       const std::vector<Numbers::LineStart> &lines = data.numbers.line_starts;
       const std::size_t                      width = data.numbers.values.size() / lines.size();
@@ -226,14 +225,14 @@ namespace fve
       const bool runs_along_x =
         nx == 1 || width == nx || (nz > 1 && (width % nx == 0 || nx % width == 0));
       if (width > 1 && !runs_along_x && (width == ny || width == nz))
-        log.warn(request.origin.say(
+        request.origin.refuse_slip(
           fmt::format("{} has {} rows of {} numbers, but Cells asks for rows of {}, since x runs "
                       "fastest. The matrix may be transposed.\n  Transpose it or correct Cells. If "
                       "the order is right, put one number on each line.",
                       file,
                       lines.size(),
                       width,
-                      nx)));
+                      nx));
     }
   } // namespace
 
@@ -295,7 +294,7 @@ namespace fve
       }
 
     if (!data.raster.cells)
-      warn_if_transposed(data, file, request, log);
+      refuse_if_transposed(data, file, request);
     return data;
   }
 } // namespace fve

@@ -113,7 +113,7 @@ namespace fve
 
     /// Gmsh meshes a point or curve apart from the cells, unless it is told to embed it.
     void
-    warn_of_loose_parts(ElementList &list, const Parents &parents)
+    refuse_loose_parts(ElementList &list, const Parents &parents)
     {
       std::set<unsigned int> attached(parents.of_faces.begin(), parents.of_faces.end());
       attached.insert(parents.of_marks.begin(), parents.of_marks.end());
@@ -122,7 +122,7 @@ namespace fve
         if (const Element &element = list.elements[e]; element.type->shape->dim < list.dim &&
                                                        attached.count(e) == 0 &&
                                                        seen.insert(id).second && is_held(list, id))
-          list.warn(
+          list.refuse_slip(
             element.line,
             fmt::format("The {} of a Dirichlet group is part of no cell, so it holds nothing. "
                         "Embed it in the mesh; in Gmsh, with BooleanFragments or as in "
@@ -144,13 +144,17 @@ namespace fve
     list.options = options;
     read_elements(bytes, list);
     check_dimension(list);
+    for (const auto &entry : list.names)
+      require_utf8(entry.second, {file, ""});
+    for (const NodeSet &set : list.node_sets)
+      require_utf8(set.name, {file, ""});
     if (!options.material_array.name.empty())
       take_groups_from(find_array(list, options.material_array), list);
 
     std::vector<unsigned int> cells = elements_of_dimension(list, dim);
     if (dim == 2)
       flatten(list, cells);
-    if (list.options.merge_nodes)
+    if (list.options.merge_nodes.value_or(false))
       merge_nodes(list, cells);
     reshape_collapsed(list);
     if (list.repeats_cells)
@@ -169,15 +173,16 @@ namespace fve
     mesh.cell_labels = assign_labels(list, parents.of_cells, mesh.materials);
     mesh.face_labels = assign_labels(list, parents.of_faces, mesh.boundaries);
     keep_held_marks(mesh, assign_labels(list, parents.of_marks, mesh.boundaries), list);
-    warn_of_loose_parts(list, parents);
+    refuse_loose_parts(list, parents);
 
     std::vector<unsigned int> labels(list.elements.size());
     for (std::size_t c = 0; c < parents.of_cells.size(); ++c)
       labels[parents.of_cells[c]] = mesh.cell_labels[c];
     mesh.bulges = check_mesh(list, cells, faces, labels, !mesh.curved_points.empty());
 
-    mesh.arrays      = requested_arrays(list, cells);
-    mesh.array_names = list.array_names;
+    mesh.facet_misfit = list.facet_misfit;
+    mesh.arrays       = requested_arrays(list, cells);
+    mesh.array_names  = list.array_names;
     mesh.log.add(list.log);
     return mesh;
   }

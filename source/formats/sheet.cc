@@ -2,6 +2,7 @@
 #include <fve/formats/sheet.h>
 #include <fve/formats/text.h>
 
+#include <boost/algorithm/string/erase.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -94,6 +95,13 @@ namespace fve
     separated_by = may_be_one_column && is_one_column(lines) ? ' ' : find_separator(lines);
     for (const Row &line : lines)
       rows.push_back({line.line, split_cells(line.text, separated_by)});
+
+    // A number with such a byte in it, as for a space between thousands, would pass for a remark.
+    for (const Line &row : rows)
+      for (const std::string_view entry : row.cells)
+        if (entry.find(replacement_character) != npos &&
+            value_of(boost::erase_all_copy(std::string(entry), replacement_character)))
+          require_utf8(entry, {fmt::format("{}:{}", file, row.number), ""});
 
     find_numeric_columns();
     if (numeric.empty())
@@ -269,6 +277,16 @@ namespace fve
     if (found.empty() && without_unit(name) == name)
       found =
         with_header([](const std::string_view word) { return lower_case(without_unit(word)); });
+
+    if (found.empty()) // a unit may have lost its °
+      found = with_header([](const std::string_view word) {
+        std::string ascii(word);
+        ascii.erase(std::remove_if(ascii.begin() + without_unit(word).size(),
+                                   ascii.end(),
+                                   [](const unsigned char c) { return c >= 0x80; }),
+                    ascii.end());
+        return lower_case(ascii);
+      });
 
     if (found.empty())
       refuse_column(fmt::format("No column has the header {}.", excerpt(name)));

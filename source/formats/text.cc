@@ -4,7 +4,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <cerrno>
 #include <charconv>
 #include <cmath>
@@ -18,92 +17,6 @@ namespace fve
   {
     namespace utf = boost::locale::utf;
     using Utf8    = utf::utf_traits<char>;
-    using Utf16   = utf::utf_traits<char16_t>;
-
-
-    bool
-    is_utf8(const std::string_view bytes)
-    {
-      const auto is_ascii = [](const unsigned char c) { return c < 0x80; };
-      for (auto next = bytes.begin();
-           (next = std::find_if_not(next, bytes.end(), is_ascii)) != bytes.end();)
-        if (!utf::is_valid_codepoint(Utf8::decode(next, bytes.end())))
-          return false;
-      return true;
-    }
-
-
-    /// Decides line by line, since a file may have been through two editors.
-    std::string
-    from_utf8_or_windows_1252(std::string_view bytes)
-    {
-      // Bytes 0x80 to 0x9F. Every other byte is its own code point.
-      constexpr std::u16string_view table = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD"
-                                            u"\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-      static_assert(table.size() == 32);
-
-      if (is_utf8(bytes))
-        return std::string(bytes);
-      std::string text;
-      while (!bytes.empty())
-        {
-          const std::string_view line =
-            bytes.substr(0, std::min(bytes.find('\n'), bytes.size() - 1) + 1);
-          bytes.remove_prefix(line.size());
-          if (is_utf8(line))
-            text += line;
-          else
-            for (const unsigned char byte : line)
-              Utf8::encode(byte >= 0x80 && byte < 0xA0 ? table[byte - 0x80] : byte,
-                           std::back_inserter(text));
-        }
-      return text;
-    }
-
-
-    /// Which byte of each pair is the high one, if the text is UTF-16.
-    std::optional<unsigned int>
-    utf16_high_byte(const std::string_view bytes)
-    {
-      if (starts_with(bytes, "\xFE\xFF"))
-        return 0;
-      if (starts_with(bytes, "\xFF\xFE"))
-        return 1;
-
-      // Without a mark: our files are mostly ASCII, whose high byte is zero.
-      const std::size_t          n_pairs = std::min<std::size_t>(bytes.size() / 2, 2048);
-      std::array<std::size_t, 2> zeros   = {};
-      for (std::size_t i = 0; i < 2 * n_pairs; ++i)
-        zeros[i % 2] += bytes[i] == '\0';
-      const unsigned int high = zeros[1] > zeros[0];
-      if (4 * zeros[high] > n_pairs && zeros[high] > 8 * zeros[1 - high])
-        return high;
-      return std::nullopt;
-    }
-
-
-    std::string
-    from_utf16(const std::string_view bytes, const unsigned int high, const std::string &file)
-    {
-      std::u16string units(bytes.size() / 2, u'\0');
-      for (std::size_t i = 0; i < units.size(); ++i)
-        units[i] = static_cast<unsigned char>(bytes[2 * i + high]) * 256 +
-                   static_cast<unsigned char>(bytes[2 * i + 1 - high]);
-
-      std::string text;
-      bool        valid = bytes.size() % 2 == 0;
-      for (auto next = units.begin(); valid && next != units.end();)
-        {
-          const utf::code_point c = Utf16::decode(next, units.end());
-          valid                   = utf::is_valid_codepoint(c);
-          if (valid)
-            Utf8::encode(c, std::back_inserter(text));
-        }
-      if (!valid)
-        throw InputError(file + ": The file starts as UTF-16 text, but is cut off or damaged. "
-                                "Save it again, as UTF-8.");
-      return text;
-    }
 
 
     /// Turns CR and CR LF into LF, and refuses the control characters that no text has.
@@ -187,21 +100,42 @@ namespace fve
 
 
   std::string
-  decode_text(std::string_view bytes, const std::string &file)
+  as_utf8(const std::string_view bytes)
+  {
+    std::string text;
+    text.reserve(bytes.size());
+    for (auto next = bytes.begin(); next != bytes.end();)
+      {
+        const auto first =
+          std::find_if(next, bytes.end(), [](const unsigned char c) { return c >= 0x80; });
+        text.append(next, first);
+        next = first;
+        if (utf::is_valid_codepoint(Utf8::decode(next, bytes.end())))
+          text.append(first, next);
+        else if (first != bytes.end())
+          {
+            text += replacement_character;
+            next = first + 1;
+          }
+      }
+    return text;
+  }
+
+
+  void
+  require_utf8(const std::string_view name, const Origin &origin)
+  {
+    if (name.find(replacement_character) != std::string_view::npos)
+      origin.refuse(fmt::format("\"{}\" cannot be read.", name));
+  }
+
+
+  std::string
+  decode_text(const std::string_view bytes, const std::string &file)
   {
     constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-
-    std::string text;
-    if (const auto high = utf16_high_byte(bytes))
-      text = from_utf16(bytes, *high, file);
-    else
-      {
-        if (starts_with(bytes, byte_order_mark))
-          bytes.remove_prefix(byte_order_mark.size());
-        text = from_utf8_or_windows_1252(bytes);
-      }
-    if (starts_with(text, byte_order_mark))
-      text.erase(0, byte_order_mark.size());
+    std::string                text =
+      as_utf8(bytes.substr(starts_with(bytes, byte_order_mark) ? byte_order_mark.size() : 0));
 
     // DOS programs end a file with Ctrl-Z.
     text.resize(std::min(text.size(), text.find('\x1A', text.find_last_not_of("\x1A\r\n") + 1)));

@@ -18,6 +18,19 @@ namespace fve::forms
   }
 
 
+  Form<std::set<std::string>>
+  some_of(const std::vector<std::string> &words)
+  {
+    const auto read = [](ValueReader &, const Text &text) {
+      std::set<std::string> chosen;
+      for (const std::string_view word : split_list(text.value, ','))
+        chosen.emplace(word);
+      return chosen;
+    };
+    return {read, {Pattern::some_choices, words}};
+  }
+
+
   Form<double>
   number()
   {

@@ -102,6 +102,7 @@ namespace fve
               continued = continued && typed.find('#') != std::string_view::npos;
               continue;
             }
+          require_utf8(line, {fmt::format("{}:{}", file, number), ""});
           if (!continued)
             lines.push_back({"", fmt::format("{}:{}", file, number)});
           else if (starts_statement(line))
@@ -143,9 +144,10 @@ namespace fve
     /// What the files of one case share while they are read.
     struct Reading
     {
-      std::vector<Statement> statements;
-      std::vector<fs::path>  open_files; ///< the case, and the includes that led here
-      unsigned int           n_files = 0;
+      std::vector<Statement>    statements;
+      std::vector<fs::path>     open_files; ///< the case, and the includes that led here
+      unsigned int              n_files  = 0;
+      std::vector<std::string> *includes = nullptr;
     };
 
 
@@ -176,6 +178,8 @@ namespace fve
       if (reading.n_files > max_includes)
         origin.refuse(
           fmt::format("a case may include at most {} files.\n  Join some of them.", max_includes));
+      if (reading.includes != nullptr)
+        reading.includes->push_back(file);
       read_lines(read_file(file, origin), file, subsection, reading);
     }
 
@@ -240,9 +244,12 @@ namespace fve
 
 
   std::vector<Statement>
-  read_statements(const std::string_view bytes, const std::string &file)
+  read_statements(const std::string_view          bytes,
+                  const std::string              &file,
+                  std::vector<std::string> *const includes)
   {
     Reading reading;
+    reading.includes = includes;
     read_lines(bytes, file, "", reading);
     return std::move(reading.statements);
   }

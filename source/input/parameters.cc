@@ -1,5 +1,6 @@
 #include <fve/expression/wording.h>
 #include <fve/formats/text.h>
+#include <fve/input/migration.h>
 #include <fve/input/parameter_file.h>
 #include <fve/input/parameters.h>
 #include <fve/input/subsections.h>
@@ -176,7 +177,9 @@ namespace fve
                   const std::vector<std::string> &overrides,
                   Settings                       &settings)
   {
-    std::vector<Statement> statements = read_statements(bytes, file);
+    settings.is_of_format_1 |= starts_with(bytes, heading_of_format(1));
+    settings.inputs                   = {file};
+    std::vector<Statement> statements = read_statements(bytes, file, &settings.inputs);
     for (const std::string &text : overrides)
       statements.push_back(read_override(text));
 
@@ -222,6 +225,13 @@ namespace fve
           open(&kind, "", file);
         std::move(by_kind[&kind].begin(), by_kind[&kind].end(), std::back_inserter(parameters));
       }
+    if (settings.is_of_format_1)
+      migrate_from_format_1(parameters);
+
+    for (const auto &subsection : parameters)
+      for (const Parameter &parameter : subsection->parameters)
+        if (parameter.is_given && parameter.pattern.kind == Pattern::input_path)
+          settings.inputs.push_back(parameter.text.value);
     return parameters;
   }
 
@@ -229,7 +239,7 @@ namespace fve
   std::string
   write_parameters(const Parameters &parameters)
   {
-    std::string text = "# The parameters in effect. Running this file repeats the run.\n";
+    std::string text = heading_of_format(parameters.front()->origin.forgives_slips ? 1 : 2) + '\n';
     for (const auto &subsection : parameters)
       {
         const bool inside = !subsection->keyword.empty();

@@ -47,16 +47,16 @@ namespace fve
     void
     fill_settings(const Parameters &parameters, const std::string &file, Settings &settings)
     {
-      if (sets_nothing(parameters))
-        settings.log.warn(Origin{file, ""}.say(
-          "the file sets nothing, so the solution is 0 everywhere.\n  Check that it is the file "
-          "that you meant. \"fve --print-defaults\" prints one to start from."));
-
       ValueReader reader(settings);
       for (const auto &subsection : parameters)
         subsection->announce(reader);
       for (const auto &subsection : parameters)
         subsection->read(reader);
+
+      if (sets_nothing(parameters))
+        Origin{file, ""}.refuse(
+          "the file sets nothing.\n  Check that it is the file "
+          "that you meant. \"fve --print-defaults\" prints one to start from.");
 
       if (reader.uses_velocity && !sets_a_velocity(settings))
         reader.uses_velocity->refuse(
@@ -66,7 +66,8 @@ namespace fve
         settings.log.warn(settings.equation.dispersivity.origin.say(
           "this has no effect, since the case has no velocity.\n  Set Equation/Velocity or "
           "Equation/Flow, or remove it."));
-      if (settings.output.directory.empty())
+      settings.output.has_directory = !settings.output.directory.empty();
+      if (!settings.output.has_directory)
         settings.output.directory = "output" / std::filesystem::path(file).stem();
       settings.effective_parameters = write_parameters(parameters);
     }
@@ -87,6 +88,7 @@ namespace fve
 
       BoundarySettings bare;
       bare.name      = removed_name;
+      bare.is_given  = false;
       bare.origin    = remove_where;
       bare.condition = Condition::neumann;
       bare.value     = {settings.graph.constant(0), remove_where};
@@ -102,7 +104,8 @@ namespace fve
         path.origin.refuse("this names its own file, but a case cannot be its own flow.\n  Put the "
                            "steady flow problem in a second file, and name that.");
 
-      Settings         flow;
+      Settings flow;
+      flow.is_of_format_1 = path.origin.forgives_slips;
       const Parameters parameters =
         read_parameters(read_file(path.value, path.origin), path.value, {}, flow);
       inherit_space(top_level, *parameters.front());
@@ -142,6 +145,7 @@ namespace fve
         if (removal.value)
           insulate_removed(removal.origin, flow);
         settings.log.add(flow.log);
+        settings.inputs.insert(settings.inputs.end(), flow.inputs.begin(), flow.inputs.end());
         settings.flow = {std::make_shared<const Settings>(std::move(flow)), path.origin};
       }
     return settings;

@@ -69,7 +69,7 @@ namespace fve
                           in_quotes(default_value) + ".");
     text     = typed;
     is_given = !typed.value.empty();
-    if (pattern.choices.empty())
+    if (pattern.choices.empty() || !is_given)
       return;
 
     text.value = in_declared_case(typed.value, pattern.choices);
@@ -100,7 +100,7 @@ namespace fve
                    const std::string &case_file)
   {
     name   = users_name;
-    origin = {place, keyword + (name.empty() ? "" : " " + name)};
+    origin = {place, keyword + (name.empty() ? "" : " " + name), settings.is_of_format_1};
     for (Parameter &parameter : parameters)
       parameter.text = {parameter.default_value, origin_at(parameter.name, case_file)};
   }
@@ -122,7 +122,9 @@ namespace fve
   Origin
   Subsection::origin_at(const std::string &parameter, const std::string &place) const
   {
-    return {place, origin.name.empty() ? parameter : origin.name + "/" + parameter};
+    return {place,
+            origin.name.empty() ? parameter : origin.name + "/" + parameter,
+            origin.forgives_slips};
   }
 
 
@@ -134,8 +136,13 @@ namespace fve
         std::string meaning = parameter.documentation;
         if (!parameter.pattern.choices.empty())
           meaning += fmt::format(" Choices: {}.", joined(parameter.pattern.choices, ", "));
-        handler.declare_entry(
-          parameter.name, parameter.default_value, *handler_pattern(parameter.pattern), meaning);
+        // A Selection cannot be left empty.
+        const bool is_optional =
+          !parameter.pattern.choices.empty() && parameter.default_value.empty();
+        handler.declare_entry(parameter.name,
+                              parameter.default_value,
+                              *handler_pattern(is_optional ? Pattern() : parameter.pattern),
+                              meaning);
       }
   }
 

@@ -3,10 +3,12 @@
 #include <fve/base/threads.h>
 #include <fve/formats/mesh_file.h>
 #include <fve/formats/text.h>
+#include <fve/mesh/box_lines.h>
 #include <fve/mesh/coarse_mesh.h>
 #include <fve/mesh/generator.h>
 #include <fve/mesh/locate.h>
 #include <fve/mesh/marks.h>
+#include <fve/mesh/pinches.h>
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -98,11 +100,12 @@ namespace fve
     from_file(const MeshFile &file)
     {
       CoarseMesh<dim> mesh;
-      mesh.materials  = file.materials;
-      mesh.boundaries = file.boundaries;
-      mesh.arrays     = file.arrays;
-      mesh.bulges     = file.bulges;
-      mesh.log        = file.log;
+      mesh.materials    = file.materials;
+      mesh.boundaries   = file.boundaries;
+      mesh.arrays       = file.arrays;
+      mesh.bulges       = file.bulges;
+      mesh.log          = file.log;
+      mesh.facet_misfit = file.facet_misfit;
 
       Cells<dim> &cells = mesh.cells;
       cells.is_split    = file.is_split;
@@ -136,6 +139,7 @@ namespace fve
       });
       cells.boundary_faces = label_boundary(file, cells);
       mesh.marks           = attach_marks(file.marks, cells);
+      part_at_pinches(cells);
       return mesh;
     }
 
@@ -150,6 +154,9 @@ namespace fve
       for (const BoundarySettings &boundary : settings.boundaries)
         if (boundary.condition == Condition::dirichlet && !boundary.where.value)
           options.held_groups.push_back(boundary.name);
+      options.is_anisotropic |= settings.equation.diffusion.value.size() > 1;
+      for (const MaterialSettings &material : settings.materials)
+        options.is_anisotropic |= material.coefficients.diffusion.value.size() > 1;
       if (settings.flow.value)
         add_requests(*settings.flow.value, options);
     }
@@ -178,9 +185,13 @@ namespace fve
     read(const Settings &settings, const Distribution &distribution)
     {
       MeshOptions options;
-      options.scale          = settings.mesh.scale.value;
-      options.merge_nodes    = settings.mesh.merge_nodes.value;
-      options.axisymmetric   = settings.axisymmetric.value;
+      options.scale       = settings.mesh.scale.value;
+      options.merge_nodes = settings.mesh.merge_nodes.value;
+      options.ignored     = settings.mesh.ignored;
+      options.origin      = settings.mesh.file.origin;
+      if (settings.has_coordinates)
+        options.axisymmetric = settings.axisymmetric.value;
+
       options.material_array = {settings.mesh.material_array.value,
                                 settings.mesh.material_array.origin};
       add_requests(settings, options);
@@ -282,14 +293,7 @@ namespace fve
     distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
 
     for (int d = 0; d < dim; ++d)
-      if (lines[d].empty())
-        {
-          const Index  count = settings.cells.value[d] >> mesh.halvings;
-          const double lower = settings.lower_corner[d], upper = settings.upper_corner[d];
-          for (Index i = 0; i < count; ++i)
-            lines[d].push_back(lower + (upper - lower) * i / count);
-          lines[d].push_back(upper);
-        }
+      lines[d] = lines_of_box(settings, d, mesh.halvings);
     mesh.cells = make_box<dim>(
       lines, tiling_for<dim>(lines, mesh.halvings + settings.refinements.value, fewest_cells));
     return mesh;

@@ -93,8 +93,9 @@ namespace fve
     if (colorize && is_shell)
       colorize_shell(call, triangulation);
     if (colorize && has_no_ids)
-      mesh.log.warn(settings.generator_arguments.origin.say(
-        "hyper_L is not colorized in 3D, so all its faces have the id 0. Choose them with Where."));
+      settings.generator_arguments.origin.refuse_slip(
+        "hyper_L cannot be colorized in 3D.\n  End the arguments with false, and choose its faces "
+        "with Where.");
 
     std::map<int, unsigned int> materials, boundaries;
     for (const auto &cell : triangulation.cell_iterators())

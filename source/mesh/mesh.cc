@@ -21,7 +21,7 @@ namespace fve
       : settings(all_settings.mesh)
       , processes(processes)
       , fewest_patches(fve::fewest_patches(all_settings, processes))
-      , distribution{processes, all_settings.refinement.adaptive}
+      , distribution{processes, all_settings.mesh.refines_locally}
       , coarse(make_coarse_mesh<dim>(all_settings,
                                      distribution,
                                      distribution.is_adaptive ? 1 : fewest_patches))
@@ -252,6 +252,11 @@ namespace fve
 
 
   template <int dim>
+  Mesh<dim> &
+  Mesh<dim>::operator=(Mesh &&other) noexcept = default;
+
+
+  template <int dim>
   Mesh<dim>::~Mesh() = default;
 
 
@@ -418,9 +423,8 @@ namespace fve
       });
     };
 
-    const bool is_curved = state->map || !state->coarse.curved_points.empty() ||
-                           !state->settings.generator.value.empty();
-    bool found = false;
+    const bool is_curved = may_be_curved();
+    bool       found     = false;
     state->processes.fail_together([&] {
       if (is_curved && state->coarse.triangulation)
         for (const TriaCell<dim> &cell : state->cells)
@@ -431,6 +435,35 @@ namespace fve
           found = found || holds(face.cell);
     });
     return state->processes.any(found);
+  }
+
+
+  template <int dim>
+  bool
+  Mesh<dim>::may_be_curved() const
+  {
+    return state->map || !state->coarse.curved_points.empty() ||
+           !state->settings.generator.value.empty();
+  }
+
+
+  template <int dim>
+  void
+  Mesh<dim>::place(const Patch           &patch,
+                   const Lattice<dim>    &slots,
+                   std::vector<Vec<dim>> &points) const
+  {
+    points.resize(slots.slots_per_patch());
+    state->place(patch.active_cell_index, slots, points);
+    state->move(points);
+  }
+
+
+  template <int dim>
+  double
+  Mesh<dim>::facet_misfit() const
+  {
+    return state->coarse.facet_misfit;
   }
 
 

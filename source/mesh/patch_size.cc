@@ -36,7 +36,7 @@ namespace fve
   double
   fewest_patches(const Settings &settings, const Processes &processes)
   {
-    if (settings.refinement.adaptive)
+    if (settings.mesh.refines_locally)
       return HUGE_VAL;
 
     double fewest = std::max(64U, 16 * processes.size());

@@ -1,56 +1,30 @@
+#include <fve/mesh/pinches.h>
 #include <fve/mesh/removal.h>
 
 #include <deal.II/grid/manifold_lib.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-#include <boost/pending/disjoint_sets.hpp>
 
 namespace fve
 {
   namespace
   {
-    /// Gives the cells that remain, which know their neighbours, their vertices. Corners at a
-    /// vertex of a removed cell stay one only where faces still join them.
+    /// Gives the cells that remain their vertices.
     template <int dim>
     void
-    number_vertices(const Cells<dim> &whole, const std::vector<Index> &new_index, Cells<dim> &cells)
+    number_vertices(const Cells<dim> &whole, Cells<dim> &cells)
     {
-      std::vector<bool> is_cut(whole.vertices.size());
-      for (Index c = 0; c < whole.size(); ++c)
-        if (new_index[c] == invalid_index)
-          for (const Index vertex : whole.corners[c])
-            is_cut[vertex] = true;
-
-      // Corner v of cell c is c 2^dim + v.
-      boost::disjoint_sets_with_storage<> fans(std::size_t(cells.size()) << dim);
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          for (unsigned int d = 0; d < dim && is_cut[cells.corners[c][v]]; ++d)
-            if (const std::size_t other = cells.neighbours[c][2 * d + bit(v, d)]; other < c)
-              {
-                const PerVertex<dim, Index> &beyond = cells.corners[other];
-                const std::size_t            w =
-                  std::find(beyond.begin(), beyond.end(), cells.corners[c][v]) - beyond.begin();
-                fans.union_set((c << dim) + v, (other << dim) + w);
-              }
-
-      std::vector<Index>           of_vertices(whole.vertices.size(), invalid_index);
-      std::map<std::size_t, Index> of_fans;
-      for (std::size_t c = 0; c < cells.size(); ++c)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      std::vector<Index> numbers(whole.vertices.size(), invalid_index);
+      for (PerVertex<dim, Index> &corners : cells.corners)
+        for (Index &corner : corners)
           {
-            Index &corner = cells.corners[c][v];
-            Index &number =
-              is_cut[corner] ?
-                of_fans.emplace(fans.find_set((c << dim) + v), invalid_index).first->second :
-                of_vertices[corner];
-            if (number == invalid_index)
+            if (numbers[corner] == invalid_index)
               {
-                number = cells.vertices.size();
+                numbers[corner] = cells.vertices.size();
                 cells.vertices.push_back(whole.vertices[corner]);
               }
-            corner = number;
+            corner = numbers[corner];
           }
     }
 
@@ -163,11 +137,12 @@ namespace fve
                   const Distribution      &distribution)
   {
     CoarseMesh<dim> mesh;
-    mesh.materials  = whole.materials;
-    mesh.boundaries = whole.boundaries;
-    mesh.arrays     = whole.arrays;
-    mesh.bulges     = whole.bulges;
-    mesh.log        = whole.log;
+    mesh.materials    = whole.materials;
+    mesh.boundaries   = whole.boundaries;
+    mesh.arrays       = whole.arrays;
+    mesh.bulges       = whole.bulges;
+    mesh.log          = whole.log;
+    mesh.facet_misfit = whole.facet_misfit;
 
     int last_id = 0;
     for (const std::vector<Group> &label : mesh.boundaries)
@@ -195,7 +170,8 @@ namespace fve
                       std::back_inserter(mesh.curved_points));
           label_faces(whole, c, mesh);
         }
-    number_vertices(all, new_index, cells);
+    number_vertices(all, cells);
+    part_at_pinches(cells);
 
     if (whole.triangulation)
       {

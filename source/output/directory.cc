@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstring>
 #include <fstream>
+#include <set>
 
 namespace fve
 {
@@ -11,7 +12,27 @@ namespace fve
 
   namespace
   {
-    constexpr const char *list_name = "files", *lock_name = "lock";
+    constexpr const char *list_name = "files", *lock_name = "lock", *case_name = "case";
+
+    /// From the directory, so that the two may move together.
+    std::string
+    way_to_case(const fs::path &directory, const fs::path &case_file)
+    {
+      std::error_code unreadable;
+      return fs::proximate(fs::absolute(case_file), fs::absolute(directory), unreadable);
+    }
+
+
+    std::vector<std::string>
+    read_lines(const fs::path &file)
+    {
+      std::vector<std::string> lines;
+      std::ifstream            in(file);
+      for (std::string line; std::getline(in, line);)
+        lines.push_back(line);
+      return lines;
+    }
+
 
     /// The outermost directory on the way to `path` that does not exist yet, if any.
     fs::path
@@ -86,8 +107,7 @@ namespace fve
     move_listed(const fs::path &list, const fs::path &from, const fs::path &to)
     {
       std::vector<std::string> names;
-      std::ifstream            in(list);
-      for (std::string name; std::getline(in, name);)
+      for (const std::string &name : read_lines(list))
         if (fs::path(name).filename() == name && fs::is_regular_file(from / name))
           {
             move(from / name, to / name);
@@ -134,8 +154,10 @@ namespace fve
 
 
   void
-  Directory::claim()
+  Directory::claim(const std::vector<std::string>                 &inputs,
+                   const std::function<bool(const std::string &)> &is_result)
   {
+    case_file = inputs.front();
     on_first_process([&] {
       made = first_missing(own);
       fs::create_directories(own);
@@ -143,7 +165,36 @@ namespace fve
         throw InputError(path.string() +
                          ": another run of fve is writing to this directory.\n  Wait "
                          "for it to end, or choose another directory with --output.");
+      refuse_losses(inputs, is_result);
     });
+  }
+
+
+  void
+  Directory::refuse_losses(const std::vector<std::string>                 &inputs,
+                           const std::function<bool(const std::string &)> &is_result) const
+  {
+    const auto refuse = [&](const fs::path &file, const std::string &cause) {
+      throw InputError(file.string() + ": " + cause +
+                       ".\n  Move or rename it, or choose another directory with --output.");
+    };
+    const std::vector<std::string> lines = read_lines(own / list_name);
+    const std::set<std::string>    listed(lines.begin(), lines.end());
+
+    const fs::path here = fs::canonical(path), hidden = fs::canonical(own);
+    for (const fs::path input : inputs)
+      for (const fs::path &file :
+           {fs::weakly_canonical(input),
+            fs::weakly_canonical(fs::absolute(input).parent_path()) / input.filename()})
+        if ((file.parent_path() == here && listed.count(file.filename()) > 0) ||
+            file.parent_path().parent_path() == hidden)
+          refuse(input,
+                 "the run reads this file, and would replace it along with the earlier results");
+
+    for (const fs::directory_entry &entry : fs::directory_iterator(path))
+      if (const std::string name = entry.path().filename();
+          is_result(name) && listed.count(name) == 0 && !entry.is_directory())
+        refuse(entry.path(), "a result would replace this file, which fve did not write");
   }
 
 
@@ -151,9 +202,9 @@ namespace fve
   Directory::put_results_aside()
   {
     for (const fs::directory_entry &entry : fs::directory_iterator(own))
-      if (const fs::path &leftover = entry.path(); leftover.filename() != list_name &&
-                                                   leftover.filename() != lock_name &&
-                                                   leftover != earlier)
+      if (const fs::path &leftover = entry.path();
+          leftover.filename() != list_name && leftover.filename() != lock_name &&
+          leftover.filename() != case_name && leftover != earlier)
         fs::remove_all(leftover);
 
     aside = fs::exists(earlier) ? unfinished : earlier;
@@ -161,6 +212,9 @@ namespace fve
     if (!move_listed(own / list_name, path, aside).empty())
       move(own / list_name, aside / list_name);
     fs::remove(own / list_name);
+    write_file(own / case_name, own / case_name, std::ios::trunc, [&](std::ostream &out) {
+      out << way_to_case(path, case_file) << '\n';
+    });
   }
 
 
@@ -273,6 +327,22 @@ namespace fve
       if (!move_listed(aside / list_name, aside, path).empty())
         move(aside / list_name, own / list_name);
       fs::remove_all(aside);
+      if (!fs::exists(own / list_name))
+        fs::remove(own / case_name);
     });
+    written.clear();
+  }
+
+
+  std::string
+  directory_for_case(const std::string &directory, const std::string &case_file)
+  {
+    for (unsigned int n = 1;; ++n)
+      {
+        std::string path = n == 1 ? directory : directory + "-" + std::to_string(n);
+        const std::vector<std::string> owner = read_lines(fs::path(path) / ".fve" / case_name);
+        if (owner.empty() || owner.front() == way_to_case(path, case_file))
+          return path;
+      }
   }
 } // namespace fve

@@ -1,8 +1,8 @@
+#include <fve/formats/text.h>
 #include <fve/output/escape.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <nlohmann/json.hpp>
 
 #include <map>
 
@@ -23,13 +23,6 @@ namespace fve
     }
 
 
-    /// With U+FFFD for invalid bytes, as in summary.json.
-    std::string
-    as_utf8(const std::string &text)
-    {
-      using Json = nlohmann::json;
-      return Json::parse(Json(text).dump(-1, ' ', false, Json::error_handler_t::replace));
-    }
   } // namespace
 
 

@@ -104,8 +104,8 @@ namespace fve
     list.add_probes(result.probes);
     if (const std::optional<GoalBounds> &goal = result.goal)
       {
-        list.add({"goal", "lower"}, "goal lower", Kind::goal, goal->lower);
-        list.add({"goal", "upper"}, "goal upper", Kind::goal, goal->upper);
+        list.add({"goal", "lower"}, "goal lower", Kind::goal, goal->rounded().lower);
+        list.add({"goal", "upper"}, "goal upper", Kind::goal, goal->rounded().upper);
         list.add_detail({"goal", "is_bound"}, goal->caveats.empty());
       }
     for (const auto &[name, area, flow] : result.interfaces)

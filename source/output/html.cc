@@ -3,7 +3,10 @@
 #include <fve/output/html.h>
 #include <fve/output/report.h>
 
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
+
+#include <filesystem>
 
 namespace fve
 {
@@ -54,6 +57,26 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
     }
 
 
+    /// The report is sent on, so it names the user's files without their folders.
+    std::string
+    without_folders(std::string text, const Settings &settings)
+    {
+      std::vector<std::pair<std::string, std::string>> names;
+      for (const std::filesystem::path input : settings.inputs)
+        for (const std::string path : {input, std::filesystem::absolute(input)})
+          for (const std::string &written : {path, boost::replace_all_copy(path, "#", "\\#")})
+            names.emplace_back(written, input.filename());
+
+      // The longest first, as one may end in another.
+      std::sort(names.begin(), names.end(), [](const auto &a, const auto &b) {
+        return a.first.size() > b.first.size();
+      });
+      for (const auto &[path, name] : names)
+        boost::replace_all(text, path, name);
+      return text;
+    }
+
+
     std::string
     state_of(const Summary &summary)
     {
@@ -71,7 +94,9 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
              const std::string       &picture,
              const std::vector<Plot> &plots)
   {
-    const std::string title = "fve: " + settings.output.directory;
+    const std::string title =
+      "fve: " + std::filesystem::path(settings.inputs.front()).filename().string();
+    const auto text = [&](const std::string &said) { return without_folders(said, settings); };
     out << "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n"
         << "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n"
         << element("title", title) << "<style>" << style << "</style>\n</head>\n<body>\n"
@@ -80,14 +105,14 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
     if (const std::string state = state_of(summary); !state.empty())
       out << element("p", state, " class=\"warning\"");
     for (const std::string &warning : summary.warnings())
-      out << element("p", "Warning: " + warning, " class=\"warning\"");
+      out << element("p", "Warning: " + text(warning), " class=\"warning\"");
 
-    out << element("h2", "Problem") << element("pre", summary.description);
+    out << element("h2", "Problem") << element("pre", text(summary.description));
     for (const std::string &note : summary.log.notes())
-      out << element("p", note);
+      out << element("p", text(note));
     if (!summary.cycles.empty())
       out << element("h2", "Answer")
-          << element("pre", report_answer(summary, settings, Detail::all_answers));
+          << element("pre", text(report_answer(summary, settings, Detail::all_answers)));
 
     if (!picture.empty())
       out << element("h2", "Solution") << picture;
@@ -107,6 +132,6 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
         out << "</details>\n";
       }
     out << "<details>" << element("summary", "Parameters")
-        << element("pre", settings.effective_parameters) << "</details>\n</body>\n</html>\n";
+        << element("pre", text(settings.effective_parameters)) << "</details>\n</body>\n</html>\n";
   }
 } // namespace fve

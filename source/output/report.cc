@@ -280,8 +280,8 @@ namespace fve
         size += fmt::format(" ({:.3g}% of the solution's norm)", 100 * bound.relative);
       if (bound.caveats.empty())
         return "FVE's energy error is at most " + size +
-               ": a bound by theorem,\n  provided that no feature of the data lies unseen between "
-               "the Gauss points.\n";
+               ": a bound by theorem\n  for the meshed domain, provided that no feature of the "
+               "data lies unseen between the Gauss points.\n";
       return fmt::format("FVE's energy error is about {}: an estimate and no bound, as\n  {}.\n",
                          size,
                          fmt::join(bound.caveats, ", and\n  "));
@@ -291,10 +291,8 @@ namespace fve
     std::string
     report_goal(const GoalBounds &goal, const std::string &name)
     {
-      // Nine digits, which are rounded outward so that they are still bounds.
-      const std::string range = fmt::format("between {:.9g} and {:.9g}",
-                                            goal.lower - 5e-9 * std::abs(goal.lower),
-                                            goal.upper + 5e-9 * std::abs(goal.upper));
+      const std::string range =
+        fmt::format("between {:.9g} and {:.9g}", goal.rounded().lower, goal.rounded().upper);
       if (goal.caveats.empty())
         return fmt::format("By theorem, the true outflow {} lies {}.\n", name, range);
       return fmt::format(

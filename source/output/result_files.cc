@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <regex>
 
 namespace fve
 {
@@ -19,6 +20,13 @@ namespace fve
     stem_of(const std::size_t cycle)
     {
       return fmt::format("solution-{:04}", cycle);
+    }
+
+
+    std::string
+    stem_of(const LineSettings &line)
+    {
+      return "line-" + escape_file_name(line.name);
     }
 
 
@@ -46,6 +54,27 @@ namespace fve
     , directory(directory)
     , summary(summary)
   {
+  }
+
+
+  bool
+  ResultFiles::is_result(const std::string &name) const
+  {
+    std::string patterns =
+      R"(summary\.json|effective\.prm|report\.html|convergence\.(csv|tex|svg))";
+    if (is_in_time())
+      patterns += R"(|history(-galerkin)?\.csv|history\.svg)";
+    if (settings.output.fields != FieldOutput::none)
+      patterns += R"(|solution\.pvd|solution-\d{4,}([-.]\d+)*\.\w+)";
+    if (settings.output.nodal_values)
+      patterns += R"(|nodal-values\.csv)";
+    if (settings.output.control_volumes)
+      patterns += R"(|control-volumes([-.]\d+)*\.p?vtu)";
+
+    return std::regex_match(name, std::regex(patterns)) ||
+           std::any_of(settings.lines.begin(), settings.lines.end(), [&](const LineSettings &line) {
+             return name == stem_of(line) + ".csv" || name == stem_of(line) + ".svg";
+           });
   }
 
 
@@ -116,6 +145,7 @@ namespace fve
           steps.insert_or_assign(method, Steps(settings.time, moment)).first->second;
         write_text(name, [&] { return fresh.heading(); });
       }
+    is_under_way |= moment.time != settings.time.start;
     directory.append(name, steps.at(method).add(moment));
     check_interrupt(directory.processes);
   }
@@ -196,7 +226,7 @@ namespace fve
 
         for (const LineSettings &line : settings.lines)
           {
-            const std::string  stem = "line-" + escape_file_name(line.name);
+            const std::string  stem = stem_of(line);
             const CycleResult &last = summary.cycles.back();
             directory.write(stem + ".csv",
                             [&](std::ostream &out) { write_line(out, line, last, dim); });

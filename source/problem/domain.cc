@@ -8,6 +8,7 @@
 #include <fve/problem/periodic.h>
 #include <fve/problem/stiff_faces.h>
 #include <fve/problem/wells.h>
+#include <fve/problem/where.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -90,7 +91,8 @@ namespace fve
           const CentreOf             &centre_of,
           const ElementOf            &element_of,
           const Processes            &processes,
-          Index                      *parts)
+          Index                      *parts,
+          std::vector<Origin>        &unmatched)
     {
       const std::vector<std::vector<bool>> claims = claim_labels(sections, labels);
 
@@ -138,9 +140,7 @@ namespace fve
       n_matches = processes.sum(n_matches);
       for (std::size_t s = 1; s < sections.size(); ++s)
         if (n_matches[s] == 0 && sections[s].where)
-          sections[s].where.origin.refuse(
-            "it matches nothing.\n  It is tested at the centre of each cell or boundary face: "
-            "correct it, or refine the mesh.");
+          unmatched.push_back(sections[s].where.origin);
 
       std::vector<Index> sizes(sections.size() + labels.size());
       for (Index i = 0; i < n_owned; ++i)
@@ -171,7 +171,8 @@ namespace fve
         [&](const Index cell) { return grid.centre(cell); },
         [&](const Index cell) { return grid.patch_of(cell).element; },
         grid.processes(),
-        domain.cell_parts.entries.data());
+        domain.cell_parts.entries.data(),
+        domain.unmatched);
       for (double &size : sizes)
         size *= 1U << shift;
 
@@ -188,8 +189,16 @@ namespace fve
           domain.material_parts.push_back({material.name, s, id, sizes[s]});
         }
       for (const std::vector<Group> &label : labels)
-        domain.material_parts.push_back(
-          {name_of(label[0]), 0, label[0].id, sizes[domain.material_parts.size()]});
+        {
+          // A subsection with a Where may have taken the name for other cells.
+          std::string name = name_of(label[0]);
+          while (std::any_of(materials.begin() + 1, materials.end(), [&](const Material &one) {
+            return one.where && one.name == name;
+          }))
+            name += " (unclaimed)";
+          domain.material_parts.push_back(
+            {name, 0, label[0].id, sizes[domain.material_parts.size()]});
+        }
     }
 
 
@@ -286,7 +295,8 @@ namespace fve
         [&](const Index face) { return grid.centre(grid.boundary_faces[face]); },
         [&](const Index face) { return grid.patch_of(grid.boundary_faces[face].cell).element; },
         grid.processes(),
-        face_parts.data());
+        face_parts.data(),
+        domain.unmatched);
 
       // Labels with the same lowest group are one part. A name that a subsection has taken for
       // other faces gives way to the id.
@@ -315,9 +325,19 @@ namespace fve
           merged[p] = entry->second;
           domain.boundary_parts[merged[p]].n_faces += sizes[p];
         }
-      const double axis = find_axis(domain);
+      const double axis     = find_axis(domain);
+      const Datum &outlines = domain.problem->removal_outlines;
+      const double extent   = outlines ? bounding_box(grid).diagonal() : 1;
       for (std::size_t f = 0; f < face_parts.size(); ++f)
-        file_by_kind({grid.boundary_faces[f], merged[face_parts[f]]}, axis, domain);
+        {
+          const BoundaryFace &face = grid.boundary_faces[f];
+          const Stair         step =
+            face.label + 1 == labels.size() ? stair_of(tile_of(grid, face), outlines) : Stair{};
+          domain.removal_misfit =
+            std::max(domain.removal_misfit, step.cosine < 0.999 ? 1 : 10 * step.distance / extent);
+          file_by_kind({face, merged[face_parts[f]], step.cosine}, axis, domain);
+        }
+      domain.removal_misfit = grid.processes().max(domain.removal_misfit);
 
       std::vector<double> n_on_axis(domain.boundary_parts.size());
       for (const Face &face : grid.owned(domain.axis_faces))
@@ -335,12 +355,10 @@ namespace fve
               Grid<dim>                      grid,
               const GridContext<dim>        &context)
     {
-      Domain<dim> domain;
-      problem.swap(domain.problem);
-      domain.grid   = std::move(grid);
-      domain.pieces = context.pieces;
-      claim_cells(domain, context.materials);
-      claim_faces(domain, context.boundaries);
+      Domain<dim> domain = claim_parts(std::move(problem), std::move(grid), context);
+      for (const Origin &where : domain.unmatched)
+        where.refuse("it matches nothing.\n  It is tested at the centre of each cell or boundary "
+                     "face: correct it, or refine the mesh.");
       claim_borders(domain);
       return domain;
     }
@@ -356,6 +374,22 @@ namespace fve
       list_joints(domain);
     }
   } // namespace
+
+
+  template <int dim>
+  Domain<dim>
+  claim_parts(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const GridContext<dim>        &context)
+  {
+    Domain<dim> domain;
+    problem.swap(domain.problem);
+    domain.grid   = std::move(grid);
+    domain.pieces = context.pieces;
+    claim_cells(domain, context.materials);
+    claim_faces(domain, context.boundaries);
+    return domain;
+  }
 
 
   template <int dim>
@@ -410,6 +444,10 @@ namespace fve
   }
 
 
+  template Domain<2>
+  claim_parts(std::shared_ptr<const Problem>, Grid<2>, const GridContext<2> &);
+  template Domain<3>
+  claim_parts(std::shared_ptr<const Problem>, Grid<3>, const GridContext<3> &);
   template GridContext<2>
   context_of(const Mesh<2> &, const Grid<2> &);
   template GridContext<3>

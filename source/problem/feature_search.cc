@@ -72,7 +72,77 @@ namespace fve
         return features;
       }
 
+      Roughness
+      weigh(const bool is_thorough)
+      {
+        // Simpson's rule on each third. Its ends see a ramp next to the tile's surface.
+        const std::vector<double> finer{1e-3, 1. / 6, 2. / 6, 0.5, 4. / 6, 5. / 6, 1 - 1e-3},
+          weights{1, 4, 2, 4, 2, 4, 1};
+
+        laxity = is_thorough ? 0.02 : 1;
+        std::vector<std::pair<Index, double>> errors;
+        double                                net = 0, total = 0, worst = 0;
+        tiles.visit([&](const Enclosure::Region &region,
+                        const auto &cluster) { return is_doubtful(region, cluster.step); },
+                    [&](const Tile<dim> &tile) {
+                      const double error =
+                        (mean(tile, rules[0]) - mean(tile, finer, weights)) * tile.measure();
+                      if (!std::isfinite(error))
+                        return;
+                      errors.emplace_back(tile.cell, std::abs(error));
+                      net += error;
+                      total += std::abs(error);
+                      worst = std::max(worst, std::abs(error));
+                    });
+
+        const Processes &processes = tiles.domain.grid.processes();
+        total                      = processes.sum(total);
+        worst                      = processes.max(worst);
+        const double whole =
+          std::max(integral + total + 1e-9 * size, std::numeric_limits<double>::min());
+
+        Roughness roughness{std::abs(processes.sum(net)) / whole, total / whole, {}};
+        for (const auto &[cell, error] : errors)
+          if (error > 0.1 * worst)
+            roughness.cells.push_back(cell);
+        return roughness;
+      }
+
     private:
+      /// The points of a rule on a tile.
+      static unsigned int
+      n_points(const Tile<dim> &tile, const std::vector<double> &rule)
+      {
+        return power(rule.size(), tile.flat_direction == dim ? dim : dim - 1);
+      }
+
+      double
+      value(const Tile<dim> &tile, const std::vector<double> &rule, const unsigned int q)
+      {
+        Vec<dim> xi{};
+        for (unsigned int d = 0, place = 0; d < dim; ++d)
+          if (d != tile.flat_direction)
+            xi[d] = rule[digit(q, rule.size(), place++)];
+        return value(tile, xi);
+      }
+
+      double
+      mean(const Tile<dim>           &tile,
+           const std::vector<double> &rule,
+           const std::vector<double> &weights = {})
+      {
+        double sum = 0, total = 0;
+        for (unsigned int q = 0; q < n_points(tile, rule); ++q)
+          {
+            double weight = 1;
+            for (int d = 0; d < dim - (tile.flat_direction < dim) && !weights.empty(); ++d)
+              weight *= weights[digit(q, rule.size(), d)];
+            sum += weight * value(tile, rule, q);
+            total += weight;
+          }
+        return sum / total;
+      }
+
       double
       value(const Tile<dim> &tile, const Vec<dim> &xi)
       {
@@ -98,6 +168,8 @@ namespace fve
         sums    = processes.sum(sums);
         measure = std::max(sums[0], std::numeric_limits<double>::min());
 
+        size = std::abs(sums[1]);
+
         const double level = yardstick == Yardstick::variation ? sums[1] / measure : 0;
         for (const auto &[weight, at] : samples)
           integral += weight * std::abs(at - level);
@@ -109,9 +181,9 @@ namespace fve
       trifle(const Interval &values) const
       {
         if (yardstick == Yardstick::ratio)
-          return 0.5 * std::max(values.lower, 0.);
+          return laxity * 0.5 * std::max(values.lower, 0.);
         const double rounding = 1e-9 * std::min(std::abs(values.lower), std::abs(values.upper));
-        return std::max(0.25 * integral / measure, std::isfinite(rounding) ? rounding : 0);
+        return std::max(laxity * 0.25 * integral / measure, std::isfinite(rounding) ? rounding : 0);
       }
 
       bool
@@ -151,17 +223,11 @@ namespace fve
              const Interval            &range,
              Interval                  &seen)
       {
-        const unsigned int n = power(rule.size(), tile.flat_direction == dim ? dim : dim - 1);
-        for (unsigned int q = 0; q < n && (seen.width() < 0 || excess(range, expected(seen)) > 0);
+        for (unsigned int q = 0;
+             q < n_points(tile, rule) && (seen.width() < 0 || excess(range, expected(seen)) > 0);
              ++q)
-          {
-            Vec<dim> xi{};
-            for (unsigned int d = 0, place = 0; d < dim; ++d)
-              if (d != tile.flat_direction)
-                xi[d] = rule[digit(q, rule.size(), place++)];
-            if (const double at = value(tile, xi); std::isfinite(at))
-              seen = hull(seen, {at, at});
-          }
+          if (const double at = value(tile, rule, q); std::isfinite(at))
+            seen = hull(seen, {at, at});
       }
 
       Feature<dim>
@@ -174,6 +240,7 @@ namespace fve
 
         const Interval range   = f.over(tile.interior())[0];
         const bool     is_step = f.may_jump();
+        Feature<dim>   greatest;
         for (const std::vector<double> &rule : rules)
           {
             Interval seen = no_values;
@@ -186,10 +253,11 @@ namespace fve
             // The edge of what the next cell sees is no surprise.
             for (const Tile<dim> &neighbour : tiles.neighbours(tile))
               sample(neighbour, rule, range, seen);
-            if (const Feature<dim> feature = hunt(tile, seen, is_step); feature.share > 0)
-              return feature;
+            if (const Feature<dim> feature = hunt(tile, seen, is_step);
+                feature.share > greatest.share)
+              greatest = feature;
           }
-        return {};
+        return greatest;
       }
 
       /// Halves the portions whose enclosure is not expected, and looks at their centres.
@@ -291,6 +359,9 @@ namespace fve
 
       /// Of all tiles, and the Yardstick's integral over them, both roughly.
       double measure = 0, integral = 0;
+
+      /// |∫f|, and a factor on what counts as a trifle.
+      double size = 0, laxity = 1;
     };
   } // namespace
 
@@ -307,6 +378,34 @@ namespace fve
   }
 
 
+  template <int dim>
+  Roughness
+  find_roughness(Graph                     &graph,
+                 const Expression           function,
+                 const Yardstick            yardstick,
+                 const Tiles<dim>          &tiles,
+                 const std::vector<double> &rule,
+                 const bool                 is_thorough)
+  {
+    const std::vector<std::vector<double>> rules{rule};
+    return Search<dim>(graph, function, yardstick, tiles, rules).weigh(is_thorough);
+  }
+
+
+  template Roughness
+  find_roughness(Graph &,
+                 Expression,
+                 Yardstick,
+                 const Tiles<2> &,
+                 const std::vector<double> &,
+                 bool);
+  template Roughness
+  find_roughness(Graph &,
+                 Expression,
+                 Yardstick,
+                 const Tiles<3> &,
+                 const std::vector<double> &,
+                 bool);
   template std::vector<Feature<2>>
   find_features(Graph &,
                 Expression,

@@ -152,20 +152,35 @@ namespace fve
 
 
   template <int dim>
-  bool
-  is_coarser_than(const Grid<dim> &grid, const Field &field)
+  std::vector<Index>
+  cells_coarser_than(const Grid<dim> &grid, const Field &field)
   {
-    if (field.by_element)
-      return false;
-    bool coarser = false;
-    for (Index cell = 0; cell < grid.n_owned_cells() && !coarser; ++cell)
+    std::vector<Index> cells;
+    for (Index cell = 0; cell < grid.n_owned_cells() && !field.by_element; ++cell)
       {
-        const Box<dim> box = Box<dim>::around(grid.at_vertices(grid.positions, cell));
+        // In the field's cells.
+        const Box<dim>              box = Box<dim>::around(grid.at_vertices(grid.positions, cell));
+        std::array<unsigned int, 3> first{}, last{};
+        bool                        is_larger = false;
         for (int d = 0; d < dim; ++d)
-          coarser |= (box.upper[d] - box.lower[d]) * field.cells[d] >
-                     1.001 * std::abs(field.end[d] - field.start[d]);
+          {
+            const double scale = field.cells[d] / (field.end[d] - field.start[d]);
+            const double a     = (box.lower[d] - field.start[d]) * scale,
+                         b     = (box.upper[d] - field.start[d]) * scale;
+            first[d]           = std::clamp(std::min(a, b) + 1e-3, 0., field.cells[d] - 1.);
+            last[d]            = std::clamp(std::max(a, b) - 1e-3, 0., field.cells[d] - 1.);
+            is_larger |= std::abs(b - a) > 1.001;
+          }
+
+        Range values;
+        for (std::size_t k = first[2]; k <= last[2] && is_larger; ++k)
+          for (std::size_t j = first[1]; j <= last[1] && !(values.width() > 0); ++j)
+            for (std::size_t i = first[0]; i <= last[0]; ++i)
+              values.include(field.values[(k * field.cells[1] + j) * field.cells[0] + i]);
+        if (values.width() > 0)
+          cells.push_back(cell);
       }
-    return grid.processes().any(coarser);
+    return cells;
   }
 
 
@@ -177,8 +192,8 @@ namespace fve
   read_fields(const std::vector<FieldSettings> &, const Mesh<2> &, const Grid<2> &, Log &);
   template std::vector<NamedField>
   read_fields(const std::vector<FieldSettings> &, const Mesh<3> &, const Grid<3> &, Log &);
-  template bool
-  is_coarser_than(const Grid<2> &, const Field &);
-  template bool
-  is_coarser_than(const Grid<3> &, const Field &);
+  template std::vector<Index>
+  cells_coarser_than(const Grid<2> &, const Field &);
+  template std::vector<Index>
+  cells_coarser_than(const Grid<3> &, const Field &);
 } // namespace fve

@@ -72,8 +72,11 @@ namespace fve
         flux.push_back(
           graph.difference(graph.product(material.velocity[d], u), material.exact_flux[d]));
 
+      Expression rate = at_exact(material.reaction);
+      if (settings.is_advective.value_or(false))
+        rate = graph.difference(rate, divergence(graph, material.velocity, settings));
       const Expression steady =
-        graph.sum(divergence(graph, flux, settings), graph.product(at_exact(material.reaction), u));
+        graph.sum(divergence(graph, flux, settings), graph.product(rate, u));
       if (!settings.time.end.value)
         return steady;
       return graph.sum(steady, graph.derivative(at_exact(given.content.value), Variable::time));

@@ -4,6 +4,7 @@
 #include <fve/mesh/cut.h>
 #include <fve/mesh/patch_size.h>
 #include <fve/problem/interfaces.h>
+#include <fve/problem/where.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -235,6 +236,16 @@ namespace fve
             {
               border->interface  = i;
               border->resistance = 0;
+
+              // The later material's Where has drawn the border.
+              const auto material_at = [&](const unsigned int s) {
+                return domain.material_parts[domain.cell_parts[border->sides[s].cell]].material;
+              };
+              border->area_share =
+                stair_of(
+                  tile_of(grid, border->finer_side()),
+                  domain.problem->materials[std::max(material_at(0), material_at(1))].outlines)
+                  .cosine;
             }
           varies |= interface.resistance && set_resistances(grid, interface.resistance, claimed);
         });
@@ -294,10 +305,11 @@ namespace fve
           const BoundaryFace &own = border.sides[s], &other = border.sides[1 - s];
           const auto          beyond = vertices_beyond(grid, own, other);
 
-          auto &[face, nodes] =
-            joints.emplace_back(JointFace<dim>{own, border.interface, border.resistance, s == 0},
-                                grid.regular_nodes_of(own.cell));
+          auto &[face, nodes] = joints.emplace_back(
+            JointFace<dim>{own, border.interface, border.resistance / border.area_share, s == 0},
+            grid.regular_nodes_of(own.cell));
           face.other          = other;
+          face.area_share     = border.area_share;
           face.other_vertices = beyond;
           face.is_crossed     = domain.carrier ?
                                   domain.carrier->joint_faces.count({own.cell, own.number}) > 0 :

@@ -68,11 +68,7 @@ namespace fve
 
     // Part m is that of material m.
     for (std::size_t m = 1; m < materials.size(); ++m)
-      if (domain.material_parts[m].n_cells == 0)
-        log.warn(materials[m].origin.say(
-          "it is left with no cells, since later materials claim them all.\n  Of two that claim a "
-          "cell the later wins, so put this one after them."));
-      else if (m > 1 && !sets_diffusion(m))
+      if (m > 1 && !sets_diffusion(m))
         {
           const std::vector<Index> cells = some_cells_of(domain, m);
           for (std::size_t other = 1; other < m; ++other)

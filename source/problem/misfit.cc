@@ -1,15 +1,14 @@
 #include <fve/problem/interfaces.h>
 #include <fve/problem/resolution.h>
 #include <fve/problem/tiles.h>
+#include <fve/problem/where.h>
 
 namespace fve
 {
   namespace
   {
-    constexpr double tolerated_share = 0.01;
-
-    /// A layer thinner than this share of a material is slack in its Where.
-    constexpr double slack = 1e-3;
+    /// Of the mesh's extent. Within it of a corner, a Where that picks one side takes in the next.
+    constexpr double slack = 0.0101;
 
     /// The portions that are looked at: on a mesh, and at least and at most in a tile.
     constexpr double portions_in_all = 1e5, fewest_portions = 8, most_portions = 4096;
@@ -28,12 +27,14 @@ namespace fve
       };
       const double at_centre = value_in({});
 
-      double wrong = 0, fraction = 1;
+      double wrong = 0, fraction = 1, finest = 1;
       for (std::vector<Portion<dim>> portions = {{}}; !portions.empty();
            fraction /= double(tile.halves({}).size()))
         {
           n_portions -= double(portions.size());
           const bool is_last = n_portions < 0 || portions[0].size < 1e-4;
+
+          finest = portions[0].size;
 
           std::vector<Portion<dim>> halves;
           for (const Portion<dim> &portion : portions)
@@ -44,35 +45,100 @@ namespace fve
               wrong += fraction;
           portions = std::move(halves);
         }
+
+      // A sliver along the surface may be thinner than any portion.
+      for (unsigned int v = 0; v < n_vertices<dim> && wrong == 0; ++v)
+        if (const Vec<dim> xi = reference_vertex<dim>(v) * (1 - 2 * finest_misfit) +
+                                reference_centre<dim>() * (2 * finest_misfit);
+            std::abs(step.at(arguments_at(tile.point(xi))) - at_centre) > 0)
+          wrong = std::min(finest, 1e-3) / 2;
       return wrong;
     }
 
 
-    /// The measure in which a step function differs from its value at the centres of the tiles that
-    /// it may cut, and the centre of the tile with the most of it.
+    /// The measure in which a step function differs from its value at the centres of the tiles.
     template <int dim>
-    std::pair<double, Vec<dim>>
-    wrong_measure(Enclosure &step, const std::vector<Tile<dim>> &cut, const Processes &processes)
+    struct Wrong
+    {
+      double measure = 0;
+      /// The centre of the tile with the most of it.
+      Vec<dim>           place{};
+      std::vector<Index> cells;
+    };
+
+
+    /// `cut` are the tiles that the function may cut.
+    template <int dim>
+    Wrong<dim>
+    find_wrong(Enclosure &step, const std::vector<Tile<dim>> &cut, const Processes &processes)
     {
       const double n_portions = std::clamp(
         portions_in_all / (processes.sum(cut.size()) + 1), fewest_portions, most_portions);
-      double   wrong = 0, worst = 0;
-      Vec<dim> place{};
+      Wrong<dim> wrong;
+      double     worst = 0;
       for (const Tile<dim> &tile : cut)
-        {
-          const double measure = wrong_fraction(step, tile, n_portions) * tile.measure();
-          wrong += measure;
-          if (measure > worst)
-            std::tie(worst, place) = std::pair(measure, tile.point(reference_centre<dim>()));
-        }
-      return {processes.sum(wrong), weightiest_place(processes, worst, place)};
+        if (const double measure = wrong_fraction(step, tile, n_portions) * tile.measure();
+            measure > 0)
+          {
+            wrong.measure += measure;
+            wrong.cells.push_back(tile.cell);
+            if (measure > worst)
+              std::tie(worst, wrong.place) =
+                std::pair(measure, tile.point(reference_centre<dim>()));
+          }
+      wrong.measure = processes.sum(wrong.measure);
+      wrong.place   = weightiest_place(processes, worst, wrong.place);
+      return wrong;
     }
 
 
-    /// The same among all chosen tiles.
+    /// A boundary face, less the slack along those of its edges at which the boundary turns.
     template <int dim>
-    std::pair<double, Vec<dim>>
-    wrong_measure(const Graph &graph, const Expression function, const Tiles<dim> &tiles)
+    Tile<dim>
+    without_slack(const Tile<dim> &face, Tiles<dim> all, const Box<dim> &mesh)
+    {
+      all.is_chosen.assign(all.is_chosen.size(), true);
+      const std::vector<Tile<dim>> neighbours = all.neighbours(face);
+      const auto                   turns_at   = [&](const BoundaryFace &edge) {
+        return std::any_of(neighbours.begin(), neighbours.end(), [&](const Tile<dim> &other) {
+          Vec<dim> middle          = reference_centre<dim>();
+          middle[edge.direction()] = edge.number % 2;
+          const Box<dim> box       = Box<dim>::around(other.corners);
+          return std::abs(dot(other.normal(), face.normal())) < 0.87 &&
+                 box.is_within(1e-9 * box.diagonal(), face.point(middle));
+        });
+      };
+
+      std::array<Vec<dim>, 2> ends{reference_vertex<dim>(0),
+                                   reference_vertex<dim>(n_vertices<dim> - 1)};
+      for (unsigned int number = 0; number < 2 * dim; ++number)
+        if (const BoundaryFace edge{0, number};
+            edge.direction() != face.flat_direction && turns_at(edge))
+          {
+            const Vec<dim> along  = face.corners[1U << edge.direction()] - face.corners[0];
+            double         extent = 0;
+            for (int d = 0; d < dim; ++d)
+              extent += std::abs(along[d]) * (mesh.upper[d] - mesh.lower[d]);
+            ends[number % 2][edge.direction()] -=
+              edge.sign() * std::min(slack * extent / dot(along, along), 0.49);
+          }
+
+      Tile<dim> inner = face;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        {
+          Vec<dim> xi;
+          for (int d = 0; d < dim; ++d)
+            xi[d] = ends[bit(v, d)][d];
+          inner.corners[v] = face.point(xi);
+        }
+      return inner;
+    }
+
+
+    /// Among all chosen tiles.
+    template <int dim>
+    Wrong<dim>
+    find_wrong(const Graph &graph, const Expression function, const Tiles<dim> &tiles)
     {
       Enclosure              step(graph, {function});
       std::vector<Tile<dim>> cut;
@@ -82,17 +148,30 @@ namespace fve
                     if (!step.over(tile.interior())[0].is_point())
                       cut.push_back(tile);
                   });
-      return wrong_measure(step, cut, tiles.domain.grid.processes());
+
+      const Grid<dim> &grid = tiles.domain.grid;
+      if (tiles.are_faces && grid.processes().any(!cut.empty()))
+        {
+          const Box<dim> mesh = bounding_box(grid);
+          for (Tile<dim> &face : cut)
+            face = without_slack(face, tiles, mesh);
+        }
+      return find_wrong(step, cut, grid.processes());
     }
 
 
-    /// A Where as 0 or 1. A field has a grid of its own, and a warning for a mesh that is coarser.
+    /// A Where as 0 or 1. A field has a grid of its own, against which the cells are held.
     std::optional<Expression>
-    step_to_check(Graph &graph, const Formula &where)
+    step_to_check(Graph             &graph,
+                  const Formula     &where,
+                  const bool         is_of_faces,
+                  const unsigned int dim)
     {
       if (!where.value || graph[*where.value].uses_field)
         return std::nullopt;
-      return graph.apply(Operation::not_equal, *where.value, graph.constant(0));
+      return graph.apply(Operation::not_equal,
+                         is_of_faces ? without_rounding(graph, *where.value, dim) : *where.value,
+                         graph.constant(0));
     }
 
 
@@ -118,27 +197,25 @@ namespace fve
           const std::size_t         index,
           std::vector<Misfit<dim>> &misfits)
     {
-      const std::optional<Expression> holds = step_to_check(graph, where);
+      const std::optional<Expression> holds = step_to_check(graph, where, tiles.are_faces, dim);
       if (!holds)
         return;
 
       // What a later subsection claims is not this one's to follow.
       std::fill_n(tiles.is_chosen.begin(), index + 1, true);
-      const auto [wrong, place] = wrong_measure(graph, *holds, tiles);
-      if (wrong == 0)
+      const Wrong<dim> wrong = find_wrong(graph, *holds, tiles);
+      if (wrong.measure == 0)
         return;
 
       tiles.is_chosen[index] = false;
-      const double left      = chosen_measure(tiles);
+      const double left      = tiles.are_faces ? HUGE_VAL : chosen_measure(tiles);
       tiles.is_chosen.assign(tiles.is_chosen.size(), false);
       tiles.is_chosen[index] = true;
-      const double claimed   = chosen_measure(tiles);
 
       // A thin layer matters whether a material claims it or leaves it out.
-      const bool misses_a_layer =
-        !tiles.are_faces && wrong > tolerated_share * left && wrong > slack * claimed;
-      if (claimed > 0 && (wrong > tolerated_share * claimed || misses_a_layer))
-        misfits.push_back({where.origin, place, tiles.are_faces, wrong / claimed});
+      const double whole = std::max(std::min(chosen_measure(tiles), left), wrong.measure);
+      misfits.push_back(
+        {where.origin, wrong.place, tiles.are_faces, wrong.measure / whole, wrong.cells});
     }
 
 
@@ -150,8 +227,8 @@ namespace fve
                     const Index               index,
                     std::vector<Misfit<dim>> &misfits)
     {
-      const std::optional<Expression> holds = step_to_check(graph, where);
-      if (!holds)
+      const std::optional<Expression> holds = step_to_check(graph, where, true, dim);
+      if (!holds || !domain.grid.processes().any(!domain.borders.empty()))
         return;
       Enclosure step(graph, {*holds});
 
@@ -174,10 +251,10 @@ namespace fve
             cut.push_back(tile);
         }
 
-      claimed                   = domain.grid.processes().sum(claimed);
-      const auto [wrong, place] = wrong_measure(step, cut, domain.grid.processes());
-      if (claimed > 0 && wrong > tolerated_share * claimed)
-        misfits.push_back({where.origin, place, true, wrong / claimed});
+      claimed = domain.grid.processes().sum(claimed);
+      if (const Wrong<dim> wrong = find_wrong(step, cut, domain.grid.processes());
+          claimed > 0 && wrong.measure > 0)
+        misfits.push_back({where.origin, wrong.place, true, wrong.measure / claimed, wrong.cells});
     }
 
 
@@ -190,7 +267,7 @@ namespace fve
       const std::vector<Expression> steps = graph.switches(datum);
       return std::any_of(steps.begin(), steps.end(), [&](const Expression step) {
         return graph[step].variables == 0 && !graph[step].uses_field &&
-               wrong_measure(graph, step, tiles).first > 0;
+               find_wrong(graph, step, tiles).measure > 0;
       });
     }
   } // namespace
@@ -234,6 +311,19 @@ namespace fve
         if (data.source.value && jumps_within_tiles(settings.graph, {*data.source.value}, cells))
           jumps.push_back({data.source.origin});
       }
+
+    // Jumps in held values have a caveat of their own.
+    const Problem &problem = *domain.problem;
+    for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
+      if (const BoundarySettings *side = settings_of_boundary(settings, problem, b);
+          side && side->condition != Condition::dirichlet)
+        {
+          Tiles<dim> faces{domain, tree, true, std::vector<bool>(problem.boundaries.size())};
+          faces.is_chosen[b] = true;
+          for (const Formula &datum : {side->value, side->transfer_coefficient})
+            if (datum.value && jumps_within_tiles(settings.graph, {*datum.value}, faces))
+              jumps.push_back({datum.origin});
+        }
     return jumps;
   }
 

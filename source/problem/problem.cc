@@ -1,10 +1,10 @@
-
 #include <fve/expression/laws.h>
 #include <fve/expression/means.h>
 #include <fve/expression/program.h>
 #include <fve/problem/formulas.h>
 #include <fve/problem/partners.h>
 #include <fve/problem/problem.h>
+#include <fve/problem/where.h>
 
 #include <fmt/format.h>
 
@@ -46,6 +46,7 @@ namespace fve
         material.name      = given.name;
         material.origin    = given.origin;
         material.where     = compile(given.where);
+        material.outlines  = compile_outlines(given.where);
 
         add_diffusion(formulas.diffusion, data.diffusion.origin, material);
 
@@ -100,7 +101,7 @@ namespace fve
         Boundary boundary;
         boundary.name             = given.name;
         boundary.origin           = given.origin;
-        boundary.where            = compile(given.where);
+        boundary.where            = compile_for_faces(given.where);
         boundary.condition        = given.condition;
         boundary.value_is_derived = exact.value && !given.value.value;
 
@@ -145,7 +146,7 @@ namespace fve
         problem.interfaces.push_back({given.name,
                                       given.origin,
                                       given.between,
-                                      compile(given.where),
+                                      compile_for_faces(given.where),
                                       compile(given.resistance)});
       }
 
@@ -173,6 +174,15 @@ namespace fve
       }
 
 
+      Datum
+      compile_outlines(const Formula &where)
+      {
+        return where.value ?
+                 compile(outlines_of(graph, *where.value, settings.dimension), where.origin) :
+                 Datum{};
+      }
+
+
       /// After all data.
       void
       add_changes_in_time()
@@ -191,6 +201,14 @@ namespace fve
       }
 
     private:
+      Datum
+      compile_for_faces(const Formula &where)
+      {
+        return where.value ?
+                 compile(without_rounding(graph, *where.value, settings.dimension), where.origin) :
+                 Datum{};
+      }
+
       void
       add_diffusion(const std::vector<Expression> &given, const Origin &origin, Material &material)
       {
@@ -349,7 +367,8 @@ namespace fve
         for (const Expression part : graph.subexpressions(data, branches))
           if (const Graph::Term term = graph[part];
               is_table(term.operation) && graph.uses(part, Variable::solution))
-            if (const Piecewise &table = *graph.table(term.index); table.knots.size() > 1)
+            if (const Piecewise &table = *graph.table(term.index);
+                table.knots.size() > 1 && !table.has_stated_ends)
               problem.tables_in_solution.push_back({table.source,
                                                     {table.knots.front(), table.knots.back()},
                                                     compile(term.operands[0], table.source),
@@ -438,7 +457,7 @@ namespace fve
     problem.has_velocity      = settings.flow.value != nullptr;
     problem.quadrature_points = settings.quadrature_points;
     problem.advection         = settings.advection;
-    problem.is_monotone       = settings.monotone;
+    problem.is_monotone       = settings.monotone.value_or(false);
 
     Compiler           compiler(settings, problem);
     const std::string &file = settings.mesh.origin.place;
@@ -446,6 +465,8 @@ namespace fve
     compiler.add(MaterialSettings{"", {file, "Equation"}, {}, settings.equation});
     for (const MaterialSettings &material : settings.materials)
       compiler.add(material);
+
+    problem.is_advective = problem.has_velocity && settings.is_advective.value_or(false);
 
     const std::vector<BoundarySettings> boundaries = list_boundaries(settings);
     for (const BoundarySettings &given : boundaries)
@@ -460,6 +481,7 @@ namespace fve
     for (const InterfaceSettings &interface : settings.interfaces)
       compiler.add(interface);
 
+    problem.removal_outlines = compiler.compile_outlines(settings.mesh.remove_where);
     for (const WellSettings &well : settings.wells)
       compiler.add(well);
     if (const auto &[exact, origin] = settings.exact_solution; exact)

@@ -44,6 +44,16 @@ namespace fve
 
 
   template <int dim>
+  Vec<dim>
+  Tile<dim>::normal() const
+  {
+    const Vec<dim> area = cofactor(
+      Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>()))[flat_direction];
+    return area * (1 / norm(area));
+  }
+
+
+  template <int dim>
   Enclosure::Region
   Tile<dim>::interior(const Portion<dim> &portion) const
   {

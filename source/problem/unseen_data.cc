@@ -5,6 +5,7 @@
 #include <deal.II/base/quadrature_lib.h>
 
 #include <map>
+#include <numeric>
 #include <tuple>
 
 namespace fve
@@ -14,6 +15,7 @@ namespace fve
     enum class Sampled
     {
       in_cells,
+      at_vertices,
       on_faces,
       at_vertices_of_faces
     };
@@ -27,7 +29,31 @@ namespace fve
       Sampled           sampled;
       Origin            origin;
       std::vector<bool> is_chosen;
+
+      /// Whether it is one moment of a datum whose features move.
+      bool moves = false;
+
+      bool
+      is_on_faces() const
+      {
+        return sampled == Sampled::on_faces || sampled == Sampled::at_vertices_of_faces;
+      }
     };
+
+
+    /// Whether more than sums and products join the time and the coordinates.
+    bool
+    moves(const Graph &graph, const Expression datum)
+    {
+      const std::vector<Expression> parts = graph.subexpressions({datum});
+      return std::any_of(parts.begin(), parts.end(), [&](const Expression part) {
+        const Operation operation = graph[part].operation;
+        const bool only_joins = (operation >= Operation::add && operation <= Operation::divide) ||
+                                operation == Operation::negate ||
+                                operation >= Operation::logical_and;
+        return graph.uses(part, Variable::time) && graph[part].coordinates != 0 && !only_joins;
+      });
+    }
 
 
     /// Finds the functions of the coordinates in a case's data.
@@ -85,7 +111,7 @@ namespace fve
             add_here(
               {graph.derivative(data.content.value, Variable::solution), data.content.origin},
               Yardstick::amount);
-            add_here(data.initial_value, Yardstick::variation);
+            add(data.initial_value, Yardstick::variation, Sampled::at_vertices, index);
           }
       }
 
@@ -124,8 +150,10 @@ namespace fve
           if (graph[part].coordinates != 0)
             {
               const bool is_whole = std::count(wholes.begin(), wholes.end(), part) > 0;
-              subject(part, is_whole ? yardstick : Yardstick::variation, sampled, datum.origin)
-                .is_chosen[index] = true;
+              Subject   &found =
+                subject(part, is_whole ? yardstick : Yardstick::variation, sampled, datum.origin);
+              found.is_chosen[index] = true;
+              found.moves |= moves(graph, *datum.value);
             }
       }
 
@@ -153,10 +181,12 @@ namespace fve
       {
         const auto [entry, is_new] =
           indices.try_emplace({function, yardstick, sampled}, list.size());
-        const std::size_t n =
-          sampled == Sampled::in_cells ? problem.materials.size() : problem.boundaries.size();
         if (is_new)
-          list.push_back({function, yardstick, sampled, origin, std::vector<bool>(n)});
+          {
+            Subject &added = list.emplace_back(Subject{function, yardstick, sampled, origin, {}});
+            added.is_chosen.resize(added.is_on_faces() ? problem.boundaries.size() :
+                                                         problem.materials.size());
+          }
         return list[entry->second];
       }
 
@@ -184,6 +214,47 @@ namespace fve
         }
       return rules;
     }
+
+
+    /// Where the scheme samples a subject. Each cell takes its own side of a jump.
+    std::vector<std::vector<double>>
+    rules_for(const Subject &subject, const Settings &settings)
+    {
+      if (subject.sampled == Sampled::at_vertices_of_faces)
+        return {{0, 1}};
+      if (subject.sampled == Sampled::at_vertices)
+        return {{1e-7, 1 - 1e-7}};
+
+      // Along a flow, FVE has the diffusion only in the middle. What rises to an end is no
+      // surprise.
+      std::vector<std::vector<double>> rules = gauss_rules(settings);
+      if (subject.yardstick == Yardstick::ratio && settings.methods.front() == Method::fve)
+        rules.push_back({1e-7, 0.5, 1 - 1e-7});
+      return rules;
+    }
+
+
+    /// Adds a subject's cells to those of its parameter. What moves may come to any cell.
+    template <int dim>
+    void
+    record(const Subject            &subject,
+           Unseen<dim>               found,
+           const Grid<dim>          &grid,
+           std::vector<Unseen<dim>> &all)
+    {
+      if (subject.moves)
+        {
+          found.cells.resize(grid.n_owned_cells());
+          std::iota(found.cells.begin(), found.cells.end(), 0);
+        }
+      const auto known = std::find_if(all.begin(), all.end(), [&](const Unseen<dim> &other) {
+        return other.origin.name == subject.origin.name;
+      });
+      if (known == all.end())
+        return all.push_back(std::move(found));
+      known->cells.insert(known->cells.end(), found.cells.begin(), found.cells.end());
+      known->coordinates |= found.coordinates;
+    }
   } // namespace
 
 
@@ -194,25 +265,22 @@ namespace fve
     const Processes &processes = domain.grid.processes();
     Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
 
-    const std::vector<std::vector<double>> gauss = gauss_rules(settings), vertices = {{0, 1}};
 
     std::vector<Unseen<dim>> result;
     for (const Subject &subject : subjects.list)
       {
-        const Tiles<dim> tiles{
-          domain, tree, subject.sampled != Sampled::in_cells, subject.is_chosen};
+        const Tiles<dim> tiles{domain, tree, subject.is_on_faces(), subject.is_chosen};
         if (tiles.count() == 0)
           continue;
 
         Feature<dim>       greatest;
         double             share = 0;
         std::vector<Index> cells;
-        for (const Feature<dim> &feature :
-             find_features(subjects.graph,
-                           subject.function,
-                           subject.yardstick,
-                           tiles,
-                           subject.sampled == Sampled::at_vertices_of_faces ? vertices : gauss))
+        for (const Feature<dim> &feature : find_features(subjects.graph,
+                                                         subject.function,
+                                                         subject.yardstick,
+                                                         tiles,
+                                                         rules_for(subject, settings)))
           {
             share += feature.share;
             cells.push_back(feature.cell);
@@ -222,20 +290,71 @@ namespace fve
         if (processes.sum(share) < negligible_share)
           continue;
 
-        const Vec<dim> place   = weightiest_place(processes, greatest.share, greatest.place);
-        const auto     is_same = [&](const Unseen<dim> &other) {
-          return other.origin.name == subject.origin.name;
-        };
-        if (const auto known = std::find_if(result.begin(), result.end(), is_same);
-            known != result.end())
-          known->cells.insert(known->cells.end(), cells.begin(), cells.end());
-        else
-          result.push_back({subject.origin, place, cells});
+        const Vec<dim> place = weightiest_place(processes, greatest.share, greatest.place);
+        record(subject,
+               {subject.origin, place, cells, subjects.graph[subject.function].coordinates},
+               domain.grid,
+               result);
       }
     return result;
   }
 
 
+  template <int dim>
+  std::vector<Unseen<dim>>
+  find_rough_data(const Settings        &settings,
+                  const Domain<dim>     &domain,
+                  const CellTree<dim>   &tree,
+                  const double           tolerance,
+                  std::set<std::string> &names)
+  {
+    Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
+
+    std::vector<Unseen<dim>> result;
+    for (const Subject &subject : subjects.list)
+      {
+        // The integral of held values is of no account.
+        const Tiles<dim> tiles{domain, tree, subject.is_on_faces(), subject.is_chosen};
+        if (tiles.count() == 0 || subject.sampled == Sampled::at_vertices_of_faces)
+          continue;
+        const auto roughness_by = [&](const std::vector<double> &rule, const bool is_thorough) {
+          return find_roughness(
+            subjects.graph, subject.function, subject.yardstick, tiles, rule, is_thorough);
+        };
+
+        Roughness roughness;
+        if (names.count(subject.origin.name) == 0 || subject.moves)
+          {
+            const bool is_diffusion = subject.yardstick == Yardstick::ratio;
+            roughness               = roughness_by(
+              is_diffusion ? std::vector{0.5} : rules_for(subject, settings)[0], false);
+            if (roughness.net <= 2 * tolerance)
+              continue;
+            names.insert(subject.origin.name);
+          }
+        else if (roughness = roughness_by({0.5}, true); roughness.total <= tolerance)
+          continue;
+        record(subject,
+               {subject.origin, {}, roughness.cells, subjects.graph[subject.function].coordinates},
+               domain.grid,
+               result);
+      }
+    return result;
+  }
+
+
+  template std::vector<Unseen<2>>
+  find_rough_data(const Settings &,
+                  const Domain<2> &,
+                  const CellTree<2> &,
+                  double,
+                  std::set<std::string> &);
+  template std::vector<Unseen<3>>
+  find_rough_data(const Settings &,
+                  const Domain<3> &,
+                  const CellTree<3> &,
+                  double,
+                  std::set<std::string> &);
   template std::vector<Unseen<2>>
   find_unseen_data(const Settings &, const Domain<2> &, const CellTree<2> &);
   template std::vector<Unseen<3>>

@@ -145,7 +145,11 @@ namespace fve
           span = until(begin + whole * next / n_steps);
       }
 
-    const double wanted = std::min(proposal, settings.maximum_step.value_or(HUGE_VAL));
+    // Steps that the landings alone have bounded must shrink with each cycle too.
+    const double between_landings = std::ldexp(way.landing - last_landing, -int(refinements));
+    const double wanted           = std::min({proposal,
+                                              settings.maximum_step.value_or(HUGE_VAL),
+                                    refinements > 0 ? between_landings : HUGE_VAL});
     if (is_opening)
       return until(elapsed + std::min(wanted, opening * length_that_sees(span.length, way)));
     const double longest = length_that_sees(wanted, way);

@@ -199,8 +199,7 @@ namespace fve
       {
         return "No stable steady state was found: a source or a negative reaction grows with u "
                "faster than it can be led away.\n  Weaken that term, or follow the solution in "
-               "time. "
-               "If an unstable state is meant, set Solver/Allow unstable = true.";
+               "time. If an unstable state is meant, set Solver/Allow unstable = true.";
       }
 
       /// A reaction can take u where no boundary value lies: far from the level, or near zero.
@@ -236,12 +235,11 @@ namespace fve
         const Range range      = range_of(solution.values, processes);
         const bool is_constant = range.width() <= 1e-14 * (std::abs(solution.level) + range.size());
         if (!has_pieces && !is_constant)
-          log.warn(
-            fmt::format("rounding leaves the outflows uncertain by {:.1e}, and they total "
-                        "{:.1e}.\n  Lessen the "
-                        "contrast in the data, or remove the cells that stand for an insulator.",
-                        settled.uncertainty,
-                        settled.total_flow));
+          log.warn(fmt::format(
+            "rounding leaves the outflows uncertain by {:.1e}, and they total {:.1e}.\n  Lessen "
+            "the contrast in the data, or remove the cells that stand for an insulator.",
+            settled.uncertainty,
+            settled.total_flow));
       }
 
 
@@ -256,16 +254,16 @@ namespace fve
         const Range  values = range_of(solution.values, processes);
         const Range  bounds = equations.bounds(solution);
         const double excess = overshoot(values, bounds);
-        if (excess > 0.01 * values.width() &&
-            excess > 1e-8 * (std::abs(solution.level) + values.size()))
-          log.warn(
-            fmt::format("the solution overshoots: it runs from {:g} to {:g}, and the true one "
-                        "stays within {:g} "
-                        "to {:g}.\n  Refine the mesh, or set Discretization/Monotone = true.",
-                        solution.level + values.lowest,
-                        solution.level + values.highest,
-                        solution.level + bounds.lowest,
-                        solution.level + bounds.highest));
+        if (excess > 1e-8 * (std::abs(solution.level) + values.size()))
+          solution.overshoot = excess / values.width();
+        if (solution.overshoot > grave_overshoot)
+          log.warn(fmt::format(
+            "the solution overshoots: it runs from {:g} to {:g}, and the true one stays within "
+            "{:g} to {:g}.\n  Refine the mesh, or set Discretization/Monotone = true.",
+            solution.level + values.lowest,
+            solution.level + values.highest,
+            solution.level + bounds.lowest,
+            solution.level + bounds.highest));
       }
 
 
@@ -390,14 +388,13 @@ namespace fve
         if (has_drifted && is_acceptable())
           return;
 
-        throw SolverFailure(has_root || has_drifted ?
-                              no_stable_state() :
-                              "The nonlinear iteration did not converge. " + iteration.diagnosis() +
-                                "\n  There may be no stable steady state, as when a source grows "
-                                "with u faster than it "
-                                "can be led away.\n  Weaken that term, give an Initial value near "
-                                "the answer, or follow "
-                                "the solution in time.");
+        throw SolverFailure(
+          has_root || has_drifted ?
+            no_stable_state() :
+            "The nonlinear iteration did not converge. " + iteration.diagnosis() +
+              "\n  There may be no stable steady state, as when a source grows with u faster than "
+              "it can be led away.\n  Weaken that term, give an Initial value near the answer, or "
+              "follow the solution in time.");
       }
 
       const Domain<dim> &domain;

@@ -32,36 +32,62 @@ namespace fve
             result.bound->caveats.push_back(reason);
         }
     }
+
+
+    /// A slight misfit moves the bounds outward, and one that rivals their gap voids them.
+    void
+    allow_for(const Inexactness &misfit, GoalBounds &goal)
+    {
+      const double doubt = misfit.share * std::max(std::abs(goal.lower), std::abs(goal.upper));
+      if (misfit.share <= finest_misfit || doubt <= 0.25 * (goal.upper - goal.lower))
+        goal = {goal.lower - doubt, goal.upper + doubt, goal.caveats};
+      else if (goal.caveats.empty())
+        goal.caveats.push_back(misfit.cause);
+    }
   } // namespace
 
 
   template <int dim>
   Resolution
-  check_resolution(const Settings &settings, const Domain<dim> &domain, CycleResult &result)
+  check_resolution(const Settings    &settings,
+                   const Mesh<dim>   &mesh,
+                   const Domain<dim> &domain,
+                   CycleResult       &result)
   {
     const CellTree<dim> tree(domain.grid);
     Resolution          resolution;
 
-    for (const auto &[origin, place, cells] : find_unseen_data(settings, domain, tree))
+    for (const auto &[origin, place, cells, coordinates] : find_unseen_data(settings, domain, tree))
       {
         result.log.warn(
           origin.say(fmt::format("it has a peak, a layer or a step at {}, between the points at "
                                  "which the mesh samples it, so the results leave that out.\n  "
-                                 "Refine the mesh there{}, or put mesh lines on its edges.",
-                                 to_string(place),
-                                 domain.problem->is_transient || settings.refinement.adaptive ?
-                                   "" :
-                                   ", as Refinement/Strategy = adaptive does")));
+                                 "Refine the mesh there, or set Mesh/Follow data = true.",
+                                 to_string(place))));
         withdraw_claims(Claim::bound, "the mesh misses a part of " + origin.name, result);
         resolution.misses_data = true;
         resolution.cells.insert(resolution.cells.end(), cells.begin(), cells.end());
       }
 
-    for (const auto &[origin, place, is_of_faces, share] : find_misfits(settings, domain, tree))
+    result.misfit.include({mesh.facet_misfit(), "flat faces stand for a curve"});
+    result.misfit.include({domain.removal_misfit, "whole cells stand for Mesh/Remove where"});
+    resolution.lasting_misfit = result.misfit.share;
+
+    const RefinementSettings &plan     = settings.refinement;
+    const auto                mark_for = [&](const double share, const std::vector<Index> &cells) {
+      if (plan.tolerance > 0 && share > plan.tolerance)
+        resolution.cells.insert(resolution.cells.end(), cells.begin(), cells.end());
+    };
+    for (const auto &[origin, place, is_of_faces, share, cells] :
+         find_misfits(settings, domain, tree))
       {
         const char *const tiles = is_of_faces ? "faces" : "cells";
+        result.misfit.include({share, fmt::format("the {} do not follow {}", tiles, origin.name)});
+        mark_for(share, cells);
+        if (share <= tolerated_misfit)
+          continue;
         result.log.warn(origin.say(fmt::format(
-          "whole {0} follow it badly: {1:.1f}% of what it claims is wrongly in or out, as at {2}. "
+          "whole {0} follow it badly: {1:.1f}% of it is wrongly in or out, as at {2}. "
           "It is tested at the {0}' centres.\n  Put mesh lines on its edges, or refine the mesh.",
           tiles,
           100 * share,
@@ -70,9 +96,35 @@ namespace fve
           Claim::bound, fmt::format("the {} follow {} badly", tiles, origin.name), result);
       }
 
+    // Refinement follows a curve, so extrapolation takes that in.
+    Inexactness all = result.misfit;
+    if (plan.tolerance > 0 || !plan.goal.value.empty())
+      {
+        std::vector<Index> cells;
+        const double       share = find_curve_misfit(mesh, domain, cells);
+        all.include({share, "the mesh is too coarse for its curves"});
+        mark_for(share, cells);
+      }
+
+    // Slack such as x > 0.5 + 1e-8 is too fine to find, but not for bounds of nine digits.
+    if (!plan.goal.value.empty() && std::any_of(settings.materials.begin(),
+                                                settings.materials.end(),
+                                                [](const MaterialSettings &material) {
+                                                  return material.where.value.has_value();
+                                                }))
+      all.include({finest_misfit, ""});
+    resolution.misfit = all.share;
+    for (auto &[method, its] : result.methods)
+      if (its.goal && all.share > 0)
+        allow_for(all, *its.goal);
+
     for (const NamedField &field : domain.problem->fields)
-      if (is_coarser_than(domain.grid, *field.field))
-        withdraw_claims(Claim::bound, "the mesh only samples the field " + field.name, result);
+      if (domain.grid.processes().any(!cells_coarser_than(domain.grid, *field.field).empty()))
+        {
+          result.log.warn(field.origin.place + ": the mesh is coarser than the field " +
+                          field.name + ", so it only samples it.");
+          withdraw_claims(Claim::bound, "the mesh only samples the field " + field.name, result);
+        }
     for (const auto &[origin, is_of_diffusion] : find_jumps(settings, domain, tree))
       withdraw_claims(
         is_of_diffusion ? Claim::bound : Claim::goal, origin.name + " jumps within cells", result);
@@ -83,7 +135,7 @@ namespace fve
 
 
   template Resolution
-  check_resolution(const Settings &, const Domain<2> &, CycleResult &);
+  check_resolution(const Settings &, const Mesh<2> &, const Domain<2> &, CycleResult &);
   template Resolution
-  check_resolution(const Settings &, const Domain<3> &, CycleResult &);
+  check_resolution(const Settings &, const Mesh<3> &, const Domain<3> &, CycleResult &);
 } // namespace fve

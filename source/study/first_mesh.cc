@@ -63,10 +63,43 @@ namespace fve
     }
 
 
+    /// Refuses a source or an inflow in a piece that nothing anchors.
+    template <int dim>
+    void
+    refuse_supplies(const Domain<dim>       &domain,
+                    const std::vector<bool> &is_anchored,
+                    const Origin            &origin)
+    {
+      const Grid<dim> &grid  = domain.grid;
+      const auto       check = [&](const Datum &datum, const Index cell, const Vec<dim> &point) {
+        if (is_anchored[domain.pieces[grid.lattice.patch_of(cell)]])
+          return;
+        const double zero = 0, element = grid.patch_of(cell).element;
+        PointValues  variables;
+        variables.fill(&zero);
+        variables[unsigned(Variable::time)]    = &domain.problem->start_time;
+        variables[unsigned(Variable::element)] = &element;
+        if (evaluate_at<dim>(datum.evaluate, datum.n_outputs, &point, 1, nullptr, {}, variables)
+              .back() != 0)
+          origin.refuse_slip(fmt::format(
+            "this cuts off the cells at {} from every Dirichlet face, Robin face and reaction, so "
+                  "their source has nowhere to go.\n  Give them a condition, or remove them too.",
+            to_string(point)));
+      };
+      grid.processes().fail_together([&] {
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          check(domain.material_of(cell).reaction_and_source, cell, grid.centre(cell));
+        for (const Face &face : grid.owned(domain.natural_faces))
+          if (domain.boundary_of(face).condition == Condition::neumann)
+            check(domain.boundary_of(face).value, face.cell, grid.centre(face));
+      });
+    }
+
+
     /// Whether each element is in a piece whose level nothing fixes, while another's is fixed.
     template <int dim>
     std::vector<bool>
-    find_lenses(const Settings *const steady, Mesh<dim> &mesh)
+    find_lenses(const Settings *const steady, Mesh<dim> &mesh, const Origin &removal)
     {
       const std::vector<unsigned int> pieces = mesh.element_pieces();
       std::vector<bool>               is_lens(pieces.size());
@@ -84,6 +117,8 @@ namespace fve
       const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);
       if (std::count(is_anchored.begin(), is_anchored.end(), true) == 0)
         return is_lens;
+
+      refuse_supplies(domain, is_anchored, removal);
 
       // Periodic boundaries may have joined some of the mesh's pieces in the domain's.
       std::vector<double> anchors(pieces.size());
@@ -115,15 +150,14 @@ namespace fve
                          std::count(is_removed.begin(), is_removed.end(), true),
                          is_removed.size()));
 
-    const std::vector<bool> is_lens = find_lenses(steady_case(settings), mesh);
+    const std::vector<bool> is_lens =
+      find_lenses(steady_case(settings), mesh, settings.mesh.remove_where.origin);
     if (const auto first = std::find(is_lens.begin(), is_lens.end(), true); first != is_lens.end())
       {
         log.warn(settings.mesh.remove_where.origin.say(
           fmt::format("this cuts cells off from every Dirichlet face, Robin face and reaction: {} "
-                      "of them, such "
-                      "as the one at {}.\n  Their solution is not defined, so they are left out "
-                      "too, with their "
-                      "sources. Give them a condition, or remove them.",
+                      "of them, such as the one at {}.\n  Their solution is not defined, so they "
+                      "are left out too. Give them a condition, or remove them.",
                       std::count(is_lens.begin(), is_lens.end(), true),
                       to_string(centres[first - is_lens.begin()]))));
         for (std::size_t e = 0; e < is_removed.size(); ++e)

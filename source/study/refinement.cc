@@ -1,4 +1,5 @@
 #include <fve/estimate/marking.h>
+#include <fve/problem/resolution.h>
 #include <fve/study/refinement.h>
 
 #include <fmt/format.h>
@@ -101,10 +102,23 @@ namespace fve
       return std::nullopt;
     };
 
-    if (plan.tolerance > 0)
+    if (plan.is_own_plan)
       {
-        const MethodResult &result = summary.cycles.back().methods.at(Method::fve);
-        summary.tolerance_is_met   = !resolution.misses_data && meets(plan.tolerance, result);
+        if (summary.cycles.back().methods.at(Method::fve).bound->relative <= plan.tolerance)
+          return stop("the estimate is below half the solution's norm");
+      }
+    else if (plan.tolerance > 0)
+      {
+        const MethodResult &result    = summary.cycles.back().methods.at(Method::fve);
+        const bool          is_solved = !resolution.misses_data && meets(plan.tolerance, result);
+        summary.tolerance_is_met      = is_solved && resolution.misfit <= plan.tolerance;
+        if (result.goal && plan.tolerance < 2 * resolution.misfit &&
+            resolution.misfit <= finest_misfit && meets(2 * resolution.misfit, result) &&
+            !*summary.tolerance_is_met)
+          return stop("the Goal's bounds are as close as a Where allows");
+        if (is_solved && resolution.lasting_misfit > plan.tolerance)
+          return stop("no refinement can meet the Tolerance, as " +
+                      summary.cycles.back().misfit.cause);
         if (*summary.tolerance_is_met)
           return stop(result.goal ? "the gap between the Goal's bounds is within the Tolerance" :
                                     "the relative estimate is within the Tolerance");
@@ -122,8 +136,10 @@ namespace fve
     double             n_refined = grid.n_global_cells();
     if (plan.adaptive)
       {
-        cells = choose_cells(
-          mesh, grid, plan.goal.value.empty() ? results.indicators : results.goal_indicators);
+        cells = choose_cells(mesh,
+                             grid,
+                             plan.goal.value.empty() || plan.is_own_plan ? results.indicators :
+                                                                           results.goal_indicators);
         add_cells(resolution.cells, mesh, grid, cells);
         n_refined = grid.processes().sum(cells.size());
         if (n_refined == 0)
@@ -131,8 +147,11 @@ namespace fve
       }
 
     // A mesh has more vertices than cells, which saves building most of those that are too large.
-    const double      n_cells  = grid.n_global_cells() + n_refined * (n_vertices<dim> - 1);
-    const std::string too_many = fmt::format("the next mesh exceeds Maximum unknowns = {}", most);
+    const double      n_cells = grid.n_global_cells() + n_refined * (n_vertices<dim> - 1);
+    const std::string too_many =
+      fmt::format("the next mesh exceeds {}{}",
+                  plan.is_own_plan ? "the budget of unknowns, " : "Maximum unknowns = ",
+                  most);
     if (most > 0 && n_cells > most)
       return stop(too_many);
     if (const auto cause = mesh.why_too_large(n_cells))

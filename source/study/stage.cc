@@ -5,10 +5,14 @@
 #include <fve/base/stopwatch.h>
 #include <fve/discretization/floating.h>
 #include <fve/estimate/goal.h>
+#include <fve/expression/program.h>
 #include <fve/problem/fields.h>
+#include <fve/problem/where.h>
 #include <fve/solver/steady.h>
 #include <fve/study/assessment.h>
 #include <fve/study/comparison.h>
+#include <fve/study/data_check.h>
+#include <fve/study/gaps.h>
 #include <fve/study/stage.h>
 #include <fve/study/transient.h>
 
@@ -17,15 +21,6 @@ namespace fve
 {
   namespace
   {
-    /// That of the case that Flow names.
-    template <int dim>
-    std::shared_ptr<const Problem>
-    flow_problem(const Settings &settings, const Mesh<dim> &mesh, const Grid<dim> &grid, Log &log)
-    {
-      const Settings &flow = *settings.flow.value;
-      return std::make_shared<const Problem>(
-        make_problem(flow, read_fields(flow.fields, mesh, grid, log)));
-    }
 
 
     /// The flux of the case that Flow names, on the same cells.
@@ -35,11 +30,11 @@ namespace fve
                const Mesh<dim>        &mesh,
                const Grid<dim>        &grid,
                const GridContext<dim> &context,
-               Log                    &log)
+               Stage<dim>             &stage)
     {
       const Settings   &flow = *settings.flow.value;
       const Domain<dim> domain =
-        make_domain(flow_problem(settings, mesh, grid, log), grid, context);
+        make_domain(flow_problem(settings, mesh, grid, &stage.log), grid, context);
 
       Constraints constraints = make_constraints(domain, flow.time.start);
       fix_level(domain, flow.time.start, constraints);
@@ -53,8 +48,15 @@ namespace fve
       const Solution head = solve_steady(
         domain, constraints, solver, Solution(Method::fve, flow.time.start), effort, its_log);
       check_table_ranges(domain, head, its_log);
+      refuse_gaps(flow, domain);
+
+      CycleResult findings;
+      check_resolution(flow, mesh, domain, findings);
+      its_log.add(findings.log);
+      stage.obstacle_to_limits = findings.obstacle_to_limits;
+      stage.misfit             = findings.misfit;
       for (const std::string &warning : its_log.warnings())
-        log.warn(settings.flow.origin.say(warning));
+        stage.log.warn(settings.flow.origin.say(warning));
       return make_flux_field(domain, constraints, head, settings.flow_factor);
     }
 
@@ -108,6 +110,31 @@ namespace fve
 
 
   template <int dim>
+  std::shared_ptr<const Problem>
+  flow_problem(const Settings  &settings,
+               const Mesh<dim> &mesh,
+               const Grid<dim> &grid,
+               Log *const       log)
+  {
+    Log             unheard;
+    const Settings &flow = *settings.flow.value;
+    Problem         problem =
+      make_problem(flow, read_fields(flow.fields, mesh, grid, log != nullptr ? *log : unheard));
+
+    // The mesh is the carried case's.
+    Graph                         graph   = settings.graph;
+    const Formula                &removal = settings.mesh.remove_where;
+    const std::vector<Expression> outlines =
+      removal.value ? outlines_of(graph, *removal.value, dim) : std::vector<Expression>();
+    problem.removal_outlines =
+      outlines.empty() ?
+        Datum{} :
+        Datum{Program(graph, outlines, dim), unsigned(outlines.size()), removal.origin};
+    return std::make_shared<const Problem>(std::move(problem));
+  }
+
+
+  template <int dim>
   NextGrid<dim>
   fit_grid(const Settings                       &settings,
            const std::shared_ptr<const Problem> &problem,
@@ -119,8 +146,7 @@ namespace fve
                try_pairing(posed, grid, context_of(mesh, grid)) :
                Pairing{grid.lattice.depth, {}, grid.node_exchange.n_global};
     };
-    Log        unused;
-    const auto flow = settings.flow.value ? flow_problem(settings, mesh, grid, unused) : nullptr;
+    const auto flow = settings.flow.value ? flow_problem(settings, mesh, grid) : nullptr;
     for (;; grid = mesh.make_grid())
       {
         const Pairing own = pair(problem), of_flow = pair(flow);
@@ -130,7 +156,7 @@ namespace fve
         if (const unsigned int depth = std::min(own.depth, of_flow.depth);
             depth < grid.lattice.depth)
           mesh.shrink_patches(depth);
-        else if (settings.refinement.adaptive && grid.processes().any(!cells.empty()))
+        else if (settings.mesh.refines_locally && grid.processes().any(!cells.empty()))
           mesh.refine_further(grid, cells);
         else
           return {std::move(grid), own.n_unknowns};
@@ -150,8 +176,8 @@ namespace fve
     Stage<dim>                            stage;
     std::shared_ptr<const FluxField<dim>> carrier;
     if (settings.flow.value)
-      carrier = std::make_shared<const FluxField<dim>>(
-        solve_flow(settings, mesh, grid, context, stage.log));
+      carrier =
+        std::make_shared<const FluxField<dim>>(solve_flow(settings, mesh, grid, context, stage));
     stage.domain = make_domain(std::move(problem), std::move(grid), context, carrier);
     if (!settings.refinement.goal.value.empty())
       find_goal(stage.domain, settings.refinement.goal);
@@ -191,9 +217,11 @@ namespace fve
     const bool            draws  = output.fields != FieldOutput::none;
 
     SolvedStage<dim> solved;
-    solved.result.cells    = domain.grid.n_global_cells();
-    solved.result.unknowns = domain.grid.node_exchange.n_global;
-    solved.result.h        = mesh_size(domain.grid);
+    solved.result.cells              = domain.grid.n_global_cells();
+    solved.result.unknowns           = domain.grid.node_exchange.n_global;
+    solved.result.h                  = mesh_size(domain.grid);
+    solved.result.obstacle_to_limits = stage.obstacle_to_limits;
+    solved.result.misfit             = stage.misfit;
     find_obstacles_to_limits(domain, stage.probes, settings.time.start, solved.result);
 
     solved.result.log.add(stage.log);
@@ -226,6 +254,11 @@ namespace fve
         result.lines.push_back(read_profile(line, domain.grid, solution));
       if (domain.problem->has_velocity)
         result.peclet_number = largest_peclet_number(domain, solution);
+
+      // A front that the cells do not resolve, or errors of the first order in time.
+      solved.result.has_uncertain_order |=
+        result.peclet_number > 2. || domain.problem->on_solution.content ||
+        (domain.problem->is_transient && settings.time.order == 1);
       if (output.analysis)
         if (CellResults<dim> cells =
               assess(settings, domain, stage.constraints, solution, request, solved.result);
@@ -243,6 +276,10 @@ namespace fve
   }
 
 
+  template std::shared_ptr<const Problem>
+  flow_problem(const Settings &, const Mesh<2> &, const Grid<2> &, Log *);
+  template std::shared_ptr<const Problem>
+  flow_problem(const Settings &, const Mesh<3> &, const Grid<3> &, Log *);
   template NextGrid<2>
   fit_grid(const Settings &, const std::shared_ptr<const Problem> &, Mesh<2> &, Grid<2>);
   template NextGrid<3>

@@ -2,10 +2,11 @@
 #include <fve/base/runtime.h>
 #include <fve/output/description.h>
 #include <fve/output/result_files.h>
-#include <fve/problem/fields.h>
 #include <fve/problem/material_slips.h>
-#include <fve/study/first_mesh.h>
+#include <fve/study/follow_data.h>
+#include <fve/study/gaps.h>
 #include <fve/study/refinement.h>
+#include <fve/study/remedies.h>
 #include <fve/study/study.h>
 
 #include <fmt/format.h>
@@ -17,9 +18,7 @@ namespace fve
     void
     warn_of_plan(const Settings &settings, Log &log)
     {
-      if (const RefinementSettings &plan = settings.refinement;
-          plan.adaptive && !plan.cycles.value && plan.tolerance == 0 &&
-          plan.maximum_unknowns.value == 0)
+      if (const RefinementSettings &plan = settings.refinement; plan.adaptive && plan.is_empty())
         log.warn("adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.");
       if (settings.quadrature_points == 1 &&
           std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
@@ -28,54 +27,49 @@ namespace fve
     }
 
 
-    /// A value that is held on the axis alone has no effect, as a line has no surface.
     template <int dim>
-    void
-    warn_of_conditions_on_axis(const Domain<dim> &domain, Log &log)
+    Stage<dim>
+    first_stage(const Settings &settings, Start<dim> &start)
     {
-      for (const BoundaryPart &part : domain.boundary_parts)
-        if (const Boundary &boundary = domain.problem->boundaries[part.boundary];
-            part.is_axis && part.boundary != 0 && boundary.condition != Condition::neumann)
-          log.warn(boundary.origin.say(
-            "it lies on the axis, which has no area, so its condition does nothing.\n  Remove it, "
-            "or begin the mesh at the radius of a bore or a wire."));
+      Grid<dim> grid = fit_grid(settings, start.problem, start.mesh, std::move(start.grid)).grid;
+      return make_stage(settings, start.mesh, start.problem, std::move(grid));
     }
 
 
-    /// Reads the data, lays them on the first mesh, and says what was understood.
+    /// Lays the data on the first mesh, and says what was understood.
     template <int dim>
     Stage<dim>
-    begin(const Settings &settings, Mesh<dim> &mesh, const Console &console, Summary &summary)
+    begin(const Settings &settings, Start<dim> &start, const Console &console, Summary &summary)
     {
-      Grid<dim> grid = mesh.make_grid();
       if (const auto &[most, origin] = settings.refinement.maximum_unknowns;
-          most > 0 && grid.node_exchange.n_global > most)
+          most > 0 && start.grid.node_exchange.n_global > most)
         origin.refuse(fmt::format("the first mesh already has {} unknowns.\n  Raise the limit, or "
                                   "start from a coarser mesh.",
-                                  grid.node_exchange.n_global));
+                                  start.grid.node_exchange.n_global));
 
-      Log  field_log;
-      auto problem = std::make_shared<const Problem>(
-        make_problem(settings, read_fields(settings.fields, mesh, grid, field_log)));
-      grid             = fit_grid(settings, problem, mesh, std::move(grid)).grid;
-      Stage<dim> stage = make_stage(settings, mesh, problem, std::move(grid));
+      Stage<dim> stage = first_stage(settings, start);
+      try
+        {
+          refuse_gaps(settings, stage.domain);
+        }
+      catch (const InputError &)
+        {
+          // What is plainly wrong comes before what is only left open.
+          check_data(settings, stage);
+          throw;
+        }
 
       Log &log = summary.log = Log(console.results, console.warnings);
       log.add(settings.log);
-      log.add(mesh.log());
+      log.add(start.mesh.log());
 
       summary.extent      = extent_of(stage.domain.grid);
       summary.description = describe(stage.domain, summary.extent, stage.constraints.is_floating) +
                             describe_threads(stage.domain.grid.processes());
       console.results << summary.description << std::flush;
 
-      log.add(field_log);
-      for (const NamedField &field : problem->fields)
-        if (is_coarser_than(stage.domain.grid, *field.field))
-          log.warn(field.origin.place + ": the mesh is coarser than the field " + field.name +
-                   ", so it only samples it.");
-      warn_of_materials(stage.domain, mesh.materials(), log);
-      warn_of_conditions_on_axis(stage.domain, log);
+      log.add(start.log);
+      warn_of_materials(stage.domain, start.mesh.materials(), log);
       warn_of_plan(settings, log);
       return stage;
     }
@@ -86,11 +80,11 @@ namespace fve
     class Study
     {
     public:
-      Study(const Settings &settings, Directory &directory, const Console &console)
-        : settings(settings)
+      Study(Settings given, Directory &directory, const Console &console)
+        : settings(std::move(given))
         , console(console)
         , directory(directory)
-        , mesh(make_first_mesh<dim>(settings, directory.processes))
+        , start(make_start<dim>(settings, directory.processes))
         , files(settings, directory, summary)
       {
       }
@@ -98,12 +92,23 @@ namespace fve
       Summary
       run()
       {
-        Stage<dim> stage = begin(settings, mesh, console, summary);
-        directory.claim();
+        Stage<dim> stage = begin(settings, start, console, summary);
+        directory.claim(settings.inputs,
+                        [&](const std::string &name) { return files.is_result(name); });
         defer_interrupts();
         try
           {
             run_cycles(std::move(stage));
+            fail_without_an_answer(settings, summary);
+          }
+        catch (const InputError &)
+          {
+            // A finer mesh or a later time can meet a fault in the data that the first one missed.
+            if (files.has_advanced())
+              save_what_is_finished();
+            else
+              directory.restore_earlier_results();
+            throw;
           }
         catch (const RunError &)
           {
@@ -121,20 +126,52 @@ namespace fve
       }
 
     private:
+      /// Solves on one mesh, and again where the run can mend what it then finds.
+      std::pair<SolvedStage<dim>, Resolution>
+      solve(Stage<dim> &stage, std::vector<Solution> guesses)
+      {
+        const unsigned int cycle = summary.cycles.size();
+        SolvedStage<dim> solved = solve_stage(settings, stage, {cycle, std::move(guesses), &files});
+        Resolution resolution = check_resolution(settings, start.mesh, stage.domain, solved.result);
+
+        if (cycle == 0 && needs_own_plan(settings, solved.result))
+          {
+            summary.log.note("The first mesh's error bound exceeds the solution's norm, so the run "
+                             "refines adaptively. Refinement/Cycles = 1 keeps that mesh.");
+            make_own_plan(settings, solved.result);
+            start = make_start<dim>(settings, directory.processes);
+            stage = first_stage(settings, start);
+            return solve(stage, {});
+          }
+
+        if (stage.domain.problem == start.problem)
+          plain_cycles.push_back(solved.result);
+
+        if (needs_monotone(settings, *stage.domain.problem, solved.fields.solutions.front()))
+          {
+            summary.log.note(
+              "Where FVE's solution would overshoot, it is solved again with Monotone.");
+            Problem monotone     = *stage.domain.problem;
+            monotone.is_monotone = true;
+            stage.domain.problem = std::make_shared<const Problem>(std::move(monotone));
+            return solve(stage, std::move(solved.fields.solutions));
+          }
+        n_monotone = stage.domain.problem == start.problem ? 0 : n_monotone + 1;
+        return {std::move(solved), std::move(resolution)};
+      }
+
       void
       run_cycles(Stage<dim> stage)
       {
         for (std::vector<Solution> guesses;;)
           {
-            SolvedStage<dim> solved = solve_stage(
-              settings, stage, {unsigned(summary.cycles.size()), std::move(guesses), &files});
-            const Resolution resolution = check_resolution(settings, stage.domain, solved.result);
-            finished                    = {std::move(stage), std::move(solved.fields)};
+            auto [solved, resolution] = solve(stage, std::move(guesses));
+            finished                  = {std::move(stage), std::move(solved.fields)};
             record(solved.result);
 
             const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
             std::optional<Grid<dim>> next =
-              refine_or_stop(settings, domain, fields.cells, mesh, summary, resolution);
+              refine_or_stop(settings, domain, fields.cells, start.mesh, summary, resolution);
             if (!next)
               return;
 
@@ -143,7 +180,7 @@ namespace fve
             files.write_fields(domain, fields, false);
             check_interrupt(directory.processes);
 
-            stage   = make_stage(settings, mesh, domain.problem, std::move(*next));
+            stage   = make_stage(settings, start.mesh, start.problem, std::move(*next));
             guesses = carry_over(stage.domain.grid);
             if (settings.output.fields == FieldOutput::none)
               finished.reset();
@@ -159,7 +196,7 @@ namespace fve
         if (!domain.problem->is_transient)
           for (const Solution &last : finished->fields.solutions)
             guesses.emplace_back(last.method, last.time, last.level).values =
-              mesh.carry_over(domain.grid, last.values, next);
+              start.mesh.carry_over(domain.grid, last.values, next);
         return guesses;
       }
 
@@ -168,16 +205,19 @@ namespace fve
       {
         summary.cycles.push_back(result);
         summary.extrapolated.clear();
+
+        // One scheme's errors follow one power of h.
+        const std::vector<CycleResult> alike =
+          n_monotone == 0 ? plain_cycles :
+                            std::vector(summary.cycles.end() - n_monotone, summary.cycles.end());
         for (const Method method : settings.methods)
           {
             // Those since the method last failed.
+            const auto lacks_it = [&](const CycleResult &cycle) {
+              return cycle.methods.count(method) == 0;
+            };
             const std::vector<CycleResult> cycles(
-              std::find_if(
-                summary.cycles.rbegin(),
-                summary.cycles.rend(),
-                [&](const CycleResult &cycle) { return cycle.methods.count(method) == 0; })
-                .base(),
-              summary.cycles.end());
+              std::find_if(alike.rbegin(), alike.rend(), lacks_it).base(), alike.end());
             if (!settings.refinement.adaptive && cycles.size() >= 3)
               summary.extrapolated[method] = extrapolate(cycles, method, settings.solver.tolerance);
           }
@@ -219,12 +259,17 @@ namespace fve
           }
       }
 
-      const Settings &settings;
-      const Console  &console;
-      Directory      &directory;
-      Mesh<dim>       mesh;
-      Summary         summary;
-      ResultFiles     files;
+      /// With the mesh and the plan that the run has chosen.
+      Settings       settings;
+      const Console &console;
+      Directory     &directory;
+      Start<dim>     start;
+      Summary        summary;
+      ResultFiles    files;
+
+      /// Each cycle's result before any turn to Monotone, and how many of the latest have taken it.
+      std::vector<CycleResult> plain_cycles;
+      unsigned int             n_monotone = 0;
 
       struct Finished
       {
@@ -239,11 +284,11 @@ namespace fve
 
     template <int dim>
     void
-    check(const Settings &settings, const Processes &processes, const Console &console)
+    check(Settings settings, const Processes &processes, const Console &console)
     {
       Summary          summary;
-      Mesh<dim>        mesh  = make_first_mesh<dim>(settings, processes);
-      const Stage<dim> stage = begin(settings, mesh, console, summary);
+      Start<dim>       start = make_start<dim>(settings, processes);
+      const Stage<dim> stage = begin(settings, start, console, summary);
       check_data(settings, stage);
       console.results << "The input is fine.\n";
     }
@@ -251,8 +296,12 @@ namespace fve
 
 
   Summary
-  run_study(const Settings &settings, const Processes &processes, const Console &console)
+  run_study(const Settings &given, const Processes &processes, const Console &console)
   {
+    Settings settings = given;
+    if (!settings.output.has_directory)
+      settings.output.directory = directory_for_case(given.output.directory, given.inputs.front());
+
     Directory directory(settings.output.directory, processes);
     try
       {
@@ -261,13 +310,7 @@ namespace fve
         directory.keep_new_results();
         return summary;
       }
-    catch (const InputError &)
-      {
-        // A finer mesh can meet a fault in the data that the first one missed.
-        directory.restore_earlier_results();
-        throw;
-      }
-    catch (const RunError &)
+    catch (const std::runtime_error &)
       {
         if (const auto earlier = directory.earlier_results())
           console.warnings << "The results of the last complete run are in " << earlier->string()

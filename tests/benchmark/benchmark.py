@@ -127,7 +127,8 @@ def hard() -> None:
         "graded": ["Mesh/Map=x; (exp(11*y) - 1)/(exp(11) - 1)"],
         "islands": ["Material m/Where=sin(37*x)*sin(41*y) > 0.5", "Material m/Diffusion=1e7"],
         "aquifer": ["Dimension=3", "Mesh/Cells=96", "Mesh/Upper corner=1e4, 1e4, 1",
-                    "Boundary zmin/Type=Neumann", "Boundary zmax/Type=Neumann"],
+                    "Boundary zmin/Type=Neumann", "Boundary zmax/Type=Neumann",
+                    "Boundary default/Value=0"],
     }
     for name, settings in cases.items():
         against_release(name, "hard", *settings)

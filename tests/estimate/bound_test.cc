@@ -190,7 +190,8 @@ namespace fve::cases
       return result_of(run(overrides + Case{"Equation/Source=1"})).bound->caveats.empty();
     };
     EXPECT_TRUE(is_theorem({"Equation/Diffusion=x < 0.5 ? 1 : 9"}));
-    EXPECT_FALSE(is_theorem({"Equation/Diffusion=x < 0.4 ? 1 : 9"}));
+    EXPECT_TRUE(is_theorem({"Equation/Diffusion=x < 0.4 ? 1 : 9"}));
+    EXPECT_FALSE(is_theorem({"Mesh/Follow data=false", "Equation/Diffusion=x < 0.4 ? 1 : 9"}));
     EXPECT_TRUE(is_theorem({"Boundary default/Value=sin(5*y)"}));
     EXPECT_FALSE(is_theorem({"Boundary default/Value=y > 0.4"}));
   }
@@ -336,8 +337,11 @@ namespace fve::cases
 
   TEST(Refinement, GivesUpOnAToleranceWhereTheEnergyIsInfinite)
   {
-    const Summary summary =
-      run({"Mesh/Cells=48", "Boundary xmin/Value=1", "Refinement/Tolerance=0.05", "Methods=FVE"});
+    const Summary summary = run({"Mesh/Cells=48",
+                                 "Boundary default/Value=0",
+                                 "Boundary xmin/Value=1",
+                                 "Refinement/Tolerance=0.05",
+                                 "Methods=FVE"});
     EXPECT_EQ(summary.tolerance_is_met, false);
     EXPECT_EQ(summary.cycles.size(), 3U);
     EXPECT_CONTAINS(summary.stop_reason, "has not fallen");

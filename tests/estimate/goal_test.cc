@@ -140,6 +140,7 @@ namespace fve::cases
   TEST(Goal, StopsOnAFlowThatIsZero)
   {
     const Summary summary = run({"Equation/Source=1",
+                                 "Boundary default/Value=0",
                                  "Boundary xmin/Type=Neumann",
                                  "Refinement/Goal=xmin",
                                  "Refinement/Tolerance=1e-3",

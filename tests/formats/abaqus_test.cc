@@ -131,25 +131,38 @@ namespace fve::mesh_checks
     }
 
 
-    TEST(AbaqusFile, WarnsOfWhatItDoesNotFollow)
+    TEST(AbaqusFile, IsRefusedForWhatIsNotFollowedUnlessThatIsIgnored)
     {
-      const auto with = [](const char *more) { return parse_mesh(strip + more, "m", 2); };
-      EXPECT_TRUE(warns(with("*Equation\n2\n2, 11, 1., 4, 11, -1."), {"m:11:", "*EQUATION"}));
-      EXPECT_TRUE(warns(with("*Tie, name=t\na, b"), {"*TIE"}));
-      EXPECT_TRUE(warns(with("*Element, type=DGAP\n7, 1, 2"), {"DGAP"}));
-      EXPECT_TRUE(
-        warns(with("*Element, type=DC1D2, elset=r\n7, 1, 2\n*Solid Section, elset=r"), {"rods"}));
-      EXPECT_TRUE(warns(with("*Elset, elset=a\n1\n*Elset, elset=b\n2\n*Solid Section, "
-                             "elset=a\n*Solid Section, elset=b\n9."),
-                        {"thickness", "1 to 9"}));
-      EXPECT_FALSE(
-        warns(with("*Solid Section, elset=ALL\n9.\n*Node Print\n*Boundary\n1, 11"), {""}));
+      for (const auto &[more, finding, word] : std::vector<std::array<const char *, 3>>{
+             {"*Equation\n2\n2, 11, 1., 4, 11, -1.", "m:11: *EQUATION", "constraints"},
+             {"*Tie, name=t\na, b", "*TIE", "constraints"},
+             {"*Element, type=DGAP\n7, 1, 2", "DGAP", "constraints"},
+             {"*Element, type=DC1D2, elset=r\n7, 1, 2\n*Solid Section, elset=r", "rods", "lines"},
+             {"*Orientation, name=o\n1, 1, 0\n*Conductivity, type=ORTHO\n1, 2, 3",
+              "*ORIENTATION",
+              "orientation"},
+             {"*Elset, elset=a\n1\n*Elset, elset=b\n2\n*Solid Section, elset=a\n*Solid Section, "
+              "elset=b\n9.",
+              "1 to 9",
+              "thickness"}})
+        {
+          EXPECT_TRUE(mesh_refused(strip + more, 2, {finding, "Mesh/Ignore", word}));
+          MeshOptions options;
+          options.ignored = {word};
+          EXPECT_FALSE(warns(parse_mesh(strip + more, "m", 2, options), {""}));
+        }
+      for (const char *harmless : {"*Solid Section, elset=ALL\n9.\n*Node Print\n*Boundary\n1, 11",
+                                   "*Orientation, name=o\n1, 1, 0"})
+        EXPECT_FALSE(warns(parse_mesh(strip + harmless, "m", 2), {""}));
 
-      MeshOptions options;
-      EXPECT_TRUE(
-        warns(parse_mesh(replaced(strip, "DC2D4", "DCAX4"), "m", 2, options), {"Axisymmetric"}));
-      options.axisymmetric = true;
-      EXPECT_FALSE(warns(parse_mesh(replaced(strip, "DC2D4", "DCAX4"), "m", 2, options), {""}));
+      const std::string round = replaced(strip, "DC2D4", "DCAX4");
+      EXPECT_TRUE(mesh_refused(round, 2, {"Coordinates = Axisymmetric"}));
+      for (const bool answer : {false, true})
+        {
+          MeshOptions options;
+          options.axisymmetric = answer;
+          EXPECT_FALSE(warns(parse_mesh(round, "m", 2, options), {""}));
+        }
     }
   } // namespace
 } // namespace fve::mesh_checks

@@ -271,18 +271,17 @@ namespace fve
     }
 
 
-    TEST(FieldFile, WarnsOfATransposedMatrixOnly)
+    TEST(FieldFile, RefusesATransposedMatrixOnly)
     {
-      const auto warns = [](const std::string &text, const CellCounts &cells) {
+      const auto is_refused = [](const std::string &text, const CellCounts &cells) {
         Log log;
-        parse_field(text, "k.txt", {cells}, log);
-        return !log.warnings().empty();
+        return refuses([&] { parse_field(text, "k.txt", {cells}, log); }, {});
       };
-      EXPECT_TRUE(warns("1 2\n3 4\n5 6", {3, 2, 1}));
-      EXPECT_FALSE(warns("1 2\n3 4\n5 6", {2, 3, 1}));
-      EXPECT_FALSE(warns("1 2 3 4 5 6", {3, 2, 1}));
-      EXPECT_FALSE(warns("1\n2\n3", {3, 1, 1}));
-      EXPECT_FALSE(warns("1 2 3", {1, 3, 1}));
+      EXPECT_TRUE(is_refused("1 2\n3 4\n5 6", {3, 2, 1}));
+      EXPECT_FALSE(is_refused("1 2\n3 4\n5 6", {2, 3, 1}));
+      EXPECT_FALSE(is_refused("1 2 3 4 5 6", {3, 2, 1}));
+      EXPECT_FALSE(is_refused("1\n2\n3", {3, 1, 1}));
+      EXPECT_FALSE(is_refused("1 2 3", {1, 3, 1}));
     }
 
 

@@ -54,14 +54,17 @@ namespace fve::mesh_checks
     }
 
 
-    TEST(MeshChecks, WarnOfPartsThatTouchButNotOfAGap)
+    TEST(MeshChecks, RefusePartsThatTouchButNotAGap)
     {
       for (const unsigned int dim : {2, 3})
         {
-          EXPECT_TRUE(warns(parse_mesh(two_boxes(dim, 3, {1, 0.37, 0.2}), "m", dim),
-                            {"touch", "BooleanFragments"}));
-          EXPECT_TRUE(warns(parse_mesh(two_boxes(dim, 2, {1 + 1e-7, 0, 0}), "m", dim),
-                            {"touch", "Merge nodes"}));
+          EXPECT_TRUE(
+            mesh_refused(two_boxes(dim, 3, {1, 0.37, 0.2}), dim, {"touch", "BooleanFragments"}));
+          EXPECT_TRUE(
+            mesh_refused(two_boxes(dim, 2, {1 + 1e-7, 0, 0}), dim, {"touch", "Merge nodes"}));
+          MeshOptions crack;
+          crack.merge_nodes = false;
+          EXPECT_FALSE(warns(parse_mesh(two_boxes(dim, 2, {1, 0, 0}), "m", dim, crack), {""}));
           EXPECT_FALSE(warns(parse_mesh(two_boxes(dim, 3, {1 + 1e-5, 0.37, 0.2}), "m", dim), {""}));
           EXPECT_FALSE(warns(parse_mesh(two_boxes(dim, 3, {1, 1, 0.2}), "m", dim), {""}));
         }
@@ -80,8 +83,8 @@ namespace fve::mesh_checks
           EXPECT_EQ(merged(2, {1 + 1e-7, 0, 0}).vertices.size(), dim == 2 ? 15U : 45U);
           EXPECT_EQ(merged(2, {1 + 1e-5, 0, 0}).vertices.size(), dim == 2 ? 18U : 54U);
           EXPECT_FALSE(warns(merged(2, {1, 0, 0}), {""}));
-          EXPECT_TRUE(warns(merged(4, {1, 0, 0}), {"touch", "hanging"}));
-          EXPECT_TRUE(warns(merged(2, {1, 1, 0}), {"touch at"}));
+          EXPECT_TRUE(refuses([&] { merged(4, {1, 0, 0}); }, {"touch", "hanging"}));
+          EXPECT_FALSE(warns(merged(2, {1, 1, 0}), {""}));
         }
     }
 

@@ -162,12 +162,11 @@ namespace fve::mesh_checks
     }
 
 
-    TEST(GmshFile, WarnsOfALonePartition)
+    TEST(GmshFile, RefusesALonePartition)
     {
       std::string text = replaced(fixture("strip_data.msh"), "8 3 2 0 1", "8 3 4 0 1 1 2");
       EXPECT_FALSE(warns(parse_mesh(replaced(text, "9 3 0", "9 3 4 0 1 1 3"), "m", 2), {""}));
-      EXPECT_TRUE(
-        warns(parse_mesh(replaced(text, "9 3 0", "9 3 4 0 1 1 2"), "m", 2), {"partition"}));
+      EXPECT_TRUE(mesh_refused(replaced(text, "9 3 0", "9 3 4 0 1 1 2"), 2, {"partition"}));
       EXPECT_FALSE(warns(parse_mesh(fixture("sector_41_parts.msh"), "m", 2), {""}));
     }
 

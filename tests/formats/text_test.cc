@@ -14,30 +14,16 @@ namespace fve
   {
     using namespace std::string_literals;
 
-    std::string
-    utf16(const std::u16string_view text, const bool big_endian)
-    {
-      std::string bytes;
-      for (const char16_t unit : text)
-        for (const bool high : {big_endian, !big_endian})
-          bytes += static_cast<char>(high ? unit >> 8 : unit & 0xFF);
-      return bytes;
-    }
 
-
-    TEST(DecodeText, GivesTheSameTextForEveryEncoding)
+    TEST(DecodeText, KeepsUtf8AndMarksEachOtherByte)
     {
       const std::string text = "Wärme – 5 €\n";
       EXPECT_EQ(decode_text(text, "f"), text);
       EXPECT_EQ(decode_text("\xEF\xBB\xBF" + text, "f"), text);
-      EXPECT_EQ(decode_text("W\xE4rme \x96 5 \x80\n", "f"), text);
-      EXPECT_EQ(decode_text(text + "\xE4", "f"), text + "ä");
-      for (const bool big_endian : {false, true})
-        {
-          EXPECT_EQ(decode_text(utf16(u"Wärme – 5 €\n", big_endian), "f"), text);
-          EXPECT_EQ(decode_text(utf16(u"\uFEFFWärme – 5 €\n", big_endian), "f"), text);
-          EXPECT_EQ(decode_text(utf16(u"\uFEFF𝜅", big_endian), "f"), "𝜅");
-        }
+      EXPECT_EQ(decode_text("W\xE4rme\xE9\n5\xA0"
+                            "000\xE2",
+                            "f"),
+                "W\uFFFDrme\uFFFD\n5\uFFFD000\uFFFD");
     }
 
 
@@ -54,7 +40,7 @@ namespace fve
       EXPECT_TRUE(refuses([] { decode_text("PK\x03\x04", "f"); }, {"f:1:", "not a text file"}));
       EXPECT_TRUE(refuses([] { decode_text("1\n2\n3 4 5 6 7\0"s, "f"); }, {"f:3:", "0x00"}));
       EXPECT_TRUE(refuses([] { decode_text("1\x1A\n2", "f"); }, {"0x1A"}));
-      EXPECT_TRUE(refuses([] { decode_text("\xFF\xFEx\0y"s, "f"); }, {"UTF-16", "cut off"}));
+      EXPECT_TRUE(refuses([] { decode_text("\xFF\xFEx\0y"s, "f"); }, {"in UTF-8"}));
     }
 
 

@@ -32,13 +32,14 @@ namespace fve
     EXPECT_EQ(settings.mesh.cells.value, (std::array<std::uint64_t, 3>{4, 4, 4}));
     EXPECT_EQ(settings.mesh.cells.origin.place, "cases/wall.prm");
     EXPECT_EQ(settings.output.directory, "output/wall");
-    EXPECT_EQ(read_settings("", "wall.prm").mesh.upper_corner, (Position{1, 1, 0}));
+    EXPECT_EQ(read_settings("set Dimension = 2", "wall.prm").mesh.upper_corner,
+              (Position{1, 1, 0}));
   }
 
 
   TEST(Settings, ThePrintedDefaultsAreTheDefaults)
   {
-    EXPECT_EQ(effective(default_parameters()), effective(""));
+    EXPECT_EQ(effective(default_parameters()), effective("set Dimension = 2"));
     EXPECT_EQ(effective(default_parameters(), {"Dimension=3"}), effective("set Dimension = 3"));
   }
 

@@ -92,7 +92,7 @@ namespace fve
     EXPECT_EQ(read({"Time/End=0.3", "Time/Output times=3*0.1"}).time.output_times,
               (std::vector{0., 0.3}));
     EXPECT_EQ(read({"Time/End=10"}).time.output_times.size(), 11U);
-    EXPECT_TRUE(read({"Time/Output times=1"}).time.output_times.empty());
+    expect_refusal({"Time/Output times=1"}, "End");
   }
 
 
@@ -162,14 +162,14 @@ namespace fve
   }
 
 
-  TEST(Subsections, SlipsDrawAWarning)
+  TEST(Subsections, SlipsAreRefusedOrDrawAWarning)
   {
     const auto warnings = [](const std::vector<std::string> &overrides) {
       return read(overrides).log.warnings();
     };
-    expect_message(warnings({"Output/Directory=out"}).at(0), "case.prm:", "sets nothing");
+    expect_message(refusal_of("# empty"), "case.prm:", "sets nothing");
     expect_message(warnings({"Well w/Position=0, 0"}).at(0), "--set: Well w:", "Rate");
-    expect_message(warnings({"Time/Step=1"}).at(0), "--set: Time/Step:", "End");
+    expect_refusal({"Time/Step=1"}, "End");
     EXPECT_TRUE(warnings({"Well w/Position=0, 0", "Well w/Rate=0"}).empty());
   }
 

@@ -228,7 +228,8 @@ namespace fve::cases
   TEST_F(CommandLine, KeepsUsersNamesAsText)
   {
     write("case.prm",
-          "subsection Boundary =a_b \"c\" & <d>\n  set Where = x == 0\n  set Value = 1\nend\n");
+          "subsection Boundary =a_b \"c\" & <d>\n  set Where = x == 0\n  set Value = 1\nend\n"
+          "subsection Boundary default\nend\n");
     ASSERT_EQ(fve("case.prm"), 0) << messages;
     EXPECT_TRUE(summary()["cycles"][0]["fve"]["outflow"].contains("=a_b \"c\" & <d>"));
     EXPECT_CONTAINS(read("output/case/convergence.csv"), R"(,"FVE outflow =a_b ""c"" & <d>",)");

@@ -125,8 +125,8 @@ namespace fve::cases
               "outflow top lies between 1 and 2.00000001.\n");
 
     const Plot plot = plot_convergence(summary, settings).at(0);
-    EXPECT_EQ(plot.curves.at(0).points.at(0).second, result.goal->upper);
-    EXPECT_EQ(plot.curves.at(1).points.at(0).second, result.goal->lower);
+    EXPECT_EQ(plot.curves.at(0).points.at(0).second, 2.00000001);
+    EXPECT_EQ(plot.curves.at(1).points.at(0).second, 1);
   }
 
 

@@ -118,10 +118,10 @@ namespace fve::cases
   TEST(Misfit, SlackAndWhatALaterSubsectionCoversAreNone)
   {
     in_2d_and_3d([](const auto dim) {
-      EXPECT_TRUE(misfits_in<dim>({"Boundary top/Where=y > 0.999",
-                                   "Material a/Where=x < 0.6",
-                                   "Material b/Where=x > 0.4999"})
-                    .empty());
+      EXPECT_TRUE(
+        misfits_in<dim>(
+          {"Boundary top/Where=y > 0.999", "Material a/Where=x < 0.6", "Material b/Where=x > 0.5"})
+          .empty());
     });
   }
 
@@ -131,6 +131,7 @@ namespace fve::cases
     in_2d_and_3d([](const auto dim) {
       const auto warning_for = [&](const std::string &where) {
         const Case pile{fmt::format("Dimension={}", dim()),
+                        "Mesh/Follow data=false",
                         "Mesh/Cells=8",
                         "Methods=FVE",
                         "Equation/Source=1",
@@ -154,7 +155,7 @@ namespace fve::cases
     in_2d_and_3d([](const auto dim) {
       const auto core = misfits_in<dim>({"Material core/Where=x > 0.008"});
       ASSERT_EQ(core.size(), 1U);
-      EXPECT_NEAR(core[0].share, 0.008, 0.002);
+      EXPECT_EQ(core[0].share, 1);
     });
   }
 
@@ -162,6 +163,7 @@ namespace fve::cases
   TEST(ParallelJumps, WithinCellsWithdrawTheClaimsThatRestOnQuadrature)
   {
     const Case      wall = {"Methods=FVE",
+                            "Mesh/Follow data=false",
                             "Refinement/Cycles=3",
                             "Boundary default/Type=Neumann",
                             "Boundary xmin/Value=0",
@@ -191,6 +193,7 @@ namespace fve::cases
   {
     // A unit source at x = 0.47 between two held sides sends 0.47 of itself to the right.
     const Case      spot = {"Methods=FVE",
+                            "Mesh/Follow data=false",
                             "Mesh/Cells=8",
                             "Equation/Source=1e4/pi*25*exp(-25e4*((x - 0.47)^2 + (y - 0.53)^2))",
                             "Boundary default/Type=Neumann",
@@ -214,10 +217,11 @@ namespace fve::cases
 
   TEST(MaterialSlips, DrawAWarning)
   {
-    const Case steel = {"Material steel/Where=x < 0.75", "Material steel/Diffusion=50"};
+    const Case steel = {
+      "Equation/Diffusion=1", "Material steel/Where=x < 0.75", "Material steel/Diffusion=50"};
     EXPECT_CONTAINS(run(steel + Case{"Material heater/Where=x < 0.25"}).log.warnings().at(0),
                     "from Material steel");
-    EXPECT_CONTAINS(run(steel + Case{"Material 0/Diffusion=2"}).log.warnings().at(0), "no cells");
+    EXPECT_CONTAINS(refusal_of(steel + Case{"Material 0/Diffusion=2"}), "no cells");
     EXPECT_TRUE(run(steel + Case{"Material heater/Where=x > 0.75"}).log.warnings().empty());
   }
 

@@ -103,9 +103,11 @@ namespace fve::cases
                                         "Boundary xmin/Value=1"};
     for (const Case &hard : {anisotropic, layer})
       {
-        EXPECT_CONTAINS(warning_with("overshoot", run(hard)), "Monotone");
-
-        const Summary summary = run(hard + Case{"Discretization/Monotone=true"});
+        EXPECT_CONTAINS(
+          warning_with("overshoot",
+                       run(hard + Case{"Discretization/Monotone=false", "Refinement/Cycles=1"})),
+          "Monotone");
+        const Summary summary = run(hard + Case{"Refinement/Cycles=1"});
         EXPECT_GT(result_of(summary).min, -1e-8);
         EXPECT_LT(result_of(summary).max, 1 + 1e-8);
         EXPECT_EQ(warning_with("overshoot", summary), "");

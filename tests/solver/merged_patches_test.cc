@@ -90,7 +90,9 @@ namespace fve::cases
         const unsigned int factor = 1 + trial % 2;
         const auto         count  = [&] { return factor * ((70 + random() % 50) / factor | 1); };
 
-        Case problem = bare + Case{"Equation/Source=1 + x"};
+        Case problem =
+          bare +
+          Case{"Boundary default/Value=0", "Mesh/Follow data=false", "Equation/Source=1 + x"};
         problem.push_back(fmt::format("Mesh/Cells={}", count()));
         problem.back() += fmt::format(", {}", count());
         for (const Case &feature : features)
@@ -112,7 +114,8 @@ namespace fve::cases
   TEST(MergedPatches, LeaveToAmgWhatMultigridCannotSolve)
   {
     // The flux runs along y alone, and u = y(1 − y)/(2·10⁶) is exact at the nodes.
-    const Case problem = bare + Case{"Boundary xmin/Type=Neumann",
+    const Case problem = bare + Case{"Boundary default/Value=0",
+                                     "Boundary xmin/Type=Neumann",
                                      "Boundary xmax/Type=Neumann",
                                      "Mesh/Cells=121, 120",
                                      "Equation/Diffusion=1; 1e6",

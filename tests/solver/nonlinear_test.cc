@@ -105,7 +105,8 @@ namespace fve::cases
 
   TEST(Newton, NamesTheValueAtWhichTheDataMakeNoSense)
   {
-    const std::string refusal = refusal_of({"Equation/Diffusion=1 - u", "Boundary xmin/Value=5"});
+    const std::string refusal =
+      refusal_of({"Boundary default/Value=0", "Equation/Diffusion=1 - u", "Boundary xmin/Value=5"});
     EXPECT_CONTAINS(refusal, "Diffusion");
     EXPECT_CONTAINS(refusal, "where u = ");
   }

@@ -202,7 +202,7 @@ namespace fve::cases
 
   TEST(Solve, HandlesMeshesWithNoOrOneFreeUnknown)
   {
-    EXPECT_EQ(result_of(run({"Mesh/Cells=1", "Equation/Source=1"})).max, 0);
+    EXPECT_EQ(result_of(run({"Mesh/Cells=1", "Refinement/Cycles=1", "Equation/Source=1"})).max, 0);
     // FVE's stencil has the centre 3, and the control volume has the area 1/4.
     for (const char *type : {"Solver/Type=multigrid", "Solver/Type=amg", "Solver/Type=direct"})
       EXPECT_NEAR(result_of(run({"Mesh/Cells=2", "Equation/Source=1", type})).max, 1. / 12, 1e-14);

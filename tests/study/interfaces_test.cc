@@ -234,6 +234,7 @@ namespace fve::cases
     // On 64 cells the left material ends at 32, and on 128 at 65.
     const Summary summary = run(two_halves(2, 5, "0.3") + across + insulated + solved_closely +
                                   Case{"Mesh/Cells=64",
+                                       "Mesh/Follow data=false",
                                        "Refinement/Cycles=2",
                                        "Material left/Where=x<0.506",
                                        "Material right/Where=x>0.506"},
@@ -270,6 +271,7 @@ namespace fve::cases
     const MethodResult result = result_of(run(two_halves(1e6, 1e6, "0") + insulated +
                                                 Case{"Mesh/Cells=4",
                                                      "Material left/Source=4",
+                                                     "Material left/Capacity=1",
                                                      "Material right/Capacity=3",
                                                      "Time/End=1",
                                                      "Time/Step=0.25"},

@@ -175,6 +175,7 @@ namespace fve::cases
           {
             // The default would hold the bare faces at 0.
             const Case    sides = {"Boundary default/Type=Dirichlet",
+                                   "Boundary removed/Type=Neumann",
                                    "Boundary sides/Type=Neumann",
                                 dim == 2 ? "Boundary sides/Where=y < 1e-9" :
                                               "Boundary sides/Where=y*z*(1 - z) < 1e-9"};
@@ -193,7 +194,10 @@ namespace fve::cases
   {
     // The lowest row remains, a cell on it, and a cell at that one's corner.
     const Case lens = across + Case{"Mesh/Remove where=y > 0.25 && (abs(x - y) > 0.1 || y > 0.75)",
-                                    "Equation/Source=16"};
+                                    "Mesh/Follow data=false",
+                                    "Refinement/Cycles=1",
+                                    "Equation/Source=16*(y < 0.5)"};
+    EXPECT_CONTAINS(refusal_of(lens + Case{"Equation/Source=16"}, world), "nowhere to go");
     const Summary summary = run(lens, world);
     EXPECT_EQ(summary.cycles.back().cells, 5U);
     EXPECT_NEAR(total_outflow(result_of(summary)), 5, 1e-8);

@@ -38,8 +38,10 @@ namespace fve::cases
   TEST(ParallelAxisymmetry, AHeatedRodNeedsNoConditionOnItsAxis)
   {
     // u = 1 − r²: the source 4 leaves through the mantle.
-    const Summary summary = run(
-      axisymmetric + periodic('y') + Case{"Mesh/Cells=32,2", "Equation/Source=4"}, all_processes);
+    const Summary summary =
+      run(axisymmetric + periodic('y') +
+            Case{"Mesh/Cells=32,2", "Equation/Source=4", "Boundary xmax/Value=0"},
+          all_processes);
     EXPECT_TRUE(summary.log.warnings().empty());
     for (const Method method : both_methods)
       {
@@ -55,13 +57,12 @@ namespace fve::cases
   }
 
 
-  TEST(ParallelAxisymmetry, RefusesANegativeRadiusAndWarnsOfAValueOnTheAxis)
+  TEST(ParallelAxisymmetry, RefusesANegativeRadiusAndAValueOnTheAxis)
   {
     EXPECT_CONTAINS(refusal_of(axisymmetric + Case{"Mesh/Lower corner=-1,0"}, all_processes),
                     "radius");
-    EXPECT_CONTAINS(
-      run(axisymmetric + Case{"Boundary xmin/Value=5"}, all_processes).log.warnings().at(0),
-      "on the axis");
+    EXPECT_CONTAINS(refusal_of(axisymmetric + Case{"Boundary xmin/Value=5"}, all_processes),
+                    "on the axis");
   }
 
 

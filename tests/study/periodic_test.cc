@@ -48,6 +48,7 @@ namespace fve::cases
     {
       const auto solve = [&](const double shift) {
         return run(Case{"Mesh/Cells=16",
+                        "Boundary default/Value=0",
                         fmt::format("Definitions=s=2*pi*(x-{})", shift),
                         fmt::format("Output/Probes={0},0.3;{1},0.7", shift, shift + 0.25),
                         "Equation/Source=1+3*exp(2*sin(s))*(1+y)"} +

@@ -150,7 +150,8 @@ namespace fve::cases
 
   TEST(DirichletValues, TakeTheirMeanWhereBoundariesMeet)
   {
-    const MethodResult result = result_of(run({"Boundary xmin/Value=3", "Output/Probes=0, 0"}));
+    const MethodResult result =
+      result_of(run({"Boundary default/Value=0", "Boundary xmin/Value=3", "Output/Probes=0, 0"}));
     EXPECT_NEAR(result.probes[0].value, 1.5, 1e-14);
     EXPECT_FALSE(result.bound->caveats.empty());
   }

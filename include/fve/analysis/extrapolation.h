@@ -19,7 +19,10 @@ namespace fve
   /// From three values or more. Changes below `noise` are taken to be the solver's. An obstacle
   /// completes "no limit, as …".
   Extrapolation
-  extrapolate(const std::vector<double> &values, double noise, const std::string &obstacle = "");
+  extrapolate(const std::vector<double> &values,
+              double                     noise,
+              const std::string         &obstacle            = "",
+              bool                       has_uncertain_order = false);
 
 
   struct ExtrapolatedResult

@@ -2,6 +2,7 @@
 
 #include <fve/input/settings.h>
 
+#include <cmath>
 #include <map>
 
 namespace fve
@@ -40,6 +41,17 @@ namespace fve
 
     /// As in ErrorBound.
     std::vector<std::string> caveats;
+
+    /// Outward, to the nine digits that are shown, so that they are still bounds in print.
+    GoalBounds
+    rounded() const
+    {
+      const auto up = [](const double bound) {
+        const double scale = std::pow(10., 8 - std::floor(std::log10(std::abs(bound))));
+        return std::isfinite(scale * bound) ? std::ceil(bound * scale) / scale : bound;
+      };
+      return {-up(-lower), up(upper), caveats};
+    }
   };
 
   /// u on a boundary or in a material.
@@ -121,6 +133,22 @@ namespace fve
     std::optional<History> history;
   };
 
+  /// About the share by which results may be off because the mesh does not have the posed shapes.
+  struct Inexactness
+  {
+    double share = 0;
+
+    /// It completes "no limit, as …".
+    std::string cause;
+
+    void
+    include(const Inexactness &other)
+    {
+      if (other.share > std::max(share, 1e-11))
+        *this = other;
+    }
+  };
+
   struct CycleResult
   {
     std::uint64_t                  cells    = 0;
@@ -135,6 +163,13 @@ namespace fve
     /// completes "no limit, as …", or is empty.
     std::string              obstacle_to_limits;
     std::vector<std::string> obstacles_at_probes;
+
+    /// What further meshes will not lessen in step with the error.
+    Inexactness misfit;
+
+    /// Whether the error may follow no power of h, or another than the second: then four meshes
+    /// must agree on it.
+    bool has_uncertain_order = false;
 
     /// What is to be said of this mesh. Only the last mesh's warnings are raised.
     Log log;

@@ -5,6 +5,10 @@
 
 namespace fve
 {
+  /// U+FFFD, which stands for a byte that is not UTF-8.
+  constexpr const char *replacement_character = "\xEF\xBF\xBD";
+
+
   /// The input is wrong: exit status 2. The message is complete and ready to print.
   struct InputError : std::runtime_error
   {
@@ -36,6 +40,9 @@ namespace fve
     std::string name;  ///< "Material insulation/Diffusion"
 
     /// "place: name: cause"
+    /// Whether it is in an effective.prm of format 1, whose run has taken slips in its stride.
+    bool forgives_slips = false;
+
     std::string
     say(const std::string &cause) const
     {
@@ -45,7 +52,18 @@ namespace fve
     [[noreturn]] void
     refuse(const std::string &cause) const
     {
-      throw InputError(say(cause));
+      const bool has_lost_bytes = cause.find(replacement_character) != std::string::npos;
+      throw InputError(say(cause) + (has_lost_bytes ?
+                                       "\n  Some of it is not UTF-8: save the file as UTF-8." :
+                                       ""));
+    }
+
+    /// A slip has two readings, or a setting that cannot act. A run could go on in spite of it.
+    void
+    refuse_slip(const std::string &cause) const
+    {
+      if (!forgives_slips)
+        refuse(cause);
     }
   };
 } // namespace fve

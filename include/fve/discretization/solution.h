@@ -56,6 +56,9 @@ namespace fve
 
     /// Through each of the domain's boundary parts.
     std::vector<double> outflows;
+
+    /// By what share of its range a steady one breaks the maximum principle.
+    double overshoot = 0;
   };
 
 

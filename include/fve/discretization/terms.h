@@ -175,6 +175,35 @@ namespace fve
   };
 
 
+  /// What the velocity takes out of each vertex's control volume through this cell, for a unit u.
+  template <int dim>
+  PerVertex<dim, Batch>
+  outflows_of_water(CellBatch<dim> &cells);
+
+
+  /// −u div v, at each vertex. It turns div(vu) into v·∇u, and so a constant u balances.
+  template <int dim>
+  class Convergence
+  {
+  public:
+    explicit Convergence(CellBatch<dim> &cells)
+      : outflows(outflows_of_water(cells))
+      , level(cells.solution.level)
+    {
+    }
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q) const
+    {
+      return {-outflows[q.sub_cell], -outflows[q.sub_cell] * level};
+    }
+
+  private:
+    PerVertex<dim, Batch> outflows;
+    double                level;
+  };
+
+
   /// Calls `visit(term)` for each term that crosses a surface. `term(q, d)` is its flow at a point
   /// of the rule, through a plane of constant ξ_d.
   template <int dim, typename Visit>
@@ -200,6 +229,8 @@ namespace fve
       visit(ChangeOfSupply<dim>(cells, rule), rule);
     if (cells.domain.carrier)
       visit(Drain<dim>{cells}, Rules<dim>::get(1).at_vertices);
+    if (cells.domain.problem->is_advective && cells.linearisation != Linearisation::diffusion_alone)
+      visit(Convergence<dim>(cells), Rules<dim>::get(1).at_vertices);
   }
 
 

@@ -4,6 +4,10 @@
 
 namespace fve
 {
+  /// Of the range of u.
+  constexpr double grave_overshoot = 0.01;
+
+
   /// By the maximum principle, a steady solution lies between its Dirichlet values and these
   /// deviations: those at which a reaction or a Robin face brings nothing. A source that nothing
   /// takes up leaves no upper bound, and a sink no lower one. `rates` are the row sums. Collective.

@@ -113,6 +113,10 @@ namespace fve
     Expression
     substitute(Expression node, Variable variable, Expression replacement);
 
+    /// Builds the expression anew from its leaves up, with `change(part)` in place of each part.
+    Expression
+    rewrite(Expression node, const std::function<Expression(Expression)> &change);
+
     /// What a term's operation makes of other operands. It must have some.
     Expression
     reapply(const Term &term, const std::array<Expression, 3> &operands);

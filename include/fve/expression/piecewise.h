@@ -25,6 +25,8 @@ namespace fve
     std::vector<std::array<double, 3>> pieces;
     /// The Table that it comes from, for messages.
     Origin source{};
+    /// Whether it is known to be meant as it is beyond the knots.
+    bool has_stated_ends = false;
 
     double
     origin(const std::size_t piece) const
@@ -51,6 +53,10 @@ namespace fve
     /// From the first knot. The degree must be below 2.
     Piecewise
     integral() const;
+
+    /// With its first and its last inner piece going on for ever.
+    Piecewise
+    continued() const;
   };
 
 

@@ -99,6 +99,9 @@ namespace fve
     std::vector<CellArray>   arrays;
     std::vector<std::string> array_names;
 
+    /// As in MeshFile.
+    double facet_misfit = 0;
+
     Log log;
 
     // These refuse what is wrong at the scanner's place.
@@ -145,12 +148,20 @@ namespace fve
     void
     warn(std::size_t line, const std::string &text);
 
+    /// Refuses what the file says and the run would not follow.
     void
-    warn_of_partition();
+    refuse_slip(std::size_t line, const std::string &text) const;
 
-    /// Warns unless the options agree that the elements are axisymmetric.
+    /// The same, unless Mesh/Ignore has this word.
     void
-    expect_axisymmetry();
+    refuse_unless_ignored(const std::string &word, std::size_t line, const std::string &text) const;
+
+    void
+    refuse_partition() const;
+
+    /// The user must say whether to take the elements so.
+    void
+    expect_axisymmetry() const;
 
     /// Refuses a number that two elements have.
     TagIndex

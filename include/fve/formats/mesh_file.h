@@ -54,6 +54,9 @@ namespace fve
     /// lie. It errs on the high side.
     std::vector<double> bulges;
 
+    /// About the share by which facets that stand for a curve may change a result.
+    double facet_misfit = 0;
+
     /// Those of MeshOptions::arrays, by the index that cell_elements gives; and the names of all.
     std::vector<CellArray>   arrays;
     std::vector<std::string> array_names;

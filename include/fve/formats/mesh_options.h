@@ -2,6 +2,8 @@
 
 #include <fve/base/errors.h>
 
+#include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -18,9 +20,18 @@ namespace fve
   /// What the user says about a mesh file, and asks of it.
   struct MeshOptions
   {
-    double scale        = 1;
-    bool   merge_nodes  = false;
-    bool   axisymmetric = false;
+    /// That of the file's name.
+    Origin origin;
+
+    /// Each is empty if the user has not said.
+    std::optional<double> scale;
+    std::optional<bool>   merge_nodes, axisymmetric;
+
+    /// The words of Mesh/Ignore.
+    std::set<std::string> ignored;
+
+    /// Whether some diffusion has a direction.
+    bool is_anisotropic = false;
 
     /// An empty name leaves the ids to the format.
     ArrayRequest              material_array;

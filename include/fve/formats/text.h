@@ -13,8 +13,16 @@ namespace fve
   std::string
   read_file(const std::string &path, const Origin &named_by);
 
-  /// Text as people save it (UTF-8 with or without a byte-order mark, UTF-16, Windows-1252, any
-  /// line ends) as UTF-8 with '\n'. `file` is for messages.
+  /// With the replacement character for each byte that is not UTF-8.
+  std::string
+  as_utf8(std::string_view bytes);
+
+  /// Refuses a name, a value or a path that has lost bytes in that way.
+  void
+  require_utf8(std::string_view name, const Origin &origin);
+
+  /// UTF-8 with or without a byte-order mark and with any line ends, as UTF-8 with '\n'. `file` is
+  /// for messages.
   std::string
   decode_text(std::string_view bytes, const std::string &file);
 

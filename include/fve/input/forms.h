@@ -41,6 +41,10 @@ namespace fve
     Form<bool>
     boolean();
 
+    /// Any of these words, separated by commas.
+    Form<std::set<std::string>>
+    some_of(const std::vector<std::string> &words);
+
     Form<double>
     number();
 

@@ -25,8 +25,11 @@ namespace fve
 
 
   /// The statements of a .prm file and of those that it includes. Only the syntax is checked.
+  /// `includes` gains their paths.
   std::vector<Statement>
-  read_statements(std::string_view bytes, const std::string &file);
+  read_statements(std::string_view          bytes,
+                  const std::string        &file,
+                  std::vector<std::string> *includes = nullptr);
 
   /// The text of a file that reads back as this one line.
   std::string

@@ -9,6 +9,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -47,10 +48,15 @@ namespace fve
     Setting<std::string>                  generator_arguments;
     Setting<std::vector<Expression>>      map; ///< empty, or dim entries; uses no field
     Setting<unsigned int>                 refinements;
-    Setting<double>                       scale{1, {}};
+    Setting<std::optional<double>>        scale;
     Setting<std::string>                  material_array;
-    Setting<bool>                         merge_nodes;
+    Setting<std::optional<bool>>          merge_nodes;
+    std::set<std::string>                 ignored;
     Formula                               remove_where;
+    Setting<std::optional<bool>>          follow_data;
+
+    /// Whether single cells are refined: by an adaptive run, or to follow the data.
+    bool refines_locally = false;
   };
 
 
@@ -87,6 +93,9 @@ namespace fve
 
     Setting<std::vector<Expression>> velocity;     ///< empty, or dim entries
     Setting<std::vector<Expression>> dispersivity; ///< empty if both are 0; else along and across
+
+    /// Whether the user has set them, or else they are the built-in 1.
+    bool has_diffusion = false, has_capacity = false;
   };
 
 
@@ -118,6 +127,9 @@ namespace fve
     Formula     transfer_coefficient; ///< set if and only if the condition is Robin
 
     Setting<std::string> partner; ///< set if and only if the condition is periodic
+
+    /// False for the insulation of what `Remove where` lays bare.
+    bool is_given = true;
   };
 
 
@@ -176,6 +188,15 @@ namespace fve
     double                               tolerance = 0;
     Setting<std::uint64_t>               maximum_unknowns;
     Setting<std::string>                 goal;
+
+    /// Whether the run has made this plan itself, as its first mesh was too coarse for any answer.
+    bool is_own_plan = false;
+
+    bool
+    is_empty() const
+    {
+      return !cycles.value && tolerance == 0 && maximum_unknowns.value == 0;
+    }
   };
 
 
@@ -207,7 +228,8 @@ namespace fve
 
   struct OutputSettings
   {
-    std::string                    directory; ///< never empty
+    std::string                    directory;               ///< never empty
+    bool                           has_directory   = false; ///< or else it is named after the case
     FieldOutput                    fields          = FieldOutput::last;
     std::string                    format          = "vtu"; ///< deal.II's name for it
     bool                           analysis        = true;
@@ -224,6 +246,7 @@ namespace fve
     unsigned int        dimension = 2;
     std::vector<Method> methods; ///< not empty; FVE first
     Setting<bool>       axisymmetric;
+    bool                has_coordinates = false; ///< whether the user has said
 
     Graph                          graph;
     MeshSettings                   mesh;
@@ -238,7 +261,8 @@ namespace fve
     TimeSettings                   time;
     unsigned int                   quadrature_points = 2;
     Advection                      advection         = Advection::limited;
-    bool                           monotone          = false;
+    std::optional<bool>            monotone;
+    std::optional<bool>            is_advective; ///< Equation/Form
     RefinementSettings             refinement;
     SolverSettings                 solver;
     OutputSettings                 output;
@@ -248,10 +272,22 @@ namespace fve
     Setting<std::shared_ptr<const Settings>> flow;
     double                                   flow_factor = 1;
 
-    /// Slips that do not stop the run.
+    /// The case file, and then all others that the run reads.
+    std::vector<std::string> inputs;
+
+    /// Whether the case is an effective.prm of that format, or the Flow of one.
+    bool is_of_format_1 = false;
+
+    /// What does not stop the run.
     Log log;
 
     /// A self-contained .prm file, with absolute input paths, that repeats the run.
     std::string effective_parameters;
+
+    bool
+    follows_data() const
+    {
+      return mesh.follow_data.value.value_or(!exact_solution.value);
+    }
   };
 } // namespace fve

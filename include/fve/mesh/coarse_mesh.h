@@ -31,6 +31,7 @@ namespace fve
     /// As in MeshFile.
     std::vector<CellArray> arrays;
     std::vector<double>    bulges;
+    double                 facet_misfit = 0;
 
     /// A box is built with its cell counts halved this many times, for multigrid to use.
     unsigned int halvings = 0;

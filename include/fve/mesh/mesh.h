@@ -19,6 +19,9 @@ namespace fve
 
     Mesh(Mesh &&other) noexcept;
 
+    Mesh &
+    operator=(Mesh &&other) noexcept;
+
     ~Mesh();
 
     // These serve `Remove where`. An element is a cell of the mesh that the user gave.
@@ -76,6 +79,18 @@ namespace fve
     /// that the grid approximates; or, with a note in the log, the nearest point of a faceted one.
     std::optional<Vec<dim>>
     place_for(const Vec<dim> &point) const;
+
+    /// Whether refinement may move new vertices off the flat faces.
+    bool
+    may_be_curved() const;
+
+    /// Where refinement would put the slots of a finer lattice, in a patch of the latest grid.
+    void
+    place(const Patch &patch, const Lattice<dim> &slots, std::vector<Vec<dim>> &points) const;
+
+    /// As in MeshFile.
+    double
+    facet_misfit() const;
 
     /// Those of the latest grid, sorted by cell.
     std::vector<CellMark>

@@ -22,10 +22,12 @@ namespace fve
     /// Leaves nothing behind if nothing was written.
     ~Directory();
 
-    /// Comes before any writing. Throws a RunError if the directory cannot be written to, and an
-    /// InputError if another run has claimed it.
+    /// Comes before any writing. Throws a RunError if the directory cannot be written to. Throws an
+    /// InputError if another run has claimed it, if it has a file of the user's with the name of a
+    /// result, or if an input is among the results that would go. The first input is the case.
     void
-    claim();
+    claim(const std::vector<std::string>                 &inputs,
+          const std::function<bool(const std::string &)> &is_result);
 
     /// The first process writes it.
     void
@@ -70,6 +72,10 @@ namespace fve
     announce(const std::vector<std::string> &names);
 
     void
+    refuse_losses(const std::vector<std::string>                 &inputs,
+                  const std::function<bool(const std::string &)> &is_result) const;
+
+    void
     put_results_aside();
 
     /// `earlier` has the last complete run's results, and exists until another run is complete.
@@ -78,8 +84,15 @@ namespace fve
     /// The one of those two that has what this run found in the directory.
     std::filesystem::path    aside;
     std::vector<std::string> written;
+    std::filesystem::path    case_file;
     /// The outermost directory that this run made.
     std::filesystem::path made;
     std::optional<Lock>   lock;
   };
+
+
+  /// That directory, unless it has the results of another case file. Then the first of DIRECTORY-2,
+  /// DIRECTORY-3, … that has not.
+  std::string
+  directory_for_case(const std::string &directory, const std::string &case_file);
 } // namespace fve

@@ -42,6 +42,17 @@ namespace fve
       return !steps.empty();
     }
 
+    /// Whether one of them is beyond the start.
+    bool
+    has_advanced() const
+    {
+      return is_under_way;
+    }
+
+    /// Whether this run may write a file of this name.
+    bool
+    is_result(const std::string &name) const;
+
   private:
     bool
     is_in_time() const;
@@ -74,5 +85,6 @@ namespace fve
     std::map<Method, Steps>                     steps;
     /// Of the last cycle, in 2D.
     std::string picture;
+    bool        is_under_way = false;
   };
 } // namespace fve

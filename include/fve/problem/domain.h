@@ -41,6 +41,9 @@ namespace fve
   {
     /// An index into Domain::boundary_parts.
     Index part = 0;
+
+    /// The area of the curve that it stands for, over its own.
+    double area_share = 1;
   };
 
 
@@ -87,6 +90,12 @@ namespace fve
     bool has_joints        = false;
     bool resistance_varies = false;
 
+    /// About the share by which the steps of `Remove where` may change a result.
+    double removal_misfit = 0;
+
+    /// The Wheres that no cell or face meets. Only `claim_parts` leaves any.
+    std::vector<Origin> unmatched;
+
     /// For each patch, which of the mesh's connected pieces it is in.
     std::vector<unsigned int> pieces;
 
@@ -127,6 +136,14 @@ namespace fve
   template <int dim>
   GridContext<dim>
   context_of(const Mesh<dim> &mesh, const Grid<dim> &grid);
+
+
+  /// Only what each cell is made of, and what holds on each boundary face. Collective.
+  template <int dim>
+  Domain<dim>
+  claim_parts(std::shared_ptr<const Problem> problem,
+              Grid<dim>                      grid,
+              const GridContext<dim>        &context);
 
 
   struct Pairing

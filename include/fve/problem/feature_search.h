@@ -38,4 +38,26 @@ namespace fve
                 Yardstick                               yardstick,
                 const Tiles<dim>                       &tiles,
                 const std::vector<std::vector<double>> &rules);
+
+
+  /// What a rule misses of a function's integral, by the Yardstick.
+  struct Roughness
+  {
+    /// With the tiles' signs, and without.
+    double net = 0, total = 0;
+
+    /// This process's, in which it misses the most.
+    std::vector<Index> cells;
+  };
+
+  /// Each of the rule's places has the same weight. With `is_thorough`, it passes over far less.
+  /// Collective.
+  template <int dim>
+  Roughness
+  find_roughness(Graph                     &graph,
+                 Expression                 function,
+                 Yardstick                  yardstick,
+                 const Tiles<dim>          &tiles,
+                 const std::vector<double> &rule,
+                 bool                       is_thorough);
 } // namespace fve

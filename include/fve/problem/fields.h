@@ -21,8 +21,8 @@ namespace fve
               Log                              &log);
 
 
-  /// Whether some cell is larger than the field's cells, and so only samples them. Collective.
+  /// The owned cells that are larger than the field's, and so only sample its values there.
   template <int dim>
-  bool
-  is_coarser_than(const Grid<dim> &grid, const Field &field);
+  std::vector<Index>
+  cells_coarser_than(const Grid<dim> &grid, const Field &field);
 } // namespace fve

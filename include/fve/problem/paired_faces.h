@@ -14,6 +14,9 @@ namespace fve
 
     /// At its centre. The grid is cut where this is positive.
     double resistance = 0;
+
+    /// As in Face.
+    double area_share = 1;
   };
 
 
@@ -34,6 +37,9 @@ namespace fve
 
     /// Whether a velocity carries u through it.
     bool is_crossed = false;
+
+    /// As in Border. The resistance is that of the whole face.
+    double area_share = 1;
   };
 
 

@@ -50,6 +50,9 @@ namespace fve
     Origin      origin;
     Datum       where;
 
+    /// Those of `where`, as `outlines_of` gives them.
+    Datum outlines;
+
     /// A with the dispersion, in 1, dim or dim² outputs. Where u makes it negative it is zero.
     Datum diffusion;
 
@@ -200,6 +203,9 @@ namespace fve
     std::vector<NamedField> fields;
     std::vector<TableInUse> tables_in_solution;
 
+    /// Those of `Remove where`, as in Material.
+    Datum removal_outlines;
+
     Datum exact;
 
     /// u, then ∇u.
@@ -241,6 +247,9 @@ namespace fve
 
     /// The materials give the velocity, unless another problem's flux does.
     bool has_velocity = false;
+
+    /// Whether the term is v·∇u, and not div(vu).
+    bool is_advective = false;
 
     unsigned int quadrature_points = 2;
     Advection    advection         = Advection::central;

@@ -32,6 +32,10 @@ namespace fve
     double
     measure() const;
 
+    /// A face's, of length 1 and towards either side.
+    Vec<dim>
+    normal() const;
+
     /// Holds all of the portion but its surface.
     Enclosure::Region
     interior(const Portion<dim> &portion = {}) const;

@@ -11,6 +11,9 @@ namespace fve
     /// Whether its samples miss a part of the data, and in which of this process's cells.
     bool               misses_data = false;
     std::vector<Index> cells;
+
+    /// By how much its shapes are off: in all, and in what no refinement mends.
+    double misfit = 0, lasting_misfit = 0;
   };
 
 
@@ -18,5 +21,8 @@ namespace fve
   /// bounds and obstacles to its limits. Warns of the grave ones. Collective.
   template <int dim>
   Resolution
-  check_resolution(const Settings &settings, const Domain<dim> &domain, CycleResult &result);
+  check_resolution(const Settings    &settings,
+                   const Mesh<dim>   &mesh,
+                   const Domain<dim> &domain,
+                   CycleResult       &result);
 } // namespace fve

@@ -21,6 +21,10 @@ namespace fve
 
     /// What has come up on the way.
     Log log;
+
+    /// As in CycleResult, for the Flow.
+    std::string obstacle_to_limits;
+    Inexactness misfit;
   };
 
 
@@ -32,6 +36,14 @@ namespace fve
     /// Those of its stage.
     GlobalIndex n_unknowns = 0;
   };
+
+  /// That of the case that Flow names.
+  template <int dim>
+  std::shared_ptr<const Problem>
+  flow_problem(const Settings  &settings,
+               const Mesh<dim> &mesh,
+               const Grid<dim> &grid,
+               Log             *log = nullptr);
 
   /// Starts from the mesh's latest grid. Shrinks the patches until they follow the joints and the
   /// periodic sides, and in an adaptive run refines on until the faces there match.

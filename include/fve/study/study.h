@@ -17,7 +17,7 @@ namespace fve
   /// Runs a case, and writes its results. If it fails or is interrupted, it first saves what is
   /// finished. Collective.
   Summary
-  run_study(const Settings &settings, const Processes &processes, const Console &console);
+  run_study(const Settings &given, const Processes &processes, const Console &console);
 
   /// Finds what faults it can without solving, and writes no file. Collective.
   void

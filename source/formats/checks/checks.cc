@@ -24,48 +24,26 @@ namespace fve
 
 
     void
-    warn_of_contact(const Contact &contact, ElementList &list)
+    refuse_contact(const Contact &contact, const ElementList &list)
     {
       const Element &a = list.elements[contact.elements[0]],
                     &b = list.elements[contact.elements[1]];
-      list.warn(
-        a.line,
-        fmt::format("The elements {} and {} touch near {} without sharing a face, so nothing "
-                    "flows between them: both sides are boundaries. {}",
+      const std::string finding =
+        fmt::format("The elements {} and {} touch near {} without sharing a face, so nothing would "
+                    "flow between them. ",
                     a.tag,
                     b.tag,
-                    list.describe(contact.place.entries),
-                    contact.matches ?
-                      "They have separate nodes at one place. Unless a crack is meant, set "
-                      "Mesh/Merge nodes = true." :
-                      "Parts were meshed apart there, or the mesh has hanging nodes. Make "
-                      "it conforming; in Gmsh, with BooleanFragments or Coherence."));
-    }
-
-
-    /// What passes through a point, or in 3D an edge, depends on the cells' size alone.
-    void
-    warn_of_pinch(const std::vector<Polygon>      &skin,
-                  const std::vector<unsigned int> &pieces,
-                  ElementList                     &list)
-    {
-      std::vector<unsigned int> piece_at(list.nodes.size(), no_index);
-      for (const Polygon &polygon : skin)
-        for (unsigned int i = 0; i < polygon.size; ++i)
-          {
-            const unsigned int node = polygon.nodes[i], piece = pieces[polygon.face.element];
-            if (piece_at[node] != no_index && piece_at[node] != piece)
-              {
-                list.warn(
-                  list.elements[polygon.face.element].line,
-                  fmt::format("Two parts of the mesh touch at {} without sharing a face. "
-                              "What flows between them there dwindles with each refinement. "
-                              "Draw the joint with its width, or set the parts apart.",
-                              list.describe(list.nodes[node])));
-                return;
-              }
-            piece_at[node] = piece;
-          }
+                    list.describe(contact.place.entries));
+      if (!contact.matches || list.options.merge_nodes.value_or(false))
+        list.refuse_unless_ignored(
+          "contact",
+          a.line,
+          finding + "Parts were meshed apart there, or the mesh has hanging nodes. Make it "
+                    "conforming; in Gmsh, with BooleanFragments or Coherence.");
+      else if (!list.options.merge_nodes.has_value())
+        list.refuse_slip(a.line,
+                         finding + "They have separate nodes at one place.\n  Set Mesh/Merge nodes "
+                                   "= true for one body, or false for a crack.");
     }
   } // namespace
 
@@ -90,9 +68,7 @@ namespace fve
     if (!contact)
       contact = find_contact(list, skin, bulges, FileRounding(list, cells));
     if (contact)
-      warn_of_contact(*contact, list);
-    else
-      warn_of_pinch(skin, pieces, list);
+      refuse_contact(*contact, list);
 
     std::vector<double> cell_bulges(cells.size());
     for (const Polygon &polygon : skin)

@@ -249,6 +249,9 @@ namespace fve
       double sum = 0, largest = 0;
       Point  place = {};
 
+      /// A facet's greatest distance from its curve, over the curve's radius.
+      double flatness = 0;
+
       void
       add(Surface &surface, const std::vector<Polygon> &polygons, const std::vector<bool> &is_facet)
       {
@@ -259,17 +262,23 @@ namespace fve
               sum += missed;
               place   = missed > largest ? polygons[p].centre : place;
               largest = std::max(largest, missed);
+
+              // The distance δ is 1.5 missed / area, and the radius is length² / 8δ.
+              const double area   = polygons[p].area,
+                           length = polygons[p].size == 2 ? area : std::sqrt(area);
+              flatness = std::max(flatness, 8 * std::pow(1.5 * missed / area / length, 2));
             }
       }
 
       void
       warn(const std::string &what, const double whole, ElementList &list) const
       {
+        list.facet_misfit = std::max({list.facet_misfit, 1.5 * flatness, 1.5 * sum / whole});
         if (sum > 0)
           list.warn(
             0,
             fmt::format("{0} near {1} is a {2} that stands for a {3}. Refining does not round it, "
-                        "so the results and their error bars are those of the {2}, which is off by "
+                        "so the results are those of the {2}, which is off by "
                         "about {4:.2g} in {5}, {6:.2g}% of the mesh's. Mesh with second-order "
                         "cells; in Gmsh, with -order 2 or Mesh.ElementOrder = 2.",
                         what,

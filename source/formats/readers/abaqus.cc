@@ -233,10 +233,12 @@ namespace fve::formats
         model.elements.set_of(block, Kind::block);
       if (starts_with_any(name, {"spring", "dashpot", "conn", "gap", "dgap", "dcoup", "join"}))
         {
-          list.warn(block.data.line(),
-                    fmt::format("Elements of the type {} join no nodes here. Mesh what they stand "
-                                "for, or remove them.",
-                                excerpt(block.parameter("type"))));
+          list.refuse_unless_ignored(
+            "constraints",
+            block.data.line(),
+            fmt::format("Elements of the type {} join no nodes here. Mesh what they stand "
+                        "for, or remove them.",
+                        excerpt(block.parameter("type"))));
           return;
         }
       if (starts_with_any(name, {"cax", "dcax", "dccax", "cgax", "acax"}))

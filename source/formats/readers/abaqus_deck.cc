@@ -33,7 +33,7 @@ namespace fve::abaqus
     const Names generators =
       {"ELCOPY", "ELGEN", "IMPORT", "NCOPY", "NFILL", "NGEN", "NMAP", "SYMMETRIC MODEL GENERATION"};
 
-    /// What joins, removes or thickens parts of the mesh.
+    /// What joins or removes parts of the mesh.
     const Names constraints = {"CONTACT",
                                "CONTACT PAIR",
                                "COUPLING",
@@ -46,8 +46,7 @@ namespace fve::abaqus
                                "KINEMATIC COUPLING",
                                "MODEL CHANGE",
                                "MPC",
-                               "NODAL THICKNESS",
-                               "ORIENTATION",
+
                                "RIGID BODY",
                                "SHELL TO SOLID COUPLING",
                                "TIE"};
@@ -145,7 +144,7 @@ namespace fve::abaqus
     }
 
 
-    /// Refuses, warns or notes, once for each keyword.
+    /// Refuses or notes what is not followed. `met` keeps what makes an orientation matter.
     void
     judge(const Block &block, std::set<std::string_view> &met, ElementList &list)
     {
@@ -158,14 +157,31 @@ namespace fve::abaqus
         block.data.refuse("This line generates or transforms nodes or elements. Export a deck that "
                           "lists them all.");
 
-      if (const auto name = complete(keyword, constraints);
-          !name.empty() && met.insert(name).second)
-        list.warn(block.data.line(),
-                  fmt::format("*{} is not followed, so the answer may not be the deck's. Join "
-                              "parts by shared nodes or Mesh/Merge nodes, state the rest in the "
-                              ".prm file, and remove it from the deck.",
-                              name));
-      else if (!complete(keyword, data).empty())
+      const auto refuse =
+        [&](const std::string &word, const std::string_view name, const char *advice) {
+          list.refuse_unless_ignored(
+            word, block.data.line(), fmt::format("*{} is not followed. {}", name, advice));
+        };
+      if (const auto name = complete(keyword, constraints); !name.empty())
+        refuse(
+          "constraints",
+          name,
+          "Join parts by shared nodes or Mesh/Merge nodes, and state the rest in the .prm file.");
+      if (!complete(keyword, {"NODAL THICKNESS"}).empty())
+        refuse("thickness", "NODAL THICKNESS", "Multiply Diffusion and Source by the thickness.");
+
+      const std::string type = lower_case(block.parameter("type"));
+      if (!complete(keyword, {"ORIENTATION"}).empty())
+        met.insert("axes");
+      if (list.options.is_anisotropic || (!complete(keyword, {"CONDUCTIVITY"}).empty() &&
+                                          !type.empty() && !starts_with(type, "iso")))
+        met.insert("anisotropy");
+      if (met.size() == 2)
+        refuse("orientation",
+               "ORIENTATION",
+               "Give each material's Diffusion as a full tensor in x, y and z.");
+
+      if (!complete(keyword, data).empty())
         list.log.note("Only the mesh and its sets are read from the deck, not its conductivities, "
                       "loads or boundary conditions.");
     }

@@ -107,21 +107,25 @@ namespace fve::abaqus
           const double thickness = block.next_line(fields) ? to_number(fields[0]).value_or(1) : 1;
           if (list.elements[section.members[0]].type->shape->dim < list.dim)
             thin_line = thin_line == 0 ? line : thin_line;
-          else if (list.dim == 2 && !list.options.axisymmetric)
+          else if (list.dim == 2 && !list.options.axisymmetric.value_or(false))
             thicknesses.emplace(thickness, line);
         }
 
       if (thin_line != 0)
-        list.warn(thin_line,
-                  "This section makes rods or shells conduct, but they only mark boundaries here. "
-                  "Mesh them as thin cells, or remove the section.");
+        list.refuse_unless_ignored(
+          "lines",
+          thin_line,
+          "This section makes rods or shells conduct, but they only mark boundaries here. "
+          "Mesh them as thin cells, or remove the section.");
       if (thicknesses.size() > 1)
-        list.warn(thicknesses.rbegin()->second,
-                  fmt::format("The sections' thickness varies from {} to {}, but all cells are "
-                              "solved as equally thick. Multiply each material's Diffusion and "
-                              "Source by its thickness.",
-                              thicknesses.begin()->first,
-                              thicknesses.rbegin()->first));
+        list.refuse_unless_ignored(
+          "thickness",
+          thicknesses.rbegin()->second,
+          fmt::format("The sections' thickness varies from {} to {}, but all cells are "
+                      "solved as equally thick. Multiply each material's Diffusion and "
+                      "Source by its thickness.",
+                      thicknesses.begin()->first,
+                      thicknesses.rbegin()->first));
       else if (!thicknesses.empty() && thicknesses.begin()->first != 1)
         list.log.note(fmt::format("The deck's thickness of {} is not used: flows are those through "
                                   "a unit of thickness.",

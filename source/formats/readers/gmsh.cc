@@ -142,8 +142,10 @@ namespace fve::formats
           list.arrays.push_back({name, header[1], {}});
         if (step != header[0] || list.arrays[a].n_components != header[1])
           {
-            list.log.note(
-              fmt::format("Only the first step of the array {} is read.", excerpt(name)));
+            list.refuse_slip(
+              in.line(),
+              fmt::format("The array {} has several steps. Save only the one that you mean.",
+                          excerpt(name)));
             return false;
           }
         read_values(in, header[2], list, list.arrays[a]);

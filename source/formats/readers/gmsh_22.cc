@@ -119,6 +119,6 @@ namespace fve::msh
         in.end_record();
       }
     if (partitions.size() == 1 && *partitions.begin() > 0)
-      list.warn_of_partition();
+      list.refuse_partition();
   }
 } // namespace fve::msh

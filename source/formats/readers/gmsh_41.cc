@@ -45,7 +45,7 @@ namespace fve::msh
         }
 
     if (present.size() == 1 && n_partitions > 1)
-      list.warn_of_partition();
+      list.refuse_partition();
     // Converters write no points.
     list.has_smooth_entities = counts[0] > 0;
   }

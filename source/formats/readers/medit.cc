@@ -158,7 +158,7 @@ namespace fve::formats
         else
           {
             if (starts_with(keyword, "parallel") && keyword.find("communicator") != keyword.npos)
-              list.warn_of_partition(); // ParMmg's
+              list.refuse_partition(); // ParMmg's
             return false;
           }
         return true;

@@ -87,10 +87,11 @@ namespace fve::formats
     {
       in.filled_line();
       const double per_metre = in.number();
-      if (per_metre > 0 && per_metre != 1 && list.options.scale == 1)
-        list.log.note(fmt::format("The mesh file's unit of length is {0:g} m. To work in metres, "
-                                  "set Mesh/Scale = {0:g}.",
-                                  1 / per_metre));
+      if (per_metre > 0 && per_metre != 1 && !list.options.scale)
+        list.refuse_slip(in.line(),
+                         fmt::format("The file's unit of length is {0:g} m. Set Mesh/Scale = {0:g} "
+                                     "to work in metres, or Mesh/Scale = 1 to work in that unit.",
+                                     1 / per_metre));
     }
 
 
@@ -120,9 +121,11 @@ namespace fve::formats
           if (descriptor > 120 && descriptor < 160)
             {
               if (!std::exchange(has_links, true))
-                list.warn(in.line(),
-                          "Springs, dampers and rigid links join no nodes here. Mesh "
-                          "what they stand for, or remove them.");
+                list.refuse_unless_ignored(
+                  "constraints",
+                  in.line(),
+                  "Springs, dampers and rigid links join no nodes here. Mesh "
+                  "what they stand for, or remove them.");
               in.skip<int>(static_cast<std::int64_t>(n_nodes));
               continue;
             }

@@ -241,7 +241,7 @@ namespace fve::formats
       add_cells(cells, 0, list);
       find_groups(list);
       if (has_ghost_cells(list))
-        list.warn_of_partition();
+        list.refuse_partition();
     }
   } // namespace
 

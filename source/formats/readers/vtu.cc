@@ -197,7 +197,7 @@ namespace fve::formats
           list.log.note(fmt::format("The mesh file's {} pieces were joined.", pieces.size()));
         }
       else if (has_ghost_cells(list))
-        list.warn_of_partition();
+        list.refuse_partition();
     }
   } // namespace
 

@@ -26,10 +26,11 @@ namespace fve
             "data's bounds. Galerkin has SUPG, except with central.");
         add("Monotone",
             settings.monotone,
-            "false",
+            "",
             forms::boolean(),
             "Let FVE's limiter act without a velocity too, and lump the reaction, so that u does "
-            "not overshoot.");
+            "not overshoot. Empty: on each mesh on which a steady run without a velocity, an Exact "
+            "solution or a Goal would overshoot by 1% of its range.");
       }
     };
   } // namespace

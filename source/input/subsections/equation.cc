@@ -89,6 +89,9 @@ namespace fve
       void
       finish_coefficients()
       {
+        coefficients.has_diffusion |= parameter(coefficients.diffusion).is_given;
+        coefficients.has_capacity |=
+          parameter(capacity).is_given || parameter(coefficients.content).is_given;
         check_counts();
         finish_content();
         finish_dispersivity();
@@ -154,6 +157,12 @@ namespace fve
               coefficients.content.origin.refuse(
                 "this does not depend on the solution u, so nothing would be stored.\n  Write what "
                 "a unit volume holds at the value u, as in 4e6*u, or set Capacity instead.");
+
+            // Or else nothing more would be stored beyond the last row.
+            if (const Graph::Term term = graph[coefficients.content.value];
+                term.operation == Operation::table && !graph.table(term.index)->has_stated_ends)
+              coefficients.content.value = graph.look_up(
+                graph.add_table(graph.table(term.index)->continued()), term.operands[0]);
           }
         else if (capacity.value)
           {
@@ -215,6 +224,13 @@ namespace fve
             "1",
             forms::number(),
             "Multiplies that flux: the water's heat capacity per volume, to carry heat.");
+        add("Form",
+            settings.is_advective,
+            "",
+            forms::choice<bool>({{"conservative", false}, {"advective", true}}),
+            "Of a Velocity's term: `div(v u)`, which keeps the flow, or `v . grad u`, which keeps "
+            "u. Empty: conservative, but a velocity whose normal part jumps between materials is "
+            "refused.");
         add("Exact solution",
             settings.exact_solution,
             "",
@@ -228,6 +244,10 @@ namespace fve
       {
         if (settings.flow_file.value.empty() && settings.flow_factor != 1)
           refuse_ignored(parameter(settings.flow_factor), "no Flow is set", "set Flow");
+
+        if (!settings.flow_file.value.empty() && settings.is_advective.value_or(false))
+          refuse_ignored(
+            parameter(settings.is_advective), "a Flow balances by itself", "give a Velocity");
 
         if (const auto &[exact, where] = settings.exact_solution;
             !parameter(coefficients.initial_value).is_given && settings.time.end.value)

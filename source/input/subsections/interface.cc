@@ -1,3 +1,5 @@
+#include <fve/formats/text.h>
+#include <fve/input/parameter_file.h>
 #include <fve/input/subsections.h>
 
 #include <fmt/format.h>
@@ -12,11 +14,21 @@ namespace fve
     two_names()
     {
       return {[](ValueReader &, const Text &text) {
-        const std::vector<std::string_view> names = split_list(text.value, ',');
+        // The comma that parts them may follow others, within brackets or quotes.
+        std::vector<std::string> names;
+        const std::string_view   all   = text.value;
+        const std::size_t        comma = all.find(',', all.front() == '"' ? all.find('"', 1) : 0);
+        if (comma != all.npos && (all.front() == '"' || all.back() == '"'))
+          names = {unquoted(trim(all.substr(0, comma))), unquoted(trim(all.substr(comma + 1)))};
+        else
+          for (const std::string_view name : split_list(all, ','))
+            names.push_back(unquoted(name));
+
         if (names.size() != 2 || names[0].empty() || names[0] == names[1])
-          text.origin.refuse("an interface lies between two different materials.\n  Give their "
-                             "names or ids, as in \"chip, plate\".");
-        return std::array{std::string(names[0]), std::string(names[1])};
+          text.origin.refuse(
+            "an interface lies between two different materials.\n  Give their names or ids, as in "
+            "chip, plate. Put a name with a comma in double quotes.");
+        return std::array{names[0], names[1]};
       }};
     }
 

@@ -65,7 +65,8 @@ namespace fve
             mesh.scale,
             "1",
             forms::positive_number(),
-            "Multiplies the file's coordinates: 0.001 for a drawing in millimetres.");
+            "Multiplies the file's coordinates: 0.001 for a drawing in millimetres. A file that "
+            "states another unit than metres needs it.");
         add("Material array",
             mesh.material_array,
             "",
@@ -73,9 +74,15 @@ namespace fve
             "The file's cell array that holds the material ids. Empty: found by its name.");
         add("Merge nodes",
             mesh.merge_nodes,
-            "false",
+            "",
             forms::boolean(),
-            "Make one node of the file's separate nodes at one place.");
+            "Make one node of the file's separate nodes at one place, or leave them as a crack. "
+            "Empty: they are refused.");
+        add("Ignore",
+            mesh.ignored,
+            "",
+            forms::some_of({"constraints", "contact", "thickness", "lines", "orientation"}),
+            "What the file says, and is to be left out. Empty: any of it is refused.");
         add("Generator",
             mesh.generator,
             "",
@@ -104,6 +111,12 @@ namespace fve
             "0",
             forms::integer(0, 1000),
             "Global refinements before the first cycle.");
+        add("Follow data",
+            mesh.follow_data,
+            "",
+            forms::boolean(),
+            "Add grid lines or refine cells where the first mesh would miss the data. Empty: true, "
+            "unless there is an Exact solution.");
       }
 
     private:
@@ -120,6 +133,8 @@ namespace fve
         if (settings.dimension == 2 && !mesh.lines[2].empty())
           refuse_ignored(
             parameter(mesh.lines[2]), "there is no z in two dimensions", "set Dimension = 3");
+        if (!parameter(mesh.scale).is_given)
+          mesh.scale.value.reset();
         check_one_source();
         check_file_options();
         for (unsigned int d = 0; d < settings.dimension; ++d)
@@ -203,11 +218,13 @@ namespace fve
         if (!mesh.file.value.empty())
           return;
         const std::string reason = "the mesh does not come from a File";
-        if (mesh.scale.value != 1)
+        if (mesh.scale.value.value_or(1) != 1)
           refuse_ignored(parameter(mesh.scale), reason, "scale the mesh with a Map");
         if (!mesh.material_array.value.empty())
           refuse_ignored(parameter(mesh.material_array), reason, "set File");
-        if (mesh.merge_nodes.value)
+        if (!mesh.ignored.empty())
+          refuse_ignored(parameter(mesh.ignored), reason, "set File");
+        if (mesh.merge_nodes.value.value_or(false))
           refuse_ignored(parameter(mesh.merge_nodes), reason, "set File");
       }
 

@@ -10,7 +10,7 @@ namespace fve
     {
       if (sets_a_velocity(settings))
         return "a velocity";
-      if (settings.monotone)
+      if (settings.monotone.value_or(false))
         return "Discretization/Monotone";
 
       std::vector<Coefficients> sets = {settings.equation};
@@ -47,7 +47,8 @@ namespace fve
             refinement.cycles,
             "",
             forms::integer(1, 1'000'000),
-            "The most solves. Empty: 1, or as many as Tolerance or Maximum unknowns needs.");
+            "The most solves. Empty: as many as Tolerance or Maximum unknowns needs. Without those "
+            "1, unless its error bound exceeds the solution.");
         add("Strategy",
             refinement.adaptive,
             "global",
@@ -83,6 +84,7 @@ namespace fve
             .text.origin.refuse("an error is never negative.\n  Write a fraction, such as 0.01 for "
                                 "1%, or 0 for no tolerance.");
 
+        settings.mesh.refines_locally = refinement.adaptive;
         if (refinement.adaptive)
           require_estimate(parameter(refinement.adaptive),
                            "the error estimate for adaptive refinement");

@@ -46,7 +46,7 @@ namespace fve
             settings,
             "Table NAME",
             "A function of one argument, from its rows. Expressions call it as `NAME(t)`, and its "
-            "integral from the first row as `NAME_integral(u)`. It is constant beyond its rows.")
+            "integral from the first row as `NAME_integral(u)`. ")
       {
         add("File",
             file,
@@ -70,6 +70,12 @@ namespace fve
             forms::choice<Interpolation>(
               {{"linear", Interpolation::linear}, {"steps", Interpolation::steps}}),
             "With steps, a value holds until the next row.");
+        add("Beyond",
+            goes_on,
+            "",
+            forms::choice<bool>({{"constant", false}, {"linear", true}}),
+            "Its first and last rows. Empty: linear if a Content is this table itself, and "
+            "otherwise constant.");
       }
 
       void
@@ -101,15 +107,17 @@ namespace fve
                                           rows.source));
           }
 
-        Piecewise function = interpolate(rows.arguments, rows.values, interpolation);
-        function.source    = origin;
-        reader.add_table(name, function);
+        Piecewise function       = interpolate(rows.arguments, rows.values, interpolation);
+        function.source          = origin;
+        function.has_stated_ends = goes_on.has_value();
+        reader.add_table(name, goes_on.value_or(false) ? function.continued() : function);
       }
 
-      Text          file;
-      std::string   column;
-      TableRows     rows;
-      Interpolation interpolation = Interpolation::linear;
+      Text                file;
+      std::optional<bool> goes_on;
+      std::string         column;
+      TableRows           rows;
+      Interpolation       interpolation = Interpolation::linear;
     };
   } // namespace
 

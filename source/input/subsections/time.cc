@@ -91,9 +91,9 @@ namespace fve
         for (const Parameter *unused :
              {&parameter(time.step), &parameter(time.maximum_step), &parameter(time.output_times)})
           if (unused->is_given)
-            settings.log.warn(
-              unused->text.origin.say("this has no effect, since without End the run is steady.\n  "
-                                      "Set Time/End, or remove it."));
+            unused->text.origin.refuse_slip(
+              "this has no effect, since without End the run is steady.\n  "
+              "Set Time/End, or remove it.");
         time.output_times.clear();
       }
 

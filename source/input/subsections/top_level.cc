@@ -60,6 +60,7 @@ namespace fve
           settings.axisymmetric.origin.refuse(
             "an axisymmetric problem is posed on its section, but Dimension is 3.\n  Set Dimension "
             "= 2, with x as the radius, or remove this line.");
+        settings.has_coordinates = parameter(settings.axisymmetric).is_given;
         reader.add_definitions(definitions);
       }
 
