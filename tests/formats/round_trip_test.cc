@@ -306,7 +306,7 @@ namespace fve::mesh_checks
             try
               {
                 const MeshFile mesh = parse_mesh(bytes.substr(0, random() % bytes.size()), "m", 3);
-                EXPECT_TRUE(mesh.cell_labels.size() == n_cells || warns(mesh, {"cut off"})) << name;
+                EXPECT_EQ(mesh.cell_labels.size(), n_cells) << name;
               }
             catch (const InputError &error)
               {

@@ -91,8 +91,8 @@ namespace fve::formats
                 if (const char first = in.word()[0]; first == '"' || first == '#')
                   in.rest_of_line();
           }
-        list.warn(in.line(),
-                  "The file has no End, so it may be cut off. Copy it again, or add End.");
+        list.refuse_slip(in.line(),
+                         "The file has no End, so it may be cut off. Copy it again, or add End.");
       }
 
       /// Each keyword is followed by the position of the next.
