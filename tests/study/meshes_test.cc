@@ -275,6 +275,7 @@ namespace fve::cases
     std::string   text = lattice(2);
     const Case    mesh = {"Mesh/File=" +
                             scratch.write("m.vtk", text.replace(text.find("MaterialID"), 10, "layer")),
+                          "Equation/Diffusion=1",
                           "Material 3/Diffusion=3"};
     EXPECT_CONTAINS(refusal_of(mesh), "(k, layer)");
     EXPECT_NEAR(outflow_of(result_of(run(mesh + across + Case{"Mesh/Material array=k"})), "right"),
