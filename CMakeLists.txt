@@ -46,6 +46,7 @@ endif()
 target_compile_definitions(fve_options INTERFACE
   FVE_VERSION="${PROJECT_VERSION}" FVE_64BIT_INDICES=$<BOOL:${DEAL_II_WITH_64BIT_INDICES}> OMPI_SKIP_MPICXX)
 target_link_libraries(fve_options INTERFACE fmt::fmt nlohmann_json::nlohmann_json)
+target_include_directories(fve_options INTERFACE ${PROJECT_SOURCE_DIR}/source)
 target_include_directories(fve_options SYSTEM INTERFACE ${XSIMD_INCLUDE_DIR})
 set(common_headers
   <algorithm> <cmath> <filesystem> <functional> <map> <memory> <optional> <string> <vector>

@@ -1,9 +1,9 @@
-#include <fve/base/interrupt.h>
-#include <fve/base/progress.h>
-#include <fve/base/runtime.h>
-#include <fve/formats/text.h>
-#include <fve/input/read_settings.h>
-#include <fve/study/study.h>
+#include "base/interrupt.h"
+#include "base/progress.h"
+#include "base/runtime.h"
+#include "formats/text.h"
+#include "input/read_settings.h"
+#include "study/study.h"
 
 #include <boost/program_options.hpp>
 #include <unistd.h>

@@ -1,7 +1,7 @@
-#include <fve/formats/text.h>
-#include <fve/input/read_settings.h>
-#include <fve/problem/fields.h>
-#include <fve/study/first_mesh.h>
+#include "formats/text.h"
+#include "input/read_settings.h"
+#include "problem/fields.h"
+#include "study/first_mesh.h"
 
 #include <fmt/format.h>
 

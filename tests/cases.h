@@ -1,7 +1,7 @@
 #pragma once
 
-#include <fve/study/stage.h>
-#include <fve/study/study.h>
+#include "study/stage.h"
+#include "study/study.h"
 
 #include <gtest/gtest.h>
 

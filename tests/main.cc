@@ -1,4 +1,4 @@
-#include <fve/base/runtime.h>
+#include "base/runtime.h"
 
 #include <gtest/gtest.h>
 

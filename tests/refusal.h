@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/base/errors.h>
+#include "base/errors.h"
 
 #include <gtest/gtest.h>
 

@@ -1,7 +1,7 @@
-#include <fve/analysis/analyse.h>
-#include <fve/analysis/net_source.h>
-#include <fve/base/progress.h>
-#include <fve/base/vectors.h>
+#include "analysis/analyse.h"
+#include "analysis/net_source.h"
+#include "base/progress.h"
+#include "base/vectors.h"
 
 namespace fve
 {
@@ -74,10 +74,10 @@ namespace fve
           if (!star.hangs)
             {
               const ControlVolumeBalance volume = balance_of(block, star, work.flows);
-              const bool   is_held  = constraints.kinds[star.node] == NodeKind::dirichlet;
-              const double residual = is_held ? 0 : volume.residual;
-              sums.largest_residual = greater_of(sums.largest_residual, std::abs(residual));
-              sums.largest_size     = greater_of(sums.largest_size, volume.size);
+              const bool   is_dirichlet = constraints.kinds[star.node] == NodeKind::dirichlet;
+              const double residual     = is_dirichlet ? 0 : volume.residual;
+              sums.largest_residual     = greater_of(sums.largest_residual, std::abs(residual));
+              sums.largest_size         = greater_of(sums.largest_size, volume.size);
 
               if (request.keep_balances)
                 for (const Corner<dim> &corner : block.corners_of(star))

@@ -1,6 +1,6 @@
-#include <fve/analysis/balance.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/terms.h>
+#include "analysis/balance.h"
+#include "discretization/face_terms.h"
+#include "discretization/terms.h"
 
 #include <map>
 
@@ -197,8 +197,8 @@ namespace fve
     if (const HangingCell<dim> *hanging = grid.hanging_cell(index))
       outer = sibling_flows[hanging - grid.hanging_cells.data()];
 
-    for (const Face &face : items_of_cells(domain.held_faces, index, index + 1))
-      flows.held_faces[lane] |= 1U << face.number;
+    for (const Face &face : items_of_cells(domain.dirichlet_faces, index, index + 1))
+      flows.dirichlet_faces[lane] |= 1U << face.number;
 
     const auto add_natural = [&](const auto &face) {
       flows.natural_faces[lane] |= 1U << face.number;
@@ -212,7 +212,7 @@ namespace fve
     };
     for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
       if (is_stiff(cell, face, add_natural(face)))
-        flows.held_faces[lane] |= 1U << face.number;
+        flows.dirichlet_faces[lane] |= 1U << face.number;
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
       add_natural(face);
 
@@ -243,7 +243,7 @@ namespace fve
         integrate_supplies(cells, rules.in_cells, flows[b]);
         for (Vec<dim, Batch> &outer : flows[b].outer)
           outer.entries.fill(0.);
-        flows[b].natural_faces = flows[b].held_faces = {};
+        flows[b].natural_faces = flows[b].dirichlet_faces = {};
       }
 
     // Few cells have more than that.
@@ -256,7 +256,7 @@ namespace fve
         if (items_of_cells(items, block.cells[c], block.cells[c] + 1).size() > 0)
           is_special[c] = true;
     };
-    mark(domain.held_faces);
+    mark(domain.dirichlet_faces);
     mark(domain.natural_faces);
     mark(domain.joint_faces);
     mark(domain.well_sites);
@@ -268,21 +268,21 @@ namespace fve
           add_outer_flows(cells, c % n_lanes, flows[c / n_lanes]);
         }
 
-    if (!solution.withdrawals.empty())
-      share_withdrawals(block, flows);
+    if (!solution.nodal_sinks.empty())
+      share_nodal_sinks(block, flows);
   }
 
 
   template <int dim>
   void
-  Balance<dim>::share_withdrawals(const Block<dim>               &block,
+  Balance<dim>::share_nodal_sinks(const Block<dim>               &block,
                                   std::vector<SubCellFlows<dim>> &flows) const
   {
     for (const Star &star : block.stars)
       for (const Corner<dim> &corner : block.corners_of(star))
-        set_lane(flows[corner.batch()].supplies[corner.vertex].withdrawn,
+        set_lane(flows[corner.batch()].supplies[corner.vertex].nodal_sink,
                  corner.lane(),
-                 solution.withdrawals[star.node] / (star.last - star.first));
+                 solution.nodal_sinks[star.node] / (star.last - star.first));
   }
 
 
@@ -302,10 +302,10 @@ namespace fve
           double loss = lane_of(flows.supplies[v].absorbed, lane);
           for (int d = 0; d < dim; ++d)
             loss += lane_of(flows.inner[v][d], lane) + lane_of(flows.outer[v][d], lane);
-          const double source    = lane_of(flows.supplies[v].source, lane);
-          const double withdrawn = lane_of(flows.supplies[v].withdrawn, lane);
-          balance.residual += loss + withdrawn - source;
-          balance.size += std::abs(loss) + std::abs(withdrawn) + std::abs(source);
+          const double source     = lane_of(flows.supplies[v].source, lane);
+          const double nodal_sink = lane_of(flows.supplies[v].nodal_sink, lane);
+          balance.residual += loss + nodal_sink - source;
+          balance.size += std::abs(loss) + std::abs(nodal_sink) + std::abs(source);
         }
     return balance;
   }

@@ -1,4 +1,4 @@
-#include <fve/analysis/block.h>
+#include "analysis/block.h"
 
 #include <unordered_map>
 

@@ -1,5 +1,5 @@
-#include <fve/analysis/budget.h>
-#include <fve/analysis/measure.h>
+#include "analysis/budget.h"
+#include "analysis/measure.h"
 
 
 namespace fve
@@ -67,8 +67,8 @@ namespace fve
   {
     const auto &state = stepper.present;
     moment.time       = state.time;
-    moment.min        = state.solution.level + state.range.lowest;
-    moment.max        = state.solution.level + state.range.highest;
+    moment.min        = state.solution.baseline + state.range.lowest;
+    moment.max        = state.solution.baseline + state.range.highest;
     moment.content    = stepper.total_content();
     moment.probes     = read_probes(domain.grid, state.solution, probes);
   }

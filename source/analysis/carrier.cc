@@ -1,9 +1,9 @@
-#include <fve/analysis/balance.h>
-#include <fve/analysis/carrier.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/discretization/outflow.h>
+#include "analysis/balance.h"
+#include "analysis/carrier.h"
+#include "base/threads.h"
+#include "discretization/face_terms.h"
+#include "discretization/nodal_terms.h"
+#include "discretization/outflow.h"
 
 namespace fve
 {
@@ -52,14 +52,14 @@ namespace fve
     close_balance(const Block<dim>                     &block,
                   const Star                           &star,
                   const std::vector<SubCellFlows<dim>> &flows,
-                  const bool                            is_held,
+                  const bool                            is_dirichlet,
                   const double                          factor,
                   FluxField<dim>                       &field)
     {
       for (const Corner<dim> &corner : block.corners_of(star))
         for (int d = 0; d < dim; ++d)
           if (const SubCellFlows<dim> &its = flows[corner.batch()];
-              bit(its.held_faces[corner.lane()] & ~its.natural_faces[corner.lane()],
+              bit(its.dirichlet_faces[corner.lane()] & ~its.natural_faces[corner.lane()],
                   face_at(corner.vertex, d)))
             return;
 
@@ -69,7 +69,7 @@ namespace fve
         if (corner.cell < block.n_own)
           {
             auto &sub_cell = field.cells[block.cells[corner.cell]][corner.vertex];
-            if (is_held && share > 0)
+            if (is_dirichlet && share > 0)
               sub_cell.added += share;
             else
               sub_cell.removed -= share;
@@ -77,13 +77,13 @@ namespace fve
     }
 
 
-    /// A held face inside the domain is a drain or a source to what the flow carries.
+    /// A Dirichlet face inside the domain is a drain or a source to what the flow carries.
     template <int dim>
     void
-    add_held_share(const Grid<dim> &grid,
-                   const HeldShare &share,
-                   const double     flow,
-                   FluxField<dim>  &field)
+    add_dirichlet_share(const Grid<dim>      &grid,
+                        const DirichletShare &share,
+                        const double          flow,
+                        FluxField<dim>       &field)
     {
       const Face &face     = *share.face;
       auto       &sub_cell = field.cells[face.cell][share.vertex];
@@ -130,8 +130,8 @@ namespace fve
     grid.processes().fail_together(
       [&] { for_each_chunk(grid.n_local_cells(), Block<dim>::size, fill); });
 
-    for (const HeldShare &share : share_leftovers(domain, constraints, solution))
-      add_held_share(grid, share, factor * share.flow, field);
+    for (const DirichletShare &share : share_dirichlet_reactions(domain, constraints, solution))
+      add_dirichlet_share(grid, share, factor * share.flow, field);
 
     for (const JointFace<dim> &face : domain.joint_faces)
       field.joint_faces.emplace(face.cell, face.number);

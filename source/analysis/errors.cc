@@ -1,6 +1,6 @@
-#include <fve/analysis/errors.h>
-#include <fve/discretization/integrate.h>
-#include <fve/expression/evaluate_at.h>
+#include "analysis/errors.h"
+#include "discretization/integrate.h"
+#include "expression/evaluate_at.h"
 
 namespace fve
 {
@@ -224,7 +224,7 @@ namespace fve
       double largest = nodal_max;
       for (Index node = first; node < last; ++node)
         {
-          nodal_errors[node] = exact.at_nodes[node] - solution.level - solution.values[node];
+          nodal_errors[node] = exact.at_nodes[node] - solution.baseline - solution.values[node];
           raise(largest, nodal_errors[node] * nodal_errors[node]);
         }
       return largest;
@@ -280,7 +280,7 @@ namespace fve
         Vec<dim, Batch> gradient;
         for (int d = 0; d < dim; ++d)
           gradient[d] = exact[(1 + d) * gauss.points.size() + q.index];
-        const Batch error = exact[q.index] - (exact_mean + solution.level) - u_h.value(q.xi);
+        const Batch error = exact[q.index] - (exact_mean + solution.baseline) - u_h.value(q.xi);
         const Vec<dim, Batch> slope = gradient - metric.gradient(u_h.gradient(q.xi));
 
         l2 += error * error * dx;

@@ -1,5 +1,5 @@
-#include <fve/analysis/extrapolation.h>
-#include <fve/base/extremes.h>
+#include "analysis/extrapolation.h"
+#include "base/extremes.h"
 
 #include <fmt/format.h>
 

@@ -1,8 +1,8 @@
-#include <fve/analysis/interface_flows.h>
-#include <fve/discretization/cell_gains.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/network.h>
-#include <fve/discretization/outflow.h>
+#include "analysis/interface_flows.h"
+#include "discretization/cell_gains.h"
+#include "discretization/face_terms.h"
+#include "discretization/network.h"
+#include "discretization/outflow.h"
 
 namespace fve
 {
@@ -101,9 +101,9 @@ namespace fve
         Solution untied = solution;
         untied.periodic_flows.clear();
         for (const CellGain &gain : find_cell_gains(domain, untied, grid.point_exchange, nodes))
-          network.gains.push_back({sector(gain.node, gain.cell), gain.brought - gain.withdrawn});
+          network.gains.push_back({sector(gain.node, gain.cell), gain.brought - gain.nodal_sink});
 
-        for (const HeldShare &share : share_leftovers(domain, constraints, solution))
+        for (const DirichletShare &share : share_dirichlet_reactions(domain, constraints, solution))
           if (share.face->cell < grid.n_owned_cells())
             network.gains.push_back({sector(share.node, share.face->cell), -share.flow});
 

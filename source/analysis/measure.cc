@@ -1,7 +1,7 @@
-#include <fve/analysis/interface_flows.h>
-#include <fve/analysis/measure.h>
-#include <fve/analysis/statistics.h>
-#include <fve/base/threads.h>
+#include "analysis/interface_flows.h"
+#include "analysis/measure.h"
+#include "analysis/statistics.h"
+#include "base/threads.h"
 
 namespace fve
 {
@@ -16,8 +16,8 @@ namespace fve
     const Grid<dim> &grid = domain.grid;
 
     const auto [lowest, highest] = range_of(solution.values, grid.processes());
-    result.min                   = solution.level + lowest;
-    result.max                   = solution.level + highest;
+    result.min                   = solution.baseline + lowest;
+    result.max                   = solution.baseline + highest;
 
     const std::vector<double> &outflows = solution.outflows;
     for (std::size_t part = 0; part < outflows.size(); ++part)
@@ -43,7 +43,7 @@ namespace fve
     for (std::size_t p = 0; p < values.size(); ++p)
       {
         const auto &point = probes.points[p].entries;
-        results.push_back({{point.begin(), point.end()}, solution.level + values[p], {}});
+        results.push_back({{point.begin(), point.end()}, solution.baseline + values[p], {}});
       }
     return results;
   }

@@ -1,7 +1,7 @@
-#include <fve/analysis/net_source.h>
-#include <fve/base/vectors.h>
-#include <fve/discretization/nodal_sums.h>
-#include <fve/discretization/terms.h>
+#include "analysis/net_source.h"
+#include "base/vectors.h"
+#include "discretization/nodal_sums.h"
+#include "discretization/terms.h"
 
 namespace fve
 {
@@ -26,10 +26,10 @@ namespace fve
 
     if (range_of(sums[0], nodes.processes).size() != 0)
       uptakes = std::move(sums[0]);
-    at_level =
+    at_baseline =
       sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
     for (const Well &well : domain.problem->wells)
-      at_level += well.rate_at(solution.time);
+      at_baseline += well.rate_at(solution.time);
   }
 
 
@@ -37,8 +37,8 @@ namespace fve
   NetSource::operator()(const Solution &solution) const
   {
     if (!uptakes)
-      return at_level;
-    return at_level - sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
+      return at_baseline;
+    return at_baseline - sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
              return (*uptakes)[node] * solution.values[node];
            });
   }

@@ -1,4 +1,4 @@
-#include <fve/analysis/obstacles.h>
+#include "analysis/obstacles.h"
 
 namespace fve
 {
@@ -22,7 +22,7 @@ namespace fve
         lies_between_nodes |= is_active(problem.wells[site.point]) && std::min(xi, 1 - xi) > 1e-6;
     if (grid.processes().any(lies_between_nodes))
       cycle.obstacle_to_limits = "a well lies between nodes";
-    if (grid.processes().any(!domain.held_points.empty()))
+    if (grid.processes().any(!domain.dirichlet_points.empty()))
       cycle.obstacle_to_limits = "a held point or line loses its hold as the mesh is refined";
 
     const std::vector<double> diagonals = probes.means(grid, [&](const std::size_t s) {

@@ -1,4 +1,4 @@
-#include <fve/analysis/polynomial_fit.h>
+#include "analysis/polynomial_fit.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include <fve/analysis/profiles.h>
+#include "analysis/profiles.h"
 
 namespace fve
 {
@@ -59,7 +59,7 @@ namespace fve
   Profile
   read_profile(const Line<dim> &line, const Grid<dim> &grid, const Solution &solution)
   {
-    return make_profile(line, grid, solution.level, [&](const Site<dim> &site) {
+    return make_profile(line, grid, solution.baseline, [&](const Site<dim> &site) {
       return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
     });
   }

@@ -1,6 +1,6 @@
-#include <fve/analysis/recovery.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/cell_batch.h>
+#include "analysis/recovery.h"
+#include "base/threads.h"
+#include "discretization/cell_batch.h"
 
 #include <boost/container_hash/hash.hpp>
 

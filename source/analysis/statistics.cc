@@ -1,6 +1,6 @@
-#include <fve/analysis/statistics.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/face_batches.h>
+#include "analysis/statistics.h"
+#include "base/threads.h"
+#include "discretization/face_batches.h"
 
 #include <map>
 
@@ -8,7 +8,7 @@ namespace fve
 {
   namespace
   {
-    /// Of the deviations from the level.
+    /// Of the deviations from the baseline.
     struct Sums
     {
       double measure = 0, integral = 0;
@@ -38,13 +38,13 @@ namespace fve
 
 
     PartStatistics
-    finish(const std::string &name, const Sums &sums, const double level)
+    finish(const std::string &name, const Sums &sums, const double baseline)
     {
       return {name,
               sums.measure,
-              level + sums.integral / sums.measure,
-              level + sums.range.lowest,
-              level + sums.range.highest};
+              baseline + sums.integral / sums.measure,
+              baseline + sums.range.lowest,
+              baseline + sums.range.highest};
     }
 
 
@@ -167,10 +167,10 @@ namespace fve
   measure_boundaries(const Domain<dim> &domain, const Solution &solution)
   {
     std::vector<Sums> parts(domain.boundary_parts.size()), arealess = parts;
-    add_faces(domain, solution, domain.held_faces, domain.problem->is_axisymmetric, parts);
+    add_faces(domain, solution, domain.dirichlet_faces, domain.problem->is_axisymmetric, parts);
     add_faces(domain, solution, domain.natural_faces, domain.problem->is_axisymmetric, parts);
     add_faces(domain, solution, domain.axis_faces, false, arealess);
-    for (const HeldPoint &point : domain.held_points)
+    for (const DirichletPoint &point : domain.dirichlet_points)
       {
         const double value = domain.grid.at_vertices(solution.values, point.cell)[point.vertex];
         arealess[point.part].add({1, value, {value, value}});
@@ -184,7 +184,7 @@ namespace fve
         {
           Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
           sums.range.include(arealess[p].range);
-          results.push_back(finish(domain.boundary_parts[p].name, sums, solution.level));
+          results.push_back(finish(domain.boundary_parts[p].name, sums, solution.baseline));
           results.back().measure = parts[p].measure;
         }
     return results;
@@ -215,7 +215,7 @@ namespace fve
     std::vector<PartStatistics> results;
     for (std::size_t p = 0; p < parts.size(); ++p)
       if (parts[p].measure > 0)
-        results.push_back(finish(domain.material_parts[p].name, parts[p], solution.level));
+        results.push_back(finish(domain.material_parts[p].name, parts[p], solution.baseline));
     return results;
   }
 

@@ -1,5 +1,5 @@
-#include <fve/analysis/table_ranges.h>
-#include <fve/discretization/cell_batch.h>
+#include "analysis/table_ranges.h"
+#include "discretization/cell_batch.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/base/array.h>
-#include <fve/base/limits.h>
-#include <fve/base/threads.h>
+#include "base/array.h"
+#include "base/limits.h"
+#include "base/threads.h"
 
 #ifdef __GLIBC__
 #include <malloc.h>

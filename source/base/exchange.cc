@@ -1,4 +1,4 @@
-#include <fve/base/exchange.h>
+#include "base/exchange.h"
 
 #include <deal.II/base/index_set.h>
 #include <deal.II/base/mpi.h>

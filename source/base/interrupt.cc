@@ -1,5 +1,5 @@
-#include <fve/base/errors.h>
-#include <fve/base/interrupt.h>
+#include "base/errors.h"
+#include "base/interrupt.h"
 
 #include <unistd.h>
 

@@ -1,4 +1,4 @@
-#include <fve/base/limits.h>
+#include "base/limits.h"
 
 #include <sys/resource.h>
 #include <unistd.h>

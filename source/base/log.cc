@@ -1,4 +1,4 @@
-#include <fve/base/log.h>
+#include "base/log.h"
 
 #include <algorithm>
 #include <ostream>

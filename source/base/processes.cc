@@ -1,6 +1,6 @@
-#include <fve/base/errors.h>
-#include <fve/base/interrupt.h>
-#include <fve/base/processes.h>
+#include "base/errors.h"
+#include "base/interrupt.h"
+#include "base/processes.h"
 
 #include <deal.II/base/mpi.h>
 

@@ -1,4 +1,4 @@
-#include <fve/base/progress.h>
+#include "base/progress.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/base/rounds.h>
+#include "base/rounds.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/base/errors.h>
-#include <fve/base/limits.h>
-#include <fve/base/runtime.h>
+#include "base/errors.h"
+#include "base/limits.h"
+#include "base/runtime.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>

@@ -1,5 +1,5 @@
-#include <fve/base/interrupt.h>
-#include <fve/base/threads.h>
+#include "base/interrupt.h"
+#include "base/threads.h"
 
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>

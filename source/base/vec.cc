@@ -1,4 +1,4 @@
-#include <fve/base/vec.h>
+#include "base/vec.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -5,7 +5,7 @@ set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/dealii-fve)
 
 install(TARGETS fve)
 install(TARGETS fve_library EXPORT dealii-fve-targets)
-install(FILES include/fve/fve.h include/fve/equation.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/fve)
+install(DIRECTORY include/fve TYPE INCLUDE)
 install(DIRECTORY prm DESTINATION ${CMAKE_INSTALL_DATADIR}/dealii-fve)
 install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN fve.1 EXCLUDE)
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -1,4 +1,4 @@
-#include <fve/discretization/bad_data.h>
+#include "discretization/bad_data.h"
 
 #include <fmt/format.h>
 
@@ -46,7 +46,7 @@ namespace fve
       place += fmt::format(" and t = {:g}", solution.time);
     if (problem.is_nonlinear() && !solution.values.empty())
       place += fmt::format(", where u = {:g}",
-                           solution.level + lane_of(cells.values().value(q.sample), lane));
+                           solution.baseline + lane_of(cells.values().value(q.sample), lane));
 
     const std::size_t element = cells.grid.patch_of(cells.cells[lane]).element;
     origin.refuse(

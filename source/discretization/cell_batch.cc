@@ -1,5 +1,5 @@
-#include <fve/discretization/bad_data.h>
-#include <fve/discretization/cell_batch.h>
+#include "discretization/bad_data.h"
+#include "discretization/cell_batch.h"
 
 #include <limits>
 
@@ -126,7 +126,7 @@ namespace fve
       {
         Assert(!solution.values.empty(), dealii::ExcMessage("These data need a solution."));
         supply(Variable::solution, [&, u = values()](const RulePoint<dim> &q) {
-          return solution.level +
+          return solution.baseline +
                  u.value(q.sample + (reference_centre<dim>() - q.sample) * inwards);
         });
       }

@@ -1,8 +1,8 @@
-#include <fve/base/threads.h>
-#include <fve/discretization/cell_gains.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/fve_assembler.h>
-#include <fve/discretization/galerkin_assembler.h>
+#include "base/threads.h"
+#include "discretization/cell_gains.h"
+#include "discretization/face_terms.h"
+#include "discretization/fve_assembler.h"
+#include "discretization/galerkin_assembler.h"
 
 namespace fve
 {
@@ -78,7 +78,7 @@ namespace fve
          fve_assembler<dim> :
          galerkin_assembler<dim>)(domain, solution, Linearisation::fixed_point);
 
-    // Until the end, `withdrawn` holds the capacities.
+    // Until the end, `nodal_sink` holds the capacities.
     const auto gains_of_chunk = [&](Index first, Index last) {
       while (first < last && !is_wanted(first))
         ++first;
@@ -96,7 +96,7 @@ namespace fve
         const PerVertex<dim, double> values = grid.at_vertices(solution.values, index),
                                      joints = joint_outflows(cell);
         const PerVertex<dim, double> shares =
-          solution.withdrawals.empty() ? PerVertex<dim, double>{} : capacities(cell);
+          solution.nodal_sinks.empty() ? PerVertex<dim, double>{} : capacities(cell);
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           if (marks[rows[i]] > 0)
             gains.push_back({index, rows[i], -system.outflow(i, values) - joints[i], shares[i]});
@@ -113,14 +113,14 @@ namespace fve
         gains.insert(gains.end(), some.begin(), some.end());
     });
 
-    if (grid.processes().any(!solution.withdrawals.empty()))
+    if (grid.processes().any(!solution.nodal_sinks.empty()))
       {
         Array<double> totals = zeros(marks.size());
         for (const CellGain &gain : gains)
-          totals[gain.node] += gain.withdrawn;
+          totals[gain.node] += gain.nodal_sink;
         nodes.sum(totals.data());
         for (CellGain &gain : gains)
-          gain.withdrawn *= solution.withdrawals[gain.node] / totals[gain.node];
+          gain.nodal_sink *= solution.nodal_sinks[gain.node] / totals[gain.node];
       }
     return gains;
   }

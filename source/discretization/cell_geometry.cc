@@ -1,4 +1,4 @@
-#include <fve/discretization/cell_geometry.h>
+#include "discretization/cell_geometry.h"
 
 namespace fve
 {

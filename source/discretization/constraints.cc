@@ -1,8 +1,8 @@
-#include <fve/base/partition.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/cell_batch.h>
-#include <fve/discretization/constraints.h>
-#include <fve/discretization/face_batches.h>
+#include "base/partition.h"
+#include "base/threads.h"
+#include "discretization/cell_batch.h"
+#include "discretization/constraints.h"
+#include "discretization/face_batches.h"
 
 #include <limits>
 #include <tuple>
@@ -56,7 +56,7 @@ namespace fve
       const auto evaluate = [&](const std::size_t first, const std::size_t last) {
         std::vector<Claim> claims;
         CellBatch<dim>     cells(domain, moment);
-        const View<Face>   faces(&domain.held_faces[first], last - first);
+        const View<Face>   faces(&domain.dirichlet_faces[first], last - first);
         for_each_face_batch(faces, cells, [&](const Face *const *batch) {
           const Face      &face = *batch[0];
           const Rule<dim> &rule = face_vertices[face.number];
@@ -73,11 +73,12 @@ namespace fve
       };
 
       std::vector<Claim> all;
-      for (const std::vector<Claim> &some : map_chunks(domain.held_faces.size(), 1024, evaluate))
+      for (const std::vector<Claim> &some :
+           map_chunks(domain.dirichlet_faces.size(), 1024, evaluate))
         all.insert(all.end(), some.begin(), some.end());
 
       CellBatch<dim> cell(domain, moment);
-      for (const HeldPoint &point : domain.held_points)
+      for (const DirichletPoint &point : domain.dirichlet_points)
         {
           const unsigned int boundary = domain.boundary_parts[point.part].boundary;
           const Rule<dim>    vertex(std::vector{reference_vertex<dim>(point.vertex)});
@@ -137,13 +138,13 @@ namespace fve
     }
 
 
-    /// Passes values on to the images that have none. Returns the most by which those that do have
-    /// one disagree.
+    /// Passes values on to the periodic copies that have none. Returns the most by which those that
+    /// do have one disagree.
     template <int dim>
     double
-    share_with_images(const Grid<dim> &grid, const Offsets &offsets, Array<double> &values)
+    share_with_periodic_copies(const Grid<dim> &grid, const Offsets &offsets, Array<double> &values)
     {
-      if (!grid.has_images())
+      if (!grid.has_periodic_copies())
         return 0;
 
       Array<double> rises = zeros(values.size()), counts = rises, sums = rises;
@@ -155,8 +156,8 @@ namespace fve
             counts[node] = 1;
             sums[node]   = values[node] - rises[node];
           }
-      grid.sum_over_images(counts);
-      grid.sum_over_images(sums);
+      grid.sum_over_periodic_copies(counts);
+      grid.sum_over_periodic_copies(sums);
 
       double largest = 0;
       for (Index node = 0; node < values.size(); ++node)
@@ -195,7 +196,8 @@ namespace fve
 
     Constraints constraints;
     constraints.offsets = find_offsets(domain, time);
-    jump = processes.max(std::max(jump, share_with_images(grid, constraints.offsets, values)));
+    jump =
+      processes.max(std::max(jump, share_with_periodic_copies(grid, constraints.offsets, values)));
 
     constraints.kinds.assign(values.size(), NodeKind::free);
     for (const HangingNode &hanging : grid.hanging_nodes)
@@ -215,8 +217,8 @@ namespace fve
         const Range range = range_of({levels.begin(), levels.end()}, processes);
 
         double excess = 0;
-        for (const double level : levels)
-          excess += level - range.lowest;
+        for (const double baseline : levels)
+          excess += baseline - range.lowest;
         constraints.mean_boundary_value   = range.lowest + processes.sum(excess) / n_levels;
         constraints.boundary_range        = range;
         constraints.dirichlet_values_jump = jump > 1e-9 * range.width();
@@ -226,13 +228,13 @@ namespace fve
 
 
   std::vector<double>
-  leftovers_of(const Constraints &constraints, const Array<double> &residual)
+  dirichlet_reactions_of(const Constraints &constraints, const Array<double> &residual)
   {
-    std::vector<double> leftovers;
-    leftovers.reserve(constraints.dirichlet_values.size());
+    std::vector<double> dirichlet_reactions;
+    dirichlet_reactions.reserve(constraints.dirichlet_values.size());
     for (const auto &[node, value] : constraints.dirichlet_values)
-      leftovers.push_back(residual[node]);
-    return leftovers;
+      dirichlet_reactions.push_back(residual[node]);
+    return dirichlet_reactions;
   }
 
 
@@ -240,12 +242,12 @@ namespace fve
   void
   impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution)
   {
-    if (grid.has_images())
+    if (grid.has_periodic_copies())
       grid.node_exchange.update_ghosts(solution.values.data());
     for (const auto &[node, offset] : constraints.offsets.at_nodes)
       solution.values[node] += offset;
     for (const auto &[node, value] : constraints.dirichlet_values)
-      solution.values[node] = value - solution.level;
+      solution.values[node] = value - solution.baseline;
     grid.constrain(solution.values);
   }
 

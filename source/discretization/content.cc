@@ -1,7 +1,7 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/content.h>
-#include <fve/discretization/galerkin_assembler.h>
-#include <fve/discretization/nodal_sums.h>
+#include "base/vectors.h"
+#include "discretization/content.h"
+#include "discretization/galerkin_assembler.h"
+#include "discretization/nodal_sums.h"
 
 namespace fve
 {
@@ -14,7 +14,7 @@ namespace fve
 
     Array<double> amounts =
       tabulate(values.size(), [&](const std::size_t i) { return capacities[i] * values[i]; });
-    grid->sum_over_images(amounts);
+    grid->sum_over_periodic_copies(amounts);
     return amounts;
   }
 
@@ -62,10 +62,10 @@ namespace fve
       }
 
     auto [amounts, capacities] = lump_content(domain, solution);
-    domain.grid.sum_over_images(amounts);
+    domain.grid.sum_over_periodic_copies(amounts);
 
     Content<dim> content{&domain.grid, std::move(amounts), std::move(capacities), nullptr};
-    add_multiple(-1, content.times(solution.values), content.at_level);
+    add_multiple(-1, content.times(solution.values), content.at_baseline);
     return content;
   }
 

@@ -1,7 +1,7 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/method_rules.h>
-#include <fve/discretization/terms.h>
-#include <fve/problem/stiff_faces.h>
+#include "discretization/face_terms.h"
+#include "discretization/method_rules.h"
+#include "discretization/terms.h"
+#include "problem/stiff_faces.h"
 
 namespace fve
 {
@@ -36,7 +36,7 @@ namespace fve
     }
 
 
-    /// A coefficient that changes cannot give way to a held value, so it stops growing once it
+    /// A coefficient that changes cannot give way to a Dirichlet value, so it stops growing once it
     /// holds its own. Returns the factor on it.
     template <int dim>
     double
@@ -61,7 +61,7 @@ namespace fve
       std::vector<double> values{strongest.ambient};
       if (cell.domain.problem->is_nonlinear())
         for (const double value : cell.grid.at_vertices(cell.solution.values, face.cell))
-          values.push_back(cell.solution.level + value);
+          values.push_back(cell.solution.baseline + value);
 
       double limit = 0;
       for (const double value : values)
@@ -153,7 +153,7 @@ namespace fve
 
 
   template <int dim>
-  std::vector<Transfer>
+  std::vector<NaturalFlow>
   evaluate_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
   {
     Assert(rule.face == face.number, dealii::ExcMessage("The rule must lie on the face."));
@@ -185,11 +185,11 @@ namespace fve
     const double area  = boundary.value_is_derived ? 1 : face.area_share;
     const double share = area * (changes ? limit_transfer(cell, face, conditions) : 1);
 
-    std::vector<Transfer> transfers;
+    std::vector<NaturalFlow> transfers;
     transfers.reserve(n);
     for (const auto &[inflow, coefficient, ambient] : conditions)
       transfers.push_back({share * coefficient,
-                           area * inflow + share * coefficient * (ambient - cell.solution.level),
+                           area * inflow + share * coefficient * (ambient - cell.solution.baseline),
                            area * inflow});
 
     if (cell.domain.problem->supplies_use_solution)
@@ -211,7 +211,7 @@ namespace fve
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
   {
-    const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
+    const std::vector<NaturalFlow> transfers = evaluate_condition(cell, face, rule);
 
     std::vector<ValueFlow> flows;
     flows.reserve(transfers.size());
@@ -299,7 +299,7 @@ namespace fve
       {
         const auto [out, in] = carried[q.index];
         flows.push_back({out - in,
-                         (out - in) * cell.solution.level +
+                         (out - in) * cell.solution.baseline +
                            (rates[q.index] + in) * interpolate<dim>(jumps, q.sample)});
       }
     return flows;
@@ -375,9 +375,9 @@ namespace fve
   }
 
 
-  template std::vector<Transfer>
+  template std::vector<NaturalFlow>
   evaluate_condition(CellBatch<2> &, const Face &, const Rule<2> &);
-  template std::vector<Transfer>
+  template std::vector<NaturalFlow>
   evaluate_condition(CellBatch<3> &, const Face &, const Rule<3> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<2> &, const Face &, const Rule<2> &);

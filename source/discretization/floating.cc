@@ -1,9 +1,9 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/floating.h>
-#include <fve/discretization/integrate.h>
-#include <fve/discretization/linear_system.h>
-#include <fve/discretization/terms.h>
+#include "base/vectors.h"
+#include "discretization/face_terms.h"
+#include "discretization/floating.h"
+#include "discretization/integrate.h"
+#include "discretization/terms.h"
+#include "linear_algebra/linear_system.h"
 
 #include <fmt/format.h>
 
@@ -34,9 +34,9 @@ namespace fve
         return anchors[pieces[grid.lattice.patch_of(cell)]];
       };
 
-      for (const Face &face : grid.owned(domain.held_faces))
+      for (const Face &face : grid.owned(domain.dirichlet_faces))
         anchor_of(face.cell) = 1;
-      for (const HeldPoint &point : domain.held_points)
+      for (const DirichletPoint &point : domain.dirichlet_points)
         anchor_of(point.cell) = 1;
       processes.fail_together([&] {
         for (const Face &face : grid.owned(domain.natural_faces))
@@ -47,7 +47,7 @@ namespace fve
           else if (anchor_of(face.cell) == 0)
             {
               cells.reinit(face.cell);
-              for (const Transfer &transfer :
+              for (const NaturalFlow &transfer :
                    evaluate_condition(cells, face, rules.on_faces[face.number]))
                 anchor_of(face.cell) += transfer.rate;
             }
@@ -261,7 +261,7 @@ namespace fve
 
   template <int dim>
   void
-  fix_level(const Domain<dim> &domain, const double time, Constraints &constraints)
+  remove_null_space(const Domain<dim> &domain, const double time, Constraints &constraints)
   {
     const Grid<dim>          &grid = domain.grid;
     const Solution            zero(Method::fve, time);
@@ -325,9 +325,9 @@ namespace fve
   template std::vector<bool>
   find_anchored_pieces(const Domain<3> &, double);
   template void
-  fix_level(const Domain<2> &, double, Constraints &);
+  remove_null_space(const Domain<2> &, double, Constraints &);
   template void
-  fix_level(const Domain<3> &, double, Constraints &);
+  remove_null_space(const Domain<3> &, double, Constraints &);
   template double
   cancelling_source(const Domain<2> &, Method, double);
   template double

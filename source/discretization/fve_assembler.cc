@@ -1,6 +1,6 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/fve_assembler.h>
-#include <fve/discretization/terms.h>
+#include "discretization/face_terms.h"
+#include "discretization/fve_assembler.h"
+#include "discretization/terms.h"
 
 namespace fve
 {

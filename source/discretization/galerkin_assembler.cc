@@ -1,5 +1,5 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/galerkin_assembler.h>
+#include "discretization/face_terms.h"
+#include "discretization/galerkin_assembler.h"
 
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
@@ -161,7 +161,7 @@ namespace fve
     };
 
 
-    /// (A∇u, ∇φ) + (cu, φ) = (f, φ), for u − level.
+    /// (A∇u, ∇φ) + (cu, φ) = (f, φ), for u − baseline.
     template <int dim>
     CellSystem<dim>
     cell_terms(const FEValues<dim> &fe_values, const FlowData<dim> &data, const unsigned int lane)
@@ -173,7 +173,7 @@ namespace fve
           const double         dx = data.JxW(fe_values, q, lane);
 
           double c = lane_of(data.supply.reaction[q], lane);
-          double f = lane_of(data.supply.source[q], lane) - c * data.cells.solution.level;
+          double f = lane_of(data.supply.source[q], lane) - c * data.cells.solution.baseline;
           if (data.supply_slope)
             {
               c += lane_of(data.supply_slope[q], lane);
@@ -239,9 +239,9 @@ namespace fve
                   const unsigned int   lane,
                   CellSystem<dim>     &system)
     {
-      const FluxField<dim> *carrier = data.cells.domain.carrier.get();
-      const double          level   = data.cells.solution.level;
-      const bool            advects = is_advective(data.cells.domain);
+      const FluxField<dim> *carrier  = data.cells.domain.carrier.get();
+      const double          baseline = data.cells.solution.baseline;
+      const bool            advects  = is_advective(data.cells.domain);
 
       for (const unsigned int q : fe_values.quadrature_point_indices())
         {
@@ -259,7 +259,7 @@ namespace fve
                 system.matrix[i][j] +=
                   test * (v * fe_values.shape_grad(j, q)) + rate * fe_values.shape_value(j, q);
               system.row_sums[i] += rate;
-              system.rhs[i] -= rate * level;
+              system.rhs[i] -= rate * baseline;
             }
         }
 
@@ -268,7 +268,7 @@ namespace fve
           const double added = carrier->cells[data.cells.cells[lane]][i].added;
           system.matrix[i][i] += added;
           system.row_sums[i] += added;
-          system.rhs[i] -= added * level;
+          system.rhs[i] -= added * baseline;
         }
     }
 
@@ -287,7 +287,7 @@ namespace fve
         spare.fe, spare.face_quadrature, update_values | update_JxW_values | update_normal_vectors);
       fe_face_values.reinit(spare.triangulation.begin(), face.number);
 
-      const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
+      const std::vector<NaturalFlow> transfers = evaluate_condition(cell, face, rule);
       const bool   carries  = cell.domain.problem->has_velocity && !is_advective(cell.domain);
       const Batch *velocity = carries ? cell.velocity(rule) : nullptr;
 
@@ -298,7 +298,7 @@ namespace fve
             vn +=
               lane_of(velocity[d * rule.points.size() + q], 0) * fe_face_values.normal_vector(q)[d];
           const double rate   = transfers[q].rate + vn;
-          const double supply = transfers[q].supply - vn * cell.solution.level;
+          const double supply = transfers[q].supply - vn * cell.solution.baseline;
           const double ds     = fe_face_values.JxW(q) * lane_of(cell.turn_at(rule.points[q].xi), 0);
 
           for (const unsigned int i : fe_face_values.dof_indices())
@@ -319,7 +319,7 @@ namespace fve
     template <int dim>
     void
     subtract_carried_flow(const std::vector<double> &water,
-                          const double               level,
+                          const double               baseline,
                           const Rule<dim>           &rule,
                           CellSystem<dim>           &system)
     {
@@ -330,7 +330,7 @@ namespace fve
             for (unsigned int j = 0; j < n_vertices<dim>; ++j)
               system.matrix[i][j] += rate * q.shape[j];
             system.row_sums[i] += rate;
-            system.rhs[i] -= rate * level;
+            system.rhs[i] -= rate * baseline;
           }
     }
 
@@ -410,8 +410,8 @@ namespace fve
         single(domain, solution, linearisation);
 
       View<Face> faces = items_of_cells(domain.natural_faces, first, last);
-      View<Face> held_faces =
-        items_of_cells(domain.held_faces, first, is_advective(domain) ? last : first);
+      View<Face> dirichlet_faces =
+        items_of_cells(domain.dirichlet_faces, first, is_advective(domain) ? last : first);
       View<JointFace<dim>> joint_faces =
         items_of_cells(domain.joint_faces, first, is_advective(domain) ? last : first);
       View<Site<dim>> wells = items_of_cells(domain.well_sites, first, last);
@@ -443,10 +443,10 @@ namespace fve
                     single.reinit(cell);
                     const Rule<dim> &rule = rules.on_faces[face.number];
                     subtract_carried_flow(
-                      water_through(single, face, rule), solution.level, rule, system);
+                      water_through(single, face, rule), solution.baseline, rule, system);
                   }
               };
-              subtract_carried_flows(take_items(held_faces, cell));
+              subtract_carried_flows(take_items(dirichlet_faces, cell));
               subtract_carried_flows(take_items(joint_faces, cell));
               for (const Site<dim> &site : take_items(wells, cell))
                 add_well(spare.fe, site, problem.wells[site.point].rate_at(solution.time), system);

@@ -1,7 +1,7 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/content.h>
-#include <fve/discretization/initial_values.h>
-#include <fve/discretization/nodal_sums.h>
+#include "base/vectors.h"
+#include "discretization/content.h"
+#include "discretization/initial_values.h"
+#include "discretization/nodal_sums.h"
 
 namespace fve
 {
@@ -29,12 +29,13 @@ namespace fve
     }
 
 
-    /// Less the level, so that a constant comes out exactly.
+    /// Less the baseline, so that a constant comes out exactly.
     template <int dim>
     Array<double>
-    mean_values(const Domain<dim> &domain, const Solution &otherwise, const double level)
+    mean_values(const Domain<dim> &domain, const Solution &otherwise, const double baseline)
     {
-      const auto sums = integrate_at_vertices(domain, otherwise, &Material::initial_value, level);
+      const auto sums =
+        integrate_at_vertices(domain, otherwise, &Material::initial_value, baseline);
 
       Array<double> means = tabulate(sums[0].size(), [&](const std::size_t node) {
         return sums[1][node] > 0 ? sums[0][node] / sums[1][node] : 0;
@@ -86,15 +87,15 @@ namespace fve
   Solution
   initial_values(const Domain<dim> &domain, const Solution &otherwise, const Range &boundary_range)
   {
-    // A first pass finds a level near the values. Single precision makes it a round number.
+    // A first pass finds a baseline near the values. Single precision makes it a round number.
     const Range range = range_of(mean_values(domain, otherwise, 0), domain.grid.processes());
     Range       all   = range;
     all.include(boundary_range);
-    const double level =
-      level_for(all, range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0);
+    const double baseline =
+      baseline_for(all, range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0);
 
-    Solution solution(Method::fve, otherwise.time, level);
-    solution.values = mean_values(domain, otherwise, level);
+    Solution solution(Method::fve, otherwise.time, baseline);
+    solution.values = mean_values(domain, otherwise, baseline);
     if (domain.problem->is_transient)
       match_contents(
         domain, integrate_at_vertices(domain, otherwise, &Material::initial_content)[0], solution);

@@ -1,5 +1,5 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/joints.h>
+#include "discretization/face_terms.h"
+#include "discretization/joints.h"
 
 namespace fve
 {
@@ -62,7 +62,7 @@ namespace fve
                   for (unsigned int j = 0; j < n_vertices<dim>; ++j)
                     system.matrix[i][j] += test[i] * trial[j];
                   system.row_sums[i] += test[i] * (out - in);
-                  system.rhs[i] -= test[i] * (out - in) * solution.level;
+                  system.rhs[i] -= test[i] * (out - in) * solution.baseline;
                 }
             }
         }

@@ -1,8 +1,8 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/fve_assembler.h>
-#include <fve/discretization/limiter.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/mesh/locate.h>
+#include "base/vectors.h"
+#include "discretization/fve_assembler.h"
+#include "discretization/limiter.h"
+#include "discretization/nodal_terms.h"
+#include "mesh/locate.h"
 
 #include <atomic>
 #include <numeric>
@@ -340,7 +340,7 @@ namespace fve
 
     // The quadrature of a velocity leaves weak supplies anywhere. They allow only what they add
     // up to.
-    const double size = std::abs(solution.level) + range_of(solution.values, processes).size();
+    const double size = std::abs(solution.baseline) + range_of(solution.values, processes).size();
     Range        bounds;
     double       slack = 0;
     for (Index i = 0; i < kinds.size(); ++i)

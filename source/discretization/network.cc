@@ -1,5 +1,5 @@
-#include <fve/base/partition.h>
-#include <fve/discretization/network.h>
+#include "base/partition.h"
+#include "discretization/network.h"
 
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>

@@ -1,7 +1,7 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/nodal_sums.h>
-#include <fve/discretization/nodal_terms.h>
+#include "base/vectors.h"
+#include "discretization/face_terms.h"
+#include "discretization/nodal_sums.h"
+#include "discretization/nodal_terms.h"
 
 namespace fve
 {
@@ -49,13 +49,13 @@ namespace fve
               const std::vector<Vec<n>> numbers = at(cell, face, rule);
               for (const RulePoint<dim> &q : rule.points)
                 for (std::size_t i = 0; i < n; ++i)
-                  parts[i][cell.nodes[0][grid.control_volume_of(face.cell, q.sub_cell)]] +=
+                  parts[i][cell.nodes[0][grid.lumped_at(face.cell, q.sub_cell)]] +=
                     numbers[q.index][i];
             }
       });
       for (std::size_t i = 0; i < n; ++i)
         {
-          grid.sum_over_images(sums[i]);
+          grid.sum_over_periodic_copies(sums[i]);
           grid.node_exchange.sum(parts[i].data());
           add_multiple(1, parts[i], sums[i]);
         }
@@ -68,7 +68,7 @@ namespace fve
   nodal_contents(const Domain<dim> &domain, const Solution &solution)
   {
     auto sums = sum_at_nodes<2>(domain, solution, shares_of_contents<dim>);
-    domain.grid.sum_over_images(sums[0]);
+    domain.grid.sum_over_periodic_copies(sums[0]);
     return std::move(sums[0]);
   }
 
@@ -96,7 +96,7 @@ namespace fve
           const Multilinear<dim, Batch> values = cells.values();
           for (const RulePoint<dim> &q : rule.points)
             parts[q.sub_cell] +=
-              Vec<2, Batch>{{c[q.index] * (solution.level + values.value(q.sample)) - f[q.index],
+              Vec<2, Batch>{{c[q.index] * (solution.baseline + values.value(q.sample)) - f[q.index],
                              c[q.index] + slope[q.index]}} *
               cells.dx(q);
         }
@@ -108,7 +108,7 @@ namespace fve
              boundary.transfer_coefficient.uses(Variable::solution);
     };
     const auto on_face = [](CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule) {
-      const std::vector<Transfer> transfers = evaluate_condition(cell, face, rule);
+      const std::vector<NaturalFlow> transfers = evaluate_condition(cell, face, rule);
 
       std::vector<Vec<2>> parts;
       parts.reserve(transfers.size());
@@ -169,7 +169,7 @@ namespace fve
       parts.fill({{flow * (1. / n_vertices<dim>)}});
       return parts;
     });
-    domain.grid.sum_over_images(sums[0]);
+    domain.grid.sum_over_periodic_copies(sums[0]);
     return std::move(sums[0]);
   }
 
@@ -209,7 +209,7 @@ namespace fve
       return parts;
     });
     for (Array<double> &sum : sums)
-      domain.grid.sum_over_images(sum);
+      domain.grid.sum_over_periodic_copies(sum);
     return tabulate(sums[0].size(),
                     [&](const Index i) { return sums[0][i] / (sums[1][i] + 1e-250); });
   }
@@ -247,7 +247,7 @@ namespace fve
         parts[v][0] = volumes[v];
       return parts;
     });
-    domain.grid.sum_over_images(sums[0]);
+    domain.grid.sum_over_periodic_copies(sums[0]);
     return std::move(sums[0]);
   }
 

@@ -1,8 +1,8 @@
-#include <fve/base/threads.h>
-#include <fve/discretization/face_batches.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/outflow.h>
-#include <fve/discretization/terms.h>
+#include "base/threads.h"
+#include "discretization/face_batches.h"
+#include "discretization/face_terms.h"
+#include "discretization/outflow.h"
+#include "discretization/terms.h"
 
 #include <limits>
 
@@ -39,7 +39,7 @@ namespace fve
                const Face                   &face,
                const PerVertex<dim, double> &areas,
                const PerVertex<dim, double> &flows,
-               std::vector<HeldShare>       &shares)
+               std::vector<DirichletShare>  &shares)
     {
       const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
       const PerVertex<dim, Index> nodes   = grid.nodes_of(face.cell);
@@ -50,7 +50,7 @@ namespace fve
               shares.push_back({&face, v, node, weight * areas[v], weight * flows[v]});
             };
             if (!hanging || method == Method::fve)
-              add(nodes[grid.control_volume_of(face.cell, v)], 1);
+              add(nodes[grid.lumped_at(face.cell, v)], 1);
             else
               for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
                 if (hanging->weight(v, parent) > 0)
@@ -61,7 +61,7 @@ namespace fve
 
     /// With the flow of u_h's own flux.
     template <int dim>
-    std::vector<HeldShare>
+    std::vector<DirichletShare>
     list_shares(CellBatch<dim> &cells, const View<Face> &faces)
     {
       const Method           method = cells.solution.method;
@@ -77,7 +77,7 @@ namespace fve
                                                          lane_of(flows, lane)};
       });
 
-      std::vector<HeldShare> shares;
+      std::vector<DirichletShare> shares;
       for (std::size_t f = 0; f < faces.size(); ++f)
         add_shares<dim>(
           cells.grid, method, faces[f], areas_and_flows[f][0], areas_and_flows[f][1], shares);
@@ -141,7 +141,7 @@ namespace fve
     }
 
 
-    /// A held point takes all that is left over at its node, unless a held face does.
+    /// A Dirichlet point takes all that is left over at its node, unless a Dirichlet face does.
     template <int dim>
     void
     add_point_outflows(const Domain<dim>   &domain,
@@ -150,44 +150,45 @@ namespace fve
                        std::vector<double> &outflows)
     {
       const Grid<dim> &grid = domain.grid;
-      if (!grid.processes().any(!domain.held_points.empty()))
+      if (!grid.processes().any(!domain.dirichlet_points.empty()))
         return;
 
       Array<double> n_points = zeros(grid.positions.size()), n_faces = n_points,
-                    leftovers = n_points;
-      for (const HeldPoint &point : domain.held_points)
+                    dirichlet_reactions = n_points;
+      for (const DirichletPoint &point : domain.dirichlet_points)
         ++n_points[grid.nodes_of(point.cell)[point.vertex]];
-      for (const Face &face : domain.held_faces)
+      for (const Face &face : domain.dirichlet_faces)
         for (const unsigned int v : vertices_of<dim>(face))
           ++n_faces[grid.nodes_of(face.cell)[v]];
-      grid.sum_over_images(n_points);
-      grid.sum_over_images(n_faces);
+      grid.sum_over_periodic_copies(n_points);
+      grid.sum_over_periodic_copies(n_faces);
 
-      for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
-        leftovers[constraints.dirichlet_values[i].first] = solution.leftovers[i];
-      for (const HeldPoint &point : domain.held_points)
+      for (std::size_t i = 0; i < solution.dirichlet_reactions.size(); ++i)
+        dirichlet_reactions[constraints.dirichlet_values[i].first] =
+          solution.dirichlet_reactions[i];
+      for (const DirichletPoint &point : domain.dirichlet_points)
         if (const Index node = grid.nodes_of(point.cell)[point.vertex]; n_faces[node] == 0)
-          outflows[point.part] += leftovers[node] / n_points[node];
+          outflows[point.part] += dirichlet_reactions[node] / n_points[node];
     }
   } // namespace
 
 
   template <int dim>
-  std::vector<HeldShare>
-  share_leftovers(const Domain<dim> &domain,
-                  const Constraints &constraints,
-                  const Solution    &solution)
+  std::vector<DirichletShare>
+  share_dirichlet_reactions(const Domain<dim> &domain,
+                            const Constraints &constraints,
+                            const Solution    &solution)
   {
-    AssertDimension(solution.leftovers.size(), constraints.dirichlet_values.size());
+    AssertDimension(solution.dirichlet_reactions.size(), constraints.dirichlet_values.size());
     const Grid<dim> &grid = domain.grid;
 
-    std::vector<HeldShare> shares =
-      map_faces(domain, solution, dealii::make_array_view(domain.held_faces), list_shares<dim>);
+    std::vector<DirichletShare> shares = map_faces(
+      domain, solution, dealii::make_array_view(domain.dirichlet_faces), list_shares<dim>);
 
     // Where Dirichlet boundaries meet, each keeps its own flow and they share the remainder by
     // area. Linear solutions are then exact on every side.
     Array<double> areas = zeros(grid.positions.size()), remainders = zeros(areas.size());
-    for (const HeldShare &share : shares)
+    for (const DirichletShare &share : shares)
       if (share.face->cell < grid.n_owned_cells())
         {
           areas[share.node] += share.area;
@@ -195,10 +196,10 @@ namespace fve
         }
     grid.node_exchange.sum(areas.data());
     grid.node_exchange.sum(remainders.data());
-    for (std::size_t i = 0; i < solution.leftovers.size(); ++i)
-      remainders[constraints.dirichlet_values[i].first] += solution.leftovers[i];
+    for (std::size_t i = 0; i < solution.dirichlet_reactions.size(); ++i)
+      remainders[constraints.dirichlet_values[i].first] += solution.dirichlet_reactions[i];
 
-    for (HeldShare &share : shares)
+    for (DirichletShare &share : shares)
       share.flow += remainders[share.node] * share.area / areas[share.node];
     return shares;
   }
@@ -221,7 +222,7 @@ namespace fve
   {
     // What crosses a face is the small difference of the flows round it.
     std::vector<Face> faces;
-    for (const Face &face : domain.grid.owned(domain.held_faces))
+    for (const Face &face : domain.grid.owned(domain.dirichlet_faces))
       faces.push_back(face);
     for (const Face &face : domain.grid.owned(domain.natural_faces))
       if (domain.problem->has_velocity || domain.boundary_of(face).condition == Condition::periodic)
@@ -252,7 +253,7 @@ namespace fve
                    const Solution    &solution)
   {
     std::vector<double> held(domain.boundary_parts.size());
-    for (const HeldShare &share : share_leftovers(domain, constraints, solution))
+    for (const DirichletShare &share : share_dirichlet_reactions(domain, constraints, solution))
       if (share.face->cell < domain.grid.n_owned_cells())
         held[share.face->part] += share.flow;
     add_point_outflows(domain, constraints, solution, held);
@@ -265,10 +266,10 @@ namespace fve
   }
 
 
-  template std::vector<HeldShare>
-  share_leftovers(const Domain<2> &, const Constraints &, const Solution &);
-  template std::vector<HeldShare>
-  share_leftovers(const Domain<3> &, const Constraints &, const Solution &);
+  template std::vector<DirichletShare>
+  share_dirichlet_reactions(const Domain<2> &, const Constraints &, const Solution &);
+  template std::vector<DirichletShare>
+  share_dirichlet_reactions(const Domain<3> &, const Constraints &, const Solution &);
   template std::vector<double>
   rounding_of_outflows(const Domain<2> &, const Solution &);
   template std::vector<double>

@@ -1,7 +1,7 @@
-#include <fve/discretization/cell_gains.h>
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/network.h>
-#include <fve/discretization/periodic_flows.h>
+#include "discretization/cell_gains.h"
+#include "discretization/face_terms.h"
+#include "discretization/network.h"
+#include "discretization/periodic_flows.h"
 
 namespace fve
 {
@@ -53,13 +53,13 @@ namespace fve
         point_at[nodes.emplace_back(periodicity.nodes[point])] = point;
 
     Network             network;
-    std::vector<double> withdrawals(periodicity.nodes.size());
+    std::vector<double> nodal_sinks(periodicity.nodes.size());
     for (const CellGain &gain : find_cell_gains(domain, solution, grid.node_exchange, nodes))
       {
-        network.gains.push_back({point_at[gain.node], gain.brought - gain.withdrawn});
-        withdrawals[point_at[gain.node]] += gain.withdrawn;
+        network.gains.push_back({point_at[gain.node], gain.brought - gain.nodal_sink});
+        nodal_sinks[point_at[gain.node]] += gain.nodal_sink;
       }
-    for (const Face &face : grid.owned(domain.held_faces))
+    for (const Face &face : grid.owned(domain.dirichlet_faces))
       for (const unsigned int v : vertices_of<dim>(face))
         if (const Index point = point_at[grid.nodes_of(face.cell)[v]]; point != invalid_index)
           network.open_sectors.push_back(point);
@@ -73,10 +73,10 @@ namespace fve
       flows[ties[link]] += halves[link];
     solution.periodic_flows = grid.processes().sum(flows);
 
-    withdrawals = grid.processes().sum(withdrawals);
-    if (!solution.withdrawals.empty())
+    nodal_sinks = grid.processes().sum(nodal_sinks);
+    if (!solution.nodal_sinks.empty())
       for (const Index node : nodes)
-        solution.withdrawals[node] = withdrawals[point_at[node]];
+        solution.nodal_sinks[node] = nodal_sinks[point_at[node]];
   }
 
 

@@ -1,4 +1,4 @@
-#include <fve/discretization/rule.h>
+#include "discretization/rule.h"
 
 #include <deal.II/base/qprojector.h>
 #include <deal.II/base/quadrature_lib.h>

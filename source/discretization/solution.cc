@@ -1,6 +1,6 @@
-#include <fve/base/batch.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/solution.h>
+#include "base/batch.h"
+#include "base/threads.h"
+#include "discretization/solution.h"
 
 namespace fve
 {

@@ -1,5 +1,5 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/discretization/terms.h>
+#include "discretization/face_terms.h"
+#include "discretization/terms.h"
 
 namespace fve
 {

@@ -1,5 +1,5 @@
-#include <fve/discretization/nodal_terms.h>
-#include <fve/discretization/value_bounds.h>
+#include "discretization/nodal_terms.h"
+#include "discretization/value_bounds.h"
 
 namespace fve
 {
@@ -14,7 +14,7 @@ namespace fve
     // A velocity's divergence shows in the row sums, with the error of quadrature.
     const Array<double> sizes =
       domain.problem->has_velocity ? throughflows(domain, solution) : Array<double>();
-    const double level = solution.level;
+    const double baseline = solution.baseline;
 
     const auto bounds_at = [&](const Index node) -> Range {
       const double rate = rates[node], noise = sizes.empty() ? 0 : 1e-6 * sizes[node];
@@ -23,8 +23,8 @@ namespace fve
       if (rate < -noise)
         return {-HUGE_VAL, HUGE_VAL};
 
-      const double source   = flows.rhs[node] + rate * level,
-                   rounding = 1e-6 * noise * std::abs(level);
+      const double source   = flows.rhs[node] + rate * baseline,
+                   rounding = 1e-6 * noise * std::abs(baseline);
       return {source < -rounding ? -HUGE_VAL : HUGE_VAL, source > rounding ? HUGE_VAL : -HUGE_VAL};
     };
     const auto bounds_of_chunk = [&](const Index first, const Index last) {

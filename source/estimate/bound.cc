@@ -1,9 +1,9 @@
-#include <fve/base/vectors.h>
-#include <fve/estimate/bound.h>
-#include <fve/estimate/caveats.h>
-#include <fve/estimate/circulation.h>
-#include <fve/estimate/equilibration.h>
-#include <fve/problem/wells.h>
+#include "base/vectors.h"
+#include "estimate/bound.h"
+#include "estimate/caveats.h"
+#include "estimate/circulation.h"
+#include "estimate/equilibration.h"
+#include "problem/wells.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/discretization/integrate.h>
-#include <fve/estimate/caveats.h>
+#include "discretization/integrate.h"
+#include "estimate/caveats.h"
 
 namespace fve
 {
@@ -40,19 +40,19 @@ namespace fve
     holds_one_periodic_side(const Domain<dim> &domain)
     {
       const Grid<dim> &grid = domain.grid;
-      if (dim == 2 || !grid.has_images())
+      if (dim == 2 || !grid.has_periodic_copies())
         return false;
 
-      Array<double> is_held = zeros(grid.positions.size());
-      for (const Face &face : domain.held_faces)
+      Array<double> is_dirichlet = zeros(grid.positions.size());
+      for (const Face &face : domain.dirichlet_faces)
         for (const unsigned int v : vertices_of<dim>(face))
-          is_held[grid.nodes_of(face.cell)[v]] = 1;
-      Array<double> n_held = is_held;
-      grid.sum_over_images(n_held);
+          is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
+      Array<double> n_held = is_dirichlet;
+      grid.sum_over_periodic_copies(n_held);
 
       bool found = false;
       for (Index node = 0; node < grid.point_exchange.n_owned; ++node)
-        found |= is_held[node] == 0 && n_held[node] > 0;
+        found |= is_dirichlet[node] == 0 && n_held[node] > 0;
       return grid.processes().any(found);
     }
   } // namespace
@@ -69,7 +69,7 @@ namespace fve
           return well.rate_at(time) != 0;
         }))
       caveats.emplace_back("a well's energy is infinite, so errors near wells count for less");
-    if (domain.grid.processes().any(!domain.held_points.empty()))
+    if (domain.grid.processes().any(!domain.dirichlet_points.empty()))
       caveats.emplace_back(dim == 2 ? "a held point does not bind the true solution" :
                                       "a held point or line does not bind the true solution");
     if (problem.is_nonlinear())

@@ -1,6 +1,6 @@
-#include <fve/base/threads.h>
-#include <fve/estimate/circulation.h>
-#include <fve/estimate/loops.h>
+#include "base/threads.h"
+#include "estimate/circulation.h"
+#include "estimate/loops.h"
 
 #include <numeric>
 

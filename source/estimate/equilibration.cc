@@ -1,6 +1,6 @@
-#include <fve/estimate/equilibration.h>
-#include <fve/estimate/held_places.h>
-#include <fve/estimate/star_problem.h>
+#include "estimate/dirichlet_places.h"
+#include "estimate/equilibration.h"
+#include "estimate/star_problem.h"
 
 namespace fve
 {
@@ -95,9 +95,9 @@ namespace fve
     flux.batches.resize((block.n_own + n_lanes - 1) / n_lanes);
     for (Index b = 0; b < flux.batches.size(); ++b)
       {
-        flux.batches[b].held_faces  = flows[b].held_faces;
-        flux.batches[b].fixed_faces = {};
-        flux.batches[b].absorbs     = preferences[b].uptake > Batch(0.);
+        flux.batches[b].dirichlet_faces = flows[b].dirichlet_faces;
+        flux.batches[b].fixed_faces     = {};
+        flux.batches[b].absorbs         = preferences[b].uptake > Batch(0.);
       }
 
     solve_star_problems(block, preferences, flows, flux);
@@ -114,7 +114,7 @@ namespace fve
             if (!bit(v, d))
               planes[1][share_at<dim>(v, d)] = flows[b].inner[v][d];
           }
-    flux.held_places = find_held_places(domain, block, flows, flux.steps);
+    flux.dirichlet_places = find_dirichlet_places(domain, block, flows, flux.steps);
   }
 
 

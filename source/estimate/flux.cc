@@ -1,4 +1,4 @@
-#include <fve/estimate/flux.h>
+#include "estimate/flux.h"
 
 namespace fve
 {

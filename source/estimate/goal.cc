@@ -1,7 +1,7 @@
-#include <fve/base/threads.h>
-#include <fve/discretization/floating.h>
-#include <fve/estimate/goal.h>
-#include <fve/solver/steady.h>
+#include "base/threads.h"
+#include "discretization/floating.h"
+#include "estimate/goal.h"
+#include "solver/steady.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -176,7 +176,7 @@ namespace fve
       for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
         sums[flow] +=
           domain.problem->wells[site.point].rate_at(z.time) * site.share *
-          (z.level + interpolate<dim>(domain.grid.at_vertices(z.values, site.cell), site.xi));
+          (z.baseline + interpolate<dim>(domain.grid.at_vertices(z.values, site.cell), site.xi));
 
       for (double &sum : sums.entries)
         sum = domain.grid.processes().sum(sum);
@@ -232,7 +232,7 @@ namespace fve
     const double      time        = estimate.solution.time;
     const Domain<dim> domain      = pose_influence(estimate.domain, part);
     Constraints       constraints = make_constraints(domain, time);
-    fix_level(domain, time, constraints);
+    remove_null_space(domain, time, constraints);
 
     Effort         effort;
     Log            log; // a poor z only widens the gap

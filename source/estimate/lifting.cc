@@ -1,4 +1,4 @@
-#include <fve/estimate/lifting.h>
+#include "estimate/lifting.h"
 
 #include <map>
 #include <mutex>
@@ -109,7 +109,9 @@ namespace fve
 
   template <int dim>
   void
-  Lifting<dim>::spread(const HeldPlace &place, const Place &within, const std::vector<double> &rest)
+  Lifting<dim>::spread(const DirichletPlace      &place,
+                       const Place               &within,
+                       const std::vector<double> &rest)
   {
     // The points that project onto the place's first one, and their weights.
     std::vector<std::pair<unsigned int, double>> behind{{index_of(within.points[0]), 1}};
@@ -141,7 +143,7 @@ namespace fve
   /// Whether the rest, which is zero round the place, crosses nearly its whole range in one step.
   template <int dim>
   bool
-  Lifting<dim>::jumps(const HeldPlace &place, const std::vector<double> &rest) const
+  Lifting<dim>::jumps(const DirichletPlace &place, const std::vector<double> &rest) const
   {
     Range  range{0, 0};
     double largest_step = 0;
@@ -163,10 +165,10 @@ namespace fve
 
   template <int dim>
   bool
-  Lifting<dim>::reinit(CellBatch<dim> &cell, const View<HeldPlace> &places)
+  Lifting<dim>::reinit(CellBatch<dim> &cell, const View<DirichletPlace> &places)
   {
-    const Domain<dim>           &domain = cell.domain;
-    const double                 level  = cell.solution.level;
+    const Domain<dim>           &domain   = cell.domain;
+    const double                 baseline = cell.solution.baseline;
     const PerVertex<dim, double> nodal =
       domain.grid.at_vertices(cell.solution.values, cell.cells[0]);
     const Multilinear<dim, double> u(nodal);
@@ -180,7 +182,7 @@ namespace fve
 
     bool                lifts = false;
     std::vector<double> rest;
-    for (const HeldPlace &place : places)
+    for (const DirichletPlace &place : places)
       {
         const Datum &held =
           domain.problem->boundaries[domain.boundary_parts[place.part].boundary].value;
@@ -194,17 +196,17 @@ namespace fve
         rest.resize(within.points.size());
         for (const RulePoint<dim> &q : within.rule.points)
           {
-            const double value = lane_of(g[q.index], 0) - level;
+            const double value = lane_of(g[q.index], 0) - baseline;
             rest[q.index]      = value - u.value(q.xi) - values[index_of(within.points[q.index])];
             largest            = std::max(largest, std::abs(rest[q.index]));
-            size               = std::max(size, std::abs(level) + std::abs(value));
+            size               = std::max(size, std::abs(baseline) + std::abs(value));
           }
         if (largest <= 1e-15 * size)
           continue;
 
         // Where boundaries meet, the first has left nothing unless the second disagrees with it.
-        const HeldPlace *before = &place == places.data() ? nullptr : &place - 1;
-        const bool       repeats =
+        const DirichletPlace *before = &place == places.data() ? nullptr : &place - 1;
+        const bool            repeats =
           before && before->spans == place.spans && before->vertex == place.vertex;
         is_unresolved |= largest > 1e-9 * size && (repeats || jumps(place, rest));
         if (!repeats)

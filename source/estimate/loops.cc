@@ -1,6 +1,6 @@
-#include <fve/analysis/block.h>
-#include <fve/base/threads.h>
-#include <fve/estimate/loops.h>
+#include "analysis/block.h"
+#include "base/threads.h"
+#include "estimate/loops.h"
 
 #include <map>
 #include <numeric>

@@ -1,4 +1,4 @@
-#include <fve/estimate/marking.h>
+#include "estimate/marking.h"
 
 #include <algorithm>
 #include <cmath>

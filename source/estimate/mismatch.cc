@@ -1,5 +1,5 @@
-#include <fve/discretization/face_terms.h>
-#include <fve/estimate/mismatch.h>
+#include "discretization/face_terms.h"
+#include "estimate/mismatch.h"
 
 namespace fve
 {
@@ -98,7 +98,7 @@ namespace fve
 
   template <int dim>
   void
-  Mismatch<dim>::lift(const View<HeldPlace> &places, const unsigned int lane)
+  Mismatch<dim>::lift(const View<DirichletPlace> &places, const unsigned int lane)
   {
     one_cell.reinit(cells.cells[lane]);
     if (!liftings[lane].reinit(one_cell, places))
@@ -213,7 +213,7 @@ namespace fve
               sink_points.push_back({(outflow + sink.rate * lift) * is_cell,
                                      sink.rate * is_cell,
                                      gap - lift,
-                                     cells.solution.level + u.value(q.xi) + lift});
+                                     cells.solution.baseline + u.value(q.xi) + lift});
           }
         sub_cells[v].oscillation = where(~absorbs, poincare * moments.spread());
         sub_cells[v].imbalance   = where(~absorbs, xsimd::abs(moments.sum));
@@ -241,15 +241,15 @@ namespace fve
                                   const bool                is_stiff)
   {
     one_cell.reinit(face.cell);
-    const Rule<dim>              &rule  = rules.on_face_shares[face.number];
-    const Multilinear<dim, Batch> u     = one_cell.values();
-    const std::vector<ValueFlow>  given = natural_flows(one_cell, face, rule);
-    const Mask                    here  = only(lane);
-    const double                  level = cells.solution.level;
+    const Rule<dim>              &rule     = rules.on_face_shares[face.number];
+    const Multilinear<dim, Batch> u        = one_cell.values();
+    const std::vector<ValueFlow>  given    = natural_flows(one_cell, face, rule);
+    const Mask                    here     = only(lane);
+    const double                  baseline = cells.solution.baseline;
 
     // On a stiff face ũ has the ambient value, and only the inflow is left of the condition.
-    const std::vector<Transfer> stiff =
-      is_stiff ? evaluate_condition(one_cell, face, rule) : std::vector<Transfer>();
+    const std::vector<NaturalFlow> stiff =
+      is_stiff ? evaluate_condition(one_cell, face, rule) : std::vector<NaturalFlow>();
 
     for (unsigned int share = 0; share < n_shares<dim>; ++share)
       {
@@ -281,12 +281,12 @@ namespace fve
             terms.lifting += where(here, xsimd::abs(rate) * felt * felt);
             if (!is_stiff)
               terms.source_noise +=
-                where(here, xsimd::abs(rate * level) * sub_cells[vertex].response);
+                where(here, xsimd::abs(rate * baseline) * sub_cells[vertex].response);
             if (keeps_points)
               sink_points.push_back({where(here, outflow + rate * felt),
                                      where(here, rate),
                                      where(here, gap - felt),
-                                     level + u.value(q.xi) + lift,
+                                     baseline + u.value(q.xi) + lift,
                                      face.part});
           }
         if (!absorbs && !is_stiff)
@@ -376,13 +376,14 @@ namespace fve
     sink_points.clear();
     lifting_lanes = 0;
 
-    Mask is_held(false);
-    if (View<HeldPlace> places = items_of_cells(block.held_places, first, last); places.size() > 0)
+    Mask is_dirichlet(false);
+    if (View<DirichletPlace> places = items_of_cells(block.dirichlet_places, first, last);
+        places.size() > 0)
       for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-        if (const View<HeldPlace> its = take_items(places, first + lane); its.size() > 0)
+        if (const View<DirichletPlace> its = take_items(places, first + lane); its.size() > 0)
           {
             lift(its, lane);
-            is_held = is_held | only(lane);
+            is_dirichlet = is_dirichlet | only(lane);
           }
 
     const RaviartThomas<dim> sigma(cells, flux);
@@ -397,9 +398,9 @@ namespace fve
       if (domain.boundary_of(face).condition != Condition::periodic)
         {
           const unsigned int lane = face.cell - first;
-          add_natural_face(sigma, face, lane, bit(flux.held_faces[lane], face.number));
+          add_natural_face(sigma, face, lane, bit(flux.dirichlet_faces[lane], face.number));
         }
-    for (const Face &face : items_of_cells(domain.held_faces, first, last))
+    for (const Face &face : items_of_cells(domain.dirichlet_faces, first, last))
       if (domain.boundary_of(face).transfer_coefficient)
         add_natural_face(sigma, face, face.cell - first, true);
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, first, last))
@@ -408,7 +409,7 @@ namespace fve
       add_step(sigma, step);
 
     // Wells, a limiter and a carrier's sinks supply sub-cells with what no point shows.
-    Mask balances(cells.solution.withdrawals.empty() && !domain.problem->is_stabilised() &&
+    Mask balances(cells.solution.nodal_sinks.empty() && !domain.problem->is_stabilised() &&
                   !domain.carrier && !domain.problem->is_advective);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, first, last))
       if (domain.problem->wells[site.point].rate_at(cells.solution.time) != 0)
@@ -423,9 +424,9 @@ namespace fve
         terms.both += both * both;
         terms.imbalance += where(balances, sub_cell.imbalance);
         terms.defect += where(balances, sub_cell.response * sub_cell.imbalance);
-        if (xsimd::any(is_held))
-          terms.value_noise += where(is_held,
-                                     std::pow(cells.solution.level * reach, 2) /
+        if (xsimd::any(is_dirichlet))
+          terms.value_noise += where(is_dirichlet,
+                                     std::pow(cells.solution.baseline * reach, 2) /
                                        (sub_cell.response * sub_cell.response));
       }
 

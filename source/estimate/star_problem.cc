@@ -1,4 +1,4 @@
-#include <fve/estimate/star_problem.h>
+#include "estimate/star_problem.h"
 
 #include <functional>
 #include <utility>
@@ -9,7 +9,7 @@ namespace fve
   {
     /// Potentials in a network. Its elimination never subtracts conductances, so any contrast
     /// keeps its digits.
-    struct Network
+    struct Resistors
     {
       void
       reinit(const unsigned int n_nodes)
@@ -89,7 +89,7 @@ namespace fve
           if (!block.hanging[a.corner->cell] && !block.hanging[b.corner->cell])
             follow_skew(a, b);
 
-        for (const Side &side : held) // a stiff face has come with its condition's flow
+        for (const Side &side : dirichlet_sides) // a stiff face has come with its condition's flow
           store(side, 0, [](unsigned int) { return 0; });
 
         network.reinit(star.last - star.first);
@@ -99,7 +99,7 @@ namespace fve
             network[node]             = excess_of(corner);
             network.to_ground(node++) = lane_of(preferences[corner.batch()].uptake, corner.lane());
           }
-        for (const Side &side : held)
+        for (const Side &side : dirichlet_sides)
           {
             network[side.node] -= side.preferred;
             network.to_ground(side.node) += side.conductance;
@@ -114,7 +114,7 @@ namespace fve
         leave_residual(star);
         network.solve();
 
-        for (const Side &side : held)
+        for (const Side &side : dirichlet_sides)
           store(side,
                 side.preferred + side.conductance * network[side.node],
                 [&](const unsigned int v) { return preferred(side, v); });
@@ -205,7 +205,7 @@ namespace fve
       void
       find_sides(const Star &star)
       {
-        held.clear();
+        dirichlet_sides.clear();
         pairs.clear();
         waiting.assign(star.n_faces, nullptr);
         sides.clear();
@@ -216,8 +216,8 @@ namespace fve
           {
             const SubCellFlows<dim> &its = flows[corner.batch()];
             for (int d = 0; d < dim; ++d)
-              if (bit(its.held_faces[corner.lane()], face_at(corner.vertex, d)))
-                held.emplace_back(add_side(corner, node, d));
+              if (bit(its.dirichlet_faces[corner.lane()], face_at(corner.vertex, d)))
+                dirichlet_sides.emplace_back(add_side(corner, node, d));
               else if (bit(its.natural_faces[corner.lane()], face_at(corner.vertex, d)))
                 fix(corner, d);
               else if (Side *&first = waiting[corner.faces[d]]; !first)
@@ -406,10 +406,10 @@ namespace fve
 
       /// The lists point into `sides`.
       std::vector<Side>                               sides;
-      std::vector<std::reference_wrapper<const Side>> held;
+      std::vector<std::reference_wrapper<const Side>> dirichlet_sides;
       std::vector<Side *>                             waiting;
       std::vector<std::pair<Side &, Side &>>          pairs;
-      Network                                         network;
+      Resistors                                       network;
     };
   } // namespace
 

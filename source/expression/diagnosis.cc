@@ -1,5 +1,5 @@
-#include <fve/expression/diagnosis.h>
-#include <fve/expression/wording.h>
+#include "expression/diagnosis.h"
+#include "expression/wording.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/expression/enclosure.h>
+#include "expression/enclosure.h"
 
 #include <stdexcept>
 

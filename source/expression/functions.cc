@@ -1,5 +1,5 @@
-#include <fve/expression/functions.h>
-#include <fve/expression/wording.h>
+#include "expression/functions.h"
+#include "expression/wording.h"
 
 namespace fve
 {

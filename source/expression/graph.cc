@@ -1,4 +1,4 @@
-#include <fve/expression/graph.h>
+#include "expression/graph.h"
 
 #include <algorithm>
 #include <cmath>

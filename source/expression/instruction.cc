@@ -1,4 +1,4 @@
-#include <fve/expression/instruction.h>
+#include "expression/instruction.h"
 
 #include <unordered_map>
 

@@ -1,4 +1,4 @@
-#include <fve/expression/interval.h>
+#include "expression/interval.h"
 
 #include <cmath>
 #include <limits>

@@ -1,6 +1,6 @@
-#include <fve/expression/enclosure.h>
-#include <fve/expression/laws.h>
-#include <fve/expression/symbol.h>
+#include "expression/enclosure.h"
+#include "expression/laws.h"
+#include "expression/symbol.h"
 
 #include <algorithm>
 #include <cmath>

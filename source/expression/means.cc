@@ -1,6 +1,6 @@
-#include <fve/expression/laws.h>
-#include <fve/expression/means.h>
-#include <fve/expression/symbol.h>
+#include "expression/laws.h"
+#include "expression/means.h"
+#include "expression/symbol.h"
 
 namespace fve
 {

@@ -1,4 +1,4 @@
-#include <fve/expression/operation.h>
+#include "expression/operation.h"
 
 #include <algorithm>
 #include <cmath>

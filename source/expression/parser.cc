@@ -1,6 +1,6 @@
-#include <fve/expression/diagnosis.h>
-#include <fve/expression/functions.h>
-#include <fve/expression/parser.h>
+#include "expression/diagnosis.h"
+#include "expression/functions.h"
+#include "expression/parser.h"
 
 #include <cmath>
 #include <utility>

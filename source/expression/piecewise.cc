@@ -1,4 +1,4 @@
-#include <fve/expression/piecewise.h>
+#include "expression/piecewise.h"
 
 #include <algorithm>
 #include <cmath>

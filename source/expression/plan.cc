@@ -1,5 +1,5 @@
-#include <fve/expression/batch_math.h>
-#include <fve/expression/plan.h>
+#include "expression/batch_math.h"
+#include "expression/plan.h"
 
 #include <numeric>
 

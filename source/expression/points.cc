@@ -1,4 +1,4 @@
-#include <fve/expression/points.h>
+#include "expression/points.h"
 
 #include <atomic>
 #include <map>

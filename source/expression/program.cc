@@ -1,5 +1,5 @@
-#include <fve/expression/plan.h>
-#include <fve/expression/program.h>
+#include "expression/plan.h"
+#include "expression/program.h"
 
 #include <algorithm>
 #include <atomic>

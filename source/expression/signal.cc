@@ -1,4 +1,4 @@
-#include <fve/expression/signal.h>
+#include "expression/signal.h"
 
 #include <algorithm>
 #include <cmath>

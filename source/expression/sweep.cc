@@ -1,5 +1,5 @@
-#include <fve/expression/batch_math.h>
-#include <fve/expression/sweep.h>
+#include "expression/batch_math.h"
+#include "expression/sweep.h"
 
 #include <functional>
 #include <tuple>

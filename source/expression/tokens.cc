@@ -1,5 +1,5 @@
-#include <fve/expression/tokens.h>
-#include <fve/expression/wording.h>
+#include "expression/tokens.h"
+#include "expression/wording.h"
 
 #include <algorithm>
 #include <charconv>

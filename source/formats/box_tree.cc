@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/formats/box_tree.h>
+#include "base/threads.h"
+#include "formats/box_tree.h"
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
 #include <boost/geometry/geometries/box.hpp>

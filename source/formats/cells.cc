@@ -1,5 +1,5 @@
-#include <fve/formats/cells.h>
-#include <fve/formats/text.h>
+#include "formats/cells.h"
+#include "formats/text.h"
 
 #include <algorithm>
 

@@ -1,5 +1,5 @@
-#include <fve/formats/eclipse.h>
-#include <fve/formats/text.h>
+#include "formats/eclipse.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,5 +1,5 @@
-#include <fve/formats/element_list.h>
-#include <fve/formats/text.h>
+#include "formats/element_list.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include <fve/formats/element_map.h>
+#include "formats/element_map.h"
 
 #include <cmath>
 

@@ -1,12 +1,12 @@
-#include <fve/formats/faces.h>
-#include <fve/formats/match.h>
+#include "formats/faces.h"
+#include "formats/match.h"
 
 namespace fve
 {
-  FaceKey
+  FaceVertices
   key_of(const ElementList &list, const Element &element, const std::vector<unsigned int> &vertices)
   {
-    FaceKey key = {no_index, no_index, no_index, no_index};
+    FaceVertices key = {no_index, no_index, no_index, no_index};
     for (const unsigned int v : vertices)
       {
         unsigned int node = list.node(element, v);

@@ -1,7 +1,7 @@
-#include <fve/formats/eclipse.h>
-#include <fve/formats/field_file.h>
-#include <fve/formats/sheet.h>
-#include <fve/formats/text.h>
+#include "formats/eclipse.h"
+#include "formats/field_file.h"
+#include "formats/sheet.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,5 +1,5 @@
-#include <fve/formats/element_map.h>
-#include <fve/formats/geometry.h>
+#include "formats/element_map.h"
+#include "formats/geometry.h"
 
 namespace fve
 {

@@ -1,5 +1,5 @@
-#include <fve/formats/labels.h>
-#include <fve/formats/text.h>
+#include "formats/labels.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -153,7 +153,7 @@ namespace fve
   is_held(const ElementList &list, const int id)
   {
     const std::string               name = lower_case(name_of(list, list.dim - 1, id));
-    const std::vector<std::string> &held = list.options.held_groups;
+    const std::vector<std::string> &held = list.options.dirichlet_groups;
     return std::any_of(held.begin(), held.end(), [&](const std::string &group) {
       return lower_case(group) == name || to_number(group) == id;
     });

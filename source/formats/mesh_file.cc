@@ -1,11 +1,11 @@
-#include <fve/formats/checks/checks.h>
-#include <fve/formats/labels.h>
-#include <fve/formats/mesh_file.h>
-#include <fve/formats/orient.h>
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/repair.h>
-#include <fve/formats/split.h>
-#include <fve/formats/text.h>
+#include "formats/checks/checks.h"
+#include "formats/labels.h"
+#include "formats/mesh_file.h"
+#include "formats/orient.h"
+#include "formats/readers/formats.h"
+#include "formats/repair.h"
+#include "formats/split.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/formats/faces.h>
-#include <fve/formats/labels.h>
+#include "formats/faces.h"
+#include "formats/labels.h"
 
 namespace fve
 {
@@ -127,7 +127,7 @@ namespace fve
 
       std::multimap<unsigned int, ElementFace> outer_faces;  ///< by their first node
       std::multimap<int, unsigned int>         listed_faces; ///< the file's own, by group
-      std::map<FaceKey, unsigned int>          parts;        ///< the element of each
+      std::map<FaceVertices, unsigned int>     parts;        ///< the element of each
     };
   } // namespace
 

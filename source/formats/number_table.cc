@@ -1,5 +1,5 @@
-#include <fve/formats/number_table.h>
-#include <fve/formats/text.h>
+#include "formats/number_table.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

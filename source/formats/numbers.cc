@@ -1,5 +1,5 @@
-#include <fve/formats/numbers.h>
-#include <fve/formats/text.h>
+#include "formats/numbers.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/match.h>
-#include <fve/formats/orient.h>
-#include <fve/formats/text.h>
+#include "formats/match.h"
+#include "formats/orient.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

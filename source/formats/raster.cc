@@ -1,5 +1,5 @@
-#include <fve/formats/raster.h>
-#include <fve/formats/text.h>
+#include "formats/raster.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

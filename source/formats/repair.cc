@@ -1,7 +1,7 @@
-#include <fve/formats/box_tree.h>
-#include <fve/formats/match.h>
-#include <fve/formats/repair.h>
-#include <fve/formats/text.h>
+#include "formats/box_tree.h"
+#include "formats/match.h"
+#include "formats/repair.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

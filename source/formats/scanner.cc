@@ -1,5 +1,5 @@
-#include <fve/formats/scanner.h>
-#include <fve/formats/text.h>
+#include "formats/scanner.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/formats/shape.h>
+#include "formats/shape.h"
 
 #include <numeric>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/cells.h>
-#include <fve/formats/sheet.h>
-#include <fve/formats/text.h>
+#include "formats/cells.h"
+#include "formats/sheet.h"
+#include "formats/text.h"
 
 #include <boost/algorithm/string/erase.hpp>
 #include <fmt/format.h>

@@ -1,7 +1,7 @@
-#include <fve/formats/element_map.h>
-#include <fve/formats/match.h>
-#include <fve/formats/split.h>
-#include <fve/formats/text.h>
+#include "formats/element_map.h"
+#include "formats/match.h"
+#include "formats/split.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/sheet.h>
-#include <fve/formats/table_file.h>
-#include <fve/formats/text.h>
+#include "formats/sheet.h"
+#include "formats/table_file.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/input/forms.h>
+#include "input/forms.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/input/migration.h>
+#include "input/migration.h"
 
 namespace fve
 {

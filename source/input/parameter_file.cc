@@ -1,6 +1,6 @@
-#include <fve/expression/wording.h>
-#include <fve/formats/text.h>
-#include <fve/input/parameter_file.h>
+#include "expression/wording.h"
+#include "formats/text.h"
+#include "input/parameter_file.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/expression/wording.h>
-#include <fve/input/read_settings.h>
-#include <fve/input/subsections.h>
+#include "expression/wording.h"
+#include "input/read_settings.h"
+#include "input/subsections.h"
 
 #include <deal.II/base/parameter_handler.h>
 #include <deal.II/base/utilities.h>

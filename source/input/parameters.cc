@@ -1,10 +1,10 @@
-#include <fve/expression/wording.h>
-#include <fve/formats/text.h>
-#include <fve/input/migration.h>
-#include <fve/input/parameter_file.h>
-#include <fve/input/parameters.h>
-#include <fve/input/subsections.h>
-#include <fve/input/suggestions.h>
+#include "expression/wording.h"
+#include "formats/text.h"
+#include "input/migration.h"
+#include "input/parameter_file.h"
+#include "input/parameters.h"
+#include "input/subsections.h"
+#include "input/suggestions.h"
 
 #include <fmt/format.h>
 

@@ -1,8 +1,8 @@
-#include <fve/formats/groups.h>
-#include <fve/formats/text.h>
-#include <fve/input/parameters.h>
-#include <fve/input/read_settings.h>
-#include <fve/input/subsections.h>
+#include "formats/groups.h"
+#include "formats/text.h"
+#include "input/parameters.h"
+#include "input/read_settings.h"
+#include "input/subsections.h"
 
 #include <fmt/format.h>
 

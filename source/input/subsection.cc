@@ -1,8 +1,8 @@
-#include <fve/expression/wording.h>
-#include <fve/formats/text.h>
-#include <fve/input/parameter_file.h>
-#include <fve/input/subsection.h>
-#include <fve/input/suggestions.h>
+#include "expression/wording.h"
+#include "formats/text.h"
+#include "input/parameter_file.h"
+#include "input/subsection.h"
+#include "input/suggestions.h"
 
 #include <deal.II/base/parameter_handler.h>
 

@@ -1,4 +1,4 @@
-#include <fve/input/subsections.h>
+#include "input/subsections.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/expression/wording.h>
-#include <fve/formats/text.h>
-#include <fve/input/suggestions.h>
+#include "expression/wording.h"
+#include "formats/text.h"
+#include "input/suggestions.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
-#include <fve/expression/functions.h>
-#include <fve/expression/wording.h>
-#include <fve/formats/text.h>
-#include <fve/input/value_reader.h>
+#include "expression/functions.h"
+#include "expression/wording.h"
+#include "formats/text.h"
+#include "input/value_reader.h"
 
 #include <fmt/format.h>
 

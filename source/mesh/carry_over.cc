@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/mesh/carry_over.h>
+#include "base/threads.h"
+#include "mesh/carry_over.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/base/threads.h>
-#include <fve/formats/match.h>
-#include <fve/mesh/cells.h>
+#include "base/threads.h"
+#include "formats/match.h"
+#include "mesh/cells.h"
 
 #include <numeric>
 

@@ -1,14 +1,14 @@
-#include <fve/base/extremes.h>
-#include <fve/base/partition.h>
-#include <fve/base/threads.h>
-#include <fve/formats/mesh_file.h>
-#include <fve/formats/text.h>
-#include <fve/mesh/box_lines.h>
-#include <fve/mesh/coarse_mesh.h>
-#include <fve/mesh/generator.h>
-#include <fve/mesh/locate.h>
-#include <fve/mesh/marks.h>
-#include <fve/mesh/pinches.h>
+#include "base/extremes.h"
+#include "base/partition.h"
+#include "base/threads.h"
+#include "formats/mesh_file.h"
+#include "formats/text.h"
+#include "mesh/box_lines.h"
+#include "mesh/coarse_mesh.h"
+#include "mesh/generator.h"
+#include "mesh/locate.h"
+#include "mesh/marks.h"
+#include "mesh/pinches.h"
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -153,7 +153,7 @@ namespace fve
           options.arrays.push_back({field.array.value, field.array.origin});
       for (const BoundarySettings &boundary : settings.boundaries)
         if (boundary.condition == Condition::dirichlet && !boundary.where.value)
-          options.held_groups.push_back(boundary.name);
+          options.dirichlet_groups.push_back(boundary.name);
       options.is_anisotropic |= settings.equation.diffusion.value.size() > 1;
       for (const MaterialSettings &material : settings.materials)
         options.is_anisotropic |= material.coefficients.diffusion.value.size() > 1;

@@ -1,6 +1,6 @@
-#include <fve/base/partition.h>
-#include <fve/mesh/cut.h>
-#include <fve/mesh/patchwork.h>
+#include "base/partition.h"
+#include "mesh/cut.h"
+#include "mesh/patchwork.h"
 
 #include <map>
 #include <set>

@@ -1,5 +1,5 @@
-#include <fve/mesh/distribution.h>
-#include <fve/mesh/size_limit.h>
+#include "mesh/distribution.h"
+#include "mesh/size_limit.h"
 
 #include <deal.II/distributed/shared_tria.h>
 #include <deal.II/distributed/tria.h>

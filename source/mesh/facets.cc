@@ -1,5 +1,5 @@
-#include <fve/mesh/facets.h>
-#include <fve/mesh/locate.h>
+#include "mesh/facets.h"
+#include "mesh/locate.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/formats/text.h>
-#include <fve/mesh/generator.h>
-#include <fve/mesh/generator_call.h>
+#include "formats/text.h"
+#include "mesh/generator.h"
+#include "mesh/generator_call.h"
 
 #include <deal.II/grid/grid_generator.h>
 

@@ -1,5 +1,5 @@
-#include <fve/formats/text.h>
-#include <fve/mesh/generator_call.h>
+#include "formats/text.h"
+#include "mesh/generator_call.h"
 
 #include <boost/algorithm/string/classification.hpp>
 #include <boost/algorithm/string/split.hpp>

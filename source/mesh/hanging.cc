@@ -1,4 +1,4 @@
-#include <fve/mesh/hanging.h>
+#include "mesh/hanging.h"
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>

@@ -1,5 +1,5 @@
-#include <fve/base/partition.h>
-#include <fve/mesh/inner_faces.h>
+#include "base/partition.h"
+#include "mesh/inner_faces.h"
 
 #include <map>
 

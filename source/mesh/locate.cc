@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/mesh/locate.h>
+#include "base/threads.h"
+#include "mesh/locate.h"
 
 #include <limits>
 

@@ -1,5 +1,5 @@
-#include <fve/mesh/hanging.h>
-#include <fve/mesh/make_grid.h>
+#include "mesh/hanging.h"
+#include "mesh/make_grid.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>

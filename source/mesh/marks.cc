@@ -1,4 +1,4 @@
-#include <fve/mesh/marks.h>
+#include "mesh/marks.h"
 
 #include <map>
 

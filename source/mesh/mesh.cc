@@ -1,13 +1,13 @@
-#include <fve/base/threads.h>
-#include <fve/mesh/carry_over.h>
-#include <fve/mesh/coarse_mesh.h>
-#include <fve/mesh/facets.h>
-#include <fve/mesh/marks.h>
-#include <fve/mesh/mesh.h>
-#include <fve/mesh/patch_size.h>
-#include <fve/mesh/placement.h>
-#include <fve/mesh/removal.h>
-#include <fve/mesh/size_limit.h>
+#include "base/threads.h"
+#include "mesh/carry_over.h"
+#include "mesh/coarse_mesh.h"
+#include "mesh/facets.h"
+#include "mesh/marks.h"
+#include "mesh/mesh.h"
+#include "mesh/patch_size.h"
+#include "mesh/placement.h"
+#include "mesh/removal.h"
+#include "mesh/size_limit.h"
 
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>

@@ -1,4 +1,4 @@
-#include <fve/mesh/patch_size.h>
+#include "mesh/patch_size.h"
 
 #include <map>
 

@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/mesh/patchwork.h>
+#include "base/threads.h"
+#include "mesh/patchwork.h"
 
 #include <numeric>
 #include <utility>

@@ -1,4 +1,4 @@
-#include <fve/mesh/pinches.h>
+#include "mesh/pinches.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 

@@ -1,6 +1,6 @@
-#include <fve/base/threads.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/mesh/placement.h>
+#include "base/threads.h"
+#include "expression/evaluate_at.h"
+#include "mesh/placement.h"
 
 #include <deal.II/grid/manifold.h>
 #include <deal.II/grid/tria_accessor.h>

@@ -1,7 +1,7 @@
-#include <fve/base/array.h>
-#include <fve/base/exchange.h>
-#include <fve/base/limits.h>
-#include <fve/mesh/size_limit.h>
+#include "base/array.h"
+#include "base/exchange.h"
+#include "base/limits.h"
+#include "mesh/size_limit.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/mesh/tie.h>
+#include "base/threads.h"
+#include "mesh/tie.h"
 
 #include <numeric>
 
@@ -58,22 +58,22 @@ namespace fve
     const Processes &processes = before.processes;
 
     std::vector<Index> nodes(points.size(), invalid_index);
-    std::vector<bool>  is_image(before.n_owned);
+    std::vector<bool>  is_copy(before.n_owned);
     for (Index p = 0; p < points.size(); ++p)
       if (const Index node = before.local_index(points[p]);
           node < before.n_local() && before.global_index(node) == points[p])
         {
           nodes[p] = node;
           if (node < before.n_owned)
-            is_image[node] = originals[p] != p;
+            is_copy[node] = originals[p] != p;
         }
 
-    // Owned images move behind the other owned nodes, which keep their order.
-    const Index  n_unknowns = std::count(is_image.begin(), is_image.end(), false);
+    // Owned periodic copies move behind the other owned nodes, which keep their order.
+    const Index  n_unknowns = std::count(is_copy.begin(), is_copy.end(), false);
     Array<Index> new_node(before.n_local());
     std::iota(new_node.begin(), new_node.end(), 0);
-    for (Index node = 0, next_unknown = 0, next_image = n_unknowns; node < before.n_owned; ++node)
-      new_node[node] = is_image[node] ? next_image++ : next_unknown++;
+    for (Index node = 0, next_unknown = 0, next_copy = n_unknowns; node < before.n_owned; ++node)
+      new_node[node] = is_copy[node] ? next_copy++ : next_unknown++;
 
     const auto numbers_from = [&](const double first) {
       Array<double> globals(new_node.size());

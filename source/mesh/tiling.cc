@@ -1,4 +1,4 @@
-#include <fve/mesh/tiling.h>
+#include "mesh/tiling.h"
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
-#include <fve/base/partition.h>
-#include <fve/mesh/locate.h>
-#include <fve/mesh/translates.h>
+#include "base/partition.h"
+#include "mesh/locate.h"
+#include "mesh/translates.h"
 
 #include <map>
 

@@ -1,4 +1,4 @@
-#include <fve/mesh/coarse_mesh.h>
+#include "mesh/coarse_mesh.h"
 
 #include <deal.II/grid/grid_tools.h>
 

@@ -1,5 +1,5 @@
-#include <fve/output/convergence.h>
-#include <fve/output/figures.h>
+#include "output/convergence.h"
+#include "output/figures.h"
 
 #include <fmt/format.h>
 

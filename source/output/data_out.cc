@@ -1,6 +1,6 @@
-#include <fve/base/progress.h>
-#include <fve/base/threads.h>
-#include <fve/output/data_out.h>
+#include "base/progress.h"
+#include "base/threads.h"
+#include "output/data_out.h"
 
 #include <deal.II/base/data_out_base.h>
 

@@ -1,4 +1,4 @@
-#include <fve/output/description.h>
+#include "output/description.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,5 +1,5 @@
-#include <fve/base/errors.h>
-#include <fve/output/directory.h>
+#include "base/errors.h"
+#include "output/directory.h"
 
 #include <algorithm>
 #include <cstring>

@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/output/drawings.h>
+#include "base/threads.h"
+#include "output/drawings.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -100,7 +100,7 @@ namespace fve
       const Tensors<dim> diffusion = cells.diffusion(rule);
       return [&cells, diffusion, v = velocities(cells, rule), u = cells.values()](
                const RulePoint<dim> &q) {
-        return v(q) * (cells.solution.level + u.value(q.xi)) -
+        return v(q) * (cells.solution.baseline + u.value(q.xi)) -
                multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi)));
       };
     }
@@ -123,18 +123,18 @@ namespace fve
       const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
       for (const Solution &solution : fields.solutions)
         add(key_of(solution.method), [&](const Index node) {
-          return solution.level - offset.value + solution.values[node];
+          return solution.baseline - offset.value + solution.values[node];
         });
       if (fields.solutions.size() > 1)
         add("difference", [&](const Index node) {
-          return first.level - last.level + first.values[node] - last.values[node];
+          return first.baseline - last.baseline + first.values[node] - last.values[node];
         });
       if (fields.exact)
         {
           const Array<double> &exact = fields.exact->at_nodes;
           add("exact", [&](const Index node) { return exact[node] - offset.value; });
           add("error",
-              [&](const Index node) { return first.level - exact[node] + first.values[node]; });
+              [&](const Index node) { return first.baseline - exact[node] + first.values[node]; });
         }
     }
   } // namespace
@@ -162,7 +162,7 @@ namespace fve
     const Box<dim> box           = bounding_box(grid);
     const auto [lowest, highest] = range_of(solution.values, grid.processes());
     Offset offset{
-      {}, round_offset(solution.level + lowest, solution.level + highest, highest - lowest)};
+      {}, round_offset(solution.baseline + lowest, solution.baseline + highest, highest - lowest)};
     for (int d = 0; d < dim; ++d)
       offset.point.push_back(round_offset(box.lower[d], box.upper[d], shortest_edge));
     return offset;
@@ -245,13 +245,13 @@ namespace fve
     };
 
     const auto owner = [&grid](const std::size_t sub_cell) {
-      return grid.nodes_of(sub_cell / n)[grid.control_volume_of(sub_cell / n, sub_cell % n)];
+      return grid.nodes_of(sub_cell / n)[grid.lumped_at(sub_cell / n, sub_cell % n)];
     };
     drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) {
       return grid.node_exchange.global_index(owner(s));
     });
     drawing.add("fve", [&, owner](const std::size_t s, unsigned int) {
-      return solution.level - offset.value + solution.values[owner(s)];
+      return solution.baseline - offset.value + solution.values[owner(s)];
     });
     drawing.add("balance", [&](const std::size_t s, unsigned int) {
       return fields.cells.balances[s / n][s % n];
@@ -277,7 +277,7 @@ namespace fve
       {
         numbers.assign(grid.positions[node].entries.begin(), grid.positions[node].entries.end());
         for (const Solution &solution : fields.solutions)
-          numbers.push_back(solution.level + solution.values[node]);
+          numbers.push_back(solution.baseline + solution.values[node]);
         if (fields.exact)
           numbers.push_back(fields.exact->at_nodes[node]);
         out << fmt::format("{}\n", fmt::join(numbers, ","));

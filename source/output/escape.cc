@@ -1,5 +1,5 @@
-#include <fve/formats/text.h>
-#include <fve/output/escape.h>
+#include "formats/text.h"
+#include "output/escape.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include <fve/output/figures.h>
+#include "output/figures.h"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
-#include <fve/output/cycle_table.h>
-#include <fve/output/escape.h>
-#include <fve/output/html.h>
-#include <fve/output/report.h>
+#include "output/cycle_table.h"
+#include "output/escape.h"
+#include "output/html.h"
+#include "output/report.h"
 
 #include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>

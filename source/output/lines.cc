@@ -1,6 +1,6 @@
-#include <fve/output/convergence.h>
-#include <fve/output/escape.h>
-#include <fve/output/lines.h>
+#include "output/convergence.h"
+#include "output/escape.h"
+#include "output/lines.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include <fve/output/lock.h>
+#include "output/lock.h"
 
 #include <fcntl.h>
 #include <sys/file.h>

@@ -1,7 +1,7 @@
-#include <fve/base/threads.h>
-#include <fve/output/picture.h>
-#include <fve/output/png.h>
-#include <fve/output/svg.h>
+#include "base/threads.h"
+#include "output/picture.h"
+#include "output/png.h"
+#include "output/svg.h"
 
 #include <fmt/format.h>
 
@@ -260,7 +260,7 @@ namespace fve
     const int    height       = int(std::max(scale * size_y, least_side));
 
     const auto [lowest, highest]  = range_of(solution.values, grid.processes());
-    const double              low = solution.level + lowest, high = solution.level + highest;
+    const double              low = solution.baseline + lowest, high = solution.baseline + highest;
     const std::vector<double> levels = choose_levels(low, high);
 
     // Whole numbers are the centres of dots.
@@ -275,7 +275,7 @@ namespace fve
           for (unsigned int v = 0; v < n_vertices<2>; ++v)
             corners[v] = {{dot_x(grid.positions[nodes[v]][0]),
                            dot_y(grid.positions[nodes[v]][1]),
-                           solution.level + solution.values[nodes[v]]}};
+                           solution.baseline + solution.values[nodes[v]]}};
           layer->draw_cell(corners);
         }
       return layer;

@@ -1,5 +1,5 @@
-#include <fve/output/plot.h>
-#include <fve/output/svg.h>
+#include "output/plot.h"
+#include "output/svg.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/output/png.h>
+#include "output/png.h"
 
 #include <deal.II/base/utilities.h>
 

@@ -1,5 +1,5 @@
-#include <fve/output/cycle_table.h>
-#include <fve/output/report.h>
+#include "output/cycle_table.h"
+#include "output/report.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,11 +1,11 @@
-#include <fve/base/interrupt.h>
-#include <fve/output/convergence.h>
-#include <fve/output/cycle_table.h>
-#include <fve/output/escape.h>
-#include <fve/output/html.h>
-#include <fve/output/lines.h>
-#include <fve/output/picture.h>
-#include <fve/output/result_files.h>
+#include "base/interrupt.h"
+#include "output/convergence.h"
+#include "output/cycle_table.h"
+#include "output/escape.h"
+#include "output/html.h"
+#include "output/lines.h"
+#include "output/picture.h"
+#include "output/result_files.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/output/convergence.h>
-#include <fve/output/escape.h>
-#include <fve/output/steps.h>
+#include "output/convergence.h"
+#include "output/escape.h"
+#include "output/steps.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/output/figures.h>
-#include <fve/output/summary.h>
+#include "output/figures.h"
+#include "output/summary.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,5 @@
-#include <fve/output/escape.h>
-#include <fve/output/svg.h>
+#include "output/escape.h"
+#include "output/svg.h"
 
 #include <fmt/format.h>
 

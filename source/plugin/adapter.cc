@@ -1,6 +1,6 @@
-#include <fve/mesh/placement.h>
-#include <fve/plugin/adapter.h>
-#include <fve/plugin/data.h>
+#include "mesh/placement.h"
+#include "plugin/adapter.h"
+#include "plugin/data.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/dofs/dof_accessor.h>
@@ -146,15 +146,15 @@ namespace fve
     const Grid<dim> &grid = domain.grid;
 
     // Only a node's owner is sure to see all its faces.
-    Array<double> is_held(dofs.size(), 0.);
-    for (const Face &face : domain.held_faces)
+    Array<double> is_dirichlet(dofs.size(), 0.);
+    for (const Face &face : domain.dirichlet_faces)
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         if (face.has_vertex(v))
-          is_held[grid.nodes_of(face.cell)[v]] = 1;
-    grid.node_exchange.update_ghosts(is_held.data());
+          is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
+    grid.node_exchange.update_ghosts(is_dirichlet.data());
 
     Array<NodeKind> kinds;
-    for (const double held : is_held)
+    for (const double held : is_dirichlet)
       kinds.push_back(held != 0 ? NodeKind::dirichlet : NodeKind::free);
     for (const HangingNode &hanging : grid.hanging_nodes)
       kinds[hanging.node] = NodeKind::hanging;

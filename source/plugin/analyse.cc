@@ -1,9 +1,10 @@
-#include <fve/base/threads.h>
-#include <fve/discretization/outflow.h>
-#include <fve/estimate/goal.h>
+#include "base/threads.h"
+#include "discretization/outflow.h"
+#include "estimate/goal.h"
+#include "plugin/adapter.h"
+#include "solver/equations.h"
+
 #include <fve/fve.h>
-#include <fve/plugin/adapter.h>
-#include <fve/solver/equations.h>
 
 namespace fve
 {
@@ -68,10 +69,10 @@ namespace fve
 
     template <int dim>
     bool
-    held_values_vary(const Domain<dim> &domain, const Solution &solution)
+    dirichlet_values_vary(const Domain<dim> &domain, const Solution &solution)
     {
       bool vary = false;
-      for (const Face &face : domain.grid.owned(domain.held_faces))
+      for (const Face &face : domain.grid.owned(domain.dirichlet_faces))
         {
           const auto   values = domain.grid.at_vertices(solution.values, face.cell);
           const double first  = values[face.sign() > 0 ? 1U << face.direction() : 0];
@@ -103,9 +104,9 @@ namespace fve
 
     template <int dim>
     Constraints
-    held_nodes(const Adapter<dim>              &adapter,
-               const AffineConstraints<double> &constraints,
-               const Equation<dim>             &equation)
+    dirichlet_nodes(const Adapter<dim>              &adapter,
+                    const AffineConstraints<double> &constraints,
+                    const Equation<dim>             &equation)
     {
       Constraints fixed = adapter.dirichlet_nodes(constraints);
       if (!equation.dirichlet.empty())
@@ -119,7 +120,7 @@ namespace fve
     void
     add_caveats(const Equation<dim> &equation, Estimate<dim> &estimate)
     {
-      if (equation.dirichlet.empty() && held_values_vary(estimate.domain, estimate.solution))
+      if (equation.dirichlet.empty() && dirichlet_values_vary(estimate.domain, estimate.solution))
         estimate.bound.caveats.emplace_back(
           "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
       if (has_displaced_hanging_vertex(estimate.domain.grid))
@@ -202,7 +203,7 @@ namespace fve
                  const VectorType                &vector)
   {
     const Adapter<dim> adapter(dof_handler, constraints, equation);
-    const Constraints  fixed    = held_nodes(adapter, constraints, equation);
+    const Constraints  fixed    = dirichlet_nodes(adapter, constraints, equation);
     Solution           solution = read_solution(adapter, vector);
     if (adapter.domain.problem->is_stabilised())
       {
@@ -243,7 +244,7 @@ namespace fve
     const Solution solution = read_solution(adapter, vector);
     MethodResult   unused;
     Estimate<dim>  estimate(
-      adapter.domain, held_nodes(adapter, constraints, equation), solution, {}, unused, true);
+      adapter.domain, dirichlet_nodes(adapter, constraints, equation), solution, {}, unused, true);
     add_caveats(equation, estimate);
 
     const GoalBounds bounds = bound_flow(estimate, part, SolverSettings());

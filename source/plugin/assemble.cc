@@ -1,9 +1,10 @@
-#include <fve/base/threads.h>
-#include <fve/discretization/fve_assembler.h>
-#include <fve/discretization/limiter.h>
-#include <fve/discretization/nodal_sums.h>
+#include "base/threads.h"
+#include "discretization/fve_assembler.h"
+#include "discretization/limiter.h"
+#include "discretization/nodal_sums.h"
+#include "plugin/adapter.h"
+
 #include <fve/fve.h>
-#include <fve/plugin/adapter.h>
 
 namespace fve
 {

@@ -1,4 +1,4 @@
-#include <fve/plugin/data.h>
+#include "plugin/data.h"
 
 namespace fve
 {

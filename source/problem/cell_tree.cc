@@ -1,5 +1,5 @@
-#include <fve/base/threads.h>
-#include <fve/problem/cell_tree.h>
+#include "base/threads.h"
+#include "problem/cell_tree.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/mesh/mesh.h>
-#include <fve/problem/resolution.h>
-#include <fve/problem/tiles.h>
+#include "mesh/mesh.h"
+#include "problem/resolution.h"
+#include "problem/tiles.h"
 
 namespace fve
 {

@@ -1,14 +1,14 @@
-#include <fve/base/threads.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/formats/text.h>
-#include <fve/mesh/mesh.h>
-#include <fve/problem/domain.h>
-#include <fve/problem/held_marks.h>
-#include <fve/problem/interfaces.h>
-#include <fve/problem/periodic.h>
-#include <fve/problem/stiff_faces.h>
-#include <fve/problem/wells.h>
-#include <fve/problem/where.h>
+#include "base/threads.h"
+#include "expression/evaluate_at.h"
+#include "formats/text.h"
+#include "mesh/mesh.h"
+#include "problem/dirichlet_marks.h"
+#include "problem/domain.h"
+#include "problem/interfaces.h"
+#include "problem/periodic.h"
+#include "problem/stiff_faces.h"
+#include "problem/wells.h"
+#include "problem/where.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -232,7 +232,7 @@ namespace fve
       switch (domain.boundary_of(face).condition)
         {
           case Condition::dirichlet:
-            return domain.held_faces.push_back(face);
+            return domain.dirichlet_faces.push_back(face);
           case Condition::neumann:
           case Condition::robin:
           case Condition::periodic:
@@ -274,7 +274,7 @@ namespace fve
               "it matches nothing: the group is part of no cell.\n  Embed it in the mesh; in Gmsh, "
               "with BooleanFragments or as in Point{1} In Surface{1}." :
               "it matches nothing: no face of it lies on the boundary.");
-      hold_marks(context.marks, parts, domain);
+      constrain_marks(context.marks, parts, domain);
     }
 
 
@@ -426,7 +426,7 @@ namespace fve
     carrier.swap(domain.carrier);
     connect(pair_periodic_faces(domain), domain);
     claim_marks(domain, context);
-    domain.grid.processes().fail_together([&] { hold_stiff_faces(domain); });
+    domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
     domain.well_sites = find_well_sites(domain, context.outline);
     return domain;
   }

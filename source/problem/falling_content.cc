@@ -1,4 +1,4 @@
-#include <fve/problem/falling_content.h>
+#include "problem/falling_content.h"
 
 #include <fmt/format.h>
 
@@ -88,7 +88,7 @@ namespace fve
   template <int dim>
   void
   ContentCheck<dim>::include(const Array<double> &values,
-                             const double         level,
+                             const double         baseline,
                              const double         time,
                              const double         switch_width,
                              const double         margin)
@@ -105,7 +105,7 @@ namespace fve
       {
         const unsigned int m = domain.material_parts[domain.cell_parts[cell]].material;
         for (const double value : grid.at_vertices(values, cell))
-          if (const double u = level + value;
+          if (const double u = baseline + value;
               u < ranges[m].lowest || u > ranges[m].highest ||
               (cells[m] == invalid_index && (margin > 0 || problem.on_time.content)))
             {

@@ -1,4 +1,4 @@
-#include <fve/problem/feature_search.h>
+#include "problem/feature_search.h"
 
 #include <cmath>
 #include <queue>
@@ -47,12 +47,12 @@ namespace fve
     public:
       Search(Graph                                  &graph,
              const Expression                        function,
-             const Yardstick                         yardstick,
+             const Criterion                         criterion,
              const Tiles<dim>                       &tiles,
              const std::vector<std::vector<double>> &rules)
         : f(graph, {function})
         , curvature(graph, derivatives(graph, function, dim))
-        , yardstick(yardstick)
+        , criterion(criterion)
         , tiles(tiles)
         , rules(rules)
       {
@@ -170,7 +170,7 @@ namespace fve
 
         size = std::abs(sums[1]);
 
-        const double level = yardstick == Yardstick::variation ? sums[1] / measure : 0;
+        const double level = criterion == Criterion::variation ? sums[1] / measure : 0;
         for (const auto &[weight, at] : samples)
           integral += weight * std::abs(at - level);
         integral = processes.sum(integral);
@@ -180,7 +180,7 @@ namespace fve
       double
       trifle(const Interval &values) const
       {
-        if (yardstick == Yardstick::ratio)
+        if (criterion == Criterion::ratio)
           return laxity * 0.5 * std::max(values.lower, 0.);
         const double rounding = 1e-9 * std::min(std::abs(values.lower), std::abs(values.upper));
         return std::max(laxity * 0.25 * integral / measure, std::isfinite(rounding) ? rounding : 0);
@@ -212,7 +212,7 @@ namespace fve
       expected(const Interval &seen) const
       {
         const double margin = std::max(seen.width(), trifle(seen));
-        return {yardstick == Yardstick::ratio ? -HUGE_VAL : seen.lower - margin,
+        return {criterion == Criterion::ratio ? -HUGE_VAL : seen.lower - margin,
                 seen.upper + margin};
       }
 
@@ -348,12 +348,12 @@ namespace fve
 
         const double missed = height * fraction * tile.measure();
         const double whole =
-          yardstick == Yardstick::ratio ? std::abs(seen.upper) * measure : integral;
+          criterion == Criterion::ratio ? std::abs(seen.upper) * measure : integral;
         return missed > 0 ? missed / (whole + missed) : 0;
       }
 
       Enclosure                               f, curvature;
-      Yardstick                               yardstick;
+      Criterion                               criterion;
       const Tiles<dim>                       &tiles;
       const std::vector<std::vector<double>> &rules;
 
@@ -370,11 +370,11 @@ namespace fve
   std::vector<Feature<dim>>
   find_features(Graph                                  &graph,
                 const Expression                        function,
-                const Yardstick                         yardstick,
+                const Criterion                         criterion,
                 const Tiles<dim>                       &tiles,
                 const std::vector<std::vector<double>> &rules)
   {
-    return Search<dim>(graph, function, yardstick, tiles, rules).run();
+    return Search<dim>(graph, function, criterion, tiles, rules).run();
   }
 
 
@@ -382,40 +382,40 @@ namespace fve
   Roughness
   find_roughness(Graph                     &graph,
                  const Expression           function,
-                 const Yardstick            yardstick,
+                 const Criterion            criterion,
                  const Tiles<dim>          &tiles,
                  const std::vector<double> &rule,
                  const bool                 is_thorough)
   {
     const std::vector<std::vector<double>> rules{rule};
-    return Search<dim>(graph, function, yardstick, tiles, rules).weigh(is_thorough);
+    return Search<dim>(graph, function, criterion, tiles, rules).weigh(is_thorough);
   }
 
 
   template Roughness
   find_roughness(Graph &,
                  Expression,
-                 Yardstick,
+                 Criterion,
                  const Tiles<2> &,
                  const std::vector<double> &,
                  bool);
   template Roughness
   find_roughness(Graph &,
                  Expression,
-                 Yardstick,
+                 Criterion,
                  const Tiles<3> &,
                  const std::vector<double> &,
                  bool);
   template std::vector<Feature<2>>
   find_features(Graph &,
                 Expression,
-                Yardstick,
+                Criterion,
                 const Tiles<2> &,
                 const std::vector<std::vector<double>> &);
   template std::vector<Feature<3>>
   find_features(Graph &,
                 Expression,
-                Yardstick,
+                Criterion,
                 const Tiles<3> &,
                 const std::vector<std::vector<double>> &);
 } // namespace fve

@@ -1,7 +1,7 @@
-#include <fve/formats/field_file.h>
-#include <fve/formats/text.h>
-#include <fve/mesh/locate.h>
-#include <fve/problem/fields.h>
+#include "formats/field_file.h"
+#include "formats/text.h"
+#include "mesh/locate.h"
+#include "problem/fields.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include <fve/problem/formulas.h>
+#include "problem/formulas.h"
 
 namespace fve
 {

@@ -1,8 +1,8 @@
-#include <fve/expression/enclosure.h>
-#include <fve/expression/switches.h>
-#include <fve/mesh/box_lines.h>
-#include <fve/problem/fields.h>
-#include <fve/problem/grid_lines.h>
+#include "expression/enclosure.h"
+#include "expression/switches.h"
+#include "mesh/box_lines.h"
+#include "problem/fields.h"
+#include "problem/grid_lines.h"
 
 namespace fve
 {

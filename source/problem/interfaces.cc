@@ -1,10 +1,10 @@
-#include <fve/base/partition.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/formats/text.h>
-#include <fve/mesh/cut.h>
-#include <fve/mesh/patch_size.h>
-#include <fve/problem/interfaces.h>
-#include <fve/problem/where.h>
+#include "base/partition.h"
+#include "expression/evaluate_at.h"
+#include "formats/text.h"
+#include "mesh/cut.h"
+#include "mesh/patch_size.h"
+#include "problem/interfaces.h"
+#include "problem/where.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,5 +1,5 @@
-#include <fve/expression/evaluate_at.h>
-#include <fve/problem/material_slips.h>
+#include "expression/evaluate_at.h"
+#include "problem/material_slips.h"
 
 #include <fmt/format.h>
 

@@ -1,7 +1,7 @@
-#include <fve/problem/interfaces.h>
-#include <fve/problem/resolution.h>
-#include <fve/problem/tiles.h>
-#include <fve/problem/where.h>
+#include "problem/interfaces.h"
+#include "problem/resolution.h"
+#include "problem/tiles.h"
+#include "problem/where.h"
 
 namespace fve
 {
@@ -312,7 +312,7 @@ namespace fve
           jumps.push_back({data.source.origin});
       }
 
-    // Jumps in held values have a caveat of their own.
+    // Jumps in Dirichlet values have a caveat of their own.
     const Problem &problem = *domain.problem;
     for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
       if (const BoundarySettings *side = settings_of_boundary(settings, problem, b);

@@ -1,4 +1,4 @@
-#include <fve/problem/partners.h>
+#include "problem/partners.h"
 
 #include <algorithm>
 #include <set>

@@ -1,10 +1,10 @@
-#include <fve/base/extremes.h>
-#include <fve/base/partition.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/mesh/patch_size.h>
-#include <fve/mesh/tie.h>
-#include <fve/problem/interfaces.h>
-#include <fve/problem/periodic.h>
+#include "base/extremes.h"
+#include "base/partition.h"
+#include "expression/evaluate_at.h"
+#include "mesh/patch_size.h"
+#include "mesh/tie.h"
+#include "problem/interfaces.h"
+#include "problem/periodic.h"
 
 #include <fmt/format.h>
 
@@ -93,11 +93,11 @@ namespace fve
                     pair, s, domain.pieces[grid.lattice.patch_of(cell)], domain.cell_parts[cell]};
                   for (unsigned int i = 0; i < n_vertices<dim - 1>; ++i)
                     {
-                      const unsigned int v = sides[s].vertices[i];
-                      const Index node     = grid.nodes_of(cell)[grid.control_volume_of(cell, v)];
-                      face.ties[v]         = pair * n_vertices<dim - 1> + i;
-                      report.nodes[i]      = grid.point_exchange.global_index(node);
-                      report.positions[i]  = grid.positions[node];
+                      const unsigned int v    = sides[s].vertices[i];
+                      const Index        node = grid.nodes_of(cell)[grid.lumped_at(cell, v)];
+                      face.ties[v]            = pair * n_vertices<dim - 1> + i;
+                      report.nodes[i]         = grid.point_exchange.global_index(node);
+                      report.positions[i]     = grid.positions[node];
                     }
                   domain.periodicity.faces.push_back(face);
                   if (cell < grid.n_owned_cells())

@@ -1,10 +1,10 @@
-#include <fve/expression/laws.h>
-#include <fve/expression/means.h>
-#include <fve/expression/program.h>
-#include <fve/problem/formulas.h>
-#include <fve/problem/partners.h>
-#include <fve/problem/problem.h>
-#include <fve/problem/where.h>
+#include "expression/laws.h"
+#include "expression/means.h"
+#include "expression/program.h"
+#include "problem/formulas.h"
+#include "problem/partners.h"
+#include "problem/problem.h"
+#include "problem/where.h"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include <fve/problem/sites.h>
+#include "problem/sites.h"
 
 namespace fve
 {

@@ -1,6 +1,6 @@
-#include <fve/base/extremes.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/problem/stiff_faces.h>
+#include "base/extremes.h"
+#include "expression/evaluate_at.h"
+#include "problem/stiff_faces.h"
 
 namespace fve
 {
@@ -87,9 +87,9 @@ namespace fve
 
   template <int dim>
   void
-  hold_stiff_faces(Domain<dim> &domain)
+  constrain_stiff_faces(Domain<dim> &domain)
   {
-    std::vector<Face> &natural = domain.natural_faces, &held = domain.held_faces;
+    std::vector<Face> &natural = domain.natural_faces, &held = domain.dirichlet_faces;
 
     const auto stiff = std::stable_partition(natural.begin(), natural.end(), [&](const Face &face) {
       return !is_always_stiff(domain, face);
@@ -107,7 +107,7 @@ namespace fve
   template double
   stiff_coefficient(const Domain<3> &, const Face &, Variables);
   template void
-  hold_stiff_faces(Domain<2> &);
+  constrain_stiff_faces(Domain<2> &);
   template void
-  hold_stiff_faces(Domain<3> &);
+  constrain_stiff_faces(Domain<3> &);
 } // namespace fve

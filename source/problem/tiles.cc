@@ -1,4 +1,4 @@
-#include <fve/problem/tiles.h>
+#include "problem/tiles.h"
 
 namespace fve
 {
@@ -85,7 +85,7 @@ namespace fve
     std::vector<Tile<dim>> tiles;
     if (are_faces)
       {
-        for (const std::vector<Face> *faces : {&domain.held_faces, &domain.natural_faces})
+        for (const std::vector<Face> *faces : {&domain.dirichlet_faces, &domain.natural_faces})
           for (const Face &face : items_of_cells(*faces, cell, cell + 1))
             if (is_chosen[domain.boundary_parts[face.part].boundary])
               tiles.push_back(tile_of(grid, face));
@@ -104,7 +104,7 @@ namespace fve
     if (are_faces)
       {
         Index n_passed = 0;
-        for (const std::vector<Face> *faces : {&domain.held_faces, &domain.natural_faces})
+        for (const std::vector<Face> *faces : {&domain.dirichlet_faces, &domain.natural_faces})
           for (const Face &face : domain.grid.owned(*faces))
             if (is_chosen[domain.boundary_parts[face.part].boundary] && n_passed++ % stride == 0)
               tiles.push_back(tile_of(domain.grid, face));
@@ -143,7 +143,7 @@ namespace fve
         return items_of_cells(faces, cluster.first, cluster.last).size() > 0;
       };
       return cluster.first < domain.grid.n_owned_cells() &&
-             (!are_faces || has_any(domain.held_faces) || has_any(domain.natural_faces)) &&
+             (!are_faces || has_any(domain.dirichlet_faces) || has_any(domain.natural_faces)) &&
              is_doubtful(region_of(cluster.box, are_faces), cluster);
     };
     tree.visit(enter, [&](const Index cell) {

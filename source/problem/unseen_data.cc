@@ -1,6 +1,6 @@
-#include <fve/mesh/locate.h>
-#include <fve/problem/feature_search.h>
-#include <fve/problem/resolution.h>
+#include "mesh/locate.h"
+#include "problem/feature_search.h"
+#include "problem/resolution.h"
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -25,7 +25,7 @@ namespace fve
     struct Subject
     {
       Expression        function;
-      Yardstick         yardstick;
+      Criterion         criterion;
       Sampled           sampled;
       Origin            origin;
       std::vector<bool> is_chosen;
@@ -81,8 +81,8 @@ namespace fve
       void
       add_material(const std::size_t index, const Coefficients &data)
       {
-        const auto add_here = [&](const Formula &datum, const Yardstick yardstick) {
-          add(datum, yardstick, Sampled::in_cells, index);
+        const auto add_here = [&](const Formula &datum, const Criterion criterion) {
+          add(datum, criterion, Sampled::in_cells, index);
         };
 
         const auto &[entries, origin] = data.diffusion;
@@ -91,27 +91,27 @@ namespace fve
           if (entries.size() <= dim || i % (dim + 1) == 0)
             {
               // A channel is a peak of the diffusion, and a barrier one of its inverse.
-              add_here({entries[i], origin}, Yardstick::ratio);
-              add_here({graph.quotient(graph.constant(1), entries[i]), origin}, Yardstick::ratio);
+              add_here({entries[i], origin}, Criterion::ratio);
+              add_here({graph.quotient(graph.constant(1), entries[i]), origin}, Criterion::ratio);
             }
           else
-            add_here({entries[i], origin}, Yardstick::amount);
+            add_here({entries[i], origin}, Criterion::amount);
 
-        add_here({data.reaction.value, data.reaction.origin}, Yardstick::amount);
-        add_here(data.source, Yardstick::amount);
+        add_here({data.reaction.value, data.reaction.origin}, Criterion::amount);
+        add_here(data.source, Criterion::amount);
         for (const Expression entry : data.velocity.value)
-          add_here({entry, data.velocity.origin}, Yardstick::amount);
+          add_here({entry, data.velocity.origin}, Criterion::amount);
 
         // Derived data have their features where it has. Their own terms cancel, which intervals
         // do not see.
-        add_here(settings.exact_solution, Yardstick::variation);
+        add_here(settings.exact_solution, Criterion::variation);
 
         if (settings.time.end.value)
           {
             add_here(
               {graph.derivative(data.content.value, Variable::solution), data.content.origin},
-              Yardstick::amount);
-            add(data.initial_value, Yardstick::variation, Sampled::at_vertices, index);
+              Criterion::amount);
+            add(data.initial_value, Criterion::variation, Sampled::at_vertices, index);
           }
       }
 
@@ -119,18 +119,18 @@ namespace fve
       add_boundary(const std::size_t index, const BoundarySettings &boundary)
       {
         add(boundary.value,
-            boundary.condition == Condition::neumann ? Yardstick::amount : Yardstick::variation,
+            boundary.condition == Condition::neumann ? Criterion::amount : Criterion::variation,
             boundary.condition == Condition::dirichlet ? Sampled::at_vertices_of_faces :
                                                          Sampled::on_faces,
             index);
-        add(boundary.transfer_coefficient, Yardstick::amount, Sampled::on_faces, index);
+        add(boundary.transfer_coefficient, Criterion::amount, Sampled::on_faces, index);
       }
 
       /// A datum that also uses a field or a variable is searched in its parts that do not. One in
       /// time is also searched as it is half way and at the end, for a feature that moves.
       void
       add(const Formula    &datum,
-          const Yardstick   yardstick,
+          const Criterion   criterion,
           const Sampled     sampled,
           const std::size_t index)
       {
@@ -151,7 +151,7 @@ namespace fve
             {
               const bool is_whole = std::count(wholes.begin(), wholes.end(), part) > 0;
               Subject   &found =
-                subject(part, is_whole ? yardstick : Yardstick::variation, sampled, datum.origin);
+                subject(part, is_whole ? criterion : Criterion::variation, sampled, datum.origin);
               found.is_chosen[index] = true;
               found.moves |= moves(graph, *datum.value);
             }
@@ -175,15 +175,15 @@ namespace fve
       /// Materials that share a function share its Subject, so that it is seen across their border.
       Subject &
       subject(const Expression function,
-              const Yardstick  yardstick,
+              const Criterion  criterion,
               const Sampled    sampled,
               const Origin    &origin)
       {
         const auto [entry, is_new] =
-          indices.try_emplace({function, yardstick, sampled}, list.size());
+          indices.try_emplace({function, criterion, sampled}, list.size());
         if (is_new)
           {
-            Subject &added = list.emplace_back(Subject{function, yardstick, sampled, origin, {}});
+            Subject &added = list.emplace_back(Subject{function, criterion, sampled, origin, {}});
             added.is_chosen.resize(added.is_on_faces() ? problem.boundaries.size() :
                                                          problem.materials.size());
           }
@@ -194,7 +194,7 @@ namespace fve
       const Problem          &problem;
       const Enclosure::Region place;
 
-      std::map<std::tuple<Expression, Yardstick, Sampled>, std::size_t> indices;
+      std::map<std::tuple<Expression, Criterion, Sampled>, std::size_t> indices;
     };
 
 
@@ -228,7 +228,7 @@ namespace fve
       // Along a flow, FVE has the diffusion only in the middle. What rises to an end is no
       // surprise.
       std::vector<std::vector<double>> rules = gauss_rules(settings);
-      if (subject.yardstick == Yardstick::ratio && settings.methods.front() == Method::fve)
+      if (subject.criterion == Criterion::ratio && settings.methods.front() == Method::fve)
         rules.push_back({1e-7, 0.5, 1 - 1e-7});
       return rules;
     }
@@ -278,7 +278,7 @@ namespace fve
         std::vector<Index> cells;
         for (const Feature<dim> &feature : find_features(subjects.graph,
                                                          subject.function,
-                                                         subject.yardstick,
+                                                         subject.criterion,
                                                          tiles,
                                                          rules_for(subject, settings)))
           {
@@ -313,19 +313,19 @@ namespace fve
     std::vector<Unseen<dim>> result;
     for (const Subject &subject : subjects.list)
       {
-        // The integral of held values is of no account.
+        // The integral of Dirichlet values is of no account.
         const Tiles<dim> tiles{domain, tree, subject.is_on_faces(), subject.is_chosen};
         if (tiles.count() == 0 || subject.sampled == Sampled::at_vertices_of_faces)
           continue;
         const auto roughness_by = [&](const std::vector<double> &rule, const bool is_thorough) {
           return find_roughness(
-            subjects.graph, subject.function, subject.yardstick, tiles, rule, is_thorough);
+            subjects.graph, subject.function, subject.criterion, tiles, rule, is_thorough);
         };
 
         Roughness roughness;
         if (names.count(subject.origin.name) == 0 || subject.moves)
           {
-            const bool is_diffusion = subject.yardstick == Yardstick::ratio;
+            const bool is_diffusion = subject.criterion == Criterion::ratio;
             roughness               = roughness_by(
               is_diffusion ? std::vector{0.5} : rules_for(subject, settings)[0], false);
             if (roughness.net <= 2 * tolerance)

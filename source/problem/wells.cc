@@ -1,6 +1,6 @@
-#include <fve/base/threads.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/problem/wells.h>
+#include "base/threads.h"
+#include "expression/evaluate_at.h"
+#include "problem/wells.h"
 
 #include <utility>
 

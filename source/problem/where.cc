@@ -1,5 +1,5 @@
-#include <fve/expression/evaluate_at.h>
-#include <fve/problem/where.h>
+#include "expression/evaluate_at.h"
+#include "problem/where.h"
 
 namespace fve
 {

@@ -1,5 +1,5 @@
-#include <fve/base/vectors.h>
-#include <fve/solver/anderson.h>
+#include "base/vectors.h"
+#include "solver/anderson.h"
 
 #include <deal.II/lac/full_matrix.h>
 

@@ -1,8 +1,8 @@
-#include <fve/base/stopwatch.h>
-#include <fve/base/vectors.h>
-#include <fve/discretization/periodic_flows.h>
-#include <fve/discretization/value_bounds.h>
-#include <fve/solver/equations.h>
+#include "base/stopwatch.h"
+#include "base/vectors.h"
+#include "discretization/periodic_flows.h"
+#include "discretization/value_bounds.h"
+#include "solver/equations.h"
 
 #include <limits>
 
@@ -103,7 +103,7 @@ namespace fve
     has_flows = false;
     combined.rhs.clear();
     if (problem.on_time.of_flows() || problem.supplies_use_solution ||
-        solution.level != bounded_level)
+        solution.baseline != bounded_baseline)
       known_bounds.reset();
 
     // The stabilisation is made from the flows themselves, and not from their derivatives.
@@ -142,11 +142,11 @@ namespace fve
     if (is_first)
       {
         const Exchange &nodes = domain.grid.node_exchange;
-        base                  = storage->at_level;
+        base                  = storage->at_baseline;
         base_content =
           sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return base[node]; });
       }
-    add_multiple(-1, base, storage->at_level);
+    add_multiple(-1, base, storage->at_baseline);
   }
 
 
@@ -175,7 +175,7 @@ namespace fve
       return flows;
     if (combined.rhs.empty())
       combined.rhs = tabulate(flows.rhs.size(), [&](const std::size_t i) {
-        return flows.rhs[i] + (factor > 0 ? factor * (known[i] - storage->at_level[i]) : 0);
+        return flows.rhs[i] + (factor > 0 ? factor * (known[i] - storage->at_baseline[i]) : 0);
       });
     return combined;
   }
@@ -361,9 +361,9 @@ namespace fve
 
     const auto total_with = [&](const auto &stored) {
       return sum_over(nodes.n_owned, nodes.processes, [&, stored](const Index node) {
-        const bool is_held = constraints.kinds[node] == NodeKind::dirichlet;
+        const bool is_dirichlet = constraints.kinds[node] == NodeKind::dirichlet;
         return std::abs(flows.rhs[node] - rate[node] * solution.values[node]) +
-               std::abs(stored(node)) + (is_held ? std::abs(residual.values[node]) : 0);
+               std::abs(stored(node)) + (is_dirichlet ? std::abs(residual.values[node]) : 0);
       });
     };
     return periodic + (factor > 0 ? total_with(storage_rates(solution)) :
@@ -399,7 +399,7 @@ namespace fve
     double noise =
       norm_of(present.rhs) + matrix_norm * range_of(solution.values, nodes.processes).size();
     if (problem.on_solution.of_flows())
-      noise += norm_of(rates()) * std::abs(solution.level);
+      noise += norm_of(rates()) * std::abs(solution.baseline);
     if (factor > 0 && (problem.on_solution.content || problem.on_time.content))
       noise += factor * norm_of(base);
     return epsilon * noise;
@@ -412,8 +412,8 @@ namespace fve
   {
     const Processes     &processes = domain.grid.processes();
     const Array<double> &rhs = system().rhs, &size = sizes();
-    const double         level = problem.is_nonlinear() ? std::abs(solution.level) : 0;
-    const double stored        = problem.on_solution.content ? least_change_of_content * factor : 0;
+    const double         baseline = problem.is_nonlinear() ? std::abs(solution.baseline) : 0;
+    const double stored = problem.on_solution.content ? least_change_of_content * factor : 0;
 
     // Where next to nothing ties a node, its value is of no account.
     const Range  range = range_of(solution.values, processes);
@@ -425,7 +425,8 @@ namespace fve
       for (Index i = first; i < last; ++i)
         {
           const double rounding =
-            16 * epsilon * (std::abs(rhs[i]) + size[i] * (level + std::abs(solution.values[i]))) +
+            16 * epsilon *
+              (std::abs(rhs[i]) + size[i] * (baseline + std::abs(solution.values[i]))) +
             (stored > 0 ? stored * std::abs(base[i] + known[i]) : 0);
           const double excess = std::abs(residual[i]) - rounding - idle;
           if (excess > largest * size[i] && constraints.kinds[i] == NodeKind::free)
@@ -483,9 +484,9 @@ namespace fve
       return;
 
     const auto survey = [&](const LinearSystem<dim> &system, const Array<double> &row_sums) {
-      known_bounds  = bounds_by_supplies(domain, constraints.kinds, system, row_sums, solution);
-      least_rate    = range_of(row_sums, domain.grid.processes()).lowest;
-      bounded_level = solution.level;
+      known_bounds     = bounds_by_supplies(domain, constraints.kinds, system, row_sums, solution);
+      least_rate       = range_of(row_sums, domain.grid.processes()).lowest;
+      bounded_baseline = solution.baseline;
     };
     if (!has_slope_of_diffusion)
       return survey(flows, rates());
@@ -534,14 +535,14 @@ namespace fve
   void
   Equations<dim>::complete(Solution &solution, const Residual &residual) const
   {
-    solution.leftovers = leftovers_of(constraints, residual.values);
-    release(solution.withdrawals);
+    solution.dirichlet_reactions = dirichlet_reactions_of(constraints, residual.values);
+    release(solution.nodal_sinks);
     if (factor > 0)
-      solution.withdrawals = tabulate(solution.values.size(), storage_rates(solution));
+      solution.nodal_sinks = tabulate(solution.values.size(), storage_rates(solution));
     if (limiter && factor > 0)
-      add_multiple(1, limiter->outflows(solution.values), solution.withdrawals);
+      add_multiple(1, limiter->outflows(solution.values), solution.nodal_sinks);
     else if (limiter)
-      solution.withdrawals = limiter->outflows(solution.values);
+      solution.nodal_sinks = limiter->outflows(solution.values);
     find_periodic_flows(domain, solution);
   }
 

@@ -1,7 +1,7 @@
-#include <fve/base/vectors.h>
-#include <fve/solver/nonlinear.h>
+#include "base/vectors.h"
+#include "solver/nonlinear.h"
 
-// The courses of an Iteration that lead from an easy problem to the given one.
+// The strategies of an Iteration that lead from an easy problem to the given one.
 
 namespace fve
 {
@@ -10,7 +10,7 @@ namespace fve
     /// For a state that is only a guess for another.
     constexpr double rough = 1e-4;
 
-    constexpr unsigned int most_drift_steps = 200;
+    constexpr unsigned int most_pseudo_steps = 200;
   } // namespace
 
 
@@ -72,7 +72,7 @@ namespace fve
     const std::size_t   n     = given.size();
 
     // The constant solves the equations once its own residual is held back.
-    const double        start   = constant - solution.level;
+    const double        start   = constant - solution.baseline;
     Array<double>       reached = tabulate(n, [&](std::size_t) { return start; }), trend = zeros(n);
     double              share = 0, stride = try_values(reached, Linearisation::tangent) ? 0.125 : 0;
     const Array<double> forcing = residual.values;
@@ -124,7 +124,7 @@ namespace fve
 
   template <int dim>
   bool
-  Iteration<dim>::drift()
+  Iteration<dim>::pseudo_transient_continuation()
   {
     // With this inertia, a step spreads a gain over about a tenth of the domain.
     const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
@@ -134,7 +134,7 @@ namespace fve
     return_to_solution(linearisation);
     for (unsigned int n_steps = 0; !has_converged(rough); ++n_steps)
       {
-        if (n_steps == most_drift_steps || inertia > 1e8)
+        if (n_steps == most_pseudo_steps || inertia > 1e8)
           return false;
 
         const auto matrix = std::make_shared<SystemMatrix<dim>>(*equations.system().matrix);
@@ -169,7 +169,7 @@ namespace fve
   template bool
   Iteration<3>::continuation(double);
   template bool
-  Iteration<2>::drift();
+  Iteration<2>::pseudo_transient_continuation();
   template bool
-  Iteration<3>::drift();
+  Iteration<3>::pseudo_transient_continuation();
 } // namespace fve

@@ -1,6 +1,6 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/solver/nodal_damping.h>
+#include "base/vectors.h"
+#include "discretization/nodal_terms.h"
+#include "solver/nodal_damping.h"
 
 namespace fve
 {

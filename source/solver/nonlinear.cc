@@ -1,9 +1,9 @@
-#include <fve/base/interrupt.h>
-#include <fve/base/vectors.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/solver/anderson.h>
-#include <fve/solver/nodal_damping.h>
-#include <fve/solver/nonlinear.h>
+#include "base/interrupt.h"
+#include "base/vectors.h"
+#include "discretization/nodal_terms.h"
+#include "solver/anderson.h"
+#include "solver/nodal_damping.h"
+#include "solver/nonlinear.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -24,7 +24,7 @@ namespace fve
   set_scale(const Range &values, Solution &solution)
   {
     const double size =
-      Range{solution.level + values.lowest, solution.level + values.highest}.size();
+      Range{solution.baseline + values.lowest, solution.baseline + values.highest}.size();
     solution.scale        = size > 1e-100 ? std::max(values.width(), 1e-3 * size) : 1;
     solution.switch_width = relative_switch_width * solution.scale;
   }
@@ -489,8 +489,8 @@ namespace fve
       "The residual began at {:.2e} and ended at {:.2e}, with u from {:g} to {:g}.{}",
       norms.front(),
       fmt::join(last, ", "),
-      solution.level + range.lowest,
-      solution.level + range.highest,
+      solution.baseline + range.lowest,
+      solution.baseline + range.highest,
       obstacle.empty() ? "" : "\n  A step was stopped by this: " + obstacle);
   }
 

@@ -1,4 +1,4 @@
-#include <fve/solver/schedule.h>
+#include "solver/schedule.h"
 
 #include <limits>
 
@@ -8,7 +8,7 @@ namespace fve
   {
     /// Backward Euler's share of the way after a jump. It is no round number, or periodic data
     /// could look constant from its two ends.
-    const double opening = 1 / (12 * M_SQRT2);
+    const double startup_share = 1 / (12 * M_SQRT2);
 
     /// Each costs a trial step.
     constexpr std::size_t most_events = 3;
@@ -60,24 +60,24 @@ namespace fve
 
 
   auto
-  Schedule::way_to_landing(const double limit) const -> Span
+  Schedule::way_to_breakpoint(const double limit) const -> Span
   {
     const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
 
     // A switch within rounding of the limit is at the limit.
     Span                       span{0, 0, limit};
     const std::vector<Switch> &switches = problem.switches;
-    for (auto next =
-           std::partition_point(switches.begin(),
-                                switches.end(),
-                                [&](const Switch &s) { return !is_after(s.time, last_landing); });
-         next != switches.end() && !is_after(next->time, span.landing);
+    for (auto next = std::partition_point(
+           switches.begin(),
+           switches.end(),
+           [&](const Switch &s) { return !is_after(s.time, last_breakpoint); });
+         next != switches.end() && !is_after(next->time, span.breakpoint);
          ++next)
       {
-        span.landing = is_after(span.landing, next->time) ? next->time : span.landing;
+        span.breakpoint = is_after(span.breakpoint, next->time) ? next->time : span.breakpoint;
         span.jumps |= next->jumps;
       }
-    span.end    = span.landing - settings.start;
+    span.end    = span.breakpoint - settings.start;
     span.length = span.end - elapsed;
     return span;
   }
@@ -110,7 +110,7 @@ namespace fve
           break;
         if (i == windows.size())
           {
-            // The last one before a landing is no sliver.
+            // The last one before a breakpoint is no sliver.
             const double rest   = way.end - begin;
             const double length = resolve(begin, rest > 8 * last_window ? 4 * last_window : rest);
             windows.push_back({begin, length < rest ? begin + length : way.end});
@@ -123,21 +123,22 @@ namespace fve
 
 
   auto
-  Schedule::next(const double limit, const double proposal, const bool is_opening) -> Span
+  Schedule::next(const double limit, const double proposal, const bool is_startup) -> Span
   {
-    const Span way   = way_to_landing(limit);
+    const Span way   = way_to_breakpoint(limit);
     const auto until = [&](const double end) {
-      return Span{end - elapsed, end, way.landing, false};
+      return Span{end - elapsed, end, way.breakpoint, false};
     };
     const auto count = [&](const double length, const double longest) {
-      return std::max(std::ceil((length - resolution(way.landing) / 8) / longest * (1 - 1e-9)), 1.);
+      return std::max(std::ceil((length - resolution(way.breakpoint) / 8) / longest * (1 - 1e-9)),
+                      1.);
     };
 
     Span span = way;
     if (settings.step.value)
       {
-        // Fixed steps divide the whole way between two landings.
-        const double begin = last_landing - settings.start, whole = way.end - begin;
+        // Fixed steps divide the whole way between two breakpoints.
+        const double begin = last_breakpoint - settings.start, whole = way.end - begin;
         const double n_steps = std::ldexp(count(whole, *settings.step.value), refinements);
         const double next =
           std::floor((elapsed - begin + 4 * resolution(elapsed)) / whole * n_steps) + 1;
@@ -145,13 +146,14 @@ namespace fve
           span = until(begin + whole * next / n_steps);
       }
 
-    // Steps that the landings alone have bounded must shrink with each cycle too.
-    const double between_landings = std::ldexp(way.landing - last_landing, -int(refinements));
-    const double wanted           = std::min({proposal,
-                                              settings.maximum_step.value_or(HUGE_VAL),
-                                    refinements > 0 ? between_landings : HUGE_VAL});
-    if (is_opening)
-      return until(elapsed + std::min(wanted, opening * length_that_sees(span.length, way)));
+    // Steps that the breakpoints alone have bounded must shrink with each cycle too.
+    const double between_breakpoints =
+      std::ldexp(way.breakpoint - last_breakpoint, -int(refinements));
+    const double wanted = std::min({proposal,
+                                    settings.maximum_step.value_or(HUGE_VAL),
+                                    refinements > 0 ? between_breakpoints : HUGE_VAL});
+    if (is_startup)
+      return until(elapsed + std::min(wanted, startup_share * length_that_sees(span.length, way)));
     const double longest = length_that_sees(wanted, way);
     if (const double n_left = count(span.length, longest); n_left > 1)
       span = until(elapsed + span.length / n_left);
@@ -166,20 +168,21 @@ namespace fve
   double
   Schedule::time_of_data(const double moment, const Span &span) const
   {
-    const double time = span.lands && moment == span.end ? span.landing : settings.start + moment;
+    const double time =
+      span.reaches_breakpoint && moment == span.end ? span.breakpoint : settings.start + moment;
     if (!problem.may_jump_in_time)
       return time;
-    return std::min(std::max(time, last_landing + resolution(last_landing)),
-                    span.landing - resolution(span.landing));
+    return std::min(std::max(time, last_breakpoint + resolution(last_breakpoint)),
+                    span.breakpoint - resolution(span.breakpoint));
   }
 
 
   void
   Schedule::pass(const Span &span)
   {
-    elapsed      = span.end;
-    last_length  = span.length;
-    last_landing = span.lands ? span.landing : last_landing;
+    elapsed         = span.end;
+    last_length     = span.length;
+    last_breakpoint = span.reaches_breakpoint ? span.breakpoint : last_breakpoint;
     while (!windows.empty() && windows.front().upper <= elapsed)
       windows.pop_front();
   }

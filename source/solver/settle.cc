@@ -1,6 +1,6 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/outflow.h>
-#include <fve/solver/settle.h>
+#include "base/vectors.h"
+#include "discretization/outflow.h"
+#include "solver/settle.h"
 
 #include <limits>
 #include <numeric>

@@ -1,13 +1,13 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/floating.h>
-#include <fve/discretization/initial_values.h>
-#include <fve/discretization/integrate.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/discretization/value_bounds.h>
-#include <fve/solver/nodal_damping.h>
-#include <fve/solver/nonlinear.h>
-#include <fve/solver/stability.h>
-#include <fve/solver/steady.h>
+#include "base/vectors.h"
+#include "discretization/floating.h"
+#include "discretization/initial_values.h"
+#include "discretization/integrate.h"
+#include "discretization/nodal_terms.h"
+#include "discretization/value_bounds.h"
+#include "solver/nodal_damping.h"
+#include "solver/nonlinear.h"
+#include "solver/stability.h"
+#include "solver/steady.h"
 
 #include <fmt/format.h>
 
@@ -28,11 +28,11 @@ namespace fve
       const auto take = [&](const double constant) {
         Range range = constraints.boundary_range;
         range.include(constant);
-        solution.level = level_for(range, constant);
+        solution.baseline = baseline_for(range, constant);
         solution.values =
           tabulate(equations.domain.grid.positions.size(),
-                   [value = constant - solution.level](std::size_t) { return value; });
-        set_scale({range.lowest - solution.level, range.highest - solution.level}, solution);
+                   [value = constant - solution.baseline](std::size_t) { return value; });
+        set_scale({range.lowest - solution.baseline, range.highest - solution.baseline}, solution);
         equations.linearise(solution, Linearisation::fixed_point);
         return constant;
       };
@@ -126,7 +126,7 @@ namespace fve
           warn_of_rounding(settled);
         warn_of_overshoot();
         if (constraints.is_floating)
-          solution.level = -mean_value(domain, solution.values);
+          solution.baseline = -mean_value(domain, solution.values);
       }
 
       Equations<dim>    equations;
@@ -144,7 +144,7 @@ namespace fve
       take_values(const Solution &guess)
       {
         solution.values = tabulate(guess.values.size(), [&](const std::size_t node) {
-          return guess.values[node] + (guess.level - solution.level);
+          return guess.values[node] + (guess.baseline - solution.baseline);
         });
         impose(constraints, domain.grid, solution);
       }
@@ -175,7 +175,7 @@ namespace fve
           throw SolverFailure(no_stable_state());
 
         solver.solve(equations.system(), wanted, solution.values, residual);
-        if (!constraints.is_floating && change_level())
+        if (!constraints.is_floating && change_baseline())
           solver.solve(equations.system(), wanted, solution.values, residual = linear_residual());
         if (!equations.have_limiter())
           return settle(equations, solver, solution, std::move(residual), tolerance);
@@ -202,22 +202,22 @@ namespace fve
                "time. If an unstable state is meant, set Solver/Allow unstable = true.";
       }
 
-      /// A reaction can take u where no boundary value lies: far from the level, or near zero.
+      /// A reaction can take u where no boundary value lies: far from the baseline, or near zero.
       /// Deviations from there need the digits.
       bool
-      change_level()
+      change_baseline()
       {
         const Range  range  = range_of(solution.values, processes);
         const bool   is_far = std::abs(range.lowest) > 100 * range.width();
-        const double level =
-          level_for({solution.level + range.lowest, solution.level + range.highest},
-                    solution.level + (is_far ? range.lowest : 0));
-        if (level == solution.level)
+        const double baseline =
+          baseline_for({solution.baseline + range.lowest, solution.baseline + range.highest},
+                       solution.baseline + (is_far ? range.lowest : 0));
+        if (baseline == solution.baseline)
           return false;
 
         for (double &value : solution.values)
-          value += solution.level - level;
-        solution.level = level;
+          value += solution.baseline - baseline;
+        solution.baseline = baseline;
         impose(constraints, domain.grid, solution);
         equations.forget_flows();
         equations.linearise(solution, Linearisation::tangent);
@@ -232,8 +232,9 @@ namespace fve
           std::any_of(domain.pieces.begin(), domain.pieces.end(), [](const unsigned int piece) {
             return piece > 0;
           }));
-        const Range range      = range_of(solution.values, processes);
-        const bool is_constant = range.width() <= 1e-14 * (std::abs(solution.level) + range.size());
+        const Range range = range_of(solution.values, processes);
+        const bool  is_constant =
+          range.width() <= 1e-14 * (std::abs(solution.baseline) + range.size());
         if (!has_pieces && !is_constant)
           log.warn(fmt::format(
             "rounding leaves the outflows uncertain by {:.1e}, and they total {:.1e}.\n  Lessen "
@@ -254,30 +255,31 @@ namespace fve
         const Range  values = range_of(solution.values, processes);
         const Range  bounds = equations.bounds(solution);
         const double excess = overshoot(values, bounds);
-        if (excess > 1e-8 * (std::abs(solution.level) + values.size()))
+        if (excess > 1e-8 * (std::abs(solution.baseline) + values.size()))
           solution.overshoot = excess / values.width();
         if (solution.overshoot > grave_overshoot)
           log.warn(fmt::format(
             "the solution overshoots: it runs from {:g} to {:g}, and the true one stays within "
             "{:g} to {:g}.\n  Refine the mesh, or set Discretization/Monotone = true.",
-            solution.level + values.lowest,
-            solution.level + values.highest,
-            solution.level + bounds.lowest,
-            solution.level + bounds.highest));
+            solution.baseline + values.lowest,
+            solution.baseline + values.highest,
+            solution.baseline + bounds.lowest,
+            solution.baseline + bounds.highest));
       }
 
 
       Settled
       solve_nonlinear(const Solution &guess)
       {
-        double constant = constraints.mean_boundary_value;
-        solution.level  = level_for(constraints.boundary_range, constant);
+        double constant   = constraints.mean_boundary_value;
+        solution.baseline = baseline_for(constraints.boundary_range, constant);
         if (!(has_values(guess) && makes_sense([&] { take_values(guess); })))
           {
             if (domain.problem->has_first_guess)
               {
-                solution.values = tabulate(domain.grid.positions.size(),
-                                           [&](std::size_t) { return constant - solution.level; });
+                solution.values = tabulate(domain.grid.positions.size(), [&](std::size_t) {
+                  return constant - solution.baseline;
+                });
                 take_values(initial_values(domain, solution));
               }
             else
@@ -287,7 +289,7 @@ namespace fve
               }
           }
 
-        // The level and the width of a switch go by the answer.
+        // The baseline and the width of a switch go by the answer.
         for (unsigned int round = 0;; ++round)
           {
             set_scale(range_of(solution.values, processes), solution);
@@ -295,11 +297,11 @@ namespace fve
             Iteration<dim> iteration(equations, solver, solution, tolerance);
             iterate(iteration, constant);
 
-            Solution next(solution.method, solution.time, solution.level);
+            Solution next(solution.method, solution.time, solution.baseline);
             set_scale(range_of(solution.values, processes), next);
             const bool has_wrong_width = domain.problem->switches_with_solution &&
                                          std::abs(std::log10(next.scale / scale)) > 1;
-            if (round == 2 || !(change_level() || has_wrong_width))
+            if (round == 2 || !(change_baseline() || has_wrong_width))
               return iteration.finish();
           }
       }
@@ -360,7 +362,7 @@ namespace fve
           for (const double value : {constant,
                                      constraints.boundary_range.lowest,
                                      constraints.boundary_range.highest,
-                                     solution.level + range_of(first, processes).highest})
+                                     solution.baseline + range_of(first, processes).highest})
             if (problem.diffusion_uses_solution && std::isfinite(value))
               added = std::max(added, mean_diffusion(domain, solution, value));
           return iteration.restart(first) && iteration.sharpen(added);
@@ -384,12 +386,12 @@ namespace fve
         log.note("The solution drifts towards a steady state in pseudo-time.");
         if (has_root)
           iteration.restart(first);
-        const bool has_drifted = iteration.drift();
-        if (has_drifted && is_acceptable())
+        const bool has_settled = iteration.pseudo_transient_continuation();
+        if (has_settled && is_acceptable())
           return;
 
         throw SolverFailure(
-          has_root || has_drifted ?
+          has_root || has_settled ?
             no_stable_state() :
             "The nonlinear iteration did not converge. " + iteration.diagnosis() +
               "\n  There may be no stable steady state, as when a source grows with u faster than "

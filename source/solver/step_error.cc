@@ -1,7 +1,7 @@
 
-#include <fve/base/vectors.h>
-#include <fve/discretization/nodal_terms.h>
-#include <fve/solver/step_error.h>
+#include "base/vectors.h"
+#include "discretization/nodal_terms.h"
+#include "solver/step_error.h"
 
 #include <numeric>
 
@@ -55,7 +55,7 @@ namespace fve
     seen.include(range_of(solution.values, equations.domain.grid.processes()));
 
     for_each_index(peaks.size(), [&](const Index node) {
-      peaks[node] = std::max(peaks[node], std::abs(solution.level + solution.values[node]));
+      peaks[node] = std::max(peaks[node], std::abs(solution.baseline + solution.values[node]));
     });
     for (std::size_t b = 0; b < passed.size(); ++b)
       totals[b] += passed[b];
@@ -64,11 +64,11 @@ namespace fve
 
   template <int dim>
   double
-  StepError<dim>::width_with(const Range &next, const double level) const
+  StepError<dim>::width_with(const Range &next, const double baseline) const
   {
     Range range = seen;
     range.include(next);
-    return std::max({range.width(), least_width, 1e-9 * (std::abs(level) + range.size())});
+    return std::max({range.width(), least_width, 1e-9 * (std::abs(baseline) + range.size())});
   }
 
 
@@ -79,21 +79,21 @@ namespace fve
                             const Solution      &after)
   {
     const Processes &processes = equations.domain.grid.processes();
-    const double     level     = after.level;
+    const double     baseline  = after.baseline;
 
     Range        range = range_of(after.values, processes);
-    const double width = width_with(range, level);
+    const double width = width_with(range, baseline);
     range.include(range_of(before.values, processes));
 
     // A value that has decayed keeps its digits. Values of both signs pass through zero, so there
     // only the largest counts.
-    const Range  all{level + std::min(seen.lowest, range.lowest),
-                    level + std::max(seen.highest, range.highest)};
+    const Range  all{baseline + std::min(seen.lowest, range.lowest),
+                    baseline + std::max(seen.highest, range.highest)};
     const bool   has_one_sign = std::min(-all.lowest, all.highest) < 0.01 * width;
-    const double largest      = Range{level + range.lowest, level + range.highest}.size();
+    const double largest      = Range{baseline + range.lowest, baseline + range.highest}.size();
     const auto   share_left   = [&](const Index node) {
       const double value =
-        std::max(std::abs(level + before.values[node]), std::abs(level + after.values[node]));
+        std::max(std::abs(baseline + before.values[node]), std::abs(baseline + after.values[node]));
       if (!has_one_sign)
         return std::clamp(2 * largest / all.size(), least_share, 1.);
       if (2 * value >= peaks[node])
@@ -134,7 +134,7 @@ namespace fve
 
     // What the errors of u may amount to anyway.
     const double stored =
-      width_with(range_of(after.values, nodes.processes), after.level) *
+      width_with(range_of(after.values, nodes.processes), after.baseline) *
       sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return capacities[node]; });
     const double total = std::accumulate(
       totals.begin(), totals.end(), std::accumulate(passed.begin(), passed.end(), stored));

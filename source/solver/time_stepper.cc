@@ -1,10 +1,10 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/value_bounds.h>
-#include <fve/mesh/locate.h>
-#include <fve/problem/tiles.h>
-#include <fve/solver/nonlinear.h>
-#include <fve/solver/stability.h>
-#include <fve/solver/time_stepper.h>
+#include "base/vectors.h"
+#include "discretization/value_bounds.h"
+#include "mesh/locate.h"
+#include "problem/tiles.h"
+#include "solver/nonlinear.h"
+#include "solver/stability.h"
+#include "solver/time_stepper.h"
 
 #include <fmt/format.h>
 
@@ -34,35 +34,35 @@ namespace fve
 
 
     /// A parabola leaves a linear stage about one multigrid cycle to do.
-    constexpr std::size_t longest_trail = 3;
+    constexpr std::size_t longest_history = 3;
 
     /// By Lagrange's polynomial. It adds to the latest values, so those that stay are kept exactly.
     Array<double>
-    extrapolate(std::vector<const Solution *> trail, const double elapsed)
+    extrapolate(std::vector<const Solution *> history, const double elapsed)
     {
       // After a far shorter step, the polynomial would only magnify the solver's errors.
-      if (trail.size() > 1 &&
-          elapsed - trail[0]->elapsed > 30 * (trail[0]->elapsed - trail[1]->elapsed))
-        trail.resize(1);
-      if (trail.size() > 2 &&
-          elapsed - trail[1]->elapsed > 30 * (trail[1]->elapsed - trail[2]->elapsed))
-        trail.resize(2);
+      if (history.size() > 1 &&
+          elapsed - history[0]->elapsed > 30 * (history[0]->elapsed - history[1]->elapsed))
+        history.resize(1);
+      if (history.size() > 2 &&
+          elapsed - history[1]->elapsed > 30 * (history[1]->elapsed - history[2]->elapsed))
+        history.resize(2);
 
-      std::array<const double *, longest_trail> values{};
-      std::array<double, longest_trail>         weights{};
-      values.fill(trail[0]->values.data());
-      for (std::size_t i = 1; i < trail.size(); ++i)
+      std::array<const double *, longest_history> values{};
+      std::array<double, longest_history>         weights{};
+      values.fill(history[0]->values.data());
+      for (std::size_t i = 1; i < history.size(); ++i)
         {
-          values[i]  = trail[i]->values.data();
+          values[i]  = history[i]->values.data();
           weights[i] = 1;
-          for (const Solution *other : trail)
-            if (other != trail[i])
-              weights[i] *= (elapsed - other->elapsed) / (trail[i]->elapsed - other->elapsed);
+          for (const Solution *other : history)
+            if (other != history[i])
+              weights[i] *= (elapsed - other->elapsed) / (history[i]->elapsed - other->elapsed);
         }
 
-      return tabulate(trail[0]->values.size(), [values, weights](const std::size_t node) {
+      return tabulate(history[0]->values.size(), [values, weights](const std::size_t node) {
         double value = values[0][node];
-        for (std::size_t i = 1; i < longest_trail; ++i)
+        for (std::size_t i = 1; i < longest_history; ++i)
           value += weights[i] * (values[i][node] - values[0][node]);
         return value;
       });
@@ -102,9 +102,11 @@ namespace fve
     equations.linearise(present.solution, Linearisation::fixed_point);
     present.content = equations.content(present.solution);
     errors.include(present.solution, {});
-    content_check.include(
-      present.solution.values, present.solution.level, present.time, present.solution.switch_width);
-    if (present.range.width() <= 1e-9 * std::abs(present.solution.level + present.range.lowest))
+    content_check.include(present.solution.values,
+                          present.solution.baseline,
+                          present.time,
+                          present.solution.switch_width);
+    if (present.range.width() <= 1e-9 * std::abs(present.solution.baseline + present.range.lowest))
       foresee();
   }
 
@@ -145,11 +147,11 @@ namespace fve
     // The gain at the start of a step is that at the end of the last, unless the data have jumped.
     const bool   is_adaptive = !settings.step.value;
     unsigned int order       = has_jumped ? 1 : settings.order;
-    const bool   is_opening  = has_jumped && (is_adaptive || settings.order > 1);
+    const bool   is_startup  = has_jumped && (is_adaptive || settings.order > 1);
     if (has_jumped && is_adaptive)
       {
         equations.relax_bounds(0);
-        present.gain = gain_after_jump(schedule.next(limit, proposal, is_opening));
+        present.gain = gain_after_jump(schedule.next(limit, proposal, is_startup));
         present.smooth_gain.clear();
       }
 
@@ -160,7 +162,7 @@ namespace fve
         errors.least_width =
           std::max(foreseen_width, schedule.elapsed < glimpsed.until ? glimpsed.width : 0);
 
-        const Span           span  = schedule.next(limit, proposal, is_opening);
+        const Span           span  = schedule.next(limit, proposal, is_startup);
         std::optional<State> trial = attempt(span, order);
 
         // A jump has modes of any speed. Backward Euler damps those that no step can follow.
@@ -172,8 +174,8 @@ namespace fve
           {
             proposal = is_adaptive ? propose(span, trial->error, order) : 2 * proposal;
 
-            // The opening is a part of the fixed step that follows.
-            n_steps += is_adaptive || !is_opening;
+            // The startup step is a part of the fixed step that follows.
+            n_steps += is_adaptive || !is_startup;
             return accept(span, std::move(*trial));
           }
 
@@ -214,7 +216,7 @@ namespace fve
   TimeStepper<dim>::accept(const Span &span, State next)
   {
     content_check.include(
-      next.solution.values, next.solution.level, next.solution.time, next.solution.switch_width);
+      next.solution.values, next.solution.baseline, next.solution.time, next.solution.switch_width);
     if (settings.step.value)
       errors.seen.include(next.range);
     else
@@ -225,19 +227,19 @@ namespace fve
     else
       {
         // With a stage in the middle, one step has all three points.
-        release(present.solution.withdrawals);
+        release(present.solution.nodal_sinks);
         earlier.insert(earlier.begin(), std::move(present.solution));
         earlier.resize(std::min<std::size_t>(earlier.size(), next.middle ? 1 : 2));
       }
 
-    // A large clock may not show the step, but only a landing is at the landing's time.
+    // A large clock may not show the step, but only a breakpoint is at the breakpoint's time.
     present = std::move(next);
     present.time =
-      span.lands ?
-        span.landing :
+      span.reaches_breakpoint ?
+        span.breakpoint :
         std::min(std::max(settings.start + span.end, std::nextafter(settings.start, HUGE_VAL)),
-                 std::nextafter(span.landing, -HUGE_VAL));
-    has_opened = std::exchange(has_jumped, span.jumps);
+                 std::nextafter(span.breakpoint, -HUGE_VAL));
+    follows_startup = std::exchange(has_jumped, span.jumps);
     schedule.pass(span);
   }
 
@@ -258,13 +260,13 @@ namespace fve
 
     const Solution &solution = present.solution;
     content_check.include(
-      solution.values, solution.level, solution.time, solution.switch_width, 0.01);
+      solution.values, solution.baseline, solution.time, solution.switch_width, 0.01);
     throw SolverFailure(fmt::format(
       "The time step shrinks to nothing at t = {:.10g}, where u runs from {:g} to {:g}.\n  {}\n  "
       "{}",
       present.time,
-      solution.level + present.range.lowest,
-      solution.level + present.range.highest,
+      solution.baseline + present.range.lowest,
+      solution.baseline + present.range.highest,
       has_converged ? "No step meets Time/Tolerance." : failure,
       domain.problem->diffusion_has_cusp ?
         "A soil that is full cannot take in more. In a clay, give the curves an air-entry value." :
@@ -386,9 +388,9 @@ namespace fve
     next.error = errors.of_values(in_values, present.solution, next.solution) *
                  (has_jumped && settings.order > 1 ? 10 : 1);
 
-    // The flows at the end of an opening have what a sudden value has put into its own control
+    // The flows at the end of a startup step have what a sudden value has put into its own control
     // volumes.
-    if (has_jumped || has_opened)
+    if (has_jumped || follows_startup)
       return;
     const auto          flow_error = combined(present.solution.outflows,
                                      (middle ? *next.middle : next.solution).outflows,
@@ -402,7 +404,7 @@ namespace fve
 
   template <int dim>
   std::vector<const Solution *>
-  TimeStepper<dim>::trail(const Solution *middle) const
+  TimeStepper<dim>::history(const Solution *middle) const
   {
     // A nonlinear content may have kinks, and data may make no sense beyond the present values.
     if (domain.problem->is_nonlinear())
@@ -416,7 +418,7 @@ namespace fve
       solutions.push_back(&*present.middle);
     for (const Solution &solution : earlier)
       solutions.push_back(&solution);
-    solutions.resize(std::min(solutions.size(), longest_trail));
+    solutions.resize(std::min(solutions.size(), longest_history));
     return solutions;
   }
 
@@ -425,10 +427,10 @@ namespace fve
   Solution
   TimeStepper<dim>::guess_at(const Span                          &span,
                              const double                         elapsed,
-                             const std::vector<const Solution *> &trail)
+                             const std::vector<const Solution *> &history)
   {
     Solution guess(
-      present.solution.method, schedule.time_of_data(elapsed, span), present.solution.level);
+      present.solution.method, schedule.time_of_data(elapsed, span), present.solution.baseline);
     if (domain.problem->on_time.dirichlet_values)
       {
         Constraints now              = make_constraints(domain, guess.time);
@@ -436,7 +438,7 @@ namespace fve
         constraints.offsets          = std::move(now.offsets);
       }
     guess.elapsed = elapsed;
-    guess.values  = extrapolate(trail, elapsed);
+    guess.values  = extrapolate(history, elapsed);
     impose(constraints, domain.grid, guess);
 
     Range range = errors.seen;
@@ -466,9 +468,10 @@ namespace fve
                                 const Solution *middle) -> std::optional<State>
   {
     State     stage;
-    Solution &solution = stage.solution = guess_at(span, elapsed, trail(middle));
+    Solution &solution = stage.solution = guess_at(span, elapsed, history(middle));
     if (has_jumped)
-      content_check.include(solution.values, solution.level, solution.time, solution.switch_width);
+      content_check.include(
+        solution.values, solution.baseline, solution.time, solution.switch_width);
     const bool          may_sharpen = domain.problem->switches_with_solution;
     const Array<double> guess       = may_sharpen ? solution.values : Array<double>();
 
@@ -528,7 +531,7 @@ namespace fve
     allowed.include(next.bounds);
 
     const double excess = overshoot(next.range, allowed);
-    return excess > 1e-12 * (std::abs(present.solution.level) + errors.seen.size()) ?
+    return excess > 1e-12 * (std::abs(present.solution.baseline) + errors.seen.size()) ?
              excess / range_with(next).width() :
              0;
   }

@@ -1,5 +1,5 @@
-#include <fve/estimate/goal.h>
-#include <fve/study/assessment.h>
+#include "estimate/goal.h"
+#include "study/assessment.h"
 
 namespace fve
 {

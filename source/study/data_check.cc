@@ -1,7 +1,7 @@
-#include <fve/problem/cell_tree.h>
-#include <fve/problem/fields.h>
-#include <fve/problem/resolution.h>
-#include <fve/study/data_check.h>
+#include "problem/cell_tree.h"
+#include "problem/fields.h"
+#include "problem/resolution.h"
+#include "study/data_check.h"
 
 #include <fmt/format.h>
 

@@ -1,9 +1,9 @@
-#include <fve/discretization/floating.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/expression/program.h>
-#include <fve/problem/fields.h>
-#include <fve/study/first_mesh.h>
-#include <fve/study/stage.h>
+#include "discretization/floating.h"
+#include "expression/evaluate_at.h"
+#include "expression/program.h"
+#include "problem/fields.h"
+#include "study/first_mesh.h"
+#include "study/stage.h"
 
 #include <fmt/format.h>
 
@@ -99,12 +99,12 @@ namespace fve
     /// Whether each element is in a piece whose level nothing fixes, while another's is fixed.
     template <int dim>
     std::vector<bool>
-    find_lenses(const Settings *const steady, Mesh<dim> &mesh, const Origin &removal)
+    find_isolated_pieces(const Settings *const steady, Mesh<dim> &mesh, const Origin &removal)
     {
       const std::vector<unsigned int> pieces = mesh.element_pieces();
-      std::vector<bool>               is_lens(pieces.size());
+      std::vector<bool>               is_isolated(pieces.size());
       if (steady == nullptr || std::count(pieces.begin(), pieces.end(), 1) == 0)
-        return is_lens;
+        return is_isolated;
 
       Log        unheard;
       Grid<dim>  grid    = mesh.make_grid();
@@ -116,7 +116,7 @@ namespace fve
       const Domain<dim>       domain      = make_domain(problem, grid, context);
       const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);
       if (std::count(is_anchored.begin(), is_anchored.end(), true) == 0)
-        return is_lens;
+        return is_isolated;
 
       refuse_supplies(domain, is_anchored, removal);
 
@@ -127,8 +127,8 @@ namespace fve
       anchors = grid.processes().sum(anchors);
 
       for (std::size_t e = 0; e < pieces.size(); ++e)
-        is_lens[e] = pieces[e] != invalid_index && anchors[pieces[e]] == 0;
-      return is_lens;
+        is_isolated[e] = pieces[e] != invalid_index && anchors[pieces[e]] == 0;
+      return is_isolated;
     }
   } // namespace
 
@@ -150,18 +150,19 @@ namespace fve
                          std::count(is_removed.begin(), is_removed.end(), true),
                          is_removed.size()));
 
-    const std::vector<bool> is_lens =
-      find_lenses(steady_case(settings), mesh, settings.mesh.remove_where.origin);
-    if (const auto first = std::find(is_lens.begin(), is_lens.end(), true); first != is_lens.end())
+    const std::vector<bool> is_isolated =
+      find_isolated_pieces(steady_case(settings), mesh, settings.mesh.remove_where.origin);
+    if (const auto first = std::find(is_isolated.begin(), is_isolated.end(), true);
+        first != is_isolated.end())
       {
         log.warn(settings.mesh.remove_where.origin.say(
           fmt::format("this cuts cells off from every Dirichlet face, Robin face and reaction: {} "
                       "of them, such as the one at {}.\n  Their solution is not defined, so they "
                       "are left out too. Give them a condition, or remove them.",
-                      std::count(is_lens.begin(), is_lens.end(), true),
-                      to_string(centres[first - is_lens.begin()]))));
+                      std::count(is_isolated.begin(), is_isolated.end(), true),
+                      to_string(centres[first - is_isolated.begin()]))));
         for (std::size_t e = 0; e < is_removed.size(); ++e)
-          is_removed[e] = is_removed[e] || is_lens[e];
+          is_removed[e] = is_removed[e] || is_isolated[e];
         mesh.remove(is_removed);
       }
     mesh.log().add(log);

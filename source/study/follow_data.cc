@@ -1,14 +1,14 @@
-#include <fve/base/interrupt.h>
-#include <fve/base/partition.h>
-#include <fve/mesh/box_lines.h>
-#include <fve/mesh/size_limit.h>
-#include <fve/problem/cell_tree.h>
-#include <fve/problem/fields.h>
-#include <fve/problem/grid_lines.h>
-#include <fve/problem/resolution.h>
-#include <fve/study/first_mesh.h>
-#include <fve/study/follow_data.h>
-#include <fve/study/stage.h>
+#include "base/interrupt.h"
+#include "base/partition.h"
+#include "mesh/box_lines.h"
+#include "mesh/size_limit.h"
+#include "problem/cell_tree.h"
+#include "problem/fields.h"
+#include "problem/grid_lines.h"
+#include "problem/resolution.h"
+#include "study/first_mesh.h"
+#include "study/follow_data.h"
+#include "study/stage.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,9 +1,9 @@
-#include <fve/discretization/floating.h>
-#include <fve/expression/evaluate_at.h>
-#include <fve/formats/text.h>
-#include <fve/problem/resolution.h>
-#include <fve/problem/tiles.h>
-#include <fve/study/gaps.h>
+#include "discretization/floating.h"
+#include "expression/evaluate_at.h"
+#include "formats/text.h"
+#include "problem/resolution.h"
+#include "problem/tiles.h"
+#include "study/gaps.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -202,7 +202,7 @@ namespace fve
     if (!domain.problem->starts_steady)
       return;
     Constraints constraints = make_constraints(domain, settings.time.start);
-    fix_level(domain, settings.time.start, constraints);
+    remove_null_space(domain, settings.time.start, constraints);
     if (constraints.is_floating)
       origin_of("Equation/Initial value", settings)
         .refuse_slip("at Time/Start nothing fixes the level of the steady state.\n  Give the "

@@ -1,6 +1,6 @@
-#include <fve/estimate/marking.h>
-#include <fve/problem/resolution.h>
-#include <fve/study/refinement.h>
+#include "estimate/marking.h"
+#include "problem/resolution.h"
+#include "study/refinement.h"
 
 #include <fmt/format.h>
 

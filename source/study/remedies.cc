@@ -1,6 +1,6 @@
-#include <fve/discretization/value_bounds.h>
-#include <fve/input/subsections.h>
-#include <fve/study/remedies.h>
+#include "discretization/value_bounds.h"
+#include "input/subsections.h"
+#include "study/remedies.h"
 
 #include <fmt/format.h>
 

@@ -1,20 +1,20 @@
-#include <fve/analysis/carrier.h>
-#include <fve/analysis/measure.h>
-#include <fve/analysis/obstacles.h>
-#include <fve/analysis/table_ranges.h>
-#include <fve/base/stopwatch.h>
-#include <fve/discretization/floating.h>
-#include <fve/estimate/goal.h>
-#include <fve/expression/program.h>
-#include <fve/problem/fields.h>
-#include <fve/problem/where.h>
-#include <fve/solver/steady.h>
-#include <fve/study/assessment.h>
-#include <fve/study/comparison.h>
-#include <fve/study/data_check.h>
-#include <fve/study/gaps.h>
-#include <fve/study/stage.h>
-#include <fve/study/transient.h>
+#include "analysis/carrier.h"
+#include "analysis/measure.h"
+#include "analysis/obstacles.h"
+#include "analysis/table_ranges.h"
+#include "base/stopwatch.h"
+#include "discretization/floating.h"
+#include "estimate/goal.h"
+#include "expression/program.h"
+#include "problem/fields.h"
+#include "problem/where.h"
+#include "solver/steady.h"
+#include "study/assessment.h"
+#include "study/comparison.h"
+#include "study/data_check.h"
+#include "study/gaps.h"
+#include "study/stage.h"
+#include "study/transient.h"
 
 
 namespace fve
@@ -37,7 +37,7 @@ namespace fve
         make_domain(flow_problem(settings, mesh, grid, &stage.log), grid, context);
 
       Constraints constraints = make_constraints(domain, flow.time.start);
-      fix_level(domain, flow.time.start, constraints);
+      remove_null_space(domain, flow.time.start, constraints);
 
       // Its imbalance would act as a source or a sink of what it carries.
       SolverSettings solver = flow.solver;
@@ -194,7 +194,7 @@ namespace fve
 
     stage.constraints = make_constraints(stage.domain, settings.time.start);
     if (!stage.domain.problem->is_transient)
-      fix_level(stage.domain, settings.time.start, stage.constraints);
+      remove_null_space(stage.domain, settings.time.start, stage.constraints);
     return stage;
   }
 

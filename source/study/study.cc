@@ -1,13 +1,13 @@
-#include <fve/base/interrupt.h>
-#include <fve/base/runtime.h>
-#include <fve/output/description.h>
-#include <fve/output/result_files.h>
-#include <fve/problem/material_slips.h>
-#include <fve/study/follow_data.h>
-#include <fve/study/gaps.h>
-#include <fve/study/refinement.h>
-#include <fve/study/remedies.h>
-#include <fve/study/study.h>
+#include "base/interrupt.h"
+#include "base/runtime.h"
+#include "output/description.h"
+#include "output/result_files.h"
+#include "problem/material_slips.h"
+#include "study/follow_data.h"
+#include "study/gaps.h"
+#include "study/refinement.h"
+#include "study/remedies.h"
+#include "study/study.h"
 
 #include <fmt/format.h>
 
@@ -195,7 +195,7 @@ namespace fve
         std::vector<Solution> guesses;
         if (!domain.problem->is_transient)
           for (const Solution &last : finished->fields.solutions)
-            guesses.emplace_back(last.method, last.time, last.level).values =
+            guesses.emplace_back(last.method, last.time, last.baseline).values =
               start.mesh.carry_over(domain.grid, last.values, next);
         return guesses;
       }

@@ -1,14 +1,14 @@
-#include <fve/analysis/budget.h>
-#include <fve/analysis/table_ranges.h>
-#include <fve/base/progress.h>
-#include <fve/base/stopwatch.h>
-#include <fve/base/threads.h>
-#include <fve/discretization/floating.h>
-#include <fve/discretization/initial_values.h>
-#include <fve/output/result_files.h>
-#include <fve/solver/steady.h>
-#include <fve/study/comparison.h>
-#include <fve/study/transient.h>
+#include "analysis/budget.h"
+#include "analysis/table_ranges.h"
+#include "base/progress.h"
+#include "base/stopwatch.h"
+#include "base/threads.h"
+#include "discretization/floating.h"
+#include "discretization/initial_values.h"
+#include "output/result_files.h"
+#include "solver/steady.h"
+#include "study/comparison.h"
+#include "study/transient.h"
 
 #include <fmt/format.h>
 
@@ -29,7 +29,7 @@ namespace fve
       if (stage.domain.problem->starts_steady)
         {
           Constraints constraints = stage.constraints;
-          fix_level(stage.domain, settings.time.start, constraints);
+          remove_null_space(stage.domain, settings.time.start, constraints);
           Effort effort;
           steady = solve_steady(stage.domain, constraints, settings.solver, steady, effort, log);
         }

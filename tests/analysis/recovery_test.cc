@@ -1,4 +1,4 @@
-#include <fve/analysis/recovery.h>
+#include "analysis/recovery.h"
 
 #include "cases.h"
 

@@ -1,6 +1,6 @@
-#include <fve/base/holders.h>
-#include <fve/base/partition.h>
-#include <fve/base/rounds.h>
+#include "base/inverted_index.h"
+#include "base/partition.h"
+#include "base/rounds.h"
 
 #include <gtest/gtest.h>
 
@@ -21,7 +21,7 @@ namespace fve
   }
 
 
-  TEST(Holders, ListEachKeysItemsInOrder)
+  TEST(InvertedIndex, ListEachKeysItemsInOrder)
   {
     // Enough keys for several threads, some near their item and some anywhere.
     const Index  n = 70000;
@@ -36,7 +36,7 @@ namespace fve
           expected[key].push_back(item);
       }
 
-    const Holders holders(n, n, [&](const Index item, const auto &visit) {
+    const InvertedIndex holders(n, n, [&](const Index item, const auto &visit) {
       for (const Index key : keys[item])
         visit(item, key);
     });

@@ -1,9 +1,9 @@
 // This machine's arithmetic and memory limits, and how near assembly and smoothing come to them.
 
-#include <fve/base/runtime.h>
-#include <fve/discretization/linear_system.h>
-#include <fve/input/read_settings.h>
-#include <fve/mesh/mesh.h>
+#include "base/runtime.h"
+#include "input/read_settings.h"
+#include "linear_algebra/linear_system.h"
+#include "mesh/mesh.h"
 
 #include <fmt/format.h>
 

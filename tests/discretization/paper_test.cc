@@ -1,7 +1,7 @@
 // Each result of Zhang and Tang's paper; see doc/method.md.
 
-#include <fve/discretization/fve_assembler.h>
-#include <fve/discretization/galerkin_assembler.h>
+#include "discretization/fve_assembler.h"
+#include "discretization/galerkin_assembler.h"
 
 #include <random>
 

@@ -1,5 +1,5 @@
-#include <fve/estimate/bound.h>
-#include <fve/estimate/marking.h>
+#include "estimate/bound.h"
+#include "estimate/marking.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/expression/enclosure.h>
-#include <fve/expression/switches.h>
+#include "expression/enclosure.h"
+#include "expression/switches.h"
 
 #include <gtest/gtest.h>
 

@@ -1,4 +1,4 @@
-#include <fve/expression/wording.h>
+#include "expression/wording.h"
 
 #include <gtest/gtest.h>
 

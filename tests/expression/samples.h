@@ -1,7 +1,7 @@
 #pragma once
 
-#include <fve/expression/parser.h>
-#include <fve/expression/program.h>
+#include "expression/parser.h"
+#include "expression/program.h"
 
 #include <random>
 #include <string>

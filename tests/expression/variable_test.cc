@@ -1,4 +1,4 @@
-#include <fve/expression/evaluate_at.h>
+#include "expression/evaluate_at.h"
 
 #include <gtest/gtest.h>
 

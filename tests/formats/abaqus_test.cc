@@ -121,8 +121,8 @@ namespace fve::mesh_checks
                                              "1, 1, 2, 5, 4\n2, 2, 3, 6, 5",
                                              "1, 1, 2, 4\n2, 2, 5, 4\n3, 2, 3, 5\n4, 3, 6, 5");
       MeshOptions       options;
-      options.held_groups = {"a"};
-      const auto marks    = [&](const std::string &nodes) {
+      options.dirichlet_groups = {"a"};
+      const auto marks         = [&](const std::string &nodes) {
         return parse_mesh(triangles + "*NSET, NSET=A\n" + nodes, "m", 2, options).marks.size();
       };
       EXPECT_EQ(marks("4, 1, 2"), 4U); // two sides, each split in two

@@ -1,4 +1,4 @@
-#include <fve/formats/box_tree.h>
+#include "formats/box_tree.h"
 
 #include <gtest/gtest.h>
 

@@ -1,5 +1,5 @@
-#include <fve/formats/field_file.h>
-#include <fve/formats/text.h>
+#include "formats/field_file.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>

@@ -1,4 +1,4 @@
-#include <fve/formats/match.h>
+#include "formats/match.h"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <fve/base/position.h>
-#include <fve/formats/mesh_file.h>
-#include <fve/formats/text.h>
+#include "base/position.h"
+#include "formats/mesh_file.h"
+#include "formats/text.h"
 
 #include <algorithm>
 #include <cmath>

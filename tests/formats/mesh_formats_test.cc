@@ -174,7 +174,7 @@ namespace fve::mesh_checks
     TEST(GmshFile, KeepsAPointApartFromTheCurveWithItsId)
     {
       MeshOptions options;
-      options.held_groups    = {"5", "6"};
+      options.dirichlet_groups = {"5", "6"};
       const std::string text = replaced(replaced(fixture("strip_data.msh"), "5 \"left\"", "9 \"\""),
                                         "3\n7 1",
                                         "4\n1 15 2 5 1 2\n7 1");

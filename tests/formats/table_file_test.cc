@@ -1,5 +1,5 @@
-#include <fve/formats/field_file.h>
-#include <fve/formats/table_file.h>
+#include "formats/field_file.h"
+#include "formats/table_file.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>

@@ -1,4 +1,4 @@
-#include <fve/formats/text.h>
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <gtest/gtest.h>

@@ -1,6 +1,6 @@
-#include <fve/expression/parser.h>
-#include <fve/expression/program.h>
-#include <fve/expression/wording.h>
+#include "expression/parser.h"
+#include "expression/program.h"
+#include "expression/wording.h"
 
 #include <cstdint>
 

@@ -1,8 +1,8 @@
 // Whatever the bytes, a field is refused or has a finite number for each cell, and a table is
 // refused or has finite rows that increase.
 
-#include <fve/formats/field_file.h>
-#include <fve/formats/table_file.h>
+#include "formats/field_file.h"
+#include "formats/table_file.h"
 
 #include <algorithm>
 #include <cmath>

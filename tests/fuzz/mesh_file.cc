@@ -1,8 +1,8 @@
 // Whatever the bytes, a mesh is refused or keeps the promises of MeshFile.
 
-#include <fve/base/errors.h>
-#include <fve/base/threads.h>
-#include <fve/formats/mesh_file.h>
+#include "base/errors.h"
+#include "base/threads.h"
+#include "formats/mesh_file.h"
 
 #include <algorithm>
 #include <cmath>
@@ -74,8 +74,8 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 
   // The options depend on the bytes, so that a finding repeats.
   fve::MeshOptions options;
-  options.merge_nodes = size % 2 == 1;
-  options.held_groups = {"1", "5", "a"};
+  options.merge_nodes      = size % 2 == 1;
+  options.dirichlet_groups = {"1", "5", "a"};
   if (bytes.find("k x") != bytes.npos)
     options.arrays = {{"k x", {}}};
   if (!options.arrays.empty() && size % 3 == 0)

@@ -1,5 +1,5 @@
-#include <fve/formats/text.h>
-#include <fve/input/read_settings.h>
+#include "formats/text.h"
+#include "input/read_settings.h"
 
 #include <cstdint>
 #include <cstdlib>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <fve/input/read_settings.h>
+#include "input/read_settings.h"
 
 #include <gtest/gtest.h>
 

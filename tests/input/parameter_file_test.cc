@@ -1,4 +1,4 @@
-#include <fve/input/parameter_file.h>
+#include "input/parameter_file.h"
 
 #include <cstdlib>
 #include <filesystem>

@@ -1,4 +1,4 @@
-#include <fve/formats/text.h>
+#include "formats/text.h"
 
 #include <cctype>
 #include <random>

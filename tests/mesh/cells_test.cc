@@ -1,4 +1,4 @@
-#include <fve/mesh/cells.h>
+#include "mesh/cells.h"
 
 #include <numeric>
 #include <set>

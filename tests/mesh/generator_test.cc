@@ -1,6 +1,6 @@
 // Each generator's volume and the area of each id, against geometry.
 
-#include <fve/mesh/mesh.h>
+#include "mesh/mesh.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 // The program as users run it: exit status, messages and files.
 
-#include <fve/formats/mesh_file.h>
+#include "formats/mesh_file.h"
 
 #include <sstream>
 

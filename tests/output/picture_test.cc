@@ -1,5 +1,5 @@
-#include <fve/base/vectors.h>
-#include <fve/output/picture.h>
+#include "base/vectors.h"
+#include "output/picture.h"
 
 #include "cases.h"
 

@@ -1,6 +1,6 @@
 // Signals, rival runs, launchers and limits.
 
-#include <fve/base/limits.h>
+#include "base/limits.h"
 
 #include <fmt/format.h>
 #include <sys/resource.h>

@@ -1,11 +1,11 @@
 // What is printed and written of given figures.
 
-#include <fve/output/convergence.h>
-#include <fve/output/cycle_table.h>
-#include <fve/output/escape.h>
-#include <fve/output/lines.h>
-#include <fve/output/steps.h>
-#include <fve/output/svg.h>
+#include "output/convergence.h"
+#include "output/cycle_table.h"
+#include "output/escape.h"
+#include "output/lines.h"
+#include "output/steps.h"
+#include "output/svg.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,5 +1,5 @@
-#include <fve/problem/cell_tree.h>
-#include <fve/problem/resolution.h>
+#include "problem/cell_tree.h"
+#include "problem/resolution.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/make_rows.h>
-#include <fve/solver/algebraic_multigrid.h>
+#include "base/vectors.h"
+#include "linear_algebra/algebraic_multigrid.h"
+#include "linear_algebra/make_rows.h"
 
 #include <fmt/format.h>
 

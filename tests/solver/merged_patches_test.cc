@@ -1,5 +1,5 @@
-#include <fve/base/vectors.h>
-#include <fve/discretization/linear_system.h>
+#include "base/vectors.h"
+#include "linear_algebra/linear_system.h"
 
 #include <fmt/format.h>
 

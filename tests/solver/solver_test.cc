@@ -1,5 +1,5 @@
-#include <fve/discretization/linear_system.h>
-#include <fve/solver/transfer.h>
+#include "linear_algebra/linear_system.h"
+#include "linear_algebra/transfer.h"
 
 #include <random>
 

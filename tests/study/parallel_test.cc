@@ -1,7 +1,7 @@
 // CTest runs these on one, two and three processes. Each compares them with one process alone.
 
-#include <fve/discretization/linear_system.h>
-#include <fve/solver/algebraic.h>
+#include "linear_algebra/algebraic.h"
+#include "linear_algebra/linear_system.h"
 
 #include "cases.h"
 

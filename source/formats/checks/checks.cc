@@ -1,6 +1,6 @@
-#include <fve/formats/checks/checks.h>
-#include <fve/formats/checks/contact.h>
-#include <fve/formats/checks/facets.h>
+#include "formats/checks/checks.h"
+#include "formats/checks/contact.h"
+#include "formats/checks/facets.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>

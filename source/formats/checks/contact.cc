@@ -1,6 +1,6 @@
-#include <fve/formats/box_tree.h>
-#include <fve/formats/checks/contact.h>
-#include <fve/formats/element_map.h>
+#include "formats/box_tree.h"
+#include "formats/checks/contact.h"
+#include "formats/element_map.h"
 
 namespace fve
 {

@@ -1,4 +1,4 @@
-#include <fve/formats/checks/facets.h>
+#include "formats/checks/facets.h"
 
 #include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
@@ -62,7 +62,7 @@ namespace fve
 
       /// Which polygons have a kink. `entities` are those of the file's own faces.
       std::vector<bool>
-      find_facets(const std::map<FaceKey, int> &entities, const bool trust_angles) const
+      find_facets(const std::map<FaceVertices, int> &entities, const bool trust_angles) const
       {
         std::vector<bool> is_facet(polygons.size());
         for (const Ridge &ridge : ridges)
@@ -177,7 +177,7 @@ namespace fve
       }
 
       Drawn
-      as_drawn(const Ridge &ridge, const std::map<FaceKey, int> &entities) const
+      as_drawn(const Ridge &ridge, const std::map<FaceVertices, int> &entities) const
       {
         if (!list.node_entities.empty())
           {
@@ -293,11 +293,11 @@ namespace fve
 
 
     /// The entity of each face that the file lists. Its group stands in where there are none.
-    std::map<FaceKey, int>
+    std::map<FaceVertices, int>
     entities_of_faces(const ElementList &list)
     {
-      std::map<FaceKey, int> entities;
-      const auto             add = [&](const Element &element, const int entity) {
+      std::map<FaceVertices, int> entities;
+      const auto                  add = [&](const Element &element, const int entity) {
         if (entity != 0 && element.type->shape->dim + 1 == list.dim)
           entities.emplace(key_of(list, element, element.type->shape->all_vertices()), entity);
       };
@@ -317,7 +317,7 @@ namespace fve
                const ElementFaces              &faces,
                const std::vector<unsigned int> &labels)
   {
-    const std::map<FaceKey, int> entities = entities_of_faces(list);
+    const std::map<FaceVertices, int> entities = entities_of_faces(list);
 
     Surface             boundary(list, skin);
     std::vector<double> bulges(list.nodes.size());

@@ -1,8 +1,8 @@
-#include <fve/base/threads.h>
-#include <fve/formats/box_tree.h>
-#include <fve/formats/checks/contact.h>
-#include <fve/formats/element_map.h>
-#include <fve/formats/text.h>
+#include "base/threads.h"
+#include "formats/box_tree.h"
+#include "formats/checks/contact.h"
+#include "formats/element_map.h"
+#include "formats/text.h"
 
 #include <boost/container/static_vector.hpp>
 #include <fmt/format.h>

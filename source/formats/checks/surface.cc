@@ -1,4 +1,4 @@
-#include <fve/formats/checks/surface.h>
+#include "formats/checks/surface.h"
 
 namespace fve
 {

@@ -1,7 +1,7 @@
-#include <fve/formats/geometry.h>
-#include <fve/formats/readers/abaqus_catalog.h>
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/text.h>
+#include "formats/geometry.h"
+#include "formats/readers/abaqus_catalog.h"
+#include "formats/readers/formats.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

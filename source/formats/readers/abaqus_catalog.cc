@@ -1,5 +1,5 @@
-#include <fve/formats/readers/abaqus_catalog.h>
-#include <fve/formats/text.h>
+#include "formats/readers/abaqus_catalog.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/readers/gmsh.h>
-#include <fve/formats/text.h>
+#include "formats/readers/formats.h"
+#include "formats/readers/gmsh.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

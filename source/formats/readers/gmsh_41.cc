@@ -1,4 +1,4 @@
-#include <fve/formats/readers/gmsh.h>
+#include "formats/readers/gmsh.h"
 
 #include <set>
 

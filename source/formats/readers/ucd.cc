@@ -1,5 +1,5 @@
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/text.h>
+#include "formats/readers/formats.h"
+#include "formats/text.h"
 
 namespace fve::formats
 {

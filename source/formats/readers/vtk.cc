@@ -1,7 +1,7 @@
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/readers/vtk_arrays.h>
-#include <fve/formats/readers/vtk_cells.h>
-#include <fve/formats/text.h>
+#include "formats/readers/formats.h"
+#include "formats/readers/vtk_arrays.h"
+#include "formats/readers/vtk_cells.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
-#include <fve/formats/readers/vtk_arrays.h>
-#include <fve/formats/text.h>
+#include "formats/readers/vtk_arrays.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/labels.h>
-#include <fve/formats/readers/vtk_cells.h>
-#include <fve/formats/text.h>
+#include "formats/labels.h"
+#include "formats/readers/vtk_cells.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

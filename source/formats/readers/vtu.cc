@@ -1,8 +1,8 @@
-#include <fve/formats/readers/formats.h>
-#include <fve/formats/readers/vtk_arrays.h>
-#include <fve/formats/readers/vtk_cells.h>
-#include <fve/formats/readers/vtu_decoder.h>
-#include <fve/formats/text.h>
+#include "formats/readers/formats.h"
+#include "formats/readers/vtk_arrays.h"
+#include "formats/readers/vtk_cells.h"
+#include "formats/readers/vtu_decoder.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 

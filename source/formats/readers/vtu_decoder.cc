@@ -1,5 +1,5 @@
-#include <fve/formats/readers/vtu_decoder.h>
-#include <fve/formats/text.h>
+#include "formats/readers/vtu_decoder.h"
+#include "formats/text.h"
 
 #include <fmt/format.h>
 #include <lz4.h>

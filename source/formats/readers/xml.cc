@@ -1,5 +1,5 @@
-#include <fve/formats/readers/xml.h>
-#include <fve/formats/text.h>
+#include "formats/readers/xml.h"
+#include "formats/text.h"
 
 #include <expat.h>
 #include <fmt/format.h>

@@ -1,5 +1,5 @@
-#include <fve/expression/wording.h>
-#include <fve/input/subsections.h>
+#include "expression/wording.h"
+#include "input/subsections.h"
 
 #include <fmt/format.h>
 

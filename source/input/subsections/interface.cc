@@ -1,6 +1,6 @@
-#include <fve/formats/text.h>
-#include <fve/input/parameter_file.h>
-#include <fve/input/subsections.h>
+#include "formats/text.h"
+#include "input/parameter_file.h"
+#include "input/subsections.h"
 
 #include <fmt/format.h>
 

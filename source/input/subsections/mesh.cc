@@ -1,5 +1,5 @@
-#include <fve/formats/text.h>
-#include <fve/input/subsections.h>
+#include "formats/text.h"
+#include "input/subsections.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
-#include <fve/formats/table_file.h>
-#include <fve/formats/text.h>
-#include <fve/input/subsections.h>
+#include "formats/table_file.h"
+#include "formats/text.h"
+#include "input/subsections.h"
 
 #include <fmt/format.h>
 

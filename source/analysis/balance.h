@@ -1,0 +1,128 @@
+#pragma once
+
+#include "analysis/block.h"
+#include "discretization/cell_batch.h"
+#include "discretization/flow.h"
+
+namespace fve
+{
+  /// What f − c u_h amounts to in a sub-cell.
+  struct SubCellSupply
+  {
+    Batch source;
+    Batch absorbed;
+
+    /// Its share of Solution::nodal_sinks.
+    Batch nodal_sink;
+
+    /// The least of c dx/dξ.
+    Batch least_reaction;
+
+    /// What has to flow out.
+    Batch
+    net() const
+    {
+      return source - absorbed - nodal_sink;
+    }
+  };
+
+
+  /// The flows of the sub-cells of a batch of cells. In each direction, a sub-cell has a sub-face
+  /// on one side and a part of the cell's face on the other.
+  template <int dim>
+  struct SubCellFlows
+  {
+    /// The outflows through those two, by vertex and direction.
+    PerVertex<dim, Vec<dim, Batch>> inner;
+    PerVertex<dim, Vec<dim, Batch>> outer;
+    /// With the wells in `source`.
+    PerVertex<dim, SubCellSupply> supplies;
+
+    /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural
+    /// (Neumann and Robin) faces and between siblings' hanging sub-cells. The others start as zero.
+    std::array<std::uint8_t, n_lanes> natural_faces{};
+    /// The domain's Dirichlet faces, and those natural faces that are so *stiff* that they all but
+    /// hold their value.
+    std::array<std::uint8_t, n_lanes> dirichlet_faces{};
+
+    /// What a sub-cell's flows fall short of its supply.
+    double
+    excess(const unsigned int vertex, const unsigned int lane) const
+    {
+      const SubCellSupply &supply = supplies[vertex];
+
+      double sum = lane_of(supply.source, lane) - lane_of(supply.absorbed, lane) -
+                   lane_of(supply.nodal_sink, lane);
+      for (int d = 0; d < dim; ++d)
+        sum -= lane_of(inner[vertex][d], lane) + lane_of(outer[vertex][d], lane);
+      return sum;
+    }
+  };
+
+
+  /// The number in its cell of the face that a sub-cell touches in direction d.
+  constexpr unsigned int
+  face_at(const unsigned int vertex, const unsigned int d)
+  {
+    return 2 * d + bit(vertex, d);
+  }
+
+
+  /// The vertices whose sub-cells belong to this vertex's control volume, as a set of bits.
+  template <int dim>
+  unsigned int
+  sub_cells_of(const Block<dim> &block, const Corner<dim> &corner)
+  {
+    const HangingCell<dim> *hanging = block.hanging[corner.cell];
+    return 1U << corner.vertex |
+           (hanging && hanging->anchor == corner.vertex ? hanging->hanging : 0);
+  }
+
+
+  /// Applies FVE's balance to a solution of either method.
+  template <int dim>
+  class Balance
+  {
+  public:
+    /// Collective.
+    Balance(const Domain<dim> &domain, const Solution &solution);
+
+    /// One entry for each batch of the block's cells.
+    void
+    compute_flows(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
+
+  private:
+    void
+    add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
+
+    bool
+    is_stiff(CellBatch<dim> &cell, const Face &face, const std::vector<ValueFlow> &flows) const;
+
+    void
+    share_nodal_sinks(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
+
+    const Domain<dim>     &domain;
+    const Solution        &solution;
+    const MethodRules<dim> rules;
+    const double           diameter;
+    bool                   may_be_stiff = false;
+    /// For each hanging cell, the outer flows from its hanging sub-cells into its siblings.
+    std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
+  };
+
+
+  struct ControlVolumeBalance
+  {
+    /// outflow + ∫c u_h − ∫f, without the flow through Dirichlet faces.
+    double residual = 0;
+    /// The sum over its sub-cells of |net outflow + ∫c u_h| + |∫f|.
+    double size = 0;
+  };
+
+  /// For a star that does not hang.
+  template <int dim>
+  ControlVolumeBalance
+  balance_of(const Block<dim>                     &block,
+             const Star                           &star,
+             const std::vector<SubCellFlows<dim>> &flows);
+} // namespace fve

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "analysis/net_source.h"
+#include "analysis/probes.h"
+#include "analysis/results.h"
+#include "solver/time_stepper.h"
+
+namespace fve
+{
+  /// Follows a run in time. Outflows and sources are summed with the scheme's own weights, so they
+  /// account for the change of content to the solver's tolerance. Everything is collective.
+  template <int dim>
+  class Budget
+  {
+  public:
+    /// At the start. Keeps the references.
+    Budget(const Domain<dim> &domain,
+
+           const Probes<dim>      &probes,
+           const TimeStepper<dim> &stepper);
+
+    /// After each step.
+    void
+    update();
+
+    Moment moment;
+
+  private:
+    struct Rates
+    {
+      std::vector<double> outflows;
+      double              source = 0;
+    };
+
+    Rates
+    rates_at(const Solution &solution);
+
+    void
+    add(double duration, const Rates &rates);
+
+    void
+    read_state();
+
+    const Domain<dim> &domain;
+
+    const Probes<dim>      &probes;
+    const TimeStepper<dim> &stepper;
+
+    std::optional<NetSource> source;
+    Rates                    latest;
+  };
+} // namespace fve

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "analysis/probes.h"
+#include "analysis/results.h"
+#include "discretization/constraints.h"
+#include "discretization/solution.h"
+
+// The cheap figures, which a run reports even without `Analysis`.
+
+namespace fve
+{
+  /// The extreme values, the flows, the parts' statistics and the values at the probes. Collective.
+  template <int dim>
+  void
+  measure(const Domain<dim> &domain,
+          const Constraints &constraints,
+          const Solution    &solution,
+          const Probes<dim> &probes,
+          MethodResult      &result);
+
+
+  /// The values alone. Collective.
+  template <int dim>
+  std::vector<ProbeResult>
+  read_probes(const Grid<dim> &grid, const Solution &solution, const Probes<dim> &probes);
+
+
+  /// The longest cell diagonal. Collective.
+  template <int dim>
+  double
+  mesh_size(const Grid<dim> &grid);
+} // namespace fve

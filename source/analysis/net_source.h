@@ -1,0 +1,36 @@
+#pragma once
+
+#include "discretization/solution.h"
+#include "problem/domain.h"
+
+#include <optional>
+
+namespace fve
+{
+  /// ∫(f − c u_h) and the wells, with the quadrature of a solution's method, as a linear function
+  /// of its deviations. It serves for others too while the data stay the same. Collective.
+  class NetSource
+  {
+  public:
+    template <int dim>
+    NetSource(const Domain<dim> &domain, const Solution &solution);
+
+    double
+    operator()(const Solution &solution) const;
+
+  private:
+    const Exchange &nodes;
+    double          at_baseline = 0;
+
+    /// None without a reaction.
+    std::optional<Array<double>> uptakes;
+  };
+
+
+  template <int dim>
+  double
+  net_source(const Domain<dim> &domain, const Solution &solution)
+  {
+    return NetSource(domain, solution)(solution);
+  }
+} // namespace fve

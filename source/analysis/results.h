@@ -1,0 +1,201 @@
+#pragma once
+
+#include "input/settings.h"
+
+#include <cmath>
+#include <map>
+
+namespace fve
+{
+  struct Figure
+  {
+    std::string name;
+    double      value = 0;
+  };
+
+
+  struct ProbeResult
+  {
+    std::vector<double> point;
+    double              value = 0;
+    /// Empty without analysis.
+    std::vector<double> gradient;
+    /// What the value misses of u's curvature between the nodes. Zero without analysis.
+    double interpolation_error = 0;
+  };
+
+
+  struct ErrorBound
+  {
+    double estimate = 0;
+    double relative = 0;
+    /// Why it is only an estimate. Empty if it is a bound by theorem.
+    std::vector<std::string> caveats;
+  };
+
+
+  /// The true flow through the goal's boundary lies between the two.
+  struct GoalBounds
+  {
+    double lower = 0, upper = 0;
+
+    /// As in ErrorBound.
+    std::vector<std::string> caveats;
+
+    /// Outward, to the nine digits that are shown, so that they are still bounds in print.
+    GoalBounds
+    rounded() const
+    {
+      const auto up = [](const double bound) {
+        const double scale = std::pow(10., 8 - std::floor(std::log10(std::abs(bound))));
+        return std::isfinite(scale * bound) ? std::ceil(bound * scale) / scale : bound;
+      };
+      return {-up(-lower), up(upper), caveats};
+    }
+  };
+
+  /// u on a boundary or in a material.
+  struct PartStatistics
+  {
+    std::string name;
+
+    /// The area or the volume.
+    double measure = 0;
+    double mean = 0, min = 0, max = 0;
+  };
+
+  struct InterfaceResult
+  {
+    std::string name;
+    double      area = 0, flow = 0;
+  };
+
+  /// u at evenly spaced points of a line. Those outside the domain have no value.
+  struct Profile
+  {
+    std::string                        name;
+    std::vector<std::optional<double>> values;
+  };
+
+  /// A run in time at its start, or after a step.
+  struct Moment
+  {
+    double time = 0;
+    double min = 0, max = 0;
+    double content = 0;
+
+    /// Integrals since the start.
+    std::vector<Figure> total_outflows;
+    double              total_source = 0;
+
+    /// Empty at the start.
+    std::vector<Figure>      outflows;
+    std::vector<ProbeResult> probes;
+  };
+
+  struct History
+  {
+    unsigned int steps = 0, rejected_steps = 0;
+
+    /// At the start and at each output time.
+    std::vector<Moment> moments;
+  };
+
+  /// What one method gave on one mesh.
+  struct MethodResult
+  {
+    std::string  solver;
+    unsigned int iterations       = 0;
+    double       assembly_seconds = 0, solver_seconds = 0, analysis_seconds = 0;
+
+    double min = 0, max = 0;
+    /// Under their names in summary.json.
+    std::vector<Figure>       errors;
+    std::optional<double>     imbalance;
+    std::optional<ErrorBound> bound;
+
+    std::vector<Figure> outflows;
+    /// ∫(f − c u_h) and the wells, integrated apart from the outflows. It needs the analysis.
+    std::optional<double>    net_source;
+    std::vector<ProbeResult> probes;
+
+    std::optional<GoalBounds>    goal;
+    std::vector<PartStatistics>  boundaries, materials;
+    std::vector<InterfaceResult> interfaces;
+    std::vector<Profile>         lines;
+
+    /// With u in the data, or a limiter.
+    std::optional<unsigned int> nonlinear_iterations;
+
+    /// The largest of any cell, where there is a velocity.
+    std::optional<double> peclet_number;
+
+    std::optional<History> history;
+  };
+
+  /// About the share by which results may be off because the mesh does not have the posed shapes.
+  struct Inexactness
+  {
+    double share = 0;
+
+    /// It completes "no limit, as …".
+    std::string cause;
+
+    void
+    include(const Inexactness &other)
+    {
+      if (other.share > std::max(share, 1e-11))
+        *this = other;
+    }
+  };
+
+  struct CycleResult
+  {
+    std::uint64_t                  cells    = 0;
+    std::uint64_t                  unknowns = 0;
+    double                         h        = 0;
+    std::map<Method, MethodResult> methods;
+
+    /// The exact solution along each line, if it is known.
+    std::vector<Profile> exact_lines;
+
+    /// Why figures on this mesh cannot be extrapolated: all of them, and each probe's value. Each
+    /// completes "no limit, as …", or is empty.
+    std::string              obstacle_to_limits;
+    std::vector<std::string> obstacles_at_probes;
+
+    /// What further meshes will not lessen in step with the error.
+    Inexactness misfit;
+
+    /// Whether the error may follow no power of h, or another than the second: then four meshes
+    /// must agree on it.
+    bool has_uncertain_order = false;
+
+    /// What is to be said of this mesh. Only the last mesh's warnings are raised.
+    Log log;
+  };
+
+
+  inline std::string
+  name_of(const Method method)
+  {
+    return method == Method::fve ? "FVE" : "Galerkin";
+  }
+
+
+  inline std::string
+  key_of(const Method method)
+  {
+    return method == Method::fve ? "fve" : "galerkin";
+  }
+
+
+  inline std::optional<double>
+  find_figure(const std::vector<Figure> &figures, const std::string &name)
+  {
+    for (const Figure &figure : figures)
+      if (figure.name == name)
+        return figure.value;
+    return std::nullopt;
+  }
+} // namespace fve

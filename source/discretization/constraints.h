@@ -1,0 +1,52 @@
+#pragma once
+
+#include "discretization/solution.h"
+#include "problem/periodic.h"
+
+namespace fve
+{
+  enum class NodeKind : std::uint8_t
+  {
+    free,
+    dirichlet,
+    hanging,
+    /// Held at zero during the solve, where nothing fixes the level.
+    pinned
+  };
+
+
+  /// Which nodal values are known before the solve.
+  struct Constraints
+  {
+    /// For each local node.
+    Array<NodeKind>                       kinds;
+    std::vector<std::pair<Index, double>> dirichlet_values;
+    Offsets                               offsets;
+
+    /// Of the Dirichlet and Robin values. A solution starts from the mean, or from 0 if there are
+    /// none.
+    double mean_boundary_value = 0;
+    Range  boundary_range;
+    /// Whether different Dirichlet values meet at some vertex.
+    bool dirichlet_values_jump = false;
+    /// Whether nothing fixes the level, so that the solution is the one with zero mean.
+    bool is_floating = false;
+  };
+
+
+  /// Collective.
+  template <int dim>
+  Constraints
+  make_constraints(const Domain<dim> &domain, double time);
+
+
+  /// The entries of a residual at the Dirichlet nodes, for Solution::dirichlet_reactions.
+  std::vector<double>
+  dirichlet_reactions_of(const Constraints &constraints, const Array<double> &residual);
+
+
+  /// Gives a solution its Dirichlet, periodic and hanging values. Collective.
+  template <int dim>
+  void
+  impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution);
+} // namespace fve

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "discretization/constraints.h"
+
+// Steady problems in which no Dirichlet face, Robin face or reaction fixes the level. All of this
+// is collective.
+
+namespace fve
+{
+  /// For each of the mesh's pieces, whether a Dirichlet value, a Robin face or a reaction fixes its
+  /// level.
+  template <int dim>
+  std::vector<bool>
+  find_anchored_pieces(const Domain<dim> &domain, double time);
+
+
+  /// Pins a node of a floating problem. Refuses sources and inflow that do not cancel, and a mesh
+  /// of several pieces of which one floats.
+  template <int dim>
+  void
+  remove_null_space(const Domain<dim> &domain, double time, Constraints &constraints);
+
+
+  /// The constant source that cancels what the method's quadrature leaves of sources and inflow.
+  template <int dim>
+  double
+  cancelling_source(const Domain<dim> &domain, Method method, double time);
+
+
+  /// The mean of a Q1 function over the domain.
+  template <int dim>
+  double
+  mean_value(const Domain<dim> &domain, const Array<double> &nodal);
+} // namespace fve

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "discretization/rule.h"
+#include "problem/problem.h"
+
+namespace fve
+{
+  /// The rules, and with them the test functions, by which a method integrates a problem's terms.
+  template <int dim>
+  struct MethodRules
+  {
+    /// FVE lumps steep supplies, so that each node's equation has only its own value in them. In
+    /// time it lumps the reaction with the content, or a peak would decay more slowly than its
+    /// flanks.
+    MethodRules(const Problem &problem, const Method method)
+      : MethodRules(Rules<dim>::get(problem.quadrature_points),
+                    method,
+                    problem.is_monotone || problem.is_transient || problem.has_steep_supplies,
+                    problem.has_steep_supplies)
+    {
+    }
+
+    MethodRules(const Rules<dim> &rules,
+                const Method      method,
+                const bool        lumps_cells = false,
+                const bool        lumps_faces = false)
+      : in_cells(method == Method::galerkin ? rules.on_cell :
+                 lumps_cells                ? rules.lumped_on_sub_cells :
+                                              rules.on_sub_cells)
+      , on_faces(method == Method::galerkin ? rules.on_faces :
+                 lumps_faces                ? rules.lumped_on_face_shares :
+                                              rules.on_face_shares)
+      , on_sub_faces(rules.on_sub_faces)
+    {
+    }
+
+    const Rule<dim>                      &in_cells;
+    const std::array<Rule<dim>, 2 * dim> &on_faces;
+    const Rule<dim>                      &on_sub_faces;
+  };
+} // namespace fve

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "base/threads.h"
+#include "discretization/cell_batch.h"
+
+namespace fve
+{
+  /// `parts(cells)` gives n numbers for each vertex of a batch. Adds them up at each local node,
+  /// over the cells of all processes. A periodic copy has its own sum. Collective.
+  template <int n, int dim, typename Parts>
+  std::array<Array<double>, n>
+  sum_at_nodes(const Domain<dim> &domain, const Solution &solution, const Parts &parts)
+  {
+    const Grid<dim>    &grid      = domain.grid;
+    const Lattice<dim> &lattice   = grid.lattice;
+    const Index         n_patches = grid.patch_exchange.n_owned;
+
+    // Patches share no slot, so threads that take different ones never meet.
+    Array<Vec<n>> by_slot(std::size_t(n_patches) * lattice.slots_per_patch());
+    const auto    add_patches = [&](const std::size_t first_patch, const std::size_t last_patch) {
+      std::fill(by_slot.begin() + first_patch * lattice.slots_per_patch(),
+                by_slot.begin() + last_patch * lattice.slots_per_patch(),
+                Vec<n>{});
+
+      CellBatch<dim> cells(domain, solution, Linearisation::tangent);
+      const Index    last = last_patch * lattice.cells_per_patch();
+      for (Index batch = first_patch * lattice.cells_per_patch(); batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+          const PerVertex<dim, Vec<n, Batch>> values = parts(cells);
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            {
+              const PerVertex<dim, Index> slots = lattice.slots_of(batch + lane);
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                by_slot[slots[v]] += lane_of(values[v], lane);
+            }
+        }
+    };
+    grid.processes().fail_together(
+      [&] { for_each_chunk(n_patches, lattice.patches_per_chunk(), add_patches); });
+
+    std::array<Array<double>, n> sums;
+    for (int i = 0; i < n; ++i)
+      {
+        sums[i] = zeros(grid.positions.size());
+        for (std::size_t slot = 0; slot < by_slot.size(); ++slot)
+          sums[i][grid.nodes[slot]] += by_slot[slot][i];
+        grid.point_exchange.sum(sums[i].data());
+      }
+    return sums;
+  }
+
+
+  /// What each cell has of its vertices' control volumes.
+  template <int dim>
+  PerVertex<dim, Batch>
+  shares_of_control_volumes(const CellBatch<dim> &cells)
+  {
+    // Two points are exact for det J.
+    const Rule<dim> &rule = Rules<dim>::get(2).on_sub_cells;
+
+    PerVertex<dim, Batch> volumes;
+    volumes.fill(0.);
+    for (const RulePoint<dim> &q : rule.points)
+      volumes[q.sub_cell] += cells.dx(q);
+
+    for (unsigned int lane = 0; lane < n_lanes && !cells.grid.hanging_cells.empty(); ++lane)
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        if (const unsigned int owner = cells.grid.lumped_at(cells.cells[lane], v); owner != v)
+          {
+            set_lane(volumes[owner], lane, lane_of(volumes[owner] + volumes[v], lane));
+            set_lane(volumes[v], lane, 0);
+          }
+    return volumes;
+  }
+} // namespace fve

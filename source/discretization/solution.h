@@ -1,0 +1,77 @@
+#pragma once
+
+#include "base/array.h"
+#include "base/extremes.h"
+#include "base/processes.h"
+#include "input/settings.h"
+
+namespace fve
+{
+  /// One method's u_h at one time: `baseline + values`, at each local node. Equations are written
+  /// for the values alone, so that a large offset cancels before it is multiplied, and costs no
+  /// digits.
+  struct Solution
+  {
+    explicit Solution(const Method method   = Method::fve,
+                      const double time     = 0,
+                      const double baseline = 0)
+      : method(method)
+      , time(time)
+      , baseline(baseline)
+    {
+    }
+
+    Method        method;
+    double        time;
+    double        baseline;
+    Array<double> values;
+
+    /// The time since the start. It keeps the digits that a large clock loses.
+    double elapsed = 0;
+
+    /// About the range of u, as far as the solvers know it. A value that leaves the domain of A by
+    /// a small share of this has merely overshot.
+    double scale = 0;
+
+    /// A jump of the data in u is a ramp of this width.
+    double switch_width = 0;
+
+    /// Added to an A that uses u, on the way to a steady state.
+    double added_diffusion = 0;
+
+    /// Added to f where sources and inflow must cancel, to remove what the method's quadrature
+    /// leaves of them.
+    double source_shift = 0;
+
+    /// What the equation of each Dirichlet node leaves over, which is the outflow through its share
+    /// of the boundary. In the order of Constraints::dirichlet_values.
+    std::vector<double> dirichlet_reactions;
+
+    /// What each node's equation loses besides its terms: the gain of content, and the limiter's
+    /// flows. Empty if there is neither.
+    Array<double> nodal_sinks;
+
+    /// What diffuses out of a periodic boundary and into its partner, for each of
+    /// Periodicity::ties.
+    std::vector<double> periodic_flows;
+
+    /// Through each of the domain's boundary parts.
+    std::vector<double> outflows;
+
+    /// By what share of its range a steady one breaks the maximum principle.
+    double overshoot = 0;
+  };
+
+
+  /// The baseline for a solution with these values. Zero keeps the digits of those near it.
+  inline double
+  baseline_for(const Range &values, const double otherwise)
+  {
+    return values.lowest <= values.width() && -values.highest <= values.width() ? 0 : otherwise;
+  }
+
+
+  /// Of the entries on all processes. Collective.
+  Range
+  range_of(const Array<double> &values, const Processes &processes);
+} // namespace fve

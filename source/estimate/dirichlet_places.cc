@@ -1,0 +1,175 @@
+#include "estimate/dirichlet_places.h"
+
+#include <tuple>
+
+namespace fve
+{
+  namespace
+  {
+    /// A Dirichlet face at a node.
+    template <int dim>
+    struct Holder
+    {
+      const Corner<dim> *corner   = nullptr;
+      unsigned int       d        = 0;
+      Index              part     = 0;
+      bool               is_stiff = false;
+    };
+
+
+    template <int dim>
+    struct Finder
+    {
+      const Domain<dim>                    &domain;
+      const Block<dim>                     &block;
+      const std::vector<SubCellFlows<dim>> &flows;
+      const std::vector<Step<dim>>         &steps;
+
+      std::vector<DirichletPlace> places{};
+      std::vector<Holder<dim>>    holders{};
+
+      void
+      find_holders(const Star &star)
+      {
+        holders.clear();
+        for (const Corner<dim> &corner : block.corners_of(star))
+          for (unsigned int d = 0; d < dim; ++d)
+            if (const unsigned int number = face_at(corner.vertex, d);
+                bit(flows[corner.batch()].dirichlet_faces[corner.lane()], number))
+              for (const auto *faces : {&domain.dirichlet_faces, &domain.natural_faces})
+                {
+                  const Index cell = block.cells[corner.cell];
+                  for (const Face &face : items_of_cells(*faces, cell, cell + 1))
+                    if (face.number == number)
+                      holders.push_back({&corner, d, face.part, faces == &domain.natural_faces});
+                }
+      }
+
+      bool
+      far_end_hangs(const Corner<dim> &corner, const unsigned int e) const
+      {
+        const HangingCell<dim> *hanging = block.hanging[corner.cell];
+        return hanging && hanging->hangs(corner.vertex ^ (1U << e));
+      }
+
+      /// A Dirichlet node has its value, but one on a stiff face need not.
+      void
+      add_vertex(const Star &star, const Corner<dim> &corner)
+      {
+        if (std::none_of(holders.begin(), holders.end(), [](auto &h) { return h.is_stiff; }))
+          return;
+
+        unsigned int halved = 0;
+        for (const Corner<dim> &other : block.corners_of(star))
+          for (unsigned int e = 0; e < dim; ++e)
+            for (unsigned int f = 0; f < dim; ++f)
+              if (far_end_hangs(other, f) && !far_end_hangs(corner, e) &&
+                  block.end_of_edge(other, f) == block.end_of_edge(corner, e))
+                halved |= 1U << e;
+        for (const Holder<dim> &holder : holders)
+          places.push_back({block.cells[corner.cell], corner.vertex, 0, holder.part, halved});
+      }
+
+      /// In 3D a cell may touch the boundary along an edge alone.
+      void
+      add_edge(const Corner<dim> &corner, const unsigned int e)
+      {
+        const Index cell = block.cells[corner.cell], end = block.end_of_edge(corner, e);
+
+        unsigned int halved = 0;
+        for (const Step<dim> &step : items_of_cells(steps, cell, cell + 1))
+          if (step.vertex == corner.vertex && step.direction != e)
+            halved |= 1U << (3 - e - step.direction);
+
+        for (const Holder<dim> &holder : holders)
+          for (unsigned int f = 0; f < dim; ++f)
+            if (f != holder.d && block.end_of_edge(*holder.corner, f) == end)
+              {
+                places.push_back({cell, corner.vertex & ~(1U << e), 1U << e, holder.part, halved});
+                if (far_end_hangs(corner, e))
+                  places.push_back({cell, corner.vertex ^ (1U << e), 0, holder.part});
+              }
+      }
+
+      void
+      add_face(const Holder<dim> &holder)
+      {
+        const Corner<dim> &corner = *holder.corner;
+        const Index        cell   = block.cells[corner.cell];
+        const unsigned int spans  = (n_vertices<dim> - 1) ^ (1U << holder.d);
+        places.push_back({cell, corner.vertex & ~spans, spans, holder.part});
+
+        // Inside the domain, the middle of a coarser face may hang on it.
+        const HangingCell<dim> *hanging = block.hanging[corner.cell];
+        const unsigned int      middle  = corner.vertex ^ spans;
+        if (!hanging || hanging->anchor != corner.vertex || !hanging->hangs(middle))
+          return;
+        places.push_back({cell, middle, 0, holder.part});
+        for (unsigned int e = 0; dim == 3 && e < dim; ++e)
+          if (e != holder.d)
+            places.push_back({cell, middle & ~(1U << e), 1U << e, holder.part});
+      }
+
+      void
+      add(const Star &star)
+      {
+        find_holders(star);
+        if (holders.empty())
+          return;
+
+        for (const Corner<dim> &corner : block.corners_of(star))
+          if (corner.cell < block.n_own)
+            {
+              add_vertex(star, corner);
+              for (unsigned int e = 0; dim == 3 && e < dim; ++e)
+                add_edge(corner, e);
+            }
+        for (const Holder<dim> &holder : holders)
+          if (holder.corner->cell < block.n_own)
+            add_face(holder);
+      }
+    };
+  } // namespace
+
+
+  template <int dim>
+  std::vector<DirichletPlace>
+  find_dirichlet_places(const Domain<dim>                    &domain,
+                        const Block<dim>                     &block,
+                        const std::vector<SubCellFlows<dim>> &flows,
+                        const std::vector<Step<dim>>         &steps)
+  {
+    if (std::all_of(flows.begin(), flows.end(), [](const SubCellFlows<dim> &batch) {
+          return batch.dirichlet_faces == decltype(batch.dirichlet_faces){};
+        }))
+      return {};
+
+    Finder<dim> finder{domain, block, flows, steps};
+    for (const Star &star : block.stars)
+      if (!star.hangs)
+        finder.add(star);
+
+    const auto key = [](const DirichletPlace &place) {
+      return std::tuple(
+        place.cell, __builtin_popcount(place.spans), place.spans, place.vertex, place.part);
+    };
+    std::vector<DirichletPlace> &places = finder.places;
+    std::sort(places.begin(), places.end(), [&](auto &a, auto &b) { return key(a) < key(b); });
+    places.erase(
+      std::unique(places.begin(), places.end(), [&](auto &a, auto &b) { return key(a) == key(b); }),
+      places.end());
+    return std::move(places);
+  }
+
+
+  template std::vector<DirichletPlace>
+  find_dirichlet_places(const Domain<2> &,
+                        const Block<2> &,
+                        const std::vector<SubCellFlows<2>> &,
+                        const std::vector<Step<2>> &);
+  template std::vector<DirichletPlace>
+  find_dirichlet_places(const Domain<3> &,
+                        const Block<3> &,
+                        const std::vector<SubCellFlows<3>> &,
+                        const std::vector<Step<3>> &);
+} // namespace fve

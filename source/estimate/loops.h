@@ -1,0 +1,67 @@
+#pragma once
+
+#include "base/batch.h"
+#include "mesh/grid.h"
+
+namespace fve
+{
+  /// A flow round a vertex of the sub-cells, or in 3D round an edge of them, changes no balance.
+  /// Such an edge points towards the middle of the edge, face or cell that it lies in, so all the
+  /// cells that share a loop see it turn the same way.
+  template <int dim>
+  struct Loop
+  {
+    /// Twice the coordinates of the vertex, or of the edge's start.
+    std::array<unsigned int, dim> at{};
+    /// The edge's direction; 2 in 2D.
+    unsigned int axis = 2;
+  };
+
+  template <int dim>
+  constexpr unsigned int n_loops = dim == 2 ? 9 : 54;
+
+  /// Those of one cell, by axis.
+  template <int dim>
+  constexpr auto cell_loops = [] {
+    std::array<Loop<dim>, n_loops<dim>> loops{};
+    unsigned int                        n = 0;
+    for (unsigned int axis = dim == 2 ? 2 : 0; axis < 3; ++axis)
+      for (unsigned int i = 0; i < power(3, dim); ++i)
+        if (digit(i, 3, axis) != 1)
+          {
+            for (int d = 0; d < dim; ++d)
+              loops[n].at[d] = digit(i, 3, d);
+            loops[n++].axis = axis;
+          }
+    return loops;
+  }();
+
+
+  /// Knows which of the owned cells' loops are one and the same. An array of them has an entry for
+  /// each batch of cells, each of `cell_loops` and each lane, in that order.
+  template <int dim>
+  class Loops
+  {
+  public:
+    /// Collective.
+    explicit Loops(const Grid<dim> &grid);
+
+    /// Gives each entry the sum of all its loop's entries, on all processes. Collective.
+    void
+    sum(Array<float> &entries) const;
+
+  private:
+    /// Some loops: the entries of each, one loop after the other.
+    struct Lists
+    {
+      std::vector<Index> entries, ends;
+    };
+
+    std::vector<Lists> own;
+
+    /// The loops that other processes have too, and their indices in the exchange.
+    Lists              shared;
+    std::vector<Index> shared_indices;
+    Exchange           exchange;
+  };
+} // namespace fve

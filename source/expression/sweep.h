@@ -1,0 +1,42 @@
+#pragma once
+
+#include "base/batch.h"
+#include "expression/operation.h"
+#include "expression/piecewise.h"
+
+#include <optional>
+#include <vector>
+
+namespace fve
+{
+  /// A register's values, as another set of points sees them.
+  struct Operand
+  {
+    const double *values = nullptr;
+    /// These count in doubles, which a processor's addresses can scale by.
+    const unsigned int *places = nullptr;
+
+    Batch
+    operator[](const std::size_t point) const
+    {
+      return Batch::load_aligned(values + places[point]);
+    }
+  };
+
+
+  /// An Instruction with its addresses worked out.
+  struct Sweep
+  {
+    Operation              operation = Operation::constant;
+    unsigned int           n_points  = 0;
+    Batch                 *result    = nullptr;
+    std::array<Operand, 3> operands;
+    Batch                 *cosine = nullptr;
+    const Piecewise       *table  = nullptr;
+    std::optional<Inner>   inner;
+  };
+
+
+  void
+  execute(const std::vector<Sweep> &sweeps);
+} // namespace fve

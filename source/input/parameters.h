@@ -1,0 +1,28 @@
+#pragma once
+
+#include "input/subsection.h"
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fve
+{
+  /// The subsections of a case, by kind and then in the order in which they first appear. A kind
+  /// that takes no name has exactly one.
+  using Parameters = std::vector<std::unique_ptr<Subsection>>;
+
+
+  /// Reads a file and overrides, and refuses unknown names and a parameter set twice in a file.
+  /// The values are still text; each subsection puts its own into `settings` when it is read.
+  Parameters
+  read_parameters(std::string_view                bytes,
+                  const std::string              &file,
+                  const std::vector<std::string> &overrides,
+                  Settings                       &settings);
+
+  /// A file with these values that reads alike from any directory. Output paths are left empty,
+  /// so that a repeat does not overwrite the results that it is to be compared with.
+  std::string
+  write_parameters(const Parameters &parameters);
+} // namespace fve

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "input/settings.h"
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fve
+{
+  /// Reads the bytes of a .prm file, then overrides such as "Mesh/Refinements=3". `file` names
+  /// it in messages, and relative paths start from its directory.
+  Settings
+  read_settings(std::string_view                bytes,
+                const std::string              &file,
+                const std::vector<std::string> &overrides = {});
+
+  /// A commented .prm file with every parameter at its default.
+  std::string
+  default_parameters();
+
+  /// The text of doc/parameters.md.
+  std::string
+  parameter_reference();
+} // namespace fve

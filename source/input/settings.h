@@ -1,0 +1,293 @@
+#pragma once
+
+#include "base/errors.h"
+#include "base/log.h"
+#include "base/position.h"
+#include "expression/graph.h"
+
+#include <array>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <set>
+#include <string>
+#include <vector>
+
+namespace fve
+{
+  /// A parameter's value and where it was set. A default's place is the case file's name.
+  template <typename Value>
+  struct Setting
+  {
+    Value  value{};
+    Origin origin;
+  };
+
+
+  /// No node: the parameter is empty.
+  using Formula = Setting<std::optional<Expression>>;
+
+
+  enum class Method
+  {
+    fve,
+    galerkin
+  };
+
+
+  struct MeshSettings
+  {
+    Origin origin;
+
+    Position                              lower_corner{};
+    Position                              upper_corner{};
+    Setting<std::array<std::uint64_t, 3>> cells;
+    std::array<std::vector<double>, 3>    lines; ///< increasing; empty: corners and cells hold
+    Setting<std::string>                  file;  ///< a path that opens from the working directory
+    Setting<std::string>                  generator;
+    Setting<std::string>                  generator_arguments;
+    Setting<std::vector<Expression>>      map; ///< empty, or dim entries; uses no field
+    Setting<unsigned int>                 refinements;
+    Setting<std::optional<double>>        scale;
+    Setting<std::string>                  material_array;
+    Setting<std::optional<bool>>          merge_nodes;
+    std::set<std::string>                 ignored;
+    Formula                               remove_where;
+    Setting<std::optional<bool>>          follow_data;
+
+    /// Whether single cells are refined: by an adaptive run, or to follow the data.
+    bool refines_locally = false;
+  };
+
+
+  struct FieldSettings
+  {
+    std::string                 name;
+    Origin                      origin;
+    Setting<std::string>        file;
+    Setting<std::string>        array; ///< of the mesh file, in place of `file`
+    std::string                 keyword;
+    Setting<std::string>        column;
+    std::optional<double>       missing_value;
+    std::array<unsigned int, 3> cells{1, 1, 1};
+    bool                        has_cells = false; ///< if not, the file must say
+    std::optional<Position>     lower_corner;
+    std::optional<Position>     upper_corner;
+  };
+
+
+  /// What Equation and Material have in common. A Material's empty entries are filled from
+  /// Equation, with their origin.
+  struct Coefficients
+  {
+    Setting<std::vector<Expression>> diffusion; ///< 1, dim or dim² entries
+    Setting<Expression>              reaction;
+    Formula                          source;
+
+    /// s, what a unit volume holds: Content, or Capacity × u.
+    Setting<Expression> content;
+
+    /// At Time/Start, from Exact solution or 0 if it is not given. Empty if `starts_steady`.
+    Formula initial_value;
+    bool    starts_steady = false;
+
+    Setting<std::vector<Expression>> velocity;     ///< empty, or dim entries
+    Setting<std::vector<Expression>> dispersivity; ///< empty if both are 0; else along and across
+
+    /// Whether the user has set them, or else they are the built-in 1.
+    bool has_diffusion = false, has_capacity = false;
+  };
+
+
+  struct MaterialSettings
+  {
+    std::string  name;
+    Origin       origin;
+    Formula      where;
+    Coefficients coefficients;
+  };
+
+
+  enum class Condition
+  {
+    dirichlet,
+    neumann,
+    robin,
+    periodic
+  };
+
+
+  struct BoundarySettings
+  {
+    std::string name; ///< "default" in lower case for the default
+    Origin      origin;
+    Formula     where;
+    Condition   condition = Condition::dirichlet;
+    Formula     value;
+    Formula     transfer_coefficient; ///< set if and only if the condition is Robin
+
+    Setting<std::string> partner; ///< set if and only if the condition is periodic
+
+    /// False for the insulation of what `Remove where` lays bare.
+    bool is_given = true;
+  };
+
+
+  struct WellSettings
+  {
+    std::string         name;
+    Setting<Position>   position;
+    Setting<Expression> rate; ///< a constant, or a function of t alone
+
+    /// The other end of a screen.
+    Setting<std::optional<Position>> to;
+  };
+
+  struct InterfaceSettings
+  {
+    std::string                         name;
+    Origin                              origin;
+    Setting<std::array<std::string, 2>> between;
+    Formula                             where;
+    Formula                             resistance; ///< empty if it is 0
+  };
+
+  struct LineSettings
+  {
+    std::string  name;
+    Origin       origin;
+    Position     from{}, to{};
+    unsigned int n_points = 101;
+  };
+
+  struct TimeSettings
+  {
+    double                         start = 0;
+    Setting<std::optional<double>> end; ///< empty in a steady run
+    Setting<std::optional<double>> step;
+    std::optional<double>          maximum_step;
+    double                         tolerance = 1e-4;
+    unsigned int                   order     = 2;
+
+    /// Increasing, from `start` to `end`. Empty in a steady run.
+    std::vector<double> output_times;
+  };
+
+  enum class Advection
+  {
+    limited,
+    upwind,
+    central
+  };
+
+
+  struct RefinementSettings
+  {
+    Setting<std::optional<unsigned int>> cycles;
+    bool                                 adaptive  = false;
+    double                               tolerance = 0;
+    Setting<std::uint64_t>               maximum_unknowns;
+    Setting<std::string>                 goal;
+
+    /// Whether the run has made this plan itself, as its first mesh was too coarse for any answer.
+    bool is_own_plan = false;
+
+    bool
+    is_empty() const
+    {
+      return !cycles.value && tolerance == 0 && maximum_unknowns.value == 0;
+    }
+  };
+
+
+  enum class SolverType
+  {
+    automatic,
+    multigrid,
+    amg,
+    direct
+  };
+
+
+  struct SolverSettings
+  {
+    SolverType   type               = SolverType::automatic;
+    double       tolerance          = 1e-10;
+    unsigned int maximum_iterations = 500;
+    bool         allow_unstable     = false;
+  };
+
+
+  enum class FieldOutput
+  {
+    none,
+    last,
+    all
+  };
+
+
+  struct OutputSettings
+  {
+    std::string                    directory;               ///< never empty
+    bool                           has_directory   = false; ///< or else it is named after the case
+    FieldOutput                    fields          = FieldOutput::last;
+    std::string                    format          = "vtu"; ///< deal.II's name for it
+    bool                           analysis        = true;
+    bool                           control_volumes = false;
+    bool                           nodal_values    = false;
+    Setting<std::vector<Position>> probes;
+  };
+
+
+  /// A case, checked as far as is possible without its mesh and its field files. Subsections
+  /// keep the order in which they first appear. In a steady run no expression uses the time.
+  struct Settings
+  {
+    unsigned int        dimension = 2;
+    std::vector<Method> methods; ///< not empty; FVE first
+    Setting<bool>       axisymmetric;
+    bool                has_coordinates = false; ///< whether the user has said
+
+    Graph                          graph;
+    MeshSettings                   mesh;
+    Coefficients                   equation;
+    Formula                        exact_solution;
+    std::vector<FieldSettings>     fields; ///< Graph::field(i) is entry i
+    std::vector<MaterialSettings>  materials;
+    std::vector<BoundarySettings>  boundaries;
+    std::vector<WellSettings>      wells;
+    std::vector<InterfaceSettings> interfaces;
+    std::vector<LineSettings>      lines;
+    TimeSettings                   time;
+    unsigned int                   quadrature_points = 2;
+    Advection                      advection         = Advection::limited;
+    std::optional<bool>            monotone;
+    std::optional<bool>            is_advective; ///< Equation/Form
+    RefinementSettings             refinement;
+    SolverSettings                 solver;
+    OutputSettings                 output;
+
+    Setting<std::string> flow_file;
+    /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
+    Setting<std::shared_ptr<const Settings>> flow;
+    double                                   flow_factor = 1;
+
+    /// The case file, and then all others that the run reads.
+    std::vector<std::string> inputs;
+
+    /// Whether the case is an effective.prm of that format, or the Flow of one.
+    bool is_of_format_1 = false;
+
+    /// What does not stop the run.
+    Log log;
+
+    /// A self-contained .prm file, with absolute input paths, that repeats the run.
+    std::string effective_parameters;
+
+    bool
+    follows_data() const
+    {
+      return mesh.follow_data.value.value_or(!exact_solution.value);
+    }
+  };
+} // namespace fve

@@ -1,0 +1,166 @@
+#pragma once
+
+#include "input/forms.h"
+
+#include <memory>
+#include <string>
+
+namespace dealii
+{
+  class ParameterHandler;
+}
+
+namespace fve
+{
+  struct Parameter
+  {
+    /// Refuses a text that does not match the pattern. A choice takes the declared letter case.
+    void
+    set(const Text &typed);
+
+    std::string name;
+    std::string default_value;
+    Pattern     pattern;
+    std::string documentation;
+
+    /// What it is bound to, and the action that fills that.
+    const void                                      *field = nullptr;
+    std::function<void(ValueReader &, const Text &)> store;
+
+    Text text{};
+    /// Whether the user gave a value that is not empty.
+    bool is_given = false;
+  };
+
+
+  /// One subsection of a case. A derived class names each of its parameters once, by a call of
+  /// `add` in its constructor, and checks them against each other in `finish`.
+  class Subsection
+  {
+  public:
+    Subsection(const Subsection &) = delete;
+
+    virtual ~Subsection() = default;
+
+    /// Every parameter starts at its default, whose place is `case_file`.
+    void
+    open(const std::string &users_name, const std::string &place, const std::string &case_file);
+
+    /// The index of a parameter, in any letter case and with any spaces between its words.
+    std::optional<std::size_t>
+    find(std::string_view typed) const;
+
+    /// The origin of a parameter of this subsection, were it set at this place.
+    Origin
+    origin_at(const std::string &parameter, const std::string &place) const;
+
+    void
+    declare(dealii::ParameterHandler &handler) const;
+
+    /// Makes the subsection's name known to expressions, before any is read.
+    virtual void
+    announce(ValueReader & /*reader*/)
+    {
+    }
+
+    /// Fills the fields in the order of their declaration, and finishes. Does so only once.
+    void
+    read(ValueReader &reader);
+
+    const std::string keyword; ///< empty for the top level
+    const bool        is_named;
+    const std::string documentation;
+
+    std::vector<Parameter> parameters;
+    std::string            name;   ///< the user's
+    Origin                 origin; ///< where it was first opened, and "Boundary xmin"
+
+  protected:
+    /// The title is "Mesh", or "Well NAME" for a kind of which there may be any number.
+    Subsection(Settings &settings, const std::string &title, std::string documentation);
+
+    /// Binds a parameter to its field. An empty value leaves the field as it is. A field that is a
+    /// Setting gets the origin too.
+    template <typename Field, typename Value>
+    void
+    add(const std::string &parameter,
+        Field             &field,
+        const std::string &default_value,
+        const Form<Value> &form,
+        const std::string &meaning)
+    {
+      const auto store = [&field, read = form.read](ValueReader &reader, const Text &text) {
+        if (!text.value.empty())
+          value_in(field) = read(reader, text);
+        note_origin(field, text);
+      };
+      parameters.push_back({parameter, default_value, form.pattern, meaning, &field, store});
+    }
+
+    /// The parameter that is bound to this field.
+    template <typename Field>
+    const Parameter &
+    parameter(const Field &field) const
+    {
+      return parameter_at(&field);
+    }
+
+    void
+    require(const Parameter &parameter, const std::string &example) const;
+
+    /// Gives fields the values that an empty parameter stands for. Earlier kinds are known.
+    virtual void
+    prepare()
+    {
+    }
+
+    /// Refuses what is contradictory or would have no effect, and completes the Settings.
+    virtual void
+    finish(ValueReader & /*reader*/)
+    {
+    }
+
+    Settings &settings;
+
+  private:
+    template <typename Field>
+    static Field &
+    value_in(Field &field)
+    {
+      return field;
+    }
+
+    template <typename Value>
+    static Value &
+    value_in(Setting<Value> &field)
+    {
+      return field.value;
+    }
+
+    template <typename Field>
+    static void
+    note_origin(Field &, const Text &)
+    {
+    }
+
+    /// An inherited value keeps its origin.
+    template <typename Value>
+    static void
+    note_origin(Setting<Value> &field, const Text &text)
+    {
+      if (!text.value.empty() || field.origin.name.empty())
+        field.origin = text.origin;
+    }
+
+    const Parameter &
+    parameter_at(const void *field) const;
+
+    bool is_read = false;
+  };
+
+
+  [[noreturn]] void
+  refuse_ignored(const Parameter   &parameter,
+                 const std::string &reason,
+                 const std::string &alternative);
+} // namespace fve

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "input/subsection.h"
+
+namespace fve
+{
+  using MakeSubsection = std::unique_ptr<Subsection>(Settings &settings);
+
+  /// Each is in a file of its own in source/input/subsections/, but Material is beside Equation.
+  namespace subsections
+  {
+    MakeSubsection top_level, mesh, time, equation, field, table, material, boundary, interface,
+      well, discretization, refinement, solver, output, line;
+  }
+
+
+  struct SubsectionKind
+  {
+    MakeSubsection *make = nullptr;
+    /// One that is never read, for its names and documentation.
+    std::unique_ptr<const Subsection> blank;
+  };
+
+
+  /// In the order in which they are read and listed. Each may rely on the earlier ones.
+  const std::vector<SubsectionKind> &
+  subsection_kinds();
+
+  /// Whether Flow, or a Velocity in Equation or in a Material, is set.
+  bool
+  sets_a_velocity(const Settings &settings);
+
+  /// Refuses a parameter that needs `what`, a result of the analysis of FVE's solution, if the run
+  /// has no such analysis.
+  void
+  require_analysis(const Settings &settings, const Parameter &parameter, const std::string &what);
+} // namespace fve

@@ -1,0 +1,110 @@
+#pragma once
+
+#include "expression/parser.h"
+#include "input/settings.h"
+
+#include <cstdint>
+#include <functional>
+#include <string_view>
+#include <vector>
+
+namespace fve
+{
+  /// A value as it was typed.
+  using Text = Setting<std::string>;
+
+
+  /// The variables that may stand in an expression.
+  struct Allowed
+  {
+    static constexpr unsigned int t = bit_of(Variable::time);
+    static constexpr unsigned int u = bit_of(Variable::solution);
+    static constexpr unsigned int v =
+      bit_of(Variable::velocity_x) | bit_of(Variable::velocity_y) | bit_of(Variable::velocity_z);
+    static constexpr unsigned int vn = bit_of(Variable::normal_velocity);
+
+    unsigned int variables = 0;
+    /// What to write instead of u, if there is a better way to say it.
+    std::string instead_of_u{};
+  };
+
+
+  /// The entries of a list. Separators inside brackets do not count, nor does one at the end.
+  std::vector<std::string_view>
+  split_list(std::string_view list, char separator);
+
+  /// Marks the start of `part`, a view into `text.value`.
+  [[noreturn]] void
+  refuse_at(const Text        &text,
+            std::string_view   part,
+            const std::string &cause,
+            const std::string &advice);
+
+
+  /// Knows the names of a case, and turns the text of a value into expressions or numbers. Any
+  /// number may be written as a constant expression. A fault is refused with its place marked.
+  /// Each `part` is a view into `text.value`.
+  class ValueReader
+  {
+  public:
+    explicit ValueReader(Settings &settings);
+
+    void
+    add_field(const std::string &name, const Origin &origin, bool is_cell_array);
+
+    /// `read` is called when an expression first names the table, so that a table's rows may use
+    /// definitions, and definitions the table. It must call `add_table`.
+    void
+    announce_table(const std::string           &name,
+                   const Origin                &origin,
+                   const std::function<void()> &read);
+
+    void
+    add_table(const std::string &name, const Piecewise &function);
+
+    /// Adds the coordinates, the variables that nothing hides, and then these definitions:
+    /// "k = 1/3, r = sqrt(x^2 + y^2)".
+    void
+    add_definitions(const Text &text);
+
+    /// In a steady run, t becomes Time/Start.
+    Expression
+    expression(const Text &text, std::string_view part, const Allowed &allowed);
+
+    double
+    number(const Text &text, std::string_view part);
+
+    std::uint64_t
+    integer(const Text &text, std::string_view part, std::uint64_t least, std::uint64_t most);
+
+    Position
+    point(const Text &text, std::string_view part);
+
+    /// One for each direction, or one for all. Entries beyond the dimension are 1.
+    std::array<std::uint64_t, 3>
+    cell_counts(const Text &text);
+
+    /// `what` names them and `advice` follows, in a refusal.
+    std::vector<double>
+    increasing_numbers(const Text &text, const std::string &what, const std::string &advice);
+
+    /// The definition or field called t, if there is one.
+    std::optional<Origin> hides_time;
+    /// The first parameter with vx, vy, vz or vn in it, if there is one.
+    std::optional<Origin> uses_velocity;
+
+  private:
+    Expression
+    parse(const Text &text, std::string_view part);
+
+    /// Why this cannot be a new name, if it cannot.
+    std::optional<std::string>
+    name_fault(std::string_view name) const;
+
+    Settings    &settings;
+    Scope        scope;
+    unsigned int n_fields = 0;
+
+    std::map<std::string, std::function<void()>, std::less<>> unread_tables;
+  };
+} // namespace fve

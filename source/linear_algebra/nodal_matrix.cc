@@ -1,0 +1,240 @@
+#include "base/inverted_index.h"
+#include "base/progress.h"
+#include "base/rounds.h"
+#include "base/vectors.h"
+#include "linear_algebra/make_rows.h"
+#include "linear_algebra/nodal_matrix.h"
+
+#include <cstring>
+
+namespace fve
+{
+  namespace
+  {
+    using FourIndices [[gnu::vector_size(4 * sizeof(Index))]]  = Index;
+    using EightIndices [[gnu::vector_size(8 * sizeof(Index))]] = Index;
+
+
+    /// The nodes of each owned cell's rows and columns.
+    template <int dim>
+    class RegularNodes
+    {
+    public:
+      explicit RegularNodes(const Grid<dim> &grid)
+        : nodes(grid.nodes.data())
+      {
+        if (grid.hanging_cells.empty())
+          return;
+        changed = grid.nodes;
+        nodes   = changed.data();
+        for (const HangingCell<dim> &hanging : grid.hanging_cells)
+          std::copy_n(hanging.regular_nodes.begin(),
+                      n_vertices<dim>,
+                      &changed[hanging.cell * n_vertices<dim>]);
+      }
+
+      PerVertex<dim, Index>
+      of(const Index cell) const
+      {
+        PerVertex<dim, Index> result;
+        std::copy_n(nodes + cell * n_vertices<dim>, n_vertices<dim>, result.begin());
+        return result;
+      }
+
+    private:
+      const Index *nodes;
+      Array<Index> changed;
+    };
+
+
+    /// Puts a hanging vertex's parents in its place.
+    template <int dim>
+    CellSystem<dim>
+    on_regular_columns(const HangingCell<dim> &hanging, const CellSystem<dim> &system)
+    {
+      CellSystem<dim> result = system;
+      for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+        if (hanging.hangs(j))
+          for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+            {
+              const double change = hanging.weight(j, parent) - (parent == j);
+              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+                result.matrix[i][parent] += system.matrix[i][j] * change;
+            }
+      return result;
+    }
+
+
+    /// Fills in a matrix of zeros, and returns an order in which threads may add cells to it.
+    template <int dim>
+    Rounds
+    make_pattern(const Grid<dim> &grid, const RegularNodes<dim> &nodes, SparseRows &rows)
+    {
+      const Index         n_nodes = grid.positions.size(), n_cells = grid.n_owned_cells();
+      const InvertedIndex cells(n_cells, n_nodes, [&](const Index cell, const auto &visit) {
+        for (const Index node : nodes.of(cell))
+          visit(cell, node);
+      });
+      const InvertedIndex joints(grid.joints.size(),
+                                 grid.joints.empty() ? 0 : n_nodes,
+                                 [&](const Index joint, const auto &visit) {
+                                   for (const Index node : grid.joints[joint].nodes)
+                                     visit(joint, node);
+                                 });
+
+      rows = make_rows<double>(n_nodes, n_nodes, 512, [&](const Index row, RowSum &sum) {
+        const View<Index> joined = grid.joints.empty() ? View<Index>() : joints.of(row);
+        if (cells.of(row).size() + joined.size() > 0)
+          sum.add(row, 0);
+        for (const Index joint : joined)
+          for (const Index node : grid.joints[joint].nodes)
+            sum.add(node, 0);
+        for (const Index cell : cells.of(row))
+          for (const Index node : nodes.of(cell))
+            sum.add(node, 0);
+      });
+
+      return {n_cells, 1024, [&](const Index first, const Index last, const auto &visit) {
+                for (Index cell = first; cell < last; ++cell)
+                  for (const Index node : nodes.of(cell))
+                    for (const Index *other = cells.of(node).data(); *other < first; ++other)
+                      visit(*other);
+              }};
+    }
+  } // namespace
+
+
+  template <int dim>
+  NodalMatrix::NodalMatrix(const Grid<dim>      &grid,
+                           const Assembler<dim> &assembler,
+                           Array<double>        &rhs)
+  {
+    Assert(grid.lattice.depth == 0, dealii::ExcMessage("Each patch must be one cell."));
+    const RegularNodes<dim> nodes(grid);
+    const Rounds            rounds = make_pattern(grid, nodes, entries);
+    sums                           = zeros(entries.size());
+    rhs                            = zeros(entries.size());
+
+    Progress progress("Assembling", grid.n_owned_cells());
+    rounds.run([&](const Index first, const Index last) {
+      View<HangingCell<dim>> hanging_cells = items_of_cells(grid.hanging_cells, first, last);
+      const auto             add           = [&](const Index cell, const CellSystem<dim> &system) {
+        const PerVertex<dim, Index> rows = nodes.of(cell);
+        if (const auto hanging = take_items(hanging_cells, cell); hanging.size() > 0)
+          add_cell<dim>(rows, on_regular_columns(hanging[0], system));
+        else
+          add_cell<dim>(rows, system);
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          rhs[rows[i]] += system.rhs[i];
+      };
+      assembler(first, last, cell_by_cell<dim>(add));
+      progress.advance(last - first);
+    });
+  }
+
+
+  template <int dim>
+  void
+  NodalMatrix::add_cell(const PerVertex<dim, Index> &nodes, const CellSystem<dim> &system)
+  {
+    using Nodes = std::conditional_t<dim == 2, FourIndices, EightIndices>;
+    Nodes wanted;
+    std::memcpy(&wanted, nodes.data(), sizeof(wanted));
+
+    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+      {
+        // One pass over the row finds all the cell's columns, each in a SIMD lane.
+        const std::size_t start   = entries.starts[nodes[i]];
+        const Index      *columns = &entries.columns[start];
+        Nodes             places{}, place{};
+        for (Index p = 1, length = entries.length(nodes[i]); p < length; ++p)
+          places |= (wanted == columns[p]) & (place += 1);
+
+        double *row = &entries.values[start], diagonal = system.row_sums[i];
+        for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+          if (j != i)
+            {
+              row[places[j]] += system.matrix[i][j];
+              diagonal -= system.matrix[i][j];
+            }
+        row[0] += diagonal;
+        sums[nodes[i]] += system.row_sums[i];
+      }
+  }
+
+
+  void
+  NodalMatrix::multiply(Array<double> &y, const Array<double> &x) const
+  {
+    for_each_chunk(x.size(), 4096, [&](const Index first, const Index last) {
+      const double *values = x.data();
+      for (Index row = first; row < last; ++row)
+        {
+          const double here = values[row];
+          y[row] = sums[row] * here + entries.dot(row, [=](Index j) { return values[j] - here; });
+        }
+    });
+  }
+
+
+  Array<double>
+  NodalMatrix::row_sizes() const
+  {
+    return tabulate(entries.size(), [&](const Index row) {
+      double size = std::abs(sums[row]);
+      entries.for_each(row, [&](const Index column, const double value) {
+        size += column == row ? 0 : std::abs(value);
+      });
+      return size;
+    });
+  }
+
+
+  Array<double>
+  NodalMatrix::count_parts() const
+  {
+    return tabulate(entries.size(), [&](const Index row) { return entries.length(row) > 0; });
+  }
+
+
+  void
+  NodalMatrix::add_to_diagonal(const Array<double> &diagonal)
+  {
+    for_each_index(entries.size(), [&](const Index row) {
+      if (entries.length(row) == 0)
+        return;
+      sums[row] += diagonal[row];
+      entries.values[entries.starts[row]] += diagonal[row];
+    });
+  }
+
+
+  void
+  NodalMatrix::add(const double factor, const NodalMatrix &other)
+  {
+    add_multiple(factor, other.entries.values, entries.values);
+    add_multiple(factor, other.sums, sums);
+  }
+
+
+  void
+  NodalMatrix::add_diffusion(const SparseRows &couplings)
+  {
+    AssertDimension(couplings.values.size(), entries.values.size());
+    for_each_index(entries.size(), [&](const Index row) {
+      for (std::size_t e = entries.starts[row] + 1; e < entries.starts[row + 1]; ++e)
+        {
+          entries.values[e] -= couplings.values[e];
+          entries.values[entries.starts[row]] += couplings.values[e];
+        }
+    });
+  }
+
+
+  template NodalMatrix::NodalMatrix(const Grid<2> &, const Assembler<2> &, Array<double> &);
+  template NodalMatrix::NodalMatrix(const Grid<3> &, const Assembler<3> &, Array<double> &);
+  template void
+  NodalMatrix::add_cell<2>(const PerVertex<2, Index> &, const CellSystem<2> &);
+  template void
+  NodalMatrix::add_cell<3>(const PerVertex<3, Index> &, const CellSystem<3> &);
+} // namespace fve

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "base/errors.h"
+#include "base/exchange.h"
+#include "linear_algebra/bicgstab.h"
+#include "linear_algebra/sparse_rows.h"
+
+// What other libraries make of a matrix alone. Its rows and columns are the local `unknowns`, and
+// vectors hold the owned ones. Everything here is collective.
+
+namespace fve
+{
+  struct Preconditioner
+  {
+    Operator multiply;
+    /// Exact or approximate.
+    Operator invert;
+  };
+
+
+  /// Trilinos's KLU or MUMPS.
+  Preconditioner
+  make_factors(SparseRows rows, const Exchange &unknowns);
+
+  /// A V-cycle of Trilinos's smoothed aggregation, ML. It is cheap to set up. Incomplete
+  /// factorisations in place of Gauss-Seidel sweeps help it with anisotropy.
+  Preconditioner
+  make_ml(SparseRows rows, const Exchange &unknowns, bool with_ilu);
+
+  /// A V-cycle of hypre's classical AMG. ML judges couplings by their size alone, and so takes the
+  /// weak directions of a thin Q1 cell for strong ones. This goes by their sign too.
+  Preconditioner
+  make_boomer_amg(SparseRows rows, const Exchange &unknowns);
+
+  /// Whether deal.II has hypre, through PETSc.
+  bool
+  has_boomer_amg();
+} // namespace fve

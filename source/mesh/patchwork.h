@@ -1,0 +1,72 @@
+#pragma once
+
+#include "mesh/grid.h"
+
+#include <functional>
+#include <optional>
+
+namespace fve
+{
+  /// A patch consists of *entities*: its corners, and the interiors of its edges, faces and itself,
+  /// in lexicographic order. With k = 1 only the corners hold nodes, and only they count.
+  template <int dim>
+  unsigned int
+  entities_per_patch(const Lattice<dim> &lattice)
+  {
+    return power(lattice.depth == 0 ? 2 : 3, dim);
+  }
+
+
+  /// 0 or 1 if the entity lies on that side of its patch in direction d; else nothing.
+  template <int dim>
+  std::optional<unsigned int>
+  side_of(const Lattice<dim> &lattice, const unsigned int entity, const int d)
+  {
+    if (lattice.depth == 0)
+      return bit(entity, d);
+    if (digit(entity, 3, d) == 1)
+      return std::nullopt;
+    return digit(entity, 3, d) / 2;
+  }
+
+
+  /// A HangingCell before the nodes have their local numbers.
+  template <int dim>
+  struct HangingVertices
+  {
+    Index                       cell    = 0;
+    unsigned int                anchor  = 0;
+    unsigned int                hanging = 0;
+    PerVertex<dim, GlobalIndex> regular_dofs{};
+  };
+
+
+  /// A process's own patches and then the ghosts that touch them, and how they are joined. This is
+  /// all that a Grid takes from a mesh, but for the positions.
+  template <int dim>
+  struct Patchwork
+  {
+    Lattice<dim>       lattice;
+    std::vector<Patch> patches;
+    Exchange           patch_exchange;
+
+    /// Those of each patch. They are numbered process by process.
+    Array<GlobalIndex> entities;
+    Index              n_owned_entities = 0;
+
+    /// Both are sorted by patch.
+    std::vector<BoundaryFace>         boundary_faces;
+    std::vector<HangingVertices<dim>> hanging;
+  };
+
+
+  /// Writes the positions of a patch's slots. Called from many threads.
+  template <int dim>
+  using PlaceSlots = std::function<void(const Patch &, std::vector<Vec<dim>> &)>;
+
+
+  /// Numbers and places the nodes. Collective.
+  template <int dim>
+  Grid<dim>
+  make_grid(Patchwork<dim> patchwork, const PlaceSlots<dim> &place_slots);
+} // namespace fve

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "output/summary.h"
+#include "problem/domain.h"
+
+namespace fve
+{
+  /// Collective.
+  template <int dim>
+  Extent
+  extent_of(const Grid<dim> &grid);
+
+  /// What was understood: the cells of each material, and the faces and condition of each boundary.
+  template <int dim>
+  std::string
+  describe(const Domain<dim> &domain, const Extent &extent, bool is_floating);
+} // namespace fve

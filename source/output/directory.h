@@ -1,0 +1,98 @@
+#pragma once
+
+#include "base/processes.h"
+#include "output/lock.h"
+
+#include <filesystem>
+#include <optional>
+#include <ostream>
+
+namespace fve
+{
+  using WriteFile = std::function<void(std::ostream &)>;
+
+  /// The output directory. A file appears there whole or not at all. The hidden folder `.fve` lists
+  /// the files that a run wrote, so that the next run removes those and no others. Every function
+  /// that changes the directory is collective.
+  class Directory
+  {
+  public:
+    Directory(std::filesystem::path path, const Processes &processes);
+
+    /// Leaves nothing behind if nothing was written.
+    ~Directory();
+
+    /// Comes before any writing. Throws a RunError if the directory cannot be written to. Throws an
+    /// InputError if another run has claimed it, if it has a file of the user's with the name of a
+    /// result, or if an input is among the results that would go. The first input is the case.
+    void
+    claim(const std::vector<std::string>                 &inputs,
+          const std::function<bool(const std::string &)> &is_result);
+
+    /// The first process writes it.
+    void
+    write(const std::string &name, const WriteFile &content);
+
+    /// Each process writes a part of it, in turn.
+    void
+    write_in_turn(const std::string &name, const WriteFile &content);
+
+    /// Each process writes the file of its rank, unless that name is empty.
+    void
+    write_each(const std::vector<std::string> &names, const WriteFile &content);
+
+    /// The first process adds this to a file that was written.
+    void
+    append(const std::string &name, const std::string &text);
+
+    /// Of the files that this run wrote.
+    void
+    remove_starting_with(const std::string &prefix);
+
+    /// Where this run has put those of the last complete one.
+    std::optional<std::filesystem::path>
+    earlier_results() const;
+
+    /// The earlier run's results are put aside at the first write. This deletes them.
+    void
+    keep_new_results();
+
+    /// This brings them back in place of the new ones.
+    void
+    restore_earlier_results();
+
+    const std::filesystem::path path;
+    const Processes             processes;
+
+  private:
+    void
+    on_first_process(const std::function<void()> &work) const;
+
+    void
+    announce(const std::vector<std::string> &names);
+
+    void
+    refuse_losses(const std::vector<std::string>                 &inputs,
+                  const std::function<bool(const std::string &)> &is_result) const;
+
+    void
+    put_results_aside();
+
+    /// `earlier` has the last complete run's results, and exists until another run is complete.
+    /// `unfinished` has those of a run that was cut short since.
+    const std::filesystem::path own, earlier, unfinished;
+    /// The one of those two that has what this run found in the directory.
+    std::filesystem::path    aside;
+    std::vector<std::string> written;
+    std::filesystem::path    case_file;
+    /// The outermost directory that this run made.
+    std::filesystem::path made;
+    std::optional<Lock>   lock;
+  };
+
+
+  /// That directory, unless it has the results of another case file. Then the first of DIRECTORY-2,
+  /// DIRECTORY-3, … that has not.
+  std::string
+  directory_for_case(const std::string &directory, const std::string &case_file);
+} // namespace fve

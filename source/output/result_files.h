@@ -1,0 +1,90 @@
+#pragma once
+
+#include "output/drawings.h"
+#include "output/steps.h"
+
+namespace fve
+{
+  /// Writes what the settings ask for, as the run goes. Every function is collective.
+  class ResultFiles
+  {
+  public:
+    /// The files follow the summary, in which they note the offsets of the ParaView files.
+    ResultFiles(const Settings &settings, Directory &directory, Summary &summary);
+
+    /// In time: the start of a cycle, and then each step. Throws if the run is interrupted.
+    void
+    write_step(Method method, const Moment &moment);
+
+    /// In time: the start, and each output time. The per-cell results may be empty.
+    template <int dim>
+    void
+    write_time(const Domain<dim> &domain, const CycleFields<dim> &fields, double time);
+
+    /// When a cycle has joined the summary. `is_last` also holds where a run is cut short after it.
+    template <int dim>
+    void
+    prepare_cycle(const Domain<dim> &domain, const CycleFields<dim> &fields, bool is_last);
+
+    /// The small files: summary.json, the tables, the plots, report.html and the parameters.
+    void
+    write_figures();
+
+    /// The large files of the cycle that was prepared.
+    template <int dim>
+    void
+    write_fields(const Domain<dim> &domain, const CycleFields<dim> &fields, bool is_last);
+
+    /// Whether a run in time has written any step.
+    bool
+    has_steps() const
+    {
+      return !steps.empty();
+    }
+
+    /// Whether one of them is beyond the start.
+    bool
+    has_advanced() const
+    {
+      return is_under_way;
+    }
+
+    /// Whether this run may write a file of this name.
+    bool
+    is_result(const std::string &name) const;
+
+  private:
+    bool
+    is_in_time() const;
+
+    /// Whether the cycle's end has a file of the solution.
+    bool
+    draws_solution(bool is_last) const;
+
+    template <int dim>
+    void
+    note_offset(const Grid<dim> &grid, const CycleFields<dim> &fields, std::size_t cycle);
+
+    Offset
+    offset_of(std::size_t cycle) const;
+
+    /// Writes a file of the solution, and adds it to solution.pvd.
+    template <int dim>
+    void
+    add_to_series(const Drawing<dim> &drawing, const std::string &stem, double time);
+
+    void
+    write_text(const std::string &name, const std::function<std::string()> &text);
+
+    const Settings &settings;
+    Directory      &directory;
+    Summary        &summary;
+
+    /// The files in solution.pvd, by cycle or by time.
+    std::vector<std::pair<double, std::string>> series;
+    std::map<Method, Steps>                     steps;
+    /// Of the last cycle, in 2D.
+    std::string picture;
+    bool        is_under_way = false;
+  };
+} // namespace fve

@@ -1,0 +1,287 @@
+#pragma once
+
+#include "base/extremes.h"
+#include "expression/field.h"
+#include "expression/points.h"
+#include "expression/signal.h"
+#include "expression/switches.h"
+#include "input/settings.h"
+
+#include <functional>
+#include <memory>
+
+namespace fve
+{
+  constexpr unsigned int velocity_variables =
+    bit_of(Variable::velocity_x) | bit_of(Variable::velocity_y) | bit_of(Variable::velocity_z) |
+    bit_of(Variable::normal_velocity);
+
+
+  /// A function of position and of some Variables, which is called like a Program. It may be empty.
+  struct Datum
+  {
+    std::function<void(const Points &, Batch *)> evaluate;
+
+    unsigned int n_outputs = 0;
+    Origin       origin;
+
+    /// A bit for each Variable that it uses.
+    unsigned int variables = 0;
+
+    /// Whether it is known to be the same everywhere and always. It then reads no points.
+    bool is_constant = false;
+
+    explicit operator bool() const
+    {
+      return n_outputs > 0;
+    }
+
+    bool
+    uses(const Variable variable) const
+    {
+      return (variables & bit_of(variable)) != 0;
+    }
+  };
+
+
+  struct Material
+  {
+    std::string name;
+    Origin      origin;
+    Datum       where;
+
+    /// Those of `where`, as `outlines_of` gives them.
+    Datum outlines;
+
+    /// A with the dispersion, in 1, dim or dim² outputs. Where u makes it negative it is zero.
+    Datum diffusion;
+
+    /// The rest are empty unless some material's A uses u. This is A as it was given.
+    Datum given_diffusion;
+
+    /// On a sub-face, A's mean over the values of u across the cell.
+    Datum mean_diffusion;
+
+    /// A or its mean, and then the derivatives by u and by Variable::rise.
+    Datum diffusion_and_slopes, mean_diffusion_and_slopes;
+
+    /// c and f, together since they share subexpressions. The origin is c's.
+    Datum  reaction_and_source;
+    Origin source_origin;
+    bool   source_is_derived = false;
+
+    /// u ∂c/∂u − ∂f/∂u
+    Datum supply_slope;
+
+    Datum velocity;
+    Datum velocity_divergence;
+
+    /// s and ∂s/∂u; and the latter for intervals, if it uses u.
+    Datum                    content;
+    std::optional<Enclosure> capacity;
+
+    /// Changes where u passes a pole of the data.
+    Datum side_of_poles;
+
+    /// u and s at the start. They may use u, which is then the steady state, or in a steady run the
+    /// level.
+    Datum initial_value;
+    Datum initial_content;
+
+    /// The exact solution u, then A∇u.
+    Datum exact_and_flux;
+
+    /// Outputs that change where the diffusion may jump.
+    Datum switches;
+  };
+
+
+  struct Boundary
+  {
+    std::string name;
+    Origin      origin;
+    Datum       where;
+    Condition   condition = Condition::dirichlet;
+
+    /// If it is derived, this is the exact solution, and the material has its flux.
+    Datum value;
+    bool  value_is_derived = false;
+    Datum transfer_coefficient;
+
+    /// What u in those two adds to the derivative of the outflow.
+    Datum slope;
+
+    /// As in Material.
+    Datum side_of_poles;
+
+    /// Both sides of a periodic pair are natural faces with the value 0. One has the other's index,
+    /// and u there less u on the other; if that is derived, `jump` is the exact solution.
+    unsigned int partner = 0;
+    Origin       partner_origin;
+    Datum        jump;
+    bool         jump_is_derived = false;
+  };
+
+
+  struct Interface
+  {
+    std::string                         name;
+    Origin                              origin;
+    Setting<std::array<std::string, 2>> between;
+
+    /// Either may be empty.
+    Datum where, resistance;
+  };
+
+
+  struct Well
+  {
+    std::string       name;
+    Setting<Position> position;
+
+    /// The other end of its screen, if it has one.
+    Setting<std::optional<Position>> to;
+
+    /// Of the time alone.
+    Datum rate;
+
+    double
+    rate_at(double time) const;
+  };
+
+
+  struct NamedField
+  {
+    std::string                  name;
+    Origin                       origin;
+    std::shared_ptr<const Field> field;
+  };
+
+
+  /// A table whose argument depends on u.
+  struct TableInUse
+  {
+    Origin origin;
+    Range  rows;
+    Datum  argument;
+
+    /// The name of the material or the boundary whose data look it up.
+    std::string user;
+    bool        is_on_boundary = false;
+  };
+
+
+  /// Which parts of the equations have to be made again when a variable changes.
+  struct Dependence
+  {
+    /// A, the velocity, and the factors of u: c and the transfer coefficients.
+    bool coefficients = false;
+
+    /// Sources, wells, and Neumann and Robin values.
+    bool supplies = false;
+
+    bool dirichlet_values = false;
+    bool content          = false;
+
+    bool
+    of_flows() const
+    {
+      return coefficients || supplies;
+    }
+  };
+
+
+  /// ∂s/∂t + div(vu − A∇u) + cu = f and its boundary conditions, apart from any mesh.
+  struct Problem
+  {
+    /// In each list, the first entry holds where no later one does.
+    std::vector<Material> materials;
+    std::vector<Boundary> boundaries;
+
+    std::vector<Interface>  interfaces;
+    std::vector<Well>       wells;
+    std::vector<NamedField> fields;
+    std::vector<TableInUse> tables_in_solution;
+
+    /// Those of `Remove where`, as in Material.
+    Datum removal_outlines;
+
+    Datum exact;
+
+    /// u, then ∇u.
+    Datum exact_and_gradient;
+    bool  exact_gradient_may_jump = false;
+
+    bool   is_axisymmetric = false;
+    Origin coordinates_origin;
+
+    bool   is_transient = false;
+    double start_time = 0, duration = 0;
+
+    /// Whether some material starts from the steady state, and whether a steady run has a guess.
+    bool starts_steady   = false;
+    bool has_first_guess = false;
+
+    /// The times at which the data have kinks or jumps.
+    std::vector<Switch> switches;
+
+    /// Whether any datum has a comparison, a rounding or a table in steps of the time.
+    bool may_jump_in_time = false;
+
+    /// The parts of the data that use the time, and neither u nor a computed velocity.
+    std::vector<Signal> signals;
+
+    /// The content counts as depending on u where the capacity does.
+    Dependence on_time, on_solution;
+
+    /// Whether the data jump with u, and whether they have poles in u.
+    bool switches_with_solution = false, has_poles = false;
+
+    /// Whether a source, a reaction or a condition uses u, and whether its slope has no bound.
+    bool supplies_use_solution = false, has_steep_supplies = false;
+
+    bool reaction_may_be_negative = false;
+
+    /// Whether A uses u, and whether it is like van Genuchten's conductivity.
+    bool diffusion_uses_solution = false, diffusion_has_cusp = false;
+
+    /// The materials give the velocity, unless another problem's flux does.
+    bool has_velocity = false;
+
+    /// Whether the term is v·∇u, and not div(vu).
+    bool is_advective = false;
+
+    unsigned int quadrature_points = 2;
+    Advection    advection         = Advection::central;
+    bool         is_monotone       = false;
+
+    /// Whether some faces must match others.
+    bool
+    has_paired_faces() const;
+
+    bool
+    is_nonlinear() const
+    {
+      return on_solution.of_flows() || on_solution.content;
+    }
+
+    /// Whether something else can determine u where A vanishes.
+    bool
+    needs_no_diffusion() const
+    {
+      return has_velocity || is_transient || diffusion_uses_solution;
+    }
+
+    /// Whether FVE's flows gain a diffusion that keeps the solution within its bounds.
+    bool
+    is_stabilised() const
+    {
+      return is_monotone || (has_velocity && advection != Advection::central);
+    }
+  };
+
+
+  /// Compiles the expressions, and derives what the exact solution implies.
+  Problem
+  make_problem(const Settings &settings, std::vector<NamedField> fields);
+} // namespace fve

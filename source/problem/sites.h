@@ -1,0 +1,32 @@
+#pragma once
+
+#include "input/settings.h"
+#include "mesh/locate.h"
+
+#include <functional>
+
+namespace fve
+{
+  /// What stands for a point that a grid misses, if anything does: see Mesh::place_for().
+  /// Collective.
+  template <int dim>
+  using Outline = std::function<std::optional<Vec<dim>>(const Vec<dim> &)>;
+
+
+  template <int dim>
+  Vec<dim>
+  to_point(const Position &position)
+  {
+    Vec<dim> point;
+    std::copy_n(position.begin(), dim, point.entries.begin());
+    return point;
+  }
+
+
+  /// The sites of a user's points, sorted by cell. Refuses one outside the mesh. Collective.
+  template <int dim>
+  std::vector<Site<dim>>
+  find_sites(const Grid<dim>                      &grid,
+             const Outline<dim>                   &outline,
+             const std::vector<Setting<Position>> &positions);
+} // namespace fve

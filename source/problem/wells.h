@@ -1,0 +1,18 @@
+#pragma once
+
+#include "problem/domain.h"
+
+namespace fve
+{
+  /// The sites of the wells in a domain whose cells are claimed, sorted by cell. A screen has some
+  /// in each sub-cell that it crosses, and their shares of its rate follow the diffusion across it.
+  /// Refuses a well that is not wholly within the mesh. Collective.
+  template <int dim>
+  std::vector<Site<dim>>
+  find_well_sites(const Domain<dim> &domain, const Outline<dim> &outline);
+
+  /// From a point to the well or its screen.
+  template <int dim>
+  double
+  distance_to(const Well &well, const Vec<dim> &point);
+} // namespace fve

@@ -1,0 +1,207 @@
+#pragma once
+
+#include "discretization/content.h"
+#include "discretization/limiter.h"
+
+#include <optional>
+
+namespace fve
+{
+  /// One method's balances, in a steady state or at the end of an implicit step. They keep what
+  /// they have assembled until the time or the solution changes it. Everything is collective.
+  template <int dim>
+  class Equations
+  {
+  public:
+    /// Keeps the references.
+    Equations(const Domain<dim> &domain, const Constraints &constraints, Method method);
+
+    /// From now on, the content grows at the rate factor × (content − known).
+    void
+    set_storage(double factor, Array<double> known);
+
+    /// Whether SUPG's test functions change with the time or with u.
+    bool
+    have_moving_tests() const;
+
+    /// From now on, they weight the content as they do for `tests`. Takes the content of `present`.
+    void
+    fix_tests(Solution tests, const Solution &present);
+
+    /// Takes the data for this solution and its time. Throws an InputError if they make no sense.
+    void
+    linearise(const Solution &solution, Linearisation linearisation);
+
+    /// The equations that give a correction, with upwinding in place of the limiter.
+    const LinearSystem<dim> &
+    system();
+
+    /// The matrix with the limiter's present flows in place of upwinding.
+    std::shared_ptr<const SystemMatrix<dim>>
+    limited_matrix();
+
+    /// The derivative of the residual, with upwinding and with this share of the storage.
+    std::shared_ptr<const SystemMatrix<dim>>
+    tangent(const Solution &solution, double share_of_storage) const;
+
+    /// Whether the flows leave some node with no tie at all, as in a dry aquifer.
+    bool
+    have_empty_rows()
+    {
+      system();
+      return has_empty_rows;
+    }
+
+    /// Whether that is all, so that one solve gives the solution.
+    bool
+    are_linear() const;
+
+    bool
+    have_limiter() const
+    {
+      return is_stabilised && !is_upwind;
+    }
+
+    /// The rest is for the solution that was last linearised about, if the equations are not
+    /// linear.
+    Residual
+    residual(const Solution &solution);
+
+    /// At each node, (content − known) × factor.
+    Array<double>
+    growth(const Array<double> &content) const;
+
+    /// What the flows bring to each node, which in time is the rate at which its content grows.
+    Array<double>
+    gains(const Solution &solution);
+
+    /// Counted from the content that the baseline had at first, so that this costs no digits.
+    Array<double>
+    content(const Solution &solution) const;
+
+    /// The norm of what enters and leaves the nodes other than by flows between them.
+    double
+    size(const Solution &solution, const Residual &residual);
+
+    /// The sources, the storage and the flows through the boundary, without their signs. The
+    /// solution must be complete.
+    double
+    total_flow(const Solution &solution, const Residual &residual);
+
+    /// About the norm of the residual that rounding causes.
+    double
+    rounding(const Solution &solution);
+
+    /// The most by which a node's own residual would move it, over the range of u. Unlike the
+    /// norm, this counts a small control volume as much as a large one.
+    double
+    imbalance(const Solution &solution, const Array<double> &residual);
+
+    /// Lets the limiter act where the values break their bounds by more than this. Says whether
+    /// that has changed the equations.
+    bool
+    enforce_bounds(const Solution &solution, double tolerated);
+
+    /// Takes that back, but for this share.
+    void
+    relax_bounds(double share);
+
+    /// The deviations that the flows and the Dirichlet values allow.
+    Range
+    bounds(const Solution &solution);
+
+    /// Gives a solution the Dirichlet reactions, nodal sinks and periodic flows that go with its
+    /// residual.
+    void
+    complete(Solution &solution, const Residual &residual) const;
+
+    /// Before the baseline changes.
+    void
+    forget_flows();
+
+    /// False if nothing can bring the more, the higher u is.
+    bool
+    may_grow(const Solution &solution);
+
+    /// The system's row sizes.
+    const Array<double> &
+    sizes();
+
+    /// At each node, ∂content/∂u.
+    Array<double>
+    capacities() const;
+
+    /// As in `set_storage`. Zero in a steady state.
+    double
+    storage_factor() const
+    {
+      return factor;
+    }
+
+    const Domain<dim> &domain;
+    const Constraints &constraints;
+
+    /// The terms without the content and the stabilisation.
+    LinearSystem<dim> flows;
+
+    std::optional<Limiter<dim>> limiter;
+
+    /// In time, the deviations so far.
+    Range earlier_values;
+
+    /// What `content` leaves out, on all processes.
+    double base_content = 0;
+
+    unsigned int n_linearisations = 0;
+    double       assembly_seconds = 0;
+
+  private:
+    void
+    assemble_flows(const Solution &solution, Linearisation linearisation);
+
+    void
+    assemble_storage(const Solution &solution);
+
+    /// A function from a node to the rate at which its content grows.
+    auto
+    storage_rates(const Solution &solution) const
+    {
+      return [content = storage->of(solution.values), start = known.data(), factor = factor](
+               const std::size_t node) { return factor * (content(node) - start[node]); };
+    }
+
+    /// The flows' row sums.
+    const Array<double> &
+    rates();
+
+    /// Finds `known_bounds` and `least_rate`.
+    void
+    survey_supplies(const Solution &solution);
+
+    /// A node with no tie stays where it is, unless something reaches it.
+    void
+    fill_empty_rows();
+
+    /// What each node's sources, reactions and conditions bring it.
+    Array<double>
+    supplies(const Solution &solution);
+
+    const Problem &problem;
+    const Method   method;
+    const bool     is_stabilised, is_upwind;
+
+    std::optional<double> assembled_time;
+    bool                  has_flows = false, has_empty_rows = false, has_slope_of_diffusion = false;
+    std::optional<Solution> tested_at;
+
+    std::optional<Content<dim>> storage;
+    Array<double>               base, known;
+    double                      factor = 0;
+
+    /// These are empty until they are needed.
+    LinearSystem<dim>            combined;
+    std::optional<Array<double>> known_rates, known_sizes;
+    std::optional<Range>         known_bounds;
+    double                       matrix_norm = 0, least_rate = 0, bounded_baseline = 0;
+  };
+} // namespace fve

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "mesh/mesh.h"
+#include "problem/problem.h"
+
+namespace fve
+{
+  /// What the first cycle starts from.
+  template <int dim>
+  struct Start
+  {
+    Mesh<dim>                      mesh;
+    Grid<dim>                      grid;
+    std::shared_ptr<const Problem> problem;
+
+    /// What reading the fields has found, and what was added to the mesh.
+    Log log;
+  };
+
+
+  /// Makes the first mesh and, with `Follow data`, fits it to the data. The settings then describe
+  /// the box that was made. Collective.
+  template <int dim>
+  Start<dim>
+  make_start(Settings &settings, const Processes &processes);
+} // namespace fve
