@@ -189,18 +189,30 @@ namespace fve::cases
                     const unsigned int rounds,
                     const unsigned int seed,
                     const Processes   &processes)
-    : settings(settings_of(
-        Case{fmt::format("Dimension={}", dim),
-             rounds > 0 ? "Refinement/Strategy=adaptive" : "Refinement/Strategy=global"} +
-        overrides))
+    : Posed(settings_of(
+              Case{fmt::format("Dimension={}", dim),
+                   rounds > 0 ? "Refinement/Strategy=adaptive" : "Refinement/Strategy=global"} +
+              overrides),
+            rounds,
+            seed,
+            processes)
   {
-    Mesh<dim> mesh = make_first_mesh<dim>(settings, processes);
-    Grid<dim> grid = mesh.make_grid();
+  }
 
+
+  template <int dim>
+  Posed<dim>::Posed(Settings           given,
+                    const unsigned int rounds,
+                    const unsigned int seed,
+                    const Processes   &processes)
+    : settings(std::move(given))
+  {
+    Mesh<dim>  mesh = make_first_mesh<dim>(settings, processes);
     Log        log;
     const auto problem = std::make_shared<const Problem>(
-      make_problem(settings, read_fields(settings.fields, mesh, grid, log)));
-    grid = fit_grid(settings, problem, mesh, std::move(grid)).grid;
+      make_problem(settings, read_fields(settings.fields, mesh, mesh.make_grid(), log)));
+    Domains<dim>     domains = fit_domains(settings, problem, mesh, mesh.make_grid());
+    const Grid<dim> &grid    = domains.own.grid;
     for (unsigned int round = 0; round < rounds; ++round)
       {
         // The choice goes by position, so it is the same for any number of processes.
@@ -214,9 +226,9 @@ namespace fve::cases
               cells.push_back(cell);
           }
         mesh.refine(grid, cells);
-        grid = fit_grid(settings, problem, mesh, mesh.make_grid()).grid;
+        domains = fit_domains(settings, problem, mesh, mesh.make_grid());
       }
-    stage = make_stage(settings, mesh, problem, std::move(grid));
+    setup = make_setup(settings, mesh, std::move(domains));
   }
 
   template struct Posed<2>;

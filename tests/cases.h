@@ -1,6 +1,6 @@
 #pragma once
 
-#include "study/stage.h"
+#include "study/solve.h"
 #include "study/study.h"
 
 #include <gtest/gtest.h>
@@ -95,14 +95,18 @@ namespace fve::cases
                    unsigned int     seed      = 0,
                    const Processes &processes = {});
 
-    SolvedStage<dim>
+    /// With any rounds, the settings must allow local refinement.
+    Posed(Settings given, unsigned int rounds, unsigned int seed, const Processes &processes);
+
+    Solved<dim>
     solve() const
     {
-      return solve_stage(settings, stage);
+      TimeObserver<dim> nobody;
+      return solve_and_analyse(settings, setup, 0, {}, nobody);
     }
 
     Settings   settings;
-    Stage<dim> stage;
+    Setup<dim> setup;
   };
 
 

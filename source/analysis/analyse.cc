@@ -34,16 +34,6 @@ namespace fve
     }
 
 
-    /// Each thread keeps its arrays from block to block.
-    template <int dim>
-    struct Workspace
-    {
-      Block<dim>                        block;
-      std::vector<SubCellFlows<dim>>    flows;
-      std::vector<CornerGradients<dim>> gradients;
-    };
-
-
     template <int dim>
     struct Analysis
     {
@@ -52,9 +42,9 @@ namespace fve
       const Solution             &solution;
       const AnalysisRequest<dim> &request;
 
-      const Adjacency<dim>       adjacency{domain.grid};
+
       const Balance<dim>         balance{domain, solution};
-      const Recovery<dim>        recovery{domain, adjacency};
+      const Recovery<dim>        recovery{domain, balance.adjacency};
       std::optional<Errors<dim>> errors{};
 
       CellResults<dim>      cells{};
@@ -62,18 +52,18 @@ namespace fve
       std::vector<double>   interpolation_errors = std::vector<double>(site_gradients.size());
 
       void
-      check_balances(Workspace<dim> &work, BlockSums &sums)
+      check_balances(const Block<dim>                     &block,
+                     const std::vector<SubCellFlows<dim>> &flows,
+                     BlockSums                            &sums)
       {
-        const Block<dim> &block = work.block;
-        balance.compute_flows(block, work.flows);
         for (Index c = 0; c < block.n_own; ++c)
-          for (const SubCellSupply &supply : work.flows[c / n_lanes].supplies)
+          for (const SubCellSupply &supply : flows[c / n_lanes].supplies)
             sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
 
         for (const Star &star : block.stars)
           if (!star.hangs)
             {
-              const ControlVolumeBalance volume = balance_of(block, star, work.flows);
+              const ControlVolumeBalance volume = balance_of(block, star, flows);
               const bool   is_dirichlet = constraints.kinds[star.node] == NodeKind::dirichlet;
               const double residual     = is_dirichlet ? 0 : volume.residual;
               sums.largest_residual     = greater_of(sums.largest_residual, std::abs(residual));
@@ -88,26 +78,25 @@ namespace fve
       }
 
       BlockSums
-      operator()(const Index first, const Index last)
+      operator()(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows)
       {
-        thread_local Workspace<dim> work;
-        work.block.reinit(domain.grid, adjacency, first, last);
-
-        BlockSums sums;
-        check_balances(work, sums);
+        const Index first = block.cells[0], last = first + block.n_own;
+        thread_local std::vector<CornerGradients<dim>> recovered;
+        BlockSums                                      sums;
+        check_balances(block, flows, sums);
         if (request.use_flows)
-          request.use_flows(work.block, work.flows);
+          request.use_flows(block, flows);
 
         const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
         if (errors || request.keep_gradients || sites.size() > 0)
-          recovery.recover(work.block, solution.values, work.gradients);
+          recovery.recover(block, solution.values, recovered);
         if (errors)
-          sums.errors = errors->measure(work.block, work.gradients);
+          sums.errors = errors->measure(block, recovered);
         if (request.keep_gradients)
-          std::copy(work.gradients.begin(), work.gradients.end(), &cells.gradients[first]);
+          std::copy(recovered.begin(), recovered.end(), &cells.gradients[first]);
         for (const Site<dim> &site : sites)
           {
-            const CornerGradients<dim> &gradients = work.gradients[site.cell - first];
+            const CornerGradients<dim> &gradients = recovered[site.cell - first];
             const std::size_t           s         = &site - request.probes.sites.data();
             site_gradients[s]                     = interpolate<dim>(gradients, site.xi);
             interpolation_errors[s] = interpolation_error(domain.grid, site, gradients);
@@ -135,21 +124,21 @@ namespace fve
     resize_and_clear(analysis.cells.gradients, request.keep_gradients ? n_cells : 0);
     resize_and_clear(analysis.cells.balances, request.keep_balances ? n_cells : 0);
 
-    BlockSums total;
-    Progress  progress("Analysing ", n_cells);
-    grid.processes().fail_together([&] {
-      const auto analyse_block = [&](const Index first, const Index last) {
-        progress.advance(last - first);
-        return analysis(first, last);
-      };
-      for (const BlockSums &sums : map_chunks(n_cells, Block<dim>::size, analyse_block))
-        {
-          total.errors += sums.errors;
-          total.net_source += sums.net_source;
-          total.largest_residual = greater_of(total.largest_residual, sums.largest_residual);
-          total.largest_size     = greater_of(total.largest_size, sums.largest_size);
-        }
+    Progress               progress("Analysing ", n_cells);
+    std::vector<BlockSums> by_block(Block<dim>::count(grid));
+    analysis.balance.for_each_block(n_cells, [&](const Block<dim> &block, auto &flows) {
+      by_block[block.index()] = analysis(block, flows);
+      progress.advance(block.n_own);
     });
+
+    BlockSums total;
+    for (const BlockSums &sums : by_block)
+      {
+        total.errors += sums.errors;
+        total.net_source += sums.net_source;
+        total.largest_residual = greater_of(total.largest_residual, sums.largest_residual);
+        total.largest_size     = greater_of(total.largest_size, sums.largest_size);
+      }
 
     const double residual = grid.processes().max(total.largest_residual);
     const double size     = grid.processes().max(total.largest_size);

@@ -1,56 +1,13 @@
 #include "analysis/balance.h"
+#include "analysis/sibling_flows.h"
 #include "discretization/face_terms.h"
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 
-#include <map>
 
 namespace fve
 {
   namespace
   {
-    /// The mean of the two sides' fluxes, as the assembler has it.
-    template <int dim>
-    std::vector<PerVertex<dim, Vec<dim>>>
-    find_sibling_flows(const Domain<dim>      &domain,
-                       const Solution         &solution,
-                       const MethodRules<dim> &rules)
-    {
-      const Grid<dim>                      &grid = domain.grid;
-      std::vector<PerVertex<dim, Vec<dim>>> flows(grid.hanging_cells.size());
-
-      // The first side to come waits here, under the hanging node and the node across the face.
-      std::map<std::pair<Index, Index>, double *> waiting;
-      CellBatch<dim>                              cell(domain, solution);
-
-      for (std::size_t c = 0; c < flows.size(); ++c)
-        {
-          const HangingCell<dim> &hanging = grid.hanging_cells[c];
-          const auto              values  = grid.at_vertices(solution.values, hanging.cell);
-          cell.reinit(hanging.cell);
-
-          for_each_face_to_sibling(hanging, [&](unsigned int, const unsigned int face) {
-            const CellSystem<dim> shares = flows_by_flux(cell, rules.on_faces[face]);
-            const unsigned int    d      = face / 2;
-            for (unsigned int h = 0; h < n_vertices<dim>; ++h)
-              if (hanging.hangs(h) && face_at(h, d) == face)
-                {
-                  double &own = flows[c][h][d];
-                  own         = shares.outflow(h, values) / 2;
-
-                  const unsigned int across = h ^ (n_vertices<dim> - 1) ^ (1U << d);
-                  const auto [entry, is_first] =
-                    waiting.emplace(std::pair(cell.nodes[0][h], cell.nodes[0][across]), &own);
-                  if (!is_first)
-                    {
-                      double &siblings = *entry->second;
-                      own -= siblings;
-                      siblings = -own;
-                    }
-                }
-          });
-        }
-      return flows;
-    }
 
 
     template <int dim>
@@ -59,15 +16,15 @@ namespace fve
     {
       const Multilinear<dim, Batch> values = cells.values();
 
-      std::array<Batch, sub_faces<dim>.size()> sums;
+      std::array<Batch, dim * n_vertices<dim - 1>> sums;
       sums.fill(0.);
       for_each_surface_term(cells, rule, [&](const auto &term) {
-        for (const SubFace &face : sub_faces<dim>)
+        for (const SubFace &face : rule.sub_faces)
           for (const RulePoint<dim> &q : rule.part(face.index))
             sums[face.index] += term(q, face.direction).of(values, q);
       });
 
-      for (const SubFace &face : sub_faces<dim>)
+      for (const SubFace &face : rule.sub_faces)
         {
           flows.inner[face.from][face.direction] = sums[face.index];
           flows.inner[face.to][face.direction]   = -sums[face.index];
@@ -131,30 +88,19 @@ namespace fve
 
   template <int dim>
   Balance<dim>::Balance(const Domain<dim> &domain, const Solution &solution)
-    : domain(domain)
+    : adjacency(domain.grid)
+    , domain(domain)
     , solution(solution)
     , rules(*domain.problem, Method::fve)
     , diameter(bounding_box(domain.grid).diagonal())
+    , sibling_flows(find_sibling_flows(domain, solution))
   {
     const Grid<dim> &grid = domain.grid;
     grid.processes().fail_together([&] {
-      sibling_flows = find_sibling_flows(domain, solution, rules);
-      may_be_stiff  = !domain.problem->is_nonlinear() && !domain.problem->has_velocity &&
+      may_be_stiff = !domain.problem->is_nonlinear() && !domain.problem->has_velocity &&
                      ambient_value_curves(domain, solution);
     });
     may_be_stiff = grid.processes().any(may_be_stiff);
-
-    // A ghost's sibling may be unknown here.
-    if (grid.processes().any(!grid.hanging_cells.empty()))
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        for (int d = 0; d < dim; ++d)
-          {
-            double unused = 0;
-            grid.patch_exchange.update_ghosts_of([&](const Index cell) -> double & {
-              const HangingCell<dim> *hanging = grid.hanging_cell(cell);
-              return hanging ? sibling_flows[hanging - grid.hanging_cells.data()][v][d] : unused;
-            });
-          }
   }
 
 
@@ -176,9 +122,10 @@ namespace fve
 
     const Rule<dim>      &middle = Rules<dim>::get(1).on_faces[face.number];
     const RulePoint<dim> &q      = middle.points[0];
+    const Tensors<dim>    a      = cell.diffusion(middle);
     const unsigned int    d      = face.direction();
 
-    const double conductance = lane_of(Diffusion<dim>(cell, middle).conductance(q)[d][d], 0);
+    const double conductance = lane_of(fve::conductance(cell.metric(q.xi), a[0])[d][d], 0);
     const double thickness   = lane_of(cell.volume(q.xi) / cell.metric(q.xi).area(d), 0);
     return transfer > conductance * 5 * diameter / thickness;
   }
@@ -200,21 +147,23 @@ namespace fve
     for (const Face &face : items_of_cells(domain.dirichlet_faces, index, index + 1))
       flows.dirichlet_faces[lane] |= 1U << face.number;
 
-    const auto add_natural = [&](const auto &face) {
+    const auto add_natural = [&](const BoundaryFace           &face,
+                                 const std::vector<ValueFlow> &at_points) {
       flows.natural_faces[lane] |= 1U << face.number;
-
-      const Rule<dim>              &rule      = rules.on_faces[face.number];
-      std::vector<ValueFlow>        at_points = natural_flows(cell, face, rule);
-      const Multilinear<dim, Batch> values    = cell.values();
-      for (const RulePoint<dim> &q : rule.points)
+      const Multilinear<dim, Batch> values = cell.values();
+      for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
         outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
-      return at_points;
     };
     for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
-      if (is_stiff(cell, face, add_natural(face)))
-        flows.dirichlet_faces[lane] |= 1U << face.number;
+      {
+        const std::vector<ValueFlow> at_points =
+          natural_flows(cell, face, rules.on_faces[face.number]);
+        add_natural(face, at_points);
+        if (is_stiff(cell, face, at_points))
+          flows.dirichlet_faces[lane] |= 1U << face.number;
+      }
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
-      add_natural(face);
+      add_natural(face, natural_flows(cell, face, rules.on_faces));
 
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
@@ -246,7 +195,7 @@ namespace fve
         flows[b].natural_faces = flows[b].dirichlet_faces = {};
       }
 
-    // Few cells have more than that.
+    // Only a few cells have faces with a given flow, wells or hanging vertices.
     std::vector<bool> is_special(block.cells.size());
     const auto        mark = [&](const auto &items) {
       const Index first = block.cells[0];
@@ -270,6 +219,25 @@ namespace fve
 
     if (!solution.nodal_sinks.empty())
       share_nodal_sinks(block, flows);
+  }
+
+
+  template <int dim>
+  void
+  Balance<dim>::for_each_block(
+    const Index                                                                      n_cells,
+    const std::function<void(const Block<dim> &, std::vector<SubCellFlows<dim>> &)> &work) const
+  {
+    domain.grid.processes().fail_together([&] {
+      for_each_chunk(n_cells, Block<dim>::size, [&](const Index first, const Index last) {
+        // Each thread keeps its arrays from block to block.
+        thread_local Block<dim>                     block;
+        thread_local std::vector<SubCellFlows<dim>> flows;
+        block.reinit(domain.grid, adjacency, first, last);
+        compute_flows(block, flows);
+        work(block, flows);
+      });
+    });
   }
 
 

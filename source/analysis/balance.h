@@ -68,7 +68,8 @@ namespace fve
   }
 
 
-  /// The vertices whose sub-cells belong to this vertex's control volume, as a set of bits.
+  /// The vertices whose sub-cells balance together with this vertex's, as a set of bits; see
+  /// `find_sibling_flows`.
   template <int dim>
   unsigned int
   sub_cells_of(const Block<dim> &block, const Corner<dim> &corner)
@@ -91,6 +92,15 @@ namespace fve
     void
     compute_flows(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
 
+    /// Calls `work(block, flows)` for the blocks of the first cells, on all threads. It may change
+    /// the flows. Collective.
+    void
+    for_each_block(
+      Index                                                                            n_cells,
+      const std::function<void(const Block<dim> &, std::vector<SubCellFlows<dim>> &)> &work) const;
+
+    const Adjacency<dim> adjacency;
+
   private:
     void
     add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
@@ -105,9 +115,10 @@ namespace fve
     const Solution        &solution;
     const MethodRules<dim> rules;
     const double           diameter;
-    bool                   may_be_stiff = false;
-    /// For each hanging cell, the outer flows from its hanging sub-cells into its siblings.
-    std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
+
+
+    const std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
+    bool                                        may_be_stiff = false;
   };
 
 

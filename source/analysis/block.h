@@ -81,6 +81,19 @@ namespace fve
       return {corners.data() + star.first, star.last - star.first};
     }
 
+    /// Its place among a grid's blocks.
+    Index
+    index() const
+    {
+      return cells[0] / size;
+    }
+
+    static Index
+    count(const Grid<dim> &grid)
+    {
+      return (grid.n_owned_cells() + size - 1) / size;
+    }
+
     Index
     n_batches() const
     {

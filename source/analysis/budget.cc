@@ -7,8 +7,8 @@ namespace fve
   template <int dim>
   Budget<dim>::Budget(const Domain<dim> &domain,
 
-                      const Probes<dim>      &probes,
-                      const TimeStepper<dim> &stepper)
+                      const Probes<dim> &probes,
+                      const TimeStepper &stepper)
     : domain(domain)
 
     , probes(probes)

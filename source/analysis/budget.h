@@ -3,6 +3,7 @@
 #include "analysis/net_source.h"
 #include "analysis/probes.h"
 #include "analysis/results.h"
+#include "problem/domain.h"
 #include "solver/time_stepper.h"
 
 namespace fve
@@ -16,8 +17,8 @@ namespace fve
     /// At the start. Keeps the references.
     Budget(const Domain<dim> &domain,
 
-           const Probes<dim>      &probes,
-           const TimeStepper<dim> &stepper);
+           const Probes<dim> &probes,
+           const TimeStepper &stepper);
 
     /// After each step.
     void
@@ -43,8 +44,8 @@ namespace fve
 
     const Domain<dim> &domain;
 
-    const Probes<dim>      &probes;
-    const TimeStepper<dim> &stepper;
+    const Probes<dim> &probes;
+    const TimeStepper &stepper;
 
     std::optional<NetSource> source;
     Rates                    latest;

@@ -1,7 +1,9 @@
 #include "analysis/balance.h"
 #include "analysis/carrier.h"
+#include "analysis/sibling_flows.h"
 #include "base/threads.h"
 #include "discretization/face_terms.h"
+#include "discretization/hanging_faces.h"
 #include "discretization/nodal_terms.h"
 #include "discretization/outflow.h"
 
@@ -21,16 +23,9 @@ namespace fve
               const HangingCell<dim>  *hanging,
               const double             factor)
     {
-      unsigned int to_siblings = 0;
-      if (hanging)
-        for_each_face_to_sibling(
-          *hanging, [&](unsigned int, const unsigned int face) { to_siblings |= 1U << face; });
-
       SubCells<dim> sub_cells;
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         {
-          const unsigned int known =
-            flows.natural_faces[lane] | (hanging && hanging->hangs(v) ? to_siblings : 0);
           const double net = factor * lane_of(flows.supplies[v].net(), lane);
 
           auto &[inner, outer, added, removed] = sub_cells[v];
@@ -39,7 +34,9 @@ namespace fve
           removed                              = std::max(-net, 0.);
           for (int d = 0; d < dim; ++d)
             outer[d] =
-              bit(known, face_at(v, d)) ? factor * lane_of(flows.outer[v][d], lane) : -inner[d];
+              bit(flows.natural_faces[lane], face_at(v, d)) || faces_sibling(hanging, v, d) ?
+                factor * lane_of(flows.outer[v][d], lane) :
+                -inner[d];
         }
       return sub_cells;
     }
@@ -88,7 +85,7 @@ namespace fve
       const Face &face     = *share.face;
       auto       &sub_cell = field.cells[face.cell][share.vertex];
 
-      sub_cell.outer[face.direction()] = flow;
+      sub_cell.outer[face.direction()] += flow;
       for (const BoundaryFace &outer :
            items_of_cells(grid.boundary_faces, face.cell, face.cell + 1))
         if (outer.number == face.number)
@@ -105,20 +102,14 @@ namespace fve
                   const Solution    &solution,
                   const double       factor)
   {
-    const Grid<dim>     &grid = domain.grid;
-    const Adjacency<dim> adjacency(grid);
-    const Balance<dim>   balance(domain, solution);
+    const Grid<dim> &grid = domain.grid;
+
 
     FluxField<dim> field;
     field.cells.resize(grid.n_local_cells());
-    const auto fill = [&](const Index first, const Index last) {
-      Block<dim> block;
-      block.reinit(grid, adjacency, first, last);
-      std::vector<SubCellFlows<dim>> flows;
-      balance.compute_flows(block, flows);
-
+    const auto fill = [&](const Block<dim> &block, const std::vector<SubCellFlows<dim>> &flows) {
       for (Index c = 0; c < block.n_own; ++c)
-        field.cells[first + c] =
+        field.cells[block.cells[c]] =
           read_cell(flows[c / n_lanes], c % n_lanes, block.hanging[c], factor);
 
       for (const Star &star : block.stars)
@@ -127,11 +118,26 @@ namespace fve
             block, star, flows, constraints.kinds[star.node] == NodeKind::dirichlet, factor, field);
     };
 
-    grid.processes().fail_together(
-      [&] { for_each_chunk(grid.n_local_cells(), Block<dim>::size, fill); });
+    Balance<dim>(domain, solution).for_each_block(grid.n_local_cells(), fill);
 
-    for (const DirichletShare &share : share_dirichlet_reactions(domain, constraints, solution))
+    // A hanging vertex has a share with each of its parents.
+    const std::vector<DirichletShare> shares =
+      share_dirichlet_reactions(domain, constraints, solution);
+    for (const DirichletShare &share : shares)
+      field.cells[share.face->cell][share.vertex].outer[share.face->direction()] = 0;
+    for (const DirichletShare &share : shares)
       add_dirichlet_share(grid, share, factor * share.flow, field);
+
+    CellBatch<dim> cell(domain, solution);
+    for (const HangingCell<dim> &hanging : grid.hanging_cells)
+      {
+        cell.reinit(hanging.cell);
+        CellSystem<dim> flows = diffused_through_hanging_faces(cell, hanging);
+        flows += carried_through_hanging_faces(cell, hanging);
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          field.into_anchors[hanging.cell][v] =
+            factor * flows.outflow(v, grid.at_vertices(solution.values, hanging.cell));
+      }
 
     for (const JointFace<dim> &face : domain.joint_faces)
       field.joint_faces.emplace(face.cell, face.number);

@@ -42,18 +42,11 @@ namespace fve
         const BoundaryFace &face = border.sides[s];
         cell.reinit(face.cell);
 
-        const Rule<dim>            &rule    = rules.on_faces[face.number];
-        const CellSystem<dim>       system  = flows_by_flux(cell, rule);
-        const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
-        const PerVertex<dim, Index> rows    = grid.regular_nodes_of(face.cell);
-
-        PerVertex<dim, double> outflows{};
-        for (const unsigned int v : vertices_of<dim>(face))
-          outflows[v] = system.outflow(v, grid.at_vertices(solution.values, face.cell));
-        outflows = on_regular_rows(hanging, solution.method, outflows);
-
-        const PerVertex<dim, double> shares =
-          on_regular_rows(hanging, solution.method, lane_of(tested_areas(cell, rule), 0));
+        const Rule<dim>            &rule = rules.on_faces[face.number];
+        const PerVertex<dim, Index> rows = grid.regular_nodes_of(face.cell);
+        const auto                  outflows =
+          grid.on_regular_rows(face.cell, lane_of(outflows_by_flux(cell, rule), 0));
+        const auto   shares = grid.on_regular_rows(face.cell, lane_of(tested_areas(cell, rule), 0));
         const double weight = border.coarser ? 1 : 0.5;
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           if (shares[i] > 0)
@@ -74,7 +67,7 @@ namespace fve
       {
         cell.reinit(face.cell);
         const Rule<dim>             &rule      = rules.on_faces[face.number];
-        const std::vector<ValueFlow> at_points = natural_flows(cell, face, rule);
+        const std::vector<ValueFlow> at_points = natural_flows(cell, face, rules.on_faces);
         for (const RulePoint<dim> &q : rule.points)
           flows[face.interface] += lane_of(at_points[q.index].of(cell.values(), q), 0);
         for (const double area : lane_of(tested_areas(cell, rule), 0))

@@ -1,7 +1,7 @@
 #include "analysis/net_source.h"
 #include "base/vectors.h"
 #include "discretization/nodal_sums.h"
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 
 namespace fve
 {

@@ -1,4 +1,5 @@
 #include "analysis/obstacles.h"
+#include "problem/wells.h"
 
 namespace fve
 {
@@ -32,8 +33,7 @@ namespace fve
     cycle.obstacles_at_probes.resize(probes.points.size());
     for (std::size_t p = 0; p < probes.points.size(); ++p)
       for (const Well &well : problem.wells)
-        if (is_active(well) &&
-            norm(probes.points[p] - to_point<dim>(well.position.value)) < diagonals[p])
+        if (is_active(well) && distance_to(well, probes.points[p]) < diagonals[p])
           cycle.obstacles_at_probes[p] = "it lies at a well";
   }
 

@@ -171,7 +171,8 @@ namespace fve
     /// must agree on it.
     bool has_uncertain_order = false;
 
-    /// What is to be said of this mesh. Only the last mesh's warnings are raised.
+    /// What is to be said of this mesh. A run raises the last mesh's warnings, besides those of its
+    /// input.
     Log log;
   };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/array.h"
+#include "base/extremes.h"
 #include "base/processes.h"
 #include "base/threads.h"
 #include "base/vec.h"
@@ -29,6 +30,11 @@ namespace fve
     array.resize(n);
     for_each_index(n, [to = array.data()](const std::size_t i) { to[i] = {}; });
   }
+
+
+  /// Of the entries on all processes. Collective.
+  Range
+  range_of(const Array<double> &values, const Processes &processes);
 
 
   /// The array whose entry i is `entry(i)`.

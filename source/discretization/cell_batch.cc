@@ -107,7 +107,7 @@ namespace fve
     if (datum.variables == 0)
       return this->place(rule, from_inside);
 
-    // First, since this places points too.
+    // The velocity comes first, since evaluating it overwrites the points.
     const std::size_t n = rule.points.size();
     const Batch      *v = (datum.variables & velocity_variables) != 0 ? velocity(rule) : nullptr;
 
@@ -133,7 +133,7 @@ namespace fve
 
     if (datum.uses(Variable::rise))
       supply(Variable::rise, [&, u = values()](const RulePoint<dim> &q) {
-        return u.gradient(q.xi)[sub_faces<dim>[q.index / rule.part_size].direction];
+        return u.gradient(q.xi)[rule.sub_faces[q.index / rule.part_size].direction];
       });
     if (datum.uses(Variable::switch_width))
       supply(Variable::switch_width, [&](const RulePoint<dim> &) { return solution.switch_width; });
@@ -367,7 +367,8 @@ namespace fve
                                 "not finite and positive definite";
     require(rule, lanes, is_allowed, origin, fault);
 
-    // A zero may stand for a value that makes no sense, which is harmless next to one that does.
+    // Where the given A is negative or not finite, it has been set to zero. That is allowed only
+    // where u has overshot a little, so A must make sense at a value nearby.
     const Datum &given = material.given_diffusion;
     if (!given.uses(Variable::solution))
       return;
@@ -396,7 +397,7 @@ namespace fve
   Tensors<dim>
   CellBatch<dim>::diffusion(const Rule<dim> &rule)
   {
-    const auto datum = rule.is_on_sub_faces && domain.problem->diffusion_uses_solution ?
+    const auto datum = !rule.sub_faces.empty() && domain.problem->diffusion_uses_solution ?
                          &Material::mean_diffusion :
                          &Material::diffusion;
     return reuse_constant(
@@ -411,11 +412,16 @@ namespace fve
     if (linearisation != Linearisation::tangent || !domain.problem->diffusion_uses_solution)
       return {diffusion(rule)};
 
-    latest_diffusion                     = {};
-    const auto [a, by_solution, by_rise] = merge_tensors<3>(
-      rule.is_on_sub_faces ? &Material::mean_diffusion_and_slopes : &Material::diffusion_and_slopes,
-      rule);
-    return {a, by_solution, rule.is_on_sub_faces ? by_rise : Tensors<dim>()};
+    latest_diffusion = {};
+    if (rule.sub_faces.empty())
+      {
+        const auto [a, by_solution, unused] =
+          merge_tensors<3>(&Material::diffusion_and_slopes, rule);
+        return {a, by_solution};
+      }
+    const auto [a, by_solution, by_rise] =
+      merge_tensors<3>(&Material::mean_diffusion_and_slopes, rule);
+    return {a, by_solution, by_rise};
   }
 
 

@@ -7,18 +7,6 @@
 
 namespace fve
 {
-  /// How the terms follow data that depend on u. Either way they are exact at the solution about
-  /// which they are taken.
-  enum class Linearisation
-  {
-    /// By their derivatives, for Newton's method.
-    tangent,
-
-    /// With A held fixed, and with only those derivatives of the other data that damp.
-    fixed_point,
-    /// FVE's diffusive flows and no others, with A held fixed.
-    diffusion_alone
-  };
 
 
   /// A tensor at each point of a rule. Its entries stay where they were evaluated: in 3D a copy
@@ -60,11 +48,6 @@ namespace fve
   };
 
 
-  /// Where a content changes by less than this share over the range of u, as in dry soil, its
-  /// rounding would decide u. The linearisation takes it to change by this much.
-  constexpr double least_change_of_content = 1e-13;
-
-
   struct ContentData
   {
     /// s and ∂s/∂u
@@ -73,8 +56,8 @@ namespace fve
   };
 
 
-  /// What FEValues is to one cell, for as many cells as there are SIMD lanes: their geometry, and
-  /// the problem's data at the points of a Rule. Data that make no sense are refused here, where
+  /// As many cells as there are SIMD lanes: their geometry, and the problem's
+  /// data at the points of a Rule. Data that make no sense are refused here, where
   /// they are used. A result is valid until the same function is called again.
   template <int dim>
   class CellBatch : public CellGeometry<dim>

@@ -1,37 +1,12 @@
 #include "base/threads.h"
+#include "discretization/assemble.h"
 #include "discretization/cell_gains.h"
 #include "discretization/face_terms.h"
-#include "discretization/fve_assembler.h"
-#include "discretization/galerkin_assembler.h"
 
 namespace fve
 {
   namespace
   {
-    /// What the cell's joints take out of each of its rows.
-    template <int dim>
-    PerVertex<dim, double>
-    joint_outflows(CellBatch<dim> &cell)
-    {
-      const Index             index   = cell.cells[0];
-      const Method            method  = cell.solution.method;
-      const HangingCell<dim> *hanging = cell.grid.hanging_cell(index);
-      const MethodRules<dim>  rules(*cell.domain.problem, method);
-
-      PerVertex<dim, double> outflows{};
-      for (const JointFace<dim> &face : items_of_cells(cell.domain.joint_faces, index, index + 1))
-        {
-          const Rule<dim>             &rule  = rules.on_faces[face.number];
-          const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
-          for (const RulePoint<dim> &q : rule.points)
-            {
-              const PerVertex<dim, double> tests = on_regular_rows(hanging, method, q.test);
-              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-                outflows[i] += tests[i] * lane_of(flows[q.index].of(cell.values(), q), 0);
-            }
-        }
-      return outflows;
-    }
 
 
     /// Positive even where nothing is stored.
@@ -47,9 +22,28 @@ namespace fve
       for (const RulePoint<dim> &q : rules.on_sub_cells.points)
         shares[q.sub_cell] =
           lane_of(cell.dx(q), 0) * (capacity ? lane_of(capacity[q.sub_cell], 0) + 1e-100 : 1);
-      return on_regular_rows(cell.grid.hanging_cell(cell.cells[0]), cell.solution.method, shares);
+      return cell.grid.on_regular_rows(cell.cells[0], shares);
     }
   } // namespace
+
+
+  template <int dim>
+  PerVertex<dim, double>
+  cell_outflows(CellBatch<dim> &cell, const CellSystem<dim> &system, const FaceRules<dim> &rules)
+  {
+    const Index            index = cell.cells[0];
+    PerVertex<dim, double> outflows;
+    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+      outflows[i] = system.outflow(i, cell.grid.at_vertices(cell.solution.values, index));
+    for (const JointFace<dim> &face : items_of_cells(cell.domain.joint_faces, index, index + 1))
+      {
+        const std::vector<ValueFlow> flows = natural_flows(cell, face, rules);
+        for (const RulePoint<dim> &q : rules[face.number].points)
+          for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+            outflows[i] += q.test[i] * lane_of(flows[q.index].of(cell.values(), q), 0);
+      }
+    return outflows;
+  }
 
 
   template <int dim>
@@ -60,7 +54,7 @@ namespace fve
                   const std::vector<Index> &chosen)
   {
     Assert(solution.periodic_flows.empty(),
-           dealii::ExcMessage("Only FVE's terms would count them."));
+           dealii::ExcMessage("The cells' terms would count them."));
     const Grid<dim> &grid = domain.grid;
 
     Array<double> marks = zeros(grid.positions.size());
@@ -74,9 +68,8 @@ namespace fve
     };
 
     const Assembler<dim> assembler =
-      (solution.method == Method::fve ?
-         fve_assembler<dim> :
-         galerkin_assembler<dim>)(domain, solution, Linearisation::fixed_point);
+      make_assembler(form_of_flows(domain, solution, Linearisation::fixed_point));
+    const MethodRules<dim> rules(*domain.problem, solution.method);
 
     // Until the end, `nodal_sink` holds the capacities.
     const auto gains_of_chunk = [&](Index first, Index last) {
@@ -92,14 +85,14 @@ namespace fve
           return;
 
         cell.reinit(index);
-        const PerVertex<dim, Index>  rows   = grid.regular_nodes_of(index);
-        const PerVertex<dim, double> values = grid.at_vertices(solution.values, index),
-                                     joints = joint_outflows(cell);
+        const PerVertex<dim, Index>  rows = grid.regular_nodes_of(index);
+        const PerVertex<dim, double> outflows =
+          grid.on_regular_rows(index, cell_outflows(cell, system, rules.on_faces));
         const PerVertex<dim, double> shares =
           solution.nodal_sinks.empty() ? PerVertex<dim, double>{} : capacities(cell);
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           if (marks[rows[i]] > 0)
-            gains.push_back({index, rows[i], -system.outflow(i, values) - joints[i], shares[i]});
+            gains.push_back({index, rows[i], -outflows[i], shares[i]});
       };
       if (first < last)
         assembler(first, last, cell_by_cell<dim>(read));
@@ -126,6 +119,10 @@ namespace fve
   }
 
 
+  template PerVertex<2, double>
+  cell_outflows(CellBatch<2> &, const CellSystem<2> &, const FaceRules<2> &);
+  template PerVertex<3, double>
+  cell_outflows(CellBatch<3> &, const CellSystem<3> &, const FaceRules<3> &);
   template std::vector<CellGain>
   find_cell_gains(const Domain<2> &,
                   const Solution &,

@@ -1,9 +1,16 @@
 #pragma once
 
 #include "discretization/cell_batch.h"
+#include "linear_algebra/cell_system.h"
 
 namespace fve
 {
+  /// What a cell's system and its joints take out of each of its own vertices' rows.
+  template <int dim>
+  PerVertex<dim, double>
+  cell_outflows(CellBatch<dim> &cell, const CellSystem<dim> &system, const FaceRules<dim> &rules);
+
+
   /// One cell's part of a node's equation.
   struct CellGain
   {

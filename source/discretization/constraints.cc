@@ -42,7 +42,7 @@ namespace fve
     std::vector<Claim>
     list_claims(const Domain<dim> &domain, const Solution &moment)
     {
-      std::array<Rule<dim>, 2 * dim> face_vertices;
+      FaceRules<dim> face_vertices;
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
           std::vector<Vec<dim>> vertices;
@@ -183,10 +183,10 @@ namespace fve
 
     const Solution      moment(Method::fve, time);
     std::vector<Claim>  claims;
-    std::vector<double> levels;
+    std::vector<double> boundary_values;
     processes.fail_together([&] {
-      claims = list_claims(domain, moment);
-      levels = list_ambient_values(domain, moment);
+      claims          = list_claims(domain, moment);
+      boundary_values = list_ambient_values(domain, moment);
     });
 
     // Only a node's owner is sure to see all its faces.
@@ -209,17 +209,17 @@ namespace fve
           constraints.kinds[node] = NodeKind::dirichlet;
           constraints.dirichlet_values.emplace_back(node, values[node]);
           if (node < grid.point_exchange.n_owned)
-            levels.push_back(values[node]);
+            boundary_values.push_back(values[node]);
         }
 
-    if (const double n_levels = processes.sum(levels.size()); n_levels > 0)
+    if (const double n_values = processes.sum(boundary_values.size()); n_values > 0)
       {
-        const Range range = range_of({levels.begin(), levels.end()}, processes);
+        const Range range = range_of({boundary_values.begin(), boundary_values.end()}, processes);
 
         double excess = 0;
-        for (const double baseline : levels)
-          excess += baseline - range.lowest;
-        constraints.mean_boundary_value   = range.lowest + processes.sum(excess) / n_levels;
+        for (const double value : boundary_values)
+          excess += value - range.lowest;
+        constraints.mean_boundary_value   = range.lowest + processes.sum(excess) / n_values;
         constraints.boundary_range        = range;
         constraints.dirichlet_values_jump = jump > 1e-9 * range.width();
       }
@@ -238,17 +238,16 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution)
+  impose(const Constraints &constraints, const Nodes &nodes, Solution &solution)
   {
-    if (grid.has_periodic_copies())
-      grid.node_exchange.update_ghosts(solution.values.data());
+    if (nodes.has_periodic_copies())
+      nodes.node_exchange.update_ghosts(solution.values.data());
     for (const auto &[node, offset] : constraints.offsets.at_nodes)
       solution.values[node] += offset;
     for (const auto &[node, value] : constraints.dirichlet_values)
       solution.values[node] = value - solution.baseline;
-    grid.constrain(solution.values);
+    nodes.constrain(solution.values);
   }
 
 
@@ -256,8 +255,5 @@ namespace fve
   make_constraints(const Domain<2> &, double);
   template Constraints
   make_constraints(const Domain<3> &, double);
-  template void
-  impose(const Constraints &, const Grid<2> &, Solution &);
-  template void
-  impose(const Constraints &, const Grid<3> &, Solution &);
+
 } // namespace fve

@@ -5,14 +5,6 @@
 
 namespace fve
 {
-  enum class NodeKind : std::uint8_t
-  {
-    free,
-    dirichlet,
-    hanging,
-    /// Held at zero during the solve, where nothing fixes the level.
-    pinned
-  };
 
 
   /// Which nodal values are known before the solve.
@@ -46,7 +38,6 @@ namespace fve
 
 
   /// Gives a solution its Dirichlet, periodic and hanging values. Collective.
-  template <int dim>
   void
-  impose(const Constraints &constraints, const Grid<dim> &grid, Solution &solution);
+  impose(const Constraints &constraints, const Nodes &nodes, Solution &solution);
 } // namespace fve

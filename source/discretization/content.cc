@@ -1,27 +1,25 @@
 #include "base/vectors.h"
+#include "discretization/assemble.h"
 #include "discretization/content.h"
-#include "discretization/galerkin_assembler.h"
 #include "discretization/nodal_sums.h"
 
 namespace fve
 {
-  template <int dim>
   Array<double>
-  Content<dim>::times(const Array<double> &values) const
+  Content::times(const Array<double> &values) const
   {
     if (mass)
       return mass->times(values);
 
     Array<double> amounts =
       tabulate(values.size(), [&](const std::size_t i) { return capacities[i] * values[i]; });
-    grid->sum_over_periodic_copies(amounts);
+    nodes->sum_over_periodic_copies(amounts);
     return amounts;
   }
 
 
-  template <int dim>
   void
-  Content<dim>::add_to(SystemMatrix<dim> &matrix, const double factor) const
+  Content::add_to(SystemMatrix &matrix, const double factor) const
   {
     if (mass)
       matrix.add(factor, *mass);
@@ -48,13 +46,13 @@ namespace fve
 
 
   template <int dim>
-  Content<dim>
+  Content
   assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at)
   {
     if (solution.method == Method::galerkin)
       {
-        const LinearSystem<dim> system =
-          make_system(domain.grid, galerkin_content_assembler(domain, solution, tested_at));
+        const LinearSystem system =
+          assemble<dim>({{domain, solution}, galerkin_content_integrands(domain, tested_at), {}});
         return {&domain.grid,
                 tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
                 {},
@@ -64,20 +62,18 @@ namespace fve
     auto [amounts, capacities] = lump_content(domain, solution);
     domain.grid.sum_over_periodic_copies(amounts);
 
-    Content<dim> content{&domain.grid, std::move(amounts), std::move(capacities), nullptr};
+    Content content{&domain.grid, std::move(amounts), std::move(capacities), nullptr};
     add_multiple(-1, content.times(solution.values), content.at_baseline);
     return content;
   }
 
 
-  template struct Content<2>;
-  template struct Content<3>;
   template std::array<Array<double>, 2>
   lump_content(const Domain<2> &, const Solution &);
   template std::array<Array<double>, 2>
   lump_content(const Domain<3> &, const Solution &);
-  template Content<2>
+  template Content
   assemble_content(const Domain<2> &, const Solution &, const Solution &);
-  template Content<3>
+  template Content
   assemble_content(const Domain<3> &, const Solution &, const Solution &);
 } // namespace fve

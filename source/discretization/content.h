@@ -1,5 +1,6 @@
 #pragma once
 
+#include "discretization/solution.h"
 #include "linear_algebra/linear_system.h"
 
 namespace fve
@@ -7,17 +8,16 @@ namespace fve
   /// What each node's equation holds, as a linear function of the deviations. FVE lumps it: s at
   /// the vertex, times each material's share of the control volume. So a sudden boundary value
   /// causes no undershoot. Galerkin's method has its mass matrix.
-  template <int dim>
   struct Content
   {
-    const Grid<dim> *grid = nullptr;
+    const Nodes *nodes = nullptr;
 
     /// At each local node, where the deviations are zero.
     Array<double> at_baseline;
 
     /// One of these is empty. A periodic copy has its own capacity.
-    Array<double>                            capacities;
-    std::shared_ptr<const SystemMatrix<dim>> mass;
+    Array<double>                       capacities;
+    std::shared_ptr<const SystemMatrix> mass;
 
     /// What the deviations add. Collective, as is all here.
     Array<double>
@@ -28,7 +28,7 @@ namespace fve
     auto
     of(const Array<double> &values) const
     {
-      const auto added = mass || grid->has_periodic_copies() ?
+      const auto added = mass || nodes->has_periodic_copies() ?
                            std::make_shared<Array<double>>(times(values)) :
                            nullptr;
       return [added,
@@ -42,8 +42,12 @@ namespace fve
 
     /// Adds a multiple of the derivative.
     void
-    add_to(SystemMatrix<dim> &matrix, double factor) const;
+    add_to(SystemMatrix &matrix, double factor) const;
   };
+
+
+  template <int dim>
+  struct Domain;
 
 
   /// What FVE's control volumes hold, and their capacities, with periodic copies apart.
@@ -54,6 +58,6 @@ namespace fve
   /// Of the solution's method at its time, linearised about it. SUPG's test functions are those of
   /// `tested_at`.
   template <int dim>
-  Content<dim>
+  Content
   assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at);
 } // namespace fve

@@ -1,6 +1,6 @@
 #include "discretization/face_terms.h"
 #include "discretization/method_rules.h"
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 #include "problem/stiff_faces.h"
 
 namespace fve
@@ -36,8 +36,8 @@ namespace fve
     }
 
 
-    /// A coefficient that changes cannot give way to a Dirichlet value, so it stops growing once it
-    /// holds its own. Returns the factor on it.
+    /// A stiff Robin face whose coefficient changes cannot become a Dirichlet face, so the
+    /// coefficient is capped at the stiff one. Returns the factor on it.
     template <int dim>
     double
     limit_transfer(CellBatch<dim>                      &cell,
@@ -87,26 +87,6 @@ namespace fve
         rates.push_back(
           std::max(face.sign() * lane_of(velocity[q.index][face.direction()], 0), 0.));
       return rates;
-    }
-
-
-    template <int dim, typename Flow>
-    void
-    add_tested(const Flow           &flow,
-               const double          sign,
-               const RulePoint<dim> &q,
-               CellSystem<dim>      &system)
-    {
-      FlowSum<dim> sum;
-      sum.add(flow, q);
-      for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-        if (const double test = sign * q.test[i]; test != 0)
-          {
-            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-              system.matrix[i][j] += test * lane_of(sum.derivatives[j], 0);
-            system.row_sums[i] += test * lane_of(sum.rate, 0);
-            system.rhs[i] -= test * lane_of(sum.constant, 0);
-          }
     }
 
 
@@ -223,7 +203,7 @@ namespace fve
 
     if (cell.domain.problem->has_velocity)
       {
-        const Transport<dim> transport(cell, rule);
+        const auto transport = through_planes(cell, Transport<dim>(cell, rule));
         for (const RulePoint<dim> &q : rule.points)
           {
             const ValueFlow carried = transport(q, face.direction());
@@ -252,14 +232,14 @@ namespace fve
 
   template <int dim>
   std::vector<Crossing>
-  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules)
   {
+    const Rule<dim>      &rule = rules[face.number], &other_rule = rules[face.other.number];
     std::vector<Crossing> result(rule.points.size());
     if (!face.is_crossed || cell.linearisation == Linearisation::diffusion_alone)
       return result;
 
-    const Rule<dim> &other_rule =
-      MethodRules<dim>(*cell.domain.problem, cell.solution.method).on_faces[face.other.number];
+
     cell.reinit(face.other.cell);
     const std::vector<double> in = exports(cell, face.other, other_rule);
     cell.reinit(face.cell);
@@ -284,14 +264,17 @@ namespace fve
 
   template <int dim>
   std::vector<ValueFlow>
-  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
+  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules)
   {
+    const Rule<dim> &rule = rules[face.number];
+
+
     // From the nodes' jumps, so that both sides have the same digits.
     PerVertex<dim, double> jumps{};
     for (const unsigned int v : vertices_of<dim>(face))
       jumps[v] = cell.solution.values[cell.nodes[0][v]] - cell.solution.values[face.beyond[v]];
 
-    const std::vector<Crossing> carried = crossings(cell, face, rule);
+    const std::vector<Crossing> carried = crossings(cell, face, rules);
     const std::vector<double>   rates   = conductances(cell, face, rule);
     std::vector<ValueFlow>      flows;
     flows.reserve(rates.size());
@@ -328,7 +311,8 @@ namespace fve
   {
     PerVertex<dim, Batch> outflows;
     outflows.fill(0.);
-    add_outflows<dim>(Diffusion<dim>(cell, rule), cell.values(), rule, outflows);
+    add_outflows<dim>(
+      through_planes(cell, Diffusion<dim>{cell.diffusion(rule)}), cell.values(), rule, outflows);
     return lane_of(outflows, 0);
   }
 
@@ -348,15 +332,13 @@ namespace fve
 
   template <int dim>
   CellSystem<dim>
-  flows_by_flux(CellBatch<dim> &cell, const Rule<dim> &rule)
+  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule)
   {
     const BoundaryFace face{0, rule.face.value()};
-
-    CellSystem<dim> system;
-    for_each_surface_term(cell, rule, [&](const auto &term) {
-      for (const RulePoint<dim> &q : rule.points)
-        add_tested(term(q, face.direction()), face.sign(), q, system);
-    });
+    const auto         transport = through_planes(cell, Transport<dim>(cell, rule));
+    CellSystem<dim>    system;
+    for (const RulePoint<dim> &q : rule.points)
+      add_tested(transport(q, face.direction()), face.sign(), q, system);
     return system;
   }
 
@@ -384,17 +366,17 @@ namespace fve
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const Face &, const Rule<3> &);
   template std::vector<Crossing>
-  crossings(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
+  crossings(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
   template std::vector<Crossing>
-  crossings(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
+  crossings(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
   template std::vector<double>
   conductances(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
   template std::vector<double>
   conductances(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
   template std::vector<ValueFlow>
-  natural_flows(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
+  natural_flows(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
   template std::vector<ValueFlow>
-  natural_flows(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
+  natural_flows(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
   template PerVertex<2, Batch>
   tested_areas(CellBatch<2> &, const Rule<2> &);
   template PerVertex<3, Batch>
@@ -412,7 +394,9 @@ namespace fve
   template CellSystem<3>
   flows_by_condition(CellBatch<3> &, const Face &, const Rule<3> &);
   template CellSystem<2>
-  flows_by_flux(CellBatch<2> &, const Rule<2> &);
+  carried_flows(CellBatch<2> &, const Rule<2> &);
+
   template CellSystem<3>
-  flows_by_flux(CellBatch<3> &, const Rule<3> &);
+  carried_flows(CellBatch<3> &, const Rule<3> &);
+
 } // namespace fve

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/cell_batch.h"
+#include "discretization/flow.h"
 #include "linear_algebra/cell_system.h"
 
 // Outflows through one face of a batch's first cell. The rule lies on that face, and its test
@@ -8,6 +9,24 @@
 
 namespace fve
 {
+  /// Lets a flow at a point of the batch's first cell leave the rows, by their test functions.
+  template <int dim, typename Flow>
+  void
+  add_tested(const Flow &flow, const double sign, const RulePoint<dim> &q, CellSystem<dim> &system)
+  {
+    FlowSum<dim> sum;
+    sum.add(flow, q);
+    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+      if (const double test = sign * q.test[i]; test != 0)
+        {
+          for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+            system.matrix[i][j] += test * lane_of(sum.derivatives[j], 0);
+          system.row_sums[i] += test * lane_of(sum.rate, 0);
+          system.rhs[i] -= test * lane_of(sum.constant, 0);
+        }
+  }
+
+
   /// A Neumann or Robin condition at a point, as the outflow for each unit of area:
   /// −n·A∇u = rate × (u − baseline) − supply.
   struct NaturalFlow
@@ -19,7 +38,7 @@ namespace fve
   };
 
 
-  /// Each kind of natural condition is written here once, for both methods.
+  /// The physics of Neumann and Robin faces, for both methods.
   template <int dim>
   std::vector<NaturalFlow>
   evaluate_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
@@ -50,17 +69,17 @@ namespace fve
   };
 
 
-  /// At each point of a joint's face.
+  /// At each point of a joint's face, by the rules of all faces.
   template <int dim>
   std::vector<Crossing>
-  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
+  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
 
   /// The flow out at each point of a joint's face: (u − u beyond) dS over the resistance, and what
   /// the velocity carries from upstream.
   template <int dim>
   std::vector<ValueFlow>
-  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
+  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
   /// Each row's share of the face's area.
   template <int dim>
@@ -72,47 +91,16 @@ namespace fve
   PerVertex<dim, double>
   diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule);
 
-  /// What u_h's own flux takes out.
+  /// What the velocity takes out.
   template <int dim>
   CellSystem<dim>
-  flows_by_flux(CellBatch<dim> &cell, const Rule<dim> &rule);
+  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule);
 
-  /// The value of that for the solution, in every lane.
+
+  /// What u_h's whole flux takes out of each row, in every lane.
   template <int dim>
   PerVertex<dim, Batch>
   outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule);
 
 
-  /// Passes what hanging vertices have on: for FVE to the anchor, and for Galerkin to their
-  /// parents.
-  template <int dim>
-  PerVertex<dim, double>
-  on_regular_rows(const HangingCell<dim>       *hanging,
-                  const Method                  method,
-                  const PerVertex<dim, double> &entries)
-  {
-    if (!hanging)
-      return entries;
-
-    PerVertex<dim, double> rows{};
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      if (method == Method::fve)
-        rows[hanging->hangs(v) ? hanging->anchor : v] += entries[v];
-      else
-        for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
-          rows[parent] += hanging->weight(v, parent) * entries[v];
-    return rows;
-  }
-
-
-  /// Calls `visit(beyond, face)` for each face of a hanging cell that is a border between the
-  /// control volumes of its anchor and of the regular node in place of the vertex `beyond`.
-  template <int dim, typename Visit>
-  void
-  for_each_face_to_sibling(const HangingCell<dim> &cell, const Visit &visit)
-  {
-    for (unsigned int d = 0; d < dim; ++d)
-      if (const unsigned int beyond = cell.anchor ^ (1U << d); cell.hangs(beyond))
-        visit(beyond, 2 * d + bit(beyond, d));
-  }
 } // namespace fve

@@ -1,8 +1,9 @@
 #include "base/vectors.h"
+#include "discretization/assemble.h"
 #include "discretization/face_terms.h"
 #include "discretization/floating.h"
 #include "discretization/integrate.h"
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 #include "linear_algebra/linear_system.h"
 
 #include <fmt/format.h>
@@ -67,8 +68,8 @@ namespace fve
         for (std::size_t first = 0; first < linear.size(); first += n_lanes)
           {
             cells.reinit(&linear[first], linear.size() - first);
-            Batch                        rate = 0.;
-            const ReactionAndSource<dim> term(cells, rules.in_cells);
+            Batch      rate = 0.;
+            const auto term = times_volume(cells, ReactionAndSource<dim>(cells, rules.in_cells));
             for (const RulePoint<dim> &q : rules.in_cells.points)
               rate += xsimd::abs(term(q).rate);
             for (unsigned int lane = 0; lane < cells.n_cells; ++lane)

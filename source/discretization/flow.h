@@ -1,10 +1,9 @@
 #pragma once
 
-#include "base/batch.h"
-#include "discretization/rule.h"
+#include "discretization/cell_geometry.h"
 
-// What a term of the balance makes of u_h at one quadrature point, with the point's weight. Each
-// flow is linear in the deviation δ = u_h − baseline, and gives its value and its derivative.
+// What a term of the balance makes of u_h at one quadrature point. Each flux and each flow
+// is linear in the deviation δ = u_h − baseline, and gives its value and its derivative.
 
 namespace fve
 {
@@ -36,6 +35,12 @@ namespace fve
     Batch offset;
     Batch source = 0.;
 
+    ValueFlow
+    operator*(const Batch &factor) const
+    {
+      return {rate * factor, offset * factor, source * factor};
+    }
+
     template <int dim>
     Batch
     of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
@@ -59,24 +64,71 @@ namespace fve
   };
 
 
-  /// rate × δ + by_rise × ∂δ/∂ξ_d + offset
-  struct CrossingFlow : ValueFlow
+  /// by_rise × ∂δ/∂ξ_d + offset
+  struct RiseFlow
   {
-    Batch        by_rise;
+    Batch        by_rise, offset;
     unsigned int d;
 
     template <int dim>
     Batch
     of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
     {
-      return ValueFlow::of(deviation, q) + by_rise * deviation.gradient(q.xi)[d];
+      return by_rise * deviation.gradient(q.xi)[d] + offset;
     }
 
     template <int dim>
     Batch
     derivative(const RulePoint<dim> &q, const unsigned int j) const
     {
-      return ValueFlow::derivative(q, j) + by_rise * q.shape_gradient[j][d];
+      return by_rise * q.shape_gradient[j][d];
+    }
+  };
+
+
+  /// The flux −a∇δ
+  template <int dim>
+  struct DiffusiveFlux
+  {
+    Matrix<dim, Batch> a;
+
+    /// Along +ξ_d, through a plane of constant ξ_d with this measure in the reference cell.
+    GradientFlow<dim>
+    through(const Metric<dim> &metric, const unsigned int d, const double weight) const
+    {
+      return {metric.conormal(a, d) * -weight};
+    }
+  };
+
+
+  /// The flux rate × (δ + shift)
+  template <int dim>
+  struct CarriedFlux
+  {
+    Vec<dim, Batch> rate;
+    Batch           shift;
+
+    ValueFlow
+    through(const Metric<dim> &metric, const unsigned int d, const double weight) const
+    {
+      const Batch flow = dot(metric.cofactors[d], rate) * (metric.turn * weight);
+      return {flow, flow * shift};
+    }
+  };
+
+
+  /// The flux rate × (t·∇δ + shift), on a plane of constant ξ_d whose tangent is t = ∂x/∂ξ_d.
+  template <int dim>
+  struct RiseFlux
+  {
+    Vec<dim, Batch> rate, tangent;
+    Batch           shift;
+
+    RiseFlow
+    through(const Metric<dim> &metric, const unsigned int d, const double weight) const
+    {
+      const Batch flow = dot(metric.cofactors[d], rate) * (metric.turn * weight);
+      return {flow, flow * shift, d};
     }
   };
 
@@ -102,11 +154,13 @@ namespace fve
     {
       for (unsigned int j = 0; j < n_vertices<dim>; ++j)
         derivatives[j] += flow.derivative(q, j);
-      if constexpr (std::is_base_of_v<ValueFlow, Flow>)
+      if constexpr (std::is_same_v<Flow, ValueFlow>)
         {
           rate += flow.rate;
           constant += flow.offset - flow.source;
         }
+      else if constexpr (std::is_same_v<Flow, RiseFlow>)
+        constant += flow.offset;
     }
   };
 } // namespace fve

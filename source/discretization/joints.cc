@@ -30,8 +30,7 @@ namespace fve
                   const Solution     &solution,
                   const Linearisation linearisation)
   {
-    const Method           method = solution.method;
-    const MethodRules<dim> rules(*domain.problem, method);
+    const MethodRules<dim> rules(*domain.problem, solution.method);
     CellBatch<dim>         cell(domain, solution, linearisation);
 
     std::vector<CellSystem<dim>> systems;
@@ -41,22 +40,21 @@ namespace fve
           cell.reinit(face.cell);
           const Rule<dim>            &rule    = rules.on_faces[face.number];
           const std::vector<double>   rates   = conductances(cell, face, rule);
-          const std::vector<Crossing> carried = crossings(cell, face, rule);
-          const HangingCell<dim>     *hanging = domain.grid.hanging_cell(face.cell);
+          const std::vector<Crossing> carried = crossings(cell, face, rules.on_faces);
+
 
           CellSystem<dim> &system = systems.emplace_back();
           for (const RulePoint<dim> &q : rule.points)
             {
               const auto [out, in] = carried[q.index];
 
-              // The trial functions are Galerkin's test functions.
+
               const auto test =
-                on_both_sides<dim>(face, on_regular_rows(hanging, method, q.test), 1, -1);
-              const auto trial =
-                on_both_sides<dim>(face,
-                                   on_regular_rows(hanging, Method::galerkin, q.shape),
-                                   rates[q.index] + out,
-                                   -rates[q.index] - in);
+                on_both_sides<dim>(face, domain.grid.on_regular_rows(face.cell, q.test), 1, -1);
+              const auto trial = on_both_sides<dim>(face,
+                                                    domain.grid.on_regular_rows(face.cell, q.shape),
+                                                    rates[q.index] + out,
+                                                    -rates[q.index] - in);
               for (unsigned int i = 0; i < n_vertices<dim>; ++i)
                 {
                   for (unsigned int j = 0; j < n_vertices<dim>; ++j)

@@ -1,10 +1,6 @@
-#include "base/vectors.h"
-#include "discretization/fve_assembler.h"
 #include "discretization/limiter.h"
-#include "discretization/nodal_terms.h"
-#include "mesh/locate.h"
+#include "mesh/lattice.h"
 
-#include <atomic>
 #include <numeric>
 
 namespace fve
@@ -20,39 +16,12 @@ namespace fve
     };
 
 
-    /// Whether diffusion gives some cell's matrix a positive entry off its diagonal.
-    template <int dim>
-    bool
-    has_thin_cells(const Domain<dim> &domain, const Solution &solution)
-    {
-      const Assembler<dim> assembler =
-        fve_assembler(domain, solution, Linearisation::diffusion_alone);
-
-      std::atomic<bool> is_found = domain.has_joints || !domain.grid.hanging_cells.empty();
-      const auto        look     = [&](Index, Index, const CellSystem<dim, Batch> &cells) {
-        Batch excess = 0.;
-        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-          for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-            if (j != i)
-              excess = xsimd::max(excess, cells.matrix[i][j] - 1e-12 * cells.matrix[i][i]);
-        if (xsimd::any(excess > Batch(0.)))
-          is_found = true;
-      };
-      domain.grid.processes().fail_together([&] {
-        for_each_chunk(domain.grid.n_owned_cells(), 1024, [&](const Index first, const Index last) {
-          if (!is_found)
-            assembler(first, last, look);
-        });
-      });
-      return domain.grid.processes().any(is_found);
-    }
   } // namespace
 
 
-  template <int dim>
   template <typename Work>
   void
-  Limiter<dim>::for_each_row(const Work &work) const
+  Limiter::for_each_row(const Work &work) const
   {
     for_each_chunk(kinds.size(), 2048, [&](const Index first, const Index last) {
       for (Index row = first; row < last; ++row)
@@ -61,25 +30,27 @@ namespace fve
   }
 
 
-  template <int dim>
-  Limiter<dim>::Limiter(const Domain<dim>     &domain,
-                        const Array<NodeKind> &kinds,
-                        const bool             is_limited)
-    : domain(domain)
-    , grid(domain.grid)
+  Limiter::Limiter(const Problem                                &problem,
+                   const Nodes                                  &nodes,
+                   std::vector<Array<double>>                    coordinates,
+                   const Array<NodeKind>                        &kinds,
+                   std::function<LimiterInput(const Solution &)> find_input)
+    : is_limited(!problem.is_upwind())
+    , is_transient(problem.is_transient)
+    , nodes(nodes)
+    , coordinates(std::move(coordinates))
     , kinds(kinds)
-    , is_limited(is_limited)
+    , find_input(std::move(find_input))
   {
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::split_entries(const SystemMatrix<dim> &matrix, const Solution &solution)
+  Limiter::split_entries(const SystemMatrix &matrix, LimiterInput &input)
   {
     rows = matrix.rows();
     if (!shared)
-      shared.emplace(grid, rows);
+      shared.emplace(nodes, coordinates, rows);
     shared->equalise(rows.values);
 
     const auto transpose = [&](const Array<double> &entries) {
@@ -97,7 +68,7 @@ namespace fve
       });
     };
 
-    const bool    is_thin = has_thin_cells(domain, solution);
+    const bool    is_thin = input.diffusion.has_value();
     Array<double> central = is_thin ? rows.values : Array<double>();
     transposed            = transpose(rows.values);
     ties.resize(is_limited ? rows.values.size() : 0);
@@ -113,13 +84,12 @@ namespace fve
     if (!is_thin)
       return;
 
-    positive =
-      assemble_system(domain, solution, Linearisation::diffusion_alone).matrix->rows().values;
+    positive = std::move(*input.diffusion);
     shared->equalise(positive);
     diagonals = tabulate(kinds.size(), [&](const Index i) {
       return rows.length(i) > 0 ? positive[rows.starts[i]] : 0;
     });
-    grid.node_exchange.sum(diagonals.data());
+    nodes.node_exchange.sum(diagonals.data());
 
     Array<double> &advective  = central;
     Array<double>  n_positive = zeros(kinds.size());
@@ -129,11 +99,11 @@ namespace fve
       n_positive[i] += is_positive;
       positive[e] = is_positive * std::min(positive[e], rows.values[e]);
     });
-    grid.node_exchange.sum(n_positive.data());
+    nodes.node_exchange.sum(n_positive.data());
 
     // Where diffusion has positive entries, its negative ones are mostly there to cancel them. So
     // they hide no advection beyond a Péclet number of 2, and give little room.
-    const Array<double> peclet = peclet_numbers(domain, solution), opposite = transpose(advective);
+    const Array<double> &peclet = input.peclet_numbers, opposite = transpose(advective);
     for_each_entry([&](const Index i, const std::size_t e, const bool is_edge) {
       rows.values[e] -= positive[e];
       if (!is_edge || n_positive[i] == 0 || peclet[i] == 0)
@@ -148,11 +118,11 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::reinit(const SystemMatrix<dim> &matrix, const Solution &solution)
+  Limiter::reinit(const SystemMatrix &matrix, const Solution &solution)
   {
-    split_entries(matrix, solution);
+    LimiterInput input = find_input(solution);
+    split_entries(matrix, input);
     if (!is_frozen)
       {
         diffusions.resize(rows.values.size());
@@ -164,41 +134,41 @@ namespace fve
     if (!is_limited)
       return;
 
-    if (grid.processes().any(smoothness.size() != ties.size()))
+    if (nodes.processes().any(smoothness.size() != ties.size()))
       find_smoothness();
     squared_ties.resize(kinds.size());
     for_each_row([&](const Index i, const Entries &entries) {
       squared_ties[i] = std::inner_product(
         ties.data() + entries.first, ties.data() + entries.last, ties.data() + entries.first, 0.);
     });
-    grid.node_exchange.sum(squared_ties.data());
+    nodes.node_exchange.sum(squared_ties.data());
     find_widths();
 
     // Where no condition says what flows in, a node must not take it from downstream.
-    throughflow                 = throughflows(domain, solution);
-    const Array<double> inflows = open_inflows(domain, solution);
+    throughflow                  = std::move(input.throughflows);
+    const Array<double> &inflows = input.open_inflows;
     for_each_index(widths.size(), [&](const Index i) {
       widths[i] = inflows[i] > 0.01 * throughflow[i] && throughflow[i] > 0 ? 0 : widths[i];
     });
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::find_smoothness()
+  Limiter::find_smoothness()
   {
-    const Box<dim> box = bounding_box(grid);
+    std::vector<double> extents;
+    for (const Array<double> &values : coordinates)
+      extents.push_back(range_of(values, nodes.processes()).width());
     smoothness.resize(rows.columns.size());
     for_each_row([&](const Index i, const Entries &entries) {
       for (std::size_t e = entries.first; e < entries.last; ++e)
         {
           // No smooth function fits into a direction with a few cells.
           double square = 0, crossing = 0;
-          for (int d = 0; d < dim; ++d)
+          for (std::size_t d = 0; d < extents.size(); ++d)
             {
               const double share =
-                std::abs(grid.positions[i][d] - grid.positions[rows.columns[e]][d]) /
-                (box.upper[d] - box.lower[d]);
+                std::abs(coordinates[d][i] - coordinates[d][rows.columns[e]]) / extents[d];
               (share < 0.2 ? square : crossing) += share * share;
             }
           smoothness[e] = 1 / std::min(16 * (square > 1e-20 ? square : crossing + 1e-20), 0.05);
@@ -207,18 +177,16 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Limiter<dim>::upwinding(const Index i, const std::size_t e) const
+  Limiter::upwinding(const Index i, const std::size_t e) const
   {
     return std::max(kinds[i] == NodeKind::dirichlet ? 0 : rows.values[e],
                     kinds[rows.columns[e]] == NodeKind::dirichlet ? 0 : transposed[e]);
   }
 
 
-  template <int dim>
   double
-  Limiter<dim>::cancelled(const Index i, const std::size_t e) const
+  Limiter::cancelled(const Index i, const std::size_t e) const
   {
     return !has_shares ?
              0 :
@@ -226,9 +194,8 @@ namespace fve
   }
 
 
-  template <int dim>
   auto
-  Limiter<dim>::find_pressures(const Array<double> &values) const -> Pressures
+  Limiter::find_pressures(const Array<double> &values) const -> Pressures
   {
     const Array<double> blank(kinds.size());
     Pressures           all{blank, blank, blank, blank, blank};
@@ -251,25 +218,23 @@ namespace fve
       all.roughness[i] = roughness;
     });
     for (Array<double> *sums : {&all.up, &all.down, &all.above, &all.below, &all.roughness})
-      grid.node_exchange.sum(sums->data());
+      nodes.node_exchange.sum(sums->data());
     return all;
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::find_widths()
+  Limiter::find_widths()
   {
     widths.assign(kinds.size(), 1.);
 
     // The axes and the diagonals. Each gives its opposite too.
-    for (unsigned int code = 0; code < power(3, dim) / 2; ++code)
+    for (unsigned int code = 0; code < power(3, coordinates.size()) / 2; ++code)
       {
-        Vec<dim> direction;
-        for (int d = 0; d < dim; ++d)
-          direction[d] = digit(code, 3, d) - 1.;
-        const Pressures linear = find_pressures(tabulate(
-          kinds.size(), [&](const Index node) { return dot(direction, grid.positions[node]); }));
+        Array<double> values = zeros(kinds.size());
+        for (std::size_t d = 0; d < coordinates.size(); ++d)
+          add_multiple(digit(code, 3, d) - 1., coordinates[d], values);
+        const Pressures linear = find_pressures(values);
 
         for_each_index(kinds.size(), [&](const Index node) {
           for (const double ratio :
@@ -281,17 +246,14 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::adapt(const Array<double> &values,
-                      const Array<double> &supplies,
-                      const Range         &bounds)
+  Limiter::adapt(const Array<double> &values, const Array<double> &supplies, const Range &bounds)
   {
     if (!is_limited)
       return;
 
     const Pressures pressures = find_pressures(values);
-    const double    width     = range_of(values, grid.processes()).width();
+    const double    width     = range_of(values, nodes.processes()).width();
 
     // 1 − α, below and above.
     Array<std::array<double, 2>> cuts(kinds.size());
@@ -332,11 +294,10 @@ namespace fve
   }
 
 
-  template <int dim>
   Range
-  Limiter<dim>::find_bounds(const Solution &solution, const Array<double> &supplies) const
+  Limiter::find_bounds(const Solution &solution, const Array<double> &supplies) const
   {
-    const Processes &processes = grid.processes();
+    const Processes &processes = nodes.processes();
 
     // The quadrature of a velocity leaves weak supplies anywhere. They allow only what they add
     // up to.
@@ -351,7 +312,7 @@ namespace fve
         {
           if (std::abs(supply) > 1e-7 * size * throughflow[i])
             bounds.include(supply > 0 ? Range{HUGE_VAL, value} : Range{value, -HUGE_VAL});
-          else if (supply != 0 && i < grid.node_exchange.n_owned)
+          else if (supply != 0 && i < nodes.node_exchange.n_owned)
             slack += std::abs(supply) / throughflow[i];
         }
     slack = processes.sum(slack);
@@ -359,9 +320,8 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Limiter<dim>::enforce(const Range &bounds, const Array<double> &values)
+  Limiter::enforce(const Range &bounds, const Array<double> &values)
   {
     const auto side_of = [&](const Index i) {
       return (values[i] > bounds.highest) - (values[i] < bounds.lowest);
@@ -373,11 +333,11 @@ namespace fve
       for (std::size_t e = entries.first; e < entries.last && side_of(i) != 0; ++e)
         pushes[i] += positive[e] * std::max(side_of(i) * (values[i] - values[rows.columns[e]]), 0.);
     });
-    grid.node_exchange.sum(pushes.data());
+    nodes.node_exchange.sum(pushes.data());
 
     // All of it at once would be too diffusive. In time, more than all makes up for what a step's
     // explicit part has taken.
-    const double most = domain.problem->is_transient ? 1e3 : 1;
+    const double most = is_transient ? 1e3 : 1;
 
     Array<double> grown       = has_shares ? shares : zeros(kinds.size());
     bool          has_changed = false;
@@ -388,30 +348,28 @@ namespace fve
           grown[i]    = std::min(most, 4 * grown[i] + 0.01 * diagonals[i] * excess / pushes[i]);
           has_changed = true;
         }
-    if (!grid.processes().any(has_changed))
+    if (!nodes.processes().any(has_changed))
       return false;
 
-    grid.node_exchange.update_ghosts(grown.data());
+    nodes.node_exchange.update_ghosts(grown.data());
     shares     = std::move(grown);
     has_shares = true;
     return true;
   }
 
 
-  template <int dim>
   void
-  Limiter<dim>::relax(const double share)
+  Limiter::relax(const double share)
   {
     for (double &entry : shares)
       entry *= share;
-    has_shares = range_of(shares, grid.processes()).highest > 1e-12;
+    has_shares = range_of(shares, nodes.processes()).highest > 1e-12;
   }
 
 
-  template <int dim>
   template <typename Coupling>
   Array<double>
-  Limiter<dim>::sum_flows(const Array<double> &values, const Coupling &coupling) const
+  Limiter::sum_flows(const Array<double> &values, const Coupling &coupling) const
   {
     Array<double> sums(kinds.size());
     for_each_row([&](const Index i, const Entries &entries) {
@@ -420,32 +378,29 @@ namespace fve
         sum += coupling(i, e) * (values[i] - values[rows.columns[e]]);
       sums[i] = sum;
     });
-    grid.node_exchange.sum(sums.data());
+    nodes.node_exchange.sum(sums.data());
     return sums;
   }
 
 
-  template <int dim>
   Array<double>
-  Limiter<dim>::outflows(const Array<double> &values) const
+  Limiter::outflows(const Array<double> &values) const
   {
     return sum_flows(
       values, [&](const Index i, const std::size_t e) { return diffusions[e] + cancelled(i, e); });
   }
 
 
-  template <int dim>
   Array<double>
-  Limiter<dim>::enforced_outflows(const Array<double> &values) const
+  Limiter::enforced_outflows(const Array<double> &values) const
   {
     return sum_flows(values, [&](const Index i, const std::size_t e) { return cancelled(i, e); });
   }
 
 
-  template <int dim>
   template <typename Coupling>
   SparseRows
-  Limiter<dim>::make_couplings(const Coupling &coupling) const
+  Limiter::make_couplings(const Coupling &coupling) const
   {
     SparseRows result{rows.starts, rows.columns, Array<double>(diffusions.size())};
     for_each_row([&](const Index i, const Entries &entries) {
@@ -456,22 +411,18 @@ namespace fve
   }
 
 
-  template <int dim>
   SparseRows
-  Limiter<dim>::couplings() const
+  Limiter::couplings() const
   {
     return make_couplings([&](Index, const std::size_t e) { return diffusions[e]; });
   }
 
 
-  template <int dim>
   SparseRows
-  Limiter<dim>::upwind_couplings() const
+  Limiter::upwind_couplings() const
   {
     return make_couplings([&](const Index i, const std::size_t e) { return upwinding(i, e); });
   }
 
 
-  template class Limiter<2>;
-  template class Limiter<3>;
 } // namespace fve

@@ -1,10 +1,23 @@
 #pragma once
 
+#include "discretization/solution.h"
 #include "linear_algebra/linear_system.h"
 #include "linear_algebra/shared_entries.h"
+#include "problem/problem.h"
 
 namespace fve
 {
+  /// What the limiter needs to know of the flows, besides their matrix.
+  struct LimiterInput
+  {
+    /// The entries of diffusion alone. Empty unless thin cells make some of them positive.
+    std::optional<Array<double>> diffusion;
+
+    /// At each node, as nodal_terms.h has them. The first goes with `diffusion`.
+    Array<double> peclet_numbers, throughflows, open_inflows;
+  };
+
+
   /// Algebraic stabilisation, after John and Knobloch. A positive entry w_ij off the diagonal lets
   /// a value leave its neighbours' range, and a flow b_ij (u_i − u_j) between the two control
   /// volumes cancels it.
@@ -13,16 +26,22 @@ namespace fve
   /// is not consistent. So upwinding cancels only the rest, s_ij, and the limiter what a node near
   /// an extremum needs of the rest. A share of p_ij goes only where the bounds are really broken.
   /// doc/advection.md has the formulas. Everything is collective.
-  template <int dim>
   class Limiter
   {
   public:
-    /// Keeps the references.
-    Limiter(const Domain<dim> &domain, const Array<NodeKind> &kinds, bool is_limited);
+    /// Keeps the references. `coordinates` has an array for each direction.
+    Limiter(const Problem                                &problem,
+            const Nodes                                  &nodes,
+            std::vector<Array<double>>                    coordinates,
+            const Array<NodeKind>                        &kinds,
+            std::function<LimiterInput(const Solution &)> find_input);
+
+    /// False for upwinding, which is linear.
+    const bool is_limited;
 
     /// Takes the central scheme's matrix for this solution. What is frozen stays so.
     void
-    reinit(const SystemMatrix<dim> &matrix, const Solution &solution);
+    reinit(const SystemMatrix &matrix, const Solution &solution);
 
     /// Chooses the b_ij for these values, at which each node's sources and conditions bring it
     /// `supplies`, and which the data keep within `bounds`. Until the next `thaw`, a frozen one may
@@ -103,7 +122,7 @@ namespace fve
 
     /// Finds s_ij, p_ij and the ties.
     void
-    split_entries(const SystemMatrix<dim> &matrix, const Solution &solution);
+    split_entries(const SystemMatrix &matrix, LimiterInput &input);
 
     void
     find_smoothness();
@@ -130,11 +149,14 @@ namespace fve
     void
     for_each_row(const Work &work) const;
 
-    const Domain<dim>     &domain;
-    const Grid<dim>       &grid;
-    const Array<NodeKind> &kinds;
-    const bool             is_limited;
-    bool                   is_frozen = false, has_positive = false, has_shares = false;
+    const bool                                          is_transient;
+    const Nodes                                        &nodes;
+    const std::vector<Array<double>>                    coordinates;
+    const Array<NodeKind>                              &kinds;
+    const std::function<LimiterInput(const Solution &)> find_input;
+
+
+    bool is_frozen = false, has_positive = false, has_shares = false;
 
     std::optional<SharedEntries> shared;
 

@@ -34,8 +34,8 @@ namespace fve
     {
     }
 
-    const Rule<dim>                      &in_cells;
-    const std::array<Rule<dim>, 2 * dim> &on_faces;
-    const Rule<dim>                      &on_sub_faces;
+    const Rule<dim>      &in_cells;
+    const FaceRules<dim> &on_faces;
+    const Rule<dim>      &on_sub_faces;
   };
 } // namespace fve

@@ -51,7 +51,8 @@ namespace fve
   }
 
 
-  /// What each cell has of its vertices' control volumes.
+  /// What each owned cell has of its vertices' control volumes. A hanging node's goes to its
+  /// parents.
   template <int dim>
   PerVertex<dim, Batch>
   shares_of_control_volumes(const CellBatch<dim> &cells)
@@ -64,13 +65,16 @@ namespace fve
     for (const RulePoint<dim> &q : rule.points)
       volumes[q.sub_cell] += cells.dx(q);
 
-    for (unsigned int lane = 0; lane < n_lanes && !cells.grid.hanging_cells.empty(); ++lane)
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (const unsigned int owner = cells.grid.lumped_at(cells.cells[lane], v); owner != v)
-          {
-            set_lane(volumes[owner], lane, lane_of(volumes[owner] + volumes[v], lane));
-            set_lane(volumes[v], lane, 0);
-          }
+    for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+      if (const HangingCell<dim> *hanging = cells.grid.hanging_cell(cells.cells[lane]))
+        {
+          const double gain =
+            cells.domain.hanging_volumes.at(hanging - cells.grid.hanging_cells.data());
+          set_lane(volumes[hanging->anchor], lane, lane_of(volumes[hanging->anchor], lane) + gain);
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            if (hanging->hangs(v))
+              set_lane(volumes[v], lane, 0);
+        }
     return volumes;
   }
 } // namespace fve

@@ -1,20 +1,13 @@
 #pragma once
 
 #include "discretization/cell_batch.h"
+#include "discretization/discretization.h"
 
 // The terms of a control volume's balance as functions of its own node's value. A node and its
 // periodic copies have one sum. All of this is collective.
 
 namespace fve
 {
-  struct NodalTerms
-  {
-    /// Not finite where the data make no sense.
-    Array<double> values;
-
-    /// By u.
-    Array<double> slopes;
-  };
 
 
   /// What each control volume holds. Not finite where the data make no sense.

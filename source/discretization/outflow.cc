@@ -2,7 +2,7 @@
 #include "discretization/face_batches.h"
 #include "discretization/face_terms.h"
 #include "discretization/outflow.h"
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 
 #include <limits>
 
@@ -32,10 +32,10 @@ namespace fve
     }
 
 
+    /// A hanging vertex gives its own flow to its parents, and takes no part of their remainders.
     template <int dim>
     void
     add_shares(const Grid<dim>              &grid,
-               const Method                  method,
                const Face                   &face,
                const PerVertex<dim, double> &areas,
                const PerVertex<dim, double> &flows,
@@ -44,18 +44,14 @@ namespace fve
       const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
       const PerVertex<dim, Index> nodes   = grid.nodes_of(face.cell);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (face.has_vertex(v))
-          {
-            const auto add = [&](const Index node, const double weight) {
-              shares.push_back({&face, v, node, weight * areas[v], weight * flows[v]});
-            };
-            if (!hanging || method == Method::fve)
-              add(nodes[grid.lumped_at(face.cell, v)], 1);
-            else
-              for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
-                if (hanging->weight(v, parent) > 0)
-                  add(hanging->regular_nodes[parent], hanging->weight(v, parent));
-          }
+        if (!face.has_vertex(v))
+          continue;
+        else if (!hanging || !hanging->hangs(v))
+          shares.push_back({&face, v, nodes[v], areas[v], flows[v]});
+        else
+          for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+            if (const double weight = hanging->weight(v, parent); weight > 0)
+              shares.push_back({&face, v, hanging->regular_nodes[parent], 0, weight * flows[v]});
     }
 
 
@@ -64,8 +60,7 @@ namespace fve
     std::vector<DirichletShare>
     list_shares(CellBatch<dim> &cells, const View<Face> &faces)
     {
-      const Method           method = cells.solution.method;
-      const MethodRules<dim> rules(*cells.domain.problem, method);
+      const MethodRules<dim> rules(*cells.domain.problem, cells.solution.method);
 
       std::vector<std::array<PerVertex<dim, double>, 2>> areas_and_flows(faces.size());
       for_each_face_batch(faces, cells, [&](const Face *const *batch) {
@@ -79,8 +74,7 @@ namespace fve
 
       std::vector<DirichletShare> shares;
       for (std::size_t f = 0; f < faces.size(); ++f)
-        add_shares<dim>(
-          cells.grid, method, faces[f], areas_and_flows[f][0], areas_and_flows[f][1], shares);
+        add_shares<dim>(cells.grid, faces[f], areas_and_flows[f][0], areas_and_flows[f][1], shares);
       return shares;
     }
 
@@ -200,7 +194,9 @@ namespace fve
       remainders[constraints.dirichlet_values[i].first] += solution.dirichlet_reactions[i];
 
     for (DirichletShare &share : shares)
-      share.flow += remainders[share.node] * share.area / areas[share.node];
+      share.flow = areas[share.node] > 0 ?
+                     share.flow + remainders[share.node] * share.area / areas[share.node] :
+                     0;
     return shares;
   }
 
@@ -252,16 +248,16 @@ namespace fve
                    const Constraints &constraints,
                    const Solution    &solution)
   {
-    std::vector<double> held(domain.boundary_parts.size());
+    std::vector<double> dirichlet(domain.boundary_parts.size());
     for (const DirichletShare &share : share_dirichlet_reactions(domain, constraints, solution))
       if (share.face->cell < domain.grid.n_owned_cells())
-        held[share.face->part] += share.flow;
-    add_point_outflows(domain, constraints, solution, held);
-    held = domain.grid.processes().sum(held);
+        dirichlet[share.face->part] += share.flow;
+    add_point_outflows(domain, constraints, solution, dirichlet);
+    dirichlet = domain.grid.processes().sum(dirichlet);
 
     std::vector<double> outflows = natural_outflows(domain, solution);
     for (std::size_t part = 0; part < outflows.size(); ++part)
-      outflows[part] += held[part];
+      outflows[part] += dirichlet[part];
     return outflows;
   }
 

@@ -1,6 +1,5 @@
-#include "discretization/rule.h"
+#include "discretization/dual_cell.h"
 
-#include <deal.II/base/qprojector.h>
 #include <deal.II/base/quadrature_lib.h>
 #include <deal.II/fe/fe_q.h>
 
@@ -12,36 +11,15 @@ namespace fve
   namespace
   {
     template <int dim>
-    struct RuleBuilder
+    Rule<dim>
+    to_rule(const dealii::Quadrature<dim> &quadrature, const unsigned int n_parts = 1)
     {
-      std::vector<Vec<dim>> places;
-      std::vector<double>   weights;
-      unsigned int          n_parts = 0;
-
-      /// Adds a part: the quadrature, scaled into the box from `corner` with this side.
-      RuleBuilder &
-      add(const dealii::Quadrature<dim> &quadrature,
-          const Vec<dim>                &corner  = {},
-          const double                   side    = 1,
-          const double                   measure = 1)
-      {
-        for (unsigned int q = 0; q < quadrature.size(); ++q)
-          {
-            places.push_back(corner);
-            for (int d = 0; d < dim; ++d)
-              places.back()[d] += side * quadrature.point(q)[d];
-            weights.push_back(measure * quadrature.weight(q));
-          }
-        ++n_parts;
-        return *this;
-      }
-
-      Rule<dim>
-      finish() const
-      {
-        return Rule<dim>(places, weights, n_parts);
-      }
-    };
+      std::vector<Vec<dim>> places(quadrature.size());
+      for (unsigned int q = 0; q < places.size(); ++q)
+        for (int d = 0; d < dim; ++d)
+          places[q][d] = quadrature.point(q)[d];
+      return Rule<dim>(places, quadrature.get_weights(), n_parts);
+    }
 
 
     template <int dim>
@@ -63,6 +41,7 @@ namespace fve
           q.sample = reference_vertex<dim>(q.sub_cell);
           q.shape  = q.test;
         }
+      rule.is_lumped = true;
       return rule;
     }
 
@@ -71,32 +50,15 @@ namespace fve
     Rules<dim>
     make_rules(const unsigned int n_points)
     {
-      const dealii::QGauss<dim> in_cell(n_points);
-      const auto                on_face = [&](const unsigned int face) {
-        const auto                    cell = dealii::ReferenceCells::get_hypercube<dim>();
-        const dealii::QGauss<dim - 1> gauss(n_points);
-#if DEAL_II_VERSION_GTE(9, 7, 0)
-        return dealii::QProjector<dim>::project_to_face(
-          cell, gauss, face, dealii::numbers::default_geometric_orientation);
-#else
-        return dealii::QProjector<dim>::project_to_face(cell, gauss, face);
-#endif
-      };
-      const auto   corner = [](const unsigned int v) { return reference_vertex<dim>(v) * 0.5; };
-      const double volume = 1. / n_vertices<dim>, area = 2 * volume;
+      const dealii::QGauss<1> gauss(n_points);
+      const DualCell<dim>     dual_cell(dealii::FE_Q<dim>(1), gauss);
 
       Rules<dim> rules;
-      rules.on_cell = for_galerkin(RuleBuilder<dim>().add(in_cell).finish());
-
-      RuleBuilder<dim> cells, faces;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        cells.add(in_cell, corner(v), 0.5, volume);
-      for (const SubFace &face : sub_faces<dim>)
-        faces.add(on_face(2 * face.direction), corner(face.to), 0.5, area);
-      rules.on_sub_cells                 = cells.finish();
-      rules.on_sub_faces                 = faces.finish();
-      rules.on_sub_faces.is_on_sub_faces = true;
-      rules.lumped_on_sub_cells          = lumped(rules.on_sub_cells);
+      rules.on_cell                = for_galerkin(to_rule<dim>(dealii::QGauss<dim>(n_points)));
+      rules.on_sub_cells           = to_rule(dual_cell.on_sub_cells, n_vertices<dim>);
+      rules.on_sub_faces           = to_rule(dual_cell.on_sub_faces, dual_cell.sub_faces.size());
+      rules.on_sub_faces.sub_faces = dual_cell.sub_faces;
+      rules.lumped_on_sub_cells    = lumped(rules.on_sub_cells);
 
       std::vector<Vec<dim>> vertices(n_vertices<dim>);
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -105,12 +67,12 @@ namespace fve
 
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
-          RuleBuilder<dim> shares;
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            if (bit(v, f / 2) == f % 2)
-              shares.add(on_face(f), corner(v), 0.5, area);
-          rules.on_face_shares[f]      = shares.finish();
-          rules.on_faces[f]            = for_galerkin(RuleBuilder<dim>().add(on_face(f)).finish());
+          dealii::Point<dim> lower, upper;
+          for (unsigned int d = 0; d < dim; ++d)
+            upper[d] = 1;
+          lower[f / 2] = upper[f / 2]  = f % 2;
+          rules.on_face_shares[f]      = to_rule(dual_cell.on_faces[f], n_vertices<dim - 1>);
+          rules.on_faces[f]            = for_galerkin(to_rule(on_box(gauss, lower, upper)));
           rules.on_face_shares[f].face = rules.on_faces[f].face = f;
           rules.lumped_on_face_shares[f]                        = lumped(rules.on_face_shares[f]);
         }

@@ -8,6 +8,16 @@
 
 namespace fve
 {
+  /// The face between the sub-cells of two nodes, with its normal along +ξ_direction.
+  struct SubFace
+  {
+    unsigned int index     = 0;
+    unsigned int from      = 0;
+    unsigned int to        = 0;
+    unsigned int direction = 0;
+  };
+
+
   /// A quadrature point of the reference cell, with FE_Q(1)'s shape functions there.
   template <int dim>
   struct RulePoint
@@ -56,38 +66,20 @@ namespace fve
     /// The number of the cell's face on which all points lie, if they do.
     std::optional<unsigned int> face;
 
-    /// Whether its parts are the `sub_faces`.
-    bool is_on_sub_faces = false;
+    /// Empty unless its parts are the sub-faces.
+    std::vector<SubFace> sub_faces;
+
+    /// Whether u_h is read at the vertex of each point's sub-cell.
+    bool is_lumped = false;
   };
 
 
-  /// The face between the sub-cells of two vertices, with its normal along +ξ_direction.
-  struct SubFace
-  {
-    unsigned int index     = 0;
-    unsigned int from      = 0;
-    unsigned int to        = 0;
-    unsigned int direction = 0;
-  };
-
-
-  /// The planes ξ_d = ½ cut the reference cell into a sub-cell for each vertex.
+  /// One on each face of the cell.
   template <int dim>
-  constexpr auto sub_faces = [] {
-    std::array<SubFace, dim * n_vertices<dim> / 2> faces{};
-    unsigned int                                   n = 0;
-    for (unsigned int d = 0; d < dim; ++d)
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (!bit(v, d))
-          {
-            faces[n] = {n, v, v | (1U << d), d};
-            ++n;
-          }
-    return faces;
-  }();
+  using FaceRules = std::array<Rule<dim>, 2 * dim>;
 
 
-  /// Gauss rules with the same number of points in each direction.
+  /// The DualCell of FE_Q(1), with the same number of Gauss points in each direction.
   template <int dim>
   struct Rules
   {
@@ -95,7 +87,7 @@ namespace fve
     static const Rules &
     get(unsigned int n_points);
 
-    /// A part for each entry of `sub_faces`, and for each vertex.
+    /// A part for each sub-face, and for each vertex.
     Rule<dim> on_sub_faces;
     Rule<dim> on_sub_cells;
 
@@ -105,10 +97,10 @@ namespace fve
     /// The cell's vertices.
     Rule<dim> at_vertices;
     /// For each face of the cell, a part for each of its vertices' shares.
-    std::array<Rule<dim>, 2 * dim> on_face_shares, lumped_on_face_shares;
+    FaceRules<dim> on_face_shares, lumped_on_face_shares;
 
-    /// QGauss, in the order of FEValues and FEFaceValues.
-    Rule<dim>                      on_cell;
-    std::array<Rule<dim>, 2 * dim> on_faces;
+    /// QGauss on the whole cell and on its faces, with Galerkin's test functions.
+    Rule<dim>      on_cell;
+    FaceRules<dim> on_faces;
   };
 } // namespace fve

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "base/array.h"
-#include "base/extremes.h"
-#include "base/processes.h"
+#include "base/vectors.h"
 #include "input/settings.h"
 
 namespace fve
@@ -63,6 +61,25 @@ namespace fve
   };
 
 
+  /// How the terms follow data that depend on u. Either way they are exact at the solution about
+  /// which they are taken.
+  enum class Linearisation
+  {
+    /// By their derivatives, for Newton's method.
+    tangent,
+
+    /// With A held fixed, and with only those derivatives of the other data that damp.
+    fixed_point,
+    /// FVE's diffusive flows and no others, with A held fixed.
+    diffusion_alone
+  };
+
+
+  /// Where a content changes by less than this share over the range of u, as in dry soil, its
+  /// rounding would decide u. The linearisation takes it to change by this much.
+  constexpr double least_change_of_content = 1e-13;
+
+
   /// The baseline for a solution with these values. Zero keeps the digits of those near it.
   inline double
   baseline_for(const Range &values, const double otherwise)
@@ -71,7 +88,4 @@ namespace fve
   }
 
 
-  /// Of the entries on all processes. Collective.
-  Range
-  range_of(const Array<double> &values, const Processes &processes);
 } // namespace fve

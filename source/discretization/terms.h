@@ -3,191 +3,100 @@
 #include "discretization/cell_batch.h"
 #include "discretization/flow.h"
 
-// The terms of a control volume's balance, Σ outflows = 0. Each is written here once, as the flow
-// at a quadrature point. The matrix, the residuals, the outflows and the bound all come from these.
-// A term is valid while the batch's data are, and so until the next one is made.
+// The physics, at a point: div(Σ fluxes) + Σ sinks = 0. Both assemblers, both methods, the outflows
+// and the bound take their terms from here. A term is linear in δ = u_h − baseline; with u in the
+// data it is the tangent at the solution u*. It is valid until the batch evaluates its data again.
 
 namespace fve
 {
-  /// −n·A∇u dS, along +ξ_d.
+  /// −A∇u
   template <int dim>
-  class Diffusion
+  struct Diffusion
   {
-  public:
-    Diffusion(CellBatch<dim> &cells, const Tensors<dim> &diffusion)
-      : cells(cells)
-      , diffusion(diffusion)
+    Tensors<dim> a;
+
+    DiffusiveFlux<dim>
+    operator()(const RulePoint<dim> &q, const Metric<dim> &) const
     {
+      return {a[q.index]};
     }
-
-    Diffusion(CellBatch<dim> &cells, const Rule<dim> &rule)
-      : Diffusion(cells, cells.diffusion(rule))
-    {
-    }
-
-    GradientFlow<dim>
-    operator()(const RulePoint<dim> &q, const unsigned int d) const
-    {
-      return {cells.metric(q.xi).conormal(diffusion[q.index], d) * -q.weight};
-    }
-
-    /// K = det J · J⁻¹ A J⁻ᵀ, for which the flux in the reference cell is −K∇_ξ u.
-    Matrix<dim, Batch>
-    conductance(const RulePoint<dim> &q) const
-    {
-      const Metric<dim> &metric = cells.metric(q.xi);
-
-      Matrix<dim, Batch> k;
-      for (int d = 0; d < dim; ++d)
-        k[d] = metric.conormal(diffusion[q.index], d);
-      return k;
-    }
-
-  private:
-    CellBatch<dim> &cells;
-    Tensors<dim>    diffusion;
   };
 
 
-  /// −n·(A(u) − A(u*))∇u* dS, to first order: how the diffusive flow changes with A, about the
-  /// solution u*.
+  /// −(∂A/∂u)∇u* (u − u*)
   template <int dim>
-  class ChangeOfDiffusion
+  struct ChangeOfDiffusion
   {
-  public:
-    ChangeOfDiffusion(CellBatch<dim> &cells, const LinearisedDiffusion<dim> &diffusion)
-      : cells(cells)
-      , diffusion(diffusion)
-      , present(cells.values())
-    {
-    }
+    Tensors<dim>            slope;
+    Multilinear<dim, Batch> present;
 
-    CrossingFlow
-    operator()(const RulePoint<dim> &q, const unsigned int d) const
+    CarriedFlux<dim>
+    operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
     {
-      const Metric<dim>    &metric   = cells.metric(q.xi);
+      return {multiply(slope[q.index], metric.gradient(present.gradient(q.xi))) * -1.,
+              -present.value(q.sample)};
+    }
+  };
+
+
+  /// On a sub-face, A is a mean over the values of u across the cell, and so also changes with
+  /// their
+  /// rise r = ∂u/∂ξ_d: −(∂A/∂r)∇u* (r − r*)
+  template <int dim>
+  struct ChangeOfMeanDiffusion
+  {
+    const CellBatch<dim>   &cells;
+    const Rule<dim>        &rule;
+    Tensors<dim>            slope;
+    Multilinear<dim, Batch> present;
+
+    RiseFlux<dim>
+    operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
+    {
+      const unsigned int    d        = rule.sub_faces[q.index / rule.part_size].direction;
       const Vec<dim, Batch> gradient = present.gradient(q.xi);
-      const Vec<dim, Batch> slope    = metric.gradient(gradient),
-                            normal   = metric.normal(d) * -q.weight;
-
-      const auto flow_with = [&](const Tensors<dim> &a) {
-        return a ? dot(normal, multiply(a[q.index], slope)) : Batch(0.);
-      };
-      const Batch rate = flow_with(diffusion.by_solution), by_rise = flow_with(diffusion.by_rise);
-      return {{rate, -rate * present.value(q.sample) - by_rise * gradient[d]}, by_rise, d};
+      return {multiply(slope[q.index], metric.gradient(gradient)) * -1.,
+              cells.map.gradient(q.xi)[d],
+              -gradient[d]};
     }
-
-  private:
-    CellBatch<dim>          &cells;
-    LinearisedDiffusion<dim> diffusion;
-    Multilinear<dim, Batch>  present;
   };
 
 
-  /// n·v u dS, along +ξ_d.
+  /// v u
   template <int dim>
   class Transport
   {
   public:
     Transport(CellBatch<dim> &cells, const Rule<dim> &rule)
-      : velocity(cells.reference_velocity(rule))
+      : velocity(cells.velocity(rule))
+      , n_points(rule.points.size())
       , baseline(cells.solution.baseline)
     {
     }
 
-    ValueFlow
-    operator()(const RulePoint<dim> &q, const unsigned int d) const
+    CarriedFlux<dim>
+    operator()(const RulePoint<dim> &q, const Metric<dim> &) const
     {
-      const Batch rate = velocity[q.index][d] * q.weight;
-      return {rate, rate * baseline};
+      CarriedFlux<dim> flux{{}, baseline};
+      for (int d = 0; d < dim; ++d)
+        flux.rate[d] = velocity[d * n_points + q.index];
+      return flux;
     }
 
   private:
-    const Vec<dim, Batch> *velocity;
-    double                 baseline;
+    const Batch *velocity;
+    std::size_t  n_points;
+    double       baseline;
   };
 
 
-  /// (c u − f) dx
+  /// c u − f
   template <int dim>
   class ReactionAndSource
   {
   public:
     ReactionAndSource(CellBatch<dim> &cells, const Rule<dim> &rule)
-      : cells(cells)
-      , data(cells.reaction_and_source(rule))
-    {
-    }
-
-    ValueFlow
-    operator()(const RulePoint<dim> &q) const
-    {
-      const Batch dx = cells.dx(q), rate = data.reaction[q.index] * dx;
-      return {rate, rate * cells.solution.baseline, data.source[q.index] * dx};
-    }
-
-  private:
-    const CellBatch<dim> &cells;
-    VolumeData            data;
-  };
-
-
-  /// (u* ∂c/∂u − ∂f/∂u) (u − u*) dx
-  template <int dim>
-  class ChangeOfSupply
-  {
-  public:
-    ChangeOfSupply(CellBatch<dim> &cells, const Rule<dim> &rule)
-      : cells(cells)
-      , slope(cells.slope(&Material::supply_slope, rule))
-      , present(cells.values())
-    {
-    }
-
-    ValueFlow
-    operator()(const RulePoint<dim> &q) const
-    {
-      const Batch rate = slope[q.index] * cells.dx(q);
-      return {rate, -rate * present.value(q.sample)};
-    }
-
-  private:
-    const CellBatch<dim>   &cells;
-    const Batch            *slope;
-    Multilinear<dim, Batch> present;
-  };
-
-
-  /// What the sinks of a carrying flow remove takes u with it, at each vertex.
-  template <int dim>
-  struct Drain
-  {
-    const CellBatch<dim> &cells;
-
-    ValueFlow
-    operator()(const RulePoint<dim> &q) const
-    {
-      const Batch rate = gather([&](const unsigned int lane) {
-        return cells.domain.carrier->cells[cells.cells[lane]][q.sub_cell].removed;
-      });
-      return {rate, rate * cells.solution.baseline};
-    }
-  };
-
-
-  /// What the velocity takes out of each vertex's control volume through this cell, for a unit u.
-  template <int dim>
-  PerVertex<dim, Batch>
-  outflows_of_water(CellBatch<dim> &cells);
-
-
-  /// −u div v, at each vertex. It turns div(vu) into v·∇u, and so a constant u balances.
-  template <int dim>
-  class Convergence
-  {
-  public:
-    explicit Convergence(CellBatch<dim> &cells)
-      : outflows(outflows_of_water(cells))
+      : data(cells.reaction_and_source(rule))
       , baseline(cells.solution.baseline)
     {
     }
@@ -195,42 +104,78 @@ namespace fve
     ValueFlow
     operator()(const RulePoint<dim> &q) const
     {
-      return {-outflows[q.sub_cell], -outflows[q.sub_cell] * baseline};
+      return {data.reaction[q.index], data.reaction[q.index] * baseline, data.source[q.index]};
     }
 
   private:
-    PerVertex<dim, Batch> outflows;
-    double                baseline;
+    VolumeData data;
+    double     baseline;
   };
 
 
-  /// Calls `visit(term)` for each term that crosses a surface. `term(q, d)` is its flow at a point
-  /// of the rule, through a plane of constant ξ_d.
+  /// (u* ∂c/∂u − ∂f/∂u) (u − u*)
+  template <int dim>
+  struct ChangeOfSupply
+  {
+    const Batch            *slope;
+    Multilinear<dim, Batch> present;
+
+    ValueFlow
+    operator()(const RulePoint<dim> &q) const
+    {
+      return {slope[q.index], -slope[q.index] * present.value(q.sample)};
+    }
+  };
+
+
+  /// Calls `visit(term)` for each part of the diffusive flux. `term(q, metric)` is its flux at a
+  /// point.
   template <int dim, typename Visit>
   void
-  for_each_surface_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
+  for_each_diffusive_flux(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
     const LinearisedDiffusion<dim> diffusion = cells.linearised_diffusion(rule);
-    visit(Diffusion<dim>(cells, diffusion.tensors));
+    visit(Diffusion<dim>{diffusion.tensors});
     if (diffusion.by_solution)
-      visit(ChangeOfDiffusion<dim>(cells, diffusion));
+      visit(ChangeOfDiffusion<dim>{diffusion.by_solution, cells.values()});
+    if (diffusion.by_rise)
+      visit(ChangeOfMeanDiffusion<dim>{cells, rule, diffusion.by_rise, cells.values()});
+  }
+
+
+  /// The same for the whole flux.
+  template <int dim, typename Visit>
+  void
+  for_each_flux(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
+  {
+    for_each_diffusive_flux(cells, rule, visit);
     if (cells.domain.problem->has_velocity && cells.linearisation != Linearisation::diffusion_alone)
       visit(Transport<dim>(cells, rule));
   }
 
 
-  /// Calls `visit(term, its_rule)` for each term within the cells. `term(q)` is a ValueFlow.
+  /// Calls `visit(term)` for each sink. `term(q)` is what it takes from a unit of volume.
   template <int dim, typename Visit>
   void
-  for_each_volume_term(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
+  for_each_sink(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
-    visit(ReactionAndSource<dim>(cells, rule), rule);
+    if (cells.linearisation == Linearisation::diffusion_alone)
+      return;
+    visit(ReactionAndSource<dim>(cells, rule));
     if (cells.domain.problem->supplies_use_solution)
-      visit(ChangeOfSupply<dim>(cells, rule), rule);
-    if (cells.domain.carrier)
-      visit(Drain<dim>{cells}, Rules<dim>::get(1).at_vertices);
-    if (cells.domain.problem->is_advective && cells.linearisation != Linearisation::diffusion_alone)
-      visit(Convergence<dim>(cells), Rules<dim>::get(1).at_vertices);
+      visit(ChangeOfSupply<dim>{cells.slope(&Material::supply_slope, rule), cells.values()});
+  }
+
+
+  /// The diffusive flux −A∇u of the reference cell is −K∇_ξ u, with K = det J · J⁻¹ A J⁻ᵀ.
+  template <int dim>
+  inline Matrix<dim, Batch>
+  conductance(const Metric<dim> &metric, const Matrix<dim, Batch> &a)
+  {
+    Matrix<dim, Batch> k;
+    for (int d = 0; d < dim; ++d)
+      k[d] = metric.conormal(a, d);
+    return k;
   }
 
 

@@ -29,14 +29,13 @@ namespace fve
     template <int dim>
     struct WellWeights
     {
-      WellWeights(const Domain<dim> &domain, const double time)
+      WellWeights(const Domain<dim> &domain, const double time, const double diameter)
         : grid(domain.grid)
+        , diameter(diameter)
       {
         for (const Well &well : domain.problem->wells)
           if (well.rate_at(time) != 0)
             wells.push_back(&well);
-        if (!wells.empty())
-          diameter = bounding_box(grid).diagonal();
       }
 
       double
@@ -55,20 +54,19 @@ namespace fve
 
       const Grid<dim>          &grid;
       std::vector<const Well *> wells;
-      double                    diameter = 1;
+      double                    diameter;
     };
 
 
     /// Writes the cells' squares to the indicators.
     template <int dim>
     Terms<double>
-    measure_block(const Estimate<dim>    &estimate,
-                  const BlockFlux<dim>   &block,
-                  const WellWeights<dim> &well_weights,
-                  CellResults<dim>       &cells)
+    measure_block(Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
     {
-      Mismatch<dim> mismatch(estimate.domain, estimate.solution, estimate.n_points, false);
-      Terms<Batch>  sums;
+      const WellWeights<dim> well_weights(estimate.domain, estimate.solution.time, diameter);
+      CellResults<dim>      &cells = estimate.cells;
+      Mismatch<dim>          mismatch(estimate.domain, estimate.solution, estimate.n_points, false);
+      Terms<Batch>           sums;
       for (Index b = 0; b < block.batches.size(); ++b)
         {
           mismatch.reinit(block, b);
@@ -140,59 +138,82 @@ namespace fve
 
 
   template <int dim>
-  Estimate<dim>::Estimate(const Domain<dim>   &domain,
-                          const Constraints   &constraints,
-                          const Solution      &solution,
-                          AnalysisRequest<dim> request,
-                          MethodResult        &result,
-                          const bool           is_for_goal)
+  Estimate<dim>::Estimate(const Domain<dim> &domain,
+                          const Solution    &solution,
+                          const bool         is_for_goal,
+                          const bool         keeps_means)
     : domain(domain)
     , solution(solution)
     , n_points(choose_n_points(domain, is_for_goal))
+    , diameter(bounding_box(domain.grid).diagonal())
+    , circulates(circulation_pays(domain.grid))
+    , by_block(Block<dim>::count(domain.grid))
   {
-    const Processes       &processes = domain.grid.processes();
-    const Index            n_cells   = domain.grid.n_owned_cells();
-    const WellWeights<dim> well_weights(domain, solution.time);
+    flux.resize(circulates || is_for_goal ? by_block.size() : 0);
+    resize_and_clear(cells.indicators, domain.grid.n_owned_cells());
+    resize_and_clear(cells.fluxes, keeps_means ? domain.grid.n_owned_cells() : 0);
+  }
+
+
+  template <int dim>
+  void
+  Estimate<dim>::add_block(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows)
+  {
+    if (!flux.empty())
+      return equilibrate(domain, solution, block, flows, flux[block.index()]);
 
     // A flux that stays as it is, is measured while its block is in the cache, and then dropped.
-    const bool circulates = circulation_pays(domain.grid), keeps = circulates || is_for_goal;
+    thread_local BlockFlux<dim> passing;
+    equilibrate(domain, solution, block, flows, passing);
+    by_block[block.index()] = measure_block(*this, passing, diameter);
+  }
 
-    std::vector<Terms<double>> by_block((n_cells + Block<dim>::size - 1) / Block<dim>::size);
-    flux.resize(keeps ? by_block.size() : 0);
-    resize_and_clear(cells.indicators, n_cells);
-    resize_and_clear(cells.fluxes, request.keep_fluxes ? n_cells : 0);
 
-    request.use_flows = [&](const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) {
-      thread_local BlockFlux<dim> passing;
-      const Index                 b = block.cells[0] / Block<dim>::size;
-      equilibrate(domain, solution, block, flows, keeps ? flux[b] : passing);
-      if (!keeps)
-        by_block[b] = measure_block(*this, passing, well_weights, cells);
-    };
-    CellResults<dim> analysed = analyse(domain, constraints, solution, request, result);
-    cells.gradients           = std::move(analysed.gradients);
-    cells.balances            = std::move(analysed.balances);
-
+  template <int dim>
+  void
+  Estimate<dim>::finish(const Constraints &constraints)
+  {
+    const Processes &processes = domain.grid.processes();
     if (circulates)
       circulate(domain, solution, flux);
     processes.fail_together([&] {
       for_each_chunk(flux.size(), 1, [&](const std::size_t b, std::size_t) {
-        by_block[b] = measure_block(*this, flux[b], well_weights, cells);
+        by_block[b] = measure_block(*this, flux[b], diameter);
       });
     });
 
     for (const Terms<double> &part : by_block)
       terms.zip(part, [](double &sum, const double term) { sum += term; });
     terms.zip(terms, [&](double &sum, const double own) { sum = processes.sum(own); });
-    if (constraints.dirichlet_values_jump) // which says more
+
+
+    // A jump has a caveat of its own, which names the cause.
+    if (constraints.dirichlet_values_jump)
       terms.unresolved_lifting = 0;
     bound = make_bound(terms, list_caveats(domain, constraints, solution.time));
 
     if (const double square = terms.both + terms.absorbed + terms.lifting; square > 0)
-      for_each_index(n_cells,
+      for_each_index(cells.indicators.size(),
                      [&, factor = bound.estimate * bound.estimate / square](const Index i) {
                        cells.indicators[i] *= factor;
                      });
+  }
+
+
+  template <int dim>
+  Estimate<dim>
+  make_estimate(const Domain<dim> &domain,
+                const Constraints &constraints,
+                const Solution    &solution,
+                const bool         is_for_goal)
+  {
+    Estimate<dim> estimate(domain, solution, is_for_goal, false);
+    Balance<dim>(domain, solution)
+      .for_each_block(domain.grid.n_owned_cells(), [&](const Block<dim> &block, auto &flows) {
+        estimate.add_block(block, flows);
+      });
+    estimate.finish(constraints);
+    return estimate;
   }
 
 
@@ -221,4 +242,8 @@ namespace fve
 
   template struct Estimate<2>;
   template struct Estimate<3>;
+  template Estimate<2>
+  make_estimate(const Domain<2> &, const Constraints &, const Solution &, bool);
+  template Estimate<3>
+  make_estimate(const Domain<3> &, const Constraints &, const Solution &, bool);
 } // namespace fve

@@ -9,13 +9,19 @@ namespace fve
   template <int dim>
   struct Estimate
   {
-    /// Runs `analyse`, and takes σ's first flows from its blocks. Collective.
-    Estimate(const Domain<dim>   &domain,
-             const Constraints   &constraints,
-             const Solution      &solution,
-             AnalysisRequest<dim> request,
-             MethodResult        &result,
-             bool                 is_for_goal = false);
+    /// Keeps the references. With `keeps_means`, the cells get the means of σ. Collective.
+    Estimate(const Domain<dim> &domain,
+             const Solution    &solution,
+             bool               is_for_goal,
+             bool               keeps_means);
+
+    /// Takes the scheme's flows on one block, and uses them up. Threads may call it at once.
+    void
+    add_block(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows);
+
+    /// Finds the bound, once all blocks are in. Collective.
+    void
+    finish(const Constraints &constraints);
 
     const Domain<dim> &domain;
     const Solution    &solution;
@@ -29,7 +35,21 @@ namespace fve
     /// Over all processes.
     Terms<double> terms;
     ErrorBound    bound;
+
+  private:
+    const double               diameter;
+    const bool                 circulates;
+    std::vector<Terms<double>> by_block;
   };
+
+
+  /// The whole of it, where no analysis shares the blocks. Collective.
+  template <int dim>
+  Estimate<dim>
+  make_estimate(const Domain<dim> &domain,
+                const Constraints &constraints,
+                const Solution    &solution,
+                bool               is_for_goal);
 
 
   /// Warns of an estimate that says that the solution is worthless, or that the error belies.

@@ -77,11 +77,12 @@ namespace fve
                          1e-6 * norm(*cells.reference_velocity(Rules<dim>::get(1).on_cell)));
     if (problem.diffusion_uses_solution)
       {
-        const Rule<dim>     &rule = Rules<dim>::get(1).on_sub_faces;
-        const Diffusion<dim> diffusion(cells, rule);
+        const Rule<dim>   &rule = Rules<dim>::get(1).on_sub_faces;
+        const Tensors<dim> a    = cells.diffusion(rule);
         for (const RulePoint<dim> &q : rule.points)
           for (int d = 0; d < dim; ++d)
-            least[d] = xsimd::max(least[d], 0.3 * diffusion.conductance(q)[d][d]);
+            least[d] =
+              xsimd::max(least[d], 0.3 * conductance(cells.metric(q.xi), a[q.index])[d][d]);
       }
     return least;
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "discretization/terms.h"
+#include "discretization/sub_cell_terms.h"
 
 // The conservative flux σ. In each direction d, the planes ξ_d = 0, ½ and 1 of a cell have a
 // *share* at each sub-cell. The flows through these determine a Raviart–Thomas field of degree 1:
@@ -166,8 +166,9 @@ namespace fve
   public:
     OwnFlux(CellBatch<dim> &cells, const Rule<dim> &rule)
       : u(cells.values())
+      , cells(cells)
       , least(least_conductances(cells))
-      , diffusion(cells, rule)
+      , diffusion(cells.diffusion(rule))
     {
       if (cells.domain.problem->has_velocity)
         transport.emplace(cells, rule);
@@ -184,12 +185,13 @@ namespace fve
     [[gnu::always_inline]] Value
     operator()(const RulePoint<dim> &q) const
     {
-      Value value{diffusion.conductance(q), u.gradient(q.xi), {}};
+      const Metric<dim> &metric = cells.metric(q.xi);
+      Value              value{conductance(metric, diffusion[q.index]), u.gradient(q.xi), {}};
       for (int d = 0; d < dim; ++d)
         {
           value.flux[d] = -dot(value.conductance[d], value.gradient);
           if (transport)
-            value.flux[d] += (*transport)(q, d).of(u, q) / q.weight;
+            value.flux[d] += (*transport)(q, metric).through(metric, d, 1).of(u, q);
         }
       for (int d = 0; d < dim && least; ++d)
         value.conductance[d][d] +=
@@ -200,8 +202,9 @@ namespace fve
     const Multilinear<dim, Batch> u;
 
   private:
+    CellBatch<dim>                      &cells;
     const std::optional<Vec<dim, Batch>> least;
-    const Diffusion<dim>                 diffusion;
+    const Tensors<dim>                   diffusion;
     std::optional<Transport<dim>>        transport;
   };
 

@@ -234,12 +234,15 @@ namespace fve
     Constraints       constraints = make_constraints(domain, time);
     remove_null_space(domain, time, constraints);
 
-    Effort         effort;
-    Log            log; // a poor z only widens the gap
-    const Solution z =
-      solve_steady(domain, constraints, solver, Solution(Method::fve, time), effort, log);
-    MethodResult        unused;
-    const Estimate<dim> adjoint(domain, constraints, z, {}, unused, true);
+    Effort              effort;
+    Log                 log; // a poor z only widens the gap
+    const Solution      z       = solve_steady(*discretize(domain, Method::fve),
+                                    constraints,
+                                    solver,
+                                    Solution(Method::fve, time),
+                                    effort,
+                                    log);
+    const Estimate<dim> adjoint = make_estimate(domain, constraints, z, true);
 
     const auto rest_of = [](const Terms<double> &terms) {
       return std::sqrt(terms.oscillation) + terms.defect;

@@ -182,7 +182,7 @@ namespace fve
   {
     const Rule<dim>              &rule = rules.on_sub_cells;
     const Multilinear<dim, Batch> u    = cells.values();
-    const ReactionAndSource<dim>  term(cells, rule);
+    const auto                    term = times_volume(cells, ReactionAndSource<dim>(cells, rule));
 
     if (xsimd::any(absorbs))
       for (const RulePoint<dim> &q : rule.points)
@@ -232,7 +232,6 @@ namespace fve
   }
 
 
-  /// All that this needs of a face is the flow that is given at its points.
   template <int dim>
   void
   Mismatch<dim>::add_natural_face(const RaviartThomas<dim> &sigma,
@@ -305,7 +304,7 @@ namespace fve
   {
     one_cell.reinit(face.cell);
     const Rule<dim>             &rule  = rules.on_face_shares[face.number];
-    const std::vector<ValueFlow> given = natural_flows(one_cell, face, rule);
+    const std::vector<ValueFlow> given = natural_flows(one_cell, face, rules.on_face_shares);
     const std::vector<double>    rates = conductances(one_cell, face, rule);
     const Mask                   here  = only(lane);
 

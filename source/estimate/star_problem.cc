@@ -180,7 +180,7 @@ namespace fve
         return b.yield * out_of_a - a.yield * out_of_b;
       }
 
-      /// It is made in place: a copy would wait for its parts to be stored.
+
       Side &
       add_side(const Corner<dim> &corner, const unsigned int node, const unsigned int d)
       {

@@ -173,6 +173,13 @@ namespace fve
     std::vector<double> output_times;
   };
 
+  /// Plain runs have none of the fast versions that doc/architecture.md lists.
+  enum class AssemblerKind
+  {
+    tuned,
+    plain
+  };
+
   enum class Advection
   {
     limited,
@@ -261,6 +268,7 @@ namespace fve
     TimeSettings                   time;
     unsigned int                   quadrature_points = 2;
     Advection                      advection         = Advection::limited;
+    AssemblerKind                  assembler         = AssemblerKind::tuned;
     std::optional<bool>            monotone;
     std::optional<bool>            is_advective; ///< Equation/Form
     RefinementSettings             refinement;

@@ -43,13 +43,10 @@ namespace fve
           throw SolverFailure("Solver: the matrix does not suit multigrid. Set Type to auto.");
       }
 
-    // ML cannot aggregate a handful of unknowns.
-    if (kind == Kind::direct || unknowns.n_global < 16 * nodes.processes.size())
-      preconditioner = make_factors(std::move(rows), unknowns);
-    else if (kind == Kind::boomer_amg)
-      preconditioner = make_boomer_amg(std::move(rows), unknowns);
-    else
-      preconditioner = make_ml(std::move(rows), unknowns, kind == Kind::ml_with_ilu);
+    // A handful of unknowns has no coarser level.
+    const bool is_tiny = unknowns.n_global < 16 * nodes.processes.size();
+    preconditioner =
+      (kind == Kind::direct || is_tiny ? make_factors : make_boomer_amg)(rows, unknowns);
   }
 
 
@@ -78,7 +75,7 @@ namespace fve
     rows.columns.resize(n_kept);
     rows.values.resize(n_kept);
 
-    // ML has absolute thresholds, so the entries are brought near 1.
+    // The libraries have absolute thresholds, so the entries are brought near 1.
     double largest = 0;
     for (const double value : rows.values)
       largest = std::max(largest, std::abs(value));

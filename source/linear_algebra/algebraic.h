@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/constraints.h"
 #include "linear_algebra/preconditioner.h"
+#include "mesh/nodes.h"
 
 namespace fve
 {
@@ -12,8 +12,6 @@ namespace fve
   public:
     enum class Kind
     {
-      ml,
-      ml_with_ilu,
       boomer_amg,
       direct
     };

@@ -1,6 +1,7 @@
 #include "base/vectors.h"
 #include "linear_algebra/algebraic_multigrid.h"
 #include "linear_algebra/make_rows.h"
+#include "linear_algebra/sizes.h"
 
 #include <utility>
 
@@ -8,8 +9,7 @@ namespace fve
 {
   namespace
   {
-    /// A level of this size is factorised.
-    constexpr GlobalIndex small = 600;
+
 
     /// Rows cost far more than the entries of a vector do.
     template <typename Work>
@@ -132,7 +132,7 @@ namespace fve
     });
     levels.emplace_back(std::move(matrix), std::move(row_kinds), nodes);
 
-    while (levels.back().unknowns.n_global > small)
+    while (levels.back().unknowns.n_global > sizes::amg_level_to_factorise)
       {
         Level       &fine = levels.back();
         Prolongation next = first ?
@@ -162,7 +162,9 @@ namespace fve
       *last.matrix,
       levels.size() == 1 ? kinds : Array<NodeKind>(last.kinds.size(), NodeKind::free),
       last.unknowns,
-      last.unknowns.n_global < 10000 ? AlgebraicSolver::Kind::direct : AlgebraicSolver::Kind::ml);
+      last.unknowns.n_global < sizes::stalled_level_to_factorise || !has_boomer_amg() ?
+          AlgebraicSolver::Kind::direct :
+          AlgebraicSolver::Kind::boomer_amg);
   }
 
 

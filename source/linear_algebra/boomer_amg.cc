@@ -123,11 +123,11 @@ namespace fve
 
 
   Preconditioner
-  make_boomer_amg(SparseRows rows, const Exchange &unknowns)
+  make_boomer_amg(const SparseRows &rows, const Exchange &unknowns)
   {
     const auto levels = std::make_shared<Hierarchy>();
     fill_matrix(rows, unknowns, levels->matrix);
-    rows = {};
+
 
     check(MatCreateVecs(levels->matrix, &levels->input, &levels->output));
     check(PCCreate(unknowns.processes.communicator, &levels->amg));
@@ -157,7 +157,7 @@ namespace fve
 namespace fve
 {
   Preconditioner
-  make_boomer_amg(SparseRows, const Exchange &)
+  make_boomer_amg(const SparseRows &, const Exchange &)
   {
     throw RunError("BoomerAMG needs a deal.II with PETSc and hypre.");
   }

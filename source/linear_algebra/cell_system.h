@@ -1,6 +1,9 @@
 #pragma once
 
-#include "discretization/flow.h"
+
+#include "base/array.h"
+#include "base/batch.h"
+#include "base/multilinear.h"
 
 #include <functional>
 
@@ -25,10 +28,10 @@ namespace fve
       matrix.fill(rhs);
     }
 
-    /// Lets a flow leave row i, or with the sign −1 enter it.
-    template <int sign = 1>
+    /// Lets a FlowSum leave row i, or with the sign −1 enter it.
+    template <int sign = 1, typename Flow>
     void
-    add(const unsigned int i, const FlowSum<dim> &flow)
+    add(const unsigned int i, const Flow &flow)
     {
       for (unsigned int j = 0; j < n_vertices<dim>; ++j)
         matrix[i][j] += sign > 0 ? flow.derivatives[j] : -flow.derivatives[j];

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/constraints.h"
 #include "linear_algebra/sparse_rows.h"
+#include "mesh/grid.h"
 
 // Coarser levels for algebraic multigrid. All of it is collective.
 

@@ -1,11 +1,13 @@
+#include "base/errors.h"
 #include "base/vectors.h"
 #include "linear_algebra/algebraic_multigrid.h"
 #include "linear_algebra/linear_solver.h"
 #include "linear_algebra/multigrid.h"
+#include "linear_algebra/nodal_matrix.h"
+#include "linear_algebra/sizes.h"
 
 #include <fmt/format.h>
 
-#include <atomic>
 #include <limits>
 
 namespace fve
@@ -18,65 +20,19 @@ namespace fve
     constexpr double iterations_for_set_up = 3;
 
 
-    /// What `work()` returns. Values that are nearly all zero, as those of a first guess are, give
-    /// up their memory meanwhile.
-    template <typename Work>
-    bool
-    with_values_set_aside(Array<double> &values, const Work &work)
-    {
-      using Entries = std::vector<std::pair<Index, double>>;
-
-      constexpr std::size_t most_in_chunk = entries_per_chunk / 4;
-      std::atomic<bool>     is_dense      = false;
-
-      const std::size_t          n = values.size();
-      const std::vector<Entries> chunks =
-        map_chunks(n, entries_per_chunk, [&](const Index first, const Index last) {
-          Entries entries;
-          for (Index i = first; i < last && !is_dense; ++i)
-            if (values[i] != 0)
-              {
-                entries.emplace_back(i, values[i]);
-                if (entries.size() > most_in_chunk)
-                  is_dense = true;
-              }
-          return entries;
-        });
-      if (is_dense)
-        return work();
-
-      const auto restore = [&] {
-        values = zeros(n);
-        for (const Entries &entries : chunks)
-          for (const auto &[i, value] : entries)
-            values[i] = value;
-      };
-      release(values);
-      try
-        {
-          const bool result = work();
-          restore();
-          return result;
-        }
-      catch (...)
-        {
-          restore();
-          throw;
-        }
-    }
   } // namespace
 
 
   template <int dim>
-  LinearSolver<dim>::LinearSolver(const Grid<dim>       &grid,
-                                  const Array<NodeKind> &kinds,
-                                  const SolverSettings  &settings,
-                                  Log                   &log)
-    : grid(grid)
+  LinearSolver::LinearSolver(const Grid<dim>       &grid,
+                             const Array<NodeKind> &kinds,
+                             const SolverSettings  &settings,
+                             Log                   &log)
+    : nodes(grid)
     , kinds(kinds)
     , settings(settings)
     , log(log)
-    , strategies(plan_strategies())
+    , strategies(plan_strategies(grid))
   {
     if (settings.type == SolverType::multigrid && lattice_of_matrix(grid).depth == 0)
       log.note("This mesh has no coarser level, so multigrid is AMG here.");
@@ -85,59 +41,66 @@ namespace fve
 
   template <int dim>
   auto
-  LinearSolver<dim>::plan_strategies() const -> std::vector<Strategy>
+  LinearSolver::plan_strategies(const Grid<dim> &grid) const -> std::vector<Strategy>
   {
     using Kind = AlgebraicSolver::Kind;
 
     const auto from_library = [this](const Kind kind) {
       return [this, kind](const SharedMatrix &first) -> Corrector {
         const auto solver =
-          std::make_shared<AlgebraicSolver>(first->rows(), kinds, grid.node_exchange, kind);
-        return [this, solver](
-                 const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
-          const Operator product = [&](Array<double> &y, const Array<double> &x) {
-            matrix.multiply(y, x);
+          std::make_shared<AlgebraicSolver>(first->rows(), kinds, nodes.node_exchange, kind);
+        return
+          [this, solver](const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
+            const Operator product = [&](Array<double> &y, const Array<double> &x) {
+              matrix.multiply(y, x);
+            };
+            return solver->solve(
+              target, vector, prepared_for.lock().get() == &matrix ? nullptr : product);
           };
-          return solver->solve(
-            target, vector, prepared_for.lock().get() == &matrix ? nullptr : product);
-        };
       };
     };
-    const auto algebraic = [this](const SharedMatrix &first) -> Corrector {
+    const auto algebraic = [this, &grid](const SharedMatrix &first) -> Corrector {
       std::optional<Prolongation> from_elements;
       if (grid.is_split && grid.lattice.depth == 0)
         from_elements = interpolate_from_elements(grid, kinds);
-      const auto solver = std::make_shared<AlgebraicMultigrid>(
-        SystemMatrix<dim>::share_rows(first), kinds, grid.node_exchange, std::move(from_elements));
-      return
-        [solver](const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
-          return solver->solve(
-            [&](auto &y, const auto &x) { matrix.multiply(y, x); }, target, vector);
-        };
+      const auto *nodal  = dynamic_cast<const NodalMatrix *>(first.get());
+      const auto  solver = std::make_shared<AlgebraicMultigrid>(
+        nodal ? std::shared_ptr<const SparseRows>(first, &nodal->entries) :
+                 std::make_shared<const SparseRows>(first->rows()),
+        kinds,
+        grid.node_exchange,
+        std::move(from_elements));
+      return [solver](const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
+        return solver->solve(
+          [&](auto &y, const auto &x) { matrix.multiply(y, x); }, target, vector);
+      };
     };
     const auto geometric = [this](const SharedMatrix &first) -> Corrector {
-      const auto solver = std::make_shared<Multigrid<dim>>(first->by_patches(), kinds);
+      const auto solver =
+        std::make_shared<Multigrid<dim>>(dynamic_cast<const PatchMatrix<dim> &>(*first), kinds);
       return [solver, kept = first](
-               const SystemMatrix<dim> &matrix, const Target &target, Array<double> &vector) {
-        return solver->solve(matrix.by_patches(), target, vector);
+               const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
+        return solver->solve(dynamic_cast<const PatchMatrix<dim> &>(matrix), target, vector);
       };
     };
 
-    // Each patience is about what the next strategy would cost, over the ten digits wanted.
-    // In 3D, factorising costs n² and an iteration n.
+    // A solver gives way to the next after so many iterations without gaining a digit, when ten
+    // digits would cost more than the next solver does. In 3D, factorising costs n² and an
+    // iteration n.
     const double       n             = grid.node_exchange.n_global;
     const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
     const Strategy multigrid{"multigrid", geometric, 4};
     const Strategy amg{"AMG", algebraic, 7};
     const Strategy boomer_amg{"BoomerAMG", from_library(Kind::boomer_amg), before_direct};
-    const Strategy amg_with_ilu{"AMG with ILU", from_library(Kind::ml_with_ilu), before_direct};
+
     const Strategy direct{direct_name, from_library(Kind::direct)};
 
     const SolverType   type       = settings.type;
     const unsigned int depth      = lattice_of_matrix(grid).depth;
     const bool         has_levels = depth > 0;
-    if (type == SolverType::direct || (type == SolverType::automatic && !has_levels && n < 2000))
+    if (type == SolverType::direct ||
+        (type == SolverType::automatic && !has_levels && n < sizes::system_to_factorise))
       return {direct};
 
     std::vector<Strategy> plan{has_levels && type != SolverType::amg ? multigrid : amg};
@@ -148,7 +111,8 @@ namespace fve
       return plan;
     if (has_levels)
       plan.push_back(amg);
-    plan.push_back(has_boomer_amg() ? boomer_amg : amg_with_ilu);
+    if (has_boomer_amg())
+      plan.push_back(boomer_amg);
 
     // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
     const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
@@ -158,19 +122,15 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  LinearSolver<dim>::drop_preconditioner()
+  LinearSolver::drop_preconditioner()
   {
     corrector = nullptr;
   }
 
 
-  template <int dim>
   bool
-  LinearSolver<dim>::correct(const SharedMatrix &matrix,
-                             const double        reduction,
-                             Array<double>      &vector)
+  LinearSolver::correct(const SharedMatrix &matrix, const double reduction, Array<double> &vector)
   {
     if (prepared_for.lock() != matrix && excess_iterations > iterations_for_set_up)
       drop_preconditioner();
@@ -215,9 +175,8 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  LinearSolver<dim>::change_strategy(const SharedMatrix &matrix)
+  LinearSolver::change_strategy(const SharedMatrix &matrix)
   {
     drop_preconditioner();
     iterations_left = settings.maximum_iterations;
@@ -248,31 +207,29 @@ namespace fve
   }
 
 
-  template <int dim>
   Array<double>
-  LinearSolver<dim>::correction(const SharedMatrix  &matrix,
-                                const Array<double> &residual,
-                                const double         reduction)
+  LinearSolver::correction(const SharedMatrix  &matrix,
+                           const Array<double> &residual,
+                           const double         reduction)
   {
-    if (make_residual(residual, kinds, grid.node_exchange).norm < least_residual)
+    if (make_residual(residual, kinds, nodes.node_exchange).norm < least_residual)
       return zeros(residual.size());
 
     iterations_left = settings.maximum_iterations;
     for (;; change_strategy(matrix))
       if (Array<double> vector = residual; correct(matrix, reduction, vector))
         {
-          grid.constrain(vector);
+          nodes.constrain(vector);
           return vector;
         }
   }
 
 
-  template <int dim>
   void
-  LinearSolver<dim>::solve(const LinearSystem<dim> &system,
-                           const double             wanted,
-                           Array<double>           &values,
-                           Residual                &residual)
+  LinearSolver::solve(const LinearSystem &system,
+                      const double        wanted,
+                      Array<double>      &values,
+                      Residual           &residual)
   {
     if (!std::isfinite(residual.norm))
       throw SolverFailure("The equations overflow. Choose units that bring the data nearer to 1.");
@@ -282,12 +239,11 @@ namespace fve
       {
         const double previous  = residual.norm;
         const double reduction = std::min(0.5 * wanted / previous, 0.1);
-        const bool   converged = with_values_set_aside(
-          values, [&] { return correct(system.matrix, reduction, residual.values); });
+        const bool   converged = correct(system.matrix, reduction, residual.values);
         if (converged)
           {
             add_multiple(1, residual.values, values);
-            grid.constrain(values);
+            nodes.constrain(values);
           }
         release(residual.values);
         residual = system.residual(values, kinds);
@@ -301,16 +257,14 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  LinearSolver<dim>::rounding_floor(const LinearSystem<dim> &system,
-                                    const Array<double>     &values) const
+  LinearSolver::rounding_floor(const LinearSystem &system, const Array<double> &values) const
   {
-    const double        largest = range_of(values, grid.processes()).size();
+    const double        largest = range_of(values, nodes.processes()).size();
     const Array<double> sizes   = system.matrix->row_sizes();
 
     const double square =
-      sum_over(grid.node_exchange.n_owned, grid.processes(), [&](const Index node) {
+      sum_over(nodes.node_exchange.n_owned, nodes.processes(), [&](const Index node) {
         const double size = std::abs(system.rhs[node]) + sizes[node] * largest;
         return kinds[node] == NodeKind::free ? size * size : 0;
       });
@@ -318,6 +272,12 @@ namespace fve
   }
 
 
-  template class LinearSolver<2>;
-  template class LinearSolver<3>;
+  template LinearSolver::LinearSolver(const Grid<2> &,
+                                      const Array<NodeKind> &,
+                                      const SolverSettings &,
+                                      Log &);
+  template LinearSolver::LinearSolver(const Grid<3> &,
+                                      const Array<NodeKind> &,
+                                      const SolverSettings &,
+                                      Log &);
 } // namespace fve

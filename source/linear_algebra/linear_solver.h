@@ -1,21 +1,26 @@
 #pragma once
 
 #include "base/log.h"
+#include "input/settings.h"
 #include "linear_algebra/bicgstab.h"
 #include "linear_algebra/linear_system.h"
 
 namespace fve
 {
+  template <int dim>
+  struct Grid;
+
+
   /// Solves for the free nodes of a grid. It keeps its preconditioner from one matrix to the next
   /// while that serves, and turns to a sturdier one where it stalls. Everything is collective, and
   /// throws a SolverFailure when no solver is left.
-  template <int dim>
   class LinearSolver
   {
   public:
-    using SharedMatrix = std::shared_ptr<const SystemMatrix<dim>>;
+    using SharedMatrix = std::shared_ptr<const SystemMatrix>;
 
     /// Keeps the references. The log gets each change of strategy.
+    template <int dim>
     LinearSolver(const Grid<dim>       &grid,
                  const Array<NodeKind> &kinds,
                  const SolverSettings  &settings,
@@ -24,10 +29,7 @@ namespace fve
     /// Improves the values, whose residual comes with them, until its norm is at most `wanted`, or
     /// is rounding alone. Every correction is judged by the true residual.
     void
-    solve(const LinearSystem<dim> &system,
-          double                   wanted,
-          Array<double>           &values,
-          Residual                &residual);
+    solve(const LinearSystem &system, double wanted, Array<double> &values, Residual &residual);
 
     /// The change of the values that reduces a residual by this factor.
     Array<double>
@@ -39,7 +41,7 @@ namespace fve
 
     /// The norm of the residual that rounding can cause, of the values and of the equations' terms.
     double
-    rounding_floor(const LinearSystem<dim> &system, const Array<double> &values) const;
+    rounding_floor(const LinearSystem &system, const Array<double> &values) const;
 
     /// That of the solver in use.
     const std::string &
@@ -48,13 +50,14 @@ namespace fve
       return strategies[strategy].name;
     }
 
+    LinearSolver(const LinearSolver &) = delete;
+
     unsigned int n_iterations = 0;
 
   private:
     /// Replaces a residual by the correction that it calls for, for a matrix like the one that it
     /// was made from.
-    using Corrector =
-      std::function<Outcome(const SystemMatrix<dim> &, const Target &, Array<double> &)>;
+    using Corrector = std::function<Outcome(const SystemMatrix &, const Target &, Array<double> &)>;
 
     struct Strategy
     {
@@ -66,8 +69,9 @@ namespace fve
     };
 
     /// The solvers to try in turn.
+    template <int dim>
     std::vector<Strategy>
-    plan_strategies() const;
+    plan_strategies(const Grid<dim> &grid) const;
 
     /// Tries once, in place.
     bool
@@ -77,7 +81,7 @@ namespace fve
     void
     change_strategy(const SharedMatrix &matrix);
 
-    const Grid<dim>            &grid;
+    const Nodes                &nodes;
     const Array<NodeKind>      &kinds;
     const SolverSettings       &settings;
     Log                        &log;
@@ -86,8 +90,8 @@ namespace fve
     std::size_t  strategy        = 0;
     unsigned int iterations_left = 0;
 
-    Corrector                              corrector;
-    std::weak_ptr<const SystemMatrix<dim>> prepared_for;
+    Corrector                         corrector;
+    std::weak_ptr<const SystemMatrix> prepared_for;
 
     /// The iterations for each digit while the preconditioner was fresh, and how many more than
     /// that it has cost since.

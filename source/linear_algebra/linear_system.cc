@@ -1,7 +1,4 @@
 #include "base/vectors.h"
-#include "discretization/fve_assembler.h"
-#include "discretization/galerkin_assembler.h"
-#include "discretization/joints.h"
 #include "linear_algebra/linear_system.h"
 
 namespace fve
@@ -17,52 +14,11 @@ namespace fve
   }
 
 
-  template <int dim>
   Array<double>
-  LinearSystem<dim>::gains(const Array<double> &values) const
+  LinearSystem::gains(const Array<double> &values) const
   {
     Array<double> result = matrix->times(values);
     for_each_index(result.size(), [&](const std::size_t i) { result[i] = rhs[i] - result[i]; });
     return result;
   }
-
-
-  template <int dim>
-  LinearSystem<dim>
-  make_system(const Grid<dim>                    &grid,
-              const Assembler<dim>               &assembler,
-              const std::vector<CellSystem<dim>> &joints)
-  {
-    LinearSystem<dim> system;
-    const auto        matrix = std::make_shared<SystemMatrix<dim>>(grid, assembler, system.rhs);
-    matrix->add_joints(joints, system.rhs);
-    system.matrix = matrix;
-    return system;
-  }
-
-
-  template <int dim>
-  LinearSystem<dim>
-  assemble_system(const Domain<dim>  &domain,
-                  const Solution     &solution,
-                  const Linearisation linearisation)
-  {
-    const auto assembler =
-      solution.method == Method::fve ? fve_assembler<dim> : galerkin_assembler<dim>;
-    return make_system(domain.grid,
-                       assembler(domain, solution, linearisation),
-                       assemble_joints(domain, solution, linearisation));
-  }
-
-
-  template struct LinearSystem<2>;
-  template struct LinearSystem<3>;
-  template LinearSystem<2>
-  make_system(const Grid<2> &, const Assembler<2> &, const std::vector<CellSystem<2>> &);
-  template LinearSystem<3>
-  make_system(const Grid<3> &, const Assembler<3> &, const std::vector<CellSystem<3>> &);
-  template LinearSystem<2>
-  assemble_system(const Domain<2> &, const Solution &, Linearisation);
-  template LinearSystem<3>
-  assemble_system(const Domain<3> &, const Solution &, Linearisation);
 } // namespace fve

@@ -5,6 +5,7 @@
 #include "discretization/solution.h"
 #include "linear_algebra/multigrid.h"
 #include "linear_algebra/patch_matrix.h"
+#include "linear_algebra/sizes.h"
 
 #include <utility>
 
@@ -171,7 +172,7 @@ namespace fve
     level.unit = 1 / range_of(bounds, level.seams.exchange.processes).highest;
     level.damping.resize(bounds.size());
     for_each_index(bounds.size(), [&, unit = level.unit](const std::size_t slot) {
-      level.damping[slot] = ShortFloat(level.is_free[slot] / std::max(unit * bounds[slot], 1e-38));
+      level.damping[slot] = level.is_free[slot] / std::max(unit * bounds[slot], 1e-38);
     });
   }
 
@@ -192,7 +193,7 @@ namespace fve
       joint.nodes = coarsest.seams.at(joint.nodes);
 
     SparseRows rows = make_sparse_rows(coarsest.matrix, joints, coarsest_nodes, nodes.n_local());
-    if (nodes.n_global < (dim == 2 ? 30000 : 2000))
+    if (nodes.n_global < sizes::patch_level_to_factorise(dim))
       solve_coarsest = [solver = std::make_shared<AlgebraicSolver>(
                           std::move(rows), kinds, nodes, AlgebraicSolver::Kind::direct)](
                          Array<double> &x, const Array<double> &rhs) { solver->apply(x = rhs); };
@@ -223,8 +224,8 @@ namespace fve
         for (const auto &[slot, flow] : through_joints)
           x[slot] -= omega * level.damping[slot] * flow;
 
-        // The damping is one over the mean of a node's slots, so the mean of their steps is the
-        // node's.
+        // Each slot has stepped by its patch's part of the node's residual, over the mean of the
+        // slots' bounds. The mean of those steps is Jacobi's step for the node.
         level.seams.average(x);
       }
   }
@@ -292,7 +293,8 @@ namespace fve
           residual[slot] -= length * finest.is_free[slot] * flow;
         finest.seams.average(residual);
 
-        // Scaled steps gain in pairs.
+        // A long step may raise the residual that the short one after it lowers the more, so
+        // the rate is taken over both.
         const double before_previous = std::exchange(previous, norm);
         norm                         = norm_of(residual, processes);
         const double rate =

@@ -4,7 +4,6 @@
 #include "linear_algebra/joint_seams.h"
 #include "linear_algebra/transfer.h"
 
-#include <cstring>
 #include <deque>
 
 namespace fve
@@ -27,29 +26,6 @@ namespace fve
     solve(const PatchMatrix<dim> &matrix, const Target &target, Array<double> &vector);
 
   private:
-    /// The upper half of a positive float, and so up to 1% less.
-    struct ShortFloat
-    {
-      ShortFloat() = default;
-
-      explicit ShortFloat(const float value)
-      {
-        std::uint32_t all = 0;
-        std::memcpy(&all, &value, sizeof(all));
-        bits = all >> 16;
-      }
-
-      operator float() const
-      {
-        const std::uint32_t all   = std::uint32_t(bits) << 16;
-        float               value = 0;
-        std::memcpy(&value, &all, sizeof(value));
-        return value;
-      }
-
-      std::uint16_t bits;
-    };
-
     struct Level
     {
       const Stencils<dim> &matrix;
@@ -60,9 +36,9 @@ namespace fve
       JointSeams<dim>      joint_seams{seams, joints};
       /// `unit × damping` is one over a local bound on the matrix's eigenvalues, or zero where a
       /// slot is not free.
-      double            unit = 0;
-      Array<ShortFloat> damping{};
-      Array<double>     rhs{}, solution{};
+      double        unit = 0;
+      Array<float>  damping{};
+      Array<double> rhs{}, solution{};
     };
 
     static void

@@ -47,20 +47,19 @@ namespace fve
     };
 
 
-    /// Puts a hanging vertex's parents in its place.
+    /// Passes the rows and columns of hanging vertices on to their parents, as
+    /// AffineConstraints::distribute_local_to_global does.
     template <int dim>
     CellSystem<dim>
-    on_regular_columns(const HangingCell<dim> &hanging, const CellSystem<dim> &system)
+    condense(const HangingCell<dim> &hanging, CellSystem<dim> system)
     {
-      CellSystem<dim> result = system;
-      for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-        if (hanging.hangs(j))
-          for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
-            {
-              const double change = hanging.weight(j, parent) - (parent == j);
-              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-                result.matrix[i][parent] += system.matrix[i][j] * change;
-            }
+      for (PerVertex<dim, double> &row : system.matrix)
+        row = hanging.distribute(row);
+      CellSystem<dim> result;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+          if (const double weight = hanging.weight(v, parent); weight > 0)
+            result.add_row(parent, weight, system, v);
       return result;
     }
 
@@ -105,29 +104,35 @@ namespace fve
 
 
   template <int dim>
-  NodalMatrix::NodalMatrix(const Grid<dim>      &grid,
-                           const Assembler<dim> &assembler,
-                           Array<double>        &rhs)
+  NodalMatrix::NodalMatrix(const Grid<dim> &grid)
+    : SystemMatrix(grid)
+    , sums(zeros(grid.n_local_nodes()))
   {
     Assert(grid.lattice.depth == 0, dealii::ExcMessage("Each patch must be one cell."));
-    const RegularNodes<dim> nodes(grid);
-    const Rounds            rounds = make_pattern(grid, nodes, entries);
-    sums                           = zeros(entries.size());
-    rhs                            = zeros(entries.size());
+    rounds = std::make_shared<Rounds>(make_pattern(grid, RegularNodes<dim>(grid), entries));
+  }
 
+
+  template <int dim>
+  void
+  NodalMatrix::add_cells(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs)
+  {
     Progress progress("Assembling", grid.n_owned_cells());
-    rounds.run([&](const Index first, const Index last) {
-      View<HangingCell<dim>> hanging_cells = items_of_cells(grid.hanging_cells, first, last);
-      const auto             add           = [&](const Index cell, const CellSystem<dim> &system) {
-        const PerVertex<dim, Index> rows = nodes.of(cell);
-        if (const auto hanging = take_items(hanging_cells, cell); hanging.size() > 0)
-          add_cell<dim>(rows, on_regular_columns(hanging[0], system));
-        else
-          add_cell<dim>(rows, system);
+    rounds->run([&](const Index first, const Index last) {
+      const auto add_system = [&](const PerVertex<dim, Index> &rows,
+                                  const CellSystem<dim>       &system) {
+        add_cell<dim>(rows, system);
         for (unsigned int i = 0; i < n_vertices<dim>; ++i)
           rhs[rows[i]] += system.rhs[i];
       };
-      assembler(first, last, cell_by_cell<dim>(add));
+      View<HangingCell<dim>> hanging_cells = items_of_cells(grid.hanging_cells, first, last);
+      assembler(
+        first, last, cell_by_cell<dim>([&](const Index cell, const CellSystem<dim> &system) {
+          if (const auto hanging = take_items(hanging_cells, cell); hanging.size() > 0)
+            add_system(hanging[0].regular_nodes, condense(hanging[0], system));
+          else
+            add_system(grid.nodes_of(cell), system);
+        }));
       progress.advance(last - first);
     });
   }
@@ -135,19 +140,43 @@ namespace fve
 
   template <int dim>
   void
-  NodalMatrix::add_cell(const PerVertex<dim, Index> &nodes, const CellSystem<dim> &system)
+  NodalMatrix::add_joint(const Joint<dim> &joint, const CellSystem<dim> &system)
   {
-    using Nodes = std::conditional_t<dim == 2, FourIndices, EightIndices>;
-    Nodes wanted;
-    std::memcpy(&wanted, nodes.data(), sizeof(wanted));
+    add_cell<dim>(joint.nodes, system);
+  }
+
+
+  void
+  NodalMatrix::add_coupling(const Index row, const Index column, const double value)
+  {
+    entries.values[entries.find(row, column)] += value;
+    entries.values[entries.starts[row]] -= value;
+  }
+
+
+  void
+  NodalMatrix::add_to_row_sum(const Index row, const double value)
+  {
+    sums[row] += value;
+    entries.values[entries.find(row, row)] += value;
+  }
+
+
+  template <int dim>
+  void
+  NodalMatrix::add_cell(const PerVertex<dim, Index> &cell_nodes, const CellSystem<dim> &system)
+  {
+    using Lanes = std::conditional_t<dim == 2, FourIndices, EightIndices>;
+    Lanes wanted;
+    std::memcpy(&wanted, cell_nodes.data(), sizeof(wanted));
 
     for (unsigned int i = 0; i < n_vertices<dim>; ++i)
       {
         // One pass over the row finds all the cell's columns, each in a SIMD lane.
-        const std::size_t start   = entries.starts[nodes[i]];
+        const std::size_t start   = entries.starts[cell_nodes[i]];
         const Index      *columns = &entries.columns[start];
-        Nodes             places{}, place{};
-        for (Index p = 1, length = entries.length(nodes[i]); p < length; ++p)
+        Lanes             places{}, place{};
+        for (Index p = 1, length = entries.length(cell_nodes[i]); p < length; ++p)
           places |= (wanted == columns[p]) & (place += 1);
 
         double *row = &entries.values[start], diagonal = system.row_sums[i];
@@ -158,13 +187,13 @@ namespace fve
               diagonal -= system.matrix[i][j];
             }
         row[0] += diagonal;
-        sums[nodes[i]] += system.row_sums[i];
+        sums[cell_nodes[i]] += system.row_sums[i];
       }
   }
 
 
   void
-  NodalMatrix::multiply(Array<double> &y, const Array<double> &x) const
+  NodalMatrix::multiply_part(Array<double> &y, const Array<double> &x) const
   {
     for_each_chunk(x.size(), 4096, [&](const Index first, const Index last) {
       const double *values = x.data();
@@ -177,8 +206,22 @@ namespace fve
   }
 
 
+  SparseRows
+  NodalMatrix::rows() const
+  {
+    return entries;
+  }
+
+
   Array<double>
-  NodalMatrix::row_sizes() const
+  NodalMatrix::part_of_row_sums() const
+  {
+    return sums;
+  }
+
+
+  Array<double>
+  NodalMatrix::part_of_row_sizes() const
   {
     return tabulate(entries.size(), [&](const Index row) {
       double size = std::abs(sums[row]);
@@ -191,14 +234,14 @@ namespace fve
 
 
   Array<double>
-  NodalMatrix::count_parts() const
+  NodalMatrix::count_pieces() const
   {
     return tabulate(entries.size(), [&](const Index row) { return entries.length(row) > 0; });
   }
 
 
   void
-  NodalMatrix::add_to_diagonal(const Array<double> &diagonal)
+  NodalMatrix::add_to_each_piece(const Array<double> &diagonal)
   {
     for_each_index(entries.size(), [&](const Index row) {
       if (entries.length(row) == 0)
@@ -210,15 +253,16 @@ namespace fve
 
 
   void
-  NodalMatrix::add(const double factor, const NodalMatrix &other)
+  NodalMatrix::add(const double factor, const SystemMatrix &matrix)
   {
+    const auto &other = dynamic_cast<const NodalMatrix &>(matrix);
     add_multiple(factor, other.entries.values, entries.values);
     add_multiple(factor, other.sums, sums);
   }
 
 
   void
-  NodalMatrix::add_diffusion(const SparseRows &couplings)
+  NodalMatrix::add_diffusion(const SparseRows couplings)
   {
     AssertDimension(couplings.values.size(), entries.values.size());
     for_each_index(entries.size(), [&](const Index row) {
@@ -231,10 +275,14 @@ namespace fve
   }
 
 
-  template NodalMatrix::NodalMatrix(const Grid<2> &, const Assembler<2> &, Array<double> &);
-  template NodalMatrix::NodalMatrix(const Grid<3> &, const Assembler<3> &, Array<double> &);
+  template NodalMatrix::NodalMatrix(const Grid<2> &);
   template void
-  NodalMatrix::add_cell<2>(const PerVertex<2, Index> &, const CellSystem<2> &);
+  NodalMatrix::add_cells(const Grid<2> &, const Assembler<2> &, Array<double> &);
   template void
-  NodalMatrix::add_cell<3>(const PerVertex<3, Index> &, const CellSystem<3> &);
+  NodalMatrix::add_joint(const Joint<2> &, const CellSystem<2> &);
+  template NodalMatrix::NodalMatrix(const Grid<3> &);
+  template void
+  NodalMatrix::add_cells(const Grid<3> &, const Assembler<3> &, Array<double> &);
+  template void
+  NodalMatrix::add_joint(const Joint<3> &, const CellSystem<3> &);
 } // namespace fve

@@ -137,12 +137,13 @@ namespace fve
   PatchMatrix<dim>::PatchMatrix(const Grid<dim>      &grid,
                                 const Assembler<dim> &assembler,
                                 Array<double>        &rhs)
-    : layout(std::make_shared<const PatchLayout<dim>>(grid))
+    : SystemMatrix(grid)
+    , layout(std::make_shared<const PatchLayout<dim>>(grid))
     , stencils(layout->lattice, layout->size())
     , rounds(order_patches(*layout))
   {
     Assert(grid.hanging_cells.empty(), dealii::ExcMessage("Patches have no hanging nodes."));
-    rhs = zeros(grid.positions.size());
+
     Progress progress("Assembling", stencils.n_patches);
     rounds.run([&](const Index first, const Index last) {
       assemble_patches(*layout, assembler, first, last, stencils, rhs);
@@ -168,7 +169,7 @@ namespace fve
 
   template <int dim>
   void
-  PatchMatrix<dim>::multiply(Array<double> &y, const Array<double> &x) const
+  PatchMatrix<dim>::multiply_part(Array<double> &y, const Array<double> &x) const
   {
     for_each_index(y.size(), [to = y.data()](const std::size_t node) { to[node] = 0; });
     rounds.run([&, nodes = layout->nodes().data()](const Index first, const Index last) {
@@ -194,7 +195,7 @@ namespace fve
 
   template <int dim>
   Array<double>
-  PatchMatrix<dim>::row_sums() const
+  PatchMatrix<dim>::part_of_row_sums() const
   {
     Array<double> sums =
       sum_at_nodes([&](const std::size_t slot) { return stencils.get(slot, stencils.centre); });
@@ -207,7 +208,7 @@ namespace fve
 
   template <int dim>
   Array<double>
-  PatchMatrix<dim>::row_sizes() const
+  PatchMatrix<dim>::part_of_row_sizes() const
   {
     Array<double> sizes = sum_at_nodes([&](const std::size_t slot) {
       double size = 0;
@@ -226,7 +227,7 @@ namespace fve
 
   template <int dim>
   Array<double>
-  PatchMatrix<dim>::count_parts() const
+  PatchMatrix<dim>::count_pieces() const
   {
     return sum_at_nodes([](std::size_t) { return 1.; });
   }
@@ -234,7 +235,7 @@ namespace fve
 
   template <int dim>
   void
-  PatchMatrix<dim>::add_to_diagonal(const Array<double> &diagonal)
+  PatchMatrix<dim>::add_to_each_piece(const Array<double> &diagonal)
   {
     for_each_index(stencils.n_slots, [&, &nodes = layout->nodes()](const std::size_t slot) {
       stencils.add(slot, stencils.centre, diagonal[nodes[slot]]);
@@ -244,8 +245,9 @@ namespace fve
 
   template <int dim>
   void
-  PatchMatrix<dim>::add(const double factor, const PatchMatrix &other)
+  PatchMatrix<dim>::add(const double factor, const SystemMatrix &matrix)
   {
+    const auto &other = dynamic_cast<const PatchMatrix &>(matrix);
     Assert(other.joints.empty(), dealii::ExcMessage("A joint stores nothing."));
     stencils.add(factor, other.stencils);
   }

@@ -3,8 +3,8 @@
 #include "base/rounds.h"
 #include "linear_algebra/cell_system.h"
 #include "linear_algebra/patch_layout.h"
-#include "linear_algebra/sparse_rows.h"
 #include "linear_algebra/stencils.h"
+#include "linear_algebra/system_matrix.h"
 
 namespace fve
 {
@@ -19,40 +19,36 @@ namespace fve
   using JointSystems = std::vector<JointSystem<dim>>;
 
 
-  /// A SystemMatrix's storage where its patches have several cells: a stencil for each slot, and
-  /// the joints between patches. Nothing here communicates, so results are this process's part.
+  /// A stencil for each slot, where the patches have several cells; and the joints between patches.
   template <int dim>
-  class PatchMatrix
+  class PatchMatrix : public SystemMatrix
   {
   public:
-    /// Keeps a reference to the grid.
+    /// Adds up the cells' systems, and this process's part of their right-hand sides. Keeps a
+    /// reference to the grid.
     PatchMatrix(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
 
     void
-    multiply(Array<double> &y, const Array<double> &x) const;
+    add_joint(const Joint<dim> &joint, const CellSystem<dim> &system)
+    {
+      joints.push_back({joint, system});
+    }
 
-    Array<double>
-    row_sums() const;
+    std::shared_ptr<SystemMatrix>
+    clone() const override
+    {
+      return std::make_shared<PatchMatrix>(*this);
+    }
 
-    Array<double>
-    row_sizes() const;
-
-    /// Adds a node's entry to each of its slots.
     void
-    add_to_diagonal(const Array<double> &diagonal);
-
-    void
-    add(double factor, const PatchMatrix &other);
+    add(double factor, const SystemMatrix &other) override;
 
     SparseRows
-    rows() const;
+    rows() const override;
 
     void
-    add_diffusion(SparseRows couplings);
+    add_diffusion(SparseRows couplings) override;
 
-    /// The number of each node's slots.
-    Array<double>
-    count_parts() const;
 
     /// Writes to each node of the owned patches the value of one of its slots.
     void
@@ -63,6 +59,22 @@ namespace fve
     JointSystems<dim>                       joints;
 
   private:
+    void
+    multiply_part(Array<double> &y, const Array<double> &x) const override;
+
+    Array<double>
+    part_of_row_sums() const override;
+
+    Array<double>
+    part_of_row_sizes() const override;
+
+    Array<double>
+    count_pieces() const override;
+
+    void
+    add_to_each_piece(const Array<double> &diagonal) override;
+
+
     /// The sum of `term(slot)` over each node's slots.
     template <typename Term>
     Array<double>

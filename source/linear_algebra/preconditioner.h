@@ -20,17 +20,13 @@ namespace fve
 
   /// Trilinos's KLU or MUMPS.
   Preconditioner
-  make_factors(SparseRows rows, const Exchange &unknowns);
+  make_factors(const SparseRows &rows, const Exchange &unknowns);
 
-  /// A V-cycle of Trilinos's smoothed aggregation, ML. It is cheap to set up. Incomplete
-  /// factorisations in place of Gauss-Seidel sweeps help it with anisotropy.
-  Preconditioner
-  make_ml(SparseRows rows, const Exchange &unknowns, bool with_ilu);
 
-  /// A V-cycle of hypre's classical AMG. ML judges couplings by their size alone, and so takes the
-  /// weak directions of a thin Q1 cell for strong ones. This goes by their sign too.
+  /// A V-cycle of hypre's classical AMG. Trilinos's ML judges couplings by their size alone, and so
+  /// takes the weak directions of a thin Q1 cell for strong ones. This goes by their sign too.
   Preconditioner
-  make_boomer_amg(SparseRows rows, const Exchange &unknowns);
+  make_boomer_amg(const SparseRows &rows, const Exchange &unknowns);
 
   /// Whether deal.II has hypre, through PETSc.
   bool

@@ -1,3 +1,4 @@
+#include "base/inverted_index.h"
 #include "base/partition.h"
 #include "base/threads.h"
 #include "linear_algebra/seams.h"
@@ -8,32 +9,27 @@ namespace fve
   Seams<dim>::Seams(const PatchLayout<dim> &layout)
     : lattice(layout.lattice)
   {
-    const Grid<dim>    &grid          = layout.grid;
-    const Array<Index> &node_in       = layout.nodes();
-    const auto          for_each_slot = [&](const auto &visit) {
-      for (Index patch = 0; patch < layout.size(); ++patch)
+    const Grid<dim>    &grid    = layout.grid;
+    const Array<Index> &node_in = layout.nodes();
+    const InvertedIndex slots_at(
+      layout.size(), grid.n_local_nodes(), [&](const Index patch, const auto &visit) {
+        const Index first = patch * lattice.slots_per_patch();
         for (const Index slot : layout.shape_of(patch).seam_slots)
-          visit(patch * lattice.slots_per_patch() + slot);
-    };
-
-    // A counting sort by node.
-    Array<Index> next(grid.positions.size(), 0);
-    for_each_slot([&](const Index slot) { ++next[node_in[slot]]; });
-    std::vector<bool> is_on_joint(next.size());
+          visit(first + slot, node_in[first + slot]);
+      });
+    std::vector<bool> is_on_joint(grid.n_local_nodes());
     for (const Joint<dim> &joint : grid.joints)
       for (const Index node : joint.nodes)
         is_on_joint[node] = true;
+
     starts.push_back(0);
-    for (Index node = 0; node < next.size(); ++node)
-      if (const Index count = next[node]; count > 0 || is_on_joint[node])
+    for (Index node = 0; node < grid.n_local_nodes(); ++node)
+      if (slots_at.of(node).size() > 0 || is_on_joint[node])
         {
           nodes.push_back(node);
-          next[node] = starts.back();
-          starts.push_back(starts.back() + count);
+          slots.insert(slots.end(), slots_at.of(node).begin(), slots_at.of(node).end());
+          starts.push_back(slots.size());
         }
-    slots.resize(starts.back());
-    for_each_slot([&](const Index slot) { slots[next[node_in[slot]]++] = slot; });
-
     exchange = grid.node_exchange.subset(nodes);
     find_shares();
   }

@@ -3,8 +3,9 @@
 
 namespace fve
 {
-  template <int dim>
-  SharedEntries::SharedEntries(const Grid<dim> &grid, const SparseRows &pattern)
+  SharedEntries::SharedEntries(const Nodes                      &grid,
+                               const std::vector<Array<double>> &coordinates,
+                               const SparseRows                 &pattern)
   {
     const Exchange &nodes = grid.node_exchange;
     if (!nodes.has_ghosts())
@@ -16,14 +17,14 @@ namespace fve
 
     // Where a period has only one or two cells, several edges link the same two unknowns. They
     // differ in how they wind round it.
-    std::array<Array<double>, dim> shifts;
-    double                         period = 0;
+    std::vector<Array<double>> shifts = coordinates;
+    const int                  dim    = shifts.size();
+    double                     period = 0;
     for (int d = 0; d < dim; ++d)
       {
-        shifts[d] = tabulate(n_rows.size(), [&](const Index i) { return grid.positions[i][d]; });
         nodes.update_ghosts(shifts[d].data());
         for (Index i = 0; i < n_rows.size(); ++i)
-          period = std::max(period, std::abs(shifts[d][i] -= grid.positions[i][d]));
+          period = std::max(period, std::abs(shifts[d][i] -= coordinates[d][i]));
       }
     const double least_shift = 1e-4 * nodes.processes.max(period);
 
@@ -58,6 +59,4 @@ namespace fve
   }
 
 
-  template SharedEntries::SharedEntries(const Grid<2> &, const SparseRows &);
-  template SharedEntries::SharedEntries(const Grid<3> &, const SparseRows &);
 } // namespace fve

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "linear_algebra/sparse_rows.h"
-#include "mesh/grid.h"
+#include "mesh/nodes.h"
 
 namespace fve
 {
@@ -10,8 +10,10 @@ namespace fve
   class SharedEntries
   {
   public:
-    template <int dim>
-    SharedEntries(const Grid<dim> &grid, const SparseRows &pattern);
+    /// `coordinates` has an array for each direction.
+    SharedEntries(const Nodes                      &grid,
+                  const std::vector<Array<double>> &coordinates,
+                  const SparseRows                 &pattern);
 
     /// Gives all parts of an entry their mean. Their sum stays, and each now has its sign.
     void

@@ -1,36 +1,29 @@
 #pragma once
 
-#include "linear_algebra/nodal_matrix.h"
-#include "linear_algebra/patch_matrix.h"
-
-#include <variant>
+#include "linear_algebra/sparse_rows.h"
+#include "mesh/nodes.h"
 
 namespace fve
 {
   /// The matrix of a grid's nodes, before Dirichlet values are imposed. A process holds its own
-  /// cells' part. Hanging nodes have neither rows nor columns: their parents stand for them.
+  /// cells' part, as a NodalMatrix or a PatchMatrix. Hanging nodes have neither rows nor columns.
   ///
   /// Vectors have an entry for each local node, and a ghost's is its owner's. What makes a vector
   /// is collective.
-  template <int dim>
   class SystemMatrix
   {
   public:
-    /// Adds up the cells' systems, and their right-hand sides in `rhs`. Keeps a reference to the
-    /// grid. Collective.
-    SystemMatrix(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
+    virtual ~SystemMatrix() = default;
+
+    virtual std::shared_ptr<SystemMatrix>
+    clone() const = 0;
 
     /// Formed from differences, so that a constant causes no diffusion at all.
     void
     multiply(Array<double> &y, const Array<double> &x) const;
 
     Array<double>
-    times(const Array<double> &x) const
-    {
-      Array<double> y;
-      multiply(y, x);
-      return y;
-    }
+    times(const Array<double> &x) const;
 
     /// The matrix times 1.
     Array<double>
@@ -40,48 +33,46 @@ namespace fve
     Array<double>
     row_sizes() const;
 
-    /// Takes a system for each of the grid's joints, or none at all. Collective.
-    void
-    add_joints(const std::vector<CellSystem<dim>> &systems, Array<double> &rhs);
-
     /// A periodic copy has an entry of its own.
     void
     add_to_diagonal(double factor, const Array<double> &diagonal);
 
-    void
-    add(double factor, const SystemMatrix &other);
+    /// The other must be on the same grid.
+    virtual void
+    add(double factor, const SystemMatrix &other) = 0;
 
     /// This process's part. Nodes that share a cell have entries both ways, even zeros.
-    SparseRows
-    rows() const;
-
-    /// The same, with no copy where the matrix is stored in rows.
-    static std::shared_ptr<const SparseRows>
-    share_rows(const std::shared_ptr<const SystemMatrix> &matrix);
+    virtual SparseRows
+    rows() const = 0;
 
     /// Adds Σ_j couplings_ij (x_i − x_j) to row i. They have the pattern of `rows()`.
-    void
-    add_diffusion(SparseRows couplings);
+    virtual void
+    add_diffusion(SparseRows couplings) = 0;
 
-    /// Only where `lattice_of_matrix` has several cells.
-    const PatchMatrix<dim> &
-    by_patches() const
+    const Nodes &nodes;
+
+  protected:
+    explicit SystemMatrix(const Nodes &nodes)
+      : nodes(nodes)
     {
-      return std::get<PatchMatrix<dim>>(storage);
     }
 
-    const Grid<dim> &grid;
-
   private:
-    using Storage = std::variant<NodalMatrix, PatchMatrix<dim>>;
+    // These give this process's part, and do not communicate.
+    virtual void
+    multiply_part(Array<double> &y, const Array<double> &x) const = 0;
 
-    static Storage
-    assemble(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
+    virtual Array<double>
+    part_of_row_sums() const = 0;
 
-    /// Over the processes.
-    Array<double>
-    add_up(Array<double> parts) const;
+    virtual Array<double>
+    part_of_row_sizes() const = 0;
 
-    Storage storage;
+    /// In how many pieces each row is stored.
+    virtual Array<double>
+    count_pieces() const = 0;
+
+    virtual void
+    add_to_each_piece(const Array<double> &diagonal) = 0;
   };
 } // namespace fve

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "discretization/constraints.h"
 #include "linear_algebra/patch_matrix.h"
 
 // Between a lattice and the one with half the k, patch by patch. P is Q1 interpolation.

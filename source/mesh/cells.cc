@@ -1,3 +1,4 @@
+#include "base/partition.h"
 #include "base/threads.h"
 #include "formats/match.h"
 #include "mesh/cells.h"
@@ -248,29 +249,20 @@ namespace fve
   Array<unsigned int>
   find_pieces(const Cells<dim> &cells)
   {
-    // Union-find. Each cell points to an earlier one of its piece, or to itself.
-    Array<Index> links(cells.size());
-    const auto   root_of = [&](Index cell) {
-      while (links[cell] != cell)
-        cell = links[cell] = links[links[cell]];
-      return cell;
-    };
+    Partition partition(cells.size());
+    for (Index cell = 0; cell < cells.size(); ++cell)
+      for (const Index neighbour : cells.neighbours[cell])
+        if (neighbour < cell)
+          partition.unite(cell, neighbour);
+
+    Array<unsigned int> pieces(cells.size());
+    unsigned int        n_pieces = 0;
     for (Index cell = 0; cell < cells.size(); ++cell)
       {
-        Index root = links[cell] = cell;
-        for (const Index neighbour : cells.neighbours[cell])
-          if (neighbour < cell)
-            {
-              const Index other            = root_of(neighbour);
-              links[std::max(root, other)] = std::min(root, other);
-              root                         = std::min(root, other);
-            }
+        const Index first = partition.lowest_with(cell);
+        pieces[cell]      = first == cell ? n_pieces++ : pieces[first];
       }
-
-    unsigned int n_pieces = 0;
-    for (Index cell = 0; cell < cells.size(); ++cell)
-      links[cell] = links[cell] == cell ? n_pieces++ : links[links[cell]];
-    return links;
+    return pieces;
   }
 
 

@@ -59,8 +59,8 @@ namespace fve
   std::pair<std::vector<dealii::Point<dim>>, std::vector<dealii::CellData<dim>>>
   to_cell_data(const Cells<dim> &cells);
 
-  /// Gives the mesh its Triangulation, for refinements that patches cannot stand for. The cells
-  /// keep their order, but may be turned there, and their curved points with them. Collective.
+  /// Gives the mesh its Triangulation. The cells keep their order, but may be turned there, and
+  /// their curved points with them. Collective.
   template <int dim>
   void
   triangulate(CoarseMesh<dim>    &mesh,

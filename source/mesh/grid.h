@@ -1,7 +1,7 @@
 #pragma once
 
-#include "base/exchange.h"
 #include "mesh/lattice.h"
+#include "mesh/nodes.h"
 #include "mesh/tiling.h"
 
 #include <algorithm>
@@ -68,10 +68,22 @@ namespace fve
     /// The cell's nodes, with the parent's vertex v in place of a hanging vertex v.
     PerVertex<dim, Index> regular_nodes{};
 
+    /// The other children of its parent across each direction, as places in Grid::hanging_cells.
+    /// Of an owned cell, all that share a hanging vertex with it are there.
+    std::array<Index, dim> siblings{};
+
     bool
     hangs(const unsigned int vertex) const
     {
       return bit(hanging, vertex);
+    }
+
+    /// Whether the face is a part of a coarser cell's. The centre of that one then hangs.
+    bool
+    is_on_coarser_face(const BoundaryFace &face) const
+    {
+      return face.has_vertex(anchor) &&
+             hangs(anchor ^ (n_vertices<dim> - 1) ^ (1U << face.direction()));
     }
 
     /// The weight of `regular_nodes[parent]` in the value at a vertex. A hanging vertex's parents
@@ -86,14 +98,18 @@ namespace fve
       const bool         is_parent  = ((parent ^ anchor) & ~directions) == 0;
       return is_parent ? 1. / (1U << __builtin_popcount(directions)) : 0;
     }
-  };
 
-
-  /// Its position and its value are the means of its parents'.
-  struct HangingNode
-  {
-    Index              node = 0;
-    std::vector<Index> parents;
+    /// Passes what the hanging vertices' rows have on to their parents', as
+    /// AffineConstraints::distribute_local_to_global does.
+    PerVertex<dim, double>
+    distribute(const PerVertex<dim, double> &entries) const
+    {
+      PerVertex<dim, double> rows{};
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+          rows[parent] += weight(v, parent) * entries[v];
+      return rows;
+    }
   };
 
 
@@ -124,10 +140,10 @@ namespace fve
   }
 
 
-  /// One process's part of the Q1 mesh, as flat arrays: its own patches, then the ghost patches
-  /// that touch them. All that follows works on this, and not on the Triangulation.
+  /// The flat copy of a DoFHandler and its hanging-node constraints: one process's own patches,
+  /// and then the ghost patches that touch them.
   template <int dim>
-  struct Grid
+  struct Grid : Nodes
   {
     Lattice<dim>       lattice;
     std::vector<Patch> patches;
@@ -143,43 +159,15 @@ namespace fve
     Array<Index>    nodes;
     Array<Vec<dim>> positions;
 
-    /// The nodes that a periodic boundary ties together are one unknown: one is owned, and the
-    /// others, its *periodic copies*, are ghosts of it. In `point_exchange` each is a thing of its
-    /// own.
-    Exchange node_exchange;
-    Exchange point_exchange;
 
     /// Sorted by cell.
     std::vector<BoundaryFace>     boundary_faces;
     std::vector<HangingCell<dim>> hanging_cells;
-    /// Sorted by node.
-    std::vector<HangingNode> hanging_nodes;
+
 
     /// Those whose first side is an owned cell.
     std::vector<Joint<dim>> joints;
 
-    bool
-    has_periodic_copies() const
-    {
-      return node_exchange.n_global < point_exchange.n_global;
-    }
-
-    /// Takes an entry for each point, and gives a node and its periodic copies the sum of theirs.
-    /// Collective.
-    void
-    sum_over_periodic_copies(Array<double> &nodal) const
-    {
-      if (!has_periodic_copies())
-        return;
-      std::fill(nodal.begin() + point_exchange.n_owned, nodal.end(), 0.);
-      node_exchange.sum(nodal.data());
-    }
-
-    const Processes &
-    processes() const
-    {
-      return node_exchange.processes;
-    }
 
     Index
     n_owned_cells() const
@@ -237,6 +225,7 @@ namespace fve
     const Patch &
     patch_of(const Index cell) const
     {
+      AssertIndexRange(cell, n_local_cells());
       return patches[lattice.patch_of(cell)];
     }
 
@@ -264,6 +253,20 @@ namespace fve
       return found.size() == 0 ? nullptr : found.data();
     }
 
+    /// The child of an owned cell's parent that has this anchor. The two must share a hanging node.
+    const HangingCell<dim> &
+    sibling(const HangingCell<dim> &cell, const unsigned int anchor) const
+    {
+      const HangingCell<dim> *other = &cell;
+      for (int d = 0; d < dim; ++d)
+        if (bit(anchor ^ cell.anchor, d))
+          {
+            AssertIndexRange(other->siblings[d], hanging_cells.size());
+            other = &hanging_cells[other->siblings[d]];
+          }
+      return *other;
+    }
+
     /// Those of the cell's rows and columns in a matrix.
     PerVertex<dim, Index>
     regular_nodes_of(const Index cell) const
@@ -272,36 +275,20 @@ namespace fve
       return hanging ? hanging->regular_nodes : nodes_of(cell);
     }
 
-    /// The vertex of a cell to whose control volume this vertex's sub-cell belongs.
+    /// An entry for each of the cell's vertices, as one for each of `regular_nodes_of`.
+    PerVertex<dim, double>
+    on_regular_rows(const Index cell, const PerVertex<dim, double> &entries) const
+    {
+      const HangingCell<dim> *hanging = hanging_cell(cell);
+      return hanging ? hanging->distribute(entries) : entries;
+    }
+
+    /// The vertex at which the content of this vertex's sub-cell is lumped. It does not hang.
     unsigned int
     lumped_at(const Index cell, const unsigned int vertex) const
     {
       const HangingCell<dim> *hanging = hanging_cell(cell);
       return hanging && hanging->hangs(vertex) ? hanging->anchor : vertex;
-    }
-
-    /// Null if the node does not hang.
-    const HangingNode *
-    hanging_node(const Index node) const
-    {
-      const auto found = std::partition_point(hanging_nodes.begin(),
-                                              hanging_nodes.end(),
-                                              [&](const HangingNode &h) { return h.node < node; });
-      return found != hanging_nodes.end() && found->node == node ? &*found : nullptr;
-    }
-
-    /// Gives each hanging node the mean of its parents' entries.
-    template <typename T>
-    void
-    constrain(Array<T> &nodal) const
-    {
-      for (const auto &[node, parents] : hanging_nodes)
-        {
-          T mean = (nodal[parents[0]] + nodal[parents[1]]) * 0.5;
-          if (parents.size() == 4)
-            mean = (mean + (nodal[parents[2]] + nodal[parents[3]]) * 0.5) * 0.5;
-          nodal[node] = mean;
-        }
     }
   };
 } // namespace fve

@@ -1,83 +1,114 @@
+#include "base/threads.h"
 #include "mesh/hanging.h"
 
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
+#include <map>
 
 namespace fve
 {
   namespace
   {
-    /// Marks the midpoints of the refined edges and faces of active cells.
     template <int dim>
-    std::vector<bool>
-    mark_hanging(const std::vector<TriaCell<dim>> &cells)
+    void
+    find_siblings(Grid<dim> &grid)
     {
-      std::vector<bool> hangs(cells.empty() ? 0 : cells[0]->get_triangulation().n_vertices());
-      for (const auto &cell : cells)
+      // Siblings meet in the centre of their parent, which lies opposite each one's anchor.
+      const auto key = [&](const HangingCell<dim> &cell, const unsigned int anchor) {
+        return std::pair(grid.nodes_of(cell.cell)[cell.anchor ^ (n_vertices<dim> - 1)], anchor);
+      };
+      std::map<std::pair<Index, unsigned int>, Index> places;
+      for (Index place = 0; place < grid.hanging_cells.size(); ++place)
+        places[key(grid.hanging_cells[place], grid.hanging_cells[place].anchor)] = place;
+      for (HangingCell<dim> &cell : grid.hanging_cells)
+        for (int d = 0; d < dim; ++d)
+          {
+            const auto found = places.find(key(cell, cell.anchor ^ (1U << d)));
+            cell.siblings[d] = found == places.end() ? invalid_index : found->second;
+          }
+    }
+
+
+    template <int dim>
+    std::vector<HangingNode>
+    list_hanging_nodes(const Grid<dim> &grid)
+    {
+      std::vector<HangingNode> nodes;
+      std::vector<bool>        is_listed(grid.positions.size());
+      for (const HangingCell<dim> &cell : grid.hanging_cells)
+        for (unsigned int h = 0; h < n_vertices<dim>; ++h)
+          if (const Index node = grid.nodes_of(cell.cell)[h]; cell.hangs(h) && !is_listed[node])
+            {
+              is_listed[node] = true;
+              nodes.push_back({node, {}});
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                if (cell.weight(h, v) > 0)
+                  nodes.back().parents.push_back(cell.regular_nodes[v]);
+            }
+      std::sort(
+        nodes.begin(), nodes.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
+      return nodes;
+    }
+
+
+    /// By two Gauss points in each direction, which are exact.
+    template <int dim>
+    double
+    sub_cell_volume(const Grid<dim>   &grid,
+                    const Index        cell,
+                    const unsigned int vertex,
+                    const bool         is_axisymmetric)
+    {
+      const Multilinear<dim, Vec<dim>> map(grid.at_vertices(grid.positions, cell));
+      double                           sum = 0;
+      for (unsigned int q = 0; q < n_vertices<dim>; ++q)
         {
-          for (const unsigned int l : cell->line_indices())
-            if (cell->line(l)->has_children())
-              hangs[cell->line(l)->child(0)->vertex_index(1)] = true;
-          if constexpr (dim == 3)
-            for (const auto &face : cell->face_iterators())
-              if (face->has_children())
-                hangs[face->child(0)->vertex_index(3)] = true;
+          const Vec<dim> xi =
+            (reference_vertex<dim>(vertex) + reference_centre<dim>() +
+             (reference_vertex<dim>(q) - reference_centre<dim>()) * std::sqrt(1. / 3)) *
+            0.5;
+          sum +=
+            determinant(map.gradient(xi)) * (is_axisymmetric ? 2 * M_PI * map.value(xi)[0] : 1);
         }
-      return hangs;
+      return sum / (n_vertices<dim> * n_vertices<dim>);
     }
   } // namespace
 
 
   template <int dim>
-  std::vector<HangingVertices<dim>>
-  find_hanging_vertices(const std::vector<TriaCell<dim>> &cells,
-                        const Array<GlobalIndex>         &dofs,
-                        const Exchange                   &cell_exchange)
+  void
+  link_hanging_cells(Grid<dim> &grid)
   {
-    const std::vector<bool> hangs = mark_hanging<dim>(cells);
-    if (!cell_exchange.processes.any(std::find(hangs.begin(), hangs.end(), true) != hangs.end()))
-      return {};
-
-    std::vector<GlobalIndex> dof_of_vertex(hangs.size());
-    for (Index c = 0; c < cells.size(); ++c)
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        dof_of_vertex[cells[c]->vertex_index(v)] = dofs[c * n_vertices<dim> + v];
-
-    std::vector<HangingVertices<dim>> result(cells.size());
-    for (Index c = 0; c < cell_exchange.n_owned; ++c)
-      if (cells[c]->level() > 0)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          {
-            const unsigned int own     = cells[c]->vertex_index(v);
-            const unsigned int parents = cells[c]->parent()->vertex_index(v);
-            if (own == parents)
-              result[c].anchor = v;
-            result[c].hanging |= unsigned(hangs[own]) << v;
-            result[c].regular_dofs[v] = dof_of_vertex[hangs[own] ? parents : own];
-          }
-
-    // A ghost's coarser neighbour may be unknown here, so its owner has to tell.
-    cell_exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].anchor; });
-    cell_exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].hanging; });
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      cell_exchange.update_ghosts_of([&](const Index c) -> auto & {
-        return result[c].regular_dofs[v];
-      });
-
-    for (Index c = 0; c < result.size(); ++c)
-      result[c].cell = c;
-    const auto is_regular = [](const HangingVertices<dim> &cell) { return cell.hanging == 0; };
-    result.erase(std::remove_if(result.begin(), result.end(), is_regular), result.end());
-    return result;
+    find_siblings(grid);
+    grid.hanging_nodes = list_hanging_nodes(grid);
   }
 
 
-  template std::vector<HangingVertices<2>>
-  find_hanging_vertices<2>(const std::vector<TriaCell<2>> &,
-                           const Array<GlobalIndex> &,
-                           const Exchange &);
-  template std::vector<HangingVertices<3>>
-  find_hanging_vertices<3>(const std::vector<TriaCell<3>> &,
-                           const Array<GlobalIndex> &,
-                           const Exchange &);
+  template <int dim>
+  std::vector<double>
+  share_hanging_volumes(const Grid<dim> &grid, const bool is_axisymmetric)
+  {
+    std::vector<double> volumes(grid.owned(grid.hanging_cells).size());
+    for_each_index(volumes.size(), [&](const std::size_t c) {
+      const HangingCell<dim> &cell = grid.hanging_cells[c];
+      for (unsigned int h = 0; h < n_vertices<dim>; ++h)
+        for (unsigned int parent = 0; parent < n_vertices<dim> && cell.hangs(h); ++parent)
+          if (const double weight = cell.weight(h, parent); weight > 0)
+            {
+              const HangingCell<dim> &sibling = grid.sibling(cell, parent);
+              volumes[c] +=
+                weight *
+                sub_cell_volume(grid, sibling.cell, h ^ parent ^ cell.anchor, is_axisymmetric);
+            }
+    });
+    return volumes;
+  }
+
+
+  template void
+  link_hanging_cells(Grid<2> &);
+  template void
+  link_hanging_cells(Grid<3> &);
+  template std::vector<double>
+  share_hanging_volumes(const Grid<2> &, bool);
+  template std::vector<double>
+  share_hanging_volumes(const Grid<3> &, bool);
 } // namespace fve

@@ -1,18 +1,18 @@
 #pragma once
 
-#include "mesh/make_grid.h"
+#include "mesh/grid.h"
 
 namespace fve
 {
-
-
-  /// Those of the cells, a process's own and then its ghosts, that have a hanging vertex. `dofs`
-  /// holds the Q1 indices at the cells' vertices. Collective.
+  /// Completes a grid whose hanging cells have their regular nodes: finds their siblings, and
+  /// lists the hanging nodes.
   template <int dim>
-  std::vector<HangingVertices<dim>>
-  find_hanging_vertices(const std::vector<TriaCell<dim>> &cells,
-                        const Array<GlobalIndex>         &dofs,
-                        const Exchange                   &cell_exchange);
+  void
+  link_hanging_cells(Grid<dim> &grid);
 
-
+  /// For each owned hanging cell, the volume that its anchor gains from the hanging nodes' control
+  /// volumes. A parent gains its weight's share of each, as it does of their sources.
+  template <int dim>
+  std::vector<double>
+  share_hanging_volumes(const Grid<dim> &grid, bool is_axisymmetric);
 } // namespace fve

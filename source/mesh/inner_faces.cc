@@ -11,10 +11,8 @@ namespace fve
     bool
     is_part_of_coarser_face(const Grid<dim> &grid, const BoundaryFace &face)
     {
-      // Then the centre of the parent's face hangs, which lies opposite the anchor.
       const HangingCell<dim> *hanging = grid.hanging_cell(face.cell);
-      return hanging && face.has_vertex(hanging->anchor) &&
-             hanging->hangs(hanging->anchor ^ (n_vertices<dim> - 1) ^ (1U << face.direction()));
+      return hanging && hanging->is_on_coarser_face(face);
     }
 
 

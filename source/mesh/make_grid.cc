@@ -1,27 +1,36 @@
+#include "base/partition.h"
 #include "mesh/hanging.h"
 #include "mesh/make_grid.h"
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_q_iso_q1.h>
 #include <deal.II/fe/fe_tools.h>
+#include <deal.II/lac/affine_constraints.h>
 
 namespace fve
 {
   namespace
   {
+    using namespace dealii;
+
     template <int dim>
-    std::vector<TriaCell<dim>>
-    list_patches(const dealii::Triangulation<dim> &triangulation, Patchwork<dim> &patchwork)
+    using DoFCells = std::vector<typename DoFHandler<dim>::active_cell_iterator>;
+
+    /// The owned cells, and then the ghosts.
+    template <int dim>
+    DoFCells<dim>
+    copy_patches(const DoFHandler<dim> &dof_handler, Grid<dim> &grid)
     {
-      std::vector<TriaCell<dim>> cells, ghost_cells;
-      cells.reserve(triangulation.n_active_cells());
-      for (const auto &cell : triangulation.active_cell_iterators())
+      DoFCells<dim> cells, ghost_cells;
+      for (const auto &cell : dof_handler.active_cell_iterators())
         if (!cell->is_artificial())
           (cell->is_locally_owned() ? cells : ghost_cells).push_back(cell);
       const Index n_owned = cells.size();
 
-      const auto is_before = [](const TriaCell<dim> &a, const TriaCell<dim> &b) {
+      const auto is_before = [](const auto &a, const auto &b) {
         return a->global_active_cell_index() < b->global_active_cell_index();
       };
       if (!std::is_sorted(cells.begin(), cells.end(), is_before))
@@ -34,89 +43,183 @@ namespace fve
           cells.push_back(cell);
           ghosts.push_back(cell->global_active_cell_index());
         }
-      for (const auto &cell : cells)
-        patchwork.patches.push_back({cell->active_cell_index(), cell->material_id()});
 #if DEAL_II_VERSION_GTE(9, 7, 0)
-      const Processes processes{triangulation.get_mpi_communicator()};
+      const Processes processes{dof_handler.get_mpi_communicator()};
 #else
-      const Processes processes{triangulation.get_communicator()};
+      const Processes processes{dof_handler.get_communicator()};
 #endif
-      patchwork.patch_exchange = Exchange(processes, n_owned, std::move(ghosts));
+      grid.patch_exchange = Exchange(processes, n_owned, std::move(ghosts));
+
+      std::vector<BoundaryFace> faces;
+      for (Index patch = 0; patch < cells.size(); ++patch)
+        {
+          grid.patches.push_back({cells[patch]->active_cell_index(), cells[patch]->material_id()});
+          for (const unsigned int f : cells[patch]->face_indices())
+            if (cells[patch]->at_boundary(f))
+              faces.push_back({patch, f, cells[patch]->face(f)->boundary_id()});
+        }
+      grid.boundary_faces = faces_of_cells(grid.lattice, faces);
       return cells;
     }
 
 
-    /// FE_Q(2) has one degree of freedom on each entity, and FE_Q(1) on each corner, so a
-    /// DoFHandler gives every entity a number and an owner.
+    /// The degree of freedom in each slot.
+    template <int dim>
+    Array<GlobalIndex>
+    copy_dofs(const DoFCells<dim> &cells, const Lattice<dim> &lattice)
+    {
+      const auto         order = FETools::lexicographic_to_hierarchic_numbering<dim>(lattice.k());
+      Array<GlobalIndex> dofs(cells.size() * order.size());
+      for_each_chunk(cells.size(), lattice.patches_per_chunk(), [&](Index first, Index last) {
+        std::vector<GlobalIndex> indices(order.size());
+        for (Index patch = first; patch < last; ++patch)
+          {
+            cells[patch]->get_dof_indices(indices);
+            for (std::size_t slot = 0; slot < order.size(); ++slot)
+              dofs[patch * order.size() + slot] = indices[order[slot]];
+          }
+      });
+      return dofs;
+    }
+
+
+    template <int dim>
+    std::vector<HangingVertices<dim>>
+    copy_constraints(const DoFHandler<dim> &dof_handler,
+                     const DoFCells<dim>   &cells,
+                     const Exchange        &exchange)
+    {
+      // Patches of several cells are never refined locally.
+      AffineConstraints<double> constraints;
+      if (dof_handler.get_fe().n_dofs_per_cell() == n_vertices<dim>)
+        DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+      if (!exchange.processes.any(constraints.n_constraints() > 0))
+        return {};
+
+      std::vector<HangingVertices<dim>> result(cells.size());
+      for (Index c = 0; c < exchange.n_owned; ++c)
+        for (unsigned int v = 0; v < n_vertices<dim> && cells[c]->level() > 0; ++v)
+          {
+            const GlobalIndex own     = cells[c]->vertex_dof_index(v, 0),
+                              parents = cells[c]->parent()->vertex_dof_index(v, 0);
+            if (own == parents)
+              result[c].anchor = v;
+            result[c].hanging |= unsigned(constraints.is_constrained(own)) << v;
+            result[c].regular_dofs[v] = constraints.is_constrained(own) ? parents : own;
+          }
+
+      // A ghost's coarser neighbour may be unknown here, so its owner has to tell.
+      exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].anchor; });
+      exchange.update_ghosts_of([&](const Index c) -> auto & { return result[c].hanging; });
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        exchange.update_ghosts_of([&](const Index c) -> auto & {
+          return result[c].regular_dofs[v];
+        });
+
+      for (Index c = 0; c < result.size(); ++c)
+        result[c].cell = c;
+      const auto is_regular = [](const HangingVertices<dim> &cell) { return cell.hanging == 0; };
+      result.erase(std::remove_if(result.begin(), result.end(), is_regular), result.end());
+      return result;
+    }
+
+
+    template <int dim>
+    Exchange
+    share_dofs(const IndexSet                          &owned,
+               const Array<GlobalIndex>                &dofs,
+               const std::vector<HangingVertices<dim>> &hanging,
+               const Processes                         &processes)
+    {
+      Assert(owned.is_contiguous(), ExcInternalError());
+      std::vector<GlobalIndex> ghosts;
+      const auto               need = [&](const GlobalIndex dof) {
+        if (!owned.is_element(dof))
+          ghosts.push_back(dof);
+      };
+      if (processes.size() > 1)
+        std::for_each(dofs.begin(), dofs.end(), need);
+      for (const HangingVertices<dim> &cell : hanging)
+        std::for_each(cell.regular_dofs.begin(), cell.regular_dofs.end(), need);
+      sort_and_drop_repeats(ghosts);
+      return {processes, Index(owned.n_elements()), std::move(ghosts)};
+    }
+
+
+    /// The first patch that has a node places it, so that rounding does not depend on the threads.
     template <int dim>
     void
-    number_entities(const dealii::Triangulation<dim> &triangulation,
-                    const std::vector<TriaCell<dim>> &cells,
-                    Patchwork<dim>                   &patchwork)
+    place_nodes(const DoFCells<dim> &cells, const PlacePatch<dim> &place_patch, Grid<dim> &grid)
     {
-      const dealii::FE_Q<dim> fe(patchwork.lattice.depth == 0 ? 1 : 2);
-      dealii::DoFHandler<dim> dof_handler(triangulation);
-      dof_handler.distribute_dofs(fe);
+      const std::size_t n_slots   = grid.lattice.slots_per_patch();
+      const Index       n_patches = grid.patch_exchange.n_owned;
+      Array<Index>      first_patches(grid.n_local_nodes());
+      for (Index patch = n_patches; patch-- > 0;)
+        for (std::size_t slot = 0; slot < n_slots; ++slot)
+          first_patches[grid.nodes[patch * n_slots + slot]] = patch;
 
-      const auto order = dealii::FETools::lexicographic_to_hierarchic_numbering<dim>(fe.degree);
-      std::vector<GlobalIndex> indices(fe.n_dofs_per_cell());
-      patchwork.entities.reserve(cells.size() * indices.size());
-      for (const auto &cell : cells)
-        {
-          const typename dealii::DoFHandler<dim>::active_cell_iterator dof_cell(
-            &triangulation, cell->level(), cell->index(), &dof_handler);
-          dof_cell->get_dof_indices(indices);
-          for (const unsigned int i : order)
-            patchwork.entities.push_back(indices[i]);
-        }
-      patchwork.n_owned_entities = dof_handler.n_locally_owned_dofs();
+      grid.positions.resize(grid.n_local_nodes());
+      const auto place = [&](const Index first, const Index last) {
+        std::vector<Vec<dim>> points(n_slots);
+        for (Index patch = first; patch < last; ++patch)
+          {
+            place_patch(cells[patch], grid.lattice, points);
+            for (std::size_t slot = 0; slot < n_slots; ++slot)
+              if (const Index node = grid.nodes[patch * n_slots + slot];
+                  first_patches[node] == patch)
+                grid.positions[node] = points[slot];
+          }
+      };
+      grid.processes().fail_together(
+        [&] { for_each_chunk(n_patches, grid.lattice.patches_per_chunk(), place); });
+      for (int d = 0; d < dim; ++d)
+        grid.node_exchange.update_ghosts_of(
+          [&](const Index node) -> double & { return grid.positions[node][d]; });
     }
   } // namespace
 
 
   template <int dim>
-  Patchwork<dim>
-  make_patchwork(const dealii::Triangulation<dim> &triangulation, const Lattice<dim> &lattice)
-  {
-    Patchwork<dim> patchwork;
-    patchwork.lattice                      = lattice;
-    const std::vector<TriaCell<dim>> cells = list_patches(triangulation, patchwork);
-    number_entities(triangulation, cells, patchwork);
-
-    for (Index patch = 0; patch < cells.size(); ++patch)
-      for (unsigned int f = 0; f < 2 * dim; ++f)
-        if (cells[patch]->at_boundary(f))
-          patchwork.boundary_faces.push_back({patch, f, cells[patch]->face(f)->boundary_id()});
-
-    if (lattice.depth == 0)
-      patchwork.hanging =
-        find_hanging_vertices<dim>(cells, patchwork.entities, patchwork.patch_exchange);
-    return patchwork;
-  }
-
-
-  template <int dim>
   Grid<dim>
-  make_grid(const dealii::Triangulation<dim> &triangulation,
-            const Lattice<dim>               &lattice,
-            const PlacePatch<dim>            &place_patch)
+  make_grid(const Triangulation<dim> &triangulation,
+            const Lattice<dim>       &lattice,
+            const PlacePatch<dim>    &place_patch)
   {
-    std::vector<TriaCell<dim>> cells;
-    for (const auto &cell : triangulation.active_cell_iterators())
-      cells.push_back(cell);
-    return make_grid<dim>(make_patchwork(triangulation, lattice),
-                          [&](const Patch &patch, std::vector<Vec<dim>> &points) {
-                            place_patch(cells[patch.active_cell_index], lattice, points);
-                          });
+    DoFHandler<dim> dof_handler(triangulation);
+    if (lattice.k() == 1)
+      dof_handler.distribute_dofs(FE_Q<dim>(1));
+    else
+      dof_handler.distribute_dofs(FE_Q_iso_Q1<dim>(lattice.k()));
+
+    Grid<dim> grid;
+    grid.lattice                     = lattice;
+    const DoFCells<dim>      cells   = copy_patches(dof_handler, grid);
+    const Array<GlobalIndex> dofs    = copy_dofs(cells, lattice);
+    const auto               hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
+
+
+    const Exchange &exchange = grid.node_exchange = grid.point_exchange =
+      share_dofs(dof_handler.locally_owned_dofs(), dofs, hanging, grid.patch_exchange.processes);
+    grid.nodes.resize(dofs.size());
+    for_each_index(dofs.size(), [&](const std::size_t slot) {
+      grid.nodes[slot] = exchange.local_index(dofs[slot]);
+    });
+    place_nodes(cells, place_patch, grid);
+
+    for (const HangingVertices<dim> &vertices : hanging)
+      {
+        HangingCell<dim> cell{vertices.cell, vertices.anchor, vertices.hanging};
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          cell.regular_nodes[v] = exchange.local_index(vertices.regular_dofs[v]);
+        grid.hanging_cells.push_back(cell);
+      }
+    link_hanging_cells(grid);
+    return grid;
   }
 
 
-  template Patchwork<2>
-  make_patchwork(const dealii::Triangulation<2> &, const Lattice<2> &);
-  template Patchwork<3>
-  make_patchwork(const dealii::Triangulation<3> &, const Lattice<3> &);
   template Grid<2>
-  make_grid<2>(const dealii::Triangulation<2> &, const Lattice<2> &, const PlacePatch<2> &);
+  make_grid<2>(const Triangulation<2> &, const Lattice<2> &, const PlacePatch<2> &);
   template Grid<3>
-  make_grid<3>(const dealii::Triangulation<3> &, const Lattice<3> &, const PlacePatch<3> &);
+  make_grid<3>(const Triangulation<3> &, const Lattice<3> &, const PlacePatch<3> &);
 } // namespace fve

@@ -9,12 +9,6 @@ namespace fve
   template <int dim>
   using TriaCell = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-  /// This process's part of a Triangulation, serial or parallel. With hanging nodes,
-  /// `lattice.depth` must be 0.
-  template <int dim>
-  Patchwork<dim>
-  make_patchwork(const dealii::Triangulation<dim> &triangulation, const Lattice<dim> &lattice);
-
 
   /// Writes the positions of a patch's slots. Called from many threads.
   template <int dim>
@@ -22,7 +16,9 @@ namespace fve
     std::function<void(const TriaCell<dim> &, const Lattice<dim> &, std::vector<Vec<dim>> &)>;
 
 
-  /// Flattens a Triangulation.
+  /// Takes each active cell as a patch. A DoFHandler with FE_Q_iso_Q1(k) numbers the nodes, and
+  /// AffineConstraints finds those that hang, which needs k = 1. The Grid is their copy.
+  /// Collective.
   template <int dim>
   Grid<dim>
   make_grid(const dealii::Triangulation<dim> &triangulation,

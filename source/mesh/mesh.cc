@@ -14,6 +14,41 @@
 
 namespace fve
 {
+  namespace
+  {
+    /// From so many unrefined cells on, connecting a Triangulation takes longer than solving does.
+    constexpr Index many_cells = 10'000;
+
+    bool
+    pairs_faces(const Settings &settings)
+    {
+      return std::any_of(settings.boundaries.begin(),
+                         settings.boundaries.end(),
+                         [](const auto &one) { return one.condition == Condition::periodic; }) ||
+             std::any_of(settings.interfaces.begin(),
+                         settings.interfaces.end(),
+                         [](const auto &one) { return one.resistance.value.has_value(); }) ||
+             (settings.flow.value && pairs_faces(*settings.flow.value));
+    }
+
+
+    /// Whether grids are filled straight from the unrefined cells, which then stay the patches.
+    template <int dim>
+    bool
+    skips_triangulation(const Settings        &settings,
+                        const CoarseMesh<dim> &coarse,
+                        const double           fewest_patches)
+    {
+      const Cells<dim> &cells = coarse.cells;
+      const bool is_large     = cells.size() > many_cells || (cells.tiling && cells.tiling->merges);
+      const bool is_refined =
+        coarse.halvings + settings.mesh.refinements.value > 0 || !settings.refinement.is_empty();
+      return is_large && !coarse.triangulation && std::isfinite(fewest_patches) &&
+             (!is_refined || (cells.size() >= fewest_patches && !pairs_faces(settings)));
+    }
+  } // namespace
+
+
   template <int dim>
   struct Mesh<dim>::State
   {
@@ -24,39 +59,44 @@ namespace fve
       , distribution{processes, all_settings.mesh.refines_locally}
       , coarse(make_coarse_mesh<dim>(all_settings,
                                      distribution,
-                                     distribution.is_adaptive ? 1 : fewest_patches))
-      , pieces(find_pieces(coarse.cells))
+                                     std::isfinite(fewest_patches) ? fewest_patches : 1))
+      , is_flat(skips_triangulation(all_settings, coarse, fewest_patches))
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
       if (settings.remove_where.value)
         {
-          whole = std::move(coarse);
-          remove(std::vector<bool>(whole->cells.size()));
+          whole  = std::move(coarse);
+          coarse = remove_elements(*whole, std::vector<bool>(whole->cells.size()), distribution);
         }
+      start();
     }
 
-    /// Leaves the mesh unrefined.
+    /// Takes `coarse` as the unrefined mesh.
     void
-    remove(const std::vector<bool> &is_removed)
+    start()
     {
-      cells.clear();
-      coarse  = remove_elements(*whole, is_removed, distribution);
       pieces  = find_pieces(coarse.cells);
       lattice = {};
+      if (is_flat)
+        return;
+      if (!coarse.triangulation)
+        triangulate(coarse, settings, distribution);
+      list_cells();
     }
 
     double
     n_patches() const
     {
-      return coarse.triangulation ? coarse.triangulation->n_global_active_cells() :
-                                    coarse.cells.size();
+      return is_flat ? coarse.cells.size() : coarse.triangulation->n_global_active_cells();
     }
 
     /// How many of these refinements of the present patches are left to the lattice.
     unsigned int
     depth_for(const unsigned int refinements) const
     {
+      if (is_flat)
+        return refinements;
       unsigned int depth = std::min(refinements, deepest_lattice<dim>);
       while (depth > 0 && std::ldexp(n_patches(), dim * (refinements - depth)) < fewest_patches)
         --depth;
@@ -68,17 +108,9 @@ namespace fve
     {
       const unsigned int refinements = std::min(lattice.depth + more_refinements, 300U);
       const double       n_cells     = std::ldexp(n_patches(), dim * refinements);
-      const Lattice<dim> next{depth_for(refinements)};
-      return {dim,
-              n_cells,
-              needs_triangulation(refinements - next.depth) ? n_cells / next.cells_per_patch() : 0,
-              double(coarse.cells.size())};
-    }
-
-    bool
-    needs_triangulation(const unsigned int refinements_of_patches) const
-    {
-      return coarse.triangulation || distribution.is_adaptive || refinements_of_patches > 0;
+      const double       n_triangulated =
+        std::ldexp(n_patches(), dim * (refinements - depth_for(refinements)));
+      return {dim, n_cells, is_flat ? 0 : n_triangulated, double(coarse.cells.size())};
     }
 
     /// The patches take over what the lattice cannot.
@@ -87,28 +119,10 @@ namespace fve
     {
       const unsigned int refinements = lattice.depth + times;
       lattice.depth                  = depth_for(refinements);
-      if (!needs_triangulation(refinements - lattice.depth))
+      if (refinements == lattice.depth)
         return;
-
-      if (!coarse.triangulation)
-        {
-          change_triangulation([&] { triangulate(coarse, settings, distribution); });
-          remember_cells();
-        }
-      change_triangulation(
-        [&] { coarse.triangulation->refine_global(refinements - lattice.depth); });
-    }
-
-    /// Halves the box less often, which spares it a Triangulation. Returns the refinements that are
-    /// then left to do.
-    unsigned int
-    rebuild_box()
-    {
-      cells.clear();
-      coarse  = make_coarse_box<dim>(settings, distribution, fewest_patches);
-      pieces  = find_pieces(coarse.cells);
-      lattice = {};
-      return coarse.halvings + settings.refinements.value;
+      coarse.triangulation->refine_global(refinements - lattice.depth);
+      list_cells();
     }
 
     /// A cell that was active keeps its old index, plus one, as its user index.
@@ -119,12 +133,9 @@ namespace fve
         cell->set_user_index(cell->active_cell_index() + 1);
     }
 
-    template <typename Change>
     void
-    change_triangulation(const Change &change)
+    list_cells()
     {
-      change();
-
       cells.clear();
       for (const auto &cell : coarse.triangulation->active_cell_iterators())
         cells.push_back(cell);
@@ -189,18 +200,28 @@ namespace fve
         apply_map(*map, settings.map.origin, points.data(), points.size());
     }
 
-    Patchwork<dim>
-    make_patchwork() const
+    /// Before the Map.
+    Grid<dim>
+    make_grid() const
     {
-      if (!coarse.triangulation)
-        return fve::make_patchwork(coarse.cells, lattice, processes);
-
-      Patchwork<dim> patchwork = fve::make_patchwork(*coarse.triangulation, lattice);
-      for_each_index(patchwork.patches.size(), [&](const Index p) {
-        Patch &patch  = patchwork.patches[p];
+      if (is_flat)
+        {
+          Grid<dim> grid = fve::make_grid<dim>(make_patchwork(coarse.cells, lattice, processes),
+                                               [&](const Patch &patch, auto &points) {
+                                                 place(patch.active_cell_index, lattice, points);
+                                               });
+          grid.tiling    = coarse.cells.tiling;
+          return grid;
+        }
+      Grid<dim> grid = fve::make_grid<dim>(
+        *coarse.triangulation,
+        lattice,
+        [&](const TriaCell<dim> &cell, const Lattice<dim> &slots, auto &points) {
+          place(cell->active_cell_index(), slots, points);
+        });
+      for (Patch &patch : grid.patches)
         patch.element = coarse.cells.elements[coarse_cell_of(patch.active_cell_index)];
-      });
-      return patchwork;
+      return grid;
     }
 
     MeshSettings settings;
@@ -209,6 +230,10 @@ namespace fve
     Distribution distribution;
 
     CoarseMesh<dim> coarse;
+
+    /// Whether it has no Triangulation.
+    const bool is_flat;
+
     /// With `Remove where`: the mesh before any removal or refinement, and its first grid's extent.
     std::optional<CoarseMesh<dim>> whole;
     std::optional<Box<dim>>        full_extent;
@@ -216,8 +241,7 @@ namespace fve
     Array<unsigned int>    pieces;
     std::optional<Program> map;
     Lattice<dim>           lattice;
-    /// Whether a cycle has refined the mesh.
-    bool has_grown = false;
+
     /// Those of the Triangulation, by active cell index.
     std::vector<TriaCell<dim>> cells;
   };
@@ -276,7 +300,8 @@ namespace fve
   {
     if (!state->full_extent)
       state->full_extent = bounding_box(make_grid());
-    state->remove(is_removed);
+    state->coarse = remove_elements(*state->whole, is_removed, state->distribution);
+    state->start();
     state->refine_globally(state->settings.refinements.value);
   }
 
@@ -304,14 +329,10 @@ namespace fve
   Grid<dim>
   Mesh<dim>::make_grid() const
   {
-    Grid<dim> grid =
-      fve::make_grid<dim>(state->make_patchwork(), [&](const Patch &patch, auto &points) {
-        state->place(patch.active_cell_index, state->lattice, points);
-      });
+    Grid<dim> grid = state->make_grid();
     grid.is_split =
       state->coarse.cells.is_split && state->n_patches() == state->coarse.cells.size();
-    if (!state->coarse.triangulation)
-      grid.tiling = state->coarse.cells.tiling;
+
     state->processes.fail_together([&] { state->move(grid.positions); });
     grid.constrain(grid.positions);
 
@@ -328,7 +349,7 @@ namespace fve
       else if (!settings.generator.value.empty())
         refuse_folded_cells(
           grid, settings.generator.origin, advice("Check the Generator arguments."));
-      else if (!settings.file.value.empty() && (state->lattice.depth > 0 || !state->cells.empty()))
+      else if (!settings.file.value.empty() && grid.n_global_cells() > state->coarse.cells.size())
         refuse_folded_cells(
           grid, settings.file.origin, "Mesh \"" + settings.file.value + "\" more finely there.");
     });
@@ -340,7 +361,6 @@ namespace fve
   void
   Mesh<dim>::refine_globally()
   {
-    state->has_grown = true;
     state->remember_cells();
     state->refine_globally(1);
   }
@@ -350,14 +370,14 @@ namespace fve
   void
   Mesh<dim>::shrink_patches(const unsigned int depth)
   {
+    Assert(!state->is_flat, dealii::ExcInternalError());
     state->fewest_patches = std::ldexp(state->n_patches(), dim * (state->lattice.depth - depth));
 
-    const unsigned int refinements =
-      state->coarse.halvings > 0 && !state->has_grown ? state->rebuild_box() : 0;
-    if (const auto cause = fve::why_too_large(state->size_after(refinements), state->processes))
+
+    if (const auto cause = fve::why_too_large(state->size_after(0), state->processes))
       throw RunError("To follow the joints and periodic sides, " + *cause +
                      ".\n  Ask for fewer cells.");
-    state->refine_globally(refinements);
+    state->refine_globally(0);
   }
 
 
@@ -376,8 +396,8 @@ namespace fve
   {
     for (const Index cell : cells)
       state->cell_of(grid, cell)->set_refine_flag();
-    state->change_triangulation(
-      [&] { state->coarse.triangulation->execute_coarsening_and_refinement(); });
+    state->coarse.triangulation->execute_coarsening_and_refinement();
+    state->list_cells();
   }
 
 

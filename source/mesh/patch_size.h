@@ -8,7 +8,7 @@
 namespace fve
 {
   /// Multigrid coarsens down to the patches, so they must resolve the coefficient's jumps, and
-  /// there must be enough of them to share out.
+  /// there must be enough of them to share out. Infinite where each cell must be a patch.
   double
   fewest_patches(const Settings &settings, const Processes &processes);
 

@@ -1,4 +1,5 @@
 #include "base/threads.h"
+#include "mesh/hanging.h"
 #include "mesh/patchwork.h"
 
 #include <numeric>
@@ -219,50 +220,28 @@ namespace fve
     }
 
 
-    template <int dim>
-    std::vector<BoundaryFace>
-    list_boundary_faces(const Patchwork<dim> &patchwork)
-    {
-      const Lattice<dim>       &lattice = patchwork.lattice;
-      std::vector<BoundaryFace> faces;
-      for (auto rest = items_of_cells(patchwork.boundary_faces, 0, invalid_index); rest.size() > 0;)
-        {
-          const Index              patch = rest[0].cell;
-          const View<BoundaryFace> sides = take_items(rest, patch);
-          for (Index i = 0; i < lattice.cells_per_patch(); ++i)
-            for (BoundaryFace face : sides)
-              if (lattice.coordinate(i, face.direction()) == face.number % 2 * (lattice.k() - 1))
-                {
-                  face.cell = patch * lattice.cells_per_patch() + i;
-                  faces.push_back(face);
-                }
-        }
-      return faces;
-    }
-
-
-    /// Lists each hanging node of the grid's hanging cells once.
-    template <int dim>
-    std::vector<HangingNode>
-    list_hanging_nodes(const Grid<dim> &grid)
-    {
-      std::vector<HangingNode> nodes;
-      std::vector<bool>        is_listed(grid.positions.size());
-      for (const HangingCell<dim> &cell : grid.hanging_cells)
-        for (unsigned int h = 0; h < n_vertices<dim>; ++h)
-          if (const Index node = grid.nodes_of(cell.cell)[h]; cell.hangs(h) && !is_listed[node])
-            {
-              is_listed[node] = true;
-              nodes.push_back({node, {}});
-              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                if (cell.weight(h, v) > 0)
-                  nodes.back().parents.push_back(cell.regular_nodes[v]);
-            }
-      std::sort(
-        nodes.begin(), nodes.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
-      return nodes;
-    }
   } // namespace
+
+
+  template <int dim>
+  std::vector<BoundaryFace>
+  faces_of_cells(const Lattice<dim> &lattice, const std::vector<BoundaryFace> &of_patches)
+  {
+    std::vector<BoundaryFace> faces;
+    for (auto rest = items_of_cells(of_patches, 0, invalid_index); rest.size() > 0;)
+      {
+        const Index              patch = rest[0].cell;
+        const View<BoundaryFace> sides = take_items(rest, patch);
+        for (Index i = 0; i < lattice.cells_per_patch(); ++i)
+          for (BoundaryFace face : sides)
+            if (lattice.coordinate(i, face.direction()) == face.number % 2 * (lattice.k() - 1))
+              {
+                face.cell = patch * lattice.cells_per_patch() + i;
+                faces.push_back(face);
+              }
+      }
+    return faces;
+  }
 
 
   template <int dim>
@@ -277,7 +256,7 @@ namespace fve
     entities.exchange  = share_entities(patchwork);
     grid.node_exchange = grid.point_exchange = number_nodes(entities);
     fill_patches(entities, place_slots, grid);
-    grid.boundary_faces = list_boundary_faces(patchwork);
+    grid.boundary_faces = faces_of_cells(grid.lattice, patchwork.boundary_faces);
     grid.patches        = std::move(patchwork.patches);
 
     for (const HangingVertices<dim> &vertices : patchwork.hanging)
@@ -288,11 +267,15 @@ namespace fve
             entities.first_node[entities.exchange.local_index(vertices.regular_dofs[v])];
         grid.hanging_cells.push_back(cell);
       }
-    grid.hanging_nodes = list_hanging_nodes(grid);
+    link_hanging_cells(grid);
     return grid;
   }
 
 
+  template std::vector<BoundaryFace>
+  faces_of_cells(const Lattice<2> &, const std::vector<BoundaryFace> &);
+  template std::vector<BoundaryFace>
+  faces_of_cells(const Lattice<3> &, const std::vector<BoundaryFace> &);
   template Grid<2>
   make_grid(Patchwork<2>, const PlaceSlots<2> &);
   template Grid<3>

@@ -41,8 +41,8 @@ namespace fve
   };
 
 
-  /// A process's own patches and then the ghosts that touch them, and how they are joined. This is
-  /// all that a Grid takes from a mesh, but for the positions.
+  /// A process's own patches and then the ghosts that touch them, and how they are joined. It
+  /// numbers the nodes where no DoFHandler can: on a mesh without a Triangulation, and after a cut.
   template <int dim>
   struct Patchwork
   {
@@ -64,6 +64,11 @@ namespace fve
   template <int dim>
   using PlaceSlots = std::function<void(const Patch &, std::vector<Vec<dim>> &)>;
 
+
+  /// The boundary faces of the cells, from those of their patches. Both are sorted.
+  template <int dim>
+  std::vector<BoundaryFace>
+  faces_of_cells(const Lattice<dim> &lattice, const std::vector<BoundaryFace> &of_patches);
 
   /// Numbers and places the nodes. Collective.
   template <int dim>

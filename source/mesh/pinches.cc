@@ -1,6 +1,6 @@
+#include "base/partition.h"
 #include "mesh/pinches.h"
 
-#include <boost/pending/disjoint_sets.hpp>
 
 namespace fve
 {
@@ -21,7 +21,7 @@ namespace fve
         if (is_outer[cells.corners[cell][v]])
           corners.emplace_back(cell, v);
 
-    boost::disjoint_sets_with_storage<> fans(corners.size());
+    Partition fans(corners.size());
     for (std::size_t i = 0; i < corners.size(); ++i)
       for (unsigned int d = 0; d < dim; ++d)
         {
@@ -32,10 +32,7 @@ namespace fve
           const PerVertex<dim, Index> &beyond = cells.corners[other];
           const unsigned int           w =
             std::find(beyond.begin(), beyond.end(), cells.corners[cell][v]) - beyond.begin();
-          fans.union_set(
-            i,
-            std::size_t(std::lower_bound(corners.begin(), corners.end(), std::pair(other, w)) -
-                        corners.begin()));
+          fans.unite(i, place_in(corners, std::pair(other, w)));
         }
 
     std::vector<Index> vertex_of_fan(corners.size(), invalid_index);
@@ -43,7 +40,7 @@ namespace fve
     for (std::size_t i = 0; i < corners.size(); ++i)
       {
         Index &corner = cells.corners[corners[i].first][corners[i].second];
-        Index &vertex = vertex_of_fan[fans.find_set(i)];
+        Index &vertex = vertex_of_fan[fans.lowest_with(i)];
         if (vertex == invalid_index)
           {
             vertex = is_taken[corner] ? cells.vertices.size() : corner;

@@ -1,8 +1,13 @@
 #include "base/progress.h"
 #include "base/threads.h"
+#include "mesh/q1_space.h"
 #include "output/data_out.h"
 
 #include <deal.II/base/data_out_base.h>
+#include <deal.II/fe/fe_dgq.h>
+#include <deal.II/fe/fe_system.h>
+#include <deal.II/lac/vector.h>
+#include <deal.II/numerics/data_out.h>
 
 #include <fmt/format.h>
 
@@ -32,28 +37,121 @@ namespace fve
     }
 
 
-    /// The DataOut of a Drawing. DataOut itself takes its patches from a Triangulation's cells, and
-    /// most of ours are in none.
+    template <int dim>
+    void
+    set_corners(const PerVertex<dim, Vec<dim>> &corners, DataOutBase::Patch<dim> &patch)
+    {
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        for (int d = 0; d < dim; ++d)
+          patch.vertices[v][d] = corners[v][d];
+    }
+
+
+    /// The names of a Drawing's arrays, with one for each component.
+    template <int dim>
+    std::vector<std::string>
+    name_components(const Drawing<dim> &drawing)
+    {
+      std::vector<std::string> names;
+      for (const auto &array : drawing.arrays)
+        for (unsigned int d = 0; d < array.n_components; ++d)
+          names.push_back(array.n_components == 1 ? array.name : array.name + '_' + "xyz"[d]);
+      return names;
+    }
+
+
+    /// A Drawing on a Q1Space. Arrays that jump between cells are functions of FE_DGQ(1).
+    template <int dim>
+    class SolutionOut : public DataOut<dim>
+    {
+    public:
+      explicit SolutionOut(const Drawing<dim> &drawing)
+        : drawing(drawing)
+        , scalars(drawing.space->dof_handler().get_triangulation())
+        , vectors(scalars.get_triangulation())
+      {
+        scalars.distribute_dofs(FE_DGQ<dim>(1));
+        vectors.distribute_dofs(FESystem<dim>(FE_DGQ<dim>(1), dim));
+        for (const auto &array : drawing.arrays)
+          add(array,
+              array.is_continuous     ? drawing.space->dof_handler() :
+              array.n_components == 1 ? scalars :
+                                        vectors);
+
+        this->set_flags(vtk_flags());
+        this->set_cell_selection(FilteredIterator<typename Triangulation<dim>::cell_iterator>(
+          [&](const auto &cell) { return std::size_t(cell->index()) < drawing.n_cells; }));
+        this->build_patches();
+
+        for (DataOutBase::Patch<dim> &patch : this->patches)
+          set_corners<dim>(drawing.corners(patch.patch_index), patch);
+      }
+
+      ~SolutionOut() override
+      {
+        this->clear();
+      }
+
+    private:
+      void
+      add(const typename Drawing<dim>::Array &array, const DoFHandler<dim> &dof_handler)
+      {
+        const FiniteElement<dim>            &fe = dof_handler.get_fe();
+        Vector<double>                       values(dof_handler.n_dofs());
+        std::vector<types::global_dof_index> indices(fe.n_dofs_per_cell());
+        for (const auto &cell : dof_handler.active_cell_iterators())
+          if (std::size_t(cell->index()) < drawing.n_cells)
+            {
+              std::array<PerVertex<dim, double>, dim> at_vertices;
+              array.fill(cell->index(), at_vertices.data());
+              cell->get_dof_indices(indices);
+              for (unsigned int i = 0; i < indices.size(); ++i)
+                {
+                  const auto [component, vertex] = fe.system_to_component_index(i);
+                  values[indices[i]]             = at_vertices[component][vertex];
+                }
+            }
+        using namespace DataComponentInterpretation;
+        this->add_data_vector(
+          dof_handler,
+          values,
+          std::vector(array.n_components, array.name),
+          std::vector(array.n_components,
+                      array.n_components == 1 ? component_is_scalar : component_is_part_of_vector));
+      }
+
+      std::vector<std::string>
+      get_dataset_names() const override
+      {
+        return name_components(drawing);
+      }
+
+      const Drawing<dim> &drawing;
+      DoFHandler<dim>     scalars, vectors;
+    };
+
+
+    /// The fast version of that, and the only one for cells that no DoFHandler has. It fills the
+    /// patches itself, any range of them at a time.
     template <int dim>
     class DrawingOut : public DataOutInterface<dim>
     {
     public:
       explicit DrawingOut(const Drawing<dim> &drawing)
         : drawing(drawing)
+        , names(name_components(drawing))
       {
         this->set_flags(vtk_flags());
+        unsigned int first = 0;
         for (const auto &array : drawing.arrays)
-          if (array.n_components == 1)
-            names.push_back(array.name);
-          else
-            {
-              vectors.emplace_back(names.size(),
-                                   names.size() + dim - 1,
+          {
+            if (array.n_components > 1)
+              vectors.emplace_back(first,
+                                   first + dim - 1,
                                    array.name,
                                    DataComponentInterpretation::component_is_part_of_vector);
-              for (int d = 0; d < dim; ++d)
-                names.push_back(array.name + '_' + "xyz"[d]);
-            }
+            first += array.n_components;
+          }
       }
 
       /// For the cells [first, last).
@@ -106,10 +204,7 @@ namespace fve
       void
       fill_patch(const std::size_t cell, DataOutBase::Patch<dim> &patch) const
       {
-        const PerVertex<dim, Vec<dim>> corners = drawing.corners(cell);
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          for (int d = 0; d < dim; ++d)
-            patch.vertices[v][d] = corners[v][d];
+        set_corners<dim>(drawing.corners(cell), patch);
 
         unsigned int row = 0;
         for (const auto &array : drawing.arrays)
@@ -182,6 +277,10 @@ namespace fve
                 const Drawing<dim>             &drawing,
                 const DataOutBase::OutputFormat format)
     {
+      out.precision(8); // the text formats would drop digits that the patches have
+      if (drawing.space)
+        return SolutionOut<dim>(drawing).write(out, format);
+
       // A small file is one piece, which is the easiest for scripts to read.
       constexpr std::size_t most_in_one_piece = 1U << (20 - dim);
       if (format == DataOutBase::vtu && drawing.n_cells > most_in_one_piece)
@@ -189,7 +288,6 @@ namespace fve
 
       DrawingOut<dim> data_out(drawing);
       data_out.build_patches(0, drawing.n_cells);
-      out.precision(8); // the text formats would drop digits that the patches have
       data_out.write(out, format);
     }
   } // namespace

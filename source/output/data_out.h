@@ -6,6 +6,10 @@
 
 namespace fve
 {
+  template <int dim>
+  class Q1Space;
+
+
   /// Quadrilaterals or hexahedra with arrays on them. Cells share no points, so an array may jump
   /// from cell to cell.
   template <int dim>
@@ -18,11 +22,18 @@ namespace fve
       unsigned int n_components = 1;
       /// For each component, the values at a cell's vertices. Called from many threads.
       std::function<void(std::size_t cell, PerVertex<dim, double> *values)> fill;
+
+      /// Whether it is a Q1 function, with one value at each node.
+      bool is_continuous = false;
     };
 
     std::size_t                                          n_cells = 0;
     std::function<PerVertex<dim, Vec<dim>>(std::size_t)> corners;
     std::vector<Array>                                   arrays;
+
+    /// Where the cells are those of a DoFHandler, DataOut makes the patches. They are then shifted
+    /// to the `corners`.
+    const Q1Space<dim> *space = nullptr;
 
     /// `value(cell, vertex)` is a number or a Vec.
     template <typename Value>

@@ -118,6 +118,7 @@ namespace fve
           const double value = at_node(grid.nodes_of(cell)[v]);
           return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
         });
+        drawing.arrays.back().is_continuous = true;
       };
 
       const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
@@ -180,6 +181,8 @@ namespace fve
     Drawing<dim> drawing;
     drawing.n_cells = grid.n_owned_cells();
     drawing.corners = [&](const Index cell) { return shifted_corners(grid, cell, offset); };
+    if (!domain.is_large())
+      drawing.space = &domain.q1_space();
     add_nodal_arrays(grid, fields, offset, drawing);
 
     drawing.add("gradient", [&](const Index cell, const unsigned int v) {
@@ -245,7 +248,7 @@ namespace fve
     };
 
     const auto owner = [&grid](const std::size_t sub_cell) {
-      return grid.nodes_of(sub_cell / n)[grid.lumped_at(sub_cell / n, sub_cell % n)];
+      return grid.nodes_of(sub_cell / n)[sub_cell % n];
     };
     drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) {
       return grid.node_exchange.global_index(owner(s));

@@ -75,6 +75,7 @@ namespace fve
   write_summary(std::ostream &out, const Summary &summary)
   {
     Json json{{"format", 1},
+              {"assembler", summary.assembler == AssemblerKind::plain ? "plain" : "tuned"},
               {"warnings", summary.warnings()},
               {"extent", {{"lower", summary.extent.lower}, {"upper", summary.extent.upper}}},
               {"cycles", Json::array()}};

@@ -24,6 +24,9 @@ namespace fve
   /// All that a run has found so far.
   struct Summary
   {
+    AssemblerKind assembler = AssemblerKind::tuned;
+
+
     /// The problem as it was understood, in words.
     std::string description;
     Extent      extent;

@@ -1,4 +1,5 @@
 #include "mesh/placement.h"
+#include "mesh/q1_space.h"
 #include "plugin/adapter.h"
 #include "plugin/data.h"
 
@@ -135,7 +136,9 @@ namespace fve
 
     auto problem =
       std::make_shared<const Problem>(make_problem(equation, boundaries, has_several_materials));
-    domain = make_domain(std::move(problem), std::move(grid), context);
+    domain = claim_domain(std::move(problem), std::move(grid), context);
+    complete(domain, context);
+    domain.space = std::make_shared<const Q1Space<dim>>(dof_handler, domain.grid);
   }
 
 

@@ -34,11 +34,11 @@ namespace fve
     /// the boundary's equations far less satisfied than the rest. Their flows would read as zero.
     template <int dim>
     void
-    check_boundary_equations(const Grid<dim>         &grid,
-                             const Constraints       &fixed,
-                             const LinearSystem<dim> &system,
-                             const Solution          &solution,
-                             const Array<double>     &residual)
+    check_boundary_equations(const Grid<dim>     &grid,
+                             const Constraints   &fixed,
+                             const LinearSystem  &system,
+                             const Solution      &solution,
+                             const Array<double> &residual)
     {
       std::vector<bool> is_on_boundary(grid.positions.size());
       for (const BoundaryFace &face : grid.boundary_faces)
@@ -178,9 +178,10 @@ namespace fve
                    const VectorType                &vector)
   {
     const Adapter<dim> adapter(dof_handler, constraints, equation);
-    const Constraints  fixed    = adapter.dirichlet_nodes(constraints);
-    Solution           solution = read_solution(adapter, vector);
-    Equations<dim>     equations(adapter.domain, fixed, Method::fve);
+    const Constraints  fixed          = adapter.dirichlet_nodes(constraints);
+    Solution           solution       = read_solution(adapter, vector);
+    const auto         discretization = discretize(adapter.domain, Method::fve);
+    Equations          equations(*discretization, fixed);
     equations.linearise(solution, Linearisation::fixed_point);
     const Residual residual = equations.residual(solution);
     check_boundary_equations(
@@ -207,13 +208,13 @@ namespace fve
     Solution           solution = read_solution(adapter, vector);
     if (adapter.domain.problem->is_stabilised())
       {
-        Equations<dim> equations(adapter.domain, fixed, Method::fve);
+        const auto discretization = discretize(adapter.domain, Method::fve);
+        Equations  equations(*discretization, fixed);
         equations.linearise(solution, Linearisation::fixed_point);
         equations.complete(solution, equations.residual(solution));
       }
 
-    MethodResult  unused;
-    Estimate<dim> estimate(adapter.domain, fixed, solution, {}, unused);
+    Estimate<dim> estimate = make_estimate(adapter.domain, fixed, solution, false);
     add_caveats(equation, estimate);
     return {estimate.bound.estimate,
             estimate.bound.relative,
@@ -242,9 +243,8 @@ namespace fve
                 ExcMessage("fve: the mesh has no boundary " + std::to_string(boundary_id) + "."));
 
     const Solution solution = read_solution(adapter, vector);
-    MethodResult   unused;
-    Estimate<dim>  estimate(
-      adapter.domain, dirichlet_nodes(adapter, constraints, equation), solution, {}, unused, true);
+    Estimate<dim>  estimate = make_estimate(
+      adapter.domain, dirichlet_nodes(adapter, constraints, equation), solution, true);
     add_caveats(equation, estimate);
 
     const GoalBounds bounds = bound_flow(estimate, part, SolverSettings());

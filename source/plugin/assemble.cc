@@ -1,6 +1,7 @@
 #include "base/threads.h"
-#include "discretization/fve_assembler.h"
-#include "discretization/limiter.h"
+#include "discretization/assemble.h"
+#include "discretization/cell_loop.h"
+#include "discretization/discretization.h"
 #include "discretization/nodal_sums.h"
 #include "plugin/adapter.h"
 
@@ -135,47 +136,6 @@ namespace fve
     }
 
 
-    template <int dim, typename MatrixType, typename VectorType>
-    void
-    distribute(const Adapter<dim>                 &adapter,
-               const AffineConstraints<double>    &constraints,
-               const Index                         first,
-               const std::vector<CellSystem<dim>> &systems,
-               MatrixType                         &matrix,
-               VectorType                         &rhs)
-    {
-      const Grid<dim>         &grid = adapter.domain.grid;
-      std::vector<GlobalIndex> indices;
-      FullMatrix<double>       cell_matrix;
-      Vector<double>           cell_rhs;
-      for (Index c = 0; c < systems.size(); ++c)
-        {
-          // The columns are the cell's nodes. In a hanging cell some rows are other nodes'.
-          const HangingCell<dim>      *hanging = grid.hanging_cell(first + c);
-          PerVertex<dim, unsigned int> rows;
-          indices.clear();
-          for (const Index node : grid.nodes_of(first + c))
-            indices.push_back(adapter.dofs[node]);
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            if (rows[v] = v; hanging && hanging->hangs(v))
-              {
-                rows[v] = indices.size();
-                indices.push_back(adapter.dofs[hanging->regular_nodes[v]]);
-              }
-
-          cell_matrix.reinit(indices.size(), indices.size());
-          cell_rhs.reinit(indices.size());
-          for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-            {
-              for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-                cell_matrix(rows[i], j) = systems[c].matrix[i][j];
-              cell_rhs(rows[i]) = systems[c].rhs[i];
-            }
-          constraints.distribute_local_to_global(cell_matrix, cell_rhs, indices, matrix, rhs);
-        }
-    }
-
-
     /// The diffusion between pairs of nodes that makes the scheme an upwind one.
     template <int dim, typename MatrixType, typename VectorType>
     void
@@ -184,10 +144,10 @@ namespace fve
                   MatrixType                      &matrix,
                   VectorType                      &rhs)
     {
-      const Array<NodeKind> kinds = adapter.node_kinds();
-      Limiter<dim>          limiter(adapter.domain, kinds, false);
-      limiter.reinit(*assemble_system(adapter.domain, Solution()).matrix, Solution());
-      const SparseRows pairs = limiter.couplings();
+      const Array<NodeKind> kinds   = adapter.node_kinds();
+      const auto            limiter = discretize(adapter.domain, Method::fve)->make_limiter(kinds);
+      limiter->reinit(*assemble_system(adapter.domain, Solution()).matrix, Solution());
+      const SparseRows pairs = limiter->couplings();
 
       FullMatrix<double>   pair_matrix(2, 2);
       const Vector<double> no_source(2);
@@ -222,23 +182,14 @@ namespace fve
           std::to_string(n) + "."));
       check_pattern(adapter, constraints, dof_handler.locally_owned_dofs(), matrix);
 
-      const Solution       zero;
-      const Assembler<dim> assembler = fve_assembler(adapter.domain, zero);
-
-      // The cells are added in order, so that the sums do not depend on the threads.
+      const Solution zero;
       grid.processes().fail_together([&] {
-        std::vector<CellSystem<dim>> systems;
-        for (Index first = 0; first < grid.n_owned_cells(); first += systems.size())
-          {
-            systems.resize(std::min<Index>(entries_per_chunk, grid.n_owned_cells() - first));
-            const auto keep = [&](const Index cell, const CellSystem<dim> &system) {
-              systems[cell - first] = system;
-            };
-            for_each_chunk(systems.size(), 256, [&](const Index from, const Index to) {
-              assembler(first + from, first + to, cell_by_cell<dim>(keep));
-            });
-            distribute(adapter, constraints, first, systems, matrix, rhs);
-          }
+        for_each_cell(adapter.domain,
+                      fve_worker(form_of_flows(adapter.domain, zero, Linearisation::tangent)),
+                      [&](const LocalSystem &local) {
+                        constraints.distribute_local_to_global(
+                          local.matrix, local.rhs, local.dof_indices, matrix, rhs);
+                      });
       });
       if (adapter.domain.problem->is_stabilised())
         add_upwinding(adapter, constraints, matrix, rhs);

@@ -1,7 +1,9 @@
 #include "base/threads.h"
 #include "expression/evaluate_at.h"
 #include "formats/text.h"
+#include "mesh/hanging.h"
 #include "mesh/mesh.h"
+#include "mesh/q1_space.h"
 #include "problem/dirichlet_marks.h"
 #include "problem/domain.h"
 #include "problem/interfaces.h"
@@ -221,7 +223,7 @@ namespace fve
     }
 
 
-    /// The one place that knows the kinds of condition.
+    /// A condition either gives the value or the flow.
     template <int dim>
     void
     file_by_kind(const Face &face, const double axis, Domain<dim> &domain)
@@ -349,30 +351,6 @@ namespace fve
     }
 
 
-    template <int dim>
-    Domain<dim>
-    claim_all(std::shared_ptr<const Problem> problem,
-              Grid<dim>                      grid,
-              const GridContext<dim>        &context)
-    {
-      Domain<dim> domain = claim_parts(std::move(problem), std::move(grid), context);
-      for (const Origin &where : domain.unmatched)
-        where.refuse("it matches nothing.\n  It is tested at the centre of each cell or boundary "
-                     "face: correct it, or refine the mesh.");
-      claim_borders(domain);
-      return domain;
-    }
-
-
-    /// Renumbers the nodes.
-    template <int dim>
-    void
-    connect(const PeriodicPairs<dim> &pairs, Domain<dim> &domain)
-    {
-      cut_joints(domain);
-      tie_periodic_faces(pairs, domain);
-      list_joints(domain);
-    }
   } // namespace
 
 
@@ -393,42 +371,66 @@ namespace fve
 
 
   template <int dim>
-  Pairing
-  try_pairing(std::shared_ptr<const Problem> problem,
-              Grid<dim>                      grid,
-              const GridContext<dim>        &context)
+  Domain<dim>
+  claim_domain(std::shared_ptr<const Problem> problem,
+               Grid<dim>                      grid,
+               const GridContext<dim>        &context)
   {
-    Domain<dim>        domain = claim_all(std::move(problem), std::move(grid), context);
-    const unsigned int depth = std::min(depth_for_joints(domain), depth_for_periodic_faces(domain));
-    if (depth < domain.grid.lattice.depth)
-      return {depth};
-
-    const PeriodicPairs<dim> pairs = pair_periodic_faces(domain);
-    std::vector<Index>       cells = cells_against_joints(domain);
-    for (const Translates<dim> &match : pairs)
-      cells.insert(cells.end(), match.to_refine.begin(), match.to_refine.end());
-    if (domain.grid.processes().any(!cells.empty()))
-      return {depth, cells};
-
-    connect(pairs, domain);
-    return {depth, {}, domain.grid.node_exchange.n_global};
+    Domain<dim> domain = claim_parts(std::move(problem), std::move(grid), context);
+    for (const Origin &where : domain.unmatched)
+      where.refuse("it matches nothing.\n  It is tested at the centre of each cell or boundary "
+                   "face: correct it, or refine the mesh.");
+    claim_borders(domain);
+    return domain;
   }
 
 
   template <int dim>
-  Domain<dim>
-  make_domain(std::shared_ptr<const Problem>        problem,
-              Grid<dim>                             grid,
-              const GridContext<dim>               &context,
-              std::shared_ptr<const FluxField<dim>> carrier)
+  Pairing
+  find_pairing(const Domain<dim> &domain)
   {
-    Domain<dim> domain = claim_all(std::move(problem), std::move(grid), context);
-    carrier.swap(domain.carrier);
-    connect(pair_periodic_faces(domain), domain);
+    if (!domain.problem->has_paired_faces())
+      return {domain.grid.lattice.depth};
+    const unsigned int depth = std::min(depth_for_joints(domain), depth_for_periodic_faces(domain));
+    if (depth < domain.grid.lattice.depth)
+      return {depth};
+
+    std::vector<Index> cells = cells_against_joints(domain);
+    for (const Translates<dim> &match : pair_periodic_faces(domain))
+      cells.insert(cells.end(), match.to_refine.begin(), match.to_refine.end());
+    return {depth, cells};
+  }
+
+
+  template <int dim>
+  void
+  connect(Domain<dim> &domain)
+  {
+    const PeriodicPairs<dim> pairs = pair_periodic_faces(domain);
+    cut_joints(domain);
+    tie_periodic_faces(pairs, domain);
+    list_joints(domain);
+  }
+
+
+  template <int dim>
+  void
+  complete(Domain<dim> &domain, const GridContext<dim> &context)
+  {
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
-    domain.well_sites = find_well_sites(domain, context.outline);
-    return domain;
+    domain.well_sites      = find_well_sites(domain, context.outline);
+    domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);
+  }
+
+
+  template <int dim>
+  const Q1Space<dim> &
+  Domain<dim>::q1_space() const
+  {
+    if (!space)
+      space = std::make_shared<const Q1Space<dim>>(grid);
+    return *space;
   }
 
 
@@ -452,18 +454,22 @@ namespace fve
   context_of(const Mesh<2> &, const Grid<2> &);
   template GridContext<3>
   context_of(const Mesh<3> &, const Grid<3> &);
-  template Pairing
-  try_pairing(std::shared_ptr<const Problem>, Grid<2>, const GridContext<2> &);
-  template Pairing
-  try_pairing(std::shared_ptr<const Problem>, Grid<3>, const GridContext<3> &);
   template Domain<2>
-  make_domain(std::shared_ptr<const Problem>,
-              Grid<2>,
-              const GridContext<2> &,
-              std::shared_ptr<const FluxField<2>>);
+  claim_domain(std::shared_ptr<const Problem>, Grid<2>, const GridContext<2> &);
+  template Pairing
+  find_pairing(const Domain<2> &);
+  template void
+  connect(Domain<2> &);
+  template void
+  complete(Domain<2> &, const GridContext<2> &);
+  template struct Domain<2>;
   template Domain<3>
-  make_domain(std::shared_ptr<const Problem>,
-              Grid<3>,
-              const GridContext<3> &,
-              std::shared_ptr<const FluxField<3>>);
+  claim_domain(std::shared_ptr<const Problem>, Grid<3>, const GridContext<3> &);
+  template Pairing
+  find_pairing(const Domain<3> &);
+  template void
+  connect(Domain<3> &);
+  template void
+  complete(Domain<3> &, const GridContext<3> &);
+  template struct Domain<3>;
 } // namespace fve

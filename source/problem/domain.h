@@ -56,6 +56,10 @@ namespace fve
   };
 
 
+  template <int dim>
+  class Q1Space;
+
+
   /// A problem laid on a grid: what each cell is made of, and what holds on each boundary face.
   template <int dim>
   struct Domain
@@ -103,6 +107,23 @@ namespace fve
     /// Null unless another problem's flux is the velocity.
     std::shared_ptr<const FluxField<dim>> carrier;
 
+    /// As `share_hanging_volumes` gives them.
+    std::vector<double> hanging_volumes;
+
+    /// Empty until `q1_space` is first called.
+    mutable std::shared_ptr<const Q1Space<dim>> space;
+
+    const Q1Space<dim> &
+    q1_space() const;
+
+    /// Whether a Q1Space would take far more time and memory than the solve. Galerkin's method and
+    /// the output then do without one.
+    bool
+    is_large() const
+    {
+      return problem->assembler == AssemblerKind::tuned && grid.n_global_cells() > 1U << (20 - dim);
+    }
+
     const Material &
     material_of(const Index cell) const
     {
@@ -147,32 +168,37 @@ namespace fve
               const GridContext<dim>        &context);
 
 
-  struct Pairing
-  {
-    /// That of the largest patches which follow the joints and the periodic sides.
-    unsigned int depth = 0;
-
-    /// The owned cells to refine, so that periodic faces and the sides of joints come to match.
-    std::vector<Index> to_refine = {};
-
-    /// What the domain will have, if the depth is the grid's and no process has such cells.
-    GlobalIndex n_unknowns = 0;
-  };
-
-  /// Says whether a grid is ready for `make_domain`. Collective.
-  template <int dim>
-  Pairing
-  try_pairing(std::shared_ptr<const Problem> problem,
-              Grid<dim>                      grid,
-              const GridContext<dim>        &context);
-
-
-  /// Refuses a name that the mesh lacks, a `Where` that matches nothing, and a well outside the
-  /// mesh. Collective.
+  /// The same, and the borders between materials. Refuses a name that the mesh lacks, and a `Where`
+  /// that matches nothing. Collective, as are the steps that follow.
   template <int dim>
   Domain<dim>
-  make_domain(std::shared_ptr<const Problem>        problem,
-              Grid<dim>                             grid,
-              const GridContext<dim>               &context,
-              std::shared_ptr<const FluxField<dim>> carrier = {});
+  claim_domain(std::shared_ptr<const Problem> problem,
+               Grid<dim>                      grid,
+               const GridContext<dim>        &context);
+
+
+  /// What the mesh has to do before joints and periodic sides can be connected.
+  struct Pairing
+  {
+    /// That of the largest patches which follow them.
+    unsigned int depth = 0;
+
+    /// The owned cells to refine, so that their two sides come to match.
+    std::vector<Index> to_refine = {};
+  };
+
+  template <int dim>
+  Pairing
+  find_pairing(const Domain<dim> &domain);
+
+  /// Cuts the grid at the joints and ties the periodic sides, which renumbers the nodes.
+  template <int dim>
+  void
+  connect(Domain<dim> &domain);
+
+  /// The last step: the mesh file's Dirichlet points, stiff Robin faces, and the wells. Refuses a
+  /// well outside the mesh.
+  template <int dim>
+  void
+  complete(Domain<dim> &domain, const GridContext<dim> &context);
 } // namespace fve

@@ -78,20 +78,14 @@ namespace fve
 
 
   template <int dim>
-  ContentCheck<dim>::ContentCheck(const Domain<dim> &domain)
-    : domain(domain)
-    , checked(domain.problem->materials.size())
-  {
-  }
-
-
-  template <int dim>
   void
-  ContentCheck<dim>::include(const Array<double> &values,
-                             const double         baseline,
-                             const double         time,
-                             const double         switch_width,
-                             const double         margin)
+  check_content(const Domain<dim>   &domain,
+                const Array<double> &values,
+                const double         baseline,
+                const double         time,
+                const double         switch_width,
+                const double         margin,
+                std::vector<Range>  &checked)
   {
     const Problem   &problem = *domain.problem;
     const Grid<dim> &grid    = domain.grid;
@@ -99,6 +93,7 @@ namespace fve
       return;
 
     // Each material is searched in the cell that widens its range last.
+    checked.resize(problem.materials.size());
     std::vector<Range> ranges = checked;
     std::vector<Index> cells(ranges.size(), invalid_index);
     for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
@@ -142,6 +137,20 @@ namespace fve
   }
 
 
-  template class ContentCheck<2>;
-  template class ContentCheck<3>;
+  template void
+  check_content(const Domain<2> &,
+                const Array<double> &,
+                double,
+                double,
+                double,
+                double,
+                std::vector<Range> &);
+  template void
+  check_content(const Domain<3> &,
+                const Array<double> &,
+                double,
+                double,
+                double,
+                double,
+                std::vector<Range> &);
 } // namespace fve

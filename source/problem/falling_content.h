@@ -5,26 +5,15 @@
 namespace fve
 {
   /// Refuses a content that falls anywhere among the values that its material has had, however
-  /// few of them a node has really taken.
+  /// few of them a node has really taken. Takes u = baseline + values, and the share `margin` of
+  /// each material's range beyond it. `checked` keeps those ranges from call to call. Collective.
   template <int dim>
-  class ContentCheck
-  {
-  public:
-    /// Keeps the reference.
-    explicit ContentCheck(const Domain<dim> &domain);
-
-    /// Takes u = baseline + values, and this share of each material's range beyond it. Collective.
-    void
-    include(const Array<double> &values,
-            double               baseline,
-            double               time,
-            double               switch_width,
-            double               margin = 0);
-
-  private:
-    const Domain<dim> &domain;
-
-    /// For each material.
-    std::vector<Range> checked;
-  };
+  void
+  check_content(const Domain<dim>   &domain,
+                const Array<double> &values,
+                double               baseline,
+                double               time,
+                double               switch_width,
+                double               margin,
+                std::vector<Range>  &checked);
 } // namespace fve

@@ -26,6 +26,9 @@ namespace fve
     /// For each local cell.
     Array<PerVertex<dim, SubCell>> cells;
 
+    /// For each hanging cell, what flows from its hanging vertices' sub-cells into the anchor's.
+    std::map<Index, PerVertex<dim, double>> into_anchors;
+
     /// The cells and numbers of its problem's joints' faces. No other face within the domain has a
     /// flow of its own.
     std::set<std::pair<Index, unsigned int>> joint_faces;

@@ -456,6 +456,7 @@ namespace fve
     problem.duration = settings.time.end.value.value_or(settings.time.start) - settings.time.start;
     problem.has_velocity      = settings.flow.value != nullptr;
     problem.quadrature_points = settings.quadrature_points;
+    problem.assembler         = settings.assembler;
     problem.advection         = settings.advection;
     problem.is_monotone       = settings.monotone.value_or(false);
 

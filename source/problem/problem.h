@@ -251,9 +251,10 @@ namespace fve
     /// Whether the term is v·∇u, and not div(vu).
     bool is_advective = false;
 
-    unsigned int quadrature_points = 2;
-    Advection    advection         = Advection::central;
-    bool         is_monotone       = false;
+    AssemblerKind assembler         = AssemblerKind::tuned;
+    unsigned int  quadrature_points = 2;
+    Advection     advection         = Advection::central;
+    bool          is_monotone       = false;
 
     /// Whether some faces must match others.
     bool
@@ -270,6 +271,12 @@ namespace fve
     needs_no_diffusion() const
     {
       return has_velocity || is_transient || diffusion_uses_solution;
+    }
+
+    bool
+    is_upwind() const
+    {
+      return has_velocity && advection == Advection::upwind;
     }
 
     /// Whether FVE's flows gain a diffusion that keeps the solution within its bounds.

@@ -19,9 +19,8 @@ namespace fve
   };
 
 
-  template <int dim>
-  Effort
-  effort_of(const Equations<dim> &equations, const LinearSolver<dim> &solver)
+  inline Effort
+  effort_of(const Equations &equations, const LinearSolver &solver)
   {
     Effort effort{solver.name(), solver.n_iterations, {}, equations.assembly_seconds};
     if (!equations.are_linear())

@@ -1,8 +1,7 @@
 #include "base/stopwatch.h"
 #include "base/vectors.h"
-#include "discretization/periodic_flows.h"
-#include "discretization/value_bounds.h"
 #include "solver/equations.h"
+#include "solver/value_bounds.h"
 
 #include <limits>
 
@@ -17,54 +16,36 @@ namespace fve
   } // namespace
 
 
-  template <int dim>
-  Equations<dim>::Equations(const Domain<dim> &domain,
-                            const Constraints &constraints,
-                            const Method       method)
-    : domain(domain)
+  Equations::Equations(const Discretization &discretization, const Constraints &constraints)
+    : discretization(discretization)
     , constraints(constraints)
-    , problem(*domain.problem)
-    , method(method)
-    , is_stabilised(method == Method::fve && problem.is_stabilised())
-    , is_upwind(problem.has_velocity && problem.advection == Advection::upwind)
+    , limiter(discretization.make_limiter(constraints.kinds))
+    , problem(discretization.problem)
   {
   }
 
 
-  template <int dim>
   bool
-  Equations<dim>::are_linear() const
+  Equations::are_linear() const
   {
     return !have_limiter() && !problem.on_solution.of_flows() &&
            !(factor > 0 && problem.on_solution.content);
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::set_storage(const double new_factor, Array<double> new_known)
+  Equations::set_storage(const double new_factor, Array<double> new_known)
   {
     if (new_factor != factor)
-      combined.matrix.reset();
-    combined.rhs.clear();
+      combined = {};
+    combined.system.rhs.clear();
     factor = new_factor;
     known  = std::move(new_known);
   }
 
 
-  template <int dim>
-  bool
-  Equations<dim>::have_moving_tests() const
-  {
-    return method == Method::galerkin && problem.has_velocity &&
-           problem.advection != Advection::central &&
-           (problem.on_time.coefficients || problem.on_solution.coefficients);
-  }
-
-
-  template <int dim>
   void
-  Equations<dim>::fix_tests(Solution tests, const Solution &present)
+  Equations::fix_tests(Solution tests, const Solution &present)
   {
     tested_at = std::move(tests);
     assemble_storage(present);
@@ -72,9 +53,8 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::linearise(const Solution &solution, const Linearisation linearisation)
+  Equations::linearise(const Solution &solution, const Linearisation linearisation)
   {
     const Dependence &on_time = problem.on_time, &on_solution = problem.on_solution;
     const bool        has_moved = assembled_time != solution.time;
@@ -92,23 +72,40 @@ namespace fve
   }
 
 
-  template <int dim>
+  std::optional<InputError>
+  Equations::try_to_linearise(const Solution &solution, const Linearisation linearisation)
+  {
+    try
+      {
+        linearise(solution, linearisation);
+        return std::nullopt;
+      }
+    catch (const InputError &error)
+      {
+        return error;
+      }
+  }
+
+
   void
-  Equations<dim>::assemble_flows(const Solution &solution, const Linearisation linearisation)
+  Equations::assemble_flows(const Solution &solution, const Linearisation linearisation)
   {
     const bool keeps_matrix =
       flows.matrix && !problem.on_time.coefficients && !problem.on_solution.of_flows();
     if (!keeps_matrix)
-      combined.matrix = flows.matrix = nullptr;
+      {
+        combined     = {};
+        flows.matrix = nullptr;
+      }
     has_flows = false;
-    combined.rhs.clear();
+    combined.system.rhs.clear();
     if (problem.on_time.of_flows() || problem.supplies_use_solution ||
-        solution.baseline != bounded_baseline)
-      known_bounds.reset();
+        (survey && survey->baseline != solution.baseline))
+      survey.reset();
 
     // The stabilisation is made from the flows themselves, and not from their derivatives.
-    LinearSystem<dim> fresh =
-      assemble_system(domain, solution, is_stabilised ? Linearisation::fixed_point : linearisation);
+    LinearSystem fresh = discretization.assemble_system(
+      solution, limiter ? Linearisation::fixed_point : linearisation);
     flows.rhs = std::move(fresh.rhs);
     has_flows = true;
     if (keeps_matrix)
@@ -116,32 +113,27 @@ namespace fve
 
     flows.matrix = std::move(fresh.matrix);
     known_rates.reset();
-    known_sizes.reset();
+
 
     has_slope_of_diffusion =
-      problem.diffusion_uses_solution && !is_stabilised && linearisation == Linearisation::tangent;
+      problem.diffusion_uses_solution && !limiter && linearisation == Linearisation::tangent;
     if (problem.diffusion_uses_solution && !has_slope_of_diffusion)
       survey_supplies(solution); // while that costs no assembly
 
-    if (!is_stabilised)
-      return;
-
-    if (!limiter)
-      limiter.emplace(domain, constraints.kinds, !is_upwind);
-    limiter->reinit(*flows.matrix, solution);
+    if (limiter)
+      limiter->reinit(*flows.matrix, solution);
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::assemble_storage(const Solution &solution)
+  Equations::assemble_storage(const Solution &solution)
   {
     const bool is_first = !storage;
-    storage             = assemble_content(domain, solution, tested_at ? *tested_at : solution);
-    combined            = {};
+    storage  = discretization.assemble_content(solution, tested_at ? *tested_at : solution);
+    combined = {};
     if (is_first)
       {
-        const Exchange &nodes = domain.grid.node_exchange;
+        const Exchange &nodes = discretization.nodes.node_exchange;
         base                  = storage->at_baseline;
         base_content =
           sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return base[node]; });
@@ -150,45 +142,43 @@ namespace fve
   }
 
 
-  template <int dim>
-  const LinearSystem<dim> &
-  Equations<dim>::system()
+  const LinearSystem &
+  Equations::system()
   {
-    if (!combined.matrix)
+    if (!combined.system.matrix)
       {
-        combined.matrix = flows.matrix;
+        combined.system.matrix = flows.matrix;
         if (limiter || factor > 0)
           {
-            const auto matrix = std::make_shared<SystemMatrix<dim>>(*flows.matrix);
+            const auto matrix = flows.matrix->clone();
             if (limiter)
               matrix->add_diffusion(limiter->upwind_couplings());
             if (factor > 0)
               storage->add_to(*matrix, factor);
-            combined.matrix = matrix;
+            combined.system.matrix = matrix;
           }
-        known_sizes.reset();
+
 
         if (problem.is_nonlinear())
           fill_empty_rows();
       }
-    if (factor == 0 && combined.matrix == flows.matrix)
+    if (factor == 0 && combined.system.matrix == flows.matrix)
       return flows;
-    if (combined.rhs.empty())
-      combined.rhs = tabulate(flows.rhs.size(), [&](const std::size_t i) {
+    if (combined.system.rhs.empty())
+      combined.system.rhs = tabulate(flows.rhs.size(), [&](const std::size_t i) {
         return flows.rhs[i] + (factor > 0 ? factor * (known[i] - storage->at_baseline[i]) : 0);
       });
-    return combined;
+    return combined.system;
   }
 
 
-  template <int dim>
-  std::shared_ptr<const SystemMatrix<dim>>
-  Equations<dim>::limited_matrix()
+  std::shared_ptr<const SystemMatrix>
+  Equations::limited_matrix()
   {
     if (!have_limiter())
       return system().matrix;
 
-    const auto matrix = std::make_shared<SystemMatrix<dim>>(*flows.matrix);
+    const auto matrix = flows.matrix->clone();
     matrix->add_diffusion(limiter->couplings());
     if (factor > 0)
       storage->add_to(*matrix, factor);
@@ -196,12 +186,13 @@ namespace fve
   }
 
 
-  template <int dim>
-  std::shared_ptr<const SystemMatrix<dim>>
-  Equations<dim>::tangent(const Solution &solution, const double share_of_storage) const
+  std::shared_ptr<const SystemMatrix>
+  Equations::tangent(const Solution &solution, const double share_of_storage) const
   {
-    const auto matrix = std::make_shared<SystemMatrix<dim>>(
-      *(problem.on_solution.of_flows() ? assemble_system(domain, solution) : flows).matrix);
+    const auto matrix = (problem.on_solution.of_flows() ?
+                           discretization.assemble_system(solution, Linearisation::tangent) :
+                           flows)
+                          .matrix->clone();
     if (limiter)
       matrix->add_diffusion(limiter->upwind_couplings());
     if (factor > 0)
@@ -210,49 +201,46 @@ namespace fve
   }
 
 
-  template <int dim>
   const Array<double> &
-  Equations<dim>::sizes()
+  Equations::sizes()
   {
-    if (!combined.matrix)
+    if (!combined.system.matrix)
       system();
-    if (!known_sizes)
+    if (!combined.sizes)
       {
-        const Exchange &nodes = domain.grid.node_exchange;
-        known_sizes           = combined.matrix->row_sizes();
-        matrix_norm           = std::sqrt(
-          sum_over(nodes.n_owned, nodes.processes, [&, &all = *known_sizes](const Index node) {
+        const Exchange &nodes = discretization.nodes.node_exchange;
+        combined.sizes        = combined.system.matrix->row_sizes();
+        combined.norm         = std::sqrt(
+          sum_over(nodes.n_owned, nodes.processes, [&, &all = *combined.sizes](const Index node) {
             return constraints.kinds[node] == NodeKind::free ? all[node] * all[node] : 0;
           }));
       }
-    return *known_sizes;
+    return *combined.sizes;
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::fill_empty_rows()
+  Equations::fill_empty_rows()
   {
-    const Processes    &processes = domain.grid.processes();
+    const Processes    &processes = discretization.nodes.processes();
     const double        largest   = range_of(sizes(), processes).highest;
     const double        least     = least_row * (largest > 0 ? largest : 1);
     const Array<double> is_empty  = tabulate(sizes().size(), [&, &all = sizes()](const Index node) {
       return constraints.kinds[node] == NodeKind::free && all[node] < least;
     });
-    has_empty_rows                = range_of(is_empty, processes).highest > 0;
-    if (!has_empty_rows)
+    combined.has_empty_rows       = range_of(is_empty, processes).highest > 0;
+    if (!combined.has_empty_rows)
       return;
 
-    const auto matrix = std::make_shared<SystemMatrix<dim>>(*combined.matrix);
+    const auto matrix = combined.system.matrix->clone();
     matrix->add_to_diagonal(least, is_empty);
-    combined.matrix = matrix;
-    known_sizes.reset();
+    combined.system.matrix = matrix;
+    combined.sizes.reset();
   }
 
 
-  template <int dim>
   Array<double>
-  Equations<dim>::supplies(const Solution &solution)
+  Equations::supplies(const Solution &solution)
   {
     return tabulate(solution.values.size(), [&, &rate = rates()](const std::size_t node) {
       return flows.rhs[node] - rate[node] * solution.values[node];
@@ -260,17 +248,15 @@ namespace fve
   }
 
 
-  template <int dim>
   Array<double>
-  Equations<dim>::capacities() const
+  Equations::capacities() const
   {
     return storage->times(tabulate(base.size(), [](std::size_t) { return 1.; }));
   }
 
 
-  template <int dim>
   Array<double>
-  Equations<dim>::gains(const Solution &solution)
+  Equations::gains(const Solution &solution)
   {
     Array<double> result = flows.gains(solution.values);
     if (limiter)
@@ -284,9 +270,8 @@ namespace fve
   }
 
 
-  template <int dim>
   Residual
-  Equations<dim>::residual(const Solution &solution)
+  Equations::residual(const Solution &solution)
   {
     if (are_linear())
       return system().residual(solution.values, constraints.kinds);
@@ -303,22 +288,20 @@ namespace fve
         if (std::abs(values[node]) <= 8 * epsilon * factor * std::abs(base[node] + known[node]))
           values[node] = 0;
       });
-    return make_residual(std::move(values), constraints.kinds, domain.grid.node_exchange);
+    return make_residual(std::move(values), constraints.kinds, discretization.nodes.node_exchange);
   }
 
 
-  template <int dim>
   Array<double>
-  Equations<dim>::content(const Solution &solution) const
+  Equations::content(const Solution &solution) const
   {
     Assert(storage, dealii::ExcMessage("Set the storage and linearise first."));
     return tabulate(solution.values.size(), storage->of(solution.values));
   }
 
 
-  template <int dim>
   Array<double>
-  Equations<dim>::growth(const Array<double> &content) const
+  Equations::growth(const Array<double> &content) const
   {
     return tabulate(content.size(),
                     [now = content.data(), start = known.data(), factor = factor](
@@ -326,11 +309,10 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Equations<dim>::size(const Solution &solution, const Residual &residual)
+  Equations::size(const Solution &solution, const Residual &residual)
   {
-    const Exchange      &nodes = domain.grid.node_exchange;
+    const Exchange      &nodes = discretization.nodes.node_exchange;
     const Array<double> &rate  = rates();
 
     const auto norm_with = [&](const auto &stored) {
@@ -347,11 +329,10 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Equations<dim>::total_flow(const Solution &solution, const Residual &residual)
+  Equations::total_flow(const Solution &solution, const Residual &residual)
   {
-    const Exchange      &nodes = domain.grid.node_exchange;
+    const Exchange      &nodes = discretization.nodes.node_exchange;
     const Array<double> &rate  = rates();
 
     // A periodic jump may be all that drives the flow.
@@ -371,9 +352,8 @@ namespace fve
   }
 
 
-  template <int dim>
   const Array<double> &
-  Equations<dim>::rates()
+  Equations::rates()
   {
     if (!known_rates)
       known_rates = flows.matrix->row_sums();
@@ -381,23 +361,22 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Equations<dim>::rounding(const Solution &solution)
+  Equations::rounding(const Solution &solution)
   {
-    const Exchange &nodes   = domain.grid.node_exchange;
+    const Exchange &nodes   = discretization.nodes.node_exchange;
     const auto      norm_of = [&](const Array<double> &entries) {
       return std::sqrt(sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
         return constraints.kinds[node] == NodeKind::free ? entries[node] * entries[node] : 0;
       }));
     };
 
-    const LinearSystem<dim> &present = system();
+    const LinearSystem &present = system();
     sizes();
 
     // Data that use u get all of it, and not its deviation.
     double noise =
-      norm_of(present.rhs) + matrix_norm * range_of(solution.values, nodes.processes).size();
+      norm_of(present.rhs) + combined.norm * range_of(solution.values, nodes.processes).size();
     if (problem.on_solution.of_flows())
       noise += norm_of(rates()) * std::abs(solution.baseline);
     if (factor > 0 && (problem.on_solution.content || problem.on_time.content))
@@ -406,11 +385,10 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Equations<dim>::imbalance(const Solution &solution, const Array<double> &residual)
+  Equations::imbalance(const Solution &solution, const Array<double> &residual)
   {
-    const Processes     &processes = domain.grid.processes();
+    const Processes     &processes = discretization.nodes.processes();
     const Array<double> &rhs = system().rhs, &size = sizes();
     const double         baseline = problem.is_nonlinear() ? std::abs(solution.baseline) : 0;
     const double stored = problem.on_solution.content ? least_change_of_content * factor : 0;
@@ -418,7 +396,7 @@ namespace fve
     // Where next to nothing ties a node, its value is of no account.
     const Range  range = range_of(solution.values, processes);
     const double scale = std::max({range.width(), range.size(), solution.scale});
-    const double idle  = problem.is_nonlinear() ? 1e3 * least_row * matrix_norm * scale : 0;
+    const double idle  = problem.is_nonlinear() ? 1e3 * least_row * combined.norm * scale : 0;
 
     const auto largest_in = [&](const Index first, const Index last) {
       double largest = 0;
@@ -436,7 +414,7 @@ namespace fve
     };
     double largest = 0;
     for (const double part :
-         map_chunks(domain.grid.node_exchange.n_owned, entries_per_chunk, largest_in))
+         map_chunks(discretization.nodes.node_exchange.n_owned, entries_per_chunk, largest_in))
       largest = std::max(largest, part);
     largest = processes.max(largest);
 
@@ -444,9 +422,8 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Equations<dim>::enforce_bounds(const Solution &solution, const double tolerated)
+  Equations::enforce_bounds(const Solution &solution, const double tolerated)
   {
     // A periodic jump drives a flow as a source does, and so does a content that changes in time.
     if (!have_limiter() || !limiter->may_break_bounds() || constraints.offsets.largest > 0 ||
@@ -455,85 +432,78 @@ namespace fve
 
     Range bounds = limiter->find_bounds(solution, supplies(solution));
     bounds.include(earlier_values);
-    const Range  values = range_of(solution.values, domain.grid.processes());
+    const Range  values = range_of(solution.values, discretization.nodes.processes());
     const double slack  = 1e-9 * values.width() + 16 * epsilon * values.size();
     if (bounds.width() < 0 || overshoot(values, bounds) <= std::max(tolerated, 2 * slack) ||
         !limiter->enforce({bounds.lowest - slack, bounds.highest + slack}, solution.values))
       return false;
-    combined.matrix.reset();
+    combined = {};
     return true;
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::relax_bounds(const double share)
+  Equations::relax_bounds(const double share)
   {
     if (!limiter || !limiter->is_enforcing())
       return;
     limiter->relax(share);
-    combined.matrix.reset();
+    combined = {};
   }
 
 
-  template <int dim>
-  void
-  Equations<dim>::survey_supplies(const Solution &solution)
+  auto
+  Equations::survey_supplies(const Solution &solution) -> const Survey &
   {
-    if (known_bounds)
-      return;
+    if (survey)
+      return *survey;
 
-    const auto survey = [&](const LinearSystem<dim> &system, const Array<double> &row_sums) {
-      known_bounds     = bounds_by_supplies(domain, constraints.kinds, system, row_sums, solution);
-      least_rate       = range_of(row_sums, domain.grid.processes()).lowest;
-      bounded_baseline = solution.baseline;
+    const auto survey_of = [&](const LinearSystem &system, const Array<double> &row_sums) {
+      return Survey{
+        bounds_by_supplies(discretization, constraints.kinds, system, row_sums, solution),
+        range_of(row_sums, discretization.nodes.processes()).lowest,
+        solution.baseline};
     };
     if (!has_slope_of_diffusion)
-      return survey(flows, rates());
+      return *(survey = survey_of(flows, rates()));
 
-    // A's derivative would pass for a supply.
-    const LinearSystem<dim> plain = assemble_system(domain, solution, Linearisation::fixed_point);
-    survey(plain, plain.matrix->row_sums());
+    // The derivative of A would pass for a supply.
+    const LinearSystem plain = discretization.assemble_system(solution, Linearisation::fixed_point);
+    return *(survey = survey_of(plain, plain.matrix->row_sums()));
   }
 
 
-  template <int dim>
   bool
-  Equations<dim>::may_grow(const Solution &solution)
+  Equations::may_grow(const Solution &solution)
   {
     if (problem.supplies_use_solution || !problem.reaction_may_be_negative)
       return problem.supplies_use_solution;
     if (!problem.diffusion_uses_solution)
-      return range_of(rates(), domain.grid.processes()).lowest < 0;
-    survey_supplies(solution);
-    return least_rate < 0;
+      return range_of(rates(), discretization.nodes.processes()).lowest < 0;
+    return survey_supplies(solution).least_rate < 0;
   }
 
 
-  template <int dim>
   Range
-  Equations<dim>::bounds(const Solution &solution)
+  Equations::bounds(const Solution &solution)
   {
     // A periodic jump drives a flow as a source does.
     if (constraints.offsets.largest > 0)
       return {-HUGE_VAL, HUGE_VAL};
 
-    survey_supplies(solution);
-
-    Range held;
+    Range dirichlet;
     for (const auto &[node, value] : constraints.dirichlet_values)
-      held.include(solution.values[node]);
+      dirichlet.include(solution.values[node]);
 
-    const Processes &processes = domain.grid.processes();
-    Range            all       = *known_bounds;
-    all.include({processes.min(held.lowest), processes.max(held.highest)});
+    const Processes &processes = discretization.nodes.processes();
+    Range            all       = survey_supplies(solution).bounds;
+    all.include({processes.min(dirichlet.lowest), processes.max(dirichlet.highest)});
     return all;
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::complete(Solution &solution, const Residual &residual) const
+  Equations::complete(Solution &solution, const Residual &residual) const
   {
     solution.dirichlet_reactions = dirichlet_reactions_of(constraints, residual.values);
     release(solution.nodal_sinks);
@@ -543,19 +513,14 @@ namespace fve
       add_multiple(1, limiter->outflows(solution.values), solution.nodal_sinks);
     else if (limiter)
       solution.nodal_sinks = limiter->outflows(solution.values);
-    find_periodic_flows(domain, solution);
+    discretization.find_periodic_flows(solution);
   }
 
 
-  template <int dim>
   void
-  Equations<dim>::forget_flows()
+  Equations::forget_flows()
   {
     Assert(factor == 0, dealii::ExcMessage("A run in time keeps its level."));
     has_flows = false;
   }
-
-
-  template class Equations<2>;
-  template class Equations<3>;
 } // namespace fve

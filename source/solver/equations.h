@@ -1,7 +1,7 @@
 #pragma once
 
-#include "discretization/content.h"
-#include "discretization/limiter.h"
+
+#include "discretization/discretization.h"
 
 #include <optional>
 
@@ -9,22 +9,19 @@ namespace fve
 {
   /// One method's balances, in a steady state or at the end of an implicit step. They keep what
   /// they have assembled until the time or the solution changes it. Everything is collective.
-  template <int dim>
   class Equations
   {
   public:
     /// Keeps the references.
-    Equations(const Domain<dim> &domain, const Constraints &constraints, Method method);
+    Equations(const Discretization &discretization, const Constraints &constraints);
 
     /// From now on, the content grows at the rate factor × (content − known).
     void
     set_storage(double factor, Array<double> known);
 
-    /// Whether SUPG's test functions change with the time or with u.
-    bool
-    have_moving_tests() const;
 
-    /// From now on, they weight the content as they do for `tests`. Takes the content of `present`.
+    /// From now on, SUPG's test functions weight the content as they do for `tests`. Takes the
+    /// content of `present`.
     void
     fix_tests(Solution tests, const Solution &present);
 
@@ -32,16 +29,20 @@ namespace fve
     void
     linearise(const Solution &solution, Linearisation linearisation);
 
+    /// The same for a trial, of which that is no fault. Returns why the data make no sense there.
+    std::optional<InputError>
+    try_to_linearise(const Solution &solution, Linearisation linearisation);
+
     /// The equations that give a correction, with upwinding in place of the limiter.
-    const LinearSystem<dim> &
+    const LinearSystem &
     system();
 
     /// The matrix with the limiter's present flows in place of upwinding.
-    std::shared_ptr<const SystemMatrix<dim>>
+    std::shared_ptr<const SystemMatrix>
     limited_matrix();
 
     /// The derivative of the residual, with upwinding and with this share of the storage.
-    std::shared_ptr<const SystemMatrix<dim>>
+    std::shared_ptr<const SystemMatrix>
     tangent(const Solution &solution, double share_of_storage) const;
 
     /// Whether the flows leave some node with no tie at all, as in a dry aquifer.
@@ -49,7 +50,7 @@ namespace fve
     have_empty_rows()
     {
       system();
-      return has_empty_rows;
+      return combined.has_empty_rows;
     }
 
     /// Whether that is all, so that one solve gives the solution.
@@ -59,7 +60,7 @@ namespace fve
     bool
     have_limiter() const
     {
-      return is_stabilised && !is_upwind;
+      return limiter && limiter->is_limited;
     }
 
     /// The rest is for the solution that was last linearised about, if the equations are not
@@ -138,13 +139,13 @@ namespace fve
       return factor;
     }
 
-    const Domain<dim> &domain;
-    const Constraints &constraints;
+    const Discretization &discretization;
+    const Constraints    &constraints;
 
     /// The terms without the content and the stabilisation.
-    LinearSystem<dim> flows;
+    LinearSystem flows;
 
-    std::optional<Limiter<dim>> limiter;
+    const std::unique_ptr<Limiter> limiter;
 
     /// In time, the deviations so far.
     Range earlier_values;
@@ -156,6 +157,9 @@ namespace fve
     double       assembly_seconds = 0;
 
   private:
+    struct Survey;
+
+
     void
     assemble_flows(const Solution &solution, Linearisation linearisation);
 
@@ -174,8 +178,7 @@ namespace fve
     const Array<double> &
     rates();
 
-    /// Finds `known_bounds` and `least_rate`.
-    void
+    const Survey &
     survey_supplies(const Solution &solution);
 
     /// A node with no tie stays where it is, unless something reaches it.
@@ -187,21 +190,34 @@ namespace fve
     supplies(const Solution &solution);
 
     const Problem &problem;
-    const Method   method;
-    const bool     is_stabilised, is_upwind;
 
-    std::optional<double> assembled_time;
-    bool                  has_flows = false, has_empty_rows = false, has_slope_of_diffusion = false;
+
+    std::optional<double>   assembled_time;
+    bool                    has_flows = false, has_slope_of_diffusion = false;
     std::optional<Solution> tested_at;
 
-    std::optional<Content<dim>> storage;
-    Array<double>               base, known;
-    double                      factor = 0;
+    std::optional<Content> storage;
+    Array<double>          base, known;
+    double                 factor = 0;
 
-    /// These are empty until they are needed.
-    LinearSystem<dim>            combined;
-    std::optional<Array<double>> known_rates, known_sizes;
-    std::optional<Range>         known_bounds;
-    double                       matrix_norm = 0, least_rate = 0, bounded_baseline = 0;
+    /// What follows from `flows`, the storage and the limiter. It starts anew when one of them
+    /// does.
+    struct Combined
+    {
+      LinearSystem                 system;
+      std::optional<Array<double>> sizes;
+      double                       norm           = 0;
+      bool                         has_empty_rows = false;
+    } combined;
+
+    std::optional<Array<double>> known_rates;
+
+    /// What the supplies allow, for deviations from this baseline.
+    struct Survey
+    {
+      Range  bounds;
+      double least_rate = 0, baseline = 0;
+    };
+    std::optional<Survey> survey;
   };
 } // namespace fve

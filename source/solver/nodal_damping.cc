@@ -1,5 +1,4 @@
 #include "base/vectors.h"
-#include "discretization/nodal_terms.h"
 #include "solver/nodal_damping.h"
 
 namespace fve
@@ -45,33 +44,32 @@ namespace fve
   } // namespace
 
 
-  template <int dim>
   bool
-  passes_pole(const Equations<dim> &equations, const Array<double> &sides, const Solution &solution)
+  passes_pole(const Equations &equations, const Array<double> &sides, const Solution &solution)
   {
-    const Exchange     &nodes = equations.domain.grid.node_exchange;
-    const Array<double> now   = sides_of_poles(equations.domain, solution);
+    const Exchange     &nodes = equations.discretization.nodes.node_exchange;
+    const Array<double> now   = equations.discretization.sides_of_poles(solution);
     return sum_over(nodes.n_owned, nodes.processes, [&](const Index node) -> double {
              return equations.constraints.kinds[node] == NodeKind::free && now[node] != sides[node];
            }) > 0;
   }
 
 
-  template <int dim>
   Array<double>
-  damp_at_nodes(Equations<dim> &equations, const Solution &solution, Array<double> step)
+  damp_at_nodes(Equations &equations, const Solution &solution, Array<double> step)
   {
-    const Domain<dim> &domain    = equations.domain;
-    const Processes   &processes = domain.grid.processes();
-    const double       storage   = equations.storage_factor();
-    const std::size_t  n         = step.size();
-    if (!needs_nodal_damping(*domain.problem, storage > 0))
+    const Discretization &discretization = equations.discretization;
+    const Processes      &processes      = discretization.nodes.processes();
+    const double          storage        = equations.storage_factor();
+    const std::size_t     n              = step.size();
+    if (!needs_nodal_damping(discretization.problem, storage > 0))
       return step;
 
     const auto sides_for = [&](const Solution &values) {
-      return domain.problem->has_poles ? sides_of_poles(domain, values) : Array<double>();
+      return discretization.problem.has_poles ? discretization.sides_of_poles(values) :
+                                                Array<double>();
     };
-    const NodalTerms     start = nodal_losses(domain, solution, storage);
+    const NodalTerms     start = discretization.nodal_losses(solution, storage);
     const Array<double>  sides = sides_for(solution);
     const Array<double> &sizes = equations.sizes();
     const Range          range = range_of(solution.values, processes);
@@ -80,15 +78,15 @@ namespace fve
     // In a closed soil that is full, nothing fixes the level of the step.
     if (const Range steps = range_of(step, processes);
         std::max(steps.lowest, -steps.highest) > std::max(reach, 10 * steps.width()) &&
-        storage > 0 && domain.problem->on_solution.content)
+        storage > 0 && discretization.problem.on_solution.content)
       for (double &entry : step)
         entry -= steps.lowest > 0 ? steps.lowest - reach : steps.highest + reach;
 
     // The neighbours take up a part of any change. But a whole region passes a switch together.
-    const double share_of_ties = domain.problem->has_steep_supplies ? 1e-7 : 0.1;
+    const double share_of_ties = discretization.problem.has_steep_supplies ? 1e-7 : 0.1;
 
     const double resolution =
-      domain.problem->switches_with_solution ? 0.01 * solution.switch_width : 1e-15 * reach;
+      discretization.problem.switches_with_solution ? 0.01 * solution.switch_width : 1e-15 * reach;
 
     std::vector<Search> searches(n);
     Solution            trial = solution;
@@ -96,7 +94,7 @@ namespace fve
       {
         trial.values = tabulate(
           n, [&](const Index i) { return solution.values[i] + searches[i].share * step[i]; });
-        const Array<double> losses    = nodal_losses(domain, trial, storage).values;
+        const Array<double> losses    = discretization.nodal_losses(trial, storage).values;
         const Array<double> new_sides = sides_for(trial);
 
         bool are_done = true;
@@ -131,18 +129,8 @@ namespace fve
 
     for (Index i = 0; i < n; ++i)
       step[i] *= searches[i].is_done ? searches[i].share : searches[i].too_short;
-    domain.grid.node_exchange.update_ghosts(step.data());
-    domain.grid.constrain(step);
+    discretization.nodes.node_exchange.update_ghosts(step.data());
+    discretization.nodes.constrain(step);
     return step;
   }
-
-
-  template bool
-  passes_pole(const Equations<2> &, const Array<double> &, const Solution &);
-  template bool
-  passes_pole(const Equations<3> &, const Array<double> &, const Solution &);
-  template Array<double>
-  damp_at_nodes(Equations<2> &, const Solution &, Array<double>);
-  template Array<double>
-  damp_at_nodes(Equations<3> &, const Solution &, Array<double>);
 } // namespace fve

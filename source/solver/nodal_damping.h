@@ -13,17 +13,13 @@ namespace fve
 
 
   /// Whether a free node of the solution is not on these sides of the poles. Collective.
-  template <int dim>
   bool
-  passes_pole(const Equations<dim> &equations,
-              const Array<double>  &sides,
-              const Solution       &solution);
+  passes_pole(const Equations &equations, const Array<double> &sides, const Solution &solution);
 
 
   /// Shortens a correction node by node, until each one's content and supplies change by about what
   /// the linearisation expects. So a dry node takes up just the water that reaches it, and none
   /// leaps over a latent heat, a switch or a pole. Collective.
-  template <int dim>
   Array<double>
-  damp_at_nodes(Equations<dim> &equations, const Solution &solution, Array<double> step);
+  damp_at_nodes(Equations &equations, const Solution &solution, Array<double> step);
 } // namespace fve

@@ -1,6 +1,5 @@
 #include "base/interrupt.h"
 #include "base/vectors.h"
-#include "discretization/nodal_terms.h"
 #include "solver/anderson.h"
 #include "solver/nodal_damping.h"
 #include "solver/nonlinear.h"
@@ -30,11 +29,10 @@ namespace fve
   }
 
 
-  template <int dim>
-  Iteration<dim>::Iteration(Equations<dim>    &equations,
-                            LinearSolver<dim> &solver,
-                            Solution          &solution,
-                            const double       tolerance)
+  Iteration::Iteration(Equations    &equations,
+                       LinearSolver &solver,
+                       Solution     &solution,
+                       const double  tolerance)
     : equations(equations)
     , solver(solver)
     , solution(solution)
@@ -46,8 +44,8 @@ namespace fve
     return_to_solution(Linearisation::tangent);
 
     // Where A vanishes, no residual holds back a step. The maximum principle does.
-    const Problem &problem = *equations.domain.problem;
-    if (problem.diffusion_uses_solution && solution.method == Method::fve &&
+    const Problem &problem = equations.discretization.problem;
+    if (problem.diffusion_uses_solution && equations.discretization.keeps_bounds() &&
         (equations.storage_factor() > 0 ? !problem.on_time.content :
                                           !problem.supplies_use_solution))
       {
@@ -58,49 +56,45 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  Iteration<dim>::return_to_solution(const Linearisation linearisation)
+  Iteration::return_to_solution(const Linearisation linearisation)
   {
     equations.linearise(solution, linearisation);
     residual = present_residual();
   }
 
 
-  template <int dim>
   Residual
-  Iteration<dim>::present_residual()
+  Iteration::present_residual()
   {
     Residual whole = equations.residual(solution);
     if (!held_back)
       return whole;
     add_multiple(-1, *held_back, whole.values);
-    return make_residual(
-      std::move(whole.values), equations.constraints.kinds, equations.domain.grid.node_exchange);
+    return make_residual(std::move(whole.values),
+                         equations.constraints.kinds,
+                         equations.discretization.nodes.node_exchange);
   }
 
 
-  template <int dim>
   double
-  Iteration<dim>::recent_norm() const
+  Iteration::recent_norm() const
   {
     return *std::max_element(norms.end() - std::min<std::size_t>(norms.size(), 5), norms.end());
   }
 
 
-  template <int dim>
   double
-  Iteration<dim>::wanted(const double accuracy)
+  Iteration::wanted(const double accuracy)
   {
     return std::max(accuracy * equations.size(solution, residual), equations.rounding(solution));
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::has_converged(const double accuracy)
+  Iteration::has_converged(const double accuracy)
   {
-    check_interrupt(equations.domain.grid.processes());
+    check_interrupt(equations.discretization.nodes.processes());
 
     // The floor is an estimate, so a residual that has stopped falling near it has reached it.
     const bool   has_settled = norms.size() > 1 && residual.norm > norms.end()[-2] / 2;
@@ -115,8 +109,8 @@ namespace fve
     if (has_settled && !equations.limiter && latest_change <= accuracy * solution.scale)
       return true;
 
-    // The floor rises with values that have run away.
-    const bool trusts_floor = !equations.domain.problem->is_nonlinear() ||
+    // The rounding floor grows with u, so values that have run away would seem to have converged.
+    const bool trusts_floor = !equations.discretization.problem.is_nonlinear() ||
                               latest_change <= 1e-6 * solution.scale ||
                               residual.norm <= 1e3 * accuracy * equations.size(solution, residual);
     return residual.norm <= limit && trusts_floor &&
@@ -124,17 +118,15 @@ namespace fve
   }
 
 
-  template <int dim>
   Settled
-  Iteration<dim>::finish()
+  Iteration::finish()
   {
     return settle(equations, solver, solution, std::move(residual), tolerance);
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::restart(Array<double> values)
+  Iteration::restart(Array<double> values)
   {
     latest_change = HUGE_VAL;
     if (try_values(std::move(values), Linearisation::tangent))
@@ -144,13 +136,12 @@ namespace fve
   }
 
 
-  template <int dim>
   Array<double>
-  Iteration<dim>::damped(Array<double> step)
+  Iteration::damped(Array<double> step)
   {
     if (allowed.width() >= 0 && (std::isfinite(allowed.lowest) || std::isfinite(allowed.highest)))
       for_each_index(step.size(), [&](const Index i) {
-        // The scheme's own overshoots show in a node's residual.
+        // The scheme itself may overshoot, so a node whose residual pushes it on may go further.
         const double value  = solution.values[i];
         const double margin = residual.values[i] * step[i] > 0 ? 0.5 * solution.scale : 0;
         step[i]             = std::clamp(step[i],
@@ -169,55 +160,45 @@ namespace fve
   }
 
 
-  template <int dim>
   Array<double>
-  Iteration<dim>::moved(const Array<double> &step, const double length) const
+  Iteration::moved(const Array<double> &step, const double length) const
   {
     return tabulate(step.size(),
                     [&](const std::size_t i) { return solution.values[i] + length * step[i]; });
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::try_values(Array<double>                                values,
-                             const Linearisation                          linearisation,
-                             const std::function<bool(const Residual &)> &test)
+  Iteration::try_values(Array<double>                                values,
+                        const Linearisation                          linearisation,
+                        const std::function<bool(const Residual &)> &test)
   {
-    const Domain<dim>  &domain = equations.domain;
-    const Array<double> sides =
-      domain.problem->has_poles ? sides_of_poles(domain, solution) : Array<double>();
+    const Discretization &discretization = equations.discretization;
+    const Array<double>   sides =
+      discretization.problem.has_poles ? discretization.sides_of_poles(solution) : Array<double>();
     solution.values.swap(values);
-    if (domain.problem->has_poles && passes_pole(equations, sides, solution))
+    if (discretization.problem.has_poles && passes_pole(equations, sides, solution))
       {
         obstacle = "u would pass a pole of the data.";
         solution.values.swap(values);
         return false;
       }
 
-    try
+    if (const auto refusal = equations.try_to_linearise(solution, linearisation))
+      obstacle = refusal->what();
+    else if (Residual next = present_residual(); std::isfinite(next.norm) && (!test || test(next)))
       {
-        equations.linearise(solution, linearisation);
-        if (Residual next = present_residual(); std::isfinite(next.norm) && (!test || test(next)))
-          {
-            residual = std::move(next);
-            norms.push_back(residual.norm);
-            return true;
-          }
-      }
-    catch (const InputError &error)
-      {
-        obstacle = error.what();
+        residual = std::move(next);
+        norms.push_back(residual.norm);
+        return true;
       }
     solution.values.swap(values);
     return false;
   }
 
 
-  template <int dim>
   std::optional<Array<double>>
-  Iteration<dim>::correction(const std::shared_ptr<const SystemMatrix<dim>> &matrix,
-                             const double                                    reduction)
+  Iteration::correction(const std::shared_ptr<const SystemMatrix> &matrix, const double reduction)
   {
     ++equations.n_linearisations;
     try
@@ -237,7 +218,7 @@ namespace fve
                 add_multiple(1, change = solver.correction(matrix, rest, 1e-6), step);
               }
           }
-        latest_change = range_of(step, equations.domain.grid.processes()).size();
+        latest_change = range_of(step, equations.discretization.nodes.processes()).size();
         return step;
       }
     catch (const SolverFailure &error)
@@ -248,11 +229,10 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::is_anchored()
+  Iteration::is_anchored()
   {
-    const Processes &processes = equations.domain.grid.processes();
+    const Processes &processes = equations.discretization.nodes.processes();
     return equations.constraints.is_floating ||
            processes.any(!equations.constraints.dirichlet_values.empty()) ||
            range_of(equations.system().matrix->row_sums(), processes).size() >
@@ -260,9 +240,8 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::solve_directly()
+  Iteration::solve_directly()
   {
     try
       {
@@ -277,22 +256,21 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::solve()
+  Iteration::solve()
   {
     // The edge of a switched region moves by one node a step, unless `sharpen` leads the way.
-    const unsigned int most_steps = equations.domain.problem->switches_with_solution ? 20 : 40;
+    const unsigned int most_steps =
+      equations.discretization.problem.switches_with_solution ? 20 : 40;
     return equations.limiter ? take_fixed_point_steps(tolerance) :
                                take_newton_steps(tolerance, most_steps, 1e-6);
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::take_newton_steps(const double       accuracy,
-                                    const unsigned int most_steps,
-                                    const double       shortest_length)
+  Iteration::take_newton_steps(const double       accuracy,
+                               const unsigned int most_steps,
+                               const double       shortest_length)
   {
     // Eisenstat and Walker: solve only as far as the linearisation has proved true.
     double forcing = 0.03, length = 1;
@@ -317,14 +295,13 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  Iteration<dim>::search_line(const Array<double> &step,
-                              double               length,
-                              const double         shortest_length,
-                              const bool           may_rise)
+  Iteration::search_line(const Array<double> &step,
+                         double               length,
+                         const double         shortest_length,
+                         const bool           may_rise)
   {
-    const Exchange &nodes   = equations.domain.grid.node_exchange;
+    const Exchange &nodes   = equations.discretization.nodes.node_exchange;
     const auto      norm_of = [&](const Array<double> &values) {
       return make_residual(values, equations.constraints.kinds, nodes).norm;
     };
@@ -332,9 +309,9 @@ namespace fve
     // Where the conductivity grows by decades, so must the residual on the way. Deuflhard's test
     // asks instead that the same matrix would now call for a shorter step.
     const auto matrix = equations.system().matrix;
-    // A front moves on by a node at a time, and the residual with it.
+    // A front moves on by a node at a time, and the residual need not fall until it has arrived.
     const bool has_fronts =
-      needs_nodal_damping(*equations.domain.problem, equations.storage_factor() > 0);
+      needs_nodal_damping(equations.discretization.problem, equations.storage_factor() > 0);
 
     const double enough =
       std::max(10 * wanted(tolerance), has_fronts && may_rise ? 3 * recent_norm() : 0);
@@ -344,7 +321,7 @@ namespace fve
         return true;
       try
         {
-          return equations.domain.problem->on_solution.coefficients &&
+          return equations.discretization.problem.on_solution.coefficients &&
                  norm_of(solver.correction(matrix, next.values, 0.01)) <
                    (1 - length / 4) * norm_of(step);
         }
@@ -364,22 +341,20 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::fixed_point()
+  Iteration::fixed_point()
   {
     return take_fixed_point_steps(tolerance);
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::take_fixed_point_steps(const double accuracy)
+  Iteration::take_fixed_point_steps(const double accuracy)
   {
     constexpr auto linearisation = Linearisation::fixed_point;
     return_to_solution(linearisation);
 
-    Anderson      anderson(equations.domain.grid.node_exchange, 8);
+    Anderson      anderson(equations.discretization.nodes.node_exchange, 8);
     Array<double> best      = solution.values;
     double        best_norm = residual.norm, milestone = residual.norm;
     const double  first_norm = residual.norm;
@@ -449,20 +424,19 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::take_anderson_step(const std::optional<Array<double>> &step, Anderson &anderson)
+  Iteration::take_anderson_step(const std::optional<Array<double>> &step, Anderson &anderson)
   {
     if (!step)
       return false;
 
     // Extrapolation suits only laws that are nearly straight over a step.
     const Array<double> plain = damped(*step);
-    if (equations.domain.grid.processes().any(plain != *step))
+    if (equations.discretization.nodes.processes().any(plain != *step))
       anderson.forget();
 
     const auto is_tame = [&, limit = 10 * recent_norm()](const Residual &next) {
-      return !equations.domain.problem->is_nonlinear() || next.norm < limit;
+      return !equations.discretization.problem.is_nonlinear() || next.norm < limit;
     };
     Array<double> values = solution.values;
     anderson.advance(values, plain);
@@ -478,13 +452,12 @@ namespace fve
   }
 
 
-  template <int dim>
   std::string
-  Iteration<dim>::diagnosis() const
+  Iteration::diagnosis() const
   {
     const std::vector<double> last(norms.end() - std::min<std::size_t>(norms.size(), 4),
                                    norms.end());
-    const Range               range = range_of(solution.values, equations.domain.grid.processes());
+    const Range range = range_of(solution.values, equations.discretization.nodes.processes());
     return fmt::format(
       "The residual began at {:.2e} and ended at {:.2e}, with u from {:g} to {:g}.{}",
       norms.front(),
@@ -493,8 +466,4 @@ namespace fve
       solution.baseline + range.highest,
       obstacle.empty() ? "" : "\n  A step was stopped by this: " + obstacle);
   }
-
-
-  template class Iteration<2>;
-  template class Iteration<3>;
 } // namespace fve

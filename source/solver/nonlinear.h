@@ -17,15 +17,11 @@ namespace fve
 
 
   /// Solves Equations by iterating on their linearisations. Everything is collective.
-  template <int dim>
   class Iteration
   {
   public:
     /// Keeps the references. The solution must have its Dirichlet values, and data that make sense.
-    Iteration(Equations<dim>    &equations,
-              LinearSolver<dim> &solver,
-              Solution          &solution,
-              double             tolerance);
+    Iteration(Equations &equations, LinearSolver &solver, Solution &solution, double tolerance);
 
     // Each of these goes on from the best solution so far, and says whether it has converged.
 
@@ -43,19 +39,17 @@ namespace fve
     bool
     sharpen(double added_diffusion);
 
-    /// Starts from a constant, and brings in the boundary values and the sources bit by bit. Each
-    /// state on the way is a true solution, and a good guess for the next.
-    bool
-    continuation(double constant);
+    enum class Root
+    {
+      none,
+      unacceptable,
+      acceptable
+    };
 
-    /// Steps with the data held fixed, and with upwinding for the limiter, after Anderson.
-    bool
-    fixed_point();
-
-    /// Lets each node store what it gains, less and less, so that the solution drifts to a steady
-    /// state as a run in time would. It needs nothing to fix the level on the way.
-    bool
-    pseudo_transient_continuation();
+    /// Tries ever sturdier strategies until it has a steady state that `is_acceptable`, and notes
+    /// each in the log. Continuation starts from this constant.
+    Root
+    find_steady_state(double constant, const std::function<bool()> &is_acceptable, Log &log);
 
     /// Goes on from these values instead, if the data make sense there.
     bool
@@ -65,15 +59,31 @@ namespace fve
     Settled
     finish();
 
-    /// Whether a Dirichlet value or a derivative fixes the level of the present linearisation.
-    bool
-    is_anchored();
 
     /// Says why there is no solution: the last residuals, and what stood in the way.
     std::string
     diagnosis() const;
 
   private:
+    /// Starts from a constant, and brings in the boundary values and the sources bit by bit. Each
+    /// state on the way is a true solution, and a good guess for the next.
+    bool
+    continuation(double constant);
+
+    /// Steps with the data held fixed, and with upwinding for the limiter, after Anderson.
+    bool
+    fixed_point();
+
+    /// Lets each node store what it gains, less and less, so that the solution moves to a steady
+    /// state as a run in time would. It needs nothing to fix the level on the way.
+    bool
+    pseudo_transient_continuation();
+
+    /// Whether a Dirichlet value or a derivative fixes the level of the present linearisation.
+    bool
+    is_anchored();
+
+
     /// The largest of the last few.
     double
     recent_norm() const;
@@ -114,7 +124,7 @@ namespace fve
 
     /// Nothing if the linear solver fails.
     std::optional<Array<double>>
-    correction(const std::shared_ptr<const SystemMatrix<dim>> &matrix, double reduction);
+    correction(const std::shared_ptr<const SystemMatrix> &matrix, double reduction);
 
     /// By damp_at_nodes.
     Array<double>
@@ -123,10 +133,10 @@ namespace fve
     Array<double>
     moved(const Array<double> &step, double length) const;
 
-    Equations<dim>    &equations;
-    LinearSolver<dim> &solver;
-    Solution          &solution;
-    const double       tolerance;
+    Equations    &equations;
+    LinearSolver &solver;
+    Solution     &solution;
+    const double  tolerance;
 
     Residual            residual;
     std::vector<double> norms;

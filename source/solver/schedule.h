@@ -6,8 +6,8 @@
 
 namespace fve
 {
-  /// Where steps must end, and how long the data let them be. A step *lands* on each switch of the
-  /// data and on each output time. Lengths and ends count from the start, so that a large clock
+  /// Where steps must end, and how long the data let them be. Each switch of the data and each
+  /// output time is a *breakpoint*. Lengths and ends count from the start, so that a large clock
   /// costs them no digits.
   class Schedule
   {
@@ -29,8 +29,8 @@ namespace fve
              unsigned int             refinements,
              const Enclosure::Region &place);
 
-    /// The next step, which is no longer than the proposal and lands at `limit` at the latest. An
-    /// opening is short beside the way that is left.
+    /// The next step, which is no longer than the proposal and ends at `limit` at the latest. A
+    /// startup step is short beside the way that is left.
     Span
     next(double limit, double proposal, bool is_startup);
 

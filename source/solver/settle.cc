@@ -1,5 +1,4 @@
 #include "base/vectors.h"
-#include "discretization/outflow.h"
 #include "solver/settle.h"
 
 #include <limits>
@@ -22,11 +21,10 @@ namespace fve
 
 
     /// The products of a correction are rounded too. This is what that would do to u.
-    template <int dim>
     bool
-    is_spoiled(Equations<dim> &equations, LinearSolver<dim> &solver, const Solution &solution)
+    is_spoiled(Equations &equations, LinearSolver &solver, const Solution &solution)
     {
-      const Processes    &processes = equations.domain.grid.processes();
+      const Processes    &processes = equations.discretization.nodes.processes();
       const Array<double> noise =
         tabulate(solution.values.size(), [&sizes = equations.sizes()](const Index i) {
           return 16 * epsilon * epsilon * sizes[i];
@@ -38,7 +36,7 @@ namespace fve
       const auto sum_of = [&](Array<double> residual) {
         return make_residual(std::move(residual),
                              equations.constraints.kinds,
-                             equations.domain.grid.node_exchange)
+                             equations.discretization.nodes.node_exchange)
           .sum;
       };
       return !(range_of(change, processes).size() < 1e-4 &&
@@ -47,31 +45,30 @@ namespace fve
   } // namespace
 
 
-  template <int dim>
   Settled
-  settle(Equations<dim>    &equations,
-         LinearSolver<dim> &solver,
-         Solution          &solution,
-         Residual           residual,
-         const double       tolerance)
+  settle(Equations    &equations,
+         LinearSolver &solver,
+         Solution     &solution,
+         Residual      residual,
+         const double  tolerance)
   {
-    const Domain<dim> &domain   = equations.domain;
-    const double       rounding = equations.rounding(solution);
-    const double       accuracy = std::min(1e7 * tolerance, 1e-2);
+    const Discretization &discretization = equations.discretization;
+    const double          rounding       = equations.rounding(solution);
+    const double          accuracy       = std::min(1e7 * tolerance, 1e-2);
 
-    std::shared_ptr<const SystemMatrix<dim>> matrix;
-    std::vector<double>                      earlier;
+    std::shared_ptr<const SystemMatrix> matrix;
+    std::vector<double>                 earlier;
     for (unsigned int n_corrections = 0; n_corrections <= most_corrections; ++n_corrections)
       {
         equations.complete(solution, residual);
         std::vector<double> &flows = solution.outflows =
-          compute_outflows(domain, equations.constraints, solution);
+          discretization.compute_outflows(equations.constraints, solution);
 
         const bool has_tiny_flow = std::any_of(flows.begin(), flows.end(), [&](const double flow) {
           return flow != 0 && std::abs(flow) < 1e4 * rounding;
         });
         const std::vector<double> roundings = has_tiny_flow ?
-                                                rounding_of_outflows(domain, solution) :
+                                                discretization.rounding_of_outflows(solution) :
                                                 std::vector<double>(flows.size());
 
         // No flow is off by much more than the residual.
@@ -116,16 +113,11 @@ namespace fve
         const Array<double> change = solver.correction(matrix, residual.values, reduction);
         add_multiple(1, change, solution.values);
         add_multiple(-1, matrix->times(change), residual.values);
-        residual = make_residual(
-          std::move(residual.values), equations.constraints.kinds, domain.grid.node_exchange);
-        earlier = flows;
+        residual = make_residual(std::move(residual.values),
+                                 equations.constraints.kinds,
+                                 discretization.nodes.node_exchange);
+        earlier  = flows;
       }
     throw SolverFailure(spoiled);
   }
-
-
-  template Settled
-  settle(Equations<2> &, LinearSolver<2> &, Solution &, Residual, double);
-  template Settled
-  settle(Equations<3> &, LinearSolver<3> &, Solution &, Residual, double);
 } // namespace fve

@@ -24,11 +24,10 @@ namespace fve
   ///
   /// Each correction is taken off the residual, which is not formed anew from the rounded values.
   /// So the flows keep digits that u has no room for.
-  template <int dim>
   Settled
-  settle(Equations<dim>    &equations,
-         LinearSolver<dim> &solver,
-         Solution          &solution,
-         Residual           residual,
-         double             tolerance);
+  settle(Equations    &equations,
+         LinearSolver &solver,
+         Solution     &solution,
+         Residual      residual,
+         double        tolerance);
 } // namespace fve

@@ -1,21 +1,19 @@
 #include "base/vectors.h"
-#include "discretization/nodal_terms.h"
 #include "solver/stability.h"
 
 namespace fve
 {
-  template <int dim>
   bool
-  is_stable(Equations<dim> &equations, LinearSolver<dim> &solver, const Solution &solution)
+  is_stable(Equations &equations, LinearSolver &solver, const Solution &solution)
   {
     constexpr double share_of_storage = 0.5;
 
-    const Processes &processes = equations.domain.grid.processes();
+    const Processes &processes = equations.discretization.nodes.processes();
     if (!equations.may_grow(solution))
       return true;
 
     const Array<double> slopes =
-      nodal_losses(equations.domain, solution, share_of_storage * equations.storage_factor())
+      equations.discretization.nodal_losses(solution, share_of_storage * equations.storage_factor())
         .slopes;
     const Array<double> growth = tabulate(slopes.size(), [&](const Index node) {
       return equations.constraints.kinds[node] == NodeKind::free ? std::max(-slopes[node], 0.) : 0;
@@ -37,10 +35,4 @@ namespace fve
         return false;
       }
   }
-
-
-  template bool
-  is_stable(Equations<2> &, LinearSolver<2> &, const Solution &);
-  template bool
-  is_stable(Equations<3> &, LinearSolver<3> &, const Solution &);
 } // namespace fve

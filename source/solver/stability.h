@@ -8,7 +8,6 @@ namespace fve
   /// Whether small changes of a steady state die out, where sources or a negative reaction feed
   /// them. At the end of a step: whether they grow less than half as fast as the step can follow.
   /// Collective.
-  template <int dim>
   bool
-  is_stable(Equations<dim> &equations, LinearSolver<dim> &solver, const Solution &solution);
+  is_stable(Equations &equations, LinearSolver &solver, const Solution &solution);
 } // namespace fve

@@ -1,13 +1,9 @@
 #include "base/vectors.h"
-#include "discretization/floating.h"
-#include "discretization/initial_values.h"
-#include "discretization/integrate.h"
-#include "discretization/nodal_terms.h"
-#include "discretization/value_bounds.h"
 #include "solver/nodal_damping.h"
 #include "solver/nonlinear.h"
 #include "solver/stability.h"
 #include "solver/steady.h"
+#include "solver/value_bounds.h"
 
 #include <fmt/format.h>
 
@@ -17,12 +13,11 @@ namespace fve
   {
     /// Sets the solution to a constant at which the data make sense, and linearises there. Prefers
     /// one at which A vanishes nowhere. Returns the constant.
-    template <int dim>
     double
-    find_constant(Equations<dim> &equations, Solution &solution)
+    find_constant(Equations &equations, Solution &solution)
     {
       const Constraints &constraints = equations.constraints;
-      const Problem     &problem     = *equations.domain.problem;
+      const Problem     &problem     = equations.discretization.problem;
       const double       mean        = constraints.mean_boundary_value;
 
       const auto take = [&](const double constant) {
@@ -30,11 +25,10 @@ namespace fve
         range.include(constant);
         solution.baseline = baseline_for(range, constant);
         solution.values =
-          tabulate(equations.domain.grid.positions.size(),
+          tabulate(equations.discretization.nodes.n_local_nodes(),
                    [value = constant - solution.baseline](std::size_t) { return value; });
         set_scale({range.lowest - solution.baseline, range.highest - solution.baseline}, solution);
-        equations.linearise(solution, Linearisation::fixed_point);
-        return constant;
+        return equations.try_to_linearise(solution, Linearisation::fixed_point);
       };
 
       std::vector<double> shifts{0};
@@ -45,65 +39,32 @@ namespace fve
       std::optional<InputError> first_refusal;
       std::optional<double>     dry;
       for (const double shift : shifts)
-        try
-          {
-            take(mean + shift);
-            if (!problem.diffusion_uses_solution || !equations.have_empty_rows())
-              return mean + shift;
-            dry = dry.value_or(mean + shift);
-          }
-        catch (const InputError &error)
-          {
-            first_refusal = first_refusal.value_or(error);
-          }
+        if (const std::optional<InputError> refusal = take(mean + shift))
+          first_refusal = first_refusal.value_or(*refusal);
+        else if (!problem.diffusion_uses_solution || !equations.have_empty_rows())
+          return mean + shift;
+        else
+          dry = dry.value_or(mean + shift);
       if (!dry)
         throw InputError(*first_refusal);
-      return take(*dry);
+      take(*dry);
+      return *dry;
     }
 
 
-    /// The mean of A's trace over the domain, where u is this constant. Zero if it makes no sense.
-    template <int dim>
-    double
-    mean_diffusion(const Domain<dim> &domain, const Solution &like, const double constant)
-    {
-      const Rule<dim> &centre = Rules<dim>::get(1).on_cell;
-
-      Solution solution(like.method, like.time, constant);
-      solution.values = zeros(like.values.size());
-      solution.scale  = like.scale;
-      try
-        {
-          return mean_over_domain(domain, solution, centre, [&](CellBatch<dim> &cells) {
-            return [a = cells.diffusion(centre)[0]](const RulePoint<dim> &) {
-              Batch trace = 0.;
-              for (int d = 0; d < dim; ++d)
-                trace += a[d][d];
-              return trace;
-            };
-          });
-        }
-      catch (const InputError &)
-        {
-          return 0;
-        }
-    }
-
-
-    template <int dim>
     class SteadyProblem
     {
     public:
-      SteadyProblem(const Domain<dim>    &domain,
+      SteadyProblem(const Discretization &discretization,
                     const Constraints    &constraints,
                     const SolverSettings &settings,
                     Solution             &solution,
                     Log                  &log)
-        : equations(domain, constraints, solution.method)
-        , solver(domain.grid, constraints.kinds, settings, log)
-        , domain(domain)
+        : equations(discretization, constraints)
+        , solver(discretization.make_solver(constraints.kinds, settings, log))
+        , discretization(discretization)
         , constraints(constraints)
-        , processes(domain.grid.processes())
+        , processes(discretization.nodes.processes())
         , tolerance(settings.tolerance)
         , allows_unstable(settings.allow_unstable)
         , solution(solution)
@@ -118,19 +79,20 @@ namespace fve
         const Solution guess = std::move(solution);
         solution             = Solution(guess.method, guess.time);
         if (constraints.is_floating)
-          solution.source_shift = cancelling_source(domain, guess.method, guess.time);
+          solution.source_shift = discretization.cancelling_source(guess.time);
 
-        const Settled settled =
-          domain.problem->on_solution.of_flows() ? solve_nonlinear(guess) : solve_linear(guess);
+        const Settled settled = discretization.problem.on_solution.of_flows() ?
+                                  solve_nonlinear(guess) :
+                                  solve_linear(guess);
         if (settled.rounding_hides_flows())
           warn_of_rounding(settled);
         warn_of_overshoot();
         if (constraints.is_floating)
-          solution.baseline = -mean_value(domain, solution.values);
+          solution.baseline = -discretization.mean_value(solution.values);
       }
 
-      Equations<dim>    equations;
-      LinearSolver<dim> solver;
+      Equations    equations;
+      LinearSolver solver;
 
     private:
       bool
@@ -146,7 +108,7 @@ namespace fve
         solution.values = tabulate(guess.values.size(), [&](const std::size_t node) {
           return guess.values[node] + (guess.baseline - solution.baseline);
         });
-        impose(constraints, domain.grid, solution);
+        impose(constraints, discretization.nodes, solution);
       }
 
 
@@ -162,7 +124,7 @@ namespace fve
       solve_linear(const Solution &guess)
       {
         find_constant(equations, solution);
-        impose(constraints, domain.grid, solution);
+        impose(constraints, discretization.nodes, solution);
         Residual     residual = linear_residual();
         const double initial  = residual.norm;
         const double wanted   = (equations.have_limiter() ? 1e-3 : tolerance) * initial;
@@ -180,7 +142,7 @@ namespace fve
         if (!equations.have_limiter())
           return settle(equations, solver, solution, std::move(residual), tolerance);
 
-        Iteration<dim> iteration(equations, solver, solution, tolerance);
+        Iteration iteration(equations, solver, solution, tolerance);
         if (!iteration.solve())
           throw SolverFailure("The limiter did not converge. " + iteration.diagnosis() +
                               "\n  Refine the mesh, raise Solver/Tolerance, or set "
@@ -218,7 +180,7 @@ namespace fve
         for (double &value : solution.values)
           value += solution.baseline - baseline;
         solution.baseline = baseline;
-        impose(constraints, domain.grid, solution);
+        impose(constraints, discretization.nodes, solution);
         equations.forget_flows();
         equations.linearise(solution, Linearisation::tangent);
         return true;
@@ -228,14 +190,11 @@ namespace fve
       warn_of_rounding(const Settled &settled)
       {
         // In a constant, and between pieces that do not touch, nothing flows and rounding is all.
-        const bool has_pieces = processes.any(
-          std::any_of(domain.pieces.begin(), domain.pieces.end(), [](const unsigned int piece) {
-            return piece > 0;
-          }));
+
         const Range range = range_of(solution.values, processes);
         const bool  is_constant =
           range.width() <= 1e-14 * (std::abs(solution.baseline) + range.size());
-        if (!has_pieces && !is_constant)
+        if (!discretization.has_pieces && !is_constant)
           log.warn(fmt::format(
             "rounding leaves the outflows uncertain by {:.1e}, and they total {:.1e}.\n  Lessen "
             "the contrast in the data, or remove the cells that stand for an insulator.",
@@ -247,9 +206,9 @@ namespace fve
       void
       warn_of_overshoot()
       {
-        // Supplies that use u bound only their own linearisation.
-        if (solution.method != Method::fve || constraints.is_floating ||
-            domain.problem->supplies_use_solution)
+        // With u in the supplies, the bounds would be those of the linearisation alone.
+        if (!discretization.keeps_bounds() || constraints.is_floating ||
+            discretization.problem.supplies_use_solution)
           return;
 
         const Range  values = range_of(solution.values, processes);
@@ -275,12 +234,12 @@ namespace fve
         solution.baseline = baseline_for(constraints.boundary_range, constant);
         if (!(has_values(guess) && makes_sense([&] { take_values(guess); })))
           {
-            if (domain.problem->has_first_guess)
+            if (discretization.problem.has_first_guess)
               {
-                solution.values = tabulate(domain.grid.positions.size(), [&](std::size_t) {
+                solution.values = tabulate(discretization.nodes.n_local_nodes(), [&](std::size_t) {
                   return constant - solution.baseline;
                 });
-                take_values(initial_values(domain, solution));
+                take_values(discretization.initial_values(solution));
               }
             else
               {
@@ -293,13 +252,13 @@ namespace fve
         for (unsigned int round = 0;; ++round)
           {
             set_scale(range_of(solution.values, processes), solution);
-            const double   scale = solution.scale;
-            Iteration<dim> iteration(equations, solver, solution, tolerance);
+            const double scale = solution.scale;
+            Iteration    iteration(equations, solver, solution, tolerance);
             iterate(iteration, constant);
 
             Solution next(solution.method, solution.time, solution.baseline);
             set_scale(range_of(solution.values, processes), next);
-            const bool has_wrong_width = domain.problem->switches_with_solution &&
+            const bool has_wrong_width = discretization.problem.switches_with_solution &&
                                          std::abs(std::log10(next.scale / scale)) > 1;
             if (round == 2 || !(change_baseline() || has_wrong_width))
               return iteration.finish();
@@ -311,17 +270,9 @@ namespace fve
       bool
       makes_sense(const Change &change)
       {
-        try
-          {
-            change();
-            set_scale(range_of(solution.values, processes), solution);
-            equations.linearise(solution, Linearisation::tangent);
-            return true;
-          }
-        catch (const InputError &)
-          {
-            return false;
-          }
+        change();
+        set_scale(range_of(solution.values, processes), solution);
+        return !equations.try_to_linearise(solution, Linearisation::tangent);
       }
 
 
@@ -332,139 +283,84 @@ namespace fve
       smooth_boundary_values()
       {
         const Solution constant = solution;
-        impose(constraints, domain.grid, solution);
+        impose(constraints, discretization.nodes, solution);
         if (range_of(solution.values, processes).width() == 0)
           return;
 
         ++equations.n_linearisations;
 
         const Array<double> start = solution.values;
-        const Array<double> sides =
-          domain.problem->has_poles ? sides_of_poles(domain, constant) : Array<double>();
+        const Array<double> sides = discretization.problem.has_poles ?
+                                      discretization.sides_of_poles(constant) :
+                                      Array<double>();
         const Array<double> step =
           solver.correction(equations.system().matrix, linear_residual().values, 1e-5);
         for (const double length : {1., 0.5, 0.1, 0.})
           if (makes_sense([&] { add_multiple(length, step, solution.values = start); }) &&
-              !(domain.problem->has_poles && passes_pole(equations, sides, solution)))
+              !(discretization.problem.has_poles && passes_pole(equations, sides, solution)))
             return;
       }
 
-      /// Tries ever sturdier ways to a stable state.
       void
-      iterate(Iteration<dim> &iteration, const double constant)
+      iterate(Iteration &iteration, const double constant)
       {
-        const Problem      &problem = *domain.problem;
-        const Array<double> first   = solution.values;
-
-        const auto sharpens = [&] {
-          log.note("The iteration stalls, so it starts again from smoother data.");
-          double added = 0;
-          for (const double value : {constant,
-                                     constraints.boundary_range.lowest,
-                                     constraints.boundary_range.highest,
-                                     solution.baseline + range_of(first, processes).highest})
-            if (problem.diffusion_uses_solution && std::isfinite(value))
-              added = std::max(added, mean_diffusion(domain, solution, value));
-          return iteration.restart(first) && iteration.sharpen(added);
-        };
-        const auto continues = [&] {
-          log.note("Newton's method stalls, so the data are brought in by continuation.");
-          if (iteration.continuation(constant))
-            return true;
-          log.note("Continuation stalls, so fixed-point steps take over.");
-          return iteration.fixed_point();
-        };
-
-        const bool is_anchored = iteration.is_anchored();
-        const bool has_root =
-          (is_anchored && iteration.solve()) ||
-          ((problem.diffusion_uses_solution || problem.switches_with_solution) && sharpens()) ||
-          (is_anchored && !equations.limiter && continues());
-        if (has_root && is_acceptable())
-          return;
-
-        log.note("The solution drifts towards a steady state in pseudo-time.");
-        if (has_root)
-          iteration.restart(first);
-        const bool has_settled = iteration.pseudo_transient_continuation();
-        if (has_settled && is_acceptable())
-          return;
-
-        throw SolverFailure(
-          has_root || has_settled ?
-            no_stable_state() :
-            "The nonlinear iteration did not converge. " + iteration.diagnosis() +
-              "\n  There may be no stable steady state, as when a source grows with u faster than "
-              "it can be led away.\n  Weaken that term, give an Initial value near the answer, or "
-              "follow the solution in time.");
+        const Iteration::Root root = iteration.find_steady_state(
+          constant, [&] { return is_acceptable(); }, log);
+        if (root != Iteration::Root::acceptable)
+          throw SolverFailure(root == Iteration::Root::unacceptable ?
+                                no_stable_state() :
+                                "The nonlinear iteration did not converge. " +
+                                  iteration.diagnosis() +
+                                  "\n  There may be no stable steady state, as when a source grows "
+                                  "with u faster than "
+                                  "it can be led away.\n  Weaken that term, give an Initial value "
+                                  "near the answer, or "
+                                  "follow the solution in time.");
       }
 
-      const Domain<dim> &domain;
-      const Constraints &constraints;
-      const Processes   &processes;
-      const double       tolerance;
-      const bool         allows_unstable;
-      Solution          &solution;
-      Log               &log;
+      const Discretization &discretization;
+      const Constraints    &constraints;
+      const Processes      &processes;
+      const double          tolerance;
+      const bool            allows_unstable;
+      Solution             &solution;
+      Log                  &log;
     };
   } // namespace
 
 
-  template <int dim>
   void
-  check_data(const Domain<dim> &domain,
-             const Constraints &constraints,
-             const Method       method,
-             const double       time)
+  check_data(const Discretization &discretization,
+             const Constraints    &constraints,
+             const double          time)
   {
-    Equations<dim> equations(domain, constraints, method);
-    Solution       solution(method, time);
-    if (domain.problem->is_transient)
-      equations.set_storage(1, zeros(domain.grid.positions.size()));
+    Equations equations(discretization, constraints);
+    Solution  solution(discretization.method, time);
+    if (discretization.problem.is_transient)
+      equations.set_storage(1, zeros(discretization.nodes.n_local_nodes()));
 
-    if (domain.problem->is_transient ? domain.problem->starts_steady :
-                                       !domain.problem->has_first_guess)
+    if (discretization.problem.is_transient ? discretization.problem.starts_steady :
+                                              !discretization.problem.has_first_guess)
       find_constant(equations, solution);
     else
       {
-        solution.values = zeros(domain.grid.positions.size());
-        equations.linearise(initial_values(domain, solution), Linearisation::fixed_point);
+        solution.values = zeros(discretization.nodes.n_local_nodes());
+        equations.linearise(discretization.initial_values(solution), Linearisation::fixed_point);
       }
   }
 
 
-  template <int dim>
   Solution
-  solve_steady(const Domain<dim>    &domain,
+  solve_steady(const Discretization &discretization,
                const Constraints    &constraints,
                const SolverSettings &settings,
                Solution              guess,
                Effort               &effort,
                Log                  &log)
   {
-    SteadyProblem<dim> problem(domain, constraints, settings, guess, log);
+    SteadyProblem problem(discretization, constraints, settings, guess, log);
     problem.solve();
     effort = effort_of(problem.equations, problem.solver);
     return guess;
   }
-
-
-  template void
-  check_data(const Domain<2> &, const Constraints &, Method, double);
-  template void
-  check_data(const Domain<3> &, const Constraints &, Method, double);
-  template Solution
-  solve_steady(const Domain<2> &,
-               const Constraints &,
-               const SolverSettings &,
-               Solution,
-               Effort &,
-               Log &);
-  template Solution
-  solve_steady(const Domain<3> &,
-               const Constraints &,
-               const SolverSettings &,
-               Solution,
-               Effort &,
-               Log &);
 } // namespace fve

@@ -9,17 +9,15 @@ namespace fve
 
 
   /// Meets the data at every quadrature point, which refuses those that make no sense.
-  template <int dim>
   void
-  check_data(const Domain<dim> &domain, const Constraints &constraints, Method method, double time);
+  check_data(const Discretization &discretization, const Constraints &constraints, double time);
 
 
   /// The steady state of the data at this time. `guess` may have no values. The log gets each
   /// change of strategy, and warnings of rounding and of an overshoot. Throws a SolverFailure if
   /// there is no solution to be found.
-  template <int dim>
   Solution
-  solve_steady(const Domain<dim>    &domain,
+  solve_steady(const Discretization &discretization,
                const Constraints    &constraints,
                const SolverSettings &settings,
                Solution              guess,

@@ -1,32 +1,26 @@
-
 #include "base/vectors.h"
-#include "discretization/nodal_terms.h"
 #include "solver/step_error.h"
 
 #include <numeric>
 
 namespace fve
 {
-  template <int dim>
-  StepError<dim>::StepError(const Equations<dim> &equations,
-                            const double          tolerance,
-                            const double          least_share)
+  StepError::StepError(const Equations &equations, const double tolerance, const double least_share)
     : equations(equations)
     , tolerance(tolerance)
     , least_share(least_share)
-    , peaks(zeros(equations.domain.grid.positions.size()))
-    , totals(equations.domain.boundary_parts.size())
+    , peaks(zeros(equations.discretization.nodes.n_local_nodes()))
+
   {
-    if (equations.domain.problem->on_solution.content)
-      volumes = control_volumes(equations.domain);
+    if (equations.discretization.problem.on_solution.content)
+      volumes = equations.discretization.control_volumes();
   }
 
 
-  template <int dim>
   double
-  StepError<dim>::mean_capacity(const Solution &solution, const Range &range)
+  StepError::mean_capacity(const Solution &solution, const Range &range)
   {
-    const Grid<dim> &grid = equations.domain.grid;
+    const Nodes &nodes = equations.discretization.nodes;
     if (volumes.empty() || range.width() <= 1.1 * capacity.of_width)
       return capacity.mean;
 
@@ -36,35 +30,35 @@ namespace fve
       {
         Solution constant = solution;
         std::fill(constant.values.begin(), constant.values.end(), value);
-        const Array<double> amounts = nodal_contents(equations.domain, constant);
+        const Array<double> amounts = equations.discretization.nodal_contents(constant);
         for (Index node = 0; node < volumes.size(); ++node)
           if (std::isfinite(amounts[node] / volumes[node]))
             densities.include(amounts[node] / volumes[node]);
       }
-    capacity = {(grid.processes().max(densities.highest) - grid.processes().min(densities.lowest)) /
-                  range.width(),
-                range.width()};
+    capacity = {
+      (nodes.processes().max(densities.highest) - nodes.processes().min(densities.lowest)) /
+        range.width(),
+      range.width()};
     return capacity.mean;
   }
 
 
-  template <int dim>
   void
-  StepError<dim>::include(const Solution &solution, const std::vector<double> &passed)
+  StepError::include(const Solution &solution, const std::vector<double> &passed)
   {
-    seen.include(range_of(solution.values, equations.domain.grid.processes()));
+    seen.include(range_of(solution.values, equations.discretization.nodes.processes()));
 
     for_each_index(peaks.size(), [&](const Index node) {
       peaks[node] = std::max(peaks[node], std::abs(solution.baseline + solution.values[node]));
     });
+    totals.resize(std::max(totals.size(), passed.size()));
     for (std::size_t b = 0; b < passed.size(); ++b)
       totals[b] += passed[b];
   }
 
 
-  template <int dim>
   double
-  StepError<dim>::width_with(const Range &next, const double baseline) const
+  StepError::width_with(const Range &next, const double baseline) const
   {
     Range range = seen;
     range.include(next);
@@ -72,13 +66,10 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  StepError<dim>::of_values(const Array<double> &errors,
-                            const Solution      &before,
-                            const Solution      &after)
+  StepError::of_values(const Array<double> &errors, const Solution &before, const Solution &after)
   {
-    const Processes &processes = equations.domain.grid.processes();
+    const Processes &processes = equations.discretization.nodes.processes();
     const double     baseline  = after.baseline;
 
     Range        range = range_of(after.values, processes);
@@ -99,7 +90,7 @@ namespace fve
       if (2 * value >= peaks[node])
         return 1.;
 
-      // What has never been much is of no account.
+      // A node whose peak was under 1% of the range is followed less closely.
       const double slightness = std::max(1., 0.01 * width / peaks[node]);
       return std::min(
         std::max(2 * value / peaks[node], least_share) * slightness * slightness * slightness, 1.);
@@ -123,13 +114,12 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  StepError<dim>::of_flows(const std::vector<double> &errors,
-                           const std::vector<double> &passed,
-                           const Solution            &after) const
+  StepError::of_flows(const std::vector<double> &errors,
+                      const std::vector<double> &passed,
+                      const Solution            &after) const
   {
-    const Exchange     &nodes      = equations.domain.grid.node_exchange;
+    const Exchange     &nodes      = equations.discretization.nodes.node_exchange;
     const Array<double> capacities = equations.capacities();
 
     // What the errors of u may amount to anyway.
@@ -140,14 +130,11 @@ namespace fve
       totals.begin(), totals.end(), std::accumulate(passed.begin(), passed.end(), stored));
 
     double largest = 0;
+    AssertDimension(totals.size(), errors.size());
     for (std::size_t b = 0; b < errors.size(); ++b)
       if (errors[b] != 0)
         largest =
           std::max(largest, std::abs(errors[b]) / std::max(totals[b] + passed[b], 0.1 * total));
     return largest / tolerance;
   }
-
-
-  template class StepError<2>;
-  template class StepError<3>;
 } // namespace fve

@@ -6,12 +6,11 @@ namespace fve
 {
   /// Weighs a step's errors against what the run has seen so far. Each measure is 1 at the
   /// Tolerance. Everything is collective.
-  template <int dim>
   class StepError
   {
   public:
     /// Keeps the reference. Below `least_share` of its peak, a value is no longer followed.
-    StepError(const Equations<dim> &equations, double tolerance, double least_share);
+    StepError(const Equations &equations, double tolerance, double least_share);
 
     /// Takes the initial state, and each one that is accepted, with what has passed each boundary
     /// since the last.
@@ -43,8 +42,8 @@ namespace fve
     double
     mean_capacity(const Solution &solution, const Range &range);
 
-    const Equations<dim> &equations;
-    const double          tolerance, least_share;
+    const Equations &equations;
+    const double     tolerance, least_share;
 
     /// The greatest |u| at each node.
     Array<double> peaks;

@@ -1,10 +1,8 @@
 #include "base/vectors.h"
-#include "discretization/value_bounds.h"
-#include "mesh/locate.h"
-#include "problem/tiles.h"
 #include "solver/nonlinear.h"
 #include "solver/stability.h"
 #include "solver/time_stepper.h"
+#include "solver/value_bounds.h"
 
 #include <fmt/format.h>
 
@@ -72,48 +70,43 @@ namespace fve
   } // namespace
 
 
-  template <int dim>
-  TimeStepper<dim>::TimeStepper(const Domain<dim>    &domain,
-                                Constraints           first_constraints,
-                                TimeSettings          time_settings,
-                                const unsigned int    refinements,
-                                const SolverSettings &solver_settings,
-                                Solution              initial,
-                                Log                  &log)
-    : domain(domain)
+  TimeStepper::TimeStepper(const Discretization &discretization,
+                           Constraints           first_constraints,
+                           TimeSettings          time_settings,
+                           const unsigned int    refinements,
+                           const SolverSettings &solver_settings,
+                           Solution              initial,
+                           Log                  &log)
+    : discretization(discretization)
     , constraints(std::move(first_constraints))
     , settings(refined(std::move(time_settings), refinements))
     , solver_tolerance(solver_settings.tolerance)
     , log(log)
-    , equations(domain, constraints, initial.method)
-    , solver(domain.grid, constraints.kinds, solver_settings, log)
-    , schedule(*domain.problem, settings, refinements, region_of(bounding_box(domain.grid), true))
+    , equations(discretization, constraints)
+    , solver(discretization.make_solver(constraints.kinds, solver_settings, log))
+    , schedule(discretization.problem, settings, refinements, discretization.region)
     , errors(equations,
              settings.tolerance,
              std::clamp(solver_tolerance / settings.tolerance, 1e-6, 1.))
-    , content_check(domain)
+
   {
     present.time     = settings.start;
     present.solution = std::move(initial);
-    present.range    = range_of(present.solution.values, domain.grid.processes());
+    present.range    = range_of(present.solution.values, discretization.nodes.processes());
     set_scale(present.range, present.solution);
 
     equations.set_storage(1, zeros(present.solution.values.size()));
     equations.linearise(present.solution, Linearisation::fixed_point);
     present.content = equations.content(present.solution);
     errors.include(present.solution, {});
-    content_check.include(present.solution.values,
-                          present.solution.baseline,
-                          present.time,
-                          present.solution.switch_width);
+    discretization.check_content(present.solution, 0, checked_ranges);
     if (present.range.width() <= 1e-9 * std::abs(present.solution.baseline + present.range.lowest))
       foresee();
   }
 
 
-  template <int dim>
   void
-  TimeStepper<dim>::foresee()
+  TimeStepper::foresee()
   {
     for (const Span &event : schedule.find_events())
       try
@@ -129,20 +122,18 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  TimeStepper<dim>::total_content() const
+  TimeStepper::total_content() const
   {
-    const Exchange &nodes = domain.grid.node_exchange;
+    const Exchange &nodes = discretization.nodes.node_exchange;
     return equations.base_content + sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
              return present.content[node];
            });
   }
 
 
-  template <int dim>
   void
-  TimeStepper<dim>::step(const double limit)
+  TimeStepper::step(const double limit)
   {
     // The gain at the start of a step is that at the end of the last, unless the data have jumped.
     const bool   is_adaptive = !settings.step.value;
@@ -192,11 +183,11 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  TimeStepper<dim>::propose(const Span &span, double error, const unsigned int order)
+  TimeStepper::propose(const Span &span, double error, const unsigned int order)
   {
-    // The error's constant may go on rising, and where it passes through zero it does not stay.
+    // Expect a rising error constant to rise again. One that has dropped may only be passing
+    // through zero, so it is not trusted to stay low.
     const double constant = error / std::pow(span.length / schedule.duration(), order + 1);
     if (!has_jumped && last_error_constant > 0 && constant > 0)
       {
@@ -211,18 +202,16 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  TimeStepper<dim>::accept(const Span &span, State next)
+  TimeStepper::accept(const Span &span, State next)
   {
-    content_check.include(
-      next.solution.values, next.solution.baseline, next.solution.time, next.solution.switch_width);
+    discretization.check_content(next.solution, 0, checked_ranges);
     if (settings.step.value)
       errors.seen.include(next.range);
     else
       errors.include(next.solution, passed_until(next));
 
-    if (has_jumped || span.jumps || domain.problem->is_nonlinear())
+    if (has_jumped || span.jumps || discretization.problem.is_nonlinear())
       earlier.clear();
     else
       {
@@ -244,9 +233,8 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  TimeStepper<dim>::check_progress(const bool has_converged)
+  TimeStepper::check_progress(const bool has_converged)
   {
     bool crawls = false;
     if (!has_converged && ++n_failures % 200 == 0)
@@ -259,8 +247,7 @@ namespace fve
       return;
 
     const Solution &solution = present.solution;
-    content_check.include(
-      solution.values, solution.baseline, solution.time, solution.switch_width, 0.01);
+    discretization.check_content(solution, 0.01, checked_ranges);
     throw SolverFailure(fmt::format(
       "The time step shrinks to nothing at t = {:.10g}, where u runs from {:g} to {:g}.\n  {}\n  "
       "{}",
@@ -268,17 +255,16 @@ namespace fve
       solution.baseline + present.range.lowest,
       solution.baseline + present.range.highest,
       has_converged ? "No step meets Time/Tolerance." : failure,
-      domain.problem->diffusion_has_cusp ?
+      discretization.problem.diffusion_has_cusp ?
         "A soil that is full cannot take in more. In a clay, give the curves an air-entry value." :
         "The solution may blow up there."));
   }
 
 
-  template <int dim>
   auto
-  TimeStepper<dim>::attempt(const Span &span, const unsigned int order) -> std::optional<State>
+  TimeStepper::attempt(const Span &span, const unsigned int order) -> std::optional<State>
   {
-    if (equations.have_moving_tests())
+    if (discretization.has_moving_tests())
       {
         Solution halfway = present.solution;
         halfway.time     = schedule.time_of_data(span.end - span.length / 2, span);
@@ -300,9 +286,8 @@ namespace fve
   }
 
 
-  template <int dim>
   auto
-  TimeStepper<dim>::backward_euler(const Span &span) -> std::optional<State>
+  TimeStepper::backward_euler(const Span &span) -> std::optional<State>
   {
     std::optional<State> end = solve_stage(span, span.end, span.length, present.content);
     if (!end)
@@ -315,9 +300,8 @@ namespace fve
   }
 
 
-  template <int dim>
   auto
-  TimeStepper<dim>::tr_bdf2(const Span &span) -> std::optional<State>
+  TimeStepper::tr_bdf2(const Span &span) -> std::optional<State>
   {
     const double      h = span.length;
     const std::size_t n = present.content.size();
@@ -346,9 +330,8 @@ namespace fve
   }
 
 
-  template <int dim>
   std::vector<double>
-  TimeStepper<dim>::passed_until(const State &next) const
+  TimeStepper::passed_until(const State &next) const
   {
     const Solution &middle = next.middle ? *next.middle : next.solution;
 
@@ -361,11 +344,10 @@ namespace fve
   }
 
 
-  template <int dim>
   void
-  TimeStepper<dim>::estimate_error(State                       &next,
-                                   const std::array<double, 3> &changes,
-                                   const State                 *middle)
+  TimeStepper::estimate_error(State                       &next,
+                              const std::array<double, 3> &changes,
+                              const State                 *middle)
   {
     if (settings.step.value)
       return;
@@ -402,12 +384,11 @@ namespace fve
   }
 
 
-  template <int dim>
   std::vector<const Solution *>
-  TimeStepper<dim>::history(const Solution *middle) const
+  TimeStepper::history(const Solution *middle) const
   {
     // A nonlinear content may have kinks, and data may make no sense beyond the present values.
-    if (domain.problem->is_nonlinear())
+    if (discretization.problem.is_nonlinear())
       return {middle != nullptr ? middle : &present.solution};
 
     std::vector<const Solution *> solutions;
@@ -423,35 +404,33 @@ namespace fve
   }
 
 
-  template <int dim>
   Solution
-  TimeStepper<dim>::guess_at(const Span                          &span,
-                             const double                         elapsed,
-                             const std::vector<const Solution *> &history)
+  TimeStepper::guess_at(const Span                          &span,
+                        const double                         elapsed,
+                        const std::vector<const Solution *> &history)
   {
     Solution guess(
       present.solution.method, schedule.time_of_data(elapsed, span), present.solution.baseline);
-    if (domain.problem->on_time.dirichlet_values)
+    if (discretization.problem.on_time.dirichlet_values)
       {
-        Constraints now              = make_constraints(domain, guess.time);
+        Constraints now              = discretization.make_constraints(guess.time);
         constraints.dirichlet_values = std::move(now.dirichlet_values);
         constraints.offsets          = std::move(now.offsets);
       }
     guess.elapsed = elapsed;
     guess.values  = extrapolate(history, elapsed);
-    impose(constraints, domain.grid, guess);
+    impose(constraints, discretization.nodes, guess);
 
     Range range = errors.seen;
-    if (domain.problem->is_nonlinear())
-      range.include(range_of(guess.values, domain.grid.processes()));
+    if (discretization.problem.is_nonlinear())
+      range.include(range_of(guess.values, discretization.nodes.processes()));
     set_scale(range, guess);
     return guess;
   }
 
 
-  template <int dim>
   Array<double>
-  TimeStepper<dim>::gain_after_jump(const Span &span)
+  TimeStepper::gain_after_jump(const Span &span)
   {
     const Solution after = guess_at(span, schedule.elapsed, {&present.solution});
     equations.linearise(after, Linearisation::fixed_point);
@@ -459,26 +438,24 @@ namespace fve
   }
 
 
-  template <int dim>
   auto
-  TimeStepper<dim>::solve_stage(const Span     &span,
-                                const double    elapsed,
-                                const double    weight,
-                                Array<double>   known,
-                                const Solution *middle) -> std::optional<State>
+  TimeStepper::solve_stage(const Span     &span,
+                           const double    elapsed,
+                           const double    weight,
+                           Array<double>   known,
+                           const Solution *middle) -> std::optional<State>
   {
     State     stage;
     Solution &solution = stage.solution = guess_at(span, elapsed, history(middle));
     if (has_jumped)
-      content_check.include(
-        solution.values, solution.baseline, solution.time, solution.switch_width);
-    const bool          may_sharpen = domain.problem->switches_with_solution;
+      discretization.check_content(solution, 0, checked_ranges);
+    const bool          may_sharpen = discretization.problem.switches_with_solution;
     const Array<double> guess       = may_sharpen ? solution.values : Array<double>();
 
     // A front moves little in a chosen step, so much of what kept its bounds is needed again.
     equations.relax_bounds(settings.step.value ? 0 : 0.5);
     equations.set_storage(1 / weight, std::move(known));
-    Iteration<dim> iteration(equations, solver, solution, solver_tolerance);
+    Iteration iteration(equations, solver, solution, solver_tolerance);
     if (!(equations.are_linear() ?
             iteration.solve_directly() :
             iteration.solve() || (may_sharpen && iteration.restart(guess) && iteration.sharpen(0))))
@@ -502,19 +479,18 @@ namespace fve
     if (!settings.step.value && equations.limiter && equations.limiter->is_enforcing())
       add_multiple(
         1, equations.limiter->enforced_outflows(solution.values), stage.smooth_gain = stage.gain);
-    stage.range = range_of(solution.values, domain.grid.processes());
+    stage.range = range_of(solution.values, discretization.nodes.processes());
 
     // Galerkin's mass matrix overshoots whatever the step.
-    const bool has_bounds =
-      solution.method == Method::fve && settings.order == 2 && !domain.problem->on_time.content;
+    const bool has_bounds = discretization.keeps_bounds() && settings.order == 2 &&
+                            !discretization.problem.on_time.content;
     stage.bounds = has_bounds ? equations.bounds(solution) : Range{-HUGE_VAL, HUGE_VAL};
     return stage;
   }
 
 
-  template <int dim>
   Range
-  TimeStepper<dim>::range_with(const State &next) const
+  TimeStepper::range_with(const State &next) const
   {
     Range range = errors.seen;
     range.include(next.range);
@@ -522,9 +498,8 @@ namespace fve
   }
 
 
-  template <int dim>
   double
-  TimeStepper<dim>::relative_overshoot(const State &next) const
+  TimeStepper::relative_overshoot(const State &next) const
   {
     Range allowed = present.range;
     allowed.include(present.bounds);
@@ -535,8 +510,4 @@ namespace fve
              excess / range_with(next).width() :
              0;
   }
-
-
-  template class TimeStepper<2>;
-  template class TimeStepper<3>;
 } // namespace fve

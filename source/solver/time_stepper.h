@@ -1,6 +1,5 @@
 #pragma once
 
-#include "problem/falling_content.h"
 #include "solver/effort.h"
 #include "solver/schedule.h"
 #include "solver/step_error.h"
@@ -10,13 +9,12 @@ namespace fve
   /// Steps one method through time, by TR-BDF2 or by backward Euler. Over each step, a node's
   /// content grows by a weighted sum of what the flows bring at the step's start, middle and end.
   /// Everything is collective.
-  template <int dim>
   class TimeStepper
   {
   public:
     /// Keeps the references. The initial solution need not have its Dirichlet values. With each
     /// refinement the error in time falls fourfold, as the mesh's does, or the steps are halved.
-    TimeStepper(const Domain<dim>    &domain,
+    TimeStepper(const Discretization &discretization,
                 Constraints           constraints,
                 TimeSettings          settings,
                 unsigned int          refinements,
@@ -142,16 +140,19 @@ namespace fve
     double
     relative_overshoot(const State &next) const;
 
-    const Domain<dim> &domain;
-    Constraints        constraints;
-    const TimeSettings settings;
-    const double       solver_tolerance;
-    Log               &log;
-    Equations<dim>     equations;
-    LinearSolver<dim>  solver;
-    Schedule           schedule;
-    StepError<dim>     errors;
-    ContentCheck<dim>  content_check;
+    const Discretization &discretization;
+    Constraints           constraints;
+    const TimeSettings    settings;
+    const double          solver_tolerance;
+    Log                  &log;
+    Equations             equations;
+    LinearSolver          solver;
+    Schedule              schedule;
+    StepError             errors;
+
+
+    /// For Discretization::check_content.
+    std::vector<Range> checked_ranges;
 
     /// Those at the ends of the steps before the present one, the latest first.
     std::vector<Solution> earlier;
@@ -164,7 +165,8 @@ namespace fve
     /// The last step's error over the power of its length.
     double last_error_constant = 0;
 
-    /// A least width for the errors from `foresee`, and one that a longer, rejected step found.
+    /// A flat start has no range by which to measure errors. These stand in for it: that which
+    /// `foresee` finds, and that which a longer, rejected step has reached.
     double foreseen_width = 0;
     struct
     {

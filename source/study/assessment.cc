@@ -18,7 +18,15 @@ namespace fve
 
     const Setting<std::string> &goal = settings.refinement.goal;
 
-    Estimate<dim> estimate(domain, constraints, solution, request, result, !goal.value.empty());
+    Estimate<dim>        estimate(domain, solution, !goal.value.empty(), request.keep_fluxes);
+    AnalysisRequest<dim> sharing = request;
+    sharing.use_flows            = [&](const Block<dim> &block, auto &flows) {
+      estimate.add_block(block, flows);
+    };
+    CellResults<dim> analysed = analyse(domain, constraints, solution, sharing, result);
+    estimate.cells.gradients  = std::move(analysed.gradients);
+    estimate.cells.balances   = std::move(analysed.balances);
+    estimate.finish(constraints);
     result.bound = estimate.bound;
     warn_of_estimate(*domain.problem, result, cycle.log);
 

@@ -3,7 +3,7 @@
 #include "expression/program.h"
 #include "problem/fields.h"
 #include "study/first_mesh.h"
-#include "study/stage.h"
+#include "study/setup.h"
 
 #include <fmt/format.h>
 
@@ -110,10 +110,9 @@ namespace fve
       Grid<dim>  grid    = mesh.make_grid();
       const auto problem = std::make_shared<const Problem>(
         make_problem(*steady, read_fields(steady->fields, mesh, grid, unheard)));
-      grid = fit_grid(*steady, problem, mesh, std::move(grid)).grid;
-
-      const GridContext<dim>  context     = context_of(mesh, grid);
-      const Domain<dim>       domain      = make_domain(problem, grid, context);
+      Domains<dim> domains = fit_domains(*steady, problem, mesh, std::move(grid));
+      Domain<dim> &domain  = domains.own;
+      complete(domain, domains.context);
       const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);
       if (std::count(is_anchored.begin(), is_anchored.end(), true) == 0)
         return is_isolated;
@@ -122,9 +121,9 @@ namespace fve
 
       // Periodic boundaries may have joined some of the mesh's pieces in the domain's.
       std::vector<double> anchors(pieces.size());
-      for (Index patch = 0; patch < grid.patch_exchange.n_owned; ++patch)
-        anchors[context.pieces[patch]] += is_anchored[domain.pieces[patch]];
-      anchors = grid.processes().sum(anchors);
+      for (Index patch = 0; patch < domain.grid.patch_exchange.n_owned; ++patch)
+        anchors[domains.context.pieces[patch]] += is_anchored[domain.pieces[patch]];
+      anchors = domain.grid.processes().sum(anchors);
 
       for (std::size_t e = 0; e < pieces.size(); ++e)
         is_isolated[e] = pieces[e] != invalid_index && anchors[pieces[e]] == 0;

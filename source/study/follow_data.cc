@@ -8,7 +8,7 @@
 #include "problem/resolution.h"
 #include "study/first_mesh.h"
 #include "study/follow_data.h"
-#include "study/stage.h"
+#include "study/setup.h"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -79,7 +79,10 @@ namespace fve
       {
         const double n_before = start.grid.n_global_cells();
         if (settings.follows_data() && settings.flow.value)
-          flow = flow_problem(settings, start.mesh, start.grid);
+          {
+            Log unheard;
+            flow = flow_problem(settings, start.mesh, start.grid, unheard);
+          }
         for (unsigned int round = 0; settings.follows_data() && refine(round == most_rounds);
              ++round)
           check_interrupt(processes);

@@ -85,13 +85,14 @@ namespace fve
 
 
   template <int dim>
-  std::optional<Grid<dim>>
-  refine_or_stop(const Settings         &settings,
-                 const Domain<dim>      &domain,
-                 const CellResults<dim> &results,
-                 Mesh<dim>              &mesh,
-                 Summary                &summary,
-                 const Resolution       &resolution)
+  std::optional<Domains<dim>>
+  refine_or_stop(const Settings                       &settings,
+                 const std::shared_ptr<const Problem> &problem,
+                 const Domain<dim>                    &domain,
+                 const CellResults<dim>               &results,
+                 Mesh<dim>                            &mesh,
+                 Summary                              &summary,
+                 const Resolution                     &resolution)
   {
     const Grid<dim>          &grid = domain.grid;
     const RefinementSettings &plan = settings.refinement;
@@ -161,22 +162,24 @@ namespace fve
       mesh.refine(grid, cells);
     else
       mesh.refine_globally();
-    NextGrid<dim> next = fit_grid(settings, domain.problem, mesh, mesh.make_grid());
-    if (most > 0 && next.n_unknowns > most)
+    Domains<dim> next = fit_domains(settings, problem, mesh, mesh.make_grid());
+    if (most > 0 && next.own.grid.node_exchange.n_global > most)
       return stop(too_many);
-    return std::move(next.grid);
+    return next;
   }
 
 
-  template std::optional<Grid<2>>
+  template std::optional<Domains<2>>
   refine_or_stop(const Settings &,
+                 const std::shared_ptr<const Problem> &,
                  const Domain<2> &,
                  const CellResults<2> &,
                  Mesh<2> &,
                  Summary &,
                  const Resolution &);
-  template std::optional<Grid<3>>
+  template std::optional<Domains<3>>
   refine_or_stop(const Settings &,
+                 const std::shared_ptr<const Problem> &,
                  const Domain<3> &,
                  const CellResults<3> &,
                  Mesh<3> &,

@@ -1,18 +1,21 @@
 #pragma once
 
+#include "analysis/analyse.h"
+#include "output/summary.h"
 #include "study/data_check.h"
-#include "study/stage.h"
+#include "study/setup.h"
 
 namespace fve
 {
-  /// Refines the mesh after a cycle and returns the next grid; or says in the summary why the run
-  /// stops there. Collective.
+  /// Refines the mesh after a cycle and returns the next domains; or says in the summary why the
+  /// run stops there. Collective.
   template <int dim>
-  std::optional<Grid<dim>>
-  refine_or_stop(const Settings         &settings,
-                 const Domain<dim>      &domain,
-                 const CellResults<dim> &results,
-                 Mesh<dim>              &mesh,
-                 Summary                &summary,
-                 const Resolution       &resolution);
+  std::optional<Domains<dim>>
+  refine_or_stop(const Settings                       &settings,
+                 const std::shared_ptr<const Problem> &problem,
+                 const Domain<dim>                    &domain,
+                 const CellResults<dim>               &results,
+                 Mesh<dim>                            &mesh,
+                 Summary                              &summary,
+                 const Resolution                     &resolution);
 } // namespace fve

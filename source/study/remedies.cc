@@ -1,5 +1,5 @@
-#include "discretization/value_bounds.h"
 #include "input/subsections.h"
+#include "solver/value_bounds.h"
 #include "study/remedies.h"
 
 #include <fmt/format.h>

@@ -3,10 +3,7 @@
 #include "output/description.h"
 #include "output/result_files.h"
 #include "problem/material_slips.h"
-#include "study/follow_data.h"
-#include "study/gaps.h"
-#include "study/refinement.h"
-#include "study/remedies.h"
+#include "study/cycles.h"
 #include "study/study.h"
 
 #include <fmt/format.h>
@@ -27,64 +24,38 @@ namespace fve
     }
 
 
+    /// Says what was understood.
     template <int dim>
-    Stage<dim>
-    first_stage(const Settings &settings, Start<dim> &start)
+    void
+    introduce(Simulation<dim> &simulation, const Console &console, Summary &summary)
     {
-      Grid<dim> grid = fit_grid(settings, start.problem, start.mesh, std::move(start.grid)).grid;
-      return make_stage(settings, start.mesh, start.problem, std::move(grid));
-    }
-
-
-    /// Lays the data on the first mesh, and says what was understood.
-    template <int dim>
-    Stage<dim>
-    begin(const Settings &settings, Start<dim> &start, const Console &console, Summary &summary)
-    {
-      if (const auto &[most, origin] = settings.refinement.maximum_unknowns;
-          most > 0 && start.grid.node_exchange.n_global > most)
-        origin.refuse(fmt::format("the first mesh already has {} unknowns.\n  Raise the limit, or "
-                                  "start from a coarser mesh.",
-                                  start.grid.node_exchange.n_global));
-
-      Stage<dim> stage = first_stage(settings, start);
-      try
-        {
-          refuse_gaps(settings, stage.domain);
-        }
-      catch (const InputError &)
-        {
-          // What is plainly wrong comes before what is only left open.
-          check_data(settings, stage);
-          throw;
-        }
-
-      Log &log = summary.log = Log(console.results, console.warnings);
+      const Settings   &settings = simulation.settings();
+      const Setup<dim> &setup    = *simulation.setup();
+      Log              &log = summary.log = Log(console.results, console.warnings);
       log.add(settings.log);
-      log.add(start.mesh.log());
+      log.add(simulation.mesh().log());
 
-      summary.extent      = extent_of(stage.domain.grid);
-      summary.description = describe(stage.domain, summary.extent, stage.constraints.is_floating) +
-                            describe_threads(stage.domain.grid.processes());
+      summary.extent      = extent_of(setup.domain.grid);
+      summary.description = describe(setup.domain, summary.extent, setup.constraints.is_floating) +
+                            describe_threads(setup.domain.grid.processes());
       console.results << summary.description << std::flush;
 
-      log.add(start.log);
-      warn_of_materials(stage.domain, start.mesh.materials(), log);
+      log.add(simulation.log());
+      warn_of_materials(setup.domain, simulation.mesh().materials(), log);
       warn_of_plan(settings, log);
-      return stage;
     }
 
 
-    /// The cycle: solve, report, refine, write.
+    /// Runs the cycles, and reports and writes as they go.
     template <int dim>
-    class Study
+    class Study : public Observer<dim>
     {
     public:
-      Study(Settings given, Directory &directory, const Console &console)
-        : settings(std::move(given))
+      Study(const Settings &given, Directory &directory, const Console &console)
+        : simulation(given, directory.processes)
+        , settings(simulation.settings())
         , console(console)
         , directory(directory)
-        , start(make_start<dim>(settings, directory.processes))
         , files(settings, directory, summary)
       {
       }
@@ -92,14 +63,13 @@ namespace fve
       Summary
       run()
       {
-        Stage<dim> stage = begin(settings, start, console, summary);
+        introduce(simulation, console, summary);
         directory.claim(settings.inputs,
                         [&](const std::string &name) { return files.is_result(name); });
         defer_interrupts();
         try
           {
-            run_cycles(std::move(stage));
-            fail_without_an_answer(settings, summary);
+            run_cycles(simulation, summary, *this);
           }
         catch (const InputError &)
           {
@@ -126,105 +96,37 @@ namespace fve
       }
 
     private:
-      /// Solves on one mesh, and again where the run can mend what it then finds.
-      std::pair<SolvedStage<dim>, Resolution>
-      solve(Stage<dim> &stage, std::vector<Solution> guesses)
+      void
+      after_step(const Method method, const Moment &moment) override
       {
-        const unsigned int cycle = summary.cycles.size();
-        SolvedStage<dim> solved = solve_stage(settings, stage, {cycle, std::move(guesses), &files});
-        Resolution resolution = check_resolution(settings, start.mesh, stage.domain, solved.result);
-
-        if (cycle == 0 && needs_own_plan(settings, solved.result))
-          {
-            summary.log.note("The first mesh's error bound exceeds the solution's norm, so the run "
-                             "refines adaptively. Refinement/Cycles = 1 keeps that mesh.");
-            make_own_plan(settings, solved.result);
-            start = make_start<dim>(settings, directory.processes);
-            stage = first_stage(settings, start);
-            return solve(stage, {});
-          }
-
-        if (stage.domain.problem == start.problem)
-          plain_cycles.push_back(solved.result);
-
-        if (needs_monotone(settings, *stage.domain.problem, solved.fields.solutions.front()))
-          {
-            summary.log.note(
-              "Where FVE's solution would overshoot, it is solved again with Monotone.");
-            Problem monotone     = *stage.domain.problem;
-            monotone.is_monotone = true;
-            stage.domain.problem = std::make_shared<const Problem>(std::move(monotone));
-            return solve(stage, std::move(solved.fields.solutions));
-          }
-        n_monotone = stage.domain.problem == start.problem ? 0 : n_monotone + 1;
-        return {std::move(solved), std::move(resolution)};
+        files.write_step(method, moment);
       }
 
       void
-      run_cycles(Stage<dim> stage)
+      at_output_time(const Domain<dim>      &domain,
+                     const CycleFields<dim> &fields,
+                     const double            time) override
       {
-        for (std::vector<Solution> guesses;;)
-          {
-            auto [solved, resolution] = solve(stage, std::move(guesses));
-            finished                  = {std::move(stage), std::move(solved.fields)};
-            record(solved.result);
-
-            const auto &[domain, fields] = std::tie(finished->stage.domain, finished->fields);
-            std::optional<Grid<dim>> next =
-              refine_or_stop(settings, domain, fields.cells, start.mesh, summary, resolution);
-            if (!next)
-              return;
-
-            files.prepare_cycle(domain, fields, false);
-            files.write_figures();
-            files.write_fields(domain, fields, false);
-            check_interrupt(directory.processes);
-
-            stage   = make_stage(settings, start.mesh, start.problem, std::move(*next));
-            guesses = carry_over(stage.domain.grid);
-            if (settings.output.fields == FieldOutput::none)
-              finished.reset();
-          }
-      }
-
-      /// The last cycle's steady solutions, on the next grid.
-      std::vector<Solution>
-      carry_over(const Grid<dim> &next) const
-      {
-        const Domain<dim>    &domain = finished->stage.domain;
-        std::vector<Solution> guesses;
-        if (!domain.problem->is_transient)
-          for (const Solution &last : finished->fields.solutions)
-            guesses.emplace_back(last.method, last.time, last.baseline).values =
-              start.mesh.carry_over(domain.grid, last.values, next);
-        return guesses;
+        files.write_time(domain, fields, time);
       }
 
       void
-      record(const CycleResult &result)
+      after_cycle(const std::shared_ptr<const Run<dim>> &run) override
       {
-        summary.cycles.push_back(result);
-        summary.extrapolated.clear();
-
-        // One scheme's errors follow one power of h.
-        const std::vector<CycleResult> alike =
-          n_monotone == 0 ? plain_cycles :
-                            std::vector(summary.cycles.end() - n_monotone, summary.cycles.end());
-        for (const Method method : settings.methods)
-          {
-            // Those since the method last failed.
-            const auto lacks_it = [&](const CycleResult &cycle) {
-              return cycle.methods.count(method) == 0;
-            };
-            const std::vector<CycleResult> cycles(
-              std::find_if(alike.rbegin(), alike.rend(), lacks_it).base(), alike.end());
-            if (!settings.refinement.adaptive && cycles.size() >= 3)
-              summary.extrapolated[method] = extrapolate(cycles, method, settings.solver.tolerance);
-          }
-
-        for (const std::string &note : result.log.notes())
+        finished = run;
+        for (const std::string &note : run->result.log.notes())
           summary.log.note(note);
         console.results << report_cycle(summary, settings, console.detail) << std::flush;
+      }
+
+      void
+      before_next_cycle() override
+      {
+        files.prepare_cycle(finished->setup->domain, finished->fields, false);
+        files.write_figures();
+        files.write_fields(finished->setup->domain, finished->fields, false);
+        if (settings.output.fields == FieldOutput::none)
+          finished.reset();
       }
 
       /// The small results come first, as the disk may have no room for the large ones.
@@ -233,7 +135,7 @@ namespace fve
       {
         const Uninterrupted uninterrupted;
         if (finished)
-          files.prepare_cycle(finished->stage.domain, finished->fields, true);
+          files.prepare_cycle(finished->setup->domain, finished->fields, true);
         if (!summary.cycles.empty())
           {
             summary.log.add(summary.cycles.back().log);
@@ -241,7 +143,7 @@ namespace fve
           }
         files.write_figures();
         if (finished)
-          files.write_fields(finished->stage.domain, finished->fields, true);
+          files.write_fields(finished->setup->domain, finished->fields, true);
       }
 
       void
@@ -259,37 +161,26 @@ namespace fve
           }
       }
 
-      /// With the mesh and the plan that the run has chosen.
-      Settings       settings;
-      const Console &console;
-      Directory     &directory;
-      Start<dim>     start;
-      Summary        summary;
-      ResultFiles    files;
-
-      /// Each cycle's result before any turn to Monotone, and how many of the latest have taken it.
-      std::vector<CycleResult> plain_cycles;
-      unsigned int             n_monotone = 0;
-
-      struct Finished
-      {
-        Stage<dim>       stage;
-        CycleFields<dim> fields;
-      };
+      Simulation<dim> simulation;
+      const Settings &settings;
+      const Console  &console;
+      Directory      &directory;
+      Summary         summary;
+      ResultFiles     files;
 
       /// The latest cycle, which is drawn if no other follows.
-      std::optional<Finished> finished;
+      std::shared_ptr<const Run<dim>> finished;
     };
 
 
     template <int dim>
     void
-    check(Settings settings, const Processes &processes, const Console &console)
+    check(const Settings &settings, const Processes &processes, const Console &console)
     {
-      Summary          summary;
-      Start<dim>       start = make_start<dim>(settings, processes);
-      const Stage<dim> stage = begin(settings, start, console, summary);
-      check_data(settings, stage);
+      Simulation<dim> simulation(settings, processes);
+      Summary         summary;
+      introduce(simulation, console, summary);
+      check_data(simulation.settings(), *simulation.setup());
       console.results << "The input is fine.\n";
     }
   } // namespace

@@ -5,7 +5,6 @@
 #include "base/threads.h"
 #include "discretization/floating.h"
 #include "discretization/initial_values.h"
-#include "output/result_files.h"
 #include "solver/steady.h"
 #include "study/comparison.h"
 #include "study/transient.h"
@@ -23,37 +22,41 @@ namespace fve
 
     template <int dim>
     Solution
-    start(const Settings &settings, const Stage<dim> &stage, const Method method, Log &log)
+    start(const Settings       &settings,
+          const Setup<dim>     &setup,
+          const Discretization &discretization,
+          Log                  &log)
     {
-      Solution steady(method, settings.time.start);
-      if (stage.domain.problem->starts_steady)
+      Solution steady(discretization.method, settings.time.start);
+      if (setup.domain.problem->starts_steady)
         {
-          Constraints constraints = stage.constraints;
-          remove_null_space(stage.domain, settings.time.start, constraints);
+          Constraints constraints = setup.constraints;
+          remove_null_space(setup.domain, settings.time.start, constraints);
           Effort effort;
-          steady = solve_steady(stage.domain, constraints, settings.solver, steady, effort, log);
+          steady = solve_steady(discretization, constraints, settings.solver, steady, effort, log);
         }
-      return initial_values(stage.domain, steady, stage.constraints.boundary_range);
+      return initial_values(setup.domain, steady, setup.constraints.boundary_range);
     }
 
 
     /// One method on its way.
     template <int dim>
-    struct Run
+    struct Stepping
     {
-      Run(const Settings    &settings,
-          const Stage<dim>  &stage,
-          const Method       method,
-          const unsigned int cycle)
+      Stepping(const Settings    &settings,
+               const Setup<dim>  &setup,
+               const Method       method,
+               const unsigned int refinements)
         : method(method)
-        , stepper(stage.domain,
-                  stage.constraints,
+        , discretization(discretize(setup.domain, method))
+        , stepper(*discretization,
+                  setup.constraints,
                   settings.time,
-                  cycle,
+                  refinements,
                   settings.solver,
-                  start(settings, stage, method, log),
+                  start(settings, setup, *discretization, log),
                   log)
-        , budget(stage.domain, stage.probes, stepper)
+        , budget(setup.domain, setup.probes, stepper)
       {
       }
 
@@ -63,22 +66,23 @@ namespace fve
         return stepper.n_steps + stepper.n_rejected;
       }
 
-      const Method     method;
-      Log              log;
-      Stopwatch        stopwatch;
-      TimeStepper<dim> stepper;
-      Budget<dim>      budget;
-      History          history;
-      double           seconds = stopwatch.lap();
+      const Method                          method;
+      Log                                   log;
+      Stopwatch                             stopwatch;
+      std::unique_ptr<const Discretization> discretization;
+      TimeStepper                           stepper;
+      Budget<dim>                           budget;
+      History                               history;
+      double                                seconds = stopwatch.lap();
     };
 
 
     template <int dim>
     CycleFields<dim>
-    fields_of(const std::list<Run<dim>> &runs, const Domain<dim> &domain)
+    fields_of(const std::list<Stepping<dim>> &runs, const Domain<dim> &domain)
     {
       CycleFields<dim> fields;
-      for (const Run<dim> &run : runs)
+      for (const Stepping<dim> &run : runs)
         fields.solutions.push_back(run.stepper.present.solution);
       if (domain.problem->exact)
         fields.exact.emplace(domain, fields.solutions[0].time, false);
@@ -89,26 +93,26 @@ namespace fve
 
   template <int dim>
   void
-  solve_in_time(const Settings   &settings,
-                const Stage<dim> &stage,
-                const Cycle      &cycle,
-                SolvedStage<dim> &solved)
+  solve_in_time(const Settings    &settings,
+                const Setup<dim>  &setup,
+                const unsigned int refinements,
+                TimeObserver<dim> &observer,
+                Solved<dim>       &solved)
   {
-    const auto write_step = [&](const Run<dim> &run) {
-      if (cycle.files)
-        cycle.files->write_step(run.method, run.budget.moment);
+    const auto report_step = [&](const Stepping<dim> &run) {
+      observer.after_step(run.method, run.budget.moment);
     };
 
-    std::list<Run<dim>> runs;
+    std::list<Stepping<dim>> runs;
     for (const Method method : settings.methods)
       try_method(settings, method, solved.result, [&] {
-        write_step(runs.emplace_back(settings, stage, method, cycle.index));
+        report_step(runs.emplace_back(settings, setup, method, refinements));
       });
 
     const TimeSettings &time = settings.time;
     Progress            progress("Stepping  ", runs.size() * (*time.end.value - time.start));
-    const auto          advance = [&](Run<dim> &run, const double output_time) {
-      for (run.stopwatch.lap(); run.stepper.present.time < output_time; write_step(run))
+    const auto          advance = [&](Stepping<dim> &run, const double output_time) {
+      for (run.stopwatch.lap(); run.stepper.present.time < output_time; report_step(run))
         {
           if (run.n_attempts() > 10 * runs.front().n_attempts() + 500)
             throw SolverFailure("It takes over ten times as many steps.");
@@ -117,7 +121,7 @@ namespace fve
           run.stepper.step(output_time);
           run.budget.update();
           if (run.method == settings.methods.front())
-            check_table_ranges(stage.domain, run.stepper.present.solution, solved.result.log);
+            check_table_ranges(setup.domain, run.stepper.present.solution, solved.result.log);
           progress.advance(run.stepper.present.time - before,
                            fmt::format("t = {:<12.6g}", run.stepper.present.time));
         }
@@ -131,11 +135,10 @@ namespace fve
             try_method(settings, run->method, solved.result, [&] { advance(*run, output_time); }) ?
               std::next(run) :
               runs.erase(run);
-        if (cycle.files)
-          cycle.files->write_time(stage.domain, fields_of(runs, stage.domain), output_time);
+        observer.at_output_time(setup.domain, fields_of(runs, setup.domain), output_time);
       }
 
-    for (Run<dim> &run : runs)
+    for (Stepping<dim> &run : runs)
       {
         run.history.steps          = run.stepper.n_steps;
         run.history.rejected_steps = run.stepper.n_rejected;
@@ -147,7 +150,7 @@ namespace fve
 
 
   template void
-  solve_in_time(const Settings &, const Stage<2> &, const Cycle &, SolvedStage<2> &);
+  solve_in_time(const Settings &, const Setup<2> &, unsigned int, TimeObserver<2> &, Solved<2> &);
   template void
-  solve_in_time(const Settings &, const Stage<3> &, const Cycle &, SolvedStage<3> &);
+  solve_in_time(const Settings &, const Setup<3> &, unsigned int, TimeObserver<3> &, Solved<3> &);
 } // namespace fve

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "study/stage.h"
+#include "study/solve.h"
 
 namespace fve
 {
@@ -8,8 +8,9 @@ namespace fve
   /// each its solution at the end, its history and its costs. Collective.
   template <int dim>
   void
-  solve_in_time(const Settings   &settings,
-                const Stage<dim> &stage,
-                const Cycle      &cycle,
-                SolvedStage<dim> &solved);
+  solve_in_time(const Settings    &settings,
+                const Setup<dim>  &setup,
+                unsigned int       refinements,
+                TimeObserver<dim> &observer,
+                Solved<dim>       &solved);
 } // namespace fve

@@ -53,7 +53,7 @@ namespace fve::cases
       for (unsigned int seed = 0; seed < (dim == 2 ? 24 : 8); ++seed)
         {
           const Posed<dim> posed(distorted(dim, seed, 2 + seed / 4), seed % (6 - dim), seed);
-          EXPECT_LT(recovery_error(posed.stage.domain), 1e-9) << "seed " << seed;
+          EXPECT_LT(recovery_error(posed.setup.domain), 1e-9) << "seed " << seed;
         }
     });
   }
@@ -63,9 +63,9 @@ namespace fve::cases
   {
     EXPECT_LT(
       recovery_error(Posed<2>({"Mesh/X lines=0, 0.001, 0.5, 0.501, 1", "Mesh/Y lines=0, 0.002, 1"})
-                       .stage.domain),
+                       .setup.domain),
       1e-7);
-    EXPECT_LT(recovery_error(Posed<2>({"Mesh/Map=x - 1e-4*y; x + 1e-4*y"}).stage.domain), 1e-7);
+    EXPECT_LT(recovery_error(Posed<2>({"Mesh/Map=x - 1e-4*y; x + 1e-4*y"}).setup.domain), 1e-7);
   }
 
 
@@ -73,16 +73,16 @@ namespace fve::cases
   {
     const Posed<2> posed(
       {"Mesh/Cells=16", "Material disc/Where=(x - 0.47)^2 + (y - 0.52)^2 < 0.07"});
-    EXPECT_LT(recovery_error(posed.stage.domain), 1e-9);
+    EXPECT_LT(recovery_error(posed.setup.domain), 1e-9);
   }
 
 
   TEST(RecoveredGradient, IsExactForLinearFunctionsInRegionsTooSmallForMore)
   {
     in_2d_and_3d([](const auto dim) {
-      EXPECT_LT(recovery_error(Posed<dim>(distorted(dim, 1, 1)).stage.domain, 0), 1e-11);
+      EXPECT_LT(recovery_error(Posed<dim>(distorted(dim, 1, 1)).setup.domain, 0), 1e-11);
       const Case layers = distorted(dim, 2, 5) + Case{"Equation/Diffusion=1 + floor(5*x)"};
-      EXPECT_LT(recovery_error(Posed<dim>(layers).stage.domain, 0), 1e-10);
+      EXPECT_LT(recovery_error(Posed<dim>(layers).setup.domain, 0), 1e-10);
     });
   }
 

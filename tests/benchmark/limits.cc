@@ -1,8 +1,9 @@
 // This machine's arithmetic and memory limits, and how near assembly and smoothing come to them.
 
 #include "base/runtime.h"
+#include "discretization/assemble.h"
 #include "input/read_settings.h"
-#include "linear_algebra/linear_system.h"
+#include "linear_algebra/patch_matrix.h"
 #include "mesh/mesh.h"
 
 #include <fmt/format.h>
@@ -75,9 +76,9 @@ namespace
     const Settings    settings = read_settings("", "limits", box);
     const Mesh<dim>   mesh(settings, processes);
     const Domain<dim> domain =
-      make_domain(std::make_shared<const Problem>(make_problem(settings, {})),
-                  mesh.make_grid(),
-                  GridContext<dim>{mesh.materials(), mesh.boundaries(), {}, {}});
+      claim_domain(std::make_shared<const Problem>(make_problem(settings, {})),
+                   mesh.make_grid(),
+                   GridContext<dim>{mesh.materials(), mesh.boundaries(), {}, {}});
 
     // On a box: the conormal and each vertex's flux at a sub-face point, a row at a sub-cell point.
     constexpr double n = n_vertices<dim>;
@@ -88,8 +89,9 @@ namespace
 
     // A step reads the stencil, a vector of doubles and one of floats, and reads and writes a
     // third.
-    const Stencils<dim> matrix = assemble_system(domain, Solution()).matrix->by_patches().stencils;
-    const Array<double> rhs    = zeros(matrix.n_slots);
+    const Stencils<dim> matrix =
+      dynamic_cast<const PatchMatrix<dim> &>(*assemble_system(domain, Solution()).matrix).stencils;
+    const Array<double> rhs = zeros(matrix.n_slots);
     const Array<float>  damping(matrix.n_slots, 0);
     Array<double>       x         = rhs;
     const double        smoothing = (4. * matrix.size + 28) * matrix.n_slots / best_seconds([&] {

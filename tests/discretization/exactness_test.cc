@@ -27,7 +27,7 @@ namespace fve::cases
                                    (seed % 2 ? mixed_sides : Case{}),
                                  seed % 3,
                                  seed);
-          EXPECT_EQ(posed.stage.domain.grid.hanging_nodes.empty(), seed % 3 == 0);
+          EXPECT_EQ(posed.setup.domain.grid.hanging_nodes.empty(), seed % 3 == 0);
           for (const auto &[method, result] : posed.solve().result.methods)
             {
               SCOPED_TRACE(name_of(method) + ", seed " + std::to_string(seed));
@@ -51,7 +51,7 @@ namespace fve::cases
                                                   "Mesh/Generator arguments=0, 0, 0 : 1 : false",
                                                 "Mesh/Refinements=4",
                                                 "Methods=FVE"});
-      EXPECT_EQ(posed.stage.domain.grid.lattice.k(), 4U);
+      EXPECT_EQ(posed.setup.domain.grid.lattice.k(), 4U);
       const CycleResult result = posed.solve().result;
       EXPECT_LT(error_of(result.methods.at(Method::fve), "nodal_max"), 1e-8);
       // Euler's formula for the disc, and the same count for the ball: 7 cubes and their faces.

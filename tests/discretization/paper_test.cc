@@ -1,7 +1,7 @@
 // Each result of Zhang and Tang's paper; see doc/method.md.
 
-#include "discretization/fve_assembler.h"
-#include "discretization/galerkin_assembler.h"
+
+#include "discretization/assemble.h"
 
 #include <random>
 
@@ -20,8 +20,7 @@ namespace fve::cases
     {
       double         sum = 0;
       const Solution zero(method);
-      const auto     assembler = method == Method::fve ? fve_assembler<2> : galerkin_assembler<2>;
-      assembler(domain, zero, Linearisation::tangent)(
+      make_assembler(form_of_flows(domain, zero, Linearisation::tangent))(
         0,
         domain.grid.n_owned_cells(),
         cell_by_cell<2>([&](const Index cell, const CellSystem<2> &system) {
@@ -72,10 +71,10 @@ namespace fve::cases
           {
             const double  a = random() % 100, b = random() % 100;
             Array<double> v;
-            for (const Vec<2> &p : problem.stage.domain.grid.positions)
+            for (const Vec<2> &p : problem.setup.domain.grid.positions)
               v.push_back(p[0] * (1 - p[0]) * p[1] * (1 - p[1]) * std::cos(a * p[0] + b * p[1]));
-            EXPECT_GE(form(problem.stage.domain, Method::fve, v, v),
-                      form(h1_norm.stage.domain, Method::galerkin, v, v));
+            EXPECT_GE(form(problem.setup.domain, Method::fve, v, v),
+                      form(h1_norm.setup.domain, Method::galerkin, v, v));
           }
       }
   }
@@ -86,13 +85,13 @@ namespace fve::cases
     const double   hx = 0.7, hy = 0.3, a11 = 3, a22 = 2;
     const Posed<2> cell(full_tensor(2) + Case{"Mesh/Cells=1", "Mesh/Upper corner=0.7, 0.3"});
     const auto     mixed_derivative = [&](const Array<double> &f) {
-      const auto at = cell.stage.domain.grid.at_vertices(f, 0);
+      const auto at = cell.setup.domain.grid.at_vertices(f, 0);
       return (at[0] - at[1] - at[2] + at[3]) / (hx * hy);
     };
 
     const Array<double> v{0.3, -1.1, 2.0, 0.4}, w{1.5, 0.2, -0.7, 0.9};
-    EXPECT_NEAR(form(cell.stage.domain, Method::fve, v, w) -
-                  form(cell.stage.domain, Method::galerkin, v, w),
+    EXPECT_NEAR(form(cell.setup.domain, Method::fve, v, w) -
+                  form(cell.setup.domain, Method::galerkin, v, w),
                 (hx * hy * hy * hy * a11 + hx * hx * hx * hy * a22) / 24 * mixed_derivative(v) *
                   mixed_derivative(w),
                 1e-12);

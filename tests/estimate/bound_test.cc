@@ -125,7 +125,7 @@ namespace fve::cases
       for (unsigned int seed = 0; seed < 6; ++seed)
         {
           const Posed<dim> posed(distorted(dim, seed, 3) + manufactured(dim, seed), seed % 3, seed);
-          const Domain<dim> &domain   = posed.stage.domain;
+          const Domain<dim> &domain   = posed.setup.domain;
           const Grid<dim>   &grid     = domain.grid;
           const Solution     solution = posed.solve().fields.solutions[0];
 
@@ -134,8 +134,8 @@ namespace fve::cases
           std::vector<SubCellFlows<dim>> flows;
           Balance<dim>(domain, solution).compute_flows(block, flows);
 
-          MethodResult        result;
-          const Estimate<dim> estimate(domain, posed.stage.constraints, solution, {}, result, true);
+          const Estimate<dim> estimate =
+            make_estimate(domain, posed.setup.constraints, solution, true);
           ASSERT_EQ(estimate.flux.size(), 1U);
 
           for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)

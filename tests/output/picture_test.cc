@@ -10,7 +10,7 @@ namespace fve::cases
     // Both meshes are too fine for their edges to show.
     const auto draw = [](const std::string &cells) {
       const Posed<2> posed({"Mesh/Upper corner=100, 1", "Mesh/Cells=" + cells});
-      const Grid<2> &grid = posed.stage.domain.grid;
+      const Grid<2> &grid = posed.setup.domain.grid;
       Solution       solution;
       solution.values = zeros(grid.positions.size());
       return draw_picture(grid, solution, {{0, 0}, {100, 1}}, "u");

@@ -17,7 +17,7 @@ namespace fve::cases
     {
       const Posed<dim> posed(Case{fmt::format("Dimension={}", dim)} + overrides);
       return find_unseen_data(
-        posed.settings, posed.stage.domain, CellTree<dim>(posed.stage.domain.grid));
+        posed.settings, posed.setup.domain, CellTree<dim>(posed.setup.domain.grid));
     }
 
 
@@ -27,7 +27,7 @@ namespace fve::cases
     {
       const Posed<dim> posed(Case{fmt::format("Dimension={}", dim)} + overrides);
       return find_misfits(
-        posed.settings, posed.stage.domain, CellTree<dim>(posed.stage.domain.grid));
+        posed.settings, posed.setup.domain, CellTree<dim>(posed.setup.domain.grid));
     }
   } // namespace
 

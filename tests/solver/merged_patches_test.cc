@@ -1,5 +1,6 @@
 #include "base/vectors.h"
-#include "linear_algebra/linear_system.h"
+#include "discretization/assemble.h"
+#include "linear_algebra/patch_layout.h"
 
 #include <fmt/format.h>
 
@@ -21,7 +22,7 @@ namespace fve::cases
     merges(const Case &problem)
     {
       const Posed<dim> posed(problem, 0, 0, world);
-      const Grid<dim> &grid = posed.stage.domain.grid;
+      const Grid<dim> &grid = posed.setup.domain.grid;
       return lattice_of_matrix(grid).depth > grid.lattice.depth;
     }
   } // namespace
@@ -38,7 +39,7 @@ namespace fve::cases
           ASSERT_TRUE(merges<dim>(problem)) << n;
 
           Posed<dim>          posed(problem);
-          Domain<dim>        &domain = posed.stage.domain;
+          Domain<dim>        &domain = posed.setup.domain;
           const Array<double> x =
             tabulate(domain.grid.positions.size(), [](const Index i) { return std::sin(i * i); });
           const Array<double> merged = assemble_system(domain, Solution()).gains(x);

@@ -1,4 +1,4 @@
-#include "linear_algebra/linear_system.h"
+#include "discretization/assemble.h"
 #include "linear_algebra/transfer.h"
 
 #include <random>
@@ -18,11 +18,12 @@ namespace fve::cases
     // An odd count gives the lattices cells of no width.
     in_2d_and_3d([](const auto dim) {
       using Digits = typename Stencils<dim>::Digits;
-      const Posed<dim>        posed(distorted(dim, 3, dim == 2 ? 61 : 31) + full_tensor(dim) +
+      const Posed<dim>     posed(distorted(dim, 3, dim == 2 ? 61 : 31) + full_tensor(dim) +
                              Case{"Equation/Reaction=x"});
-      const LinearSystem<dim> system = assemble_system(posed.stage.domain, Solution());
-      const Stencils<dim>    &matrix = system.matrix->by_patches().stencils;
-      const Transfer<dim>     p(matrix.lattice, system.matrix->by_patches().layout->extents);
+      const LinearSystem   system  = assemble_system(posed.setup.domain, Solution());
+      const auto          &patches = dynamic_cast<const PatchMatrix<dim> &>(*system.matrix);
+      const Stencils<dim> &matrix  = patches.stencils;
+      const Transfer<dim>  p(matrix.lattice, patches.layout->extents);
 
       std::mt19937 random(1);
       FreeSlots    is_free(matrix.n_slots);

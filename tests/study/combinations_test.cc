@@ -65,7 +65,7 @@ namespace fve::cases
 
               // The limiter weighs an edge between processes in its parts.
               const bool is_limited =
-                method == Method::fve && posed.stage.domain.problem->is_stabilised();
+                method == Method::fve && posed.setup.domain.problem->is_stabilised();
               EXPECT_NEAR(result.history->moments.back().content /
                             alone.methods.at(method).history->moments.back().content,
                           1,

@@ -180,8 +180,8 @@ namespace fve::cases
       const Posed<dim> patches(box, 0, 0, all_processes),
         cells(
           box + Case{fmt::format("Mesh/X lines={}", fmt::join(lines, ","))}, 0, 0, all_processes);
-      EXPECT_EQ(patches.stage.domain.grid.lattice.depth, 2U);
-      EXPECT_EQ(cells.stage.domain.grid.lattice.depth, 0U);
+      EXPECT_EQ(patches.setup.domain.grid.lattice.depth, 2U);
+      EXPECT_EQ(cells.setup.domain.grid.lattice.depth, 0U);
 
       const CycleResult found = patches.solve().result, expected = cells.solve().result;
       EXPECT_EQ(found.unknowns, expected.unknowns);
@@ -203,7 +203,7 @@ namespace fve::cases
     in_2d_and_3d([&](auto dim) {
       const Case file{"Mesh/File=" + scratch.write("box.msh", simplices(dim, dim == 2 ? 20 : 4)),
                       "Mesh/Refinements=1"};
-      EXPECT_EQ(Posed<dim>(file + two_halves(1, 1, "1")).stage.domain.grid.lattice.depth, 1U);
+      EXPECT_EQ(Posed<dim>(file + two_halves(1, 1, "1")).setup.domain.grid.lattice.depth, 1U);
       expect_resistances_in_series<dim>(file, 0, dim);
     });
   }
@@ -219,7 +219,7 @@ namespace fve::cases
                             "Mesh/Cells=256",
                             fmt::format("Material left/Where=x<{}", place),
                             fmt::format("Material right/Where=x>{}", place)};
-    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).stage.domain.grid.lattice.depth, 1U);
+    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).setup.domain.grid.lattice.depth, 1U);
 
     for (const CycleResult &cycle : run(posed + Case{"Refinement/Cycles=2"}, all_processes).cycles)
       {

@@ -25,7 +25,7 @@ namespace fve::cases
     share_above(const double height, const Case &posed)
     {
       const Domain<dim> domain =
-        Posed<dim>(posed + Case{"Well w/Rate=1"}, 0, 0, all_processes).stage.domain;
+        Posed<dim>(posed + Case{"Well w/Rate=1"}, 0, 0, all_processes).setup.domain;
 
       double share = 0;
       for (const Site<dim> &site : domain.grid.owned(domain.well_sites))

@@ -1,7 +1,7 @@
 // CTest runs these on one, two and three processes. Each compares them with one process alone.
 
+#include "discretization/assemble.h"
 #include "linear_algebra/algebraic.h"
-#include "linear_algebra/linear_system.h"
 
 #include "cases.h"
 
@@ -79,9 +79,9 @@ namespace fve::cases
   TEST(Parallel, EachAlgebraicSolverFindsAKnownVector)
   {
     const Posed<2>         posed({"Mesh/Cells=12", "Equation/Diffusion=1; 100"}, 2, 1, world);
-    const Grid<2>         &grid   = posed.stage.domain.grid;
-    const Array<NodeKind> &kinds  = posed.stage.constraints.kinds;
-    const LinearSystem<2>  system = assemble_system(posed.stage.domain, Solution());
+    const Grid<2>         &grid   = posed.setup.domain.grid;
+    const Array<NodeKind> &kinds  = posed.setup.constraints.kinds;
+    const LinearSystem     system = assemble_system(posed.setup.domain, Solution());
 
     Array<double> known(kinds.size());
     for (Index node = 0; node < known.size(); ++node)
@@ -91,7 +91,7 @@ namespace fve::cases
     grid.constrain(known);
 
     using Kind = AlgebraicSolver::Kind;
-    for (const Kind kind : {Kind::ml, Kind::ml_with_ilu, Kind::boomer_amg, Kind::direct})
+    for (const Kind kind : {Kind::boomer_amg, Kind::direct})
       if (kind != Kind::boomer_amg || has_boomer_amg())
         {
           const AlgebraicSolver solver(system.matrix->rows(), kinds, grid.node_exchange, kind);

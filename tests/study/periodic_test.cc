@@ -260,7 +260,7 @@ namespace fve::cases
                             "Boundary out/Partner=in",
                             "Boundary out/Value=1",
                             "Boundary in/Where=x<0.001 && y>1/32 && y<17/32"};
-    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).stage.domain.grid.lattice.depth, 1U);
+    EXPECT_EQ(Posed<2>(posed, 0, 0, all_processes).setup.domain.grid.lattice.depth, 1U);
 
     const Summary patches = run(posed, all_processes),
                   cells   = run(posed + Case{"Refinement/Strategy=adaptive", "Refinement/Cycles=1"},

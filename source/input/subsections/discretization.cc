@@ -16,6 +16,14 @@ namespace fve
             forms::integer(1, 10),
             "Gauss points in each direction, 1 to 10: on each sub-face and sub-cell for FVE, on "
             "each cell for Galerkin.");
+        add("Assembler",
+            settings.assembler,
+            "tuned",
+            forms::choice<AssemblerKind>(
+              {{"tuned", AssemblerKind::tuned}, {"plain", AssemblerKind::plain}}),
+            "The plain one is a loop over deal.II's cells with FEValues, and sparse rows. It gives "
+            "the "
+            "same figures more slowly.");
         add("Advection",
             settings.advection,
             "limited",

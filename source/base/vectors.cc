@@ -1,6 +1,6 @@
 #include "base/batch.h"
 #include "base/threads.h"
-#include "discretization/solution.h"
+#include "base/vectors.h"
 
 namespace fve
 {

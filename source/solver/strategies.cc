@@ -1,7 +1,8 @@
 #include "base/vectors.h"
 #include "solver/nonlinear.h"
 
-// The strategies of an Iteration that lead from an easy problem to the given one.
+// What an Iteration tries where Newton's method stalls. Most lead from an easy problem to the given
+// one.
 
 namespace fve
 {
@@ -11,12 +12,76 @@ namespace fve
     constexpr double rough = 1e-4;
 
     constexpr unsigned int most_pseudo_steps = 200;
+
+
+    /// The mean of A's trace where u is this constant. Zero if it makes no sense there.
+    double
+    mean_diffusion(const Discretization &discretization,
+                   const Solution       &like,
+                   const double          constant)
+    {
+      Solution solution(like.method, like.time, constant);
+      solution.values = zeros(like.values.size());
+      solution.scale  = like.scale;
+      try
+        {
+          return discretization.mean_diffusion(solution);
+        }
+      catch (const InputError &)
+        {
+          return 0;
+        }
+    }
   } // namespace
 
 
-  template <int dim>
+  auto
+  Iteration::find_steady_state(const double                 constant,
+                               const std::function<bool()> &is_acceptable,
+                               Log                         &log) -> Root
+  {
+    const Discretization &discretization = equations.discretization;
+    const Problem        &problem        = discretization.problem;
+    const Array<double>   first          = solution.values;
+    const auto            sharpens       = [&] {
+      log.note("The iteration stalls, so it starts again from smoother data.");
+      const Range &boundary = equations.constraints.boundary_range;
+      const double highest =
+        solution.baseline + range_of(first, discretization.nodes.processes()).highest;
+      double added = 0;
+      for (const double value : {constant, boundary.lowest, boundary.highest, highest})
+        if (problem.diffusion_uses_solution && std::isfinite(value))
+          added = std::max(added, mean_diffusion(discretization, solution, value));
+      return restart(first) && sharpen(added);
+    };
+    const auto continues = [&] {
+      log.note("Newton's method stalls, so the data are brought in by continuation.");
+      if (continuation(constant))
+        return true;
+      log.note("Continuation stalls, so fixed-point steps take over.");
+      return fixed_point();
+    };
+
+    const bool is_regular = is_anchored();
+    const bool has_root =
+      (is_regular && solve()) ||
+      ((problem.diffusion_uses_solution || problem.switches_with_solution) && sharpens()) ||
+      (is_regular && !equations.limiter && continues());
+    if (has_root && is_acceptable())
+      return Root::acceptable;
+
+    log.note("The solution moves towards a steady state in pseudo-time.");
+    if (has_root)
+      restart(first);
+    const bool has_settled = pseudo_transient_continuation();
+    if (has_settled && is_acceptable())
+      return Root::acceptable;
+    return has_root || has_settled ? Root::unacceptable : Root::none;
+  }
+
+
   bool
-  Iteration<dim>::sharpen(const double added_diffusion)
+  Iteration::sharpen(const double added_diffusion)
   {
     const double sharpest = solution.switch_width;
     const double least    = added_diffusion > 0 ? 1e-12 : relative_switch_width;
@@ -31,7 +96,7 @@ namespace fve
 
     // The ramps start as wide as the way that u has to go.
     double smoothing = 1;
-    if (equations.domain.problem->switches_with_solution &&
+    if (equations.discretization.problem.switches_with_solution &&
         correction(equations.system().matrix, 0.01))
       smoothing = std::clamp(latest_change / solution.scale, 1., 1e6);
     while (smoothing < 1e7 && !solves_at(smoothing))
@@ -64,9 +129,8 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::continuation(const double constant)
+  Iteration::continuation(const double constant)
   {
     const Array<double> given = solution.values;
     const std::size_t   n     = given.size();
@@ -85,7 +149,8 @@ namespace fve
         offset *= next_share;
 
       solution.values.swap(values);
-      impose(next_share < 1 ? scaled : equations.constraints, equations.domain.grid, solution);
+      impose(
+        next_share < 1 ? scaled : equations.constraints, equations.discretization.nodes, solution);
       solution.values.swap(values);
     };
 
@@ -122,12 +187,12 @@ namespace fve
   }
 
 
-  template <int dim>
   bool
-  Iteration<dim>::pseudo_transient_continuation()
+  Iteration::pseudo_transient_continuation()
   {
     // With this inertia, a step spreads a gain over about a tenth of the domain.
-    const double n_across = std::pow(equations.domain.grid.node_exchange.n_global, 1. / dim);
+    const double n_across = std::pow(equations.discretization.nodes.node_exchange.n_global,
+                                     1. / equations.discretization.dimension);
     double       inertia  = std::min(1., 100 / (n_across * n_across));
 
     constexpr auto linearisation = Linearisation::fixed_point;
@@ -137,7 +202,7 @@ namespace fve
         if (n_steps == most_pseudo_steps || inertia > 1e8)
           return false;
 
-        const auto matrix = std::make_shared<SystemMatrix<dim>>(*equations.system().matrix);
+        const auto matrix = equations.system().matrix->clone();
         matrix->add_to_diagonal(inertia, matrix->row_sizes());
 
         const double before = residual.norm;
@@ -158,18 +223,4 @@ namespace fve
     latest_change = HUGE_VAL;
     return solve() || (!equations.limiter && fixed_point());
   }
-
-
-  template bool
-  Iteration<2>::sharpen(double);
-  template bool
-  Iteration<3>::sharpen(double);
-  template bool
-  Iteration<2>::continuation(double);
-  template bool
-  Iteration<3>::continuation(double);
-  template bool
-  Iteration<2>::pseudo_transient_continuation();
-  template bool
-  Iteration<3>::pseudo_transient_continuation();
 } // namespace fve

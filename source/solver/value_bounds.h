@@ -1,6 +1,7 @@
 #pragma once
 
-#include "linear_algebra/linear_system.h"
+
+#include "discretization/discretization.h"
 
 namespace fve
 {
@@ -11,13 +12,12 @@ namespace fve
   /// By the maximum principle, a steady solution lies between its Dirichlet values and these
   /// deviations: those at which a reaction or a Robin face brings nothing. A source that nothing
   /// takes up leaves no upper bound, and a sink no lower one. `rates` are the row sums. Collective.
-  template <int dim>
   Range
-  bounds_by_supplies(const Domain<dim>       &domain,
-                     const Array<NodeKind>   &kinds,
-                     const LinearSystem<dim> &flows,
-                     const Array<double>     &rates,
-                     const Solution          &solution);
+  bounds_by_supplies(const Discretization  &discretization,
+                     const Array<NodeKind> &kinds,
+                     const LinearSystem    &flows,
+                     const Array<double>   &rates,
+                     const Solution        &solution);
 
 
   /// How far values reach beyond their bounds; zero if they do not.

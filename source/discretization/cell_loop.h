@@ -1,0 +1,94 @@
+#pragma once
+
+#include "discretization/integrands.h"
+
+#include <deal.II/base/tensor.h>
+#include <deal.II/lac/full_matrix.h>
+#include <deal.II/lac/vector.h>
+
+// Assembly as deal.II's tutorials write it: FEValues on the cells of a DoFHandler.
+
+namespace fve
+{
+  /// As CellSystem, for AffineConstraints::distribute_local_to_global.
+  struct LocalSystem
+  {
+    dealii::FullMatrix<double>                   matrix;
+    dealii::Vector<double>                       row_sums, rhs;
+    std::vector<dealii::types::global_dof_index> dof_indices;
+  };
+
+
+  /// Adds the integrals of one of the grid's owned cells. A copy serves another thread.
+  using CellWorker = std::function<void(Index cell, LocalSystem &)>;
+
+  /// In plain_assembler.cc.
+  template <int dim>
+  CellWorker
+  fve_worker(const WeakForm<dim> &form);
+
+  /// In galerkin_assembler.cc.
+  template <int dim>
+  CellWorker
+  galerkin_worker(const WeakForm<dim> &form);
+
+  /// Runs the worker on all threads by WorkStream, and gives each cell's system to `copier` in
+  /// turn.
+  template <int dim>
+  void
+  for_each_cell(const Domain<dim>                              &domain,
+                const CellWorker                               &worker,
+                const std::function<void(const LocalSystem &)> &copier);
+
+  /// For matrices that ask for their cells a range at a time.
+  template <int dim>
+  Assembler<dim>
+  to_assembler(const CellWorker &worker);
+
+
+  /// The physics of one cell at the quadrature points, as deal.II's tensors. Round an axis, all of
+  /// it has the factor 2πr.
+  template <int dim>
+  class CellPhysics
+  {
+  public:
+    /// −diffusion ∇δ + rate δ + constant
+    struct Flux
+    {
+      dealii::Tensor<2, dim> diffusion;
+      dealii::Tensor<1, dim> rate, constant;
+    };
+
+    /// advection·∇δ + rate δ + constant
+    struct Sink
+    {
+      dealii::Tensor<1, dim> advection;
+      double                 rate = 0, constant = 0;
+    };
+
+    explicit CellPhysics(const WeakForm<dim> &form)
+      : form(form)
+    {
+    }
+
+    /// Data are evaluated for a batch of consecutive cells at once.
+    void
+    reinit(Index cell);
+
+    Flux
+    flux(unsigned int q) const;
+
+    Sink
+    sink(unsigned int q) const;
+
+    /// Adds what is no integral over the cell: its Features, and the sinks at its vertices.
+    void
+    add_features(LocalSystem &local);
+
+  private:
+    WeakForm<dim>      form;
+    Integrands<dim>    integrands;
+    std::vector<Index> cells_with_features;
+    unsigned int       lane = 0;
+  };
+} // namespace fve

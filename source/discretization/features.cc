@@ -1,0 +1,107 @@
+#include "base/partition.h"
+#include "discretization/face_terms.h"
+#include "discretization/features.h"
+#include "discretization/hanging_faces.h"
+#include "discretization/integrands.h"
+#include "discretization/terms.h"
+
+namespace fve
+{
+  template <int dim>
+  Features<dim>::Features(const Domain<dim>  &domain,
+                          const Solution     &solution,
+                          const Method        method,
+                          const Linearisation linearisation)
+    : cell(domain, solution, linearisation)
+    , rules(*domain.problem, method)
+    , has_hanging_terms(method == Method::fve)
+    , is_advective(method == Method::galerkin && has_advective_weak_form(domain))
+  {
+  }
+
+
+  template <int dim>
+  std::vector<Index>
+  Features<dim>::cells_among(const Index first, const Index last) const
+  {
+    const Domain<dim> &domain = cell.domain;
+    std::vector<Index> cells;
+    if (cell.linearisation == Linearisation::diffusion_alone)
+      return cells;
+    const auto add = [&](const auto &items) {
+      for (const auto &item : items_of_cells(items, first, last))
+        cells.push_back(item.cell);
+    };
+    add(domain.natural_faces);
+    add(domain.well_sites);
+    if (has_hanging_terms)
+      add(domain.grid.hanging_cells);
+    if (is_advective)
+      {
+        add(domain.dirichlet_faces);
+        add(domain.joint_faces);
+      }
+    sort_and_drop_repeats(cells);
+    return cells;
+  }
+
+
+  template <int dim>
+  CellSystem<dim>
+  Features<dim>::of(const Index index)
+  {
+    const Domain<dim> &domain = cell.domain;
+    cell.reinit(index);
+
+    CellSystem<dim> system;
+    for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
+      system += flows_by_condition(cell, face, rules.on_faces[face.number]);
+    for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        system.rhs[v] += well_supply(*domain.problem, site, v, cell.solution.time);
+    if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index);
+        hanging && has_hanging_terms)
+      {
+        system += carried_through_hanging_faces(cell, *hanging);
+        system += diffused_through_hanging_faces(cell, *hanging);
+      }
+    if (is_advective)
+      subtract_carried_flows(system);
+    return system;
+  }
+
+
+  template <int dim>
+  void
+  Features<dim>::subtract_carried_flows(CellSystem<dim> &system)
+  {
+    const Domain<dim> &domain   = cell.domain;
+    const Index        index    = cell.cells[0];
+    const auto         subtract = [&](const BoundaryFace &face) {
+      const CellSystem<dim> flows = carried_flows(cell, rules.on_faces[face.number]);
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        system.add_row(v, -1, flows, v);
+    };
+    for (const auto *faces : {&domain.natural_faces, &domain.dirichlet_faces})
+      for (const Face &face : items_of_cells(*faces, index, index + 1))
+        subtract(face);
+
+    for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
+      if (!face.is_crossed)
+        subtract(face);
+      else
+        {
+          // The velocity is that of the side upstream.
+          const std::vector<Crossing> carried = crossings(cell, face, rules.on_faces);
+          for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
+            {
+              const double rate = carried[q.index].in - carried[q.index].out;
+              add_tested(ValueFlow{rate, rate * cell.solution.baseline}, 1, q, system);
+            }
+        }
+  }
+
+
+  template class Features<2>;
+  template class Features<3>;
+} // namespace fve

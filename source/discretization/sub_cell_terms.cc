@@ -1,0 +1,91 @@
+#include "discretization/face_terms.h"
+#include "discretization/hanging_faces.h"
+#include "discretization/sub_cell_terms.h"
+
+namespace fve
+{
+  namespace
+  {
+    /// What the velocity takes out of each vertex's control volume through these cells, for a unit
+    /// u.
+    template <int dim>
+    PerVertex<dim, Batch>
+    outflows_of_water(CellBatch<dim> &cells)
+    {
+      const Domain<dim>    &domain = cells.domain;
+      const Rules<dim>     &rules  = Rules<dim>::get(domain.problem->quadrature_points);
+      PerVertex<dim, Batch> outflows;
+      outflows.fill(0.);
+
+      const auto within = through_planes(cells, Transport<dim>(cells, rules.on_sub_faces));
+      for (const SubFace &face : rules.on_sub_faces.sub_faces)
+        for (const RulePoint<dim> &q : rules.on_sub_faces.part(face.index))
+          {
+            const Batch rate = within(q, face.direction).rate;
+            outflows[face.from] += rate;
+            outflows[face.to] -= rate;
+          }
+
+      CellBatch<dim> cell(domain, cells.solution);
+      for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+        {
+          const Index index = cells.cells[lane];
+          const auto  add   = [&](const unsigned int vertex, const double rate) {
+            set_lane(outflows[vertex], lane, lane_of(outflows[vertex], lane) + rate);
+          };
+          const auto add_rows = [&](const CellSystem<dim> &flows) {
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              add(v, flows.row_sums[v]);
+          };
+          for (const BoundaryFace &face :
+               items_of_cells(domain.grid.boundary_faces, index, index + 1))
+            {
+              cell.reinit(index);
+              add_rows(carried_flows(cell, rules.on_face_shares[face.number]));
+            }
+          if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index))
+            {
+              cell.reinit(index);
+              add_rows(carried_through_hanging_faces(cell, *hanging));
+            }
+          for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
+            {
+              const Rule<dim>            &rule    = rules.on_face_shares[face.number];
+              const std::vector<Crossing> carried = crossings(cell, face, rules.on_face_shares);
+              for (const RulePoint<dim> &q : rule.points)
+                add(q.sub_cell, carried[q.index].out - carried[q.index].in);
+            }
+        }
+      return outflows;
+    }
+  } // namespace
+
+
+  template <int dim>
+  std::optional<PerVertex<dim, ValueFlow>>
+  vertex_sinks(CellBatch<dim> &cells)
+  {
+    const Domain<dim> &domain = cells.domain;
+    if (!(domain.carrier || domain.problem->is_advective) ||
+        cells.linearisation == Linearisation::diffusion_alone)
+      return std::nullopt;
+
+    const PerVertex<dim, Batch> outflows =
+      domain.problem->is_advective ? outflows_of_water(cells) : PerVertex<dim, Batch>{};
+    PerVertex<dim, ValueFlow> sinks;
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      {
+        const Batch removed = gather([&](const unsigned int lane) {
+          return domain.carrier ? domain.carrier->cells[cells.cells[lane]][v].removed : 0;
+        });
+        sinks[v]            = ValueFlow{1., cells.solution.baseline} * (removed - outflows[v]);
+      }
+    return sinks;
+  }
+
+
+  template std::optional<PerVertex<2, ValueFlow>>
+  vertex_sinks(CellBatch<2> &);
+  template std::optional<PerVertex<3, ValueFlow>>
+  vertex_sinks(CellBatch<3> &);
+} // namespace fve

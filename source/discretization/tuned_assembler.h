@@ -1,0 +1,19 @@
+#pragma once
+
+#include "discretization/integrands.h"
+
+// The fast versions of plain_assembler.cc and galerkin_assembler.cc, with a cell in each SIMD lane.
+
+namespace fve
+{
+  /// About a solution, to which it keeps a reference. It serves ghost cells too.
+  template <int dim>
+  Assembler<dim>
+  tuned_fve_assembler(const Domain<dim> &domain,
+                      const Solution    &solution,
+                      Linearisation      linearisation);
+
+  template <int dim>
+  Assembler<dim>
+  tuned_galerkin_assembler(const WeakForm<dim> &form);
+} // namespace fve

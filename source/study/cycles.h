@@ -1,0 +1,35 @@
+#pragma once
+
+#include "study/simulation.h"
+
+namespace fve
+{
+  /// Is told how the cycles go. Every call is collective.
+  template <int dim>
+  class Observer : public TimeObserver<dim>
+  {
+  public:
+    /// The run has joined the summary.
+    virtual void
+    after_cycle(const std::shared_ptr<const Run<dim>> & /*run*/)
+    {
+    }
+
+    /// It is not the last.
+    virtual void
+    before_next_cycle()
+    {
+    }
+  };
+
+
+  /// Runs and refines until the plan is done. The summary has each cycle as soon as it is finished.
+  /// Collective.
+  template <int dim>
+  void
+  run_cycles(Simulation<dim> &simulation, Summary &summary, Observer<dim> &observer);
+
+  /// The figures of a whole case, with no text and no files. Collective.
+  Summary
+  simulate(const Settings &settings, const Processes &processes);
+} // namespace fve
