@@ -20,7 +20,7 @@ namespace
   describe_options()
   {
     po::options_description options(
-      "Usage: fve CASE.prm [options]\n"
+      "Usage: fve CASE.prm|CASE.json [options]\n"
       "Solves ds/dt + div(v u - A grad u) + c u = f by the finite volume element method and by\n"
       "Galerkin's.\n"
       "Exit status: 0 done, 1 the run failed, 2 the input is wrong.\n\nOptions");
@@ -61,7 +61,7 @@ namespace
     else if (given.count("print-reference"))
       console.results << parameter_reference();
     else if (!given.count("case"))
-      throw po::error("no .prm file is given");
+      throw po::error("no .prm or .json file is given");
     else
       {
         runtime.refuse_foreign_launcher();

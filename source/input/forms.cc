@@ -5,9 +5,9 @@
 namespace fve::forms
 {
   Form<std::string>
-  text(const Pattern::Kind kind)
+  text(const Pattern::Kind kind, const std::string &separators)
   {
-    return {[](ValueReader &, const Text &text) { return text.value; }, {kind}};
+    return {[](ValueReader &, const Text &text) { return text.value; }, {kind, {}, separators}};
   }
 
 
@@ -27,7 +27,7 @@ namespace fve::forms
         chosen.emplace(word);
       return chosen;
     };
-    return {read, {Pattern::some_choices, words}};
+    return {read, {Pattern::some_choices, words, ","}};
   }
 
 
@@ -75,26 +75,28 @@ namespace fve::forms
   Form<std::array<std::uint64_t, 3>>
   cell_counts()
   {
-    return {&ValueReader::cell_counts};
+    return {&ValueReader::cell_counts, list_of(",")};
   }
 
 
   Form<Position>
   point()
   {
-    return {[](ValueReader &reader, const Text &text) { return reader.point(text, text.value); }};
+    return {[](ValueReader &reader, const Text &text) { return reader.point(text, text.value); },
+            list_of(",")};
   }
 
 
   Form<std::vector<Position>>
   points()
   {
-    return {[](ValueReader &reader, const Text &text) {
+    const auto read = [](ValueReader &reader, const Text &text) {
       std::vector<Position> list;
       for (const std::string_view entry : split_list(text.value, ';'))
         list.push_back(reader.point(text, entry));
       return list;
-    }};
+    };
+    return {read, list_of(";,")};
   }
 
 
@@ -110,11 +112,12 @@ namespace fve::forms
   Form<std::vector<Expression>>
   expressions(const Allowed &allowed)
   {
-    return {[=](ValueReader &reader, const Text &text) {
+    const auto read = [=](ValueReader &reader, const Text &text) {
       std::vector<Expression> nodes;
       for (const std::string_view entry : split_list(text.value, ';'))
         nodes.push_back(reader.expression(text, entry, allowed));
       return nodes;
-    }};
+    };
+    return {read, list_of(";;")};
   }
 } // namespace fve::forms

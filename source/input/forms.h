@@ -21,7 +21,17 @@ namespace fve
 
     Kind                     kind = text;
     std::vector<std::string> choices{};
+    /// Of a list, and of the lists within it: ";," for points. Empty for a single value.
+    std::string separators{};
   };
+
+
+  /// Of a list with these separators.
+  inline Pattern
+  list_of(const std::string &separators)
+  {
+    return {Pattern::text, {}, separators};
+  }
 
 
   /// How a parameter is written, and how a text that is not empty becomes its value.
@@ -36,7 +46,7 @@ namespace fve
   namespace forms
   {
     Form<std::string>
-    text(Pattern::Kind kind = Pattern::text);
+    text(Pattern::Kind kind = Pattern::text, const std::string &separators = "");
 
     Form<bool>
     boolean();

@@ -255,6 +255,16 @@ namespace fve
   }
 
 
+  void
+  require_one_line(const std::string_view text, const Origin &origin)
+  {
+    if (std::any_of(
+          text.begin(), text.end(), [](const unsigned char c) { return c < ' ' && c != '\t'; }))
+      origin.refuse(
+        "a setting has a line break or another control character.\n  Write it on one line.");
+  }
+
+
   std::string
   escaped_line(const std::string_view line)
   {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "base/errors.h"
+
 #include <string>
 #include <string_view>
 #include <utility>
@@ -30,6 +32,10 @@ namespace fve
   read_statements(std::string_view          bytes,
                   const std::string        &file,
                   std::vector<std::string> *includes = nullptr);
+
+  /// Refuses a setting that no line of a .prm file could hold, so that effective.prm can repeat it.
+  void
+  require_one_line(std::string_view text, const Origin &origin);
 
   /// The text of a file that reads back as this one line.
   std::string

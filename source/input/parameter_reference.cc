@@ -72,11 +72,7 @@ namespace fve
       {
         const Subsection &section = *kind.blank;
         ParameterHandler  handler;
-        if (!section.keyword.empty())
-          handler.enter_subsection(section.keyword + (section.is_named ? " NAME" : ""));
-        section.declare(handler);
-        if (!section.keyword.empty())
-          handler.leave_subsection();
+        section.declare(handler, section.keyword + (section.is_named ? " NAME" : ""));
 
         std::stringstream listing;
         handler.print_parameters(listing,

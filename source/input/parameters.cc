@@ -1,16 +1,18 @@
 #include "expression/wording.h"
 #include "formats/text.h"
-#include "input/migration.h"
+#include "input/json_file.h"
 #include "input/parameter_file.h"
 #include "input/parameters.h"
 #include "input/subsections.h"
 #include "input/suggestions.h"
 
+#include <deal.II/base/parameter_handler.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>
-#include <iterator>
+#include <sstream>
 
 namespace fve
 {
@@ -18,16 +20,6 @@ namespace fve
   {
     namespace fs = std::filesystem;
     using Kind   = SubsectionKind;
-
-
-    const Kind *
-    find_kind(const std::string_view keyword)
-    {
-      for (const Kind &kind : subsection_kinds())
-        if (equal_ignoring_case(keyword, kind.blank->keyword))
-          return &kind;
-      return nullptr;
-    }
 
 
     /// The kind and the user's name.
@@ -105,14 +97,11 @@ namespace fve
     read_override(const std::string &text)
     {
       const Origin origin = {"--set", ""};
-      if (std::any_of(
-            text.begin(), text.end(), [](const unsigned char c) { return c < ' ' && c != '\t'; }))
-        origin.refuse(
-          "a setting has a line break or another control character.\n  Write it on one line.");
+      require_one_line(text, origin);
 
       const std::string_view view   = text;
       std::size_t            equals = view.find('=');
-      if (const Kind *kind = find_kind(split_first_word(view).first); kind && kind->blank->is_named)
+      if (const Kind *kind = find_kind(view); kind && kind->blank->is_named)
         for (std::size_t slash = view.find('/'); slash != view.npos;
              slash             = view.find('/', slash + 1))
           if (const std::size_t end = view.find_first_of("/=", slash + 1);
@@ -158,15 +147,41 @@ namespace fve
     }
 
 
+    /// The first line of an effective.prm, by which its format is known.
     std::string
-    written_value(const Parameter &parameter)
+    heading_of_format(const unsigned int format)
     {
-      const std::string &value = parameter.text.value;
-      if (parameter.pattern.kind == Pattern::output_path || value.empty())
-        return "";
-      if (parameter.pattern.kind == Pattern::input_path)
-        return " \"" + fs::absolute(value).string() + '"';
-      return " " + value;
+      return fmt::format("# The parameters in effect{}. Running this file repeats the run.",
+                         format == 1 ? "" : ", in format " + std::to_string(format));
+    }
+
+
+    /// Gives the parameters that format 1 did not have the values that its runs behaved by.
+    void
+    migrate_from_format_1(Subsection &subsection)
+    {
+      const auto parameter = [&](const char *name) -> Parameter & {
+        return subsection.parameters[subsection.find(name).value()];
+      };
+      const auto supply = [&](const char *name, const char *value) {
+        if (Parameter &missing = parameter(name); !missing.is_given)
+          subsection.set(missing, {value, missing.origin});
+      };
+
+      const std::string &keyword = subsection.keyword;
+      if (keyword == "Mesh")
+        supply("Follow data", "false");
+      else if (keyword == "Equation")
+        supply("Form", "conservative");
+      else if (keyword == "Discretization")
+        supply("Monotone", "false");
+      else if (keyword == "Table")
+        supply("Beyond", "constant");
+      else if (keyword == "Solver")
+        supply("Allow unstable", "true");
+      else if (keyword == "Refinement" && subsection.text(parameter("Tolerance")).value == "0" &&
+               subsection.text(parameter("Maximum unknowns")).value == "0")
+        supply("Cycles", "1");
     }
   } // namespace
 
@@ -175,36 +190,48 @@ namespace fve
   read_parameters(const std::string_view          bytes,
                   const std::string              &file,
                   const std::vector<std::string> &overrides,
+                  dealii::ParameterHandler       &handler,
                   Settings                       &settings)
   {
     settings.is_of_format_1 |= starts_with(bytes, heading_of_format(1));
     settings.inputs                   = {file};
-    std::vector<Statement> statements = read_statements(bytes, file, &settings.inputs);
+    std::vector<Statement> statements = lower_case(fs::path(file).extension().string()) == ".json" ?
+                                          read_json_statements(bytes, file) :
+                                          read_statements(bytes, file, &settings.inputs);
     for (const std::string &text : overrides)
       statements.push_back(read_override(text));
 
-    std::map<const Kind *, Parameters>                           by_kind;
+    // A handler takes only declared names, so the user's own are looked for first.
+    std::map<const Kind *, std::vector<std::pair<std::string, std::string>>> mentions;
+    for (const Statement &statement : statements)
+      {
+        const auto [kind, name] = identify_subsection(statement);
+        mentions[kind].emplace_back(name, statement.place);
+      }
+
+    Parameters                                                   parameters;
     std::map<std::pair<const Kind *, std::string>, Subsection *> by_name;
-    const auto open = [&](const Kind *kind, const std::string &name, const std::string &place) {
-      Subsection *&subsection = by_name[{kind, name}];
-      if (subsection == nullptr)
-        {
-          subsection = by_kind[kind].emplace_back(kind->make(settings)).get();
-          subsection->open(name, place, file);
-        }
-      return subsection;
-    };
+    for (const Kind &kind : subsection_kinds())
+      {
+        if (!kind.blank->is_named)
+          mentions[&kind].emplace_back("", file);
+        for (const auto &[name, place] : mentions[&kind])
+          if (Subsection *&subsection = by_name[{&kind, name}]; subsection == nullptr)
+            {
+              subsection = parameters.emplace_back(kind.make(settings)).get();
+              subsection->open(handler, name, place, file);
+            }
+      }
 
     // Where each file first sets each parameter.
     std::map<std::pair<unsigned int, const Parameter *>, std::string> first_places;
     for (const Statement &statement : statements)
       {
-        const auto [kind, name] = identify_subsection(statement);
-        Subsection &subsection  = *open(kind, name, statement.place);
         if (statement.parameter.empty())
           continue;
 
-        const std::optional<std::size_t> index = subsection.find(statement.parameter);
+        Subsection                      &subsection = *by_name.at(identify_subsection(statement));
+        const std::optional<std::size_t> index      = subsection.find(statement.parameter);
         if (!index)
           refuse_unknown_parameter(statement, subsection);
 
@@ -215,40 +242,43 @@ namespace fve
         if (!is_first && statement.file_number != 0)
           origin.refuse("this is set twice, first at " + first->second +
                         ".\n  Remove one of the two.");
-        parameter.set({clean_value(statement, parameter.pattern.kind, origin), origin});
+        subsection.set(parameter, {clean_value(statement, parameter.pattern.kind, origin), origin});
       }
-
-    Parameters parameters;
-    for (const Kind &kind : subsection_kinds())
-      {
-        if (!kind.blank->is_named)
-          open(&kind, "", file);
-        std::move(by_kind[&kind].begin(), by_kind[&kind].end(), std::back_inserter(parameters));
-      }
-    if (settings.is_of_format_1)
-      migrate_from_format_1(parameters);
 
     for (const auto &subsection : parameters)
-      for (const Parameter &parameter : subsection->parameters)
-        if (parameter.is_given && parameter.pattern.kind == Pattern::input_path)
-          settings.inputs.push_back(parameter.text.value);
+      {
+        if (settings.is_of_format_1)
+          migrate_from_format_1(*subsection);
+        for (const Parameter &parameter : subsection->parameters)
+          if (parameter.is_given && parameter.pattern.kind == Pattern::input_path)
+            settings.inputs.push_back(subsection->text(parameter).value);
+      }
     return parameters;
   }
 
 
   std::string
-  write_parameters(const Parameters &parameters)
+  write_parameters(const Parameters &parameters, dealii::ParameterHandler &handler)
   {
-    std::string text = heading_of_format(parameters.front()->origin.forgives_slips ? 1 : 2) + '\n';
     for (const auto &subsection : parameters)
-      {
-        const bool inside = !subsection->keyword.empty();
-        text += inside ? "\n" + escaped_line("subsection " + subsection->origin.name) : "";
-        for (const Parameter &parameter : subsection->parameters)
-          text += escaped_line((inside ? "  set " : "set ") + parameter.name + " =" +
-                               written_value(parameter));
-        text += inside ? "end\n" : "";
-      }
+      for (Parameter &parameter : subsection->parameters)
+        if (parameter.pattern.kind == Pattern::output_path)
+          subsection->set(parameter, {"", parameter.origin});
+        else if (parameter.pattern.kind == Pattern::input_path && parameter.is_given)
+          {
+            const std::string path = fs::absolute(subsection->text(parameter).value);
+            subsection->set(parameter, {'"' + path + '"', parameter.origin});
+          }
+
+    std::stringstream listing;
+    handler.print_parameters(
+      listing, dealii::ParameterHandler::ShortPRM | dealii::ParameterHandler::KeepDeclarationOrder);
+
+    // deal.II escapes neither a "#" nor a last "\".
+    std::string text = heading_of_format(parameters.front()->origin.forgives_slips ? 1 : 2) + '\n';
+    for (std::string line; std::getline(listing, line);)
+      text += (starts_with(line, "subsection") ? "\n" : "") +
+              escaped_line(line.substr(0, line.find_last_not_of(' ') + 1));
     return text;
   }
 } // namespace fve

@@ -4,6 +4,8 @@
 #include "input/read_settings.h"
 #include "input/subsections.h"
 
+#include <deal.II/base/parameter_handler.h>
+
 #include <fmt/format.h>
 
 #include <filesystem>
@@ -30,22 +32,27 @@ namespace fve
     {
       for (const char *name : {"Dimension", "Coordinates"})
         {
-          const Text &outer = carried.parameters[carried.find(name).value()].text;
-          Parameter  &own   = flow.parameters[flow.find(name).value()];
-          if (own.is_given && own.text.value != outer.value)
-            own.text.origin.refuse(fmt::format(
+          const Text outer    = carried.text(carried.parameters[carried.find(name).value()]);
+          Parameter &own      = flow.parameters[flow.find(name).value()];
+          const bool is_given = own.is_given;
+          if (is_given && flow.text(own).value != outer.value)
+            own.origin.refuse(fmt::format(
               "this is {}, but the case that has this file as its Flow has {} ({}).\n  Remove it, "
               "or make the two agree.",
-              own.text.value,
+              flow.text(own).value,
               outer.value,
               outer.origin.place));
-          own.text = outer;
+          flow.set(own, outer);
+          own.is_given = is_given;
         }
     }
 
 
     void
-    fill_settings(const Parameters &parameters, const std::string &file, Settings &settings)
+    fill_settings(const Parameters         &parameters,
+                  dealii::ParameterHandler &handler,
+                  const std::string        &file,
+                  Settings                 &settings)
     {
       ValueReader reader(settings);
       for (const auto &subsection : parameters)
@@ -69,7 +76,7 @@ namespace fve
       settings.output.has_directory = !settings.output.directory.empty();
       if (!settings.output.has_directory)
         settings.output.directory = "output" / std::filesystem::path(file).stem();
-      settings.effective_parameters = write_parameters(parameters);
+      settings.effective_parameters = write_parameters(parameters, handler);
     }
 
 
@@ -106,10 +113,11 @@ namespace fve
 
       Settings flow;
       flow.is_of_format_1 = path.origin.forgives_slips;
-      const Parameters parameters =
-        read_parameters(read_file(path.value, path.origin), path.value, {}, flow);
+      dealii::ParameterHandler handler;
+      const Parameters         parameters =
+        read_parameters(read_file(path.value, path.origin), path.value, {}, handler, flow);
       inherit_space(top_level, *parameters.front());
-      fill_settings(parameters, path.value, flow);
+      fill_settings(parameters, handler, path.value, flow);
 
       if (flow.time.end.value)
         flow.time.end.origin.refuse(
@@ -131,9 +139,10 @@ namespace fve
                 const std::string              &file,
                 const std::vector<std::string> &overrides)
   {
-    Settings         settings;
-    const Parameters parameters = read_parameters(bytes, file, overrides, settings);
-    fill_settings(parameters, file, settings);
+    Settings                 settings;
+    dealii::ParameterHandler handler;
+    const Parameters parameters = read_parameters(bytes, file, overrides, handler, settings);
+    fill_settings(parameters, handler, file, settings);
 
     const Formula &removal = settings.mesh.remove_where;
     if (removal.value)

@@ -8,8 +8,8 @@
 
 namespace fve
 {
-  /// Reads the bytes of a .prm file, then overrides such as "Mesh/Refinements=3". `file` names
-  /// it in messages, and relative paths start from its directory.
+  /// Reads the bytes of a case, then overrides such as "Mesh/Refinements=3". `file` names it in
+  /// messages, relative paths start from its directory, and its extension tells JSON from .prm.
   Settings
   read_settings(std::string_view                bytes,
                 const std::string              &file,

@@ -40,49 +40,32 @@ namespace fve
     }
 
 
-    /// Gives each word of a list the letter case of the choice that it spells.
+    /// The choices that a text spells, in their declared letter case. Refuses any other word.
     std::string
-    in_declared_case(const std::string &value, const std::vector<std::string> &choices)
+    chosen(const Text &typed, const Pattern &pattern)
     {
       std::vector<std::string> words;
-      std::istringstream       list(value);
+      std::istringstream       list(typed.value);
       for (std::string word; std::getline(list, word, ',');)
         {
           words.emplace_back(trim(word));
-          for (const std::string &choice : choices)
+          for (const std::string &choice : pattern.choices)
             if (equal_ignoring_case(words.back(), choice))
               words.back() = choice;
         }
       // The handler would take an empty word for no choice at all.
-      if (std::count(words.begin(), words.end(), "") > 0)
-        return "?";
-      return joined(words, ", ");
+      if (std::count(words.begin(), words.end(), "") == 0 &&
+          handler_pattern(pattern)->match(joined(words, ", ")))
+        return joined(words, ", ");
+
+      const std::optional<std::string> meant = translate(typed.value, pattern.choices);
+      typed.origin.refuse(fmt::format("{} is not a choice{}.\n  Write {} of these: {}.",
+                                      in_quotes(typed.value),
+                                      meant ? "; perhaps you mean " + *meant : "",
+                                      pattern.kind == Pattern::one_choice ? "one" : "a list",
+                                      joined(pattern.choices, ", ")));
     }
   } // namespace
-
-
-  void
-  Parameter::set(const Text &typed)
-  {
-    if (typed.value.empty() && !default_value.empty())
-      typed.origin.refuse("the value is missing.\n  Give one, or remove the setting to get " +
-                          in_quotes(default_value) + ".");
-    text     = typed;
-    is_given = !typed.value.empty();
-    if (pattern.choices.empty() || !is_given)
-      return;
-
-    text.value = in_declared_case(typed.value, pattern.choices);
-    if (!handler_pattern(pattern)->match(text.value))
-      {
-        const std::optional<std::string> meant = translate(typed.value, pattern.choices);
-        typed.origin.refuse(fmt::format("{} is not a choice{}.\n  Write {} of these: {}.",
-                                        in_quotes(typed.value),
-                                        meant ? "; perhaps you mean " + *meant : "",
-                                        pattern.kind == Pattern::one_choice ? "one" : "a list",
-                                        joined(pattern.choices, ", ")));
-      }
-  }
 
 
   Subsection::Subsection(Settings &settings, const std::string &title, std::string documentation)
@@ -95,14 +78,17 @@ namespace fve
 
 
   void
-  Subsection::open(const std::string &users_name,
+  Subsection::open(ParameterHandler  &case_handler,
+                   const std::string &users_name,
                    const std::string &place,
                    const std::string &case_file)
   {
-    name   = users_name;
-    origin = {place, keyword + (name.empty() ? "" : " " + name), settings.is_of_format_1};
+    handler = &case_handler;
+    name    = users_name;
+    origin  = {place, keyword + (name.empty() ? "" : " " + name), settings.is_of_format_1};
     for (Parameter &parameter : parameters)
-      parameter.text = {parameter.default_value, origin_at(parameter.name, case_file)};
+      parameter.origin = origin_at(parameter.name, case_file);
+    declare(*handler, origin.name);
   }
 
 
@@ -129,8 +115,10 @@ namespace fve
 
 
   void
-  Subsection::declare(ParameterHandler &handler) const
+  Subsection::declare(ParameterHandler &tree, const std::string &title) const
   {
+    if (!title.empty())
+      tree.enter_subsection(title);
     for (const Parameter &parameter : parameters)
       {
         std::string meaning = parameter.documentation;
@@ -139,11 +127,40 @@ namespace fve
         // A Selection cannot be left empty.
         const bool is_optional =
           !parameter.pattern.choices.empty() && parameter.default_value.empty();
-        handler.declare_entry(parameter.name,
-                              parameter.default_value,
-                              *handler_pattern(is_optional ? Pattern() : parameter.pattern),
-                              meaning);
+        tree.declare_entry(parameter.name,
+                           parameter.default_value,
+                           *handler_pattern(is_optional ? Pattern() : parameter.pattern),
+                           meaning);
       }
+    if (!title.empty())
+      tree.leave_subsection();
+  }
+
+
+  void
+  Subsection::set(Parameter &parameter, const Text &typed)
+  {
+    if (typed.value.empty() && !parameter.default_value.empty())
+      typed.origin.refuse("the value is missing.\n  Give one, or remove the setting to get " +
+                          in_quotes(parameter.default_value) + ".");
+    parameter.origin     = typed.origin;
+    parameter.is_given   = !typed.value.empty();
+    const bool is_choice = parameter.is_given && !parameter.pattern.choices.empty();
+
+    if (!keyword.empty())
+      handler->enter_subsection(origin.name);
+    handler->set(parameter.name, is_choice ? chosen(typed, parameter.pattern) : typed.value);
+    if (!keyword.empty())
+      handler->leave_subsection();
+  }
+
+
+  Text
+  Subsection::text(const Parameter &parameter) const
+  {
+    return {keyword.empty() ? handler->get(parameter.name) :
+                              handler->get({origin.name}, parameter.name),
+            parameter.origin};
   }
 
 
@@ -153,21 +170,8 @@ namespace fve
     if (std::exchange(is_read, true))
       return;
     prepare();
-
-    // A user's names cannot be declared ahead, so each subsection has a handler of its own.
-    ParameterHandler handler;
-    declare(handler);
     for (const Parameter &parameter : parameters)
-      {
-        // The handler tries each new action on the default, which need not suit the case.
-        const auto is_armed = std::make_shared<bool>(false);
-        handler.add_action(parameter.name, [&, is_armed](const std::string &value) {
-          if (*is_armed)
-            parameter.store(reader, {value, parameter.text.origin});
-        });
-        *is_armed = true;
-        handler.set(parameter.name, parameter.text.value);
-      }
+      parameter.store(reader, text(parameter));
     finish(reader);
   }
 
@@ -196,7 +200,7 @@ namespace fve
                  const std::string &reason,
                  const std::string &alternative)
   {
-    parameter.text.origin.refuse("this would be ignored, since " + reason + ".\n  Remove it, or " +
-                                 alternative + ".");
+    parameter.origin.refuse("this would be ignored, since " + reason + ".\n  Remove it, or " +
+                            alternative + ".");
   }
 } // namespace fve

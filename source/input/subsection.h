@@ -12,12 +12,9 @@ namespace dealii
 
 namespace fve
 {
+  /// What the ParameterHandler does not know of an entry. The value is in the handler.
   struct Parameter
   {
-    /// Refuses a text that does not match the pattern. A choice takes the declared letter case.
-    void
-    set(const Text &typed);
-
     std::string name;
     std::string default_value;
     Pattern     pattern;
@@ -27,7 +24,7 @@ namespace fve
     const void                                      *field = nullptr;
     std::function<void(ValueReader &, const Text &)> store;
 
-    Text text{};
+    Origin origin{};
     /// Whether the user gave a value that is not empty.
     bool is_given = false;
   };
@@ -42,9 +39,13 @@ namespace fve
 
     virtual ~Subsection() = default;
 
-    /// Every parameter starts at its default, whose place is `case_file`.
+    /// Declares the parameters in the case's handler, which must outlive this object. Each starts
+    /// at its default, whose place is `case_file`.
     void
-    open(const std::string &users_name, const std::string &place, const std::string &case_file);
+    open(dealii::ParameterHandler &case_handler,
+         const std::string        &users_name,
+         const std::string        &place,
+         const std::string        &case_file);
 
     /// The index of a parameter, in any letter case and with any spaces between its words.
     std::optional<std::size_t>
@@ -54,8 +55,16 @@ namespace fve
     Origin
     origin_at(const std::string &parameter, const std::string &place) const;
 
+    /// Under this title, or at the top level if it is empty.
     void
-    declare(dealii::ParameterHandler &handler) const;
+    declare(dealii::ParameterHandler &tree, const std::string &title) const;
+
+    /// Refuses a text that does not match the pattern. A choice takes the declared letter case.
+    void
+    set(Parameter &parameter, const Text &typed);
+
+    Text
+    text(const Parameter &parameter) const;
 
     /// Makes the subsection's name known to expressions, before any is read.
     virtual void
@@ -155,7 +164,8 @@ namespace fve
     const Parameter &
     parameter_at(const void *field) const;
 
-    bool is_read = false;
+    dealii::ParameterHandler *handler = nullptr;
+    bool                      is_read = false;
   };
 
 

@@ -1,3 +1,5 @@
+#include "expression/wording.h"
+#include "input/parameter_file.h"
 #include "input/subsections.h"
 
 namespace fve
@@ -30,6 +32,16 @@ namespace fve
   }
 
 
+  const SubsectionKind *
+  find_kind(const std::string_view title)
+  {
+    for (const SubsectionKind &kind : subsection_kinds())
+      if (equal_ignoring_case(split_first_word(title).first, kind.blank->keyword))
+        return &kind;
+    return nullptr;
+  }
+
+
   bool
   sets_a_velocity(const Settings &settings)
   {
@@ -45,10 +57,10 @@ namespace fve
   require_analysis(const Settings &settings, const Parameter &parameter, const std::string &what)
   {
     if (settings.methods.front() != Method::fve)
-      parameter.text.origin.refuse("this needs " + what +
-                                   ", which only FVE has.\n  Remove it, or add FVE to Methods.");
+      parameter.origin.refuse("this needs " + what +
+                              ", which only FVE has.\n  Remove it, or add FVE to Methods.");
     if (!settings.output.analysis)
-      parameter.text.origin.refuse(
+      parameter.origin.refuse(
         "this needs " + what +
         ", but Output/Analysis is false.\n  Remove it, or set Analysis = true.");
   }

@@ -26,6 +26,10 @@ namespace fve
   const std::vector<SubsectionKind> &
   subsection_kinds();
 
+  /// The kind of the subsection with this title, in any letter case, or null.
+  const SubsectionKind *
+  find_kind(std::string_view title);
+
   /// Whether Flow, or a Velocity in Equation or in a Material, is set.
   bool
   sets_a_velocity(const Settings &settings);

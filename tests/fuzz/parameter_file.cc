@@ -32,19 +32,21 @@ namespace
   };
 
 
-  /// Only a path with a "/" leads out of a directory, and a "\" may hide the keyword.
+  /// Only a path with a "/" leads out of a directory. A "\" may hide the keyword, and so may the
+  /// "_" of a mangled name. JSON may spell the "/" itself as an escape.
   bool
   may_read_outside(const std::string_view bytes)
   {
     const std::string text = fve::lower_case(fve::plain_characters(fve::decode_text(bytes, "")));
     const auto        has  = [&](const char *part) { return text.find(part) != text.npos; };
-    return has("/") && (has("include") || has("flow") || has("table") || has("\\"));
+    return has("\\u") || (has("/") && (has("include") || has("flow") || has("table") || has("\\") ||
+                                       (has("{") && has("_"))));
   }
 } // namespace
 
 
 /// A file, and after the byte 1 an override, are either refused or give effective parameters
-/// that read back as themselves.
+/// that read back as themselves. A file that starts with "{" is JSON.
 extern "C" int
 LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
 {
@@ -62,7 +64,8 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
     {
       if (may_read_outside(input))
         return 0;
-      effective = fve::read_settings(bytes, file, overrides).effective_parameters;
+      const std::string name = fve::starts_with(bytes, "{") ? scratch.path + "/case.json" : file;
+      effective              = fve::read_settings(bytes, name, overrides).effective_parameters;
     }
   catch (const fve::InputError &)
     {

@@ -84,8 +84,8 @@ namespace fve
 
         if (boundary.condition == Condition::periodic && name == "default")
           parameter(boundary.condition)
-            .text.origin.refuse("the default cannot be periodic.\n  Name one side of each pair, "
-                                "and give the other as its Partner.");
+            .origin.refuse("the default cannot be periodic.\n  Name one side of each pair, "
+                           "and give the other as its Partner.");
         if (boundary.partner.value == name)
           boundary.partner.origin.refuse(
             "a boundary cannot be its own partner.\n  Name the opposite side.");
@@ -102,7 +102,7 @@ namespace fve
                      const Parameter   &needed,
                      const std::string &example) const
       {
-        const Text &given_type = parameter(boundary.condition).text;
+        const Text given_type = text(parameter(boundary.condition));
         if (boundary.condition != condition && needed.is_given)
           refuse_ignored(needed, "the Type is " + given_type.value, "set Type = " + type);
         if (boundary.condition == condition && !needed.is_given)

@@ -213,12 +213,12 @@ namespace fve
                                 "The coefficients wherever no Material sets others.")
       {
         add_coefficients();
-        add(
-          "Flow",
-          settings.flow_file,
-          "",
-          forms::text(Pattern::input_path),
-          "Instead of Velocity: a steady .prm file, which is solved on this mesh. Its flux is v.");
+        add("Flow",
+            settings.flow_file,
+            "",
+            forms::text(Pattern::input_path),
+            "Instead of Velocity: a steady case's file, which is solved on this mesh. Its flux is "
+            "v.");
         add("Flow factor",
             settings.flow_factor,
             "1",

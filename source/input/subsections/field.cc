@@ -91,7 +91,7 @@ namespace fve
 
         if (const double n_values = double(cells[0]) * double(cells[1]) * double(cells[2]);
             n_values > max_field_values)
-          parameter(cells).text.origin.refuse(
+          parameter(cells).origin.refuse(
             fmt::format("this asks for {} values, and a field may have {}.\n  Use a coarser grid.",
                         n_values,
                         max_field_values));
@@ -102,7 +102,7 @@ namespace fve
           for (unsigned int d = 0; d < settings.dimension; ++d)
             if ((*field.lower_corner)[d] == (*field.upper_corner)[d])
               parameter(field.upper_corner)
-                .text.origin.refuse(fmt::format(
+                .origin.refuse(fmt::format(
                   "both corners have the same {}.\n  Give opposite corners of the grid.",
                   "xyz"[d]));
       }

@@ -13,7 +13,7 @@ namespace fve
     Form<std::array<std::string, 2>>
     two_names()
     {
-      return {[](ValueReader &, const Text &text) {
+      const auto read = [](ValueReader &, const Text &text) {
         // The comma that parts them may follow others, within brackets or quotes.
         std::vector<std::string> names;
         const std::string_view   all   = text.value;
@@ -29,7 +29,8 @@ namespace fve
             "an interface lies between two different materials.\n  Give their names or ids, as in "
             "chip, plate. Put a name with a comma in double quotes.");
         return std::array{names[0], names[1]};
-      }};
+      };
+      return {read, list_of(",")};
     }
 
 

@@ -28,8 +28,8 @@ namespace fve
         require(parameter(line.from), settings.dimension == 2 ? "0, 0.5" : "0, 0.5, 0.5");
         require(parameter(line.to), settings.dimension == 2 ? "1, 0.5" : "1, 0.5, 0.5");
         if (line.from == line.to)
-          parameter(line.to).text.origin.refuse("the line has no length.\n  Give two different "
-                                                "ends, or set Output/Probes for a point.");
+          parameter(line.to).origin.refuse("the line has no length.\n  Give two different "
+                                           "ends, or set Output/Probes for a point.");
 
         line.name   = name;
         line.origin = origin;

@@ -12,14 +12,15 @@ namespace fve
     Form<std::vector<double>>
     grid_lines()
     {
-      return {[](ValueReader &reader, const Text &text) {
+      const auto read = [](ValueReader &reader, const Text &text) {
         std::vector<double> lines = reader.increasing_numbers(
           text, "lines", "Give positions, not widths, each once and with a decimal point (0.04).");
         if (lines.size() == 1)
           text.origin.refuse(
             "one line bounds no cell.\n  List every line, both ends included, as in 0, 0.4, 1.");
         return lines;
-      }};
+      };
+      return {read, list_of(",")};
     }
 
 
@@ -91,7 +92,7 @@ namespace fve
         add("Generator arguments",
             mesh.generator_arguments,
             "",
-            forms::text(),
+            forms::text(Pattern::text, ":,"),
             "All its arguments, as in `-1 : 1/3 : false`.");
         add("Map",
             mesh.map,
@@ -235,7 +236,7 @@ namespace fve
         const Parameter &upper = parameter(mesh.upper_corner);
         if (mesh.lines[d].empty() && !(width > 0 && std::isfinite(width)))
           (upper.is_given ? upper : parameter(mesh.lower_corner))
-            .text.origin.refuse(
+            .origin.refuse(
               fmt::format("the box would reach from {} to {} in {}.\n  Put the upper corner a "
                           "finite distance above the lower one in every direction.",
                           mesh.lower_corner[d],
@@ -266,9 +267,9 @@ namespace fve
         const double radius   = is_lined ? mesh.lines[0].front() : mesh.lower_corner[0];
         if (settings.axisymmetric.value && mesh.map.value.empty() && radius < 0)
           (is_lined ? parameter(mesh.lines[0]) : parameter(mesh.lower_corner))
-            .text.origin.refuse(fmt::format("the box starts at x = {}, but x is the radius, which "
-                                            "is never negative.\n  Mesh only the half with x >= 0.",
-                                            radius));
+            .origin.refuse(fmt::format("the box starts at x = {}, but x is the radius, which "
+                                       "is never negative.\n  Mesh only the half with x >= 0.",
+                                       radius));
       }
 
       MeshSettings &mesh;

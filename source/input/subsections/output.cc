@@ -76,7 +76,7 @@ namespace fve
         if (settings.dimension == 3 &&
             std::count(plane_formats.begin(), plane_formats.end(), output.format) > 0)
           parameter(output.format)
-            .text.origin.refuse(
+            .origin.refuse(
               output.format +
               " draws two dimensions only, and Dimension is 3.\n  Write one of these: " +
               joined(general_formats, ", ") + ".");

@@ -81,8 +81,8 @@ namespace fve
       {
         if (refinement.tolerance < 0)
           parameter(refinement.tolerance)
-            .text.origin.refuse("an error is never negative.\n  Write a fraction, such as 0.01 for "
-                                "1%, or 0 for no tolerance.");
+            .origin.refuse("an error is never negative.\n  Write a fraction, such as 0.01 for "
+                           "1%, or 0 for no tolerance.");
 
         settings.mesh.refines_locally = refinement.adaptive;
         if (refinement.adaptive)
@@ -105,7 +105,7 @@ namespace fve
       {
         require_analysis(settings, setting, what);
         if (settings.time.end.value)
-          setting.text.origin.refuse(
+          setting.origin.refuse(
             "this needs " + what +
             ", and a run in time (Time/End) has none.\n  Remove it, and set Cycles to repeat the "
             "run on finer meshes. Time/Tolerance sets the accuracy of the steps.");

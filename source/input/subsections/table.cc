@@ -11,7 +11,7 @@ namespace fve
     Form<TableRows>
     rows_in_place()
     {
-      return {[](ValueReader &reader, const Text &text) {
+      const auto read = [](ValueReader &reader, const Text &text) {
         TableRows rows;
         for (const std::string_view row : split_list(text.value, ';'))
           {
@@ -34,7 +34,8 @@ namespace fve
             rows.values.push_back(reader.number(text, entries[1]));
           }
         return rows;
-      }};
+      };
+      return {read, list_of(";,")};
     }
 
 

@@ -14,10 +14,11 @@ namespace fve
     Form<std::vector<double>>
     times()
     {
-      return {[](ValueReader &reader, const Text &text) {
+      const auto read = [](ValueReader &reader, const Text &text) {
         return reader.increasing_numbers(
           text, "times", "Give each time once, in order, and with a decimal point (0.5).");
-      }};
+      };
+      return {read, list_of(",")};
     }
 
 
@@ -91,7 +92,7 @@ namespace fve
         for (const Parameter *unused :
              {&parameter(time.step), &parameter(time.maximum_step), &parameter(time.output_times)})
           if (unused->is_given)
-            unused->text.origin.refuse_slip(
+            unused->origin.refuse_slip(
               "this has no effect, since without End the run is steady.\n  "
               "Set Time/End, or remove it.");
         time.output_times.clear();
@@ -102,10 +103,10 @@ namespace fve
       {
         const double latest = std::max(std::abs(time.start), std::abs(*time.end.value));
         if (step && latest + *step == latest)
-          given.text.origin.refuse(fmt::format("a step of {} is lost in rounding beside a time of "
-                                               "{}.\n  Lengthen it, or count the time from 0.",
-                                               *step,
-                                               latest));
+          given.origin.refuse(fmt::format("a step of {} is lost in rounding beside a time of "
+                                          "{}.\n  Lengthen it, or count the time from 0.",
+                                          *step,
+                                          latest));
       }
 
       void
@@ -122,11 +123,11 @@ namespace fve
         for (const double t : given)
           if (t < time.start - slack || t > end + slack)
             parameter(time.output_times)
-              .text.origin.refuse(fmt::format("{} lies outside the run, which goes from {} to "
-                                              "{}.\n  Remove it, or change Start or End.",
-                                              t,
-                                              time.start,
-                                              end));
+              .origin.refuse(fmt::format("{} lies outside the run, which goes from {} to "
+                                         "{}.\n  Remove it, or change Start or End.",
+                                         t,
+                                         time.start,
+                                         end));
           else if (t > time.output_times.back() + slack && t < end - slack)
             time.output_times.push_back(t);
         time.output_times.push_back(end);

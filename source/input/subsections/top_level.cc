@@ -15,7 +15,7 @@ namespace fve
           list.push_back(Method::galerkin);
         return list;
       };
-      return {read, {Pattern::some_choices, {"FVE", "Galerkin"}}};
+      return {read, {Pattern::some_choices, {"FVE", "Galerkin"}, ","}};
     }
 
 
@@ -47,7 +47,7 @@ namespace fve
         add("Definitions",
             definitions,
             "",
-            forms::text(),
+            forms::text(Pattern::text, ","),
             "Names for use in any expression or number, as in `k = 1/3, r = sqrt(x^2 + y^2)`. Each "
             "may use earlier ones, fields and tables.");
       }
