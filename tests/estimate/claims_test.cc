@@ -18,6 +18,9 @@ namespace fve::cases
       std::string                           goal;
       double                                flow = 0;
       std::function<double(double, double)> value;
+
+      /// Whether the problem meets the theorem's assumptions. If not, each bound needs a caveat.
+      bool is_covered = true;
     };
 
 
@@ -120,13 +123,16 @@ namespace fve::cases
                     sum += std::log((std::cosh(M_PI * (y - image)) - std::cos(M_PI * (x + a))) /
                                     (std::cosh(M_PI * (y - image)) - std::cos(M_PI * (x - a))));
                 return sum / (4 * M_PI);
-              }};
+              },
+              /*is_covered=*/false};
     }
 
 
     struct Tally
     {
       unsigned int n_figures = 0, n_claims = 0, n_true = 0;
+      /// Bounds that the theorem covers, and those that have no caveat.
+      unsigned int n_covered = 0, n_proven = 0;
 
       void
       add(const Extrapolation &claim, const double last, const double truth)
@@ -168,6 +174,13 @@ namespace fve::cases
       for (const CycleResult &cycle : summary.cycles)
         {
           const MethodResult &result = cycle.methods.at(Method::fve);
+
+          for (const bool is_proven : {result.bound->caveats.empty(), result.goal->caveats.empty()})
+            {
+              EXPECT_TRUE(known.is_covered || !is_proven);
+              tally.n_covered += known.is_covered;
+              tally.n_proven += is_proven;
+            }
           if (const auto error = find_figure(result.errors, "energy");
               error && result.bound->caveats.empty())
             {
@@ -205,6 +218,8 @@ namespace fve::cases
       fmt::print("{} figures, {} claims, {} true\n", tally.n_figures, tally.n_claims, tally.n_true);
     EXPECT_GE(tally.n_true, 0.95 * tally.n_claims);
     EXPECT_GE(tally.n_claims, 0.5 * tally.n_figures);
+    // Only the quadrature on the coarsest meshes, or the solver's tolerance, may add a caveat.
+    EXPECT_GE(tally.n_proven, 0.98 * tally.n_covered);
   }
 
 

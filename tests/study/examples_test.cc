@@ -2,6 +2,7 @@
 #include <set>
 
 #include "cases.h"
+#include "thermal_bridge.h"
 
 // Each example in prm/ is held to a fact that does not come from the program.
 
@@ -125,18 +126,16 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, ThermalBridgeLosesWhatTheReadmeSays)
+  {
+    EXPECT_NEAR(thermal_bridge_loss(), 31.71, 0.02);
+  }
+
+
   TEST(Examples, ThermalBridge)
   {
-    // The wall without the slab loses less. More is lost if the slab conducts perfectly where it
-    // stands out, and the faces of the wall's layers are isothermal.
-    const double wall = 1.2 / (0.13 + 0.2 / 0.8 + 0.12 / 0.035 + 0.04);
-    const double most = 1 / (0.13 / 2.4 + 0.2 / (1.2 * 0.8 + 0.2 * 2.3) +
-                             0.12 / (1.2 * 0.035 + 0.2 * 2.3) + 0.04 / 2.6);
-
     const Summary summary = run_example("thermal_bridge");
     const double  loss    = outflow_of(result_of(summary), "outside");
-    EXPECT_GT(loss, 25 * wall);
-    EXPECT_LT(loss, 25 * most);
 
     for (const Method method : {Method::fve, Method::galerkin})
       {
@@ -149,6 +148,8 @@ namespace fve::cases
     const auto &[name, outside] = summary.extrapolated.at(Method::fve).outflows.at(1);
     ASSERT_EQ(name, "outside");
     EXPECT_EQ(outside.remark, "");
+    EXPECT_NEAR(loss, thermal_bridge_loss(), outside.uncertainty);
+    EXPECT_NEAR(outside.limit, thermal_bridge_loss(), 0.02);
     EXPECT_LT(outside.limit, outflow_of(result_of(summary, Method::galerkin), "outside"));
     EXPECT_NEAR(
       outflow_of(result_of(summary, Method::galerkin), "outside"), loss, outside.uncertainty);
@@ -166,6 +167,10 @@ namespace fve::cases
     EXPECT_TRUE(goal.caveats.empty());
     EXPECT_LE(goal.upper - goal.lower, 0.001 * (goal.upper + goal.lower));
     EXPECT_LT(summary.cycles.back().cells, 3000U);
+    EXPECT_LT(goal.lower, thermal_bridge_loss());
+    EXPECT_GT(goal.upper, thermal_bridge_loss());
+    EXPECT_NEAR(goal.lower, 31.71, 0.025);
+    EXPECT_NEAR(goal.upper, 31.71, 0.025);
 
     // Galerkin's flow is an upper bound by Dirichlet's principle, and the least on this mesh.
     const double galerkin = outflow_of(result_of(summary, Method::galerkin), "outside");
