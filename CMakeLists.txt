@@ -24,10 +24,8 @@ include(CheckLinkerFlag)
 include(GNUInstallDirs)
 include(source/cmake/deal_ii.cmake)
 find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
-find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
-find_package(ZLIB REQUIRED)
-include(source/cmake/vtu_libraries.cmake)
+include(source/cmake/libraries.cmake)
 # Debian's CMake package for xsimd links a library that does not exist.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 
@@ -35,8 +33,11 @@ find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 add_library(fve_options INTERFACE)
 target_compile_options(fve_options INTERFACE
   -Wall -Wextra -Wno-psabi -fopenmp-simd -fno-math-errno -ffp-contract=fast
-  # GCC 12 raises these within fmt's and its own AVX-512 headers.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-uninitialized -Wno-maybe-uninitialized>
+  # GCC 12 raises these in fmt's headers, and in its own for AVX-512, which write `x = x` for an
+  # undefined register. A pragma would be lost in the precompiled header.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-stringop-overflow -Wno-init-self>
+  # It also warns of the value of a std::optional that is read only where it is engaged.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>
   $<$<BOOL:${FVE_WERROR}>:-Werror> $<$<BOOL:${FVE_NATIVE}>:-march=native>)
 # GCC copies a struct of SIMD registers 16 bytes at a time, and the next whole load then stalls.
 check_cxx_compiler_flag("-mmove-max=512 -mstore-max=512" FVE_HAVE_WIDE_MOVES)
@@ -60,7 +61,7 @@ if(FVE_HAVE_GOLD)
 endif()
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS source/*.cc)
-list(FILTER sources EXCLUDE REGEX "/source/(main|compress).cc$")
+list(FILTER sources EXCLUDE REGEX "/source/main.cc$")
 add_library(fve_library STATIC ${sources})
 add_library(fve::fve ALIAS fve_library)
 set_target_properties(fve_library PROPERTIES
@@ -74,8 +75,8 @@ set_source_files_properties(source/expression/sweep.cc PROPERTIES
   COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt ZLIB::ZLIB
-  EXPAT::EXPAT LibLZMA::LibLZMA fve::lz4)
+target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt
+  pugixml::pugixml PNG::PNG ZLIB::ZLIB LibLZMA::LibLZMA fve::lz4)
 
 if(FVE_HWCAPS)
   include(source/cmake/hwcaps.cmake)
@@ -83,13 +84,6 @@ else()
   add_executable(fve source/main.cc)
   target_link_libraries(fve PRIVATE fve_library fve_options Boost::program_options)
   set_target_properties(fve PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-endif()
-find_path(ISAL_INCLUDE_DIR isa-l/igzip_lib.h)
-find_library(ISAL_LIBRARY isal)
-if(ISAL_INCLUDE_DIR AND ISAL_LIBRARY AND NOT ZLIB_LIBRARIES MATCHES "\\.a$")
-  target_sources(fve PRIVATE source/compress.cc)
-  target_include_directories(fve SYSTEM PRIVATE ${ISAL_INCLUDE_DIR})
-  target_link_libraries(fve PRIVATE ${ISAL_LIBRARY} ZLIB::ZLIB ${CMAKE_DL_LIBS})
 endif()
 
 include(source/cmake/install.cmake)

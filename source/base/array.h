@@ -12,11 +12,12 @@ namespace fve
   /// Numbers the cells and nodes of one process.
   using Index = std::uint32_t;
 
-  /// Large blocks come straight from the system, in huge pages: touching small pages for the
-  /// first time would cost more than assembly does.
+  /// Aligned for any SIMD type. Large blocks ask for huge pages: touching small pages for the first
+  /// time would cost more than assembly does.
   void *
   allocate_bytes(std::size_t size);
 
+  /// `size` is the one that was allocated.
   void
   release_bytes(void *memory, std::size_t size);
 
@@ -49,6 +50,7 @@ namespace fve
       release_bytes(memory, n * sizeof(T));
     }
 
+    /// Default-initialises, so numbers are left as they are.
     template <typename U>
     void
     construct(U *place)

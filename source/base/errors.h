@@ -39,10 +39,10 @@ namespace fve
     std::string place; ///< "wall.prm:12", or "--set"
     std::string name;  ///< "Material insulation/Diffusion"
 
-    /// "place: name: cause"
-    /// Whether it is in an effective.prm of format 1, whose run has taken slips in its stride.
+    /// Whether it is in an effective.prm of format 1, which must still run with its slips.
     bool forgives_slips = false;
 
+    /// "place: name: cause"
     std::string
     say(const std::string &cause) const
     {
@@ -58,7 +58,8 @@ namespace fve
                                        ""));
     }
 
-    /// A slip has two readings, or a setting that cannot act. A run could go on in spite of it.
+    /// A slip is input that has two readings, or a setting that has no effect. It is refused unless
+    /// `forgives_slips`.
     void
     refuse_slip(const std::string &cause) const
     {

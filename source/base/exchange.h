@@ -43,6 +43,7 @@ namespace fve
     GlobalIndex
     global_index(const Index local) const
     {
+      AssertIndexRange(local, n_local());
       return local < n_owned ? first_owned + local : ghosts[local - n_owned];
     }
 
@@ -53,7 +54,7 @@ namespace fve
       return routes != nullptr;
     }
 
-    /// Only where the ghosts increase.
+    /// The ghosts must be sorted by their global indices.
     Index
     local_index(const GlobalIndex global) const
     {

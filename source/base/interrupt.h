@@ -11,7 +11,8 @@ namespace fve
   void
   catch_interrupts(const Processes &processes);
 
-  /// From now on there are results to save: a signal waits for a check. A later one does not.
+  /// From now on there are results to save: the first signal only takes effect at the next
+  /// `check_interrupt`. A later one ends the process at once.
   void
   defer_interrupts();
 

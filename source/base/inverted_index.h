@@ -18,8 +18,8 @@ namespace fve
               const MakeRoom    &make_room,
               const Store       &store)
   {
-    // Each thread takes a band of keys. Items that lie together have keys that do, so it can pass
-    // over most of the others' items.
+    // Each thread takes a band of keys. Neighbouring items mostly have nearby keys, so a thread
+    // skips the chunks of items whose span of keys misses its band.
     constexpr std::size_t chunk = 4096;
     const Index           band  = std::max<Index>(n_keys / n_threads() + 1, entries_per_chunk);
 
@@ -44,7 +44,8 @@ namespace fve
             });
     };
 
-    // A key's count, then its start, and in the end the next one's.
+    // next[key] is first the key's count, then the place for its next entry. It ends as the start
+    // of the following key.
     Array<Place> starts(std::size_t(n_keys) + 1);
     Place *const next = starts.data() + 1;
     starts[0]         = 0;
@@ -94,6 +95,7 @@ namespace fve
     View<Index>
     of(const Index key) const
     {
+      AssertIndexRange(key, starts.size() - 1);
       return {entries.data() + starts[key], starts[key + 1] - starts[key]};
     }
 

@@ -3,6 +3,9 @@
 #include "base/array.h"
 #include "base/threads.h"
 
+#include <boost/pending/disjoint_sets.hpp>
+#include <tbb/parallel_sort.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -13,49 +16,40 @@ namespace fve
   {
   public:
     explicit Partition(const std::size_t n)
-      : links(n)
+      : sets(n)
+      , lowest(n)
     {
-      std::iota(links.begin(), links.end(), 0);
+      std::iota(lowest.begin(), lowest.end(), 0);
     }
 
     Index
-    lowest_with(Index member)
+    lowest_with(const Index member)
     {
-      while (links[member] != member)
-        member = links[member] = links[links[member]];
-      return member;
+      AssertIndexRange(member, lowest.size());
+      return lowest[sets.find_set(member)];
     }
 
     void
-    unite(Index a, Index b)
+    unite(const Index a, const Index b)
     {
-      a                     = lowest_with(a);
-      b                     = lowest_with(b);
-      links[std::max(a, b)] = std::min(a, b);
+      const Index lowest_of_both = std::min(lowest_with(a), lowest_with(b));
+      sets.union_set(a, b);
+      lowest[sets.find_set(a)] = lowest_of_both;
     }
 
   private:
-    std::vector<Index> links;
+    boost::disjoint_sets_with_storage<> sets;
+    /// For each of Boost's representatives, the lowest member of its set.
+    std::vector<Index> lowest;
   };
 
 
+  /// Items that tie must be equal, or their order would depend on the threads.
   template <typename T>
   void
   sort_on_threads(std::vector<T> &items)
   {
-    const std::size_t n  = items.size();
-    const auto        at = [&](const std::size_t i) { return items.begin() + std::min(i, n); };
-
-    std::size_t run = std::max(n / 8 + 1, entries_per_chunk);
-    if (n <= run)
-      return std::sort(items.begin(), items.end());
-
-    for_each_chunk(
-      n, run, [&](std::size_t first, std::size_t last) { std::sort(at(first), at(last)); });
-    for (; run < n; run *= 2)
-      for_each_chunk(n, 2 * run, [&](const std::size_t first, const std::size_t last) {
-        std::inplace_merge(at(first), at(first + run), at(last));
-      });
+    tbb::parallel_sort(items.begin(), items.end());
   }
 
 

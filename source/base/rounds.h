@@ -13,7 +13,7 @@ namespace fve
     Rounds() = default;
 
     /// `for_each_neighbour(first, last, visit)` calls `visit(i)` for each item that the items
-    /// [first, last) meet. Items must meet each other mutually.
+    /// [first, last) meet. If i meets j, then j must meet i.
     template <typename ForEachNeighbour>
     Rounds(const std::size_t       n,
            const std::size_t       chunk_size,
@@ -36,6 +36,14 @@ namespace fve
     /// As for_each_chunk, round by round.
     void
     run(const std::function<void(std::size_t, std::size_t)> &work) const;
+
+    /// The numbers of the chunks in each round.
+    const std::vector<std::vector<Index>> &
+    chunks_by_round() const
+    {
+      return rounds;
+    }
+
 
   private:
     /// Puts each chunk in the first round that has none of its earlier neighbours.

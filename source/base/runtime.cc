@@ -1,28 +1,24 @@
 #include "base/errors.h"
-#include "base/limits.h"
 #include "base/runtime.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>
 
 #include <fmt/format.h>
-#include <sched.h>
+#include <tbb/info.h>
 
 #include <chrono>
-#include <cmath>
 #include <thread>
 
 namespace fve
 {
   namespace
   {
-    /// This process's share of the machine's cores, or of a container's quota. Collective.
+    /// This process's share of the machine's cores. Collective.
     unsigned int
     share_of_cores(const Processes &processes)
     {
-      const double cores =
-        std::min<double>(dealii::MultithreadInfo::n_cores(), std::ceil(read_group_limits().cores));
-      return std::max(unsigned(cores) / processes.size_on_this_machine(), 1U);
+      return std::max(dealii::MultithreadInfo::n_cores() / processes.size_on_this_machine(), 1U);
     }
 
 
@@ -30,11 +26,7 @@ namespace fve
     unsigned int
     allowed_cores()
     {
-#ifdef CPU_COUNT
-      if (cpu_set_t allowed; sched_getaffinity(0, sizeof(allowed), &allowed) == 0)
-        return CPU_COUNT(&allowed);
-#endif
-      return dealii::MultithreadInfo::n_cores();
+      return tbb::info::default_concurrency();
     }
   } // namespace
 

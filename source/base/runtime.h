@@ -20,7 +20,8 @@ namespace fve
     use_threads(unsigned int n_threads) const;
 
     /// Throws an InputError if this is one of several copies that another MPI's launcher started,
-    /// each of which takes itself for the only one.
+    /// each of which takes itself for the only one. On a file system without locks, they would
+    /// overwrite each other's results.
     void
     refuse_foreign_launcher() const;
 

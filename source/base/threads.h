@@ -6,7 +6,7 @@
 
 namespace fve
 {
-  /// Those of this process. No result may depend on it.
+  /// The number of threads of this process. No result may depend on it.
   unsigned int
   n_threads();
 

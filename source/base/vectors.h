@@ -20,8 +20,7 @@ namespace fve
   }
 
 
-  /// For results that are filled in slowly. It takes its pages at once, while those that a solver
-  /// has given back are at hand: a virtual machine may be slow to supply them again.
+  /// Gives the array n value-initialised entries.
   template <typename T>
   void
   resize_and_clear(Array<T> &array, const std::size_t n)
@@ -49,7 +48,7 @@ namespace fve
   sum_over(const std::size_t size, const Processes &processes, const Terms &terms)
   {
     const auto sum_chunk = [&](const std::size_t first, const std::size_t last) {
-      // Several sums, since each addition waits for the one before it.
+      // Independent partial sums let the additions overlap.
       constexpr unsigned int    width = 8;
       std::array<Vec<n>, width> sums{};
 

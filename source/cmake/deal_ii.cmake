@@ -6,7 +6,7 @@ if(NOT deal.II_FOUND)
   message(FATAL_ERROR "fve needs deal.II 9.4 or later. Install it (Debian: libdeal.ii-dev), "
                       "or pass -DDEAL_II_DIR=/path/to/deal.II.")
 endif()
-foreach(feature MPI P4EST TRILINOS ZLIB)
+foreach(feature MPI P4EST TBB TRILINOS ZLIB)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "fve needs a deal.II with DEAL_II_WITH_${feature}=ON, "
                         "and the one in ${DEAL_II_PATH} lacks it.")

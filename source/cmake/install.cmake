@@ -18,7 +18,7 @@ install(FILES
   ${PROJECT_BINARY_DIR}/dealii-fve-config.cmake
   ${PROJECT_BINARY_DIR}/dealii-fve-config-version.cmake
   source/cmake/deal_ii.cmake
-  source/cmake/vtu_libraries.cmake
+  source/cmake/libraries.cmake
   DESTINATION ${package_directory})
 
 if(NOT FVE_IS_TOP_LEVEL)
@@ -44,7 +44,7 @@ set(CPACK_PACKAGE_DESCRIPTION
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${deal.II_VERSION}), libfmt-dev, libexpat1-dev, \
-liblz4-dev, liblzma-dev, openmpi-bin")
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${deal.II_VERSION}), libfmt-dev, libpugixml-dev, \
+libpng-dev, liblz4-dev, liblzma-dev, openmpi-bin")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview")
 include(CPack)

@@ -3,7 +3,6 @@
 #include "base/batch.h"
 #include "expression/operation.h"
 
-#include <cstring>
 #include <limits>
 #include <utility>
 
@@ -30,46 +29,11 @@ namespace fve::batch_math
   }
 
 
-  /// xsimd's bitwise_cast, whose arguments differ from version to version.
-  template <typename To, typename From>
-  inline To
-  same_bits(const From &from)
-  {
-    To to;
-    std::memcpy(&to.data, &from.data, sizeof(to.data));
-    return to;
-  }
-
-
-  /// 2^k e^r with |r| ≤ ln(2)/2, by Taylor's series. Having no division, it takes half the time of
-  /// xsimd's. Results below 1e-307 become zero.
+  /// Results below 1e-307 may become zero.
   inline Batch
   exp(const Batch &a)
   {
-    if (!xsimd::all(a <= Batch(709.)))
-      return by_lane(Operation::exp, a);
-
-    // Adding 1.5 × 2^52 leaves the nearest integer in the lowest bits. ln 2 comes in two parts.
-    const auto mul_add = [](const Batch x, const Batch y, const Batch z) {
-      return xsimd::fma(x, y, z);
-    };
-    const Batch shifted = mul_add(a, M_LOG2E, 0x1.8p52), k = shifted - 0x1.8p52;
-    const Batch r  = mul_add(k, -0x1.a39ef35793c76p-33, mul_add(k, -0x1.62e42feep-1, a));
-    const Batch r2 = r * r, r4 = r2 * r2;
-
-    // The terms from r^n/n! on, over r^n.
-    const auto two_terms = [&](const int n, const double factorial) {
-      return mul_add(r, 1 / factorial / (n + 1), 1 / factorial);
-    };
-    const auto four_terms = [&](const int n, const double factorial) {
-      return mul_add(r2, two_terms(n + 2, factorial * (n + 1) * (n + 2)), two_terms(n, factorial));
-    };
-    const Batch series =
-      mul_add(r4, mul_add(r4, four_terms(10, 3628800), four_terms(6, 720)), four_terms(2, 2));
-
-    using Bits        = xsimd::batch<std::int64_t>;
-    const Batch scale = same_bits<Batch>((same_bits<Bits>(shifted) + Bits(1023)) << 52);
-    return xsimd::select(a < Batch(-708.), Batch(0.), (1. + mul_add(r2, series, r)) * scale);
+    return xsimd::all(a <= Batch(709.)) ? xsimd::exp(a) : by_lane(Operation::exp, a);
   }
 
 

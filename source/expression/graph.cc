@@ -234,16 +234,6 @@ namespace fve
   }
 
 
-  std::size_t
-  Graph::KeyHash::operator()(const Key &key) const
-  {
-    std::uint64_t hash = 0;
-    for (const std::uint64_t word : key)
-      hash = (hash ^ (hash >> 29) ^ word) * 0x9e3779b97f4a7c15; // 2^64 over the golden ratio
-    return hash;
-  }
-
-
   std::optional<double>
   Graph::constant_value(const Expression node) const
   {

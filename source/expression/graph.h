@@ -4,6 +4,8 @@
 #include "expression/piecewise.h"
 #include "expression/variable.h"
 
+#include <boost/container_hash/hash.hpp>
+
 #include <array>
 #include <cstdint>
 #include <functional>
@@ -143,11 +145,6 @@ namespace fve
   private:
     using Key = std::array<std::uint64_t, 3>;
 
-    struct KeyHash
-    {
-      std::size_t
-      operator()(const Key &key) const;
-    };
 
     /// The node for this term, new only if there is none yet.
     Expression
@@ -161,9 +158,9 @@ namespace fve
     Expression
     derivative_by(Expression node, Expression argument);
 
-    std::vector<Term>                             terms;
-    std::unordered_map<Key, Expression, KeyHash>  nodes_by_key;
-    std::vector<std::shared_ptr<const Piecewise>> tables;
+    std::vector<Term>                                     terms;
+    std::unordered_map<Key, Expression, boost::hash<Key>> nodes_by_key;
+    std::vector<std::shared_ptr<const Piecewise>>         tables;
 
     /// By argument, then by node.
     std::unordered_map<Expression, std::unordered_map<Expression, Expression>> derivatives;

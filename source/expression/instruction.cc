@@ -9,13 +9,15 @@ namespace fve
     /// What the compiler tracks for each node.
     struct Use
     {
-      /// Those still to come. An output is never read to the end, nor what another section reads.
+      /// The readers still to come; at zero, the register is free again. It never gets there for an
+      /// output, or for a value that another section reads.
       unsigned int              n_readers = 0;
       std::optional<Expression> sine; ///< of this node, if it is needed
       std::optional<Expression> cosine;
       std::optional<Slot>       slot;
 
-      /// Which of its operands it works out itself, and whether its reader does that for it.
+      /// `inner` is the operand that is fused into this node's instruction. `is_inner` says that
+      /// this node is fused into its reader's.
       std::optional<unsigned int> inner;
       bool                        is_inner = false;
     };
@@ -167,14 +169,15 @@ namespace fve
           }
         else if (term.operation == Operation::coordinate)
           {
-            // It comes first in its section, and stays.
+            // A coordinate gets register 0 of its section. The extra reader keeps it from reuse.
             assign_register(node);
             ++uses[node].n_readers;
           }
         else if (!uses[node].slot)
           code.sections[section_of(term)].instructions.push_back(instruction_for(node));
 
-        // Only now: with repeats, a result written over its operand would spoil later points.
+        // Free the operands only after the result has its register: where points repeat, a result
+        // written over its operand would spoil later points.
         for (const Expression read : operands_of(graph, node, uses[node]))
           if (Use &operand = uses[read];
               operand.slot->section == section_of(term) && --operand.n_readers == 0)

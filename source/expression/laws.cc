@@ -80,7 +80,7 @@ namespace fve
     const auto                                 image_of = [&](const Expression f) -> Symbol {
       return {&graph, images.count(f) > 0 ? images.at(f) : f};
     };
-    // Of a condition, between 0 and 1.
+    // A condition's smoothed truth value, between 0 and 1.
     const auto truth_of = [&](const Expression f) {
       return is_boolean(graph[f].operation) ? image_of(f) :
                                               image_of(f).apply(Operation::not_equal, zero);

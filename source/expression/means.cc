@@ -84,7 +84,7 @@ namespace fve
     {
       const Symbol zero = rise.constant(0), one = rise.constant(1);
 
-      // As shares of the way, in order.
+      // The ends of the pieces, sorted, as fractions of the rise.
       std::vector<Symbol> ends{zero};
       for (const Symbol &kink : kinks)
         {

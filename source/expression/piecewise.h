@@ -25,7 +25,7 @@ namespace fve
     std::vector<std::array<double, 3>> pieces;
     /// The Table that it comes from, for messages.
     Origin source{};
-    /// Whether it is known to be meant as it is beyond the knots.
+    /// Whether the user has said how the function goes on beyond the knots.
     bool has_stated_ends = false;
 
     double

@@ -1,4 +1,3 @@
-#include "expression/batch_math.h"
 #include "expression/plan.h"
 
 #include <numeric>
@@ -7,12 +6,12 @@ namespace fve
 {
   namespace
   {
-    /// 0 and −0 can give other results.
+    /// Unlike ==, this tells 0 from −0, for which a formula may give different results.
     bool
-    have_same_bits(const Batch &a, const Batch &b)
+    are_identical(const Batch &a, const Batch &b)
     {
-      using Bits = xsimd::batch<std::int64_t>;
-      return xsimd::all(batch_math::same_bits<Bits>(a) == batch_math::same_bits<Bits>(b));
+      return xsimd::all((a == b) &
+                        (xsimd::copysign(Batch(1.), a) == xsimd::copysign(Batch(1.), b)));
     }
   } // namespace
 
@@ -85,14 +84,14 @@ namespace fve
 
     const auto came_from_x = [&](const Batch *values) {
       for (const unsigned int q : distinct[1U << d])
-        if (!have_same_bits(*values++, x[q]))
+        if (!are_identical(*values++, x[q]))
           return false;
       return true;
     };
     if (known.n_written > 0 && came_from_x(part.start))
       return;
 
-    // They mostly come back in the order in which they were written.
+    // Coordinates mostly recur in the order of their memos, so start after the latest one.
     const double      tag     = lane_of(x[0], 0);
     const std::size_t n_memos = std::min<std::size_t>(known.n_written, Memos::capacity);
     for (std::size_t tries = 0; tries < n_memos; ++tries)

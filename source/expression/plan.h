@@ -50,7 +50,7 @@ namespace fve
     {
       static constexpr unsigned int capacity = 32;
 
-      /// The first number of each.
+      /// Each memo's first coordinate, to reject most of them with one comparison.
       std::array<double, capacity> tags{};
       std::vector<Batch>           registers;
       std::size_t                  n_written = 0;

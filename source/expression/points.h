@@ -14,12 +14,12 @@ namespace fve
   /// Both arrays are indexed by a set of coordinates: bit d stands for coordinate d.
   struct Repeats
   {
-    /// The points that agree in those coordinates with none before them.
+    /// The first point of each group of points that agree in those coordinates.
     std::array<std::vector<unsigned int>, 8> distinct;
-    /// For each point, which of those it agrees with.
+    /// For each point, the place of its group in `distinct`.
     std::array<std::vector<unsigned int>, 8> numbers;
 
-    /// Only its copies have the same. It is not zero.
+    /// Identifies this pattern and its copies, as a key for cached plans. Never zero.
     std::uint64_t id = 0;
   };
 

@@ -25,7 +25,7 @@ namespace fve
     operator()(const Points &points, Batch *values) const;
 
   private:
-    /// Tells its plans from those of other programs.
+    /// The key of this program's plans in each thread's cache.
     std::uint64_t                             id;
     unsigned int                              dim;
     Code                                      code;

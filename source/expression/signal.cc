@@ -10,7 +10,8 @@ namespace fve
   {
     constexpr unsigned int time_index = 3;
 
-    /// Of one search. A pulse of 10⁻¹² of the run takes 40, and a small spot 15 for each direction.
+    /// The limit for one search. Finding a pulse that lasts 10⁻¹² of the run takes 40 halvings, and
+    /// a small spot 15 in each direction.
     constexpr unsigned int most_halvings = 400;
 
 
@@ -32,7 +33,7 @@ namespace fve
     }
 
 
-    /// A part of the region that may hide something.
+    /// A part of the region whose bound allows a deviation that no sample has shown yet.
     struct Lead
     {
       Enclosure::Region region;
@@ -157,7 +158,7 @@ namespace fve
         leads.push(lead);
     };
 
-    // Across the direction that explains most, or else the longest.
+    // Halves in the direction that lowers the bounds most; in a tie, the one halved least often.
     const auto halve = [&](const Lead &whole) {
       std::array<Lead, 2> best;
       double              least = HUGE_VAL;

@@ -4,9 +4,9 @@
 
 namespace fve
 {
-  /// A function of the place and the time, which steps sample at a few moments. This looks for
-  /// what it does in between: a pulse, or a spot that passes by. Intervals lead the search, and
-  /// only a value that is really found counts.
+  /// A function of space and time that time steps sample at only a few moments. This class searches
+  /// for what they would miss, such as a short pulse or a passing spot. Interval bounds guide the
+  /// search, but only values that were evaluated count as found.
   class Signal
   {
   public:
@@ -27,7 +27,8 @@ namespace fve
   private:
     struct Findings
     {
-      /// The most that three samples differ, and that a value differs from what they suggest.
+      /// `spread` is the largest difference among the samples at the start, middle and end.
+      /// `surprise` is the largest distance of a value from what those samples predict.
       double spread = 0, surprise = 0;
       double time_of_surprise = 0;
     };
@@ -39,14 +40,15 @@ namespace fve
     void
     sample(const Enclosure::Region &part, const Interval &span, Findings &findings);
 
-    /// How far it can be from its chord in time.
+    /// A bound on the distance of the function from its linear interpolant in time.
     double
     bound_deviation(const Enclosure::Region &part);
 
     double
     tolerated(const Findings &findings) const;
 
-    /// The function; that and its second derivative in time; and where those two switch in time.
+    /// `values` encloses the function, `bounds` the function and its second time derivative, and
+    /// `switches` their piecewise constant parts that depend on the time.
     Enclosure values, bounds, switches;
 
     /// A bit for each coordinate that it uses.

@@ -13,7 +13,8 @@ namespace fve
   struct Operand
   {
     const double *values = nullptr;
-    /// These count in doubles, which a processor's addresses can scale by.
+    /// Each point's offset from `values`. It counts doubles, not batches, as a load instruction can
+    /// scale an index by 8 but not by 64.
     const unsigned int *places = nullptr;
 
     Batch

@@ -9,7 +9,8 @@ namespace fve
 {
   namespace
   {
-    /// The most spans that are searched for a pulse at once. Intervals never decide t − t > 0.
+    /// The most spans that are searched for a pulse at once. Without a limit, a condition that
+    /// intervals never decide, such as t − t > 0, would be halved for ever.
     constexpr std::size_t max_doubtful_spans = 1 << 18;
     /// With more switches than any run can step through, they are no longer told apart.
     constexpr std::size_t max_spans = 1 << 22;

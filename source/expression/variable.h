@@ -13,13 +13,14 @@ namespace fve
     normal_velocity,
 
 
-    // The rest have no names.
+    // The rest are internal: a user's expression cannot name them.
 
     /// The index of the mesh file's element, by which a cell array is read.
     element,
     /// On a sub-face, by how much u rises across the cell.
     rise,
-    /// These two smooth the data, as Solution describes.
+    /// These two smooth the data during continuation: the width of the ramp that replaces a jump in
+    /// u, and an artificial diffusion.
     switch_width,
     added_diffusion
   };

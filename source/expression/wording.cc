@@ -100,7 +100,7 @@ namespace fve
     std::size_t least = std::string::npos;
     for (const std::string &name : names)
       {
-        // Two names are as far apart as their lengths, but "Exact" is close to "Exact solution".
+        // A prefix counts as one slip: by edit distance, "Exact" is far from "Exact solution".
         const std::string_view start     = std::string_view(name).substr(0, excerpt_size);
         const bool             shortened = word.size() >= 3 && start.size() > word.size() &&
                                equal_ignoring_case(word, start.substr(0, word.size()));

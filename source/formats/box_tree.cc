@@ -1,4 +1,3 @@
-#include "base/threads.h"
 #include "formats/box_tree.h"
 
 #define BOOST_ALLOW_DEPRECATED_HEADERS
@@ -29,8 +28,7 @@ namespace fve
 
   struct BoxTree::Tree
   {
-    /// One for each slab along x, as Boost packs a tree on one thread.
-    std::vector<Rtree> slabs;
+    Rtree rtree;
   };
 
 
@@ -41,22 +39,7 @@ namespace fve
     for (const BoundingBox &box : boxes)
       entries.emplace_back(to_box(box), entries.size());
 
-    const auto at = [&](const std::size_t i) {
-      return entries.begin() + std::min(i, entries.size());
-    };
-    const auto is_left_of = [](const Entry &a, const Entry &b) {
-      return a.first.min_corner().get<0>() < b.first.min_corner().get<0>();
-    };
-    const std::size_t slab = std::max(entries.size() / 4 + 1, entries_per_chunk);
-    for (std::size_t half = 2 * slab; half >= slab; half /= 2)
-      for_each_chunk(entries.size(), 2 * half, [&](std::size_t first, std::size_t last) {
-        std::nth_element(at(first), at(first + half), at(last), is_left_of);
-      });
-
-    tree = std::make_unique<Tree>(
-      Tree{map_chunks(entries.size(), slab, [&](std::size_t first, std::size_t last) {
-        return Rtree(at(first), at(last));
-      })});
+    tree = std::make_unique<Tree>(Tree{Rtree(entries)});
   }
 
 
@@ -67,9 +50,8 @@ namespace fve
   BoxTree::find(const BoundingBox &box, std::vector<unsigned int> &found) const
   {
     found.clear();
-    for (const Rtree &slab : tree->slabs)
-      slab.query(geometry::index::intersects(to_box(box)),
-                 boost::make_function_output_iterator(
-                   [&](const Entry &entry) { found.push_back(entry.second); }));
+    tree->rtree.query(geometry::index::intersects(to_box(box)),
+                      boost::make_function_output_iterator(
+                        [&](const Entry &entry) { found.push_back(entry.second); }));
   }
 } // namespace fve

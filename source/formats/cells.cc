@@ -39,7 +39,7 @@ namespace fve
     }
 
 
-    /// What a separator makes of some lines.
+    /// Counts of what some lines fall into when they are split at one separator.
     struct Trial
     {
       Trial(const std::vector<Row> &lines, const char separator)

@@ -159,7 +159,7 @@ namespace fve
     void
     refuse_partition() const;
 
-    /// The user must say whether to take the elements so.
+    /// For axisymmetric elements: refuses the file unless the user has said whether the problem is.
     void
     expect_axisymmetry() const;
 

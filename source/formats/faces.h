@@ -38,8 +38,8 @@ namespace fve
   match_faces(const ElementList &list, const std::vector<unsigned int> &cells);
 
 
-  /// Puts into the group of each node set the outer faces whose vertices it has all, and its other
-  /// nodes as points. A held set also gets the inner faces and the edges between those nodes.
+  /// Adds to each node set's group the outer faces whose vertices are all in the set, and the set's
+  /// other nodes as points. A Dirichlet set also gets the inner faces and edges between its nodes.
   void
   add_node_sets(ElementList                     &list,
                 const std::vector<unsigned int> &cells,

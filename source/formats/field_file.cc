@@ -144,11 +144,11 @@ namespace fve
     read_export(const Sheet &sheet, const std::size_t count, const NumberReader &reader, Log &log)
     {
       std::vector<std::size_t> columns = sheet.numeric_columns();
-      // "3 mD" is more likely a slip than a remark.
+      // Without a separator or a header, the word in "3 mD" is more likely a mistake than a remark.
       if (sheet.separator() == ' ' && sheet.header(columns.back()).empty())
         return std::nullopt;
 
-      // Among whole numbers, 0, 1, 2 may be data.
+      // If all numbers are whole, a first column 0, 1, 2, ... may be data and not an index.
       const std::size_t last = sheet.n_rows() - 1;
       const bool        has_decimals =
         std::any_of(columns.begin(), columns.end(), [&](const std::size_t c) {

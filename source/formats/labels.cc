@@ -152,9 +152,9 @@ namespace fve
   bool
   is_held(const ElementList &list, const int id)
   {
-    const std::string               name = lower_case(name_of(list, list.dim - 1, id));
-    const std::vector<std::string> &held = list.options.dirichlet_groups;
-    return std::any_of(held.begin(), held.end(), [&](const std::string &group) {
+    const std::string               name   = lower_case(name_of(list, list.dim - 1, id));
+    const std::vector<std::string> &groups = list.options.dirichlet_groups;
+    return std::any_of(groups.begin(), groups.end(), [&](const std::string &group) {
       return lower_case(group) == name || to_number(group) == id;
     });
   }

@@ -21,7 +21,7 @@ namespace fve
   void
   unify_boundary_groups(ElementList &list);
 
-  /// Whether the options name this group of the boundary as one that holds a value.
+  /// Whether this group of the boundary is among MeshOptions::dirichlet_groups.
   bool
   is_held(const ElementList &list, int id);
 

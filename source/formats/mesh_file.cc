@@ -89,7 +89,7 @@ namespace fve
     }
 
 
-    /// Keeps the marks of held groups, and adds those of their faces.
+    /// Keeps the marks of Dirichlet groups, and adds those of their faces.
     void
     keep_held_marks(MeshFile                        &mesh,
                     const std::vector<unsigned int> &labels,

@@ -12,7 +12,7 @@
 
 namespace fve
 {
-  /// A vertex, edge or face of the cells that holds a value, wherever it lies.
+  /// A vertex, edge or face with a Dirichlet value, on the boundary or inside.
   struct Mark
   {
     std::vector<unsigned int> vertices;
@@ -43,7 +43,7 @@ namespace fve
     std::vector<unsigned int> face_labels;
     /// Label 0 is that of untagged faces.
     Labels boundaries;
-    /// All the members of MeshOptions::held_groups.
+    /// All the members of MeshOptions::dirichlet_groups.
     std::vector<Mark> marks;
 
     /// Empty if all edges are straight. Else 3^dim points for each cell, in lexicographic order,

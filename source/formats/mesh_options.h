@@ -37,7 +37,7 @@ namespace fve
     ArrayRequest              material_array;
     std::vector<ArrayRequest> arrays;
 
-    /// The names or ids of the groups that hold a value, also where they lie inside the domain.
+    /// The names or ids of the groups with a Dirichlet value. They may lie inside the domain.
     std::vector<std::string> dirichlet_groups;
   };
 } // namespace fve

@@ -96,7 +96,8 @@ namespace fve
     for (const Row &line : lines)
       rows.push_back({line.line, split_cells(line.text, separated_by)});
 
-    // A number with such a byte in it, as for a space between thousands, would pass for a remark.
+    // A number with a byte that is not UTF-8, such as a Windows space between thousands, would
+    // otherwise pass for a remark.
     for (const Line &row : rows)
       for (const std::string_view entry : row.cells)
         if (entry.find(replacement_character) != npos &&

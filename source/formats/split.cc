@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
+
 namespace fve
 {
   namespace
@@ -266,7 +268,7 @@ namespace fve
     mesh.cell_elements.reserve(n_children);
     const std::vector<unsigned int> node_vertices = add_node_vertices(list, cells, mesh);
 
-    // Each entry gives way to the site's vertex, or to no_index if no cell has the site.
+    // The loop replaces each entry by the site's vertex, or by no_index if no cell has the site.
     std::vector<unsigned int> shared_sites = match_sites(list, elements, patterns, dim);
     unsigned int              next_site    = 0;
 

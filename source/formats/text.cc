@@ -1,5 +1,7 @@
 #include "formats/text.h"
 
+#include <boost/algorithm/string/case_conv.hpp>
+#include <boost/algorithm/string/trim.hpp>
 #include <boost/locale/utf.hpp>
 #include <fmt/format.h>
 
@@ -189,25 +191,19 @@ namespace fve
 
 
   std::string_view
-  trim(std::string_view text)
+  trim(const std::string_view text)
   {
-    const auto is_space = [](const char c) { return c == ' ' || (c >= '\t' && c <= '\r'); };
-    while (!text.empty() && is_space(text.front()))
-      text.remove_prefix(1);
-    while (!text.empty() && is_space(text.back()))
-      text.remove_suffix(1);
-    return text;
+    const auto trimmed = boost::trim_copy_if(boost::make_iterator_range(text), [](const char c) {
+      return c == ' ' || (c >= '\t' && c <= '\r');
+    });
+    return {trimmed.begin(), trimmed.size()};
   }
 
 
   std::string
   lower_case(const std::string_view text)
   {
-    std::string lower(text);
-    for (char &c : lower)
-      if (c >= 'A' && c <= 'Z')
-        c += 'a' - 'A';
-    return lower;
+    return boost::to_lower_copy(std::string(text), std::locale::classic());
   }
 
 

@@ -34,6 +34,7 @@ namespace fve
   std::optional<double>
   to_number(std::string_view text);
 
+  /// Without the ASCII white space at either end.
   std::string_view
   trim(std::string_view text);
 

@@ -1,45 +1,40 @@
 #include "output/lock.h"
 
-#include <fcntl.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <boost/interprocess/sync/file_lock.hpp>
 
 #include <cerrno>
+#include <fstream>
 
 namespace fve
 {
-  Lock::Lock(std::filesystem::path path)
+  namespace fs = std::filesystem;
+
+  Lock::Lock(fs::path path)
     : file(std::move(path))
   {
-    while (!is_held())
+    if (!std::ofstream(file, std::ios::app))
+      throw fs::filesystem_error("open", file, {errno, std::generic_category()});
+
+    std::error_code error;
+    const auto      created = fs::last_write_time(file, error);
+    try
       {
-        const int opened = open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-        if (opened < 0)
-          throw std::filesystem::filesystem_error("open", file, {errno, std::generic_category()});
-
-        // Any other error is that of a file system without locks, on which the run goes ahead.
-        if (flock(opened, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-          {
-            close(opened);
-            return;
-          }
-
-        // The last holder may have removed the file since it was opened here.
-        if (struct stat status{}; fstat(opened, &status) == 0 && status.st_nlink == 0)
-          close(opened);
-        else
-          descriptor = opened;
+        lock = std::make_unique<boost::interprocess::file_lock>(file.c_str());
+        held = lock->try_lock();
       }
+    catch (const boost::interprocess::interprocess_exception &)
+      {
+        held = true; // on a file system without locks, the run goes ahead
+      }
+
+    // If the last holder has just removed the file, a lock on it keeps nobody out.
+    held = held && fs::last_write_time(file, error) == created && !error;
   }
 
 
   Lock::~Lock()
   {
-    if (is_held())
-      {
-        unlink(file.c_str());
-        close(descriptor);
-      }
+    if (std::error_code ignored; held)
+      fs::remove(file, ignored);
   }
 } // namespace fve

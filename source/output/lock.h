@@ -1,18 +1,23 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
+
+namespace boost::interprocess
+{
+  class file_lock;
+}
 
 namespace fve
 {
   /// Keeps other processes from locking the same file. The kernel holds the lock, so it ends with
-  /// its process, however that ends.
+  /// its process, however that ends. Nothing else in the process may open the file: closing it
+  /// would release the lock.
   class Lock
   {
   public:
     /// Makes the file. Throws a filesystem_error if it cannot.
     explicit Lock(std::filesystem::path file);
-
-    Lock(const Lock &) = delete;
 
     /// Removes the file, if the lock is held.
     ~Lock();
@@ -21,11 +26,12 @@ namespace fve
     bool
     is_held() const
     {
-      return descriptor >= 0;
+      return held;
     }
 
   private:
-    std::filesystem::path file;
-    int                   descriptor = -1;
+    std::filesystem::path                           file;
+    std::unique_ptr<boost::interprocess::file_lock> lock;
+    bool                                            held = false;
   };
 } // namespace fve

@@ -4,6 +4,7 @@
 
 #include <gtest/gtest.h>
 
+#include <map>
 #include <random>
 
 namespace fve
@@ -18,6 +19,34 @@ namespace fve
         ++counts[i];
     });
     EXPECT_EQ(counts, std::vector<int>(1000, 1));
+  }
+
+
+  TEST(Rounds, KeepNeighboursApart)
+  {
+    // Each item of a ring meets those that are 1 and 100 places away.
+    constexpr Index n = 1000, chunk_size = 7;
+    const auto      neighbours = [](const Index i) {
+      return std::array<Index, 4>{(i + 1) % n, (i + n - 1) % n, (i + 100) % n, (i + n - 100) % n};
+    };
+    const Rounds rounds(n, chunk_size, [&](const Index first, const Index last, const auto &visit) {
+      for (Index i = first; i < last; ++i)
+        for (const Index j : neighbours(i))
+          visit(j);
+    });
+
+    std::map<Index, std::size_t> round_of;
+    for (std::size_t round = 0; round < rounds.chunks_by_round().size(); ++round)
+      for (const Index chunk : rounds.chunks_by_round()[round])
+        round_of[chunk] = round;
+    for (Index i = 0; i < n; ++i)
+      for (const Index j : neighbours(i))
+        ASSERT_EQ(round_of.at(i / chunk_size) == round_of.at(j / chunk_size),
+                  i / chunk_size == j / chunk_size)
+          << i << " and " << j;
+
+    // A chunk meets at most eight others, so greedy colouring needs at most nine rounds.
+    EXPECT_LE(rounds.chunks_by_round().size(), 9U);
   }
 
 
@@ -36,27 +65,26 @@ namespace fve
           expected[key].push_back(item);
       }
 
-    const InvertedIndex holders(n, n, [&](const Index item, const auto &visit) {
+    const InvertedIndex index(n, n, [&](const Index item, const auto &visit) {
       for (const Index key : keys[item])
         visit(item, key);
     });
     for (Index key = 0; key < n; ++key)
-      ASSERT_EQ(std::vector(holders.of(key).begin(), holders.of(key).end()), expected[key]);
+      ASSERT_EQ(std::vector(index.of(key).begin(), index.of(key).end()), expected[key]);
   }
 
 
-  TEST(SortOnThreads, AgreesWithTheStandardSort)
+  TEST(Partition, KnowsEachSetByItsLowestMember)
   {
-    std::mt19937 random(5);
-    for (const std::size_t n : {0, 1, 16384, 16385, 50000, 200003})
-      {
-        std::vector<unsigned int> items(n);
-        for (unsigned int &item : items)
-          item = random() % 100000;
-        std::vector<unsigned int> expected = items;
-        std::sort(expected.begin(), expected.end());
-        sort_on_threads(items);
-        ASSERT_TRUE(items == expected) << n;
-      }
+    Partition partition(7);
+    partition.unite(6, 4);
+    partition.unite(4, 5);
+    partition.unite(1, 2);
+    partition.unite(5, 0);
+
+    std::vector<Index> lowest(7);
+    for (Index i = 0; i < lowest.size(); ++i)
+      lowest[i] = partition.lowest_with(i);
+    EXPECT_EQ(lowest, (std::vector<Index>{0, 1, 1, 3, 0, 0, 0}));
   }
 } // namespace fve

@@ -16,8 +16,7 @@ namespace fve
       return box.widened(margin);
     };
 
-    // From 16385 on, there are several slabs.
-    for (const std::size_t n : {0, 100, 40000, 70001})
+    for (const std::size_t n : {0, 100, 40000})
       {
         std::vector<BoundingBox> boxes(n);
         for (BoundingBox &box : boxes)

@@ -202,6 +202,24 @@ namespace fve::mesh_checks
     }
 
 
+    TEST(VtuFile, NamesTheLineOfAFault)
+    {
+      const std::string head =
+        "<?xml version=\"1.0\"?>\n\n<VTKFile type=\"UnstructuredGrid\">\n"
+        "<UnstructuredGrid>\n<Piece NumberOfPoints=\"3\" NumberOfCells=\"1\">\n";
+      const std::string tail = "</Piece></UnstructuredGrid></VTKFile>\n";
+      EXPECT_TRUE(mesh_refused(head + tail, 2, {"m:5:", "no Points"}));
+      EXPECT_TRUE(mesh_refused(head + "<Points>\n</Cells>\n" + tail, 2, {"m:7:", "XML"}));
+
+      // Cut off, and with a character that is no digit of base64.
+      for (const std::string digits : {"JAAAAAAA", "JAA*AAAA"})
+        EXPECT_TRUE(mesh_refused(head + R"(<Points><DataArray type="Float32" format="binary">)" +
+                                   digits + "</DataArray></Points>" + tail,
+                                 2,
+                                 {"m:6:", "damaged"}));
+    }
+
+
     TEST(VtuFile, ExpandsNoEntityAndTrustsNoSize)
     {
       const std::string text = fixture("sector_inline_zlib.vtu");

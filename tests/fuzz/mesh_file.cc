@@ -10,7 +10,14 @@
 #include <cstdlib>
 #include <set>
 
-// The library's would bring in deal.II.
+// One thread, so that a finding repeats.
+unsigned int
+fve::n_threads()
+{
+  return 1;
+}
+
+
 void
 fve::for_each_chunk(const std::size_t                                    n,
                     const std::size_t                                    chunk_size,

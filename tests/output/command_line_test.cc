@@ -81,7 +81,6 @@ namespace fve::cases
   }
 
 
-  // The program encodes with functions of its own, and the reader decodes with zlib's.
   TEST_F(CommandLine, WritesAVtuFileThatReadsBack)
   {
     MeshOptions options;

@@ -5,8 +5,6 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
 
-#include <cmath>
-
 #include "command_line.h"
 
 namespace fve::cases
@@ -157,36 +155,6 @@ namespace fve::cases
     EXPECT_CONTAINS(messages, "1e+10 cells");
     EXPECT_EQ(fve("case.prm --check --set Dimension=3 --set Mesh/Cells=100000"), 2);
     EXPECT_CONTAINS(messages, "1e+15 cells");
-  }
-
-
-  TEST(Limits, TakeTheLeastOfAllEnclosingControlGroups)
-  {
-    const Scratch root;
-    const auto    put = [&](const std::string &name, const std::string &text) {
-      fs::create_directories((root.path / name).parent_path());
-      root.write(name, text);
-    };
-    EXPECT_EQ(read_group_limits(root.path).bytes, HUGE_VAL);
-
-    put("proc/self/cgroup", "0::/slurm/job_7/step_0\n");
-    put("sys/fs/cgroup/slurm/memory.max", "9000\n");
-    put("sys/fs/cgroup/slurm/job_7/memory.max", "4000\n");
-    put("sys/fs/cgroup/slurm/job_7/step_0/memory.max", "max\n");
-    put("sys/fs/cgroup/slurm/job_8/memory.max", "1000\n");
-    put("sys/fs/cgroup/cpu.max", "150000 100000\n");
-    put("sys/fs/cgroup/slurm/cpu.max", "max 100000\n");
-    EXPECT_EQ(read_group_limits(root.path).bytes, 4000);
-    EXPECT_EQ(read_group_limits(root.path).cores, 1.5);
-
-    put("proc/self/cgroup", "5:memory:/docker/abc\n4:cpu,cpuacct:/job\n");
-    put("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n");
-    put("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "-1\n");
-    put("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
-    put("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_quota_us", "300000\n");
-    put("sys/fs/cgroup/cpu,cpuacct/job/cpu.cfs_period_us", "100000\n");
-    EXPECT_EQ(read_group_limits(root.path).bytes, 7000);
-    EXPECT_EQ(read_group_limits(root.path).cores, 3);
   }
 
 

@@ -1,8 +1,8 @@
+#include "base/partition.h"
 #include "formats/checks/checks.h"
 #include "formats/checks/contact.h"
 #include "formats/checks/facets.h"
 
-#include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
 
 namespace fve
@@ -13,12 +13,12 @@ namespace fve
     std::vector<unsigned int>
     find_pieces(const ElementList &list, const ElementFaces &faces)
     {
-      boost::disjoint_sets_with_storage<> sets(list.elements.size());
+      Partition sets(list.elements.size());
       for (const auto &[a, b] : faces.inner)
-        sets.union_set(a.element, b.element);
+        sets.unite(a.element, b.element);
       std::vector<unsigned int> pieces(list.elements.size());
       for (unsigned int e = 0; e < pieces.size(); ++e)
-        pieces[e] = sets.find_set(e);
+        pieces[e] = sets.lowest_with(e);
       return pieces;
     }
 

@@ -153,8 +153,8 @@ namespace fve
     };
 
 
-    /// Where the tiles lie on each other, if they do. The two sides of a wedge meet too, but part
-    /// again.
+    /// Where the tiles lie on each other, if they do. The two sides of a wedge-shaped gap do not
+    /// count: they meet along an edge, and then move apart.
     std::optional<Point>
     touch(const Tile &a, const Tile &b, const Leeway &leeway, const unsigned int dim)
     {

@@ -1,6 +1,6 @@
+#include "base/partition.h"
 #include "formats/checks/facets.h"
 
-#include <boost/pending/disjoint_sets.hpp>
 #include <fmt/format.h>
 
 // Two faces of a surface meet in a *ridge*: a node in 2D, an edge in 3D. One that is not flat is a
@@ -88,8 +88,8 @@ namespace fve
         const Polygon     &polygon = polygons[p];
         const unsigned int j       = (i + 1) % polygon.size;
         const Point        edge    = point(polygon.nodes[j]) - point(polygon.nodes[i]);
-        const double       start   = -dot(unit(normals[fans.find_set(4 * p + i)]), edge);
-        const double       end     = dot(unit(normals[fans.find_set(4 * p + j)]), edge);
+        const double       start   = -dot(unit(normals[fans.lowest_with(4 * p + i)]), edge);
+        const double       end     = dot(unit(normals[fans.lowest_with(4 * p + j)]), edge);
 
         // Where a curve ends at a corner, the other end of the segment stands for both.
         const bool is_last =
@@ -152,11 +152,11 @@ namespace fve
 
         const auto corner = [&](const unsigned int polygon, const unsigned int node) {
           const std::array<unsigned int, 4> &own = polygons[polygon].nodes;
-          return std::size_t(4 * polygon + (std::find(own.begin(), own.end(), node) - own.begin()));
+          return Index(4 * polygon + (std::find(own.begin(), own.end(), node) - own.begin()));
         };
         if (angle < sharp)
           for (const unsigned int node : nodes)
-            fans.union_set(corner(p, node), corner(q, node));
+            fans.unite(corner(p, node), corner(q, node));
       }
 
       /// With these weights, after N. Max, the mean normal is exact on a circle or a sphere.
@@ -170,9 +170,9 @@ namespace fve
               const std::array<unsigned int, 4> &nodes = polygons[p].nodes;
               const Point                        a = point(nodes[(i + 1) % n]) - point(nodes[i]);
               const Point b = point(nodes[(i + n - 1) % n]) - point(nodes[i]);
-              normals[fans.find_set(4 * p + i)] += list.dim == 2 ?
-                                                     polygons[p].normal * (1 / norm(a)) :
-                                                     cross(a, b) * (1 / dot(a, a) / dot(b, b));
+              normals[fans.lowest_with(4 * p + i)] += list.dim == 2 ?
+                                                        polygons[p].normal * (1 / norm(a)) :
+                                                        cross(a, b) * (1 / dot(a, a) / dot(b, b));
             }
       }
 
@@ -238,8 +238,8 @@ namespace fve
       std::multimap<unsigned int, std::size_t> ridges_at;
 
       /// Corner i of polygon p is 4p + i. Those that lie smoothly round one node are a fan.
-      boost::disjoint_sets_with_storage<> fans;
-      std::vector<Point>                  normals; ///< of each fan, not of length 1
+      Partition          fans;
+      std::vector<Point> normals; ///< of each fan, not of length 1
     };
 
 

@@ -123,7 +123,7 @@ namespace fve
     }
 
 
-    /// It misses the cells that only touch this one.
+    /// The cell's box, shrunk so that it misses the cells that only touch this one.
     BoundingBox
     narrow_bounds_of(const ElementList &list, const Element &cell)
     {

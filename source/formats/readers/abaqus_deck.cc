@@ -51,7 +51,7 @@ namespace fve::abaqus
                                "SHELL TO SOLID COUPLING",
                                "TIE"};
 
-    /// What the .prm file gives instead.
+    /// Keywords for data that fve takes from the .prm file instead.
     const Names data = {"BOUNDARY",
                         "CFLUX",
                         "CONDUCTIVITY",

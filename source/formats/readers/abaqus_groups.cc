@@ -19,7 +19,7 @@ namespace fve::abaqus
     }
 
 
-    /// False, for a surface that does not list faces.
+    /// Adds the faces that a *Surface lists. Returns false if it lists something else.
     bool
     read_faces(Block &block, Model &model, Set &surface, ElementList &list)
     {

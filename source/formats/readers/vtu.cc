@@ -19,34 +19,24 @@ namespace fve::formats
     class PieceReader
     {
     public:
-      PieceReader(const std::vector<XmlElement> &document, Decoder &decoder, ElementList &list)
-        : document(document)
+      PieceReader(const XmlFile &xml, Decoder &decoder, ElementList &list)
+        : xml(xml)
         , decoder(decoder)
         , list(list)
       {
       }
 
-      std::vector<const XmlElement *>
-      children(const XmlElement &parent, const std::string_view name) const
+      pugi::xml_node
+      child(const pugi::xml_node parent, const char *name) const
       {
-        std::vector<const XmlElement *> found;
-        for (const std::size_t child : parent.children)
-          if (document[child].name == name)
-            found.push_back(&document[child]);
+        const pugi::xml_node found = parent.child(name);
+        if (!found)
+          refuse(parent, fmt::format("{} has no {}. Export the mesh again.", parent.name(), name));
         return found;
       }
 
-      const XmlElement &
-      child(const XmlElement &parent, const std::string_view name) const
-      {
-        const std::vector<const XmlElement *> found = children(parent, name);
-        if (found.empty())
-          refuse(parent, fmt::format("{} has no {}. Export the mesh again.", parent.name, name));
-        return *found[0];
-      }
-
       void
-      read_piece(const XmlElement &piece)
+      read_piece(const pugi::xml_node piece)
       {
         const std::size_t first_node = list.nodes.size();
         const std::size_t n_cells    = count(piece, "NumberOfCells", "");
@@ -56,29 +46,30 @@ namespace fve::formats
           read_points(in, read, count(piece, "NumberOfPoints", ""), list);
         });
 
-        Cells             cells;
-        const XmlElement &arrays = child(piece, "Cells");
+        Cells                cells;
+        const pugi::xml_node arrays = child(piece, "Cells");
         read_integers(arrays, "types", n_cells, cells.types);
         read_integers(arrays, "offsets", n_cells, cells.offsets);
         read_integers(arrays, "connectivity", cells.offsets.back(), cells.connectivity);
 
-        for (const XmlElement *data : children(piece, "CellData"))
-          for (const XmlElement *array : children(*data, "DataArray"))
-            read_cell_array(*array, n_cells);
+        for (const pugi::xml_node data : piece.children("CellData"))
+          for (const pugi::xml_node array : data.children("DataArray"))
+            read_cell_array(array, n_cells);
         add_cells(cells, first_node, list);
       }
 
     private:
       [[noreturn]] void
-      refuse(const XmlElement &element, const std::string &cause) const
+      refuse(const pugi::xml_node element, const std::string &cause) const
       {
-        refuse_file(list.file, element.line, cause);
+        xml.origin_of(element).refuse(cause);
       }
 
       std::size_t
-      count(const XmlElement &element, const std::string &key, const std::string &fallback) const
+      count(const pugi::xml_node element, const char *key, const std::string &fallback) const
       {
-        const std::string text = element.attribute(key).empty() ? fallback : element.attribute(key);
+        const std::string text =
+          attribute(element, key).empty() ? fallback : attribute(element, key);
         if (text.empty() || text.size() > 15 || text.find_first_not_of("0123456789") != text.npos)
           refuse(element, fmt::format("{} is no count. Export the mesh again.", key));
         return std::stoull(text);
@@ -87,30 +78,30 @@ namespace fve::formats
       /// Gives `use` a scanner of the array's values, all of which it must read.
       template <typename Use>
       void
-      read_array(const XmlElement &array, const Use &use)
+      read_array(const pugi::xml_node array, const Use &use)
       {
-        const bool        binary = lower_case(array.attribute("format")) != "ascii";
-        const std::string bytes  = binary ? decoder.decode(array) : "";
-        Scanner           in(binary ? bytes : array.text, list.file, binary, array.line);
+        const bool        binary = lower_case(attribute(array, "format")) != "ascii";
+        const std::string bytes  = binary ? decoder.decode(array) : text_of(array);
+        Scanner           in(bytes, list.file, binary, xml.line_of(array));
         in.big_endian = decoder.big_endian;
-        use(in, value_reader(array.attribute("type"), in));
+        use(in, value_reader(attribute(array, "type"), in));
         if (binary ? !in.remainder().empty() : !in.at_end())
           refuse(array,
                  fmt::format("The array {} has more values than its piece counts. Export the mesh "
                              "again.",
-                             excerpt(array.attribute("Name"))));
+                             excerpt(attribute(array, "Name"))));
       }
 
       void
-      read_integers(const XmlElement          &parent,
+      read_integers(const pugi::xml_node       parent,
                     const std::string_view     name,
                     const std::size_t          n,
                     std::vector<std::int64_t> &integers)
       {
-        for (const XmlElement *array : children(parent, "DataArray"))
-          if (lower_case(array->attribute("Name")) == name)
+        for (const pugi::xml_node array : parent.children("DataArray"))
+          if (lower_case(attribute(array, "Name")) == name)
             {
-              read_array(*array, [&](Scanner &in, const ValueReader read) {
+              read_array(array, [&](Scanner &in, const ValueReader read) {
                 append_integers(in, read, n, integers);
               });
               return;
@@ -120,10 +111,10 @@ namespace fve::formats
 
       /// Appends to the array of that name from the pieces before.
       void
-      read_cell_array(const XmlElement &array, const std::size_t n_cells)
+      read_cell_array(const pugi::xml_node array, const std::size_t n_cells)
       {
-        const std::string name = array.attribute("Name");
-        if (array.attribute("type") == "String" || !meet_array(name, list))
+        const std::string name = attribute(array, "Name");
+        if (attribute(array, "type") == "String" || !meet_array(name, list))
           return;
         const auto [entry, is_new] = array_places.emplace(name, list.arrays.size());
         if (is_new)
@@ -133,7 +124,7 @@ namespace fve::formats
         });
       }
 
-      const std::vector<XmlElement>     &document;
+      const XmlFile                     &xml;
       Decoder                           &decoder;
       ElementList                       &list;
       std::map<std::string, std::size_t> array_places;
@@ -155,17 +146,16 @@ namespace fve::formats
     }
 
 
-    /// Raw appended data are no XML, so the document is closed before them.
-    std::pair<std::vector<XmlElement>, std::string_view>
-    parse_up_to_appended_data(const Scanner &in, const std::string &file)
+    /// The XML, and what follows the underscore in AppendedData. Raw data are no XML, so the
+    /// document is closed before them.
+    std::pair<std::string, std::string_view>
+    split_off_appended_data(const std::string_view bytes, const std::string &file)
     {
-      const std::string_view bytes = in.remainder();
-      const std::size_t      end   = bytes.find('>', bytes.find(appended_tag));
-      const std::size_t      start = bytes.find('_', end);
+      const std::size_t end   = bytes.find('>', bytes.find(appended_tag));
+      const std::size_t start = bytes.find('_', end);
       if (start == bytes.npos)
-        return {parse_xml(trim(bytes), file), ""};
-      const std::string head = decode_text(bytes.substr(0, end + 1), file);
-      return {parse_xml(std::string(trim(head)) + "</AppendedData></VTKFile>", file),
+        return {std::string(bytes), ""};
+      return {decode_text(bytes.substr(0, end + 1), file) + "</AppendedData></VTKFile>",
               bytes.substr(start + 1)};
     }
 
@@ -173,28 +163,30 @@ namespace fve::formats
     void
     read(Scanner &in, ElementList &list)
     {
-      const auto [document, appended] = parse_up_to_appended_data(in, list.file);
-      const XmlElement &root          = document[0];
-      if (const std::string kind = root.attribute("type"); kind != "UnstructuredGrid")
-        refuse_file(list.file,
-                    root.line,
-                    fmt::format("The data set is a {}, not an UnstructuredGrid in one file. In "
-                                "ParaView, apply Append Datasets and save the result as .vtu.",
-                                excerpt(kind)));
+      const auto [text, appended] = split_off_appended_data(in.remainder(), list.file);
+      const XmlFile        xml(text, list.file);
+      const pugi::xml_node root = xml.root();
+      if (const std::string kind = attribute(root, "type"); kind != "UnstructuredGrid")
+        xml.origin_of(root).refuse(
+          fmt::format("The data set is a {}, not an UnstructuredGrid in one file. In "
+                      "ParaView, apply Append Datasets and save the result as .vtu.",
+                      excerpt(kind)));
 
-      const bool  is_raw = document.back().attribute("encoding") == "raw";
-      Decoder     decoder(root, appended, is_raw, in.remainder().size(), list.file);
-      PieceReader reader(document, decoder, list);
-      const auto  pieces = reader.children(reader.child(root, "UnstructuredGrid"), "Piece");
-      for (const XmlElement *piece : pieces)
-        reader.read_piece(*piece);
+      Decoder     decoder(xml, appended, in.remainder().size());
+      PieceReader reader(xml, decoder, list);
+      std::size_t n_pieces = 0;
+      for (const pugi::xml_node piece : reader.child(root, "UnstructuredGrid").children("Piece"))
+        {
+          reader.read_piece(piece);
+          ++n_pieces;
+        }
       find_groups(list);
 
       // Each piece has its own copies of the points, and of any ghost cells, along its cuts.
-      if (pieces.size() > 1)
+      if (n_pieces > 1)
         {
           list.options.merge_nodes = list.repeats_cells = true;
-          list.log.note(fmt::format("The mesh file's {} pieces were joined.", pieces.size()));
+          list.log.note(fmt::format("The mesh file's {} pieces were joined.", n_pieces));
         }
       else if (has_ghost_cells(list))
         list.refuse_partition();

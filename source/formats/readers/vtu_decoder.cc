@@ -1,6 +1,9 @@
 #include "formats/readers/vtu_decoder.h"
 #include "formats/text.h"
 
+#include <deal.II/base/utilities.h>
+
+#include <boost/archive/iterators/dataflow_exception.hpp>
 #include <fmt/format.h>
 #include <lz4.h>
 #include <lzma.h>
@@ -8,6 +11,7 @@
 
 #include <charconv>
 #include <cstdint>
+#include <map>
 
 namespace fve::vtk
 {
@@ -35,20 +39,16 @@ namespace fve::vtk
       {
         if (n > rest.size())
           origin.refuse(damaged);
-        std::string bytes;
         if (is_raw)
           {
-            bytes = rest.substr(0, n);
+            const std::string_view bytes = rest.substr(0, n);
             rest.remove_prefix(n);
+            return std::string(bytes);
           }
-        bytes.reserve(n);
-        while (bytes.size() < n)
-          {
-            while (n_bits < 8)
-              read_digit();
-            n_bits -= 8;
-            bytes += static_cast<char>(bits >> n_bits);
-          }
+        while (decoded.size() < n)
+          decode_more(n - decoded.size());
+        std::string bytes = decoded.substr(0, n);
+        decoded.erase(0, n);
         return bytes;
       }
 
@@ -65,32 +65,38 @@ namespace fve::vtk
       const Origin origin;
 
     private:
-      /// A header may be encoded apart from its data, so padding can stand in the middle.
+      /// Decodes the groups of four digits that hold the next n bytes, but stops after padding:
+      /// a header may be encoded apart from its data.
       void
-      read_digit()
+      decode_more(const std::size_t n)
       {
-        const char c = rest.empty() ? '<' : rest.front();
-        rest.remove_prefix(rest.empty() ? 0 : 1);
-        const int digit = c >= 'A' && c <= 'Z' ? c - 'A' :
-                          c >= 'a' && c <= 'z' ? c - 'a' + 26 :
-                          c >= '0' && c <= '9' ? c - '0' + 52 :
-                          c == '+'             ? 62 :
-                          c == '/'             ? 63 :
-                                                 -1;
-        if (digit >= 0)
+        std::string digits;
+        while (digits.size() < 4 * ((n + 2) / 3))
           {
-            bits = bits << 6 | digit;
-            n_bits += 6;
+            if (rest.empty())
+              origin.refuse(damaged);
+            const char c = rest.front();
+            rest.remove_prefix(1);
+            if (c != ' ' && (c < '\t' || c > '\r'))
+              digits += c;
+            if (c == '=' && digits.size() % 4 == 0)
+              break;
           }
-        else if (c == '=')
-          n_bits = 0;
-        else if (c != ' ' && (c < '\t' || c > '\r'))
-          origin.refuse(damaged);
+
+        try
+          {
+            const std::vector<unsigned char> bytes = dealii::Utilities::decode_base64(digits);
+            decoded.append(bytes.begin(), bytes.end());
+          }
+        catch (const boost::archive::iterators::dataflow_exception &)
+          {
+            origin.refuse(damaged);
+          }
       }
 
       std::string_view rest;
       bool             is_raw;
-      unsigned int     bits = 0, n_bits = 0;
+      std::string      decoded; ///< but not yet taken
     };
 
 
@@ -141,41 +147,37 @@ namespace fve::vtk
   } // namespace
 
 
-  Decoder::Decoder(const XmlElement      &root,
-                   const std::string_view appended,
-                   const bool             appended_is_raw,
-                   const std::size_t      file_size,
-                   std::string            file)
-    : big_endian(root.attribute("byte_order") == "BigEndian")
-    , header_size(root.attribute("header_type") == "UInt64" ? 8 : 4)
-    , compressor(root.attribute("compressor"))
+  Decoder::Decoder(const XmlFile &xml, const std::string_view appended, const std::size_t file_size)
+    : big_endian(attribute(xml.root(), "byte_order") == "BigEndian")
+    , xml(xml)
+    , header_size(attribute(xml.root(), "header_type") == "UInt64" ? 8 : 4)
+    , compressor(attribute(xml.root(), "compressor"))
     , appended(appended)
-    , appended_is_raw(appended_is_raw)
+    , appended_is_raw(attribute(xml.root().child("AppendedData"), "encoding") == "raw")
     , budget(max_expansion * file_size + (1 << 20))
-    , file(std::move(file))
   {
     if (!compressor.empty() && inflaters.count(compressor) == 0)
-      refuse_file(this->file,
-                  root.line,
-                  fmt::format("The compressor {} is not known. Save with ZLib, LZ4, LZMA or none.",
-                              excerpt(compressor)));
+      xml.origin_of(xml.root())
+        .refuse(fmt::format("The compressor {} is not known. Save with ZLib, LZ4, LZMA or none.",
+                            excerpt(compressor)));
   }
 
 
   std::string
-  Decoder::decode(const XmlElement &array)
+  Decoder::decode(const pugi::xml_node array)
   {
-    const Origin origin = {fmt::format("{}:{}", file, array.line),
-                           "The array " + excerpt(array.attribute("Name"))};
+    const Origin origin = {xml.origin_of(array).place,
+                           "The array " + excerpt(attribute(array, "Name"))};
 
-    const bool        is_appended = array.attribute("format") == "appended";
-    const std::string text        = array.attribute("offset");
+    const bool        is_appended = attribute(array, "format") == "appended";
+    const std::string text        = attribute(array, "offset");
     std::size_t       offset      = std::string::npos;
     std::from_chars(text.data(), text.data() + text.size(), offset);
     if (is_appended && offset > appended.size())
       origin.refuse(damaged);
-    Stream stream(
-      is_appended ? appended.substr(offset) : array.text, is_appended && appended_is_raw, origin);
+    const std::string inline_text = text_of(array);
+    Stream            stream(
+      is_appended ? appended.substr(offset) : inline_text, is_appended && appended_is_raw, origin);
 
     const auto next_size = [&] { return stream.take_size(header_size, big_endian); };
     const auto spend     = [&](const std::uint64_t size) {

@@ -1,28 +1,50 @@
 #pragma once
 
-#include <map>
+#include "base/errors.h"
+
+#include <pugixml.hpp>
+
 #include <string>
 #include <string_view>
 #include <vector>
 
 namespace fve
 {
-  struct XmlElement
+  /// A document of pugixml that knows the line of each node, for messages.
+  class XmlFile
   {
-    std::string                        name;
-    std::map<std::string, std::string> attributes;
-    std::string                        text; ///< without that of its children
-    std::size_t                        line = 0;
-    std::vector<std::size_t>           children;
+  public:
+    /// `text` is in UTF-8. Refuses it if it is damaged, or has a document type declaration.
+    XmlFile(std::string_view text, std::string file);
 
-    /// Empty if the attribute is absent.
-    std::string
-    attribute(const std::string &key) const;
+    pugi::xml_node
+    root() const
+    {
+      return document.document_element();
+    }
+
+    std::size_t
+    line_of(pugi::xml_node node) const;
+
+    /// "file:line"
+    Origin
+    origin_of(pugi::xml_node node) const;
+
+  private:
+    std::size_t
+    line_at(std::size_t offset) const;
+
+    std::string              file;
+    std::vector<std::size_t> line_ends;
+    pugi::xml_document       document;
   };
 
 
-  /// The elements of a document in UTF-8, the root first. Refuses a document type declaration, so
-  /// that no entity is ever expanded or fetched.
-  std::vector<XmlElement>
-  parse_xml(std::string_view text, const std::string &file);
+  /// Trimmed, and empty if the attribute is absent.
+  std::string
+  attribute(pugi::xml_node element, const char *key);
+
+  /// All the text of an element, without that of its children.
+  std::string
+  text_of(pugi::xml_node element);
 } // namespace fve

@@ -1,6 +1,9 @@
-# What reading a VTU file needs besides zlib. The installed package includes this file too.
+# What the library links besides deal.II. The installed package includes this file too.
 
-find_package(EXPAT REQUIRED)
+find_package(fmt REQUIRED)
+find_package(pugixml REQUIRED)
+find_package(PNG REQUIRED)
+find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 
 # Debian's LZ4 has no CMake package.
