@@ -49,7 +49,7 @@ namespace fve
   /**
    * Sets each entry of `volumes` to its node's control volume, weighted by the capacity there: the
    * diagonal of the lumped mass matrix M. With assemble_system()'s K and f, a program can step
-   * M du/dt + K u = f through time. A hanging node has no control volume, and gets zero.
+   * M du/dt + K u = f through time. A hanging node gets zero: its parents share its volume.
    *
    * `volumes` is a Vector<double> or a Trilinos vector without ghosts, of the DoFHandler's size.
    */

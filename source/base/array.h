@@ -12,8 +12,7 @@ namespace fve
   /// Numbers the cells and nodes of one process.
   using Index = std::uint32_t;
 
-  /// Aligned for any SIMD type. Large blocks ask for huge pages: touching small pages for the first
-  /// time would cost more than assembly does.
+  /// Aligned for any SIMD type. Large blocks ask for huge pages, which are cheaper to touch for the first time.
   void *
   allocate_bytes(std::size_t size);
 

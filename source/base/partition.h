@@ -44,20 +44,14 @@ namespace fve
   };
 
 
-  /// Items that tie must be equal, or their order would depend on the threads.
-  template <typename T>
-  void
-  sort_on_threads(std::vector<T> &items)
-  {
-    tbb::parallel_sort(items.begin(), items.end());
-  }
+  
 
 
   template <typename T>
   void
   sort_and_drop_repeats(std::vector<T> &items)
   {
-    sort_on_threads(items);
+    tbb::parallel_sort(items.begin(), items.end());
     items.erase(std::unique(items.begin(), items.end()), items.end());
   }
 

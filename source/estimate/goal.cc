@@ -47,7 +47,7 @@ namespace fve
     }
 
 
-    /// The adjoint problem with no sources. The goal's held or ambient value is 1, and all others
+    /// The adjoint problem with no sources. The goal's Dirichlet or ambient value is 1, and all others
     /// 0.
     template <int dim>
     Domain<dim>

@@ -4,7 +4,7 @@
 
 namespace fve
 {
-  /// A continuous function L that equals δ = g − u_h wherever the value g is held. δ is lifted from
+  /// A continuous function L that equals δ = g − u_h on the Dirichlet faces, of value g. δ is lifted from
   /// the vertices, then what is left from the edges, then from the faces, each time falling
   /// linearly to zero across the cell.
   ///

@@ -26,7 +26,7 @@ namespace fve
       {
       }
 
-      /// Smoothing alone settles an unknown that is held, or whose diagonal far outweighs the rest.
+      /// Smoothing alone settles a Dirichlet unknown, or one whose diagonal far outweighs the rest.
       bool
       needs_coarse_level(const Index row) const
       {
@@ -134,7 +134,7 @@ namespace fve
     }
 
 
-    /// Those that are still left stand alone, unless they depend on held unknowns only.
+    /// Those that are still left stand alone, unless they depend on Dirichlet unknowns only.
     Index
     add_lone_aggregates(const Couplings &couplings,
                         const Index      n_owned,

@@ -6,7 +6,7 @@
 
 namespace fve
 {
-  /// 1 for a slot whose node is free, 0 for one that is held at zero.
+  /// 1 for a slot whose node is free, 0 for a Dirichlet node.
   using FreeSlots = Array<std::uint8_t>;
 
   /// The weights of P. They are a half unless the lattice has cells of no width.

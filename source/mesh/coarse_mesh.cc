@@ -57,7 +57,7 @@ namespace fve
               firsts[e].first |= std::uint64_t(bit(place, b)) << (b * dim + d);
           }
       });
-      sort_on_threads(firsts);
+      tbb::parallel_sort(firsts.begin(), firsts.end());
 
       Array<Index> order;
       order.reserve(file.cell_elements.size());

@@ -41,7 +41,7 @@ namespace fve
       for (const BoundaryFace &face : items_of_cells(whole.cells.boundary_faces, old, old + 1))
         labels[face.number] = face.label;
 
-      // A Dirichlet face stays held where it is laid bare.
+      // A Dirichlet face stays one where it is laid bare.
       for (const CellMark &mark : items_of_cells(whole.marks, old, old + 1))
         {
           unsigned int f = 0;

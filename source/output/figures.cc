@@ -88,7 +88,8 @@ namespace fve
     list.add_detail({"assembly_seconds"}, result.assembly_seconds);
     list.add_detail({"analysis_seconds"}, result.analysis_seconds);
     for (const auto &[name, value] : result.errors)
-      list.add({"errors", name}, name + " error", Kind::error, value);
+      if (name == "gauss_points") // its column would repeat that of the centres
+ list.add_detail({"errors", name}, value); else list.add({"errors", name}, name + " error", Kind::error, value);
     if (const std::optional<ErrorBound> &bound = result.bound)
       {
         list.add({"estimate"}, "estimate", Kind::estimate, bound->estimate);

@@ -5,7 +5,7 @@
 namespace fve
 {
   /// Adds the marked inner faces to the domain's Dirichlet faces, and the other marked nodes to its
-  /// held points. `parts` has the part that holds each label, or invalid_index. Collective.
+  /// Dirichlet points. `parts` has the part that holds each label, or invalid_index. Collective.
   template <int dim>
   void
   constrain_marks(const std::vector<CellMark> &marks,

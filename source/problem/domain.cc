@@ -409,7 +409,6 @@ namespace fve
     const PeriodicPairs<dim> pairs = pair_periodic_faces(domain);
     cut_joints(domain);
     tie_periodic_faces(pairs, domain);
-    list_joints(domain);
   }
 
 
@@ -417,7 +416,7 @@ namespace fve
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context)
   {
-    claim_marks(domain, context);
+    list_joints(domain); claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
     domain.well_sites      = find_well_sites(domain, context.outline);
     domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);

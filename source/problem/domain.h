@@ -47,7 +47,7 @@ namespace fve
   };
 
 
-  /// A cell's vertex whose value is held, though it lies on no Dirichlet face.
+  /// A cell's vertex with a Dirichlet value, though it lies on no Dirichlet face.
   struct DirichletPoint
   {
     Index        cell   = 0;
@@ -74,7 +74,7 @@ namespace fve
     /// Indices into `material_parts`.
     CellParts cell_parts;
 
-    /// Where the value is held, and where the condition gives the flow. These lists, like the
+    /// The Dirichlet faces, and those whose condition gives the flow. These lists, like the
     /// wells' sites, are sorted by cell. A Dirichlet face inside the domain is listed from both
     /// sides.
     std::vector<Face>           dirichlet_faces;
@@ -196,8 +196,7 @@ namespace fve
   void
   connect(Domain<dim> &domain);
 
-  /// The last step: the mesh file's Dirichlet points, stiff Robin faces, and the wells. Refuses a
-  /// well outside the mesh.
+  /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet points, stiff Robin faces, and the wells. Refuses a well outside the mesh.
   template <int dim>
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context);

@@ -45,13 +45,17 @@ namespace fve
     }
 
 
-    bool
-    meets(const double tolerance, const MethodResult &result)
-    {
-      if (const std::optional<GoalBounds> &goal = result.goal)
-        return goal->upper - goal->lower <= tolerance * std::abs(goal->upper + goal->lower);
-      return result.bound->relative <= tolerance;
-    }
+    /// The flow that the run reports may lie outside its bounds, and must be as close as they are.
+bool meets(const double tolerance, const std::string &goal, const MethodResult &result)
+{
+  for (const auto &[name, flow] : result.outflows)
+    if (result.goal && name == goal)
+      {
+        const double lower = std::min(result.goal->lower, flow), upper = std::max(result.goal->upper, flow);
+        return upper - lower <= tolerance * std::abs(upper + lower);
+      }
+  return result.bound->relative <= tolerance;
+}
 
 
     /// A flow that is zero has no relative error, however fine the mesh.
@@ -111,10 +115,10 @@ namespace fve
     else if (plan.tolerance > 0)
       {
         const MethodResult &result    = summary.cycles.back().methods.at(Method::fve);
-        const bool          is_solved = !resolution.misses_data && meets(plan.tolerance, result);
+        const bool          is_solved = !resolution.misses_data && meets(plan.tolerance, plan.goal.value, result);
         summary.tolerance_is_met      = is_solved && resolution.misfit <= plan.tolerance;
         if (result.goal && plan.tolerance < 2 * resolution.misfit &&
-            resolution.misfit <= finest_misfit && meets(2 * resolution.misfit, result) &&
+            resolution.misfit <= finest_misfit && meets(2 * resolution.misfit, plan.goal.value, result) &&
             !*summary.tolerance_is_met)
           return stop("the Goal's bounds are as close as a Where allows");
         if (is_solved && resolution.lasting_misfit > plan.tolerance)

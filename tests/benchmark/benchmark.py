@@ -1,4 +1,4 @@
-"""Times whole processes of fve beside stock deal.II and beside fve's first release."""
+"""Times whole processes of fve beside stock deal.II."""
 
 import argparse
 import os
@@ -12,14 +12,12 @@ from runs import HERE, Command, Run, make_mesh, measure, median_runs, write_roug
 
 parser = argparse.ArgumentParser(prog="tests/benchmark/run", description=__doc__)
 parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
-parser.add_argument("--release", type=Path, required=True, help=argparse.SUPPRESS)
 parser.add_argument("--repeats", type=int, default=3, help="runs of each rival (default: 3)")
 parser.add_argument("parts", nargs="*", help="see doc/performance.md; `headline` names the first 7")
 ARGUMENTS = parser.parse_args()
 
 BUILD: Path = ARGUMENTS.build.resolve()
 OURS: Command = (BUILD / "fve",)
-RELEASE: Command = (ARGUMENTS.release.resolve(),)
 TWO_PROCESSES = ("mpirun", "-np", "2")
 ANALYSIS = "Output/Analysis=true"
 DEFAULTS = ("Methods=FVE, Galerkin", ANALYSIS, "Output/Fields=last")
@@ -57,22 +55,26 @@ def say(line: str) -> None:
     print(f"  {line}", flush=True)
 
 
-def against_release(name: str, workload: str, *settings: str) -> None:
-    old, new = in_turn(fve(workload, *settings, program=RELEASE), fve(workload, *settings))
-    result = new.cycle["fve"]
-    say(f"{name:<12}{new}, {new.cycle['unknowns']} unknowns, {result['iterations']} iterations, "
-        f"last by {result['solver']}; release {old}: {old.seconds / new.seconds:.2f}x its speed")
+def alone(name: str, workload: str, *settings: str) -> None:
+    (run,) = in_turn(fve(workload, *settings))
+    result = run.cycle["fve"]
+    say(f"{name:<12}{run}, {run.cycle['unknowns']} unknowns, {result['iterations']} iterations, "
+        f"last by {result['solver']}")
 
 
 def against_q1(workload: str) -> None:
     stock: Command = (BUILD / "tests/stock", workload, "field.txt")
-    one, two, old, new = in_turn(
-        stock, (*TWO_PROCESSES, *stock), fve(workload, program=RELEASE), fve(workload))
+    one, two, ours = in_turn(stock, (*TWO_PROCESSES, *stock), fve(workload))
     say(f"stock Q1    {one}, on two processes {two}")
-    say(f"release     {old}")
-    say(f"fve         {new}: {min(one.seconds, two.seconds) / new.seconds:.1f}x stock's speed in "
-        f"{new.megabytes / one.megabytes:.3f} of its memory; "
-        f"{old.seconds / new.seconds:.2f}x the release's speed")
+    say(f"fve         {ours}: {min(one.seconds, two.seconds) / ours.seconds:.1f}x stock's speed in "
+        f"{ours.megabytes / one.megabytes:.3f} of its memory")
+
+
+def plain() -> None:
+    stock, ours = in_turn((BUILD / "tests/stock", "square", "field.txt"),
+                          fve("square", "Discretization/Assembler=plain"))
+    say(f"stock Q1    {stock}")
+    say(f"plain FVE   {ours}: {ours.over(stock)}")
 
 
 def against_simplices(workload: str) -> None:
@@ -81,14 +83,11 @@ def against_simplices(workload: str) -> None:
                 mesh_file(workload), *options)
 
     # The errors come from runs of their own, but for P2, whose time is no yardstick.
-    p1, p2, old, new = in_turn(
-        stock(1), stock(2, "error"), fve(workload, program=RELEASE), fve(workload))
+    p1, p2, ours = in_turn(stock(1), stock(2, "error"), fve(workload))
     analysed = measure(fve(workload, ANALYSIS))
     say(f"stock P1    {p1}, energy error {measure(stock(1, 'error')).error('energy'):.2e}")
     say(f"stock P2    {p2}, energy error {p2.error('energy'):.2e}")
-    say(f"release     {old}")
-    say(f"fve         {new}, energy error {analysed.error('energy'):.2e}: {new.over(p1)} of P1; "
-        f"{old.seconds / new.seconds:.1f}x the release's speed")
+    say(f"fve         {ours}, energy error {analysed.error('energy'):.2e}: {ours.over(p1)} of P1")
     say(f"analysed    {analysed}")
 
 
@@ -99,24 +98,23 @@ def odd() -> None:
 
 
 def adaptive() -> None:
-    ours, old, square = in_turn(fve("adaptive"), fve("adaptive", program=RELEASE), fve("square"))
-    say(f"{ours}: {ours.over(square)} of square; release {old}")
+    ours, square = in_turn(fve("adaptive"), fve("square"))
+    say(f"{ours}: {ours.over(square)} of square")
 
 
 def default() -> None:
     for workload in ("square", "bored_block"):
-        against_release(workload, workload, *DEFAULTS)
+        alone(workload, workload, *DEFAULTS)
 
 
 def hexahedra() -> None:
-    against_release("a file", "bored_block", f"Mesh/File={mesh_file('bored_hexahedra')}")
+    alone("a file", "bored_block", f"Mesh/File={mesh_file('bored_hexahedra')}")
 
 
 def lines() -> None:
     graded = ", ".join(f"{(i / 1000) ** 2:.9f}" for i in range(1001))
     # Lines in every direction admit only the default of Cells.
-    against_release("graded", "square", *unrefined(4),
-                    f"Mesh/X lines={graded}", f"Mesh/Y lines={graded}")
+    alone("graded", "square", *unrefined(4), f"Mesh/X lines={graded}", f"Mesh/Y lines={graded}")
 
 
 def hard() -> None:
@@ -131,7 +129,7 @@ def hard() -> None:
                     "Boundary default/Value=0"],
     }
     for name, settings in cases.items():
-        against_release(name, "hard", *settings)
+        alone(name, "hard", *settings)
 
 
 def heat() -> None:
@@ -229,8 +227,8 @@ def main() -> None:
         **{name: partial(against_q1, name) for name in ("square", "cube", "rough")},
     }
     headline = list(parts)
-    for part in (default, hexahedra, lines, hard, heat, nonlinear, advection, analysis, threads,
-                 processes, growth, large, start, portable, limits):
+    for part in (plain, default, hexahedra, lines, hard, heat, nonlinear, advection, analysis,
+                 threads, processes, growth, large, start, portable, limits):
         parts[part.__name__] = part
 
     chosen = [name for word in ARGUMENTS.parts
