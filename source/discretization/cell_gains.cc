@@ -53,8 +53,6 @@ namespace fve
                   const Exchange           &nodes,
                   const std::vector<Index> &chosen)
   {
-    Assert(solution.periodic_flows.empty(),
-           dealii::ExcMessage("The cells' terms would count them."));
     const Grid<dim> &grid = domain.grid;
 
     Array<double> marks = zeros(grid.positions.size());

@@ -23,8 +23,8 @@ namespace fve
   };
 
   /// For the owned cells at some nodes, each of which any process may choose. What `nodes` takes to
-  /// be one node shares its nodal sink among its cells, by their capacities. Nothing crosses
-  /// periodic faces but what a velocity carries. Collective.
+  /// be one node shares its nodal sink among its cells, by their capacities. The terms include
+  /// the solution's `periodic_flows`. Collective.
   template <int dim>
   std::vector<CellGain>
   find_cell_gains(const Domain<dim>        &domain,

@@ -63,7 +63,8 @@ namespace fve
     const Q1Space<dim> &space  = domain.q1_space();
     return GalerkinWorker<dim>{space,
                                CellPhysics<dim>(form),
-                               {space.fe,
+                               {space.mapping,
+                                space.fe,
                                 QGauss<dim>(domain.problem->quadrature_points),
                                 update_values | update_gradients | update_JxW_values}};
   }

@@ -7,7 +7,8 @@ namespace fve
   namespace
   {
     /// The most that one flow may be beside the cell's own energy, so that the form stays coercive.
-    constexpr double greatest_share = 0.15;
+    /// Split tetrahedra need 0.25.
+    constexpr double greatest_share = 0.35;
 
     /// Lets what leaves the hanging vertices' rows enter the anchor's.
     template <int dim>

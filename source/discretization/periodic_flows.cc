@@ -7,10 +7,14 @@ namespace fve
 {
   namespace
   {
-    /// Each side of a tie makes half of its link, from u_h's own flux. Returns the links' ties.
+    /// Each side of a tie makes half of its link, from u_h's own flux. Returns the links' ties. A
+    /// hanging node's flows get no link, as they pass to its parents like its other terms.
     template <int dim>
     std::vector<Index>
-    add_links(const Domain<dim> &domain, const Solution &solution, Network &network)
+    add_links(const Domain<dim>   &domain,
+              const Solution      &solution,
+              Network             &network,
+              std::vector<double> &at_hanging_nodes)
     {
       const MethodRules<dim> rules(*domain.problem, solution.method);
       CellBatch<dim>         cell(domain, solution);
@@ -19,15 +23,21 @@ namespace fve
       for (const auto &face : domain.grid.owned(domain.periodicity.faces))
         {
           cell.reinit(face.cell);
-          const Rule<dim>             &rule  = rules.on_faces[face.number];
-          const PerVertex<dim, double> areas = lane_of(tested_areas(cell, rule), 0);
-          const PerVertex<dim, double> flows = diffusive_outflows(cell, rule);
+          const Rule<dim>             &rule    = rules.on_faces[face.number];
+          const PerVertex<dim, double> areas   = lane_of(tested_areas(cell, rule), 0);
+          const PerVertex<dim, double> flows   = diffusive_outflows(cell, rule);
+          const HangingCell<dim>      *hanging = domain.grid.hanging_cell(face.cell);
           for (const unsigned int v : vertices_of<dim>(face))
             {
-              const auto [here, there] =
-                domain.periodicity.ties[ties.emplace_back(face.ties[v])].points;
-              network.links.push_back(
-                {here, there, (face.side == 0 ? 0.5 : -0.5) * flows[v], 0.5 * areas[v]});
+              const double half        = (face.side == 0 ? 0.5 : -0.5) * flows[v];
+              const auto [here, there] = domain.periodicity.ties[face.ties[v]].points;
+              if (hanging && hanging->hangs(v))
+                at_hanging_nodes[face.ties[v]] += half;
+              else
+                {
+                  network.links.push_back({here, there, half, 0.5 * areas[v]});
+                  ties.push_back(face.ties[v]);
+                }
             }
         }
       return ties;
@@ -53,6 +63,11 @@ namespace fve
         point_at[nodes.emplace_back(periodicity.nodes[point])] = point;
 
     Network             network;
+    std::vector<Index>  ties;
+    std::vector<double> flows(periodicity.ties.size());
+    grid.processes().fail_together([&] { ties = add_links(domain, solution, network, flows); });
+    solution.periodic_flows = grid.processes().sum(flows);
+
     std::vector<double> nodal_sinks(periodicity.nodes.size());
     for (const CellGain &gain : find_cell_gains(domain, solution, grid.node_exchange, nodes))
       {
@@ -64,11 +79,10 @@ namespace fve
         if (const Index point = point_at[grid.nodes_of(face.cell)[v]]; point != invalid_index)
           network.open_sectors.push_back(point);
 
-    std::vector<Index> ties;
-    grid.processes().fail_together([&] { ties = add_links(domain, solution, network); });
+
     const std::vector<double> halves = network.find_flows(grid.processes());
 
-    std::vector<double> flows(periodicity.ties.size());
+
     for (std::size_t link = 0; link < ties.size(); ++link)
       flows[ties[link]] += halves[link];
     solution.periodic_flows = grid.processes().sum(flows);

@@ -84,13 +84,15 @@ namespace fve
     const Q1Space<dim> &space  = domain.q1_space();
     const DualCell<dim> dual_cell(space.fe, QGauss<1>(domain.problem->quadrature_points));
     const UpdateFlags   flags = update_values | update_JxW_values;
-    return FveWorker<dim>{
-      space,
-      dual_cell,
-      MethodRules<dim>(*domain.problem, Method::fve).in_cells.is_lumped,
-      CellPhysics<dim>(form),
-      {space.fe, dual_cell.on_sub_faces, flags | update_gradients | update_inverse_jacobians},
-      {space.fe, dual_cell.on_sub_cells, flags}};
+    return FveWorker<dim>{space,
+                          dual_cell,
+                          MethodRules<dim>(*domain.problem, Method::fve).in_cells.is_lumped,
+                          CellPhysics<dim>(form),
+                          {space.mapping,
+                           space.fe,
+                           dual_cell.on_sub_faces,
+                           flags | update_gradients | update_inverse_jacobians},
+                          {space.mapping, space.fe, dual_cell.on_sub_cells, flags}};
   }
 
 

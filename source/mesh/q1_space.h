@@ -5,10 +5,30 @@
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/mapping_q1.h>
 #include <deal.II/lac/affine_constraints.h>
 
 namespace fve
 {
+  /// On one thread, FEValues keeps the last cell's Jacobians for a cell that looks like a translate
+  /// of it. This mapping declines, so that no digit depends on the number of threads.
+  template <int dim>
+  class ForgetfulMapping : public dealii::MappingQ1<dim>
+  {
+    dealii::CellSimilarity::Similarity
+    fill_fe_values(
+      const typename dealii::Triangulation<dim>::cell_iterator &cell,
+      const dealii::CellSimilarity::Similarity /*similarity*/,
+      const dealii::Quadrature<dim>                                          &quadrature,
+      const typename dealii::Mapping<dim>::InternalDataBase                  &internal,
+      dealii::internal::FEValuesImplementation::MappingRelatedData<dim, dim> &output) const override
+    {
+      return dealii::MappingQ1<dim>::fill_fe_values(
+        cell, dealii::CellSimilarity::none, quadrature, internal, output);
+    }
+  };
+
+
   /// A grid's Q1 cells as the cells of a DoFHandler with FE_Q(1), for FEValues and DataOut.
   ///
   /// The mesh's own Triangulation will not do. Its cells are whole patches, before the user's Map
@@ -30,7 +50,8 @@ namespace fve
       return cells.front()->get_dof_handler();
     }
 
-    const dealii::FE_Q<dim> fe{1};
+    const dealii::FE_Q<dim>     fe{1};
+    const ForgetfulMapping<dim> mapping;
 
     /// For each of the grid's owned cells.
     std::vector<typename dealii::DoFHandler<dim>::active_cell_iterator> cells;

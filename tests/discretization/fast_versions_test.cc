@@ -162,8 +162,10 @@ namespace fve::cases
     in_2d_and_3d([](const auto dim) {
       hunt(dim == 2 ? 8 : 2, [&](Dice &dice) {
         const Case problem =
-          roll_problem(dice, dim) +
-          Case{"Mesh/Refinements=2", "Output/Analysis=false", "Solver/Tolerance=1e-12"};
+          roll_problem(dice, dim) + Case{dim == 2 ? "Mesh/Cells=24" : "Mesh/Cells=4",
+                                         "Mesh/Refinements=2",
+                                         "Output/Analysis=false",
+                                         "Solver/Tolerance=1e-12"};
         SCOPED_TRACE(to_text(problem));
         const Posed<dim> tuned(problem, 0, 0, world), reference(problem + plain, 0, 0, world);
         EXPECT_GT(tuned.setup.domain.grid.lattice.k(), 1U);

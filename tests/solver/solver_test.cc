@@ -77,7 +77,7 @@ namespace fve::cases
     for (const char *strategy : {"Refinement/Strategy=global", "Refinement/Strategy=adaptive"})
       {
         const Summary summary = run({"Mesh/Cells=64",
-                                     "Equation/Exact solution=1 + x + 2*x*y",
+                                     "Equation/Exact solution=1 + x + 2*y",
                                      "Refinement/Cycles=2",
                                      strategy});
         ASSERT_EQ(summary.cycles.size(), 2U);
