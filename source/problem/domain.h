@@ -121,7 +121,7 @@ namespace fve
     bool
     is_large() const
     {
-      return problem->assembler == AssemblerKind::tuned && grid.n_global_cells() > 1U << (20 - dim);
+      return problem->assembler == AssemblerKind::tuned && grid.n_global_cells() > 1U << (19 - dim);
     }
 
     const Material &
