@@ -34,76 +34,36 @@ namespace fve
     }
 
 
+    /// Leaves each control volume's residual in `balances`, unless that is empty.
     template <int dim>
-    struct Analysis
+    BlockSums
+    check_balances(const Block<dim>                     &block,
+                   const std::vector<SubCellFlows<dim>> &flows,
+                   const Constraints                    &constraints,
+                   Array<PerVertex<dim, double>>        &balances)
     {
-      const Domain<dim>          &domain;
-      const Constraints          &constraints;
-      const Solution             &solution;
-      const AnalysisRequest<dim> &request;
+      BlockSums sums;
+      for (Index c = 0; c < block.n_own; ++c)
+        for (const SubCellSupply &supply : flows[c / n_lanes].supplies)
+          sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
 
-
-      const Balance<dim>         balance{domain, solution};
-      const Recovery<dim>        recovery{domain, balance.adjacency};
-      std::optional<Errors<dim>> errors{};
-
-      CellResults<dim>      cells{};
-      std::vector<Vec<dim>> site_gradients{request.probes.sites.size(), Vec<dim>{}};
-      std::vector<double>   interpolation_errors = std::vector<double>(site_gradients.size());
-
-      void
-      check_balances(const Block<dim>                     &block,
-                     const std::vector<SubCellFlows<dim>> &flows,
-                     BlockSums                            &sums)
-      {
-        for (Index c = 0; c < block.n_own; ++c)
-          for (const SubCellSupply &supply : flows[c / n_lanes].supplies)
-            sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
-
-        for (const Star &star : block.stars)
-          if (!star.hangs)
-            {
-              const ControlVolumeBalance volume = balance_of(block, star, flows);
-              const bool   is_dirichlet = constraints.kinds[star.node] == NodeKind::dirichlet;
-              const double residual     = is_dirichlet ? 0 : volume.residual;
-              sums.largest_residual     = greater_of(sums.largest_residual, std::abs(residual));
-              sums.largest_size         = greater_of(sums.largest_size, volume.size);
-
-              if (request.keep_balances)
-                for (const Corner<dim> &corner : block.corners_of(star))
-                  for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                    if (corner.cell < block.n_own && bit(sub_cells_of(block, corner), v))
-                      cells.balances[block.cells[corner.cell]][v] = residual;
-            }
-      }
-
-      BlockSums
-      operator()(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows)
-      {
-        const Index first = block.cells[0], last = first + block.n_own;
-        thread_local std::vector<CornerGradients<dim>> recovered;
-        BlockSums                                      sums;
-        check_balances(block, flows, sums);
-        if (request.use_flows)
-          request.use_flows(block, flows);
-
-        const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
-        if (errors || request.keep_gradients || sites.size() > 0)
-          recovery.recover(block, solution.values, recovered);
-        if (errors)
-          sums.errors = errors->measure(block, recovered);
-        if (request.keep_gradients)
-          std::copy(recovered.begin(), recovered.end(), &cells.gradients[first]);
-        for (const Site<dim> &site : sites)
+      for (const Star &star : block.stars)
+        if (!star.hangs)
           {
-            const CornerGradients<dim> &gradients = recovered[site.cell - first];
-            const std::size_t           s         = &site - request.probes.sites.data();
-            site_gradients[s]                     = interpolate<dim>(gradients, site.xi);
-            interpolation_errors[s] = interpolation_error(domain.grid, site, gradients);
+            const ControlVolumeBalance volume = balance_of(block, star, flows);
+            const bool   is_dirichlet         = constraints.kinds[star.node] == NodeKind::dirichlet;
+            const double residual             = is_dirichlet ? 0 : volume.residual;
+            sums.largest_residual = greater_of(sums.largest_residual, std::abs(residual));
+            sums.largest_size     = greater_of(sums.largest_size, volume.size);
+
+            if (!balances.empty())
+              for (const Corner<dim> &corner : block.corners_of(star))
+                for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                  if (corner.cell < block.n_own && bit(sub_cells_of(block, corner), v))
+                    balances[block.cells[corner.cell]][v] = residual;
           }
-        return sums;
-      }
-    };
+      return sums;
+    }
   } // namespace
 
 
@@ -118,18 +78,44 @@ namespace fve
     const Grid<dim> &grid    = domain.grid;
     const Index      n_cells = grid.n_owned_cells();
 
-    Analysis<dim> analysis{domain, constraints, solution, request};
+    const Balance<dim>         balance(domain, solution);
+    const Recovery<dim>        recovery(domain, balance.adjacency);
+    std::optional<Errors<dim>> errors;
     if (request.exact)
-      analysis.errors.emplace(domain, *request.exact, solution);
-    resize_and_clear(analysis.cells.gradients, request.keep_gradients ? n_cells : 0);
-    resize_and_clear(analysis.cells.balances, request.keep_balances ? n_cells : 0);
+      errors.emplace(domain, *request.exact, solution);
+
+    CellResults<dim> cells;
+    resize_and_clear(cells.gradients, request.keep_gradients ? n_cells : 0);
+    resize_and_clear(cells.balances, request.keep_balances ? n_cells : 0);
+    std::vector<Vec<dim>> site_gradients(request.probes.sites.size());
+    std::vector<double>   site_errors(site_gradients.size());
 
     Progress               progress("Analysing ", n_cells);
     std::vector<BlockSums> by_block(Block<dim>::count(grid));
-    analysis.balance.for_each_block(n_cells, [&](const Block<dim> &block, auto &flows) {
-      by_block[block.index()] = analysis(block, flows);
-      progress.advance(block.n_own);
-    });
+    balance.for_each_block(
+      n_cells, [&](const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) {
+        by_block[block.index()] = check_balances<dim>(block, flows, constraints, cells.balances);
+        if (request.use_flows)
+          request.use_flows(block, flows);
+
+        thread_local std::vector<CornerGradients<dim>> recovered;
+        const Index           first = block.cells[0], last = first + block.n_own;
+        const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
+        if (errors || request.keep_gradients || sites.size() > 0)
+          recovery.recover(block, solution.values, recovered);
+        if (errors)
+          by_block[block.index()].errors = errors->measure(block, recovered);
+        if (request.keep_gradients)
+          std::copy(recovered.begin(), recovered.end(), &cells.gradients[first]);
+        for (const Site<dim> &site : sites)
+          {
+            const CornerGradients<dim> &gradients = recovered[site.cell - first];
+            const std::size_t           s         = &site - request.probes.sites.data();
+            site_gradients[s]                     = interpolate<dim>(gradients, site.xi);
+            site_errors[s]                        = interpolation_error(grid, site, gradients);
+          }
+        progress.advance(block.n_own);
+      });
 
     BlockSums total;
     for (const BlockSums &sums : by_block)
@@ -146,22 +132,22 @@ namespace fve
     const bool is_constant = result.max - result.min <= 1e-15 * std::abs(result.max);
     result.imbalance       = size == 0 || is_constant ? 0 : residual / size;
     result.net_source = solution.method == Method::fve ? grid.processes().sum(total.net_source) :
-                                                         net_source(domain, solution);
-    if (analysis.errors)
-      result.errors = analysis.errors->finish(total.errors);
+                                                         NetSource(domain, solution)(solution);
+    if (errors)
+      result.errors = errors->finish(total.errors);
 
     for (int d = 0; d < dim; ++d)
       {
-        const std::vector<double> slopes = request.probes.means(
-          grid, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
+        const std::vector<double> slopes =
+          request.probes.means(grid, [&](const std::size_t s) { return site_gradients[s][d]; });
         for (std::size_t p = 0; p < slopes.size(); ++p)
           result.probes[p].gradient.push_back(slopes[p]);
       }
-    const std::vector<double> errors = request.probes.means(
-      grid, [&](const std::size_t s) { return analysis.interpolation_errors[s]; });
-    for (std::size_t p = 0; p < errors.size(); ++p)
-      result.probes[p].interpolation_error = errors[p];
-    return std::move(analysis.cells);
+    const std::vector<double> probe_errors =
+      request.probes.means(grid, [&](const std::size_t s) { return site_errors[s]; });
+    for (std::size_t p = 0; p < probe_errors.size(); ++p)
+      result.probes[p].interpolation_error = probe_errors[p];
+    return cells;
   }
 
 

@@ -8,8 +8,6 @@ namespace fve
 {
   namespace
   {
-
-
     template <int dim>
     void
     integrate_sub_faces(CellBatch<dim> &cells, const Rule<dim> &rule, SubCellFlows<dim> &flows)
@@ -57,7 +55,7 @@ namespace fve
     }
 
 
-    /// Whether on some Robin face its mean differs from its value in the middle.
+    /// Whether on some Robin face the ambient value's mean differs from its value in the middle.
     template <int dim>
     bool
     ambient_value_curves(const Domain<dim> &domain, const Solution &solution)
@@ -105,8 +103,8 @@ namespace fve
 
 
   /// Where the ambient value curves, the condition's flow swings along the face, which costs the
-  /// bound about Biot/(cells across) of the error's energy. Holding the face costs it about
-  /// 1/(Biot × cells across) of the solution's.
+  /// bound about Biot/(cells across) of the error's energy. Treating the face as Dirichlet costs it
+  /// about 1/(Biot × cells across) of the solution's.
   template <int dim>
   bool
   Balance<dim>::is_stiff(CellBatch<dim>               &cell,
@@ -218,7 +216,11 @@ namespace fve
         }
 
     if (!solution.nodal_sinks.empty())
-      share_nodal_sinks(block, flows);
+      for (const Star &star : block.stars)
+        for (const Corner<dim> &corner : block.corners_of(star))
+          set_lane(flows[corner.batch()].supplies[corner.vertex].nodal_sink,
+                   corner.lane(),
+                   solution.nodal_sinks[star.node] / (star.last - star.first));
   }
 
 
@@ -241,48 +243,6 @@ namespace fve
   }
 
 
-  template <int dim>
-  void
-  Balance<dim>::share_nodal_sinks(const Block<dim>               &block,
-                                  std::vector<SubCellFlows<dim>> &flows) const
-  {
-    for (const Star &star : block.stars)
-      for (const Corner<dim> &corner : block.corners_of(star))
-        set_lane(flows[corner.batch()].supplies[corner.vertex].nodal_sink,
-                 corner.lane(),
-                 solution.nodal_sinks[star.node] / (star.last - star.first));
-  }
-
-
-  template <int dim>
-  ControlVolumeBalance
-  balance_of(const Block<dim>                     &block,
-             const Star                           &star,
-             const std::vector<SubCellFlows<dim>> &all_flows)
-  {
-    ControlVolumeBalance balance;
-    for (const Corner<dim> &corner : block.corners_of(star))
-      for (unsigned int rest = sub_cells_of(block, corner); rest != 0; rest &= rest - 1)
-        {
-          const SubCellFlows<dim> &flows = all_flows[corner.batch()];
-          const unsigned int       v = __builtin_ctz(rest), lane = corner.lane();
-
-          double loss = lane_of(flows.supplies[v].absorbed, lane);
-          for (int d = 0; d < dim; ++d)
-            loss += lane_of(flows.inner[v][d], lane) + lane_of(flows.outer[v][d], lane);
-          const double source     = lane_of(flows.supplies[v].source, lane);
-          const double nodal_sink = lane_of(flows.supplies[v].nodal_sink, lane);
-          balance.residual += loss + nodal_sink - source;
-          balance.size += std::abs(loss) + std::abs(nodal_sink) + std::abs(source);
-        }
-    return balance;
-  }
-
-
   template class Balance<2>;
   template class Balance<3>;
-  template ControlVolumeBalance
-  balance_of(const Block<2> &, const Star &, const std::vector<SubCellFlows<2>> &);
-  template ControlVolumeBalance
-  balance_of(const Block<3> &, const Star &, const std::vector<SubCellFlows<3>> &);
 } // namespace fve

@@ -41,18 +41,15 @@ namespace fve
     /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural
     /// (Neumann and Robin) faces and between siblings' hanging sub-cells. The others start as zero.
     std::array<std::uint8_t, n_lanes> natural_faces{};
-    /// The domain's Dirichlet faces, and those natural faces that are so *stiff* that they all but
-    /// hold their value.
+    /// The domain's Dirichlet faces, and the *stiff* Robin faces, whose transfer coefficient is so
+    /// large that they act as Dirichlet faces.
     std::array<std::uint8_t, n_lanes> dirichlet_faces{};
 
     /// What a sub-cell's flows fall short of its supply.
     double
     excess(const unsigned int vertex, const unsigned int lane) const
     {
-      const SubCellSupply &supply = supplies[vertex];
-
-      double sum = lane_of(supply.source, lane) - lane_of(supply.absorbed, lane) -
-                   lane_of(supply.nodal_sink, lane);
+      double sum = lane_of(supplies[vertex].net(), lane);
       for (int d = 0; d < dim; ++d)
         sum -= lane_of(inner[vertex][d], lane) + lane_of(outer[vertex][d], lane);
       return sum;
@@ -108,14 +105,10 @@ namespace fve
     bool
     is_stiff(CellBatch<dim> &cell, const Face &face, const std::vector<ValueFlow> &flows) const;
 
-    void
-    share_nodal_sinks(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) const;
-
     const Domain<dim>     &domain;
     const Solution        &solution;
     const MethodRules<dim> rules;
     const double           diameter;
-
 
     const std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
     bool                                        may_be_stiff = false;
@@ -135,5 +128,23 @@ namespace fve
   ControlVolumeBalance
   balance_of(const Block<dim>                     &block,
              const Star                           &star,
-             const std::vector<SubCellFlows<dim>> &flows);
+             const std::vector<SubCellFlows<dim>> &all_flows)
+  {
+    ControlVolumeBalance balance;
+    for (const Corner<dim> &corner : block.corners_of(star))
+      for (unsigned int rest = sub_cells_of(block, corner); rest != 0; rest &= rest - 1)
+        {
+          const SubCellFlows<dim> &flows = all_flows[corner.batch()];
+          const unsigned int       v = __builtin_ctz(rest), lane = corner.lane();
+
+          double loss = lane_of(flows.supplies[v].absorbed, lane);
+          for (int d = 0; d < dim; ++d)
+            loss += lane_of(flows.inner[v][d], lane) + lane_of(flows.outer[v][d], lane);
+          const double source     = lane_of(flows.supplies[v].source, lane);
+          const double nodal_sink = lane_of(flows.supplies[v].nodal_sink, lane);
+          balance.residual += loss + nodal_sink - source;
+          balance.size += std::abs(loss) + std::abs(nodal_sink) + std::abs(source);
+        }
+    return balance;
+  }
 } // namespace fve

@@ -6,13 +6,13 @@ namespace fve
 {
   template <int dim>
   Adjacency<dim>::Adjacency(const Grid<dim> &grid)
-    : corners(grid.n_local_cells(),
-              grid.positions.size(),
-              [&](const Index cell, const auto &visit) {
-                Index corner = cell * n_vertices<dim>;
-                for (const Index node : grid.nodes_of(cell))
-                  visit(corner++, node);
-              })
+    : InvertedIndex(grid.n_local_cells(),
+                    grid.positions.size(),
+                    [&](const Index cell, const auto &visit) {
+                      Index corner = cell * n_vertices<dim>;
+                      for (const Index node : grid.nodes_of(cell))
+                        visit(corner++, node);
+                    })
   {
   }
 
@@ -105,7 +105,7 @@ namespace fve
         {
           // The first own cell at a node makes its star.
           const Index       node     = nodes[cell - first][v];
-          const View<Index> touching = adjacency[node];
+          const View<Index> touching = adjacency.of(node);
           const Index      *earliest = touching.begin();
           while (*earliest / n_vertices<dim> < first)
             ++earliest;
@@ -127,8 +127,8 @@ namespace fve
   }
 
 
-  template class Adjacency<2>;
-  template class Adjacency<3>;
+  template struct Adjacency<2>;
+  template struct Adjacency<3>;
   template struct Block<2>;
   template struct Block<3>;
 } // namespace fve

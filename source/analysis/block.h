@@ -6,22 +6,11 @@
 
 namespace fve
 {
-  /// The local cells that touch each node.
+  /// The local cells that touch each node, as cell × 2^dim + vertex, in increasing order.
   template <int dim>
-  class Adjacency
+  struct Adjacency : InvertedIndex
   {
-  public:
     explicit Adjacency(const Grid<dim> &grid);
-
-    /// Each entry is cell × 2^dim + vertex, and they increase.
-    View<Index>
-    operator[](const Index node) const
-    {
-      return corners.of(node);
-    }
-
-  private:
-    InvertedIndex corners;
   };
 
 

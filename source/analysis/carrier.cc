@@ -15,7 +15,8 @@ namespace fve
     using SubCells = PerVertex<dim, typename FluxField<dim>::SubCell>;
 
 
-    /// Within a control volume the scheme has no flow between cells, and the sub-face's goes on.
+    /// Within a control volume the scheme has no flow between cells. There a sub-cell passes on
+    /// what crosses its sub-face.
     template <int dim>
     SubCells<dim>
     read_cell(const SubCellFlows<dim> &flows,

@@ -34,8 +34,8 @@ namespace fve
                domain.cell_parts[cell];
       }
 
-      /// With u_h's own flux. Sides that are alike make half of each link, and otherwise the finer
-      /// all.
+      /// Links the sectors across a border by u_h's own flux on side s. Cells of one size give half
+      /// of each link; otherwise the finer cell gives all of it.
       void
       link(CellBatch<dim> &cell, const Border &border, const unsigned int s)
       {

@@ -1,10 +1,227 @@
 #include "analysis/interface_flows.h"
 #include "analysis/measure.h"
-#include "analysis/statistics.h"
 #include "base/threads.h"
+#include "discretization/face_batches.h"
+
+#include <map>
 
 namespace fve
 {
+  namespace
+  {
+    /// Of the deviations from the baseline.
+    struct Sums
+    {
+      double measure = 0, integral = 0;
+      Range  range;
+
+      void
+      add(const Sums &other)
+      {
+        measure += other.measure;
+        integral += other.integral;
+        range.include(other.range);
+      }
+    };
+
+
+    /// Over all processes.
+    std::vector<Sums>
+    add_up(const std::vector<Sums> &own, const Processes &processes)
+    {
+      const std::vector<Sums> all = processes.gather(own);
+
+      std::vector<Sums> sums(own.size());
+      for (std::size_t i = 0; i < all.size(); ++i)
+        sums[i % sums.size()].add(all[i]);
+      return sums;
+    }
+
+
+    PartStatistics
+    finish(const std::string &name, const Sums &sums, const double baseline)
+    {
+      return {name,
+              sums.measure,
+              baseline + sums.integral / sums.measure,
+              baseline + sums.range.lowest,
+              baseline + sums.range.highest};
+    }
+
+
+    template <int dim>
+    bool
+    is_inner(const Grid<dim> &grid, const Face &face)
+    {
+      const View<BoundaryFace> outer =
+        items_of_cells(grid.boundary_faces, face.cell, face.cell + 1);
+      return std::none_of(outer.begin(), outer.end(), [&](const BoundaryFace &other) {
+        return other.number == face.number;
+      });
+    }
+
+
+    template <int dim>
+    std::map<Index, Sums>
+    integrate_faces(const Domain<dim> &domain,
+                    const Solution    &solution,
+                    const View<Face>  &faces,
+                    const bool         is_axisymmetric)
+    {
+      std::map<Index, Sums> parts;
+      const auto           &rules = Rules<dim>::get(2).on_faces;
+      CellGeometry<dim>     cells(domain.grid, is_axisymmetric);
+      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
+        const Face                   &first = *batch[0];
+        const Multilinear<dim, Batch> u     = cells.function(solution.values);
+
+        Batch area = 0., integral = 0.;
+        for (const RulePoint<dim> &q : rules[first.number].points)
+          {
+            const Batch ds = cells.metric(q.xi).area(first.direction()) * q.weight;
+            area += ds;
+            integral += ds * u.value(q.xi);
+          }
+
+        Sums &sums = parts[first.part];
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          {
+            // A face inside the domain is listed from both sides.
+            const double share =
+              is_inner(domain.grid, *batch[lane]) ? 0.5 : batch[lane]->area_share;
+            sums.measure += share * lane_of(area, lane);
+            sums.integral += share * lane_of(integral, lane);
+            for (const unsigned int v : vertices_of<dim>(first))
+              sums.range.include(solution.values[cells.nodes[lane][v]]);
+          }
+      });
+      return parts;
+    }
+
+
+    template <int dim>
+    void
+    add_faces(const Domain<dim>       &domain,
+              const Solution          &solution,
+              const std::vector<Face> &faces,
+              const bool               is_axisymmetric,
+              std::vector<Sums>       &parts)
+    {
+      const auto of_chunk = [&](const std::size_t first, const std::size_t last) {
+        return integrate_faces(domain, solution, {&faces[first], last - first}, is_axisymmetric);
+      };
+      for (const auto &chunk : map_chunks(domain.grid.owned(faces).size(), 2048, of_chunk))
+        for (const auto &[part, sums] : chunk)
+          parts[part].add(sums);
+    }
+
+
+    /// By material part. A map, as a range of cells has few of what may be many parts.
+    template <int dim>
+    std::map<Index, Sums>
+    integrate_cells(const Domain<dim> &domain,
+                    const Solution    &solution,
+                    const Index        first,
+                    const Index        last)
+    {
+      const Rule<dim>  &rule = Rules<dim>::get(2).on_cell;
+      CellGeometry<dim> cells(domain.grid, domain.problem->is_axisymmetric);
+
+      std::map<Index, Sums> parts;
+      auto                  part = parts.end();
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+
+          PerVertex<dim, Batch> values;
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            values[v] = gather(
+              [&](const unsigned int lane) { return solution.values[cells.nodes[lane][v]]; });
+
+          const Multilinear<dim, Batch> u(values);
+          Batch volume = 0., integral = 0., lowest = values[0], highest = values[0];
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              const Batch dx = cells.dx(q);
+              volume += dx;
+              integral += dx * u.value(q.xi);
+              lowest  = xsimd::min(lowest, values[q.index]);
+              highest = xsimd::max(highest, values[q.index]);
+            }
+
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            {
+              if (part == parts.end() || part->first != domain.cell_parts[batch + lane])
+                part = parts.try_emplace(domain.cell_parts[batch + lane]).first;
+              part->second.add({lane_of(volume, lane),
+                                lane_of(integral, lane),
+                                {lane_of(lowest, lane), lane_of(highest, lane)}});
+            }
+        }
+      return parts;
+    }
+
+
+    /// The axis and Dirichlet points have no area. Their means are those along it, and over them.
+    template <int dim>
+    std::vector<PartStatistics>
+    measure_boundaries(const Domain<dim> &domain, const Solution &solution)
+    {
+      std::vector<Sums> parts(domain.boundary_parts.size()), arealess = parts;
+      add_faces(domain, solution, domain.dirichlet_faces, domain.problem->is_axisymmetric, parts);
+      add_faces(domain, solution, domain.natural_faces, domain.problem->is_axisymmetric, parts);
+      add_faces(domain, solution, domain.axis_faces, false, arealess);
+      for (const DirichletPoint &point : domain.dirichlet_points)
+        {
+          const double value = domain.grid.at_vertices(solution.values, point.cell)[point.vertex];
+          arealess[point.part].add({1, value, {value, value}});
+        }
+      parts    = add_up(parts, domain.grid.processes());
+      arealess = add_up(arealess, domain.grid.processes());
+
+      std::vector<PartStatistics> results;
+      for (std::size_t p = 0; p < parts.size(); ++p)
+        if (parts[p].measure > 0 || arealess[p].measure > 0)
+          {
+            Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
+            sums.range.include(arealess[p].range);
+            results.push_back(finish(domain.boundary_parts[p].name, sums, solution.baseline));
+            results.back().measure = parts[p].measure;
+          }
+      return results;
+    }
+
+
+    template <int dim>
+    std::vector<PartStatistics>
+    measure_materials(const Domain<dim> &domain, const Solution &solution)
+    {
+      // Parts that have one name are one material.
+      std::map<std::string, Index> first_with;
+      std::vector<Index>           merged;
+      for (const MaterialPart &part : domain.material_parts)
+        merged.push_back(first_with.emplace(part.name, merged.size()).first->second);
+
+      std::vector<Sums> parts(merged.size());
+      for (const std::map<Index, Sums> &chunk :
+           map_chunks(domain.grid.n_owned_cells(),
+                      entries_per_chunk,
+                      [&](const Index first, const Index last) {
+                        return integrate_cells(domain, solution, first, last);
+                      }))
+        for (const auto &[part, sums] : chunk)
+          parts[merged[part]].add(sums);
+      parts = add_up(parts, domain.grid.processes());
+
+      std::vector<PartStatistics> results;
+      for (std::size_t p = 0; p < parts.size(); ++p)
+        if (parts[p].measure > 0)
+          results.push_back(finish(domain.material_parts[p].name, parts[p], solution.baseline));
+      return results;
+    }
+  } // namespace
+
+
   template <int dim>
   void
   measure(const Domain<dim> &domain,

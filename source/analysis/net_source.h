@@ -25,12 +25,4 @@ namespace fve
     /// None without a reaction.
     std::optional<Array<double>> uptakes;
   };
-
-
-  template <int dim>
-  double
-  net_source(const Domain<dim> &domain, const Solution &solution)
-  {
-    return NetSource(domain, solution)(solution);
-  }
 } // namespace fve

@@ -16,7 +16,7 @@ namespace fve
       return problem.is_transient || well.rate_at(time) != 0;
     };
 
-    // Its place within its cell changes from mesh to mesh, and the error with it.
+    // A well's place within its cell changes from mesh to mesh, and the error with it.
     bool lies_between_nodes = false;
     for (const Site<dim> &site : domain.well_sites)
       for (const double xi : site.xi.entries)

@@ -32,27 +32,6 @@ namespace fve
     }
 
 
-    template <int n>
-    void
-    substitute_forward(const Matrix<n, Batch> &l, Vec<n, Batch> &x)
-    {
-      for (int i = 0; i < n; ++i)
-        for (int j = 0; j < i; ++j)
-          x[i] -= l[i][j] * x[j];
-    }
-
-
-    template <int n>
-    Matrix<n, Batch>
-    zero_matrix()
-    {
-      Matrix<n, Batch> m;
-      for (int i = 0; i < n; ++i)
-        m[i].entries.fill(0.);
-      return m;
-    }
-
-
     template <int dim>
     struct Sample
     {
@@ -68,7 +47,7 @@ namespace fve
     Matrix<dim, Batch>
     whitening(const std::vector<Sample<dim>> &samples)
     {
-      Matrix<dim, Batch> moments = zero_matrix<dim>(), w = moments;
+      Matrix<dim, Batch> moments{}, w{};
       for (const Sample<dim> &sample : samples)
         for (int i = 0; i < dim; ++i)
           moments[i] += sample.offset * (sample.offset[i] * sample.weight);
@@ -119,9 +98,9 @@ namespace fve
           set_lane(samples[s].weight, lane, s < nodes.size());
         }
 
-    const Matrix<dim, Batch> w      = whitening(samples);
-    Matrix<n, Batch>         normal = zero_matrix<n>();
-    Vec<n, Batch>            x      = normal[0];
+    const Matrix<dim, Batch> w = whitening(samples);
+    Matrix<n, Batch>         normal{};
+    Vec<n, Batch>            x{};
     for (const Sample<dim> &sample : samples)
       {
         const Vec<dim, Batch> s = multiply(w, sample.offset) * sample.weight;
@@ -150,7 +129,9 @@ namespace fve
       is_quadratic = is_quadratic & (independence[i] > least);
 
     // The leading part of the factorisation is that of the linear fit.
-    substitute_forward(normal, x);
+    for (int i = 0; i < n; ++i)
+      for (int j = 0; j < i; ++j)
+        x[i] -= normal[i][j] * x[j];
     for (int i = n - 1; i >= 0; --i)
       {
         x[i] *= normal[i][i];

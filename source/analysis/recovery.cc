@@ -67,27 +67,17 @@ namespace fve
     }
 
 
-    /// Only these hold values of their own: a hanging node's is interpolated.
-    template <int dim>
-    PerVertex<dim, Index>
-    regular_nodes(const Grid<dim> &grid, const Index cell)
-    {
-      const HangingCell<dim> *hanging = grid.hanging_cell(cell);
-      return hanging ? hanging->regular_nodes : grid.nodes_of(cell);
-    }
-
-
     /// Collects fits until they fill a batch, and then hands each to `use(task, tag)`.
-    template <int dim, typename Use>
-    class FitQueue
+    template <int dim>
+    struct FitQueue
     {
-    public:
-      FitQueue(const Grid<dim> &grid, const Array<double> &values, const Use &use)
-        : grid(grid)
-        , values(values)
-        , use(use)
-      {
-      }
+      const Grid<dim>                                       &grid;
+      const Array<double>                                   &values;
+      const std::function<void(const FitTask<dim> &, Index)> use;
+
+      std::array<FitTask<dim>, n_lanes> tasks{};
+      std::array<Index, n_lanes>        tags{};
+      unsigned int                      n_tasks = 0;
 
       FitTask<dim> &
       add(const Index tag, const Vec<dim> &centre, const double least_independence)
@@ -111,14 +101,6 @@ namespace fve
           use(tasks[t], tags[t]);
         n_tasks = 0;
       }
-
-    private:
-      const Grid<dim>                  &grid;
-      const Array<double>              &values;
-      Use                               use;
-      std::array<FitTask<dim>, n_lanes> tasks;
-      std::array<Index, n_lanes>        tags{};
-      unsigned int                      n_tasks = 0;
     };
 
 
@@ -127,8 +109,7 @@ namespace fve
     void
     list_star_nodes(const Block<dim> &block, const Star &star, std::vector<Index> &nodes)
     {
-      // A node across a face from the centre is met with that face, and the far corner with its
-      // cell.
+      // Each face of the star has one node opposite the centre, and so has each cell.
       constexpr unsigned int far = n_vertices<dim> - 1;
       nodes.resize(1 + star.n_faces + star.last - star.first);
       nodes[0]         = star.node;
@@ -163,7 +144,7 @@ namespace fve
     const std::size_t n_old = cells.size();
     for (std::size_t c = 0; c < n_old; ++c)
       for (const Index node : grid.nodes_of(cells[c]))
-        for (const Index entry : adjacency[node])
+        for (const Index entry : adjacency.of(node))
           if (are_in_one_region(cells[0], entry / n_vertices<dim>))
             include(cells, entry / n_vertices<dim>);
 
@@ -174,7 +155,7 @@ namespace fve
         before = n_connected;
         for (std::size_t c = n_connected; c < cells.size(); ++c)
           {
-            const PerVertex<dim, Index> candidates = regular_nodes(grid, cells[c]);
+            const PerVertex<dim, Index> candidates = grid.regular_nodes_of(cells[c]);
             unsigned int                n_shared   = 0;
             for (const Index node : nodes)
               for (const Index candidate : candidates)
@@ -202,7 +183,7 @@ namespace fve
     fits.stars.resize(block.n_own);
     fits.vertices.assign(block.n_own, 0);
 
-    FitQueue queue(grid, values, [&](const FitTask<dim> &task, const Index s) {
+    const auto keep = [&](const FitTask<dim> &task, const Index s) {
       fits.gradients[s] = task.gradient;
       for (const Corner<dim> &corner : block.corners_of(block.stars[s]))
         if (corner.cell < block.n_own && task.is_quadratic)
@@ -210,7 +191,8 @@ namespace fve
             fits.stars[corner.cell][corner.vertex] = s;
             fits.vertices[corner.cell] |= 1U << corner.vertex;
           }
-    });
+    };
+    FitQueue<dim> queue{grid, values, keep};
     for (Index s = 0; s < block.stars.size(); ++s)
       {
         const Star &star     = block.stars[s];
@@ -230,7 +212,7 @@ namespace fve
           list_star_nodes(block, star, task.nodes);
         else
           for (const Corner<dim> &corner : corners)
-            for (const Index node : regular_nodes(grid, block.cells[corner.cell]))
+            for (const Index node : grid.regular_nodes_of(block.cells[corner.cell]))
               include(task.nodes, node);
       }
     queue.finish();
@@ -248,18 +230,19 @@ namespace fve
       {
         std::vector<Index> retry, cells;
 
-        FitQueue queue(grid, values, [&](const FitTask<dim> &task, const Index c) {
+        const auto keep = [&](const FitTask<dim> &task, const Index c) {
           // A linear fit is best on the fewest cells, so wider rings count only for a quadratic.
           if (n_rings == 1 || task.is_quadratic)
             for (unsigned int v = 0; v < n_vertices<dim>; ++v)
               gradients[c][v] = task.gradient(grid.positions[block.nodes[c][v]]);
           if (!task.is_quadratic && task.nodes.size() > n_vertices<dim>)
             retry.push_back(c);
-        });
+        };
+        FitQueue<dim> queue{grid, values, keep};
         for (const Index c : pending)
           {
             FitTask<dim>               &task = queue.add(c, grid.centre(block.cells[c]), elsewhere);
-            const PerVertex<dim, Index> own  = regular_nodes(grid, block.cells[c]);
+            const PerVertex<dim, Index> own  = grid.regular_nodes_of(block.cells[c]);
             task.nodes.assign(own.begin(), own.end());
             cells.assign(1, block.cells[c]);
             for (unsigned int ring = 0; ring < n_rings && grow(cells, task.nodes);)

@@ -1,6 +1,6 @@
 #include "base/vectors.h"
+#include "discretization/integrate.h"
 #include "estimate/bound.h"
-#include "estimate/caveats.h"
 #include "estimate/circulation.h"
 #include "estimate/equilibration.h"
 #include "problem/wells.h"
@@ -27,35 +27,49 @@ namespace fve
 
     /// A well's gradient has a finite norm only with a weight that vanishes there.
     template <int dim>
-    struct WellWeights
+    double
+    well_weight(const Grid<dim>                 &grid,
+                const Index                      cell,
+                const std::vector<const Well *> &wells,
+                const double                     diameter)
     {
-      WellWeights(const Domain<dim> &domain, const double time, const double diameter)
-        : grid(domain.grid)
-        , diameter(diameter)
-      {
-        for (const Well &well : domain.problem->wells)
-          if (well.rate_at(time) != 0)
-            wells.push_back(&well);
-      }
+      double weight = 1;
+      for (const Well *well : wells)
+        {
+          double furthest = 0;
+          for (const Vec<dim> &corner : grid.at_vertices(grid.positions, cell))
+            furthest = std::max(furthest, distance_to(*well, corner));
+          weight = std::min(weight, std::pow(furthest / diameter, well->to.value ? 1 : dim - 1));
+        }
+      return weight;
+    }
 
-      double
-      operator()(const Index cell) const
-      {
-        double weight = 1;
-        for (const Well *well : wells)
-          {
-            double furthest = 0;
-            for (const Vec<dim> &corner : grid.at_vertices(grid.positions, cell))
-              furthest = std::max(furthest, distance_to(*well, corner));
-            weight = std::min(weight, std::pow(furthest / diameter, well->to.value ? 1 : dim - 1));
-          }
-        return weight;
-      }
 
-      const Grid<dim>          &grid;
-      std::vector<const Well *> wells;
-      double                    diameter;
-    };
+    /// Writes the mean of σ over each of the block's cells.
+    template <int dim>
+    void
+    write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means)
+    {
+      const Rule<dim> &gauss = Rules<dim>::get(2).on_cell;
+      CellBatch<dim>   cells(domain);
+      for (Index b = 0; b < flux.batches.size(); ++b)
+        {
+          cells.reinit(flux.first + b * n_lanes, flux.last);
+          const RaviartThomas<dim> sigma(cells, flux.batches[b]);
+
+          // σ dx = J σ_ref dξ
+          Vec<dim, Batch> integral{};
+          Batch           volume = 0.;
+          for (const RulePoint<dim> &q : gauss.points)
+            {
+              integral += dot(cells.map.gradient(q.xi), sigma(q.xi).flux) * q.weight;
+              volume += cells.dx(q);
+            }
+          const Vec<dim, Batch> mean = integral * (1. / volume);
+          for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+            means[cells.cells[lane]] = lane_of(mean, lane);
+        }
+    }
 
 
     /// Writes the cells' squares to the indicators.
@@ -63,23 +77,27 @@ namespace fve
     Terms<double>
     measure_block(Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
     {
-      const WellWeights<dim> well_weights(estimate.domain, estimate.solution.time, diameter);
-      CellResults<dim>      &cells = estimate.cells;
-      Mismatch<dim>          mismatch(estimate.domain, estimate.solution, estimate.n_points, false);
-      Terms<Batch>           sums;
+      std::vector<const Well *> wells;
+      for (const Well &well : estimate.domain.problem->wells)
+        if (well.rate_at(estimate.solution.time) != 0)
+          wells.push_back(&well);
+
+      CellResults<dim> &cells = estimate.cells;
+      Mismatch<dim>     mismatch(estimate.domain, estimate.solution, estimate.n_points, false);
+      Terms<Batch>      sums;
       for (Index b = 0; b < block.batches.size(); ++b)
         {
           mismatch.reinit(block, b);
           Terms<Batch> &terms = mismatch.terms;
 
           const Index first = block.first + b * n_lanes;
-          if (!well_weights.wells.empty())
+          if (!wells.empty())
             {
               const Batch weight = gather([&](const unsigned int lane) {
-                return well_weights(std::min(first + lane, block.last - 1));
+                return well_weight(
+                  estimate.domain.grid, std::min(first + lane, block.last - 1), wells, diameter);
               });
-              for (Batch *square : {&terms.misfit,
-                                    &terms.oscillation,
+              for (Batch *square : {&terms.oscillation,
                                     &terms.both,
                                     &terms.absorbed,
                                     &terms.lifting,
@@ -98,6 +116,95 @@ namespace fve
       Terms<double> total;
       total.zip(sums, [](double &sum, const Batch &lanes) { sum = sum_of_lanes(lanes); });
       return total;
+    }
+
+
+    template <int dim>
+    bool
+    diffusion_jumps_within_cells(const Domain<dim> &domain)
+    {
+      const std::vector<Material> &materials = domain.problem->materials;
+      if (!domain.grid.processes().any(std::any_of(
+            materials.begin(), materials.end(), [](auto &m) { return bool(m.switches); })))
+        return false;
+
+      const Rule<dim> &rule  = Rules<dim>::get(2).on_sub_cells;
+      const auto       jumps = [&](CellBatch<dim> &cells) {
+        Vec<1, Batch> found{{0.}};
+        const Batch  *values = nullptr;
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          {
+            const Datum &switches = domain.material_of(cells.cells[lane]).switches;
+            if (switches &&
+                (lane == 0 || &switches != &domain.material_of(cells.cells[lane - 1]).switches))
+              values = cells.evaluate(switches, rule);
+            for (std::size_t i = 0; i < switches.n_outputs * rule.points.size(); ++i)
+              if (std::abs(lane_of(values[i] - values[i - i % rule.points.size()], lane)) > 0)
+                set_lane(found[0], lane, 1);
+          }
+        return found;
+      };
+      return integrate<1>(domain, Solution(), jumps)[0] > 0;
+    }
+
+
+    /// Whether a periodic node lies on a Dirichlet face and its partner does not. The lifting would
+    /// then differ between the two sides.
+    template <int dim>
+    bool
+    has_dirichlet_on_one_periodic_side(const Domain<dim> &domain)
+    {
+      const Grid<dim> &grid = domain.grid;
+      if (dim == 2 || !grid.has_periodic_copies())
+        return false;
+
+      Array<double> is_dirichlet = zeros(grid.positions.size());
+      for (const Face &face : domain.dirichlet_faces)
+        for (const unsigned int v : vertices_of<dim>(face))
+          is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
+      Array<double> n_dirichlet = is_dirichlet;
+      grid.sum_over_periodic_copies(n_dirichlet);
+
+      bool found = false;
+      for (Index node = 0; node < grid.point_exchange.n_owned; ++node)
+        found |= is_dirichlet[node] == 0 && n_dirichlet[node] > 0;
+      return grid.processes().any(found);
+    }
+
+
+    /// Why no bound for this problem on this mesh is a theorem, of the energy or of a flow. Each
+    /// reason completes "an estimate and no bound, as …". Collective.
+    template <int dim>
+    std::vector<std::string>
+    list_caveats(const Domain<dim> &domain, const Constraints &constraints, const double time)
+    {
+      const Problem &problem = *domain.problem;
+
+      std::vector<std::string> caveats;
+      if (std::any_of(problem.wells.begin(), problem.wells.end(), [&](const Well &well) {
+            return well.rate_at(time) != 0;
+          }))
+        caveats.emplace_back("a well's energy is infinite, so errors near wells count for less");
+      if (domain.grid.processes().any(!domain.dirichlet_points.empty()))
+        caveats.emplace_back(dim == 2 ? "a held point does not bind the true solution" :
+                                        "a held point or line does not bind the true solution");
+      if (problem.is_nonlinear())
+        caveats.emplace_back("the data depend on u");
+      if (problem.has_velocity)
+        caveats.emplace_back("a velocity carries u");
+      else if (problem.is_monotone)
+        caveats.emplace_back("the limiter changes the flows");
+      if (constraints.dirichlet_values_jump)
+        caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
+      if (constraints.offsets.variation > 1e-9 * constraints.offsets.largest)
+        caveats.emplace_back("a periodic jump varies along its boundary");
+      if (has_dirichlet_on_one_periodic_side(domain))
+        caveats.emplace_back("a held face touches one side of a periodic pair alone");
+      if (domain.resistance_varies)
+        caveats.emplace_back("a resistance varies within a face");
+      if (diffusion_jumps_within_cells(domain))
+        caveats.emplace_back("the diffusion jumps within cells, where quadrature cannot follow it");
+      return caveats;
     }
 
 
@@ -162,7 +269,7 @@ namespace fve
     if (!flux.empty())
       return equilibrate(domain, solution, block, flows, flux[block.index()]);
 
-    // A flux that stays as it is, is measured while its block is in the cache, and then dropped.
+    // Without a circulation or a goal, σ is measured while its block is in the cache, and dropped.
     thread_local BlockFlux<dim> passing;
     equilibrate(domain, solution, block, flows, passing);
     by_block[block.index()] = measure_block(*this, passing, diameter);

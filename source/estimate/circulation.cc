@@ -1,4 +1,4 @@
-#include "base/threads.h"
+#include "base/vectors.h"
 #include "estimate/circulation.h"
 #include "estimate/loops.h"
 
@@ -107,7 +107,7 @@ namespace fve
         return field;
       }
 
-      /// The transpose.
+      /// The transpose of `field_of`.
       Sizes
       test(const Field &field) const
       {
@@ -152,26 +152,24 @@ namespace fve
 
 
     template <int dim>
-    class Circulation
+    struct Circulation
     {
-    public:
-      Circulation(const Domain<dim>           &domain,
-                  const Solution              &solution,
-                  std::vector<BlockFlux<dim>> &flux)
-        : domain(domain)
-        , solution(solution)
-        , flux(flux)
-        , loops(domain.grid)
+      const Domain<dim>           &domain;
+      const Solution              &solution;
+      std::vector<BlockFlux<dim>> &flux;
+
+      const Shapes<dim> shapes{};
+      const Loops<dim>  loops{domain.grid};
+      Array<float>      weights{}, residual{}, direction{}, work{}, inverse_diagonal{};
+
+      void
+      run()
       {
         const std::size_t n_batches = (domain.grid.n_owned_cells() + n_lanes - 1) / n_lanes;
         weights.resize(n_batches * n_points<dim> * n_weights<dim> * n_lanes);
         for (Array<float> *vector : {&residual, &direction, &work, &inverse_diagonal})
           vector->resize(n_batches * n_loops<dim> * n_lanes);
-      }
 
-      void
-      run()
-      {
         double square = 0;
         domain.grid.processes().fail_together([&] { square = start(); });
         square = domain.grid.processes().sum(square);
@@ -200,7 +198,6 @@ namespace fve
           }
       }
 
-    private:
       using Field = typename Shapes<dim>::Field;
       using Sizes = typename Shapes<dim>::Sizes;
 
@@ -365,14 +362,6 @@ namespace fve
               }
         });
       }
-
-      const Domain<dim>           &domain;
-      const Solution              &solution;
-      std::vector<BlockFlux<dim>> &flux;
-
-      const Shapes<dim> shapes;
-      const Loops<dim>  loops;
-      Array<float>      weights, residual, direction, work, inverse_diagonal;
     };
 
 
@@ -404,15 +393,10 @@ namespace fve
     if (processes.any(2 * n_entries > invalid_index || bytes > available_memory() / 2))
       return false;
 
-    const auto counts =
-      map_chunks(grid.n_owned_cells(), entries_per_chunk, [&](const Index first, const Index last) {
-        double count = 0;
-        for (Index cell = first; cell < last; ++cell)
-          count += is_distorted<dim>(grid.at_vertices(grid.positions, cell));
-        return count;
-      });
-    return processes.sum(std::accumulate(counts.begin(), counts.end(), 0.)) >
-           0.1 * grid.n_global_cells();
+    const double n_distorted = sum_over(grid.n_owned_cells(), processes, [&](const Index cell) {
+      return double(is_distorted<dim>(grid.at_vertices(grid.positions, cell)));
+    });
+    return n_distorted > 0.1 * grid.n_global_cells();
   }
 
 
@@ -420,7 +404,7 @@ namespace fve
   void
   circulate(const Domain<dim> &domain, const Solution &solution, std::vector<BlockFlux<dim>> &flux)
   {
-    Circulation<dim>(domain, solution, flux).run();
+    Circulation<dim>{domain, solution, flux}.run();
   }
 
 

@@ -8,7 +8,7 @@ namespace fve
   {
     /// A Dirichlet face at a node.
     template <int dim>
-    struct Holder
+    struct DirichletSide
     {
       const Corner<dim> *corner   = nullptr;
       unsigned int       d        = 0;
@@ -25,13 +25,13 @@ namespace fve
       const std::vector<SubCellFlows<dim>> &flows;
       const std::vector<Step<dim>>         &steps;
 
-      std::vector<DirichletPlace> places{};
-      std::vector<Holder<dim>>    holders{};
+      std::vector<DirichletPlace>     places{};
+      std::vector<DirichletSide<dim>> sides{};
 
       void
-      find_holders(const Star &star)
+      find_sides(const Star &star)
       {
-        holders.clear();
+        sides.clear();
         for (const Corner<dim> &corner : block.corners_of(star))
           for (unsigned int d = 0; d < dim; ++d)
             if (const unsigned int number = face_at(corner.vertex, d);
@@ -41,7 +41,7 @@ namespace fve
                   const Index cell = block.cells[corner.cell];
                   for (const Face &face : items_of_cells(*faces, cell, cell + 1))
                     if (face.number == number)
-                      holders.push_back({&corner, d, face.part, faces == &domain.natural_faces});
+                      sides.push_back({&corner, d, face.part, faces == &domain.natural_faces});
                 }
       }
 
@@ -56,7 +56,7 @@ namespace fve
       void
       add_vertex(const Star &star, const Corner<dim> &corner)
       {
-        if (std::none_of(holders.begin(), holders.end(), [](auto &h) { return h.is_stiff; }))
+        if (std::none_of(sides.begin(), sides.end(), [](auto &side) { return side.is_stiff; }))
           return;
 
         unsigned int halved = 0;
@@ -66,8 +66,8 @@ namespace fve
               if (far_end_hangs(other, f) && !far_end_hangs(corner, e) &&
                   block.end_of_edge(other, f) == block.end_of_edge(corner, e))
                 halved |= 1U << e;
-        for (const Holder<dim> &holder : holders)
-          places.push_back({block.cells[corner.cell], corner.vertex, 0, holder.part, halved});
+        for (const DirichletSide<dim> &side : sides)
+          places.push_back({block.cells[corner.cell], corner.vertex, 0, side.part, halved});
       }
 
       /// In 3D a cell may touch the boundary along an edge alone.
@@ -81,40 +81,40 @@ namespace fve
           if (step.vertex == corner.vertex && step.direction != e)
             halved |= 1U << (3 - e - step.direction);
 
-        for (const Holder<dim> &holder : holders)
+        for (const DirichletSide<dim> &side : sides)
           for (unsigned int f = 0; f < dim; ++f)
-            if (f != holder.d && block.end_of_edge(*holder.corner, f) == end)
+            if (f != side.d && block.end_of_edge(*side.corner, f) == end)
               {
-                places.push_back({cell, corner.vertex & ~(1U << e), 1U << e, holder.part, halved});
+                places.push_back({cell, corner.vertex & ~(1U << e), 1U << e, side.part, halved});
                 if (far_end_hangs(corner, e))
-                  places.push_back({cell, corner.vertex ^ (1U << e), 0, holder.part});
+                  places.push_back({cell, corner.vertex ^ (1U << e), 0, side.part});
               }
       }
 
       void
-      add_face(const Holder<dim> &holder)
+      add_face(const DirichletSide<dim> &side)
       {
-        const Corner<dim> &corner = *holder.corner;
+        const Corner<dim> &corner = *side.corner;
         const Index        cell   = block.cells[corner.cell];
-        const unsigned int spans  = (n_vertices<dim> - 1) ^ (1U << holder.d);
-        places.push_back({cell, corner.vertex & ~spans, spans, holder.part});
+        const unsigned int spans  = (n_vertices<dim> - 1) ^ (1U << side.d);
+        places.push_back({cell, corner.vertex & ~spans, spans, side.part});
 
         // Inside the domain, the middle of a coarser face may hang on it.
         const HangingCell<dim> *hanging = block.hanging[corner.cell];
         const unsigned int      middle  = corner.vertex ^ spans;
         if (!hanging || hanging->anchor != corner.vertex || !hanging->hangs(middle))
           return;
-        places.push_back({cell, middle, 0, holder.part});
+        places.push_back({cell, middle, 0, side.part});
         for (unsigned int e = 0; dim == 3 && e < dim; ++e)
-          if (e != holder.d)
-            places.push_back({cell, middle & ~(1U << e), 1U << e, holder.part});
+          if (e != side.d)
+            places.push_back({cell, middle & ~(1U << e), 1U << e, side.part});
       }
 
       void
       add(const Star &star)
       {
-        find_holders(star);
-        if (holders.empty())
+        find_sides(star);
+        if (sides.empty())
           return;
 
         for (const Corner<dim> &corner : block.corners_of(star))
@@ -124,9 +124,9 @@ namespace fve
               for (unsigned int e = 0; dim == 3 && e < dim; ++e)
                 add_edge(corner, e);
             }
-        for (const Holder<dim> &holder : holders)
-          if (holder.corner->cell < block.n_own)
-            add_face(holder);
+        for (const DirichletSide<dim> &side : sides)
+          if (side.corner->cell < block.n_own)
+            add_face(side);
       }
     };
   } // namespace

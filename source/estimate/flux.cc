@@ -88,32 +88,6 @@ namespace fve
   }
 
 
-  template <int dim>
-  void
-  write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means)
-  {
-    const Rule<dim> &gauss = Rules<dim>::get(2).on_cell;
-    CellBatch<dim>   cells(domain);
-    for (Index b = 0; b < flux.batches.size(); ++b)
-      {
-        cells.reinit(flux.first + b * n_lanes, flux.last);
-        const RaviartThomas<dim> sigma(cells, flux.batches[b]);
-
-        // σ dx = J σ_ref dξ
-        Vec<dim, Batch> integral{};
-        Batch           volume = 0.;
-        for (const RulePoint<dim> &q : gauss.points)
-          {
-            integral += dot(cells.map.gradient(q.xi), sigma(q.xi).flux) * q.weight;
-            volume += cells.dx(q);
-          }
-        const Vec<dim, Batch> mean = integral * (1. / volume);
-        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-          means[cells.cells[lane]] = lane_of(mean, lane);
-      }
-  }
-
-
   template class RaviartThomas<2>;
   template class RaviartThomas<3>;
   template Vec<2, Batch>
@@ -124,8 +98,4 @@ namespace fve
   least_conductances(CellBatch<2> &);
   template std::optional<Vec<3, Batch>>
   least_conductances(CellBatch<3> &);
-  template void
-  write_means(const Domain<2> &, const BlockFlux<2> &, Array<Vec<2>> &);
-  template void
-  write_means(const Domain<3> &, const BlockFlux<3> &, Array<Vec<3>> &);
 } // namespace fve

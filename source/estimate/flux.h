@@ -65,7 +65,7 @@ namespace fve
   };
 
 
-  /// A vertex, edge or face of a cell at which a boundary holds the value.
+  /// A vertex, edge or face of a cell that lies on a Dirichlet face.
   struct DirichletPlace
   {
     Index cell = 0;
@@ -207,10 +207,4 @@ namespace fve
     const Tensors<dim>                   diffusion;
     std::optional<Transport<dim>>        transport;
   };
-
-
-  /// Writes the mean of σ over each of the block's cells.
-  template <int dim>
-  void
-  write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means);
 } // namespace fve

@@ -36,19 +36,8 @@ namespace fve
     }
 
 
-    void
-    remove_source(Datum &reaction_and_source)
-    {
-      reaction_and_source.evaluate = [evaluate = reaction_and_source.evaluate](const Points &points,
-                                                                               Batch *values) {
-        evaluate(points, values);
-        std::fill_n(values + points.size, points.size, 0.);
-      };
-    }
-
-
-    /// The adjoint problem with no sources. The goal's Dirichlet or ambient value is 1, and all others
-    /// 0.
+    /// The adjoint problem with no sources. The goal's Dirichlet or ambient value is 1, and all
+    /// others 0.
     template <int dim>
     Domain<dim>
     pose_influence(const Domain<dim> &domain, const Index goal)
@@ -59,7 +48,13 @@ namespace fve
       for (Material &material : problem.materials)
         {
           transpose<dim>(material.diffusion);
-          remove_source(material.reaction_and_source);
+
+          // The source follows the reaction.
+          Datum &data   = material.reaction_and_source;
+          data.evaluate = [evaluate = data.evaluate](const Points &points, Batch *values) {
+            evaluate(points, values);
+            std::fill_n(values + points.size, points.size, 0.);
+          };
         }
       problem.has_first_guess = false;
       problem.wells.clear();
@@ -164,6 +159,7 @@ namespace fve
     {
       const Domain<dim> &domain = primal.domain;
       const Solution    &z      = adjoint.solution;
+      AssertDimension(primal.flux.size(), adjoint.flux.size());
 
       Vec<n_products> sums{};
       domain.grid.processes().fail_together([&] {

@@ -184,13 +184,13 @@ namespace fve
     std::vector<double> rest;
     for (const DirichletPlace &place : places)
       {
-        const Datum &held =
+        const Datum &dirichlet =
           domain.problem->boundaries[domain.boundary_parts[place.part].boundary].value;
-        if (!held)
+        if (!dirichlet)
           continue;
 
         const Place &within = tables.places[place.spans][place.vertex];
-        const Batch *g      = cell.evaluate_finite(held, within.rule);
+        const Batch *g      = cell.evaluate_finite(dirichlet, within.rule);
 
         double largest = 0, size = in_cell.size();
         rest.resize(within.points.size());
@@ -204,7 +204,8 @@ namespace fve
         if (largest <= 1e-15 * size)
           continue;
 
-        // Where boundaries meet, the first has left nothing unless the second disagrees with it.
+        // A place on two boundaries is listed twice. A rest on the second visit means that their
+        // values disagree.
         const DirichletPlace *before = &place == places.data() ? nullptr : &place - 1;
         const bool            repeats =
           before && before->spans == place.spans && before->vertex == place.vertex;

@@ -2,6 +2,8 @@
 #include "base/threads.h"
 #include "estimate/loops.h"
 
+#include <deal.II/base/mpi.h>
+
 #include <map>
 #include <numeric>
 
@@ -79,41 +81,6 @@ namespace fve
     }
 
 
-    /// Sends each process its list, and returns the list from each.
-    std::vector<std::vector<std::uint64_t>>
-    swap_lists(const Processes &processes, const std::vector<std::vector<std::uint64_t>> &lists)
-    {
-      const unsigned int n = lists.size();
-
-      std::vector<int>           n_sent(n), n_got(n), sent_from(n), got_from(n);
-      std::vector<std::uint64_t> sent;
-      for (unsigned int p = 0; p < n; ++p)
-        {
-          sent_from[p] = sent.size();
-          n_sent[p]    = lists[p].size();
-          sent.insert(sent.end(), lists[p].begin(), lists[p].end());
-        }
-      MPI_Alltoall(n_sent.data(), 1, MPI_INT, n_got.data(), 1, MPI_INT, processes.communicator);
-      std::exclusive_scan(n_got.begin(), n_got.end(), got_from.begin(), 0);
-
-      std::vector<std::uint64_t> got(got_from.back() + n_got.back());
-      MPI_Alltoallv(sent.data(),
-                    n_sent.data(),
-                    sent_from.data(),
-                    MPI_UINT64_T,
-                    got.data(),
-                    n_got.data(),
-                    got_from.data(),
-                    MPI_UINT64_T,
-                    processes.communicator);
-
-      std::vector<std::vector<std::uint64_t>> result(n);
-      for (unsigned int p = 0; p < n; ++p)
-        result[p].assign(got.begin() + got_from[p], got.begin() + got_from[p] + n_got[p]);
-      return result;
-    }
-
-
     /// The owner of each name's first node numbers it. Writes each name's local index.
     Exchange
     make_exchange(const Exchange                &nodes,
@@ -129,32 +96,31 @@ namespace fve
         return std::upper_bound(ends.begin(), ends.end(), double(name[0])) - ends.begin();
       };
 
-      std::vector<std::vector<std::uint64_t>> questions(ends.size()), answers(ends.size());
+      using dealii::Utilities::MPI::some_to_some;
+      std::map<unsigned int, std::vector<GlobalName>> questions;
       for (const GlobalName &name : names)
-        for (const std::uint64_t node : name)
-          questions[owner_of(name)].push_back(node);
-      questions = swap_lists(processes, questions);
+        questions[owner_of(name)].push_back(name);
 
-      std::map<GlobalName, std::uint64_t> numbers;
-      for (std::size_t p = 0; p < questions.size(); ++p)
-        for (auto node = questions[p].begin(); node != questions[p].end(); node += 3)
-          answers[p].push_back(
-            numbers.try_emplace({node[0], node[1], node[2]}, numbers.size()).first->second);
+      std::map<GlobalName, std::uint64_t>                numbers;
+      std::map<unsigned int, std::vector<std::uint64_t>> answers;
+      for (const auto &[rank, asked] : some_to_some(processes.communicator, questions))
+        for (const GlobalName &name : asked)
+          answers[rank].push_back(numbers.try_emplace(name, numbers.size()).first->second);
       const std::uint64_t first = processes.sum_before(numbers.size());
-      for (std::vector<std::uint64_t> &answer : answers)
+      for (auto &[rank, answer] : answers)
         for (std::uint64_t &number : answer)
           number += first;
-      answers = swap_lists(processes, answers);
+      answers = some_to_some(processes.communicator, answers);
 
       std::vector<GlobalIndex> ghosts;
-      for (std::size_t p = 0; p < answers.size(); ++p)
-        if (p != processes.rank())
-          ghosts.insert(ghosts.end(), answers[p].begin(), answers[p].end());
+      for (const auto &[rank, answer] : answers)
+        if (rank != processes.rank())
+          ghosts.insert(ghosts.end(), answer.begin(), answer.end());
       std::sort(ghosts.begin(), ghosts.end());
       ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
       Exchange exchange(processes, numbers.size(), std::move(ghosts));
 
-      std::vector<std::size_t> n_taken(answers.size());
+      std::vector<std::size_t> n_taken(processes.size());
       for (const GlobalName &name : names)
         indices.push_back(exchange.local_index(answers[owner_of(name)][n_taken[owner_of(name)]++]));
       return exchange;
@@ -190,7 +156,7 @@ namespace fve
       std::vector<Sighting> found;
       for (Index node = first_node; node < last_node; ++node)
         {
-          find_sightings(grid, adjacency[node], found);
+          find_sightings(grid, adjacency.of(node), found);
           for (auto first = found.begin(), last = first; first != found.end(); first = last)
             {
               last =

@@ -37,14 +37,6 @@ namespace fve
     {
       return 0.5 * std::sqrt(1 / (M_PI * M_PI) + (problem.is_axisymmetric ? 1. / 6 : 0));
     }
-
-
-    double
-    trace_constant(const Problem &problem)
-    {
-      const double c = poincare_constant(problem);
-      return std::sqrt(problem.is_axisymmetric ? 4 * c * c + 2 * c : c / std::tanh(M_PI));
-    }
   } // namespace
 
 
@@ -87,7 +79,8 @@ namespace fve
     : rules(Rules<dim>::get(n_points))
     , keeps_points(keeps_points)
     , poincare(poincare_constant(*domain.problem))
-    , trace(trace_constant(*domain.problem))
+    , trace(std::sqrt(domain.problem->is_axisymmetric ? 4 * poincare * poincare + 2 * poincare :
+                                                        poincare / std::tanh(M_PI)))
     , reach(dim == 2 ? std::sqrt(1 + std::log(domain.grid.n_global_cells()) / 2) : 0.55)
     , cells(domain, solution)
     , one_cell(domain, solution)
@@ -418,7 +411,6 @@ namespace fve
       {
         const Batch oscillation = sub_cell.root_resistance * sub_cell.oscillation;
         const Batch both        = xsimd::sqrt(xsimd::abs(sub_cell.misfit)) + oscillation;
-        terms.misfit += sub_cell.misfit;
         terms.oscillation += oscillation * oscillation;
         terms.both += both * both;
         terms.imbalance += where(balances, sub_cell.imbalance);

@@ -8,8 +8,8 @@ namespace fve
   template <typename Number>
   struct Terms
   {
-    /// Squares: of the misfit m, of the oscillation o, and of m + o on each sub-cell.
-    Number misfit = 0., oscillation = 0., both = 0.;
+    /// Squares: of the oscillation, and of its sum with the misfit on each sub-cell.
+    Number oscillation = 0., both = 0.;
     /// Squares: of what reaction and transfer take up, of the lifting, and of ‖A^½∇u_h‖.
     Number absorbed = 0., lifting = 0., energy = 0.;
     /// What the solver and the quadrature leave unbalanced: as a flow, and as an energy norm.
@@ -33,7 +33,6 @@ namespace fve
     void
     zip(const Terms<Other> &other, const Visit &visit)
     {
-      visit(misfit, other.misfit);
       visit(oscillation, other.oscillation);
       visit(both, other.both);
       visit(absorbed, other.absorbed);

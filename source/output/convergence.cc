@@ -100,7 +100,7 @@ namespace fve
     }
 
 
-    /// Soon too narrow to see between the bounds themselves.
+    /// The gap has its own plot, as it is soon too narrow to see between the bounds.
     Plot
     plot_gap(const std::vector<CycleResult> &cycles)
     {

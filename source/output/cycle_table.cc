@@ -40,16 +40,6 @@ namespace fve
     }
 
 
-    Column
-    orders_of(const Column &errors, const std::vector<CycleResult> &cycles, const unsigned int dim)
-    {
-      Column orders{errors.name, true, {}};
-      for (std::size_t c = 0; c < cycles.size(); ++c)
-        orders.values.push_back(fit_order(errors, cycles, c, dim));
-      return orders;
-    }
-
-
     std::size_t
     width_of(const Column &column, const Kind kind)
     {
@@ -193,7 +183,11 @@ namespace fve
               continue;
             group.columns.push_back(column);
             if (figure.kind == Kind::error || figure.kind == Kind::estimate)
-              group.columns.push_back(orders_of(column, cycles, dim));
+              {
+                Column &orders = group.columns.emplace_back(Column{column.name, true, {}});
+                for (std::size_t c = 0; c < cycles.size(); ++c)
+                  orders.values.push_back(fit_order(column, cycles, c, dim));
+              }
           }
       }
     return table;

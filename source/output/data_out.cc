@@ -29,14 +29,6 @@ namespace fve
     }
 
 
-    DataOutBase::OutputFormat
-    parse_format(const std::string &name)
-    {
-      // deal.II writes SVG, but its parser does not know the name.
-      return name == "svg" ? DataOutBase::svg : DataOutBase::parse_output_format(name);
-    }
-
-
     template <int dim>
     void
     set_corners(const PerVertex<dim, Vec<dim>> &corners, DataOutBase::Patch<dim> &patch)
@@ -131,8 +123,8 @@ namespace fve
     };
 
 
-    /// The fast version of that, and the only one for cells that no DoFHandler has. It fills the
-    /// patches itself, any range of them at a time.
+    /// The fast version of SolutionOut, and the only one for cells that no DoFHandler has. It fills
+    /// the patches itself, any range of them at a time.
     template <int dim>
     class DrawingOut : public DataOutInterface<dim>
     {
@@ -164,8 +156,20 @@ namespace fve
 
         patches.resize(last - first, blank);
         for_each_index(patches.size(), [&](const std::size_t p) {
-          patches[p].patch_index = p;
-          fill_patch(first + p, patches[p]);
+          const std::size_t        cell  = first + p;
+          DataOutBase::Patch<dim> &patch = patches[p];
+          patch.patch_index              = p;
+          set_corners<dim>(drawing.corners(cell), patch);
+
+          unsigned int row = 0;
+          for (const auto &array : drawing.arrays)
+            {
+              std::array<PerVertex<dim, double>, dim> values;
+              array.fill(cell, values.data());
+              for (unsigned int component = 0; component < array.n_components; ++component, ++row)
+                for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                  patch.data(row, v) = values[component][v];
+            }
         });
       }
 
@@ -199,22 +203,6 @@ namespace fve
       get_nonscalar_data_ranges() const override
       {
         return vectors;
-      }
-
-      void
-      fill_patch(const std::size_t cell, DataOutBase::Patch<dim> &patch) const
-      {
-        set_corners<dim>(drawing.corners(cell), patch);
-
-        unsigned int row = 0;
-        for (const auto &array : drawing.arrays)
-          {
-            std::array<PerVertex<dim, double>, dim> values;
-            array.fill(cell, values.data());
-            for (unsigned int component = 0; component < array.n_components; ++component, ++row)
-              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                patch.data(row, v) = values[component][v];
-          }
       }
 
       const Drawing<dim>                  &drawing;
@@ -300,9 +288,12 @@ namespace fve
                 const Drawing<dim> &drawing,
                 const std::string  &format_name)
   {
-    const Processes                &processes = directory.processes;
-    const DataOutBase::OutputFormat format    = parse_format(format_name);
-    const std::string               suffix    = DataOutBase::default_suffix(format);
+    const Processes &processes = directory.processes;
+
+    // deal.II writes SVG, but its parser does not know the name.
+    const DataOutBase::OutputFormat format =
+      format_name == "svg" ? DataOutBase::svg : DataOutBase::parse_output_format(format_name);
+    const std::string suffix = DataOutBase::default_suffix(format);
 
     std::vector<double> sizes(processes.size());
     sizes[processes.rank()] = drawing.n_cells;

@@ -1,7 +1,10 @@
 #include "base/errors.h"
 #include "output/directory.h"
 
+#include <boost/interprocess/sync/file_lock.hpp>
+
 #include <algorithm>
+#include <cerrno>
 #include <cstring>
 #include <fstream>
 #include <set>
@@ -14,7 +17,7 @@ namespace fve
   {
     constexpr const char *list_name = "files", *lock_name = "lock", *case_name = "case";
 
-    /// From the directory, so that the two may move together.
+    /// The case file's path relative to the directory, so that the two may be moved together.
     std::string
     way_to_case(const fs::path &directory, const fs::path &case_file)
     {
@@ -44,20 +47,6 @@ namespace fve
            path = path.parent_path())
         missing = path;
       return missing;
-    }
-
-
-    /// Removes the empty directories from `innermost` out to `outermost`.
-    void
-    remove_made(fs::path innermost, const fs::path &outermost)
-    {
-      for (std::error_code not_empty; !outermost.empty() && !innermost.empty();
-           innermost = innermost.parent_path())
-        {
-          fs::remove(innermost, not_empty);
-          if (innermost == outermost)
-            break;
-        }
     }
 
 
@@ -118,6 +107,45 @@ namespace fve
   } // namespace
 
 
+  /// Keeps other processes from locking the same file. The kernel holds the lock, so it ends with
+  /// its process, however that ends. Nothing else in the process may open the file: closing it
+  /// would release the lock.
+  struct Directory::Lock
+  {
+    explicit Lock(fs::path path)
+      : file(std::move(path))
+    {
+      if (!std::ofstream(file, std::ios::app))
+        throw fs::filesystem_error("open", file, {errno, std::generic_category()});
+
+      std::error_code error;
+      const auto      created = fs::last_write_time(file, error);
+      try
+        {
+          lock        = boost::interprocess::file_lock(file.c_str());
+          is_acquired = lock.try_lock();
+        }
+      catch (const boost::interprocess::interprocess_exception &)
+        {
+          is_acquired = true; // on a file system without locks, the run goes ahead
+        }
+
+      // If the last owner has just removed the file, a lock on it keeps nobody out.
+      is_acquired = is_acquired && fs::last_write_time(file, error) == created && !error;
+    }
+
+    ~Lock()
+    {
+      if (std::error_code ignored; is_acquired)
+        fs::remove(file, ignored);
+    }
+
+    const fs::path                 file;
+    boost::interprocess::file_lock lock;
+    bool                           is_acquired = false;
+  };
+
+
   Directory::Directory(fs::path directory, const Processes &processes)
     : path(std::move(directory))
     , processes(processes)
@@ -131,7 +159,15 @@ namespace fve
   Directory::~Directory()
   {
     lock.reset();
-    remove_made(own, made);
+
+    // Of the directories that this run made, the empty ones go.
+    std::error_code not_empty;
+    for (fs::path inner = own; !made.empty() && !inner.empty(); inner = inner.parent_path())
+      {
+        fs::remove(inner, not_empty);
+        if (inner == made)
+          break;
+      }
   }
 
 
@@ -161,7 +197,8 @@ namespace fve
     on_first_process([&] {
       made = first_missing(own);
       fs::create_directories(own);
-      if (!lock.emplace(own / lock_name).is_held())
+      lock = std::make_unique<Lock>(own / lock_name);
+      if (!lock->is_acquired)
         throw InputError(path.string() +
                          ": another run of fve is writing to this directory.\n  Wait "
                          "for it to end, or choose another directory with --output.");

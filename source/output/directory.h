@@ -1,9 +1,9 @@
 #pragma once
 
 #include "base/processes.h"
-#include "output/lock.h"
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <ostream>
 
@@ -45,11 +45,11 @@ namespace fve
     void
     append(const std::string &name, const std::string &text);
 
-    /// Of the files that this run wrote.
+    /// Removes only files that this run wrote.
     void
     remove_starting_with(const std::string &prefix);
 
-    /// Where this run has put those of the last complete one.
+    /// Where this run has put the last complete run's results.
     std::optional<std::filesystem::path>
     earlier_results() const;
 
@@ -87,7 +87,8 @@ namespace fve
     std::filesystem::path    case_file;
     /// The outermost directory that this run made.
     std::filesystem::path made;
-    std::optional<Lock>   lock;
+    struct Lock;
+    std::unique_ptr<Lock> lock;
   };
 
 

@@ -65,8 +65,7 @@ namespace fve
             cells.reinit(batch, last);
             const auto vector_at = vectors_on(cells, rule);
 
-            Vec<dim, Batch> mean;
-            mean.entries.fill(0.);
+            Vec<dim, Batch> mean{};
             for (const RulePoint<dim> &q : rule.points)
               mean += vector_at(q) * q.weight;
             for (unsigned int lane = 0; lane < cells.n_cells; ++lane)

@@ -21,8 +21,6 @@ namespace fve
           result += c;
       return result;
     }
-
-
   } // namespace
 
 

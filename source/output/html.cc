@@ -75,15 +75,6 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
         boost::replace_all(text, path, name);
       return text;
     }
-
-
-    std::string
-    state_of(const Summary &summary)
-    {
-      if (!summary.stop_reason.empty())
-        return "";
-      return summary.is_interrupted ? "This run was interrupted." : "This run has not finished.";
-    }
   } // namespace
 
 
@@ -102,8 +93,11 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
         << element("title", title) << "<style>" << style << "</style>\n</head>\n<body>\n"
         << element("h1", title);
 
-    if (const std::string state = state_of(summary); !state.empty())
-      out << element("p", state, " class=\"warning\"");
+    if (summary.stop_reason.empty())
+      out << element("p",
+                     summary.is_interrupted ? "This run was interrupted." :
+                                              "This run has not finished.",
+                     " class=\"warning\"");
     for (const std::string &warning : summary.warnings())
       out << element("p", "Warning: " + text(warning), " class=\"warning\"");
 

@@ -1,9 +1,12 @@
+#include "base/errors.h"
 #include "base/threads.h"
 #include "output/picture.h"
-#include "output/png.h"
 #include "output/svg.h"
 
+#include <deal.II/base/utilities.h>
+
 #include <fmt/format.h>
+#include <png.h>
 
 #include <algorithm>
 #include <cmath>
@@ -21,6 +24,48 @@ namespace fve
 
     /// A point of the solution's graph, with x and y in dots.
     using Sample = Vec<3>;
+
+    /// Red, green and blue.
+    using Colour = std::array<std::uint8_t, 3>;
+
+
+    /// With this share of the second.
+    Colour
+    mix(const Colour &first, const Colour &second, const double share)
+    {
+      Colour mixed{};
+      for (std::size_t c = 0; c < mixed.size(); ++c)
+        mixed[c] = std::lround((1 - share) * first[c] + share * second[c]);
+      return mixed;
+    }
+
+
+    /// A URL that holds the image itself, as a PNG file. The dots are indices into the palette, row
+    /// by row from the top.
+    std::string
+    png_data_url(const int                        width,
+                 const int                        height,
+                 const std::vector<Colour>       &palette,
+                 const std::vector<std::uint8_t> &dots)
+    {
+      AssertDimension(dots.size(), std::size_t(width) * height);
+
+      png_image png{};
+      png.version          = PNG_IMAGE_VERSION;
+      png.width            = width;
+      png.height           = height;
+      png.format           = PNG_FORMAT_RGB_COLORMAP;
+      png.flags            = PNG_IMAGE_FLAG_FAST;
+      png.colormap_entries = palette.size();
+
+      png_alloc_size_t           size = PNG_IMAGE_PNG_SIZE_MAX(png);
+      std::vector<unsigned char> file(size);
+      if (!png_image_write_to_memory(&png, file.data(), &size, 0, dots.data(), 0, palette.data()))
+        throw RunError(std::string("A picture cannot be encoded: ") + png.message + ".");
+      file.resize(size);
+      return "data:image/png;base64," + dealii::Utilities::encode_base64(file);
+    }
+
 
     class Canvas
     {
@@ -96,26 +141,26 @@ namespace fve
         return 2 * std::size_t(std::count(edges.begin(), edges.end(), 1)) < n_inside;
       }
 
-      Image
-      image(const std::vector<Colour> &band_colours) const
+      std::string
+      data_url(const std::vector<Colour> &band_colours) const
       {
         // White, black, and then each band's colour without and with an edge.
-        Image image{
-          width, height, {{255, 255, 255}, {0, 0, 0}}, std::vector<std::uint8_t>(bands.size())};
+        std::vector<Colour> palette{{255, 255, 255}, {0, 0, 0}};
         for (const Colour &colour : band_colours)
-          image.palette.insert(image.palette.end(), {colour, mix(colour, {255, 255, 255}, 0.45)});
+          palette.insert(palette.end(), {colour, mix(colour, {255, 255, 255}, 0.45)});
 
-        const bool has_edges = shows_mesh();
+        std::vector<std::uint8_t> dots(bands.size());
+        const bool                has_edges = shows_mesh();
         for (int y = 0; y < height; ++y)
           for (int x = 0; x < width; ++x)
             if (const int band = bands[y * width + x]; band > 0)
               {
                 const bool is_isoline = differs(x + 1, y, band) || differs(x, y + 1, band) ||
                                         differs(x - 1, y, band) || differs(x, y - 1, band);
-                image.dots[y * width + x] =
+                dots[y * width + x] =
                   is_isoline ? 1 : 2 * band + (has_edges ? edges[y * width + x] : 0);
               }
-        return image;
+        return png_data_url(width, height, palette, dots);
       }
 
     private:
@@ -311,7 +356,7 @@ namespace fve
                            top,
                            width,
                            height,
-                           png_data_url(canvas.image(colours)));
+                           canvas.data_url(colours));
     content += draw_key(left + width + 24, top + key_height, band_height, levels, colours);
     return svg_element(left + most_width + 150,
                        top + std::max<double>(height + 46, key_height + 10),

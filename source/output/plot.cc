@@ -25,12 +25,8 @@ namespace fve
                                                                      "#000000",
                                                                      "#666666"};
 
-    const char *
-    dashes_of(const Curve::Stroke stroke)
-    {
-      constexpr std::array<const char *, 4> dashes{"none", "6 4", "1.5 3", "8 3 1.5 3"};
-      return dashes.at(std::size_t(stroke));
-    }
+    // By Curve::Stroke.
+    constexpr std::array<const char *, 4> dashes{"none", "6 4", "1.5 3", "8 3 1.5 3"};
 
 
     bool
@@ -88,7 +84,7 @@ namespace fve
                          "\n",
                          colour,
                          path,
-                         dashes_of(curve.stroke),
+                         dashes.at(std::size_t(curve.stroke)),
                          markers);
     }
 

@@ -13,7 +13,7 @@ namespace fve
   {
     using Kind = ListedFigure::Kind;
 
-    /// Of one table in a brief report.
+    /// The most rows of one table in a brief report.
     constexpr std::size_t most_rows = 11;
 
     CycleTable

@@ -33,11 +33,11 @@ namespace fve
 
       Plot         plot{title, "time", y_label, false, false, {}};
       unsigned int n_wanted = 0;
-      for (std::size_t s = 0; s < first_steps.series().size(); ++s)
-        if (is_wanted(first_steps.series()[s]) && n_wanted++ < Curve::n_colours)
+      for (std::size_t s = 0; s < first_steps.all_series.size(); ++s)
+        if (is_wanted(first_steps.all_series[s]) && n_wanted++ < Curve::n_colours)
           for (const auto &[method, its_steps] : steps)
             {
-              const Steps::Series &series = its_steps.series().at(s);
+              const Steps::Series &series = its_steps.all_series.at(s);
               plot.curves.push_back(
                 curve_of(method, method == first_method ? series.title : "", n_wanted - 1));
               plot.curves.back().points = series.trace.points();

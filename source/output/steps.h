@@ -51,15 +51,10 @@ namespace fve
       Trace              trace;
     };
 
-    const std::vector<Series> &
-    series() const
-    {
-      return all_series;
-    }
+    std::vector<Series> all_series;
 
   private:
-    double              start_time, duration;
-    std::vector<Series> all_series;
+    double start_time, duration;
   };
 
 

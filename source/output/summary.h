@@ -26,7 +26,6 @@ namespace fve
   {
     AssemblerKind assembler = AssemblerKind::tuned;
 
-
     /// The problem as it was understood, in words.
     std::string description;
     Extent      extent;
