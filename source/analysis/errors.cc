@@ -372,7 +372,8 @@ namespace fve
     report("h1", processes.sum(sums.h1));
     report("energy", processes.sum(sums.energy));
     report("superclose", processes.sum(sums.superclose));
-    report("superclose_max", processes.max(sums.superclose_max)); report("gauss_points", processes.max(at[dim])); // Q1's one Gauss point is the centre
+    report("superclose_max", processes.max(sums.superclose_max));
+    report("gauss_points", processes.max(at[dim])); // Q1's one Gauss point is the centre
 
     return figures;
   }

@@ -4,9 +4,9 @@
 
 namespace fve
 {
-  /// A continuous function L that equals δ = g − u_h on the Dirichlet faces, of value g. δ is lifted from
-  /// the vertices, then what is left from the edges, then from the faces, each time falling
-  /// linearly to zero across the cell.
+  /// A continuous function L that equals δ = g − u_h on the Dirichlet faces, of value g. δ is
+  /// lifted from the vertices, then what is left from the edges, then from the faces, each time
+  /// falling linearly to zero across the cell.
   ///
   /// It is tabulated on a lattice: the Gauss points of the sub-cells, and 0, ½ and 1.
   template <int dim>

@@ -89,7 +89,9 @@ namespace fve
     list.add_detail({"analysis_seconds"}, result.analysis_seconds);
     for (const auto &[name, value] : result.errors)
       if (name == "gauss_points") // its column would repeat that of the centres
- list.add_detail({"errors", name}, value); else list.add({"errors", name}, name + " error", Kind::error, value);
+        list.add_detail({"errors", name}, value);
+      else
+        list.add({"errors", name}, name + " error", Kind::error, value);
     if (const std::optional<ErrorBound> &bound = result.bound)
       {
         list.add({"estimate"}, "estimate", Kind::estimate, bound->estimate);
