@@ -1,7 +1,5 @@
 #include "expression/enclosure.h"
 
-#include <stdexcept>
-
 namespace fve
 {
   namespace
@@ -49,7 +47,7 @@ namespace fve
     const auto [a, b, c]    = term.operands;
 
     if (term.operation == Operation::constant)
-      return enclose(Operation::add, {term.value, term.value}); // which knows what to do with NaN
+      return enclose(Operation::add, {term.value, term.value}); // NaN gives the whole line
     if (term.operation == Operation::coordinate)
       return region[term.index];
     if (term.operation == Operation::variable)
@@ -109,17 +107,5 @@ namespace fve
       }
     n_operations += output_steps[0] + 1;
     return values[output_steps[0]];
-  }
-
-
-  std::vector<Expression>
-  largest_parts(const Graph                                    &graph,
-                const std::vector<Expression>                  &nodes,
-                const std::function<bool(const Graph::Term &)> &is_wanted)
-  {
-    const auto              wanted = [&](const Expression node) { return is_wanted(graph[node]); };
-    std::vector<Expression> parts  = graph.subexpressions(nodes, wanted);
-    parts.erase(std::remove_if(parts.begin(), parts.end(), std::not_fn(wanted)), parts.end());
-    return parts;
   }
 } // namespace fve

@@ -65,11 +65,4 @@ namespace fve
     bool                      is_undecided = false;
     std::size_t               n_operations = 0;
   };
-
-
-  /// The largest subexpressions that satisfy `is_wanted`, each once.
-  std::vector<Expression>
-  largest_parts(const Graph                                    &graph,
-                const std::vector<Expression>                  &nodes,
-                const std::function<bool(const Graph::Term &)> &is_wanted);
 } // namespace fve

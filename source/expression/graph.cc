@@ -313,12 +313,8 @@ namespace fve
   std::vector<Expression>
   Graph::switches(const std::vector<Expression> &nodes) const
   {
-    const auto is_switch = [&](const Expression node) {
-      return is_piecewise_constant(terms[node].operation);
-    };
-    std::vector<Expression> found = subexpressions(nodes, is_switch);
-    found.erase(std::remove_if(found.begin(), found.end(), std::not_fn(is_switch)), found.end());
-    return found;
+    return largest_parts(
+      *this, nodes, [](const Term &term) { return is_piecewise_constant(term.operation); });
   }
 
 
@@ -353,5 +349,17 @@ namespace fve
           }
       }
     return order;
+  }
+
+
+  std::vector<Expression>
+  largest_parts(const Graph                                    &graph,
+                const std::vector<Expression>                  &nodes,
+                const std::function<bool(const Graph::Term &)> &is_wanted)
+  {
+    const auto              wanted = [&](const Expression node) { return is_wanted(graph[node]); };
+    std::vector<Expression> parts  = graph.subexpressions(nodes, wanted);
+    parts.erase(std::remove_if(parts.begin(), parts.end(), std::not_fn(wanted)), parts.end());
+    return parts;
   }
 } // namespace fve

@@ -166,4 +166,11 @@ namespace fve
     std::unordered_map<Expression, std::unordered_map<Expression, Expression>> derivatives;
     std::unordered_map<unsigned int, unsigned int>                             table_derivatives;
   };
+
+
+  /// The largest subexpressions that satisfy `is_wanted`, each once.
+  std::vector<Expression>
+  largest_parts(const Graph                                    &graph,
+                const std::vector<Expression>                  &nodes,
+                const std::function<bool(const Graph::Term &)> &is_wanted);
 } // namespace fve

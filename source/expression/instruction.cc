@@ -15,11 +15,6 @@ namespace fve
       std::optional<Expression> sine; ///< of this node, if it is needed
       std::optional<Expression> cosine;
       std::optional<Slot>       slot;
-
-      /// `inner` is the operand that is fused into this node's instruction. `is_inner` says that
-      /// this node is fused into its reader's.
-      std::optional<unsigned int> inner;
-      bool                        is_inner = false;
     };
 
 
@@ -62,49 +57,6 @@ namespace fve
           return d;
       return main_section;
     }
-
-
-    bool
-    is_arithmetic(const Graph::Term &term)
-    {
-      return term.operation == Operation::add || term.operation == Operation::subtract ||
-             term.operation == Operation::multiply;
-    }
-
-
-    /// Pairs each operation with an operand that nothing else reads, and that has as many values.
-    void
-    choose_inner_operations(const Graph                         &graph,
-                            const std::vector<Expression>       &nodes,
-                            const unsigned int                   dim,
-                            std::unordered_map<Expression, Use> &uses)
-    {
-      for (const Expression node : nodes)
-        for (unsigned int i = 0; i < 2 && is_arithmetic(graph[node]) && !uses[node].inner; ++i)
-          {
-            const Graph::Term term = graph[node], operand = graph[term.operands[i]];
-            if (Use &use = uses[term.operands[i]]; is_arithmetic(operand) && use.n_readers == 1 &&
-                                                   !use.inner &&
-                                                   set_of(operand, dim) == set_of(term, dim) &&
-                                                   section_of(operand) == section_of(term))
-              {
-                use.is_inner     = true;
-                uses[node].inner = i;
-              }
-          }
-    }
-
-
-    /// What a node's instruction reads.
-    std::vector<Expression>
-    operands_of(const Graph &graph, const Expression node, const Use &use)
-    {
-      const Graph::Term term = graph[node];
-      if (!use.inner)
-        return {term.operands.begin(), term.operands.begin() + n_operands(term.operation)};
-      const Graph::Term inner = graph[term.operands[*use.inner]];
-      return {inner.operands[0], inner.operands[1], term.operands[1 - *use.inner]};
-    }
   } // namespace
 
 
@@ -113,7 +65,6 @@ namespace fve
   {
     const std::vector<Expression>       nodes = graph.subexpressions(outputs);
     std::unordered_map<Expression, Use> uses  = find_uses(graph, nodes, outputs);
-    choose_inner_operations(graph, nodes, dim, uses);
 
     Code                                              code;
     std::array<std::vector<unsigned int>, n_sections> free_registers;
@@ -132,11 +83,8 @@ namespace fve
     const auto instruction_for = [&](const Expression node) {
       const Graph::Term term = graph[node];
       Instruction       instruction;
-      unsigned int      i = 0;
-      for (const Expression operand : operands_of(graph, node, uses[node]))
-        instruction.operands[i++] = uses[operand].slot.value();
-      if (const auto inner = uses[node].inner)
-        instruction.inner = {graph[term.operands[*inner]].operation, inner == 1U};
+      for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+        instruction.operands[i] = uses[term.operands[i]].slot.value();
 
       const Use &argument = uses[term.operands[0]];
       const bool fuse =
@@ -158,9 +106,6 @@ namespace fve
 
     for (const Expression node : nodes)
       {
-        if (uses[node].is_inner)
-          continue;
-
         const Graph::Term term = graph[node];
         if (term.operation == Operation::constant)
           {
@@ -178,8 +123,8 @@ namespace fve
 
         // Free the operands only after the result has its register: where points repeat, a result
         // written over its operand would spoil later points.
-        for (const Expression read : operands_of(graph, node, uses[node]))
-          if (Use &operand = uses[read];
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          if (Use &operand = uses[term.operands[i]];
               operand.slot->section == section_of(term) && --operand.n_readers == 0)
             free_registers[operand.slot->section].push_back(operand.slot->index);
       }

@@ -26,16 +26,13 @@ namespace fve
   };
 
 
-  /// One loop over the points. Storing a result costs more than arithmetic does, so a sum,
-  /// difference or product may include an `inner` one, of the first two operands. The third is its
-  /// partner.
+  /// One loop over the points.
   struct Instruction
   {
     Operation                        operation = Operation::constant;
     Slot                             result;
     std::array<Slot, 3>              operands;
     std::shared_ptr<const Piecewise> table;
-    std::optional<Inner>             inner;
     /// A sine also gives the cosine, which then costs next to nothing.
     std::optional<Slot> cosine;
   };

@@ -2,7 +2,6 @@
 #include "expression/laws.h"
 #include "expression/symbol.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace fve
@@ -42,7 +41,7 @@ namespace fve
     std::vector<Symbol>
     find_denominators(Graph &graph, const Expressions &laws, const Fields &fields)
     {
-      // The user has said where each side of an `if` in u holds.
+      // Denominators inside an `if` in u are skipped: its condition is taken to keep u off them.
       const auto is_guarded = [&](const Expression f) {
         return graph[f].operation == Operation::select &&
                graph.uses(graph[f].operands[0], Variable::solution);

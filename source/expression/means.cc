@@ -10,7 +10,7 @@ namespace fve
     constexpr std::size_t most_kinks = 4;
 
 
-    /// The expressions of which f is one, if it is made of linear ones by min, max and abs.
+    /// The linear pieces of f, if it is put together from such pieces by min, max and abs.
     std::vector<Symbol>
     branches_of(const Symbol &f, const unsigned int depth = 6)
     {
@@ -62,7 +62,7 @@ namespace fve
               add_roots(a, a.constant(knot));
           else if (term.operation == Operation::abs)
             add_roots(a, a.constant(0));
-          else if (has_branches(graph, part) && n_operands(term.operation) == 2)
+          else if (has_branches(term.operation) && n_operands(term.operation) == 2)
             add_roots(a, {&graph, term.operands[1]});
           if (kinks.size() > most_kinks)
             return {};

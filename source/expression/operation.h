@@ -84,6 +84,14 @@ namespace fve
 
 
   constexpr bool
+  has_branches(const Operation operation)
+  {
+    return is_piecewise_constant(operation) || operation == Operation::abs ||
+           operation == Operation::min || operation == Operation::max;
+  }
+
+
+  constexpr bool
   is_table(const Operation operation)
   {
     return operation == Operation::table || operation == Operation::steps;
@@ -93,13 +101,4 @@ namespace fve
   /// The meaning of an operation with one or two operands, by the C library. Not of a table.
   double
   evaluate(Operation operation, double a, double b);
-
-
-  /// An operation whose result is an operand of another.
-  struct Inner
-  {
-    Operation operation = Operation::add;
-    /// Whether it is the right one.
-    bool is_right = false;
-  };
 } // namespace fve

@@ -53,8 +53,7 @@ namespace fve
           sweep.result    = start_of(instruction.result);
           sweep.cosine    = instruction.cosine ? start_of(*instruction.cosine) : nullptr;
           sweep.table     = instruction.table.get();
-          sweep.inner     = instruction.inner;
-          for (unsigned int i = 0; i < (sweep.inner ? 3 : n_operands(sweep.operation)); ++i)
+          for (unsigned int i = 0; i < n_operands(sweep.operation); ++i)
             sweep.operands[i] = seen_from(instruction.result.set, instruction.operands[i]);
         }
     for (const Slot &slot : code.outputs)

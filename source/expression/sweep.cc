@@ -1,13 +1,78 @@
-#include "expression/batch_math.h"
 #include "expression/sweep.h"
 
-#include <functional>
+#include <limits>
 #include <tuple>
 
 namespace fve
 {
   namespace
   {
+    // xsimd's functions are fast, but some differ from the C library's at zeros, infinities and
+    // the ends of the range (pow(0, -1) = 0, atan2(0, 0) = NaN). A batch with such a lane goes to
+    // the C library, through this function.
+    [[gnu::noinline]] Batch
+    by_lane(const Operation operation, const Batch a, const Batch b = Batch(0.))
+    {
+      return gather([&](const unsigned int lane) {
+        return evaluate(operation, lane_of(a, lane), lane_of(b, lane));
+      });
+    }
+
+
+    /// Whether every lane is positive, finite and not subnormal.
+    bool
+    all_normal(const Batch &a)
+    {
+      return xsimd::all((a >= Batch(std::numeric_limits<double>::min())) &
+                        (a <= Batch(std::numeric_limits<double>::max())));
+    }
+
+
+    /// Results below 1e-307 may become zero.
+    Batch
+    guarded_exp(const Batch &a)
+    {
+      return xsimd::all(a <= Batch(709.)) ? xsimd::exp(a) : by_lane(Operation::exp, a);
+    }
+
+
+    /// The relative error of exp(b log a) is |b log a| roundings, so that is kept small.
+    Batch
+    guarded_power(const Batch &a, const Batch &b)
+    {
+      if (all_normal(a))
+        {
+          const Batch exponent = b * xsimd::log(a);
+          if (xsimd::all(xsimd::abs(exponent) <= Batch(64.)))
+            return guarded_exp(exponent);
+        }
+      return by_lane(Operation::power, a, b);
+    }
+
+
+    /// Whether xsimd can reduce every lane to [-pi/4, pi/4] in SIMD.
+    bool
+    all_moderate(const Batch &angle)
+    {
+      return xsimd::all(xsimd::abs(angle) <= Batch(1e5));
+    }
+
+
+    Batch
+    one_where(const Mask &mask)
+    {
+      return xsimd::select(mask, Batch(1.), Batch(0.));
+    }
+
+
+    /// NaN counts as not zero, which xsimd's != does not promise.
+    Batch
+    one_unless(const Mask &mask)
+    {
+      return xsimd::select(mask, Batch(0.), Batch(1.));
+    }
+
+
     /// result = function(operands i...)
     template <std::size_t... i, typename Function>
     void
@@ -34,42 +99,18 @@ namespace fve
     sine_and_cosine(const Sweep &sweep)
     {
       for (std::size_t q = 0; q < sweep.n_points; ++q)
-        std::tie(sweep.result[q], sweep.cosine[q]) = batch_math::sincos(sweep.operands[0][q]);
-    }
-
-
-    /// Calls `use(function)` with that of a sum, a difference or a product.
-    template <typename Use>
-    void
-    with_arithmetic(const Operation operation, const Use &use)
-    {
-      if (operation == Operation::multiply)
-        use(std::multiplies<Batch>());
-      else if (operation == Operation::add)
-        use(std::plus<Batch>());
-      else
-        use(std::minus<Batch>());
-    }
-
-
-    void
-    execute_both(const Sweep &sweep, const Inner &first)
-    {
-      with_arithmetic(first.operation, [&](const auto inner) {
-        if (first.is_right && sweep.operation == Operation::subtract)
-          return map<0, 1, 2>(sweep, [=](Batch a, Batch b, Batch c) { return c - inner(a, b); });
-        with_arithmetic(sweep.operation, [&](const auto outer) {
-          map<0, 1, 2>(sweep, [=](Batch a, Batch b, Batch c) { return outer(inner(a, b), c); });
-        });
-      });
+        {
+          const Batch a = sweep.operands[0][q];
+          std::tie(sweep.result[q], sweep.cosine[q]) =
+            all_moderate(a) ? xsimd::sincos(a) :
+                              std::pair(by_lane(Operation::sin, a), by_lane(Operation::cos, a));
+        }
     }
 
 
     void
     execute(const Sweep &sweep)
     {
-      using batch_math::one_unless;
-      using batch_math::one_where;
       const auto unary  = [&](const auto &function) { map<0>(sweep, function); };
       const auto binary = [&](const auto &function) { map<0, 1>(sweep, function); };
 
@@ -84,16 +125,21 @@ namespace fve
           case Operation::sqrt:
             return unary([](Batch a) { return xsimd::sqrt(a); });
           case Operation::exp:
-            return unary([](Batch a) { return batch_math::exp(a); });
+            return unary([](Batch a) { return guarded_exp(a); });
           case Operation::log:
-            return unary([](Batch a) { return batch_math::log(a); });
+            return unary(
+              [](Batch a) { return all_normal(a) ? xsimd::log(a) : by_lane(Operation::log, a); });
           case Operation::sin:
-            return sweep.cosine != nullptr ? sine_and_cosine(sweep) :
-                                             unary([](Batch a) { return batch_math::sin(a); });
+            if (sweep.cosine != nullptr)
+              return sine_and_cosine(sweep);
+            return unary(
+              [](Batch a) { return all_moderate(a) ? xsimd::sin(a) : by_lane(Operation::sin, a); });
           case Operation::cos:
-            return unary([](Batch a) { return batch_math::cos(a); });
+            return unary(
+              [](Batch a) { return all_moderate(a) ? xsimd::cos(a) : by_lane(Operation::cos, a); });
           case Operation::tan:
-            return unary([](Batch a) { return batch_math::tan(a); });
+            return unary(
+              [](Batch a) { return all_moderate(a) ? xsimd::tan(a) : by_lane(Operation::tan, a); });
           case Operation::atan:
             return unary([](Batch a) { return xsimd::atan(a); });
           case Operation::tanh:
@@ -107,9 +153,12 @@ namespace fve
           case Operation::divide:
             return binary([](Batch a, Batch b) { return a / b; });
           case Operation::power:
-            return binary([](Batch a, Batch b) { return batch_math::power(a, b); });
+            return binary([](Batch a, Batch b) { return guarded_power(a, b); });
           case Operation::atan2:
-            return binary([](Batch a, Batch b) { return batch_math::atan2(a, b); });
+            return binary([](Batch a, Batch b) {
+              return all_normal(xsimd::abs(a / b)) ? xsimd::atan2(a, b) :
+                                                     by_lane(Operation::atan2, a, b);
+            });
           case Operation::min:
             return binary([](Batch a, Batch b) { return xsimd::select(b < a, b, a); });
           case Operation::max:
@@ -136,7 +185,7 @@ namespace fve
               return gather([&](const unsigned int lane) { return table(lane_of(a, lane)); });
             });
           default: // The rare functions.
-            return unary([operation](Batch a) { return batch_math::by_lane(operation, a); });
+            return unary([operation](Batch a) { return by_lane(operation, a); });
         }
     }
   } // namespace
@@ -146,9 +195,6 @@ namespace fve
   execute(const std::vector<Sweep> &sweeps)
   {
     for (const Sweep &sweep : sweeps)
-      if (sweep.inner)
-        execute_both(sweep, *sweep.inner);
-      else
-        execute(sweep);
+      execute(sweep);
   }
 } // namespace fve

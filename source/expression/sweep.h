@@ -4,7 +4,6 @@
 #include "expression/operation.h"
 #include "expression/piecewise.h"
 
-#include <optional>
 #include <vector>
 
 namespace fve
@@ -34,7 +33,6 @@ namespace fve
     std::array<Operand, 3> operands;
     Batch                 *cosine = nullptr;
     const Piecewise       *table  = nullptr;
-    std::optional<Inner>   inner;
   };
 
 

@@ -26,22 +26,6 @@ namespace fve
     }
 
 
-    bool
-    has_branches(const Operation operation)
-    {
-      return is_piecewise_constant(operation) || is_table(operation) ||
-             operation == Operation::abs || operation == Operation::min ||
-             operation == Operation::max;
-    }
-
-
-    Enclosure::Region
-    during(const Interval &span)
-    {
-      return {Interval{}, Interval{}, Interval{}, span};
-    }
-
-
     /// Numbers the branches of a node, and tells which of them it may take in a span of time.
     class Branches
     {
@@ -56,8 +40,9 @@ namespace fve
       Interval
       operator()(const Interval &span)
       {
-        const std::vector<Interval> &values = operands.over(during(span));
-        const Interval               a = values[0], b = values.size() > 1 ? values[1] : Interval{};
+        const std::vector<Interval> &values =
+          operands.over({Interval{}, Interval{}, Interval{}, span});
+        const Interval a = values[0], b = values.size() > 1 ? values[1] : Interval{};
         if (table)
           return {double(table->piece_at(a.lower)), double(table->piece_at(a.upper))};
         return enclose(is_piecewise_constant(operation) ? operation : Operation::less, a, b);
@@ -154,7 +139,7 @@ namespace fve
 
     std::vector<Interval> brackets;
     for (const Expression node : graph.subexpressions(parts))
-      if (has_branches(graph[node].operation))
+      if (has_branches(graph[node].operation) || is_table(graph[node].operation))
         bracket(Branches(graph, graph[node]), {start, end}, brackets);
 
     std::vector<Enclosure> rough_parts;

@@ -129,15 +129,6 @@ namespace fve
   }
 
 
-  inline bool
-  has_branches(const Graph &graph, const Expression f)
-  {
-    const Operation operation = graph[f].operation;
-    return is_piecewise_constant(operation) || operation == Operation::abs ||
-           operation == Operation::min || operation == Operation::max;
-  }
-
-
   /// The u at which a function vanishes, if it is linear in u.
   inline std::optional<Symbol>
   linear_root(const Symbol &f)
@@ -146,7 +137,7 @@ namespace fve
     if (slope.uses_solution() || slope.node == zero.node)
       return std::nullopt;
     for (const Expression part : parts_in_solution(*f.graph, {f.node}))
-      if (has_branches(*f.graph, part))
+      if (has_branches((*f.graph)[part].operation))
         return std::nullopt;
     return finite_or(zero - f.at(zero) / slope, zero);
   }

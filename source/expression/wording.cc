@@ -1,5 +1,8 @@
 #include "expression/wording.h"
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
 #include <algorithm>
 
 namespace fve
@@ -67,10 +70,7 @@ namespace fve
   std::string
   joined(const std::vector<std::string> &words, const std::string_view separator)
   {
-    std::string text;
-    for (std::size_t i = 0; i < words.size(); ++i)
-      text.append(i > 0 ? separator : "").append(words[i]);
-    return text;
+    return fmt::format("{}", fmt::join(words, separator));
   }
 
 

@@ -106,7 +106,7 @@ namespace fve
   void
   ElementList::add_number(const unsigned int element, const std::int64_t id, const Scanner &in)
   {
-    const bool is_cell = elements[element].type->shape->dim == dim;
+    const bool is_cell = dim_of(element) == dim;
     if (is_cell && id == 0)
       names.try_emplace({dim, 0});
     if (is_cell || (id != 0 && id != -1))
@@ -139,14 +139,6 @@ namespace fve
     };
     return asks(options.material_array) ||
            std::any_of(options.arrays.begin(), options.arrays.end(), asks);
-  }
-
-
-  void
-  ElementList::warn(const std::size_t line, const std::string &text)
-  {
-    log.warn(line == 0 ? fmt::format("{}: {}", file, text) :
-                         fmt::format("{}:{}: {}", file, line, text));
   }
 
 

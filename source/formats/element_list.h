@@ -144,10 +144,6 @@ namespace fve
     bool
     meet_array(const std::string &name);
 
-    /// Warns with the file's name and the line, unless that is 0.
-    void
-    warn(std::size_t line, const std::string &text);
-
     /// Refuses what the file says and the run would not follow.
     void
     refuse_slip(std::size_t line, const std::string &text) const;
@@ -171,6 +167,12 @@ namespace fve
     node(const Element &element, const unsigned int i) const
     {
       return connectivity[element.first_node + i];
+    }
+
+    unsigned int
+    dim_of(const std::size_t element) const
+    {
+      return elements[element].type->shape->dim;
     }
 
     /// "(0.3, 0.3)", for messages.

@@ -1,4 +1,3 @@
-#include "formats/element_map.h"
 #include "formats/geometry.h"
 
 namespace fve
@@ -17,25 +16,6 @@ namespace fve
               square = std::min(square, dot(edge, edge));
           }
     return std::sqrt(square);
-  }
-
-
-  bool
-  is_mirrored(const ElementList &list, const Element &element)
-  {
-    const Shape     &shape = *element.type->shape;
-    const ElementMap map(list, element);
-    const Point      start = position(list, element, 0);
-
-    // A parabola p starts along 4 (p(1/2) - p(0)) - (p(1) - p(0)).
-    Matrix<3> tangents = {{{{}, {}, {{0, 0, 1}}}}};
-    for (unsigned int d = 0; d < shape.dim; ++d)
-      {
-        const unsigned int end    = shape.neighbours[0][d];
-        const Point        middle = {map(shape.centre(shape.vertices[0] | shape.vertices[end]))};
-        tangents[d]               = (middle - start) * 4. - (position(list, element, end) - start);
-      }
-    return determinant(tangents) < 0;
   }
 
 

@@ -35,11 +35,6 @@ namespace fve
   shortest_edge(const ElementList &list, const Element &element);
 
 
-  /// Whether the element's vertices run against its Shape's.
-  bool
-  is_mirrored(const ElementList &list, const Element &element);
-
-
   /// How far apart a file may have put two points of the cells that were drawn as one. Many files
   /// have only single precision.
   class FileRounding

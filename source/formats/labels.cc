@@ -18,53 +18,6 @@ namespace fve
       const auto name = list.names.find({dim, id});
       return name == list.names.end() ? "" : name->second;
     }
-
-
-    /// The groups of the boundary, whatever the dimension of their members.
-    class BoundaryGroups
-    {
-    public:
-      explicit BoundaryGroups(ElementList &list)
-        : list(list)
-      {
-        for (const auto &[e, id] : list.memberships)
-          if (list.elements[e].type->shape->dim < list.dim)
-            last_id = std::max(last_id, id);
-        for (const NodeSet &set : list.node_sets)
-          last_id = std::max(last_id, set.id);
-      }
-
-      void
-      keep(const int id, const std::string &name)
-      {
-        taken.insert(id);
-        if (!name.empty())
-          by_name.emplace(lower_case(name), id);
-        list.names[{list.dim - 1, id}] = name;
-      }
-
-      /// The id of a group of a lower dimension. Empty if nothing could name it.
-      std::optional<int>
-      admit(int id, const std::string &name)
-      {
-        if (const auto namesake = by_name.find(lower_case(name)); namesake != by_name.end())
-          return namesake->second;
-        if (id == 0 || taken.count(id) == 1)
-          {
-            if (name.empty() || last_id == std::numeric_limits<int>::max())
-              return std::nullopt;
-            id = ++last_id;
-          }
-        keep(id, name);
-        return id;
-      }
-
-    private:
-      ElementList               &list;
-      std::set<int>              taken;
-      std::map<std::string, int> by_name;
-      int                        last_id = 0;
-    };
   } // namespace
 
 
@@ -101,7 +54,7 @@ namespace fve
     };
     for (const auto &membership : list.memberships)
       if (is_replaced(membership))
-        list.names.erase({list.elements[membership.first].type->shape->dim, membership.second});
+        list.names.erase({list.dim_of(membership.first), membership.second});
     list.memberships.erase(
       std::remove_if(list.memberships.begin(), list.memberships.end(), is_replaced),
       list.memberships.end());
@@ -120,30 +73,58 @@ namespace fve
   void
   unify_boundary_groups(ElementList &list)
   {
-    const auto dim_of = [&](const unsigned int e) { return list.elements[e].type->shape->dim; };
-
     // From a dimension and an id to the new id. The highest dimension comes first.
     std::map<std::pair<unsigned int, int>, std::optional<int>, std::greater<>> ids;
     for (const auto &[e, id] : list.memberships)
-      if (id != 0 || list.names.count({dim_of(e), 0}) == 1)
-        ids[{dim_of(e), id}] = id;
+      if (id != 0 || list.names.count({list.dim_of(e), 0}) == 1)
+        ids[{list.dim_of(e), id}] = id;
 
-    BoundaryGroups groups(list);
+    int last_id = 0;
+    for (const auto &[e, id] : list.memberships)
+      if (list.dim_of(e) < list.dim)
+        last_id = std::max(last_id, id);
+    for (const NodeSet &set : list.node_sets)
+      last_id = std::max(last_id, set.id);
+
+    std::set<int>              taken;
+    std::map<std::string, int> by_name;
+
+    const auto keep = [&](const int id, const std::string &name) {
+      taken.insert(id);
+      if (!name.empty())
+        by_name.emplace(lower_case(name), id);
+      list.names[{list.dim - 1, id}] = name;
+    };
+
+    // The id of a group of a lower dimension. Empty if nothing could name it.
+    const auto admit = [&](int id, const std::string &name) -> std::optional<int> {
+      if (const auto namesake = by_name.find(lower_case(name)); namesake != by_name.end())
+        return namesake->second;
+      if (id == 0 || taken.count(id) == 1)
+        {
+          if (name.empty() || last_id == std::numeric_limits<int>::max())
+            return std::nullopt;
+          id = ++last_id;
+        }
+      keep(id, name);
+      return id;
+    };
+
     for (auto &[group, new_id] : ids)
       if (const auto [dim, id] = group; dim + 1 == list.dim)
-        groups.keep(id, name_of(list, dim, id));
+        keep(id, name_of(list, dim, id));
       else if (dim < list.dim)
-        new_id = groups.admit(id, name_of(list, dim, id));
+        new_id = admit(id, name_of(list, dim, id));
 
     std::vector<std::pair<unsigned int, int>> memberships;
     for (const auto &[e, id] : list.memberships)
-      if (const std::optional<int> &new_id = ids[{dim_of(e), id}])
+      if (const std::optional<int> &new_id = ids[{list.dim_of(e), id}])
         memberships.emplace_back(e, *new_id);
     list.memberships = std::move(memberships);
 
     std::vector<NodeSet> sets;
     for (NodeSet &set : list.node_sets)
-      if (const std::optional<int> id = groups.admit(set.id, set.name))
+      if (const std::optional<int> id = admit(set.id, set.name))
         sets.push_back({set.name, *id, std::move(set.nodes)});
     list.node_sets = std::move(sets);
   }
@@ -189,7 +170,7 @@ namespace fve
         if (!is_new)
           continue;
 
-        const unsigned int  dim   = std::max(list.elements[e].type->shape->dim, list.dim - 1);
+        const unsigned int  dim   = std::max(list.dim_of(e), list.dim - 1);
         const Group         none  = no_group(list, dim);
         std::vector<Group> &label = labels.emplace_back();
         for (const int id : ids)

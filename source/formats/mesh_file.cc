@@ -43,18 +43,6 @@ namespace fve
     }
 
 
-    /// The indices of the elements of one dimension.
-    std::vector<unsigned int>
-    elements_of_dimension(const ElementList &list, const unsigned int dim)
-    {
-      std::vector<unsigned int> elements;
-      for (unsigned int e = 0; e < list.elements.size(); ++e)
-        if (list.elements[e].type->shape->dim == dim)
-          elements.push_back(e);
-      return elements;
-    }
-
-
     /// The elements below the cells' dimension that are in a group, each once.
     std::vector<unsigned int>
     tagged_parts(ElementList &list)
@@ -65,7 +53,7 @@ namespace fve
 
       std::vector<unsigned int> parts;
       for (unsigned int e = 0; e < list.elements.size(); ++e)
-        if (tagged[e] && list.elements[e].type->shape->dim < list.dim)
+        if (tagged[e] && list.dim_of(e) < list.dim)
           parts.push_back(e);
       merge_repeats(list, parts);
       return parts;
@@ -151,7 +139,11 @@ namespace fve
     if (!options.material_array.name.empty())
       take_groups_from(find_array(list, options.material_array), list);
 
-    std::vector<unsigned int> cells = elements_of_dimension(list, dim);
+    std::vector<unsigned int> cells;
+    for (unsigned int e = 0; e < list.elements.size(); ++e)
+      if (list.dim_of(e) == dim)
+        cells.push_back(e);
+
     if (dim == 2)
       flatten(list, cells);
     if (list.options.merge_nodes.value_or(false))

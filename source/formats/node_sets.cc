@@ -24,7 +24,7 @@ namespace fve
         for (const ElementFace &face : faces.outer)
           outer_faces.emplace(list.node(list.elements[face.element], face.vertices(list)[0]), face);
         for (const auto &[e, id] : list.memberships)
-          if (list.elements[e].type->shape->dim + 1 == list.dim)
+          if (list.dim_of(e) + 1 == list.dim)
             {
               listed_faces.emplace(id, e);
               parts[key_of(list, list.elements[e], list.elements[e].type->shape->all_vertices())] =
@@ -67,7 +67,6 @@ namespace fve
         covered
       };
 
-
       void
       add_inner_parts(const int id)
       {
@@ -100,7 +99,7 @@ namespace fve
         const auto [part, is_new] = parts.emplace(key_of(list, list.elements[cell], vertices), 0);
         if (is_new)
           part->second = list.add_part(cell, vertices);
-        // A node set takes no face away from the untagged ones, under whose name it is reported.
+        // A face that only a node set names also stays among the untagged faces, for the report.
         if (is_new && vertices.size() >= list.dim)
           list.memberships.emplace_back(part->second, no_group(list, list.dim - 1).id);
         list.memberships.emplace_back(part->second, id);

@@ -1,3 +1,4 @@
+#include "base/vec.h"
 #include "formats/match.h"
 #include "formats/orient.h"
 #include "formats/text.h"
@@ -12,9 +13,9 @@ namespace fve
   namespace
   {
     /// The rows are the tangents along a cell's axes. In 2D the third stays (0, 0, 1).
-    using Jacobian = std::array<Position, 3>;
+    using Jacobian = Matrix<3>;
 
-    constexpr Jacobian identity = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    constexpr Jacobian identity = {{{{{1, 0, 0}}, {{0, 1, 0}}, {{0, 0, 1}}}}};
 
     constexpr unsigned int
     n_curved_points(const unsigned int dim)
@@ -32,14 +33,11 @@ namespace fve
         {
           const double scale =
             1 / std::max({std::abs(J[a][0]), std::abs(J[a][1]), std::abs(J[a][2])});
-          for (double &entry : J[a])
-            entry *= scale;
+          J[a] = J[a] * scale;
           tolerance += 1e-15 * offset * scale;
         }
-      const double determinant = J[0][0] * (J[1][1] * J[2][2] - J[1][2] * J[2][1]) -
-                                 J[0][1] * (J[1][0] * J[2][2] - J[1][2] * J[2][0]) +
-                                 J[0][2] * (J[1][0] * J[2][1] - J[1][1] * J[2][0]);
-      return determinant > tolerance ? 1 : determinant < -tolerance ? -1 : 0;
+      const double volume = determinant(J);
+      return volume > tolerance ? 1 : volume < -tolerance ? -1 : 0;
     }
 
 
@@ -204,15 +202,13 @@ namespace fve
             }
         });
     }
-
-
   } // namespace
 
 
   void
   orient_cells(MeshFile &mesh, const std::vector<unsigned int> &parents, const ElementList &list)
   {
-    const unsigned int dim    = list.elements[parents[0]].type->shape->dim;
+    const unsigned int dim    = list.dim_of(parents[0]);
     const bool         curved = !mesh.curved_points.empty();
 
     const auto next_element = [&](std::size_t c) {

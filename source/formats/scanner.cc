@@ -203,15 +203,6 @@ namespace fve
   }
 
 
-  void
-  Scanner::skip_past(const std::string_view marker)
-  {
-    const std::string lower = lower_case(marker);
-    while (lower_case(rest_of_line()).find(lower) == std::string::npos)
-      ;
-  }
-
-
   unsigned int
   Scanner::line() const
   {

@@ -68,7 +68,7 @@ namespace fve
     std::int64_t
     integer();
 
-    /// A count from a header. Nothing may be allocated on its word: the file may end first.
+    /// A count from a header. Do not allocate that much in advance: the file may end first.
     std::size_t
     count();
 
@@ -114,10 +114,6 @@ namespace fve
     /// Moves past the lines that start with #.
     void
     skip_comments();
-
-    /// Moves past the next line that has `marker`, in any letter case.
-    void
-    skip_past(std::string_view marker);
 
     /// The line of what was read last, or 0 in a binary file.
     unsigned int

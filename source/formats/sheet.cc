@@ -132,7 +132,7 @@ namespace fve
         if (const std::string_view cell = with_numbers[r]->cells[c]; !cell.empty())
           votes[c] += is_data(cell) ? 1 : -1;
 
-    // A column may have nothing but gaps there.
+    // A column that is empty in the later half still counts if an earlier row fills it.
     for (const Line *row : with_numbers)
       if (std::all_of(row->cells.begin(), row->cells.end(), is_data))
         for (std::size_t c = 0; c < row->cells.size(); ++c)

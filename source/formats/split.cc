@@ -1,4 +1,5 @@
 #include "formats/element_map.h"
+#include "formats/faces.h"
 #include "formats/match.h"
 #include "formats/split.h"
 #include "formats/text.h"
@@ -99,21 +100,6 @@ namespace fve
     }
 
 
-    /// The lowest four nodes around a site, which elements that share it agree on.
-    std::array<unsigned int, 4>
-    key_of(const Site &site, const Element &element, const ElementList &list)
-    {
-      std::array<unsigned int, 4> key = {no_index, no_index, no_index, no_index};
-      for (const unsigned int v : site.vertices)
-        {
-          unsigned int node = list.node(element, v);
-          for (unsigned int &entry : key)
-            node = std::max(node, std::exchange(entry, std::min(entry, node)));
-        }
-      return key;
-    }
-
-
     /// Whether the site is the centre of a cell, which no other element has.
     bool
     is_private(const Site &site, const Shape &shape, const unsigned int dim)
@@ -162,11 +148,11 @@ namespace fve
       });
       std::partial_sum(starts.begin(), starts.end(), starts.begin());
 
-      std::vector<std::array<unsigned int, 4>> keys(starts.back());
+      std::vector<FaceVertices> keys(starts.back());
       for_each_index(elements.size(), [&](const std::size_t i) {
         std::size_t next = starts[i];
         for_each_shared(i, [&](const Site &site, const Element &element) {
-          keys[next++] = key_of(site, element, list);
+          keys[next++] = key_of(list, element, site.vertices);
         });
       });
 

@@ -200,6 +200,16 @@ namespace fve
   }
 
 
+  std::string_view
+  unquote(std::string_view text)
+  {
+    text = trim(text);
+    if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
+      return trim(text.substr(1, text.size() - 2));
+    return text;
+  }
+
+
   std::string
   lower_case(const std::string_view text)
   {

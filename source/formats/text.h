@@ -38,6 +38,10 @@ namespace fve
   std::string_view
   trim(std::string_view text);
 
+  /// Trimmed, and without the double quotes round it, if it has any.
+  std::string_view
+  unquote(std::string_view text);
+
   /// Changes ASCII letters only.
   std::string
   lower_case(std::string_view text);

@@ -2,6 +2,8 @@
 
 #include "input/value_reader.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <functional>
 
@@ -45,45 +47,110 @@ namespace fve
 
   namespace forms
   {
-    Form<std::string>
-    text(Pattern::Kind kind = Pattern::text, const std::string &separators = "");
-
-    Form<bool>
-    boolean();
+    inline Form<std::string>
+    text(const Pattern::Kind kind = Pattern::text, const std::string &separators = "")
+    {
+      return {[](ValueReader &, const Text &text) { return text.value; }, {kind, {}, separators}};
+    }
 
     /// Any of these words, separated by commas.
-    Form<std::set<std::string>>
-    some_of(const std::vector<std::string> &words);
+    inline Form<std::set<std::string>>
+    some_of(const std::vector<std::string> &words)
+    {
+      const auto read = [](ValueReader &, const Text &text) {
+        std::set<std::string> chosen;
+        for (const std::string_view word : split_list(text.value, ','))
+          chosen.emplace(word);
+        return chosen;
+      };
+      return {read, {Pattern::some_choices, words, ","}};
+    }
 
-    Form<double>
-    number();
+    inline Form<double>
+    number()
+    {
+      return {
+        [](ValueReader &reader, const Text &text) { return reader.number(text, text.value); }};
+    }
 
-    Form<double>
-    positive_number();
+    inline Form<double>
+    positive_number()
+    {
+      return {[](ValueReader &reader, const Text &text) {
+        const double value = reader.number(text, text.value);
+        if (value <= 0)
+          text.origin.refuse(fmt::format("{} is not positive.\n  Write a number above 0.", value));
+        return value;
+      }};
+    }
 
     /// Between 0 and 1, and neither. `meaning` and `example` go into the refusal.
-    Form<double>
-    fraction(const std::string &meaning, const std::string &example);
+    inline Form<double>
+    fraction(const std::string &meaning, const std::string &example)
+    {
+      return {[=](ValueReader &reader, const Text &text) {
+        const double value = reader.number(text, text.value);
+        if (value <= 0 || value >= 1)
+          text.origin.refuse(fmt::format(
+            "this is {}.\n  Write a number between 0 and 1, such as {}.", meaning, example));
+        return value;
+      }};
+    }
 
-    Form<std::uint64_t>
-    integer(std::uint64_t least, std::uint64_t most);
+    inline Form<std::uint64_t>
+    integer(const std::uint64_t least, const std::uint64_t most)
+    {
+      return {[=](ValueReader &reader, const Text &text) {
+        return reader.integer(text, text.value, least, most);
+      }};
+    }
 
-    Form<std::array<std::uint64_t, 3>>
-    cell_counts();
+    inline Form<std::array<std::uint64_t, 3>>
+    cell_counts()
+    {
+      return {&ValueReader::cell_counts, list_of(",")};
+    }
 
-    Form<Position>
-    point();
+    inline Form<Position>
+    point()
+    {
+      return {[](ValueReader &reader, const Text &text) { return reader.point(text, text.value); },
+              list_of(",")};
+    }
 
     /// Separated by ";".
-    Form<std::vector<Position>>
-    points();
+    inline Form<std::vector<Position>>
+    points()
+    {
+      const auto read = [](ValueReader &reader, const Text &text) {
+        std::vector<Position> list;
+        for (const std::string_view entry : split_list(text.value, ';'))
+          list.push_back(reader.point(text, entry));
+        return list;
+      };
+      return {read, list_of(";,")};
+    }
 
-    Form<Expression>
-    expression(const Allowed &allowed = {});
+    inline Form<Expression>
+    expression(const Allowed &allowed = {})
+    {
+      return {[=](ValueReader &reader, const Text &text) {
+        return reader.expression(text, text.value, allowed);
+      }};
+    }
 
     /// Separated by ";".
-    Form<std::vector<Expression>>
-    expressions(const Allowed &allowed = {});
+    inline Form<std::vector<Expression>>
+    expressions(const Allowed &allowed = {})
+    {
+      const auto read = [=](ValueReader &reader, const Text &text) {
+        std::vector<Expression> nodes;
+        for (const std::string_view entry : split_list(text.value, ';'))
+          nodes.push_back(reader.expression(text, entry, allowed));
+        return nodes;
+      };
+      return {read, list_of(";;")};
+    }
 
     /// One of these words, each with its meaning.
     template <typename Value>
@@ -99,6 +166,12 @@ namespace fve
         return std::find_if(meanings.begin(), meanings.end(), is_chosen)->second;
       };
       return {read, pattern};
+    }
+
+    inline Form<bool>
+    boolean()
+    {
+      return choice<bool>({{"true", true}, {"false", false}});
     }
   } // namespace forms
 } // namespace fve

@@ -1,12 +1,11 @@
 #include "expression/wording.h"
 #include "formats/text.h"
-#include "input/json_file.h"
+#include "input/parameter_file.h"
 #include "input/subsections.h"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include <algorithm>
 #include <charconv>
 #include <filesystem>
 #include <sstream>
@@ -110,7 +109,7 @@ namespace fve
     const std::string  text = decode_text(bytes, file);
     std::istringstream stream(text);
 
-    // Of the last character that the parser has taken.
+    // The place of the last character that the parser has taken.
     std::size_t line = 1, counted = 0;
     const auto  place = [&] {
       for (const std::size_t taken = stream.rdbuf()->pubseekoff(0, std::ios::cur, std::ios::in);
@@ -180,7 +179,8 @@ namespace fve
             }
           else if (depth == 1)
             {
-              // Kept, every subsection would be searched again at the end of each later one.
+              // Discard the finished subsection, or the parser would search it after each later
+              // one.
               next.subsection.clear();
               return false;
             }

@@ -33,6 +33,10 @@ namespace fve
                   const std::string        &file,
                   std::vector<std::string> *includes = nullptr);
 
+  /// The statements of a .json file, as ParameterHandler prints one or as people type one.
+  std::vector<Statement>
+  read_json_statements(std::string_view bytes, const std::string &file);
+
   /// Refuses a setting that no line of a .prm file could hold, so that effective.prm can repeat it.
   void
   require_one_line(std::string_view text, const Origin &origin);

@@ -1,6 +1,5 @@
 #include "expression/wording.h"
 #include "formats/text.h"
-#include "input/json_file.h"
 #include "input/parameter_file.h"
 #include "input/parameters.h"
 #include "input/subsections.h"
@@ -10,7 +9,6 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
 #include <filesystem>
 #include <sstream>
 

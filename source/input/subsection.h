@@ -98,10 +98,8 @@ namespace fve
         const Form<Value> &form,
         const std::string &meaning)
     {
-      const auto store = [&field, read = form.read](ValueReader &reader, const Text &text) {
-        if (!text.value.empty())
-          value_in(field) = read(reader, text);
-        note_origin(field, text);
+      const auto store = [&field, form](ValueReader &reader, const Text &text) {
+        fill(field, form, reader, text);
       };
       parameters.push_back({parameter, default_value, form.pattern, meaning, &field, store});
     }
@@ -132,31 +130,20 @@ namespace fve
     Settings &settings;
 
   private:
-    template <typename Field>
-    static Field &
-    value_in(Field &field)
-    {
-      return field;
-    }
-
-    template <typename Value>
-    static Value &
-    value_in(Setting<Value> &field)
-    {
-      return field.value;
-    }
-
-    template <typename Field>
+    template <typename Field, typename Value>
     static void
-    note_origin(Field &, const Text &)
+    fill(Field &field, const Form<Value> &form, ValueReader &reader, const Text &text)
     {
+      if (!text.value.empty())
+        field = form.read(reader, text);
     }
 
     /// An inherited value keeps its origin.
-    template <typename Value>
+    template <typename Field, typename Value>
     static void
-    note_origin(Setting<Value> &field, const Text &text)
+    fill(Setting<Field> &field, const Form<Value> &form, ValueReader &reader, const Text &text)
     {
+      fill(field.value, form, reader, text);
       if (!text.value.empty() || field.origin.name.empty())
         field.origin = text.origin;
     }

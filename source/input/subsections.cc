@@ -10,21 +10,21 @@ namespace fve
     static Settings                          unused;
     static const std::vector<SubsectionKind> kinds = [] {
       std::vector<SubsectionKind> list;
-      for (MakeSubsection *make : {subsections::top_level,
-                                   subsections::mesh,
-                                   subsections::time,
-                                   subsections::equation,
-                                   subsections::field,
-                                   subsections::table,
-                                   subsections::material,
-                                   subsections::boundary,
-                                   subsections::interface,
-                                   subsections::well,
-                                   subsections::discretization,
-                                   subsections::solver,
-                                   subsections::output,
-                                   subsections::refinement,
-                                   subsections::line})
+      for (const MakeSubsection make : {subsections::top_level,
+                                        subsections::mesh,
+                                        subsections::time,
+                                        subsections::equation,
+                                        subsections::field,
+                                        subsections::table,
+                                        subsections::material,
+                                        subsections::boundary,
+                                        subsections::interface,
+                                        subsections::well,
+                                        subsections::discretization,
+                                        subsections::solver,
+                                        subsections::output,
+                                        subsections::refinement,
+                                        subsections::line})
         list.push_back({make, make(unused)});
       return list;
     }();

@@ -4,19 +4,27 @@
 
 namespace fve
 {
-  using MakeSubsection = std::unique_ptr<Subsection>(Settings &settings);
+  using MakeSubsection = std::unique_ptr<Subsection> (*)(Settings &settings);
+
+  template <typename Derived>
+  std::unique_ptr<Subsection>
+  make_subsection(Settings &settings)
+  {
+    return std::make_unique<Derived>(settings);
+  }
+
 
   /// Each is in a file of its own in source/input/subsections/, but Material is beside Equation.
   namespace subsections
   {
-    MakeSubsection top_level, mesh, time, equation, field, table, material, boundary, interface,
-      well, discretization, refinement, solver, output, line;
+    extern const MakeSubsection top_level, mesh, time, equation, field, table, material, boundary,
+      interface, well, discretization, refinement, solver, output, line;
   }
 
 
   struct SubsectionKind
   {
-    MakeSubsection *make = nullptr;
+    MakeSubsection make = nullptr;
     /// One that is never read, for its names and documentation.
     std::unique_ptr<const Subsection> blank;
   };

@@ -14,7 +14,7 @@ namespace fve
   {
     constexpr std::uint64_t max_cells_a_direction = std::uint64_t(1) << 31;
 
-    /// Of a table's second function.
+    /// Added to a table's name, it names the table's integral.
     const std::string integral_suffix = "_integral";
 
 
@@ -215,7 +215,7 @@ namespace fve
   {
     const std::vector<std::string_view> entries = split_list(text.value, ',');
 
-    // No count gives a decimal comma away here: "0,1, 2,5" would pass as four lines.
+    // The list may have any length, so "0,1, 2,5" with decimal commas would pass as four numbers.
     const std::string_view list = text.value;
     if (list.find(", ") != list.npos && list.find('.') == list.npos)
       for (std::size_t i = 1; i < entries.size(); ++i)

@@ -275,8 +275,8 @@ namespace fve
       {
         list.facet_misfit = std::max({list.facet_misfit, 1.5 * flatness, 1.5 * sum / whole});
         if (sum > 0)
-          list.warn(
-            0,
+          list.log.warn(
+            list.file + ": " +
             fmt::format("{0} near {1} is a {2} that stands for a {3}. Refining does not round it, "
                         "so the results are those of the {2}, which is off by "
                         "about {4:.2g} in {5}, {6:.2g}% of the mesh's. Mesh with second-order "

@@ -244,16 +244,6 @@ namespace fve::abaqus
   } // namespace
 
 
-  std::string_view
-  unquote(std::string_view text)
-  {
-    text = trim(text);
-    if (text.size() >= 2 && text.front() == '"' && text.back() == '"')
-      return trim(text.substr(1, text.size() - 2));
-    return text;
-  }
-
-
   std::string
   Block::parameter(const std::string &name) const
   {

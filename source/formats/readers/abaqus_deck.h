@@ -53,7 +53,4 @@ namespace fve::abaqus
   /// Refuses a deck whose mesh is not listed in it, and tells the list's log what is not followed.
   Deck
   read_deck(Scanner &in, ElementList &list);
-
-  std::string_view
-  unquote(std::string_view text);
 } // namespace fve::abaqus

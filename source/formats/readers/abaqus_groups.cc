@@ -105,7 +105,7 @@ namespace fve::abaqus
 
           std::vector<std::string_view> fields;
           const double thickness = block.next_line(fields) ? to_number(fields[0]).value_or(1) : 1;
-          if (list.elements[section.members[0]].type->shape->dim < list.dim)
+          if (list.dim_of(section.members[0]) < list.dim)
             thin_line = thin_line == 0 ? line : thin_line;
           else if (list.dim == 2 && !list.options.axisymmetric.value_or(false))
             thicknesses.emplace(thickness, line);
@@ -162,9 +162,7 @@ namespace fve::abaqus
     void
     add_groups(const std::vector<Set> &sets, const unsigned int dim, ElementList &list)
     {
-      const auto has_dim = [&](const unsigned int e) {
-        return list.elements[e].type->shape->dim == dim;
-      };
+      const auto has_dim = [&](const unsigned int e) { return list.dim_of(e) == dim; };
       std::vector<const Set *> used;
       for (const Set &set : sets)
         if (set.kind != Kind::internal &&
@@ -225,7 +223,7 @@ namespace fve::abaqus
         for (const std::string &name : scopes)
           sets.push_back({name, name.empty() ? Kind::internal : Kind::instance, 0, {}});
         for (unsigned int e = 0; e < model.scopes.size(); ++e)
-          if (list.elements[e].type->shape->dim == list.dim)
+          if (list.dim_of(e) == list.dim)
             sets[first + model.scopes[e]].members.push_back(e);
       }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "formats/element_list.h"
-#include "formats/scanner.h"
 
 namespace fve
 {

@@ -1,59 +1,64 @@
 #include "formats/readers/formats.h"
-#include "formats/readers/gmsh.h"
 #include "formats/text.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
 #include <cstdlib>
-
-namespace fve::msh
-{
-  const ElementType &
-  element_type(const std::int64_t number, const Scanner &in)
-  {
-    using namespace shapes;
-    static const std::string hexahedron_edges = "01 03 04 12 15 23 26 37 45 47 56 67";
-    static const std::string prism_edges      = "01 02 03 12 14 25 34 35 45";
-
-    static const std::map<std::int64_t, ElementType> types = {
-      {1, ElementType(line)},
-      {2, ElementType(triangle)},
-      {3, ElementType(quadrilateral)},
-      {4, ElementType(tetrahedron)},
-      {5, ElementType(hexahedron)},
-      {6, ElementType(prism)},
-      {8, ElementType(line, "01")},
-      {9, ElementType(triangle, "01 12 20")},
-      {10, ElementType(quadrilateral, "01 12 23 30 0123")},
-      {11, ElementType(tetrahedron, "01 12 20 30 32 31")},
-      {12, ElementType(hexahedron, hexahedron_edges + " 0123 0145 0347 1256 2367 4567 01234567")},
-      {13, ElementType(prism, prism_edges + " 0134 0235 1245")},
-      {15, ElementType(point)},
-      {16, ElementType(quadrilateral, "01 12 23 30")},
-      {17, ElementType(hexahedron, hexahedron_edges)},
-      {18, ElementType(prism, prism_edges)}};
-
-    const auto type = types.find(number);
-    if (type == types.end())
-      refuse_element_type(std::to_string(number), number == 7 || number == 14 || number == 19, in);
-    return type->second;
-  }
-
-
-  std::int64_t
-  read_group_id(Scanner &in)
-  {
-    return std::abs(std::max(in.value<Int>(), -INT64_MAX));
-  }
-} // namespace fve::msh
-
+#include <set>
 
 namespace fve::formats
 {
   namespace
   {
-    using namespace msh;
+    /// What a binary file stores for Gmsh's int and size_t.
+    using Int  = std::int32_t;
+    using Size = std::int64_t;
+
+    /// The physical groups of each entity of the geometry, by dimension and tag.
+    using Entities = std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::int64_t>>;
+
+
+    const ElementType &
+    element_type(const std::int64_t number, const Scanner &in)
+    {
+      using namespace shapes;
+      static const std::string hexahedron_edges = "01 03 04 12 15 23 26 37 45 47 56 67";
+      static const std::string prism_edges      = "01 02 03 12 14 25 34 35 45";
+
+      static const std::map<std::int64_t, ElementType> types = {
+        {1, ElementType(line)},
+        {2, ElementType(triangle)},
+        {3, ElementType(quadrilateral)},
+        {4, ElementType(tetrahedron)},
+        {5, ElementType(hexahedron)},
+        {6, ElementType(prism)},
+        {8, ElementType(line, "01")},
+        {9, ElementType(triangle, "01 12 20")},
+        {10, ElementType(quadrilateral, "01 12 23 30 0123")},
+        {11, ElementType(tetrahedron, "01 12 20 30 32 31")},
+        {12, ElementType(hexahedron, hexahedron_edges + " 0123 0145 0347 1256 2367 4567 01234567")},
+        {13, ElementType(prism, prism_edges + " 0134 0235 1245")},
+        {15, ElementType(point)},
+        {16, ElementType(quadrilateral, "01 12 23 30")},
+        {17, ElementType(hexahedron, hexahedron_edges)},
+        {18, ElementType(prism, prism_edges)}};
+
+      const auto type = types.find(number);
+      if (type == types.end())
+        refuse_element_type(
+          std::to_string(number), number == 7 || number == 14 || number == 19, in);
+      return type->second;
+    }
+
+
+    /// A group's id without its sign, which only turns an entity round.
+    std::int64_t
+    read_group_id(Scanner &in)
+    {
+      return std::abs(std::max(in.value<Int>(), -INT64_MAX));
+    }
+
 
     /// Returns the major version.
     unsigned int
@@ -86,11 +91,7 @@ namespace fve::formats
     std::string
     to_name(const std::string_view bytes, const std::string &file)
     {
-      const std::string text = plain_characters(decode_text(bytes, file));
-      std::string_view  name = trim(text);
-      if (name.size() >= 2 && name.front() == '"' && name.back() == '"')
-        name = name.substr(1, name.size() - 2);
-      return std::string(trim(name));
+      return std::string(unquote(plain_characters(decode_text(bytes, file))));
     }
 
 
@@ -109,6 +110,218 @@ namespace fve::formats
             for (unsigned int dim = 0; dim <= 3; ++dim)
               list.names[{dim, first}] = name;
           }
+    }
+
+
+    /// Finds out whether the faces' entities come from a drawing. Those of a converter do not: it
+    /// copies the group's id into the entity's, or gives all elements one entity.
+    class EntityRecord
+    {
+    public:
+      void
+      add(const std::int64_t group, const std::int64_t entity, ElementList &list)
+      {
+        Element &element = list.elements.back();
+        element.entity   = static_cast<int>(entity);
+        if (element.type->shape->dim + 1 != list.dim)
+          return;
+        first_entity             = first_entity == 0 ? entity : first_entity;
+        differ                   = differ || entity != first_entity;
+        are_own                  = are_own || entity != group;
+        list.has_smooth_entities = differ && are_own;
+      }
+
+    private:
+      std::int64_t first_entity = 0;
+      bool         differ = false, are_own = false;
+    };
+
+
+    void
+    read_elements_1(Scanner &in, ElementList &list)
+    {
+      list.repeats_cells = true;
+
+      EntityRecord entities;
+      for (std::size_t n = in.count(); n > 0; --n)
+        {
+          const std::int64_t tag  = in.integer();
+          const ElementType &type = element_type(in.integer(), in);
+          list.add_element(tag, type, in);
+          const std::int64_t group = read_group_id(in);
+          list.add_to_group(group, in);
+          entities.add(group, in.integer(), list);
+          if (in.count() != type.nodes.size())
+            in.refuse("The count of nodes does not fit the element's type. Export the mesh again.");
+          for (std::size_t i = 0; i < type.nodes.size(); ++i)
+            list.connect(in.integer(), in);
+          in.end_line();
+        }
+    }
+
+
+    void
+    read_nodes_22(Scanner &in, ElementList &list, const bool parametric)
+    {
+      const std::size_t n_nodes = in.count();
+      in.end_line();
+      for (std::size_t n = 0; n < n_nodes; ++n)
+        {
+          const std::int64_t tag = in.value<Int>();
+          list.add_node(tag, {in.value<double>(), in.value<double>(), in.value<double>()}, in);
+          if (parametric)
+            {
+              const std::int64_t dim = in.value<Int>();
+              in.value<Int>(); // entity
+              in.skip<double>(dim < 3 ? dim : 0);
+            }
+          in.end_record();
+        }
+    }
+
+
+    void
+    read_elements_22(Scanner &in, ElementList &list)
+    {
+      list.repeats_cells = true;
+
+      const std::size_t n_elements = in.count();
+      in.end_line();
+
+      EntityRecord           entities;
+      std::set<std::int64_t> partitions; // of the cells
+
+      // Text gives the type and the number of tags on each line, binary once for a block.
+      std::int64_t type = 0, n_tags = 0, left_in_block = 0;
+      for (std::size_t n = 0; n < n_elements; ++n, --left_in_block)
+        {
+          while (in.binary && left_in_block <= 0)
+            {
+              type          = in.value<Int>();
+              left_in_block = in.value<Int>();
+              n_tags        = in.value<Int>();
+            }
+          const std::int64_t tag = in.value<Int>();
+          if (!in.binary)
+            {
+              type   = in.integer();
+              n_tags = in.integer();
+            }
+
+          list.add_element(tag, element_type(type, in), in);
+          // The group, the entity, the number of partitions, and the one that owns the element.
+          std::array<std::int64_t, 4> tags = {};
+          for (std::int64_t i = 0; i < std::min<std::int64_t>(n_tags, tags.size()); ++i)
+            tags[i] = i == 0 ? read_group_id(in) : in.value<Int>();
+          in.skip<Int>(std::max<std::int64_t>(n_tags, tags.size()) - tags.size());
+
+          if (n_tags > 0)
+            list.add_to_group(tags[0], in);
+          entities.add(tags[0], tags[1], list);
+          if (list.elements.back().type->shape->dim == list.dim)
+            partitions.insert(tags[2] > 0 ? tags[3] : 0);
+
+          for (std::size_t i = list.elements.back().type->nodes.size(); i > 0; --i)
+            list.connect(in.value<Int>(), in);
+          in.end_record();
+        }
+      if (partitions.size() == 1 && *partitions.begin() > 0)
+        list.refuse_partition();
+    }
+
+
+    void
+    read_entities_41(Scanner &in, ElementList &list, Entities &entities, const bool partitioned)
+    {
+      const std::int64_t n_partitions = partitioned ? in.value<Size>() : 1;
+      for (std::int64_t n_ghosts = partitioned ? in.value<Size>() : 0; n_ghosts > 0; --n_ghosts)
+        in.skip<Int>(2);
+
+      // The partitions that have entities of their own.
+      std::set<std::int64_t> present;
+
+      const std::array counts = {
+        in.value<Size>(), in.value<Size>(), in.value<Size>(), in.value<Size>()};
+      for (unsigned int dim = 0; dim < counts.size(); ++dim)
+        for (std::int64_t n = 0; n < counts[dim]; ++n)
+          {
+            std::vector<std::int64_t> &groups     = entities[{dim, in.value<Int>()}];
+            std::int64_t               parent_dim = dim;
+            if (partitioned)
+              {
+                parent_dim = in.value<Int>();
+                in.value<Int>(); // parent
+                if (const std::int64_t n_sharers = in.value<Size>(); n_sharers == 1)
+                  present.insert(in.value<Int>());
+                else
+                  in.skip<Int>(n_sharers);
+              }
+
+            in.skip<double>(dim == 0 ? 3 : 6); // bounding box
+
+            for (std::int64_t n_groups = in.value<Size>(); n_groups > 0; --n_groups)
+              groups.push_back(read_group_id(in));
+            // A cut between partitions lists the groups of the entity that it cuts.
+            if (parent_dim != dim)
+              groups.clear();
+            if (std::count(groups.begin(), groups.end(), 0) > 0)
+              list.names.try_emplace({dim, 0});
+            if (dim > 0)
+              in.skip<Int>(in.value<Size>()); // bounding entities
+          }
+
+      if (present.size() == 1 && n_partitions > 1)
+        list.refuse_partition();
+      // Converters write no points.
+      list.has_smooth_entities = counts[0] > 0;
+    }
+
+
+    void
+    read_nodes_41(Scanner &in, ElementList &list)
+    {
+      const std::int64_t n_blocks = in.value<Size>();
+      in.skip<Size>(3); // total, lowest and highest tag
+      for (std::int64_t block = 0; block < n_blocks; ++block)
+        {
+          const Entity entity     = {in.value<Int>(), in.value<Int>()};
+          const bool   parametric = in.value<Int>() != 0;
+
+          std::vector<std::int64_t> tags;
+          for (std::int64_t n = in.value<Size>(); n > 0; --n)
+            tags.push_back(in.value<Size>());
+          for (const std::int64_t tag : tags)
+            {
+              list.add_node(tag, {in.value<double>(), in.value<double>(), in.value<double>()}, in);
+              list.node_entities.push_back(entity);
+              in.skip<double>(parametric ? entity.dim : 0);
+              in.end_record();
+            }
+        }
+    }
+
+
+    void
+    read_elements_41(Scanner &in, ElementList &list, Entities &entities)
+    {
+      const std::int64_t n_blocks = in.value<Size>();
+      in.skip<Size>(3); // total, lowest and highest tag
+      for (std::int64_t block = 0; block < n_blocks; ++block)
+        {
+          const Entity                     entity = {in.value<Int>(), in.value<Int>()};
+          const std::vector<std::int64_t> &groups = entities[{entity.dim, entity.tag}];
+          const ElementType               &type   = element_type(in.value<Int>(), in);
+          for (std::int64_t n = in.value<Size>(); n > 0; --n)
+            {
+              list.add_element(in.value<Size>(), type, in);
+              list.elements.back().entity = static_cast<int>(entity.tag);
+              for (const std::int64_t id : groups)
+                list.add_to_group(id, in);
+              for (std::size_t i = 0; i < type.nodes.size(); ++i)
+                list.connect(in.value<Size>(), in);
+              in.end_record();
+            }
+        }
     }
 
 
@@ -246,7 +459,9 @@ namespace fve::formats
           if (is_read)
             in.expect(end);
           else
-            in.skip_past(end);
+            for (const std::string marker = lower_case(end);
+                 lower_case(in.rest_of_line()).find(marker) == std::string::npos;)
+              ;
         }
       if (!list.has_smooth_entities || list.node_entities.size() != list.nodes.size())
         list.node_entities.clear();

@@ -118,7 +118,7 @@ namespace fve::formats
       add_node_sets()
       {
         for (const auto &[element, id] : list.memberships)
-          if (list.elements[element].type->shape->dim + 1 == list.dim)
+          if (list.dim_of(element) + 1 == list.dim)
             return;
         for (auto &[id, nodes] : vertices_by_reference)
           list.node_sets.push_back({"", id, std::move(nodes)});

@@ -189,7 +189,7 @@ namespace fve::formats
           for (const std::int64_t tag : group.elements)
             if (const unsigned int e = index.find(tag); e != no_index)
               {
-                const unsigned int dim     = list.elements[e].type->shape->dim;
+                const unsigned int dim     = list.dim_of(e);
                 const auto [entry, is_new] = ids.emplace(dim, group.id);
                 if (is_new && list.names.count({dim, group.id}) == 1)
                   entry->second = ++last_id;
@@ -213,22 +213,19 @@ namespace fve::formats
     void
     add_tables(const Pending &pending, const unsigned int dim, ElementList &list, const Scanner &in)
     {
-      const auto has_dim = [&](const std::size_t e) {
-        return list.elements[e].type->shape->dim == dim;
-      };
       for (const auto &membership : list.memberships)
-        if (has_dim(membership.first))
+        if (list.dim_of(membership.first) == dim)
           return;
       for (const unsigned int table : {0, 1})
         {
           std::set<std::int64_t> numbers;
           for (std::size_t e = 0; e < list.elements.size(); ++e)
-            if (has_dim(e))
+            if (list.dim_of(e) == dim)
               numbers.insert(pending.tables[e][table]);
           if (numbers.size() < 2)
             continue;
           for (std::size_t e = 0; e < list.elements.size(); ++e)
-            if (has_dim(e))
+            if (list.dim_of(e) == dim)
               list.add_number(e, pending.tables[e][table], in);
           return;
         }

@@ -1,6 +1,5 @@
 #include "formats/readers/formats.h"
-#include "formats/readers/vtk_arrays.h"
-#include "formats/readers/vtk_cells.h"
+#include "formats/readers/vtk_common.h"
 #include "formats/text.h"
 
 #include <fmt/format.h>

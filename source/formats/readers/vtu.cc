@@ -1,6 +1,5 @@
 #include "formats/readers/formats.h"
-#include "formats/readers/vtk_arrays.h"
-#include "formats/readers/vtk_cells.h"
+#include "formats/readers/vtk_common.h"
 #include "formats/readers/vtu_decoder.h"
 #include "formats/text.h"
 
@@ -31,7 +30,8 @@ namespace fve::formats
       {
         const pugi::xml_node found = parent.child(name);
         if (!found)
-          refuse(parent, fmt::format("{} has no {}. Export the mesh again.", parent.name(), name));
+          xml.origin_of(parent).refuse(
+            fmt::format("{} has no {}. Export the mesh again.", parent.name(), name));
         return found;
       }
 
@@ -59,19 +59,13 @@ namespace fve::formats
       }
 
     private:
-      [[noreturn]] void
-      refuse(const pugi::xml_node element, const std::string &cause) const
-      {
-        xml.origin_of(element).refuse(cause);
-      }
-
       std::size_t
       count(const pugi::xml_node element, const char *key, const std::string &fallback) const
       {
         const std::string text =
           attribute(element, key).empty() ? fallback : attribute(element, key);
         if (text.empty() || text.size() > 15 || text.find_first_not_of("0123456789") != text.npos)
-          refuse(element, fmt::format("{} is no count. Export the mesh again.", key));
+          xml.origin_of(element).refuse(fmt::format("{} is no count. Export the mesh again.", key));
         return std::stoull(text);
       }
 
@@ -86,10 +80,10 @@ namespace fve::formats
         in.big_endian = decoder.big_endian;
         use(in, value_reader(attribute(array, "type"), in));
         if (binary ? !in.remainder().empty() : !in.at_end())
-          refuse(array,
-                 fmt::format("The array {} has more values than its piece counts. Export the mesh "
-                             "again.",
-                             excerpt(attribute(array, "Name"))));
+          xml.origin_of(array).refuse(
+            fmt::format("The array {} has more values than its piece counts. Export the mesh "
+                        "again.",
+                        excerpt(attribute(array, "Name"))));
       }
 
       void
@@ -106,7 +100,8 @@ namespace fve::formats
               });
               return;
             }
-        refuse(parent, fmt::format("The cells have no array \"{}\". Export the mesh again.", name));
+        xml.origin_of(parent).refuse(
+          fmt::format("The cells have no array \"{}\". Export the mesh again.", name));
       }
 
       /// Appends to the array of that name from the pieces before.

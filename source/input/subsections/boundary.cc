@@ -118,9 +118,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::boundary(Settings &settings)
-  {
-    return std::make_unique<BoundarySubsection>(settings);
-  }
+  const MakeSubsection subsections::boundary = make_subsection<BoundarySubsection>;
 } // namespace fve

@@ -44,9 +44,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::discretization(Settings &settings)
-  {
-    return std::make_unique<DiscretizationSubsection>(settings);
-  }
+  const MakeSubsection subsections::discretization = make_subsection<DiscretizationSubsection>;
 } // namespace fve

@@ -108,7 +108,7 @@ namespace fve
       Coefficients coefficients;
 
     private:
-      /// No expression stands for `steady`.
+      /// The word `steady` gives an empty optional.
       Form<std::optional<Expression>>
       initial_value()
       {
@@ -158,7 +158,7 @@ namespace fve
                 "this does not depend on the solution u, so nothing would be stored.\n  Write what "
                 "a unit volume holds at the value u, as in 4e6*u, or set Capacity instead.");
 
-            // Or else nothing more would be stored beyond the last row.
+            // Continue a table linearly, or nothing more would be stored beyond its last row.
             if (const Graph::Term term = graph[coefficients.content.value];
                 term.operation == Operation::table && !graph.table(term.index)->has_stated_ends)
               coefficients.content.value = graph.look_up(
@@ -299,16 +299,6 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::equation(Settings &settings)
-  {
-    return std::make_unique<EquationSubsection>(settings);
-  }
-
-
-  std::unique_ptr<Subsection>
-  subsections::material(Settings &settings)
-  {
-    return std::make_unique<MaterialSubsection>(settings);
-  }
+  const MakeSubsection subsections::equation = make_subsection<EquationSubsection>;
+  const MakeSubsection subsections::material = make_subsection<MaterialSubsection>;
 } // namespace fve

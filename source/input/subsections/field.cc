@@ -125,9 +125,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::field(Settings &settings)
-  {
-    return std::make_unique<FieldSubsection>(settings);
-  }
+  const MakeSubsection subsections::field = make_subsection<FieldSubsection>;
 } // namespace fve

@@ -86,9 +86,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::interface(Settings &settings)
-  {
-    return std::make_unique<InterfaceSubsection>(settings);
-  }
+  const MakeSubsection subsections::interface = make_subsection<InterfaceSubsection>;
 } // namespace fve

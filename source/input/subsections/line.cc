@@ -41,9 +41,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::line(Settings &settings)
-  {
-    return std::make_unique<LineSubsection>(settings);
-  }
+  const MakeSubsection subsections::line = make_subsection<LineSubsection>;
 } // namespace fve

@@ -277,9 +277,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::mesh(Settings &settings)
-  {
-    return std::make_unique<MeshSubsection>(settings);
-  }
+  const MakeSubsection subsections::mesh = make_subsection<MeshSubsection>;
 } // namespace fve

@@ -90,9 +90,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::output(Settings &settings)
-  {
-    return std::make_unique<OutputSubsection>(settings);
-  }
+  const MakeSubsection subsections::output = make_subsection<OutputSubsection>;
 } // namespace fve

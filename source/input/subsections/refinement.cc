@@ -116,9 +116,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::refinement(Settings &settings)
-  {
-    return std::make_unique<RefinementSubsection>(settings);
-  }
+  const MakeSubsection subsections::refinement = make_subsection<RefinementSubsection>;
 } // namespace fve

@@ -53,9 +53,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::solver(Settings &settings)
-  {
-    return std::make_unique<SolverSubsection>(settings);
-  }
+  const MakeSubsection subsections::solver = make_subsection<SolverSubsection>;
 } // namespace fve

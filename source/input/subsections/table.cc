@@ -123,9 +123,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::table(Settings &settings)
-  {
-    return std::make_unique<TableSubsection>(settings);
-  }
+  const MakeSubsection subsections::table = make_subsection<TableSubsection>;
 } // namespace fve

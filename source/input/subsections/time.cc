@@ -138,9 +138,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::time(Settings &settings)
-  {
-    return std::make_unique<TimeSubsection>(settings);
-  }
+  const MakeSubsection subsections::time = make_subsection<TimeSubsection>;
 } // namespace fve

@@ -69,9 +69,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::top_level(Settings &settings)
-  {
-    return std::make_unique<TopLevel>(settings);
-  }
+  const MakeSubsection subsections::top_level = make_subsection<TopLevel>;
 } // namespace fve

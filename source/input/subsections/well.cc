@@ -72,9 +72,5 @@ namespace fve
   } // namespace
 
 
-  std::unique_ptr<Subsection>
-  subsections::well(Settings &settings)
-  {
-    return std::make_unique<WellSubsection>(settings);
-  }
+  const MakeSubsection subsections::well = make_subsection<WellSubsection>;
 } // namespace fve
