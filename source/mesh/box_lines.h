@@ -4,7 +4,7 @@
 
 namespace fve
 {
-  /// Those of the unrefined box in one direction, with its Cells halved so often.
+  /// The grid lines of the unrefined box in one direction, with its Cells halved so often.
   inline std::vector<double>
   lines_of_box(const MeshSettings &box, const unsigned int d, const unsigned int halvings = 0)
   {

@@ -75,4 +75,11 @@ namespace fve
   template <int dim>
   Array<unsigned int>
   find_pieces(const Cells<dim> &cells);
+
+
+  /// A point or an edge carries no flow. So the corners at a vertex stay one only where faces join
+  /// them, and the others get vertices of their own.
+  template <int dim>
+  void
+  part_at_pinches(Cells<dim> &cells);
 } // namespace fve

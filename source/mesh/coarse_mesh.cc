@@ -8,10 +8,6 @@
 #include "mesh/generator.h"
 #include "mesh/locate.h"
 #include "mesh/marks.h"
-#include "mesh/pinches.h"
-
-#include <deal.II/grid/tria_accessor.h>
-#include <deal.II/grid/tria_iterator.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -23,16 +19,6 @@ namespace fve
 {
   namespace
   {
-    template <int dim>
-    Vec<dim>
-    to_vec(const std::array<double, 3> &position)
-    {
-      Vec<dim> point;
-      std::copy_n(position.begin(), dim, point.entries.begin());
-      return point;
-    }
-
-
     /// The file's cells along a Z curve, with those of an element together.
     template <int dim>
     Array<Index>
@@ -111,7 +97,7 @@ namespace fve
       cells.is_split    = file.is_split;
       cells.vertices.resize(file.vertices.size());
       for_each_index(file.vertices.size(),
-                     [&](const Index v) { cells.vertices[v] = to_vec<dim>(file.vertices[v]); });
+                     [&](const Index v) { cells.vertices[v] = to_point<dim>(file.vertices[v]); });
 
       const Array<Index> order = order_cells(file, cells.vertices);
       Array<Index>       new_index(order.size());
@@ -135,7 +121,7 @@ namespace fve
         cells.elements[cell] = file.cell_elements[old];
         for (std::size_t p = 0; p < n_points; ++p)
           mesh.curved_points[cell * n_points + p] =
-            to_vec<dim>(file.curved_points[old * n_points + p]);
+            to_point<dim>(file.curved_points[old * n_points + p]);
       });
       cells.boundary_faces = label_boundary(file, cells);
       mesh.marks           = attach_marks(file.marks, cells);
@@ -206,11 +192,13 @@ namespace fve
     }
 
 
+    /// For a box whose cells will each be refined so often. Its tiles merge if that makes the
+    /// matrix smaller, and leaves at least `fewest_tiles`.
     template <int dim>
     Tiling<dim>
-    tiling_for(const std::array<std::vector<double>, dim> &lines,
-               const unsigned int                          refinements,
-               const double                                fewest_tiles)
+    choose_tiling(const std::array<std::vector<double>, dim> &lines,
+                  const unsigned int                          refinements,
+                  const double                                fewest_tiles)
     {
       Counts<dim> counts;
       bool        is_graded = false;
@@ -226,78 +214,75 @@ namespace fve
       // Thin cells need AMG, and so sparse rows.
       if (is_graded)
         return {counts};
-      return choose_tiling<dim>(
-        counts, {std::min(refinements, deepest_lattice<dim>)}, fewest_tiles);
+
+      const Lattice<dim> lattice{std::min(refinements, deepest_lattice<dim>)};
+
+      // Sparse rows cost about as much as two slots for each cell.
+      double fewest_slots = lattice.depth == 0 ? 2 : lattice.slots_per_patch();
+      for (const Index count : counts)
+        fewest_slots *= count;
+
+      // Merged patches under 8 cells a side gain too little.
+      Tiling<dim> best{counts};
+      for (unsigned int total = std::max(lattice.depth + 1, 3U); total <= deepest_lattice<dim>;
+           ++total)
+        {
+          const Tiling<dim> tiling{counts, total - lattice.depth, true};
+
+          double n_tiles      = 1;
+          bool   is_half_full = true;
+          for (int d = 0; d < dim; ++d)
+            {
+              n_tiles *= tiling.n_tiles(d);
+              is_half_full &= 2 * counts[d] >= 1U << tiling.depth;
+            }
+          const double n_slots = n_tiles * Lattice<dim>{total}.slots_per_patch();
+          if (is_half_full && n_tiles >= fewest_tiles && n_slots < fewest_slots)
+            {
+              best         = tiling;
+              fewest_slots = n_slots;
+            }
+        }
+      return best;
     }
 
 
     template <int dim>
-    void
-    list_generated_cells(CoarseMesh<dim> &mesh)
+    CoarseMesh<dim>
+    make_coarse_box(const MeshSettings &settings,
+                    const Distribution &distribution,
+                    const double        fewest_cells)
     {
-      Cells<dim> &cells = mesh.cells;
-      for (const dealii::Point<dim> &point : mesh.triangulation->get_vertices())
+      CoarseMesh<dim> mesh;
+      mesh.materials = {{Group{}}};
+      for (int f = 0; f < 2 * dim; ++f)
+        mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
+
+      std::array<std::vector<double>, dim> lines;
+      double                               n_cells = 1;
+      for (int d = 0; d < dim; ++d)
         {
-          Vec<dim> &vertex = cells.vertices.emplace_back();
-          for (int d = 0; d < dim; ++d)
-            vertex[d] = point[d];
+          lines[d] = settings.lines[d];
+          n_cells *= lines[d].empty() ? settings.cells.value[d] : lines[d].size() - 1;
         }
 
-      for (const auto &cell : mesh.triangulation->cell_iterators_on_level(0))
-        {
-          cells.elements.push_back(cell->index());
-          cells.labels.push_back(cell->material_id());
-          cells.corners.emplace_back();
-          for (const unsigned int v : cell->vertex_indices())
-            cells.corners.back()[v] = cell->vertex_index(v);
+      const auto can_halve = [&] {
+        for (int d = 0; d < dim; ++d)
+          if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
+            return false;
+        return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
+      };
+      for (; can_halve(); ++mesh.halvings)
+        n_cells /= n_vertices<dim>;
+      distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
 
-          cells.neighbours.emplace_back().fill(invalid_index);
-          for (const unsigned int f : cell->face_indices())
-            if (cell->at_boundary(f))
-              cells.boundary_faces.push_back(
-                {Index(cell->index()), f, cell->face(f)->boundary_id()});
-            else
-              cells.neighbours.back()[f] = cell->neighbor_index(f);
-        }
+      for (int d = 0; d < dim; ++d)
+        lines[d] = lines_of_box(settings, d, mesh.halvings);
+      mesh.cells = make_box<dim>(
+        lines, choose_tiling<dim>(lines, mesh.halvings + settings.refinements.value, fewest_cells));
+      return mesh;
     }
   } // namespace
-
-
-  template <int dim>
-  CoarseMesh<dim>
-  make_coarse_box(const MeshSettings &settings,
-                  const Distribution &distribution,
-                  const double        fewest_cells)
-  {
-    CoarseMesh<dim> mesh;
-    mesh.materials = {{Group{}}};
-    for (int f = 0; f < 2 * dim; ++f)
-      mesh.boundaries.push_back({{f, "xyz"[f / 2] + std::string(f % 2 ? "max" : "min")}});
-
-    std::array<std::vector<double>, dim> lines;
-    double                               n_cells = 1;
-    for (int d = 0; d < dim; ++d)
-      {
-        lines[d] = settings.lines[d];
-        n_cells *= lines[d].empty() ? settings.cells.value[d] : lines[d].size() - 1;
-      }
-
-    const auto can_halve = [&] {
-      for (int d = 0; d < dim; ++d)
-        if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
-          return false;
-      return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
-    };
-    for (; can_halve(); ++mesh.halvings)
-      n_cells /= n_vertices<dim>;
-    distribution.check_size(dim, n_cells, settings.cells.origin, mesh.halvings);
-
-    for (int d = 0; d < dim; ++d)
-      lines[d] = lines_of_box(settings, d, mesh.halvings);
-    mesh.cells = make_box<dim>(
-      lines, tiling_for<dim>(lines, mesh.halvings + settings.refinements.value, fewest_cells));
-    return mesh;
-  }
 
 
   template <int dim>
@@ -311,16 +296,10 @@ namespace fve
     if (settings.mesh.generator.value.empty())
       return make_coarse_box<dim>(settings.mesh, distribution, fewest_cells);
 
-    CoarseMesh<dim> mesh = generate<dim>(settings.mesh, distribution);
-    list_generated_cells(mesh);
-    return mesh;
+    return generate<dim>(settings.mesh, distribution);
   }
 
 
-  template CoarseMesh<2>
-  make_coarse_box<2>(const MeshSettings &, const Distribution &, double);
-  template CoarseMesh<3>
-  make_coarse_box<3>(const MeshSettings &, const Distribution &, double);
   template CoarseMesh<2>
   make_coarse_mesh<2>(const Settings &, const Distribution &, double);
   template CoarseMesh<3>

@@ -3,7 +3,6 @@
 #include "formats/cell_array.h"
 #include "formats/groups.h"
 #include "input/settings.h"
-#include "mesh/cell_mark.h"
 #include "mesh/cells.h"
 #include "mesh/distribution.h"
 
@@ -40,15 +39,8 @@ namespace fve
   };
 
 
-  /// It is not halved to fewer than `fewest_cells`, nor at all if cells are to be removed.
-  /// Collective.
-  template <int dim>
-  CoarseMesh<dim>
-  make_coarse_box(const MeshSettings &settings,
-                  const Distribution &distribution,
-                  double              fewest_cells);
-
-  /// From the box, the generator or the file. Collective.
+  /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`, nor
+  /// at all if cells are to be removed. Collective.
   template <int dim>
   CoarseMesh<dim>
   make_coarse_mesh(const Settings &settings, const Distribution &distribution, double fewest_cells);

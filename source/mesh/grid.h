@@ -46,6 +46,28 @@ namespace fve
   };
 
 
+  /// A vertex, an edge or an inner face of a cell that is in a Dirichlet group of the mesh file.
+  /// Every cell that has it has the mark.
+  struct CellMark
+  {
+    Index cell = 0;
+    /// Bit v is set if it has the cell's vertex v.
+    unsigned int vertices = 0;
+    unsigned int label    = 0; ///< of the boundary
+  };
+
+
+  /// The CellMark::vertices of a cell's face.
+  constexpr unsigned int
+  vertices_of_face(const unsigned int dim, const unsigned int face)
+  {
+    unsigned int vertices = 0;
+    for (unsigned int v = 0; v < 1U << dim; ++v)
+      vertices |= ((v >> (face / 2)) % 2 == face % 2 ? 1U : 0U) << v;
+    return vertices;
+  }
+
+
   /// A cell of no thickness, which couples the two sides of a cut. The vertices on the face have
   /// the nodes of the first side's cell, and those behind them the second side's. None of them
   /// hangs.
@@ -113,6 +135,16 @@ namespace fve
   };
 
 
+  /// The items of one cell keep their order.
+  template <typename Item>
+  void
+  sort_by_cell(std::vector<Item> &items)
+  {
+    std::stable_sort(
+      items.begin(), items.end(), [](const Item &a, const Item &b) { return a.cell < b.cell; });
+  }
+
+
   /// The items of a list, sorted by cell, that belong to the cells [first, last).
   template <typename Item>
   inline View<Item>
@@ -159,15 +191,12 @@ namespace fve
     Array<Index>    nodes;
     Array<Vec<dim>> positions;
 
-
     /// Sorted by cell.
     std::vector<BoundaryFace>     boundary_faces;
     std::vector<HangingCell<dim>> hanging_cells;
 
-
     /// Those whose first side is an owned cell.
     std::vector<Joint<dim>> joints;
-
 
     Index
     n_owned_cells() const

@@ -1,12 +1,24 @@
 #pragma once
 
-#include "mesh/cell_parts.h"
 #include "mesh/grid.h"
 
-#include <optional>
 
 namespace fve
 {
+  /// The part that each local cell is in. Runs of 2^shift cells share an entry.
+  struct CellParts
+  {
+    Index
+    operator[](const Index cell) const
+    {
+      return entries[cell >> shift];
+    }
+
+    Array<Index> entries;
+    unsigned int shift = 0;
+  };
+
+
   /// A face between two local cells, as each of them has it.
   struct InnerFace
   {

@@ -106,4 +106,19 @@ namespace fve
       return cells_per_patch() >= 1024 ? 1 : 1024 / cells_per_patch();
     }
   };
+
+
+  /// The box [lower, lower + size] within a reference cell.
+  template <int dim>
+  struct Portion
+  {
+    Vec<dim> lower{};
+    double   size = 1;
+
+    Vec<dim>
+    centre() const
+    {
+      return lower + reference_centre<dim>() * size;
+    }
+  };
 } // namespace fve

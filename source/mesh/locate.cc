@@ -1,14 +1,11 @@
 #include "base/threads.h"
 #include "mesh/locate.h"
 
-#include <limits>
 
 namespace fve
 {
   namespace
   {
-    constexpr double infinity = std::numeric_limits<double>::infinity();
-
     template <int dim>
     struct Candidate
     {
@@ -39,7 +36,7 @@ namespace fve
               const auto corners = grid.at_vertices(grid.positions, cell);
               if (const auto nearest = nearest_in_cell<dim>(corners, points[p]))
                 {
-                  double shortest_edge = infinity;
+                  double shortest_edge = HUGE_VAL;
                   for (int d = 0; d < dim; ++d)
                     shortest_edge = std::min(shortest_edge, norm(corners[1U << d] - corners[0]));
                   candidates.push_back({{cell, nearest->xi, p},
@@ -90,7 +87,7 @@ namespace fve
       return find_candidates(grid, points, first, last);
     });
 
-    std::vector<double> least(points.size(), infinity);
+    std::vector<double> least(points.size(), HUGE_VAL);
     for (const auto &candidates : chunks)
       for (const Candidate<dim> &candidate : candidates)
         least[candidate.site.point] = std::min(least[candidate.site.point], candidate.distance);
@@ -114,9 +111,7 @@ namespace fve
     n_sites = grid.processes().sum(n_sites);
     for (Site<dim> &site : located.sites)
       site.share = 1 / n_sites[site.point];
-    std::stable_sort(located.sites.begin(), located.sites.end(), [](const auto &a, const auto &b) {
-      return a.cell < b.cell;
-    });
+    sort_by_cell(located.sites);
     for (const double n : grid.processes().sum(n_inside))
       located.is_inside.push_back(n > 0);
     return located;
@@ -128,8 +123,8 @@ namespace fve
   bounding_box(const Grid<dim> &grid)
   {
     Box<dim> box(Vec<dim>{});
-    box.lower.entries.fill(infinity);
-    box.upper.entries.fill(-infinity);
+    box.lower.entries.fill(HUGE_VAL);
+    box.upper.entries.fill(-HUGE_VAL);
     for (const BoundaryFace &face : grid.owned_boundary_faces())
       for (const Index node : grid.nodes_of(face.cell))
         box.include(grid.positions[node]);

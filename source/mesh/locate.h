@@ -1,11 +1,23 @@
 #pragma once
 
+#include "base/position.h"
 #include "mesh/grid.h"
 
-#include <optional>
 
 namespace fve
 {
+  /// From a Position or a dealii::Point.
+  template <int dim, typename Coordinates = Position>
+  Vec<dim>
+  to_point(const Coordinates &coordinates)
+  {
+    Vec<dim> point;
+    for (int d = 0; d < dim; ++d)
+      point[d] = coordinates[d];
+    return point;
+  }
+
+
   /// A point's place in a local cell. A point on a face has a site on each side.
   template <int dim>
   struct Site

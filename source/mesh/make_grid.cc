@@ -1,4 +1,4 @@
-#include "base/partition.h"
+#include "base/threads.h"
 #include "mesh/hanging.h"
 #include "mesh/make_grid.h"
 
@@ -124,28 +124,6 @@ namespace fve
     }
 
 
-    template <int dim>
-    Exchange
-    share_dofs(const IndexSet                          &owned,
-               const Array<GlobalIndex>                &dofs,
-               const std::vector<HangingVertices<dim>> &hanging,
-               const Processes                         &processes)
-    {
-      Assert(owned.is_contiguous(), ExcInternalError());
-      std::vector<GlobalIndex> ghosts;
-      const auto               need = [&](const GlobalIndex dof) {
-        if (!owned.is_element(dof))
-          ghosts.push_back(dof);
-      };
-      if (processes.size() > 1)
-        std::for_each(dofs.begin(), dofs.end(), need);
-      for (const HangingVertices<dim> &cell : hanging)
-        std::for_each(cell.regular_dofs.begin(), cell.regular_dofs.end(), need);
-      sort_and_drop_repeats(ghosts);
-      return {processes, Index(owned.n_elements()), std::move(ghosts)};
-    }
-
-
     /// The first patch that has a node places it, so that rounding does not depend on the threads.
     template <int dim>
     void
@@ -197,9 +175,9 @@ namespace fve
     const Array<GlobalIndex> dofs    = copy_dofs(cells, lattice);
     const auto               hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
 
-
-    const Exchange &exchange = grid.node_exchange = grid.point_exchange =
-      share_dofs(dof_handler.locally_owned_dofs(), dofs, hanging, grid.patch_exchange.processes);
+    Assert(dof_handler.locally_owned_dofs().is_contiguous(), ExcInternalError());
+    const Exchange &exchange = grid.node_exchange = grid.point_exchange = exchange_for(
+      grid.patch_exchange.processes, dof_handler.n_locally_owned_dofs(), dofs, hanging);
     grid.nodes.resize(dofs.size());
     for_each_index(dofs.size(), [&](const std::size_t slot) {
       grid.nodes[slot] = exchange.local_index(dofs[slot]);

@@ -1,4 +1,6 @@
 #include "base/threads.h"
+#include "expression/evaluate_at.h"
+#include "expression/program.h"
 #include "mesh/carry_over.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/facets.h"
@@ -113,7 +115,7 @@ namespace fve
       return {dim, n_cells, is_flat ? 0 : n_triangulated, double(coarse.cells.size())};
     }
 
-    /// The patches take over what the lattice cannot.
+    /// The Triangulation takes the refinements that the lattice has no room for.
     void
     refine_globally(const unsigned int times)
     {
@@ -161,16 +163,35 @@ namespace fve
       return {cell->user_index() - 1, portion};
     }
 
+    /// The index of the ancestor on level 0. Its CellId would give p4est's number for it.
     Index
     coarse_cell_of(const Index active_cell_index) const
     {
-      return coarse.triangulation ? coarse_index<dim>(cells[active_cell_index]) : active_cell_index;
+      if (!coarse.triangulation)
+        return active_cell_index;
+      typename dealii::Triangulation<dim>::cell_iterator ancestor = cells[active_cell_index];
+      while (ancestor->level() > 0)
+        ancestor = ancestor->parent();
+      return ancestor->index();
+    }
+
+    /// The portion of that ancestor which a cell takes up.
+    Portion<dim>
+    portion_of(const Index active_cell_index) const
+    {
+      if (!coarse.triangulation)
+        return {};
+      const dealii::CellId id = cells[active_cell_index]->id();
+      Portion<dim>         portion;
+      for (const unsigned int child : id.get_child_indices())
+        portion.lower += reference_vertex<dim>(child) * (portion.size /= 2);
+      return portion;
     }
 
     const TriaCell<dim> &
     cell_of(const Grid<dim> &grid, const Index cell) const
     {
-      return cells[grid.patches[grid.lattice.patch_of(cell)].active_cell_index];
+      return cells[grid.patch_of(cell).active_cell_index];
     }
 
     /// Before the Map.
@@ -182,8 +203,7 @@ namespace fve
       if (!coarse.curved_points.empty())
         place_on_curved_cell(
           &coarse.curved_points[std::size_t(coarse_cell_of(active_cell_index)) * power(3, dim)],
-          coarse.triangulation ? portion_of_ancestor<dim>(cells[active_cell_index]) :
-                                 Portion<dim>(),
+          portion_of(active_cell_index),
           slots,
           points);
       else if (coarse.triangulation)
@@ -192,12 +212,25 @@ namespace fve
         place_between<dim>(coarse.cells.positions_of(active_cell_index), slots, points);
     }
 
+    /// Moves the points by the user's Map, and refuses one that is not finite.
     template <typename Points>
     void
     move(Points &points) const
     {
-      if (map)
-        apply_map(*map, settings.map.origin, points.data(), points.size());
+      if (!map)
+        return;
+      for_each_chunk(points.size(), 4096, [&](const std::size_t first, const std::size_t last) {
+        const std::vector<double> images =
+          evaluate_at<dim>(*map, dim, &points[first], last - first);
+        for (std::size_t p = first; p < last; ++p)
+          {
+            const double *image = &images[(p - first) * dim];
+            for (int d = 0; d < dim; ++d)
+              if (!std::isfinite(image[d]))
+                settings.map.origin.refuse("it is not finite at " + to_string(points[p]) + ".");
+            std::copy_n(image, dim, points[p].entries.begin());
+          }
+      });
     }
 
     /// Before the Map.
@@ -373,7 +406,6 @@ namespace fve
     Assert(!state->is_flat, dealii::ExcInternalError());
     state->fewest_patches = std::ldexp(state->n_patches(), dim * (state->lattice.depth - depth));
 
-
     if (const auto cause = fve::why_too_large(state->size_after(0), state->processes))
       throw RunError("To follow the joints and periodic sides, " + *cause +
                      ".\n  Ask for fewer cells.");
@@ -434,32 +466,6 @@ namespace fve
 
   template <int dim>
   bool
-  Mesh<dim>::curved_boundary_holds(const Vec<dim> &point) const
-  {
-    const auto holds = [&](const Index patch) {
-      return curved_patch_holds<dim>(point, [&](const Lattice<dim> &slots, auto &points) {
-        state->place(patch, slots, points);
-        state->move(points);
-      });
-    };
-
-    const bool is_curved = may_be_curved();
-    bool       found     = false;
-    state->processes.fail_together([&] {
-      if (is_curved && state->coarse.triangulation)
-        for (const TriaCell<dim> &cell : state->cells)
-          found = found || (cell->is_locally_owned() && cell->at_boundary() &&
-                            holds(cell->active_cell_index()));
-      else if (is_curved)
-        for (const BoundaryFace &face : state->coarse.cells.boundary_faces)
-          found = found || holds(face.cell);
-    });
-    return state->processes.any(found);
-  }
-
-
-  template <int dim>
-  bool
   Mesh<dim>::may_be_curved() const
   {
     return state->map || !state->coarse.curved_points.empty() ||
@@ -491,8 +497,24 @@ namespace fve
   std::optional<Vec<dim>>
   Mesh<dim>::place_for(const Vec<dim> &point) const
   {
-    if (curved_boundary_holds(point))
+    const auto contains = [&](const Index index) {
+      return curved_patch_contains(
+        point, [&](const Lattice<dim> &slots, auto &points) { place({index}, slots, points); });
+    };
+
+    bool found = false;
+    state->processes.fail_together([&] {
+      if (may_be_curved() && state->coarse.triangulation)
+        for (const TriaCell<dim> &cell : state->cells)
+          found = found || (cell->is_locally_owned() && cell->at_boundary() &&
+                            contains(cell->active_cell_index()));
+      else if (may_be_curved())
+        for (const BoundaryFace &face : state->coarse.cells.boundary_faces)
+          found = found || contains(face.cell);
+    });
+    if (state->processes.any(found))
       return point;
+
     const auto nearest =
       state->map ? std::nullopt : snap_to_facets(state->coarse.cells, state->coarse.bulges, point);
     if (nearest)
@@ -522,7 +544,7 @@ namespace fve
               for (unsigned int v = 0; v < n_vertices<dim>; ++v)
                 corners[v] = ancestor->vertex_index(v);
               hand_down(turn_mark<dim>(mark, coarse.cells.corners[cell], corners),
-                        portion_of_ancestor<dim>(state->cells[index]),
+                        state->portion_of(index),
                         grid.lattice,
                         patch,
                         marks);
@@ -530,9 +552,7 @@ namespace fve
           else
             hand_down(mark, {}, grid.lattice, patch, marks);
       }
-    std::stable_sort(marks.begin(), marks.end(), [](const CellMark &a, const CellMark &b) {
-      return a.cell < b.cell;
-    });
+    sort_by_cell(marks);
     return marks;
   }
 

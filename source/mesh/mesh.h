@@ -3,7 +3,6 @@
 #include "formats/cell_array.h"
 #include "formats/groups.h"
 #include "input/settings.h"
-#include "mesh/cell_mark.h"
 #include "mesh/locate.h"
 
 namespace fve
@@ -115,9 +114,6 @@ namespace fve
     log() const;
 
   private:
-    bool
-    curved_boundary_holds(const Vec<dim> &point) const;
-
     struct State;
     std::unique_ptr<State> state;
   };

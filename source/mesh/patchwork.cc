@@ -54,30 +54,6 @@ namespace fve
     };
 
 
-    template <int dim>
-    Exchange
-    share_entities(const Patchwork<dim> &patchwork)
-    {
-      const Processes &processes = patchwork.patch_exchange.processes;
-      if (processes.size() == 1)
-        return {processes, patchwork.n_owned_entities, {}};
-
-      const GlobalIndex        first_owned = processes.sum_before(patchwork.n_owned_entities);
-      std::vector<GlobalIndex> ghosts;
-      const auto               need = [&](const GlobalIndex entity) {
-        if (entity < first_owned || entity >= first_owned + patchwork.n_owned_entities)
-          ghosts.push_back(entity);
-      };
-      std::for_each(patchwork.entities.begin(), patchwork.entities.end(), need);
-      for (const HangingVertices<dim> &cell : patchwork.hanging)
-        std::for_each(cell.regular_dofs.begin(), cell.regular_dofs.end(), need);
-
-      std::sort(ghosts.begin(), ghosts.end());
-      ghosts.erase(std::unique(ghosts.begin(), ghosts.end()), ghosts.end());
-      return {processes, patchwork.n_owned_entities, std::move(ghosts)};
-    }
-
-
     /// Owned nodes are numbered in the order of the patches, so that neighbours lie close in
     /// memory.
     template <int dim>
@@ -218,8 +194,6 @@ namespace fve
         grid.node_exchange.update_ghosts_of(
           [&](const Index node) -> double & { return grid.positions[node][d]; });
     }
-
-
   } // namespace
 
 
@@ -253,7 +227,10 @@ namespace fve
     grid.patch_exchange = patchwork.patch_exchange;
 
     Entities<dim> entities{patchwork};
-    entities.exchange  = share_entities(patchwork);
+    entities.exchange  = exchange_for(grid.patch_exchange.processes,
+                                     patchwork.n_owned_entities,
+                                     patchwork.entities,
+                                     patchwork.hanging);
     grid.node_exchange = grid.point_exchange = number_nodes(entities);
     fill_patches(entities, place_slots, grid);
     grid.boundary_faces = faces_of_cells(grid.lattice, patchwork.boundary_faces);

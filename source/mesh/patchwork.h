@@ -1,9 +1,9 @@
 #pragma once
 
+#include "base/partition.h"
 #include "mesh/grid.h"
 
 #include <functional>
-#include <optional>
 
 namespace fve
 {
@@ -39,6 +39,32 @@ namespace fve
     unsigned int                hanging = 0;
     PerVertex<dim, GlobalIndex> regular_dofs{};
   };
+
+
+  /// For nodes or entities that are numbered process by process. The ghosts are those that
+  /// `numbers` and the hanging cells name, and that this process does not own. Collective.
+  template <int dim>
+  Exchange
+  exchange_for(const Processes                         &processes,
+               const Index                              n_owned,
+               const Array<GlobalIndex>                &numbers,
+               const std::vector<HangingVertices<dim>> &hanging)
+  {
+    if (processes.size() == 1)
+      return {processes, n_owned, {}};
+
+    const GlobalIndex        first_owned = processes.sum_before(n_owned);
+    std::vector<GlobalIndex> ghosts;
+    const auto               need = [&](const GlobalIndex number) {
+      if (number < first_owned || number >= first_owned + n_owned)
+        ghosts.push_back(number);
+    };
+    std::for_each(numbers.begin(), numbers.end(), need);
+    for (const HangingVertices<dim> &cell : hanging)
+      std::for_each(cell.regular_dofs.begin(), cell.regular_dofs.end(), need);
+    sort_and_drop_repeats(ghosts);
+    return {processes, n_owned, std::move(ghosts)};
+  }
 
 
   /// A process's own patches and then the ghosts that touch them, and how they are joined. It

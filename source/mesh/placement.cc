@@ -1,5 +1,5 @@
 #include "base/threads.h"
-#include "expression/evaluate_at.h"
+#include "mesh/locate.h"
 #include "mesh/placement.h"
 
 #include <deal.II/grid/manifold.h>
@@ -10,17 +10,6 @@ namespace fve
 {
   namespace
   {
-    template <int dim>
-    Vec<dim>
-    to_vec(const dealii::Point<dim> &point)
-    {
-      Vec<dim> result;
-      for (int d = 0; d < dim; ++d)
-        result[d] = point[d];
-      return result;
-    }
-
-
     template <int dim>
     using Place = std::array<unsigned int, dim>;
 
@@ -138,32 +127,10 @@ namespace fve
                 midpoint(manifold_at<dim>(cell, place, lattice.k()), points, slot, across);
           });
 
-      std::transform(points.begin(), points.end(), result.begin(), to_vec<dim>);
+      std::transform(
+        points.begin(), points.end(), result.begin(), to_point<dim, dealii::Point<dim>>);
     }
   } // namespace
-
-
-  template <int dim>
-  unsigned int
-  coarse_index(const TriaCell<dim> &cell)
-  {
-    typename dealii::Triangulation<dim>::cell_iterator ancestor = cell;
-    while (ancestor->level() > 0)
-      ancestor = ancestor->parent();
-    return ancestor->index();
-  }
-
-
-  template <int dim>
-  Portion<dim>
-  portion_of_ancestor(const TriaCell<dim> &cell)
-  {
-    const dealii::CellId id = cell->id();
-    Portion<dim>         portion;
-    for (const unsigned int child : id.get_child_indices())
-      portion.lower += reference_vertex<dim>(child) * (portion.size /= 2);
-    return portion;
-  }
 
 
   template <int dim>
@@ -204,7 +171,7 @@ namespace fve
 
     PerVertex<dim, Vec<dim>> corners;
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      corners[v] = to_vec(cell->vertex(v));
+      corners[v] = to_point<dim>(cell->vertex(v));
     place_between<dim>(corners, lattice, points);
   }
 
@@ -240,24 +207,6 @@ namespace fve
 
   template <int dim>
   void
-  apply_map(const Program &map, const Origin &origin, Vec<dim> *points, const std::size_t n_points)
-  {
-    for_each_chunk(n_points, 4096, [&](const std::size_t first, const std::size_t last) {
-      const std::vector<double> images = evaluate_at<dim>(map, dim, points + first, last - first);
-      for (std::size_t p = first; p < last; ++p)
-        {
-          const double *image = &images[(p - first) * dim];
-          for (int d = 0; d < dim; ++d)
-            if (!std::isfinite(image[d]))
-              origin.refuse("it is not finite at " + to_string(points[p]) + ".");
-          std::copy_n(image, dim, points[p].entries.begin());
-        }
-    });
-  }
-
-
-  template <int dim>
-  void
   refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
   {
     for_each_chunk(grid.n_owned_cells(), 4096, [&](const Index first, const Index last) {
@@ -273,10 +222,6 @@ namespace fve
   }
 
 
-  template unsigned int
-  coarse_index<2>(const TriaCell<2> &);
-  template unsigned int
-  coarse_index<3>(const TriaCell<3> &);
   template void
   refuse_folded_cells(const Grid<2> &, const Origin &, const std::string &);
   template void
@@ -285,10 +230,6 @@ namespace fve
   place_by_refinement<2>(const TriaCell<2> &, const Lattice<2> &, std::vector<Vec<2>> &);
   template void
   place_by_refinement<3>(const TriaCell<3> &, const Lattice<3> &, std::vector<Vec<3>> &);
-  template Portion<2>
-  portion_of_ancestor<2>(const TriaCell<2> &);
-  template Portion<3>
-  portion_of_ancestor<3>(const TriaCell<3> &);
   template void
   place_between<2>(const PerVertex<2, Vec<2>> &, const Lattice<2> &, std::vector<Vec<2>> &);
   template void
@@ -303,8 +244,4 @@ namespace fve
                        const Portion<3> &,
                        const Lattice<3> &,
                        std::vector<Vec<3>> &);
-  template void
-  apply_map(const Program &, const Origin &, Vec<2> *, std::size_t);
-  template void
-  apply_map(const Program &, const Origin &, Vec<3> *, std::size_t);
 } // namespace fve

@@ -1,4 +1,4 @@
-#include "mesh/pinches.h"
+#include "mesh/locate.h"
 #include "mesh/removal.h"
 
 #include <deal.II/grid/manifold_lib.h>
@@ -121,11 +121,7 @@ namespace fve
 
     if (mesh.triangulation)
       for (const auto &cell : mesh.triangulation->cell_iterators_on_level(0))
-        {
-          const dealii::Point<dim> centre = cell->center(true, true);
-          for (int d = 0; d < dim; ++d)
-            centres[cell->index()][d] = centre[d];
-        }
+        centres[cell->index()] = to_point<dim>(cell->center(true, true));
     return centres;
   }
 

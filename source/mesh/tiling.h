@@ -62,20 +62,42 @@ namespace fve
     }
 
     BoxTile<dim>
-    tile_at(const Counts<dim> &place) const;
+    tile_at(const Counts<dim> &place) const
+    {
+      BoxTile<dim> tile;
+      Index        section = 1; // the cells of the box in the earlier directions
+      for (int d = 0; d < dim; ++d)
+        {
+          const std::uint64_t n = n_tiles(d), count = counts[d];
+          const std::uint64_t t = ((place[d] + 1) * n - 1) / count;
+          tile.lower[d]         = t * count / n;
+          tile.extent[d]        = (t + 1) * count / n - tile.lower[d];
+          tile.first            = tile.first * tile.extent[d] + tile.lower[d] * section;
+          section *= counts[d];
+        }
+      return tile;
+    }
 
     Index
-    index_of(const Counts<dim> &place) const;
+    index_of(const Counts<dim> &place) const
+    {
+      const BoxTile<dim> tile   = tile_at(place);
+      Index              within = 0;
+      for (int d = dim - 1; d >= 0; --d)
+        within = within * tile.extent[d] + place[d] - tile.lower[d];
+      return tile.first + within;
+    }
 
     /// In the order of their cells.
     std::vector<BoxTile<dim>>
-    list_tiles() const;
+    list_tiles() const
+    {
+      std::vector<BoxTile<dim>> tiles{tile_at({})};
+      for (int d = 0; d < dim; ++d)
+        for (std::size_t t = 0; t < tiles.size(); ++t)
+          if (Counts<dim> next = tiles[t].lower; (next[d] += tiles[t].extent[d]) < counts[d])
+            tiles.push_back(tile_at(next));
+      return tiles;
+    }
   };
-
-
-  /// For a box whose cells will each be divided into this lattice. Its tiles merge if that makes
-  /// the matrix smaller, and leaves at least `fewest_tiles`.
-  template <int dim>
-  Tiling<dim>
-  choose_tiling(const Counts<dim> &counts, const Lattice<dim> &lattice, double fewest_tiles);
 } // namespace fve

@@ -52,8 +52,7 @@ namespace fve
       if (!domain.material_of(face.sides[0].cell).where &&
           !domain.material_of(face.sides[1].cell).where)
         faces.push_back(face.finer_side());
-    std::stable_sort(
-      faces.begin(), faces.end(), [](const auto &a, const auto &b) { return a.cell < b.cell; });
+    sort_by_cell(faces);
 
     // The distance δ from a curve of radius R is length² / 8R. A thin layer counts δ against its
     // thickness.

@@ -1,11 +1,12 @@
 #include "base/threads.h"
-#include "expression/evaluate_at.h"
 #include "formats/text.h"
+#include "mesh/cut.h"
 #include "mesh/hanging.h"
 #include "mesh/mesh.h"
+#include "mesh/patch_size.h"
 #include "mesh/q1_space.h"
-#include "problem/dirichlet_marks.h"
 #include "problem/domain.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/interfaces.h"
 #include "problem/periodic.h"
 #include "problem/stiff_faces.h"
@@ -83,7 +84,7 @@ namespace fve
 
 
     /// Writes each item's part, and returns each part's number of items on all processes.
-    template <int dim, typename Section, typename LabelOf, typename CentreOf, typename ElementOf>
+    template <int dim, typename Section, typename LabelOf, typename CentreOf, typename CellOf>
     std::vector<double>
     claim(const std::vector<Section> &sections,
           const Labels               &labels,
@@ -91,17 +92,18 @@ namespace fve
           const Index                 n_local,
           const LabelOf              &label_of,
           const CentreOf             &centre_of,
-          const ElementOf            &element_of,
-          const Processes            &processes,
+          const CellOf               &cell_of,
+          const Grid<dim>            &grid,
           Index                      *parts,
           std::vector<Origin>        &unmatched)
     {
-      const std::vector<std::vector<bool>> claims = claim_labels(sections, labels);
+      const Processes                     &processes = grid.processes();
+      const std::vector<std::vector<bool>> claims    = claim_labels(sections, labels);
 
       const auto claim_chunk = [&](const Index first, const Index last) {
         std::vector<double>   n_matches(sections.size());
         std::vector<Vec<dim>> centres;
-        std::vector<double>   elements;
+        std::vector<Index>    cells;
         for (Index i = first; i < last; ++i)
           parts[i] = sections.size() + label_of(i);
 
@@ -114,12 +116,9 @@ namespace fve
                 for (Index i = first + centres.size(); i < last; ++i)
                   {
                     centres.push_back(centre_of(i));
-                    elements.push_back(element_of(i));
+                    cells.push_back(cell_of(i));
                   }
-                PointValues variables{};
-                variables[unsigned(Variable::element)] = elements.data();
-                holds                                  = evaluate_at<dim>(
-                  where.evaluate, 1, centres.data(), centres.size(), nullptr, {}, variables);
+                holds = evaluate_in_cells(where, grid, cells, centres.data());
               }
             for (Index i = first; i < last; ++i)
               if (where && std::isnan(holds[i - first]))
@@ -171,8 +170,8 @@ namespace fve
         grid.n_local_cells() >> shift,
         [&](const Index entry) { return grid.patch_of(entry << shift).label; },
         [&](const Index cell) { return grid.centre(cell); },
-        [&](const Index cell) { return grid.patch_of(cell).element; },
-        grid.processes(),
+        [&](const Index cell) { return cell; },
+        grid,
         domain.cell_parts.entries.data(),
         domain.unmatched);
       for (double &size : sizes)
@@ -243,7 +242,66 @@ namespace fve
     }
 
 
-    /// Lays the marks' labels to the last Dirichlet boundary that names each, and refuses a named
+    /// Adds the marked inner faces. `parts` has the boundary part of each label, or invalid_index.
+    template <int dim>
+    void
+    add_dirichlet_faces(const std::vector<CellMark> &marks,
+                        const std::vector<Index>    &parts,
+                        Domain<dim>                 &domain)
+    {
+      std::vector<Face> &faces   = domain.dirichlet_faces;
+      const std::size_t  n_outer = faces.size();
+      for (const CellMark &mark : marks)
+        for (unsigned int f = 0; f < 2 * dim; ++f)
+          if (parts[mark.label] != invalid_index && mark.vertices == vertices_of_face(dim, f))
+            faces.push_back({{mark.cell, f, mark.label}, parts[mark.label]});
+
+      std::vector<double> n_sides(domain.boundary_parts.size());
+      for (std::size_t f = n_outer; f < faces.size(); ++f)
+        n_sides[faces[f].part] += faces[f].cell < domain.grid.n_owned_cells() ? 1 : 0;
+      n_sides = domain.grid.processes().sum(n_sides);
+      for (std::size_t part = 0; part < n_sides.size(); ++part)
+        domain.boundary_parts[part].n_faces += std::ceil(n_sides[part] / 2);
+
+      sort_by_cell(faces);
+    }
+
+
+    /// Adds the marked nodes that lie on no Dirichlet face of their part.
+    template <int dim>
+    void
+    add_dirichlet_points(const std::vector<CellMark> &marks,
+                         const std::vector<Index>    &parts,
+                         Domain<dim>                 &domain)
+    {
+      const Grid<dim> &grid = domain.grid;
+
+      std::set<std::pair<Index, Index>> taken; // nodes and their parts
+      for (const Face &face : domain.dirichlet_faces)
+        for (unsigned int v = 0; v < n_vertices<dim> && !marks.empty(); ++v)
+          if (face.has_vertex(v))
+            taken.emplace(grid.nodes_of(face.cell)[v], face.part);
+
+      // Only a node's owner is sure to see all its faces.
+      std::vector<double> n_points(domain.boundary_parts.size());
+      for (const CellMark &mark : marks)
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          if (const Index node = grid.nodes_of(mark.cell)[v], part = parts[mark.label];
+              bit(mark.vertices, v) && part != invalid_index &&
+              node < grid.point_exchange.n_owned && grid.hanging_node(node) == nullptr &&
+              taken.emplace(node, part).second)
+            {
+              domain.dirichlet_points.push_back({mark.cell, v, part});
+              ++n_points[part];
+            }
+
+      n_points = grid.processes().sum(n_points);
+      for (std::size_t part = 0; part < n_points.size(); ++part)
+        domain.boundary_parts[part].n_points = n_points[part];
+    }
+
+
+    /// Gives each mark to the last Dirichlet boundary that names its label, and refuses a named
     /// boundary that is left with nothing to act on.
     template <int dim>
     void
@@ -276,7 +334,8 @@ namespace fve
               "it matches nothing: the group is part of no cell.\n  Embed it in the mesh; in Gmsh, "
               "with BooleanFragments or as in Point{1} In Surface{1}." :
               "it matches nothing: no face of it lies on the boundary.");
-      constrain_marks(context.marks, parts, domain);
+      add_dirichlet_faces(context.marks, parts, domain);
+      add_dirichlet_points(context.marks, parts, domain);
     }
 
 
@@ -295,8 +354,8 @@ namespace fve
         grid.boundary_faces.size(),
         [&](const Index face) { return grid.boundary_faces[face].label; },
         [&](const Index face) { return grid.centre(grid.boundary_faces[face]); },
-        [&](const Index face) { return grid.patch_of(grid.boundary_faces[face].cell).element; },
-        grid.processes(),
+        [&](const Index face) { return grid.boundary_faces[face].cell; },
+        grid,
         face_parts.data(),
         domain.unmatched);
 
@@ -351,6 +410,18 @@ namespace fve
     }
 
 
+    /// The depth of the largest patches which no joint runs through or ends on.
+    template <int dim>
+    unsigned int
+    depth_for_joints(const Domain<dim> &domain)
+    {
+      std::vector<BoundaryFace> faces;
+      for (const InnerFace &joint : joints_among(domain.borders))
+        for (const BoundaryFace &side : joint.sides)
+          if (side.cell < domain.grid.n_owned_cells())
+            faces.push_back(side);
+      return depth_that_fits(domain.grid, faces);
+    }
   } // namespace
 
 
@@ -395,7 +466,9 @@ namespace fve
     if (depth < domain.grid.lattice.depth)
       return {depth};
 
-    std::vector<Index> cells = cells_against_joints(domain);
+    std::vector<Index> cells;
+    if (domain.has_joints)
+      cells = cells_in_the_way(domain.grid, joints_among(domain.borders));
     for (const Translates<dim> &match : pair_periodic_faces(domain))
       cells.insert(cells.end(), match.to_refine.begin(), match.to_refine.end());
     return {depth, cells};
@@ -407,7 +480,10 @@ namespace fve
   connect(Domain<dim> &domain)
   {
     const PeriodicPairs<dim> pairs = pair_periodic_faces(domain);
-    cut_joints(domain);
+    Assert(!domain.has_joints || depth_for_joints(domain) == domain.grid.lattice.depth,
+           dealii::ExcMessage("A joint runs through a patch."));
+    if (domain.has_joints)
+      cut(domain.grid, joints_among(domain.borders));
     tie_periodic_faces(pairs, domain);
   }
 
@@ -416,7 +492,8 @@ namespace fve
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context)
   {
-    list_joints(domain); claim_marks(domain, context);
+    list_joints(domain);
+    claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
     domain.well_sites      = find_well_sites(domain, context.outline);
     domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);

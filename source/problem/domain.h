@@ -1,8 +1,6 @@
 #pragma once
 
 #include "formats/groups.h"
-#include "mesh/cell_mark.h"
-#include "mesh/cell_parts.h"
 #include "problem/flux_field.h"
 #include "problem/paired_faces.h"
 #include "problem/problem.h"
@@ -19,7 +17,7 @@ namespace fve
     double       n_faces  = 0;
     /// Whether all of its faces lie on the axis.
     bool is_axis = false;
-    /// The nodes that it holds apart from its faces.
+    /// Its Dirichlet nodes that lie on none of its faces.
     double n_points = 0;
   };
 
@@ -180,7 +178,7 @@ namespace fve
   /// What the mesh has to do before joints and periodic sides can be connected.
   struct Pairing
   {
-    /// That of the largest patches which follow them.
+    /// The depth of the largest patches which follow them.
     unsigned int depth = 0;
 
     /// The owned cells to refine, so that their two sides come to match.
@@ -196,7 +194,8 @@ namespace fve
   void
   connect(Domain<dim> &domain);
 
-  /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet points, stiff Robin faces, and the wells. Refuses a well outside the mesh.
+  /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet
+  /// points, stiff Robin faces, and the wells. Refuses a well outside the mesh.
   template <int dim>
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context);

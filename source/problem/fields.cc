@@ -1,6 +1,5 @@
 #include "formats/field_file.h"
 #include "formats/text.h"
-#include "mesh/locate.h"
 #include "problem/fields.h"
 
 #include <fmt/format.h>
@@ -47,21 +46,6 @@ namespace fve
       // North comes first, whether or not the corners say so too.
       if (raster.cells && field.start[1] < field.end[1])
         std::swap(field.start[1], field.end[1]);
-    }
-
-
-    std::string
-    describe(const Field &field, const FieldSettings &settings, const int dim)
-    {
-      const auto [least, most] = std::minmax_element(field.values.begin(), field.values.end());
-      return fmt::format(
-        "Field {} has {} cells from ({:.10g}) to ({:.10g}), and values from {:g} to {:g}.",
-        settings.name,
-        fmt::join(field.cells.begin(), field.cells.begin() + dim, " x "),
-        fmt::join(field.start.begin(), field.start.begin() + dim, ", "),
-        fmt::join(field.end.begin(), field.end.begin() + dim, ", "),
-        *least,
-        *most);
     }
 
 
@@ -127,7 +111,15 @@ namespace fve
       return fmt::format("{}:{}", path, line_of(starts, index));
     };
 
-    log.note(describe(field, settings, dim));
+    const auto [least, most] = std::minmax_element(field.values.begin(), field.values.end());
+    log.note(fmt::format(
+      "Field {} has {} cells from ({:.10g}) to ({:.10g}), and values from {:g} to {:g}.",
+      settings.name,
+      fmt::join(field.cells.begin(), field.cells.begin() + dim, " x "),
+      fmt::join(field.start.begin(), field.start.begin() + dim, ", "),
+      fmt::join(field.end.begin(), field.end.begin() + dim, ", "),
+      *least,
+      *most));
     return {settings.name, settings.origin, std::make_shared<const Field>(std::move(field))};
   }
 

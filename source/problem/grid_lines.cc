@@ -126,7 +126,7 @@ namespace fve
             all.push_back(place);
         all.push_back(lines.back());
 
-        // Slack is no excuse where it is all that parts two places, as on the sides of a foil.
+        // Two places within the slack of each other, such as a foil's sides, each need a line.
         const auto off_lines = [&](const double n) {
           std::vector<double> off;
           for (std::size_t i = 1; i + 1 < all.size(); ++i)

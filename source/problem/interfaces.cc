@@ -1,8 +1,6 @@
 #include "base/partition.h"
-#include "expression/evaluate_at.h"
 #include "formats/text.h"
-#include "mesh/cut.h"
-#include "mesh/patch_size.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/interfaces.h"
 #include "problem/where.h"
 
@@ -55,7 +53,7 @@ namespace fve
                 const unsigned int           vertex = 0)
     {
       std::vector<Vec<dim>> points, inside;
-      std::vector<double>   elements;
+      std::vector<Index>    cells;
       for (const Border *border : borders)
         {
           const BoundaryFace &face   = border->finer_side();
@@ -65,13 +63,10 @@ namespace fve
           points.push_back(centre + (corner - centre) * share);
           inside.push_back(points.back() +
                            (grid.centre(border->sides[0].cell) - points.back()) * 1e-6);
-          elements.push_back(grid.patch_of(border->sides[0].cell).element);
+          cells.push_back(border->sides[0].cell);
         }
 
-      PointValues variables{};
-      variables[unsigned(Variable::element)] = elements.data();
-      return evaluate_at<dim>(
-        datum.evaluate, 1, points.data(), points.size(), inside.data(), {}, variables);
+      return evaluate_in_cells(datum, grid, cells, points.data(), inside.data());
     }
 
 
@@ -162,18 +157,6 @@ namespace fve
     }
 
 
-    std::vector<InnerFace>
-    joints_among(const std::vector<Border> &borders)
-    {
-      std::vector<InnerFace> joints;
-      std::copy_if(borders.begin(),
-                   borders.end(),
-                   std::back_inserter(joints),
-                   [](const Border &border) { return border.resistance > 0; });
-      return joints;
-    }
-
-
     /// For each vertex of a face's cell, the other cell's vertex at its foot on the face.
     template <int dim>
     PerVertex<dim, unsigned int>
@@ -199,6 +182,18 @@ namespace fve
   {
     const auto &[names, origin] = interface.between;
     return {find_material(names[0], origin, parts), find_material(names[1], origin, parts)};
+  }
+
+
+  std::vector<InnerFace>
+  joints_among(const std::vector<Border> &borders)
+  {
+    std::vector<InnerFace> joints;
+    std::copy_if(borders.begin(),
+                 borders.end(),
+                 std::back_inserter(joints),
+                 [](const Border &border) { return border.resistance > 0; });
+    return joints;
   }
 
 
@@ -260,39 +255,6 @@ namespace fve
 
 
   template <int dim>
-  unsigned int
-  depth_for_joints(const Domain<dim> &domain)
-  {
-    std::vector<BoundaryFace> faces;
-    for (const InnerFace &joint : joints_among(domain.borders))
-      for (const BoundaryFace &side : joint.sides)
-        if (side.cell < domain.grid.n_owned_cells())
-          faces.push_back(side);
-    return depth_that_fits(domain.grid, faces);
-  }
-
-
-  template <int dim>
-  std::vector<Index>
-  cells_against_joints(const Domain<dim> &domain)
-  {
-    return domain.has_joints ? cells_in_the_way(domain.grid, joints_among(domain.borders)) :
-                               std::vector<Index>();
-  }
-
-
-  template <int dim>
-  void
-  cut_joints(Domain<dim> &domain)
-  {
-    Assert(!domain.has_joints || depth_for_joints(domain) == domain.grid.lattice.depth,
-           dealii::ExcMessage("A joint runs through a patch."));
-    if (domain.has_joints)
-      cut(domain.grid, joints_among(domain.borders));
-  }
-
-
-  template <int dim>
   void
   list_joints(Domain<dim> &domain)
   {
@@ -338,18 +300,6 @@ namespace fve
   claim_borders(Domain<2> &);
   template void
   claim_borders(Domain<3> &);
-  template unsigned int
-  depth_for_joints(const Domain<2> &);
-  template unsigned int
-  depth_for_joints(const Domain<3> &);
-  template std::vector<Index>
-  cells_against_joints(const Domain<2> &);
-  template std::vector<Index>
-  cells_against_joints(const Domain<3> &);
-  template void
-  cut_joints(Domain<2> &);
-  template void
-  cut_joints(Domain<3> &);
   template void
   list_joints(Domain<2> &);
   template void

@@ -16,20 +16,9 @@ namespace fve
   void
   claim_borders(Domain<dim> &domain);
 
-  /// That of the largest patches which no joint runs through or ends on.
-  template <int dim>
-  unsigned int
-  depth_for_joints(const Domain<dim> &domain);
-
-  /// The owned cells that must be refined before the joints can be cut.
-  template <int dim>
-  std::vector<Index>
-  cells_against_joints(const Domain<dim> &domain);
-
-  /// Cuts the grid at the borders that have a resistance.
-  template <int dim>
-  void
-  cut_joints(Domain<dim> &domain);
+  /// The borders that have a resistance.
+  std::vector<InnerFace>
+  joints_among(const std::vector<Border> &borders);
 
   /// Fills in the joints' faces and the grid's joints, once the nodes have their final numbers.
   template <int dim>

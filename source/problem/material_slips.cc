@@ -1,4 +1,4 @@
-#include "expression/evaluate_at.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/material_slips.h"
 
 #include <fmt/format.h>
@@ -7,7 +7,7 @@ namespace fve
 {
   namespace
   {
-    /// Of a material's cells, to find out whose they were.
+    /// About so many of a material's cells are tested for an earlier material's claim.
     constexpr double n_samples = 1e4;
 
 
@@ -28,17 +28,10 @@ namespace fve
             groups.begin(), groups.end(), [&](const Group &group) { return group.id == part.id; });
         });
 
-      std::vector<Vec<dim>> centres;
-      std::vector<double>   elements;
-      for (const Index cell : cells)
-        {
-          centres.push_back(grid.centre(cell));
-          elements.push_back(grid.patch_of(cell).element);
-        }
-      PointValues variables{};
-      variables[unsigned(Variable::element)] = elements.data();
-      const std::vector<double> holds =
-        evaluate_at<dim>(where.evaluate, 1, centres.data(), centres.size(), nullptr, {}, variables);
+      std::vector<Vec<dim>> centres(cells.size());
+      for (std::size_t c = 0; c < cells.size(); ++c)
+        centres[c] = grid.centre(cells[c]);
+      const std::vector<double> holds = evaluate_in_cells(where, grid, cells, centres.data());
       return std::any_of(holds.begin(), holds.end(), [](const double value) { return value != 0; });
     }
 
@@ -67,8 +60,8 @@ namespace fve
     };
 
     // Part m is that of material m.
-    for (std::size_t m = 1; m < materials.size(); ++m)
-      if (m > 1 && !sets_diffusion(m))
+    for (std::size_t m = 2; m < materials.size(); ++m)
+      if (!sets_diffusion(m))
         {
           const std::vector<Index> cells = some_cells_of(domain, m);
           for (std::size_t other = 1; other < m; ++other)

@@ -4,8 +4,8 @@
 
 namespace fve
 {
-  /// Warns of a Material that is left with no cells, and of one that takes another's cells and so
-  /// gives them Equation's diffusion. `labels` are the mesh's materials. Collective.
+  /// Warns of a Material that takes another's cells and so gives them Equation's diffusion.
+  /// `labels` are the mesh's materials. Collective.
   template <int dim>
   void
   warn_of_materials(const Domain<dim> &domain, const Labels &labels, Log &log);

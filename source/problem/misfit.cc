@@ -13,7 +13,7 @@ namespace fve
     /// The portions that are looked at: on a mesh, and at least and at most in a tile.
     constexpr double portions_in_all = 1e5, fewest_portions = 8, most_portions = 4096;
 
-    /// Of the claimed tiles, to find their measure.
+    /// The measure of the claimed tiles is estimated from about so many of them.
     constexpr double n_samples = 1e5;
 
 
@@ -160,7 +160,7 @@ namespace fve
     }
 
 
-    /// A Where as 0 or 1. A field has a grid of its own, against which the cells are held.
+    /// A Where as 0 or 1. Nothing if it uses a field, whose own grid is compared with the cells.
     std::optional<Expression>
     step_to_check(Graph             &graph,
                   const Formula     &where,

@@ -262,9 +262,7 @@ namespace fve
             {boundary, {here, there}, {sides[0].positions[i], sides[1].positions[i]}});
           images.unite(here, there);
         }
-    std::stable_sort(periodicity.faces.begin(),
-                     periodicity.faces.end(),
-                     [](const auto &a, const auto &b) { return a.cell < b.cell; });
+    sort_by_cell(periodicity.faces);
 
     std::vector<Index> originals(points.size());
     for (Index p = 0; p < points.size(); ++p)

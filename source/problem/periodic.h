@@ -11,7 +11,7 @@ namespace fve
   template <int dim>
   using PeriodicPairs = std::vector<Translates<dim>>;
 
-  /// That of the largest patches whose faces are periodic wholly or not at all. Collective.
+  /// The depth of the largest patches whose faces are periodic wholly or not at all. Collective.
   template <int dim>
   unsigned int
   depth_for_periodic_faces(const Domain<dim> &domain);

@@ -2,18 +2,86 @@
 #include "expression/means.h"
 #include "expression/program.h"
 #include "problem/formulas.h"
-#include "problem/partners.h"
 #include "problem/problem.h"
 #include "problem/where.h"
 
 #include <fmt/format.h>
 
+#include <set>
 #include <utility>
 
 namespace fve
 {
   namespace
   {
+    /// Leaves the jump to one of two boundaries that name each other.
+    void
+    settle_mutual(const Graph &graph, BoundarySettings &earlier, BoundarySettings &later)
+    {
+      if (earlier.value.value && later.value.value)
+        {
+          const std::optional<double> jump = graph.constant_value(*earlier.value.value);
+          if (!jump || graph.constant_value(*later.value.value) != -*jump)
+            later.value.origin.refuse(earlier.name +
+                                      " gives the jump already.\n  Give it on one side alone.");
+        }
+
+      BoundarySettings &passive = later.value.value ? earlier : later;
+      passive.partner.value.clear();
+      passive.value.value.reset();
+    }
+
+
+    /// The default, and then the other boundaries in their order. Each Partner is among them, as a
+    /// periodic boundary that names none. Refuses a Partner that is asked to be something else too.
+    std::vector<BoundarySettings>
+    list_boundaries(const Settings &settings)
+    {
+      std::vector<BoundarySettings> all(1);
+      all[0].name   = "default";
+      all[0].origin = {settings.mesh.origin.place, "Boundary default"};
+
+      const auto find = [](auto &boundaries, const std::string &name) {
+        return std::find_if(boundaries.begin(), boundaries.end(), [&](const auto &boundary) {
+          return boundary.name == name;
+        });
+      };
+
+      for (const BoundarySettings &given : settings.boundaries)
+        {
+          const auto &[partner, origin] = given.partner;
+          if (partner == "default")
+            origin.refuse("the default cannot be periodic.\n  Name the opposite side.");
+          if (!partner.empty() && find(settings.boundaries, partner) == settings.boundaries.end())
+            {
+              all.emplace_back().name = partner;
+              all.back().origin       = origin;
+            }
+
+          BoundarySettings &added = given.name == all[0].name ? all[0] : all.emplace_back();
+          added                   = given;
+          if (const auto other = find(all, partner);
+              other != all.end() && other->partner.value == given.name)
+            settle_mutual(settings.graph, *other, added);
+        }
+
+      std::set<std::string> taken;
+      for (const BoundarySettings &boundary : all)
+        if (const auto &[name, origin] = boundary.partner; !name.empty())
+          {
+            BoundarySettings &partner = *find(all, name);
+            if (!taken.insert(name).second || !partner.partner.value.empty())
+              origin.refuse(name + " is in another periodic pair.\n  Give each side one partner.");
+            if (partner.value.value || partner.condition == Condition::neumann ||
+                partner.condition == Condition::robin)
+              origin.refuse(name + " has a condition of its own, at " + partner.origin.place +
+                            ".\n  Remove that. A partner's subsection may hold only a Where.");
+            partner.condition = Condition::periodic;
+          }
+      return all;
+    }
+
+
     class Compiler
     {
     public:
@@ -33,7 +101,6 @@ namespace fve
         for (const MaterialSettings &material : settings.materials)
           note_diffusion(material.coefficients);
       }
-
 
       void
       add(const MaterialSettings &given)
@@ -61,7 +128,6 @@ namespace fve
         note(&Dependence::coefficients, formulas.velocity);
         note(&Dependence::coefficients, {formulas.reaction});
         note(&Dependence::supplies, {formulas.source});
-
 
         formulas.reaction = as_supply(formulas.reaction);
         formulas.source   = as_supply(formulas.source);
@@ -92,7 +158,6 @@ namespace fve
         add_initial_state(data, material);
       }
 
-
       Boundary
       compile(const BoundarySettings &given)
       {
@@ -113,7 +178,7 @@ namespace fve
         const Expression spread = as_supply(value);
         boundary.value          = compile(spread, formula.origin);
 
-        // A stiff Robin face holds its value too.
+        // A stiff Robin face takes its value as a Dirichlet value too.
         if (given.condition != Condition::neumann)
           note(&Dependence::dirichlet_values, {value});
         if ((boundary.value.variables & velocity_variables) != 0)
@@ -139,7 +204,6 @@ namespace fve
         return boundary;
       }
 
-
       void
       add(const InterfaceSettings &given)
       {
@@ -150,7 +214,6 @@ namespace fve
                                       compile(given.resistance)});
       }
 
-
       void
       add(const WellSettings &given)
       {
@@ -159,7 +222,6 @@ namespace fve
           {given.name, given.position, given.to, compile(rate, given.rate.origin)});
         note(&Dependence::supplies, {rate});
       }
-
 
       void
       add_exact_solution(const Expression exact, const Origin &origin)
@@ -173,7 +235,6 @@ namespace fve
         problem.exact_gradient_may_jump = !graph.switches(outputs).empty();
       }
 
-
       Datum
       compile_outlines(const Formula &where)
       {
@@ -181,7 +242,6 @@ namespace fve
                  compile(outlines_of(graph, *where.value, settings.dimension), where.origin) :
                  Datum{};
       }
-
 
       /// After all data.
       void
@@ -288,7 +348,6 @@ namespace fve
         return boundary;
       }
 
-
       Datum
       compile(const std::vector<Expression> &outputs, const Origin &origin)
       {
@@ -309,20 +368,17 @@ namespace fve
                 is_constant};
       }
 
-
       Datum
       compile(const Expression output, const Origin &origin)
       {
         return compile(std::vector{output}, origin);
       }
 
-
       Datum
       compile(const Formula &formula)
       {
         return formula.value ? compile(*formula.value, formula.origin) : Datum{};
       }
-
 
       void
       add_initial_state(const Coefficients &data, Material &material)
@@ -341,7 +397,6 @@ namespace fve
           compile(graph.substitute(content, Variable::solution, initial), origin);
         data_in_time.push_back(content);
 
-
         problem.on_time.content |= graph.uses(content, Variable::time);
 
         const Expression spread = without_jumps(content), capacity = slope(spread);
@@ -352,7 +407,6 @@ namespace fve
             material.capacity.emplace(graph, std::vector{capacity}, fields);
           }
       }
-
 
       void
       add_tables(const std::vector<Expression> &data,
@@ -376,7 +430,6 @@ namespace fve
                                                     is_on_boundary});
       }
 
-
       /// Those that do not move with the solution or the time.
       std::vector<Expression>
       switches_in_space(const std::vector<Expression> &data) const
@@ -388,13 +441,11 @@ namespace fve
         return fixed;
       }
 
-
       Expression
       slope(const Expression datum)
       {
         return graph.derivative(datum, Variable::solution);
       }
-
 
       /// Records what this part of the equations depends on.
       void
@@ -407,7 +458,6 @@ namespace fve
             problem.on_solution.*part |= graph.uses(datum, Variable::solution);
           }
       }
-
 
       const Settings                           &settings;
       Problem                                  &problem;

@@ -13,16 +13,6 @@ namespace fve
   using Outline = std::function<std::optional<Vec<dim>>(const Vec<dim> &)>;
 
 
-  template <int dim>
-  Vec<dim>
-  to_point(const Position &position)
-  {
-    Vec<dim> point;
-    std::copy_n(position.begin(), dim, point.entries.begin());
-    return point;
-  }
-
-
   /// The sites of a user's points, sorted by cell. Refuses one outside the mesh. Collective.
   template <int dim>
   std::vector<Site<dim>>

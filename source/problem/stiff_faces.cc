@@ -1,5 +1,5 @@
 #include "base/extremes.h"
-#include "expression/evaluate_at.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/stiff_faces.h"
 
 namespace fve
@@ -7,26 +7,6 @@ namespace fve
   namespace
   {
     using Variables = std::array<double, n_variables>;
-
-
-    /// On a face, or in the middle of its cell.
-    template <int dim>
-    std::vector<double>
-    evaluate(const Grid<dim> &grid,
-             const Face      &face,
-             const Datum     &datum,
-             const bool       is_on_face,
-             Variables        values)
-    {
-      values[unsigned(Variable::element)] = grid.patch_of(face.cell).element;
-      PointValues variables;
-      for (unsigned int v = 0; v < n_variables; ++v)
-        variables[v] = &values[v];
-
-      const Vec<dim> inside = grid.centre(face.cell),
-                     point  = is_on_face ? grid.centre(face) : inside;
-      return evaluate_at<dim>(datum.evaluate, datum.n_outputs, &point, 1, &inside, {}, variables);
-    }
 
 
     template <int dim>
@@ -41,17 +21,22 @@ namespace fve
       if (!h || changes(h) || boundary.value.uses(Variable::solution))
         return false;
 
-      // Data that change may not stay so weak. But in no units is a real coefficient this large.
+      const Grid<dim> &grid    = domain.grid;
+      const auto       on_face = [&](const Datum &datum, const Variables &values) {
+        return evaluate_in_cell(
+          datum, grid, face.cell, grid.centre(face), grid.centre(face.cell), values)[0];
+      };
+
+      // Data that change may come to outweigh the coefficient, unless it is beyond any real one.
       const Material &material = domain.material_of(face.cell);
-      const double    transfer = evaluate(domain.grid, face, h, true, {})[0];
+      const double    transfer = on_face(h, {});
       if (transfer < 1e12 && (changes(material.diffusion) ||
                               changes(material.reaction_and_source) || changes(material.velocity)))
         return false;
 
       Variables start{};
-      start[unsigned(Variable::time)] = domain.problem->start_time;
-      start[unsigned(Variable::solution)] =
-        evaluate(domain.grid, face, boundary.value, true, start)[0];
+      start[unsigned(Variable::time)]     = domain.problem->start_time;
+      start[unsigned(Variable::solution)] = on_face(boundary.value, start);
       return transfer > stiff_coefficient(domain, face, start) && std::isfinite(transfer);
     }
   } // namespace
@@ -63,10 +48,11 @@ namespace fve
   {
     const Problem  &problem  = *domain.problem;
     const Material &material = domain.material_of(face.cell);
-    const double    depth    = 2 * norm(domain.grid.centre(face.cell) - domain.grid.centre(face));
+    const Vec<dim>  centre   = domain.grid.centre(face.cell);
+    const double    depth    = 2 * norm(centre - domain.grid.centre(face));
 
     const auto inside = [&](const Datum &datum) {
-      return evaluate(domain.grid, face, datum, false, variables);
+      return evaluate_in_cell(datum, domain.grid, face.cell, centre, centre, variables);
     };
     const auto largest = [&](const Datum &datum) {
       Range range;
@@ -89,15 +75,13 @@ namespace fve
   void
   constrain_stiff_faces(Domain<dim> &domain)
   {
-    std::vector<Face> &natural = domain.natural_faces, &held = domain.dirichlet_faces;
+    std::vector<Face> &natural = domain.natural_faces, &dirichlet = domain.dirichlet_faces;
 
     const auto stiff = std::stable_partition(natural.begin(), natural.end(), [&](const Face &face) {
       return !is_always_stiff(domain, face);
     });
-    const auto added = held.insert(held.end(), stiff, natural.end());
-    std::inplace_merge(held.begin(), added, held.end(), [](const Face &a, const Face &b) {
-      return a.cell < b.cell;
-    });
+    dirichlet.insert(dirichlet.end(), stiff, natural.end());
+    sort_by_cell(dirichlet);
     natural.erase(stiff, natural.end());
   }
 

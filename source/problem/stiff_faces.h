@@ -15,7 +15,7 @@ namespace fve
                     std::array<double, n_variables> variables);
 
 
-  /// A face that is always stiff holds its value instead, and takes its flow from the balance.
+  /// Makes a Dirichlet face of each that is always stiff. Its flow then comes from the balance.
   template <int dim>
   void
   constrain_stiff_faces(Domain<dim> &domain);

@@ -3,81 +3,6 @@
 namespace fve
 {
   template <int dim>
-  Enclosure::Region
-  region_of(const Box<dim> &box, const bool has_surface)
-  {
-    Enclosure::Region region{};
-    for (int d = 0; d < dim; ++d)
-      {
-        const Interval whole = {box.lower[d], box.upper[d]};
-        const double   skin  = has_surface ? 0 :
-                                             std::min(1e-9 * whole.width() + 1e-15 * whole.magnitude(),
-                                                   whole.width() / 4);
-        region[d]            = {whole.lower + skin, whole.upper - skin};
-      }
-    return region;
-  }
-
-
-  template <int dim>
-  Tile<dim>
-  tile_of(const Grid<dim> &grid, const BoundaryFace &face)
-  {
-    const unsigned int d = face.direction();
-    Tile<dim>          tile{face.cell, grid.at_vertices(grid.positions, face.cell), d};
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      if (!face.has_vertex(v))
-        tile.corners[v] = tile.corners[v ^ (1U << d)];
-    return tile;
-  }
-
-
-  template <int dim>
-  double
-  Tile<dim>::measure() const
-  {
-    const Matrix<dim> jacobian =
-      Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>());
-    return flat_direction == dim ? std::abs(determinant(jacobian)) :
-                                   norm(cofactor(jacobian)[flat_direction]);
-  }
-
-
-  template <int dim>
-  Vec<dim>
-  Tile<dim>::normal() const
-  {
-    const Vec<dim> area = cofactor(
-      Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>()))[flat_direction];
-    return area * (1 / norm(area));
-  }
-
-
-  template <int dim>
-  Enclosure::Region
-  Tile<dim>::interior(const Portion<dim> &portion) const
-  {
-    Box<dim> box(point(portion.lower));
-    for (unsigned int v = 1; v < n_vertices<dim>; ++v)
-      box.include(point(portion.lower + reference_vertex<dim>(v) * portion.size));
-    return region_of(box, false);
-  }
-
-
-  template <int dim>
-  std::vector<Portion<dim>>
-  Tile<dim>::halves(const Portion<dim> &portion) const
-  {
-    std::vector<Portion<dim>> parts;
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      if (!bit(v, flat_direction))
-        parts.push_back(
-          {portion.lower + reference_vertex<dim>(v) * (portion.size / 2), portion.size / 2});
-    return parts;
-  }
-
-
-  template <int dim>
   std::vector<Tile<dim>>
   Tiles<dim>::of_cell(const Index cell) const
   {
@@ -192,16 +117,6 @@ namespace fve
   }
 
 
-  template Enclosure::Region
-  region_of(const Box<2> &, bool);
-  template Enclosure::Region
-  region_of(const Box<3> &, bool);
-  template struct Tile<2>;
-  template struct Tile<3>;
-  template Tile<2>
-  tile_of(const Grid<2> &, const BoundaryFace &);
-  template Tile<3>
-  tile_of(const Grid<3> &, const BoundaryFace &);
   template struct Tiles<2>;
   template struct Tiles<3>;
   template Vec<2>

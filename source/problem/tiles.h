@@ -1,7 +1,6 @@
 #pragma once
 
 #include "expression/enclosure.h"
-#include "mesh/portion.h"
 #include "problem/cell_tree.h"
 #include "problem/domain.h"
 
@@ -10,7 +9,18 @@ namespace fve
   /// Without its surface, the box beside a jump that the mesh follows holds no jump.
   template <int dim>
   Enclosure::Region
-  region_of(const Box<dim> &box, bool has_surface);
+  region_of(const Box<dim> &box, const bool has_surface)
+  {
+    Enclosure::Region region{};
+    for (int d = 0; d < dim; ++d)
+      {
+        const Interval whole    = {box.lower[d], box.upper[d]};
+        const double   rounding = 1e-9 * whole.width() + 1e-15 * whole.magnitude();
+        const double   skin     = has_surface ? 0 : std::min(rounding, whole.width() / 4);
+        region[d]               = {whole.lower + skin, whole.upper - skin};
+      }
+    return region;
+  }
 
 
   /// A cell, or a face as a cell that is flat in one direction.
@@ -30,24 +40,57 @@ namespace fve
 
     /// Its volume or area, by the midpoint rule.
     double
-    measure() const;
+    measure() const
+    {
+      const Matrix<dim> jacobian =
+        Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>());
+      return flat_direction == dim ? std::abs(determinant(jacobian)) :
+                                     norm(cofactor(jacobian)[flat_direction]);
+    }
 
     /// A face's, of length 1 and towards either side.
     Vec<dim>
-    normal() const;
+    normal() const
+    {
+      const Vec<dim> area = cofactor(
+        Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>()))[flat_direction];
+      return area * (1 / norm(area));
+    }
 
     /// Holds all of the portion but its surface.
     Enclosure::Region
-    interior(const Portion<dim> &portion = {}) const;
+    interior(const Portion<dim> &portion = {}) const
+    {
+      Box<dim> box(point(portion.lower));
+      for (unsigned int v = 1; v < n_vertices<dim>; ++v)
+        box.include(point(portion.lower + reference_vertex<dim>(v) * portion.size));
+      return region_of(box, false);
+    }
 
     std::vector<Portion<dim>>
-    halves(const Portion<dim> &portion) const;
+    halves(const Portion<dim> &portion) const
+    {
+      std::vector<Portion<dim>> parts;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        if (!bit(v, flat_direction))
+          parts.push_back(
+            {portion.lower + reference_vertex<dim>(v) * (portion.size / 2), portion.size / 2});
+      return parts;
+    }
   };
 
 
   template <int dim>
   Tile<dim>
-  tile_of(const Grid<dim> &grid, const BoundaryFace &face);
+  tile_of(const Grid<dim> &grid, const BoundaryFace &face)
+  {
+    const unsigned int d = face.direction();
+    Tile<dim>          tile{face.cell, grid.at_vertices(grid.positions, face.cell), d};
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      if (!face.has_vertex(v))
+        tile.corners[v] = tile.corners[v ^ (1U << d)];
+    return tile;
+  }
 
 
   template <int dim>

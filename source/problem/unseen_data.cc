@@ -1,4 +1,3 @@
-#include "mesh/locate.h"
 #include "problem/feature_search.h"
 #include "problem/resolution.h"
 
@@ -265,7 +264,6 @@ namespace fve
     const Processes &processes = domain.grid.processes();
     Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
 
-
     std::vector<Unseen<dim>> result;
     for (const Subject &subject : subjects.list)
       {
@@ -276,11 +274,8 @@ namespace fve
         Feature<dim>       greatest;
         double             share = 0;
         std::vector<Index> cells;
-        for (const Feature<dim> &feature : find_features(subjects.graph,
-                                                         subject.function,
-                                                         subject.criterion,
-                                                         tiles,
-                                                         rules_for(subject, settings)))
+        FeatureSearch<dim> search(subjects.graph, subject.function, subject.criterion, tiles);
+        for (const Feature<dim> &feature : search.find_features(rules_for(subject, settings)))
           {
             share += feature.share;
             cells.push_back(feature.cell);
@@ -317,22 +312,19 @@ namespace fve
         const Tiles<dim> tiles{domain, tree, subject.is_on_faces(), subject.is_chosen};
         if (tiles.count() == 0 || subject.sampled == Sampled::at_vertices_of_faces)
           continue;
-        const auto roughness_by = [&](const std::vector<double> &rule, const bool is_thorough) {
-          return find_roughness(
-            subjects.graph, subject.function, subject.criterion, tiles, rule, is_thorough);
-        };
 
-        Roughness roughness;
+        FeatureSearch<dim> search(subjects.graph, subject.function, subject.criterion, tiles);
+        Roughness          roughness;
         if (names.count(subject.origin.name) == 0 || subject.moves)
           {
             const bool is_diffusion = subject.criterion == Criterion::ratio;
-            roughness               = roughness_by(
+            roughness               = search.find_roughness(
               is_diffusion ? std::vector{0.5} : rules_for(subject, settings)[0], false);
             if (roughness.net <= 2 * tolerance)
               continue;
             names.insert(subject.origin.name);
           }
-        else if (roughness = roughness_by({0.5}, true); roughness.total <= tolerance)
+        else if (roughness = search.find_roughness({0.5}, true); roughness.total <= tolerance)
           continue;
         record(subject,
                {subject.origin, {}, roughness.cells, subjects.graph[subject.function].coordinates},

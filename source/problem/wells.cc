@@ -1,5 +1,5 @@
 #include "base/threads.h"
-#include "expression/evaluate_at.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/wells.h"
 
 #include <utility>
@@ -137,14 +137,11 @@ namespace fve
       const Vec<dim> point = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
 
       std::array<double, n_variables> values{};
-      values[unsigned(Variable::element)]  = domain.grid.patch_of(site.cell).element;
       values[unsigned(Variable::time)]     = domain.problem->start_time;
       values[unsigned(Variable::solution)] = 1;
-      PointValues variables;
-      for (unsigned int v = 0; v < n_variables; ++v)
-        variables[v] = &values[v];
+
       const auto evaluate = [&](const Datum &datum) {
-        return evaluate_at<dim>(datum.evaluate, datum.n_outputs, &point, 1, nullptr, {}, variables);
+        return evaluate_in_cell(datum, domain.grid, site.cell, point, point, values);
       };
       if (material.diffusion.uses(Variable::solution) && material.initial_value)
         values[unsigned(Variable::solution)] = evaluate(material.initial_value)[0];
@@ -227,8 +224,7 @@ namespace fve
     for (const Site<dim> &site : find_sites(domain.grid, outline, positions))
       sites.push_back({site.cell, site.xi, point_wells[site.point], site.share});
 
-    std::stable_sort(
-      sites.begin(), sites.end(), [](const auto &a, const auto &b) { return a.cell < b.cell; });
+    sort_by_cell(sites);
     return sites;
   }
 
