@@ -3,7 +3,6 @@
 #include "discretization/face_terms.h"
 #include "discretization/sub_cell_terms.h"
 
-
 namespace fve
 {
   namespace

@@ -1,7 +1,6 @@
 #include "analysis/budget.h"
 #include "analysis/measure.h"
 
-
 namespace fve
 {
   template <int dim>

@@ -2,7 +2,6 @@
 #include "analysis/carrier.h"
 #include "analysis/sibling_flows.h"
 #include "base/threads.h"
-#include "discretization/face_terms.h"
 #include "discretization/hanging_faces.h"
 #include "discretization/nodal_terms.h"
 #include "discretization/outflow.h"

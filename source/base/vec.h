@@ -6,8 +6,8 @@
 
 namespace fve
 {
-  /// A short vector of numbers, of batches, or of other short vectors. dealii::Tensor would do,
-  /// but it does not take foreign SIMD types.
+  /// A short vector of numbers, of batches, or of other short vectors. Unlike dealii::Tensor it is
+  /// not zeroed when it is made, so the threads that fill a large array are the first to touch it.
   template <int dim, typename Number = double>
   struct Vec
   {

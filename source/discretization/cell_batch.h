@@ -7,8 +7,6 @@
 
 namespace fve
 {
-
-
   /// A tensor at each point of a rule. Its entries stay where they were evaluated: in 3D a copy
   /// would not fit in the cache beside them.
   template <int dim>

@@ -7,8 +7,6 @@ namespace fve
 {
   namespace
   {
-
-
     /// Positive even where nothing is stored.
     template <int dim>
     PerVertex<dim, double>

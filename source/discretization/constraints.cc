@@ -46,9 +46,8 @@ namespace fve
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
           std::vector<Vec<dim>> vertices;
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            if (BoundaryFace{0, f}.has_vertex(v))
-              vertices.push_back(reference_vertex<dim>(v));
+          for (const unsigned int v : vertices_of<dim>(BoundaryFace{0, f}))
+            vertices.push_back(reference_vertex<dim>(v));
           face_vertices[f]      = Rule<dim>(vertices);
           face_vertices[f].face = f;
         }
@@ -255,5 +254,4 @@ namespace fve
   make_constraints(const Domain<2> &, double);
   template Constraints
   make_constraints(const Domain<3> &, double);
-
 } // namespace fve

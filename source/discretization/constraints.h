@@ -5,8 +5,6 @@
 
 namespace fve
 {
-
-
   /// Which nodal values are known before the solve.
   struct Constraints
   {

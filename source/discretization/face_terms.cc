@@ -1,5 +1,4 @@
 #include "discretization/face_terms.h"
-#include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
 #include "problem/stiff_faces.h"
 
@@ -398,5 +397,4 @@ namespace fve
 
   template CellSystem<3>
   carried_flows(CellBatch<3> &, const Rule<3> &);
-
 } // namespace fve

@@ -101,6 +101,4 @@ namespace fve
   template <int dim>
   PerVertex<dim, Batch>
   outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule);
-
-
 } // namespace fve

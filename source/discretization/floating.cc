@@ -4,10 +4,8 @@
 #include "discretization/floating.h"
 #include "discretization/integrate.h"
 #include "discretization/sub_cell_terms.h"
-#include "linear_algebra/linear_system.h"
 
 #include <fmt/format.h>
-
 
 namespace fve
 {

@@ -14,8 +14,6 @@ namespace fve
     {
       std::size_t first, last;
     };
-
-
   } // namespace
 
 
@@ -423,6 +421,4 @@ namespace fve
   {
     return make_couplings([&](const Index i, const std::size_t e) { return upwinding(i, e); });
   }
-
-
 } // namespace fve

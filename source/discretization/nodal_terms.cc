@@ -132,6 +132,9 @@ namespace fve
   Array<double>
   sides_of_poles(const Domain<dim> &domain, const Solution &solution)
   {
+    if (!domain.problem->has_poles)
+      return {};
+
     const auto in_cells = [](CellBatch<dim> &cells) {
       const Batch *sides = cells.evaluate(&Material::side_of_poles, Rules<dim>::get(1).at_vertices);
       PerVertex<dim, Vec<1, Batch>> parts;

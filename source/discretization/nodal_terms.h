@@ -8,8 +8,6 @@
 
 namespace fve
 {
-
-
   /// What each control volume holds. Not finite where the data make no sense.
   template <int dim>
   Array<double>
@@ -23,7 +21,7 @@ namespace fve
   nodal_losses(const Domain<dim> &domain, const Solution &solution, double storage);
 
 
-  /// At each node, a number that changes where u passes a pole of the data.
+  /// At each node, a number that changes where u passes a pole of the data. Empty without poles.
   template <int dim>
   Array<double>
   sides_of_poles(const Domain<dim> &domain, const Solution &solution);

@@ -203,17 +203,6 @@ namespace fve
 
   template <int dim>
   std::vector<double>
-  natural_outflows(const Domain<dim> &domain, const Solution &solution)
-  {
-    return sum_on_natural_faces(
-      domain, solution, [](const ValueFlow &flow, const auto &values, const auto &q) {
-        return flow.of(values, q);
-      });
-  }
-
-
-  template <int dim>
-  std::vector<double>
   rounding_of_outflows(const Domain<dim> &domain, const Solution &solution)
   {
     // What crosses a face is the small difference of the flows round it.
@@ -255,7 +244,10 @@ namespace fve
     add_point_outflows(domain, constraints, solution, dirichlet);
     dirichlet = domain.grid.processes().sum(dirichlet);
 
-    std::vector<double> outflows = natural_outflows(domain, solution);
+    std::vector<double> outflows = sum_on_natural_faces(
+      domain, solution, [](const ValueFlow &flow, const auto &values, const auto &q) {
+        return flow.of(values, q);
+      });
     for (std::size_t part = 0; part < outflows.size(); ++part)
       outflows[part] += dirichlet[part];
     return outflows;
@@ -270,10 +262,7 @@ namespace fve
   rounding_of_outflows(const Domain<2> &, const Solution &);
   template std::vector<double>
   rounding_of_outflows(const Domain<3> &, const Solution &);
-  template std::vector<double>
-  natural_outflows(const Domain<2> &, const Solution &);
-  template std::vector<double>
-  natural_outflows(const Domain<3> &, const Solution &);
+
   template std::vector<double>
   compute_outflows(const Domain<2> &, const Constraints &, const Solution &);
   template std::vector<double>

@@ -25,12 +25,6 @@ namespace fve
                             const Solution    &solution);
 
 
-  /// For each of the domain's boundary parts, through its Neumann and Robin faces.
-  template <int dim>
-  std::vector<double>
-  natural_outflows(const Domain<dim> &domain, const Solution &solution);
-
-
   /// For each of the domain's boundary parts. Neumann and Robin faces give what the assembler
   /// integrated, and Dirichlet faces what their nodes' equations leave over, so the outflows add up
   /// to the net source.

@@ -86,6 +86,4 @@ namespace fve
   {
     return values.lowest <= values.width() && -values.highest <= values.width() ? 0 : otherwise;
   }
-
-
 } // namespace fve

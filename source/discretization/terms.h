@@ -40,8 +40,7 @@ namespace fve
 
 
   /// On a sub-face, A is a mean over the values of u across the cell, and so also changes with
-  /// their
-  /// rise r = ∂u/∂ξ_d: −(∂A/∂r)∇u* (r − r*)
+  /// their rise r = ∂u/∂ξ_d: −(∂A/∂r)∇u* (r − r*)
   template <int dim>
   struct ChangeOfMeanDiffusion
   {

@@ -1,6 +1,5 @@
 #include "estimate/marking.h"
 
-#include <algorithm>
 #include <cmath>
 
 namespace fve

@@ -9,8 +9,6 @@ namespace fve
 {
   namespace
   {
-
-
     /// Rows cost far more than the entries of a vector do.
     template <typename Work>
     void

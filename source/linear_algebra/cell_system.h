@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include "base/array.h"
 #include "base/batch.h"
 #include "base/multilinear.h"

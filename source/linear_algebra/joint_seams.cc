@@ -1,4 +1,3 @@
-#include "base/threads.h"
 #include "linear_algebra/joint_seams.h"
 
 namespace fve

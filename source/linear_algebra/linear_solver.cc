@@ -18,8 +18,6 @@ namespace fve
 
     /// About what a new preconditioner costs.
     constexpr double iterations_for_set_up = 3;
-
-
   } // namespace
 
 

@@ -57,6 +57,4 @@ namespace fve
     for (std::size_t i = 0; i < entries.size(); ++i)
       values[entries[i]] = sums[exchange.n_owned + i] / n_parts[exchange.n_owned + i];
   }
-
-
 } // namespace fve

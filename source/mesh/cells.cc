@@ -272,9 +272,8 @@ namespace fve
   {
     std::vector<bool> is_outer(cells.vertices.size());
     for (const BoundaryFace &face : cells.boundary_faces)
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (face.has_vertex(v))
-          is_outer[cells.corners[face.cell][v]] = true;
+      for (const unsigned int v : vertices_of<dim>(face))
+        is_outer[cells.corners[face.cell][v]] = true;
 
     // A cell and its vertex, in order.
     std::vector<std::pair<Index, unsigned int>> corners;

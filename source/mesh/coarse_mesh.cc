@@ -1,5 +1,4 @@
 #include "base/extremes.h"
-#include "base/partition.h"
 #include "base/threads.h"
 #include "formats/mesh_file.h"
 #include "formats/text.h"

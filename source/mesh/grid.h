@@ -57,6 +57,19 @@ namespace fve
   };
 
 
+  /// The vertices of a cell's face, in rising order.
+  template <int dim>
+  PerVertex<dim - 1, unsigned int>
+  vertices_of(const BoundaryFace &face)
+  {
+    PerVertex<dim - 1, unsigned int> vertices{};
+    for (unsigned int v = 0, n = 0; v < n_vertices<dim>; ++v)
+      if (face.has_vertex(v))
+        vertices[n++] = v;
+    return vertices;
+  }
+
+
   /// The CellMark::vertices of a cell's face.
   constexpr unsigned int
   vertices_of_face(const unsigned int dim, const unsigned int face)

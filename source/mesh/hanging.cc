@@ -103,6 +103,35 @@ namespace fve
   }
 
 
+  template <int dim>
+  std::vector<BoundaryFace>
+  find_faces_far_from_curves(const Grid<dim> &grid)
+  {
+    Array<Vec<dim>> on_chords = grid.positions;
+    grid.constrain(on_chords);
+
+    std::vector<BoundaryFace> faces;
+    for (const HangingCell<dim> &hanging : grid.hanging_cells)
+      {
+        const auto corners = grid.at_vertices(grid.positions, hanging.cell),
+                   moved   = grid.at_vertices(on_chords, hanging.cell);
+        const Matrix<dim> tangents =
+          Multilinear<dim, Vec<dim>>(corners).gradient(reference_centre<dim>());
+        for (unsigned int number = 0; number < 2 * dim; ++number)
+          if (const BoundaryFace face{hanging.cell, number}; hanging.is_on_coarser_face(face))
+            for (const unsigned int v : vertices_of<dim>(face))
+              if (std::abs(dot(cofactor(tangents)[face.direction()], moved[v] - corners[v])) >
+                  std::abs(determinant(tangents)) / 2)
+                faces.push_back(face);
+      }
+    return faces;
+  }
+
+
+  template std::vector<BoundaryFace>
+  find_faces_far_from_curves(const Grid<2> &);
+  template std::vector<BoundaryFace>
+  find_faces_far_from_curves(const Grid<3> &);
   template void
   link_hanging_cells(Grid<2> &);
   template void

@@ -2,7 +2,6 @@
 
 #include "mesh/grid.h"
 
-
 namespace fve
 {
   /// The part that each local cell is in. Runs of 2^shift cells share an entry.
@@ -34,19 +33,6 @@ namespace fve
       return sides[coarser == 0U];
     }
   };
-
-
-  /// The vertices of a cell's face, in rising order.
-  template <int dim>
-  PerVertex<dim - 1, unsigned int>
-  vertices_of(const BoundaryFace &face)
-  {
-    PerVertex<dim - 1, unsigned int> vertices{};
-    for (unsigned int v = 0, n = 0; v < n_vertices<dim>; ++v)
-      if (face.has_vertex(v))
-        vertices[n++] = v;
-    return vertices;
-  }
 
 
   template <int dim>

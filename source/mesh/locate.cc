@@ -1,7 +1,6 @@
 #include "base/threads.h"
 #include "mesh/locate.h"
 
-
 namespace fve
 {
   namespace

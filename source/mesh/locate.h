@@ -3,7 +3,6 @@
 #include "base/position.h"
 #include "mesh/grid.h"
 
-
 namespace fve
 {
   /// From a Position or a dealii::Point.

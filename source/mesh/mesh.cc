@@ -4,6 +4,7 @@
 #include "mesh/carry_over.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/facets.h"
+#include "mesh/hanging.h"
 #include "mesh/marks.h"
 #include "mesh/mesh.h"
 #include "mesh/patch_size.h"
@@ -257,6 +258,27 @@ namespace fve
       return grid;
     }
 
+    /// In a thin curved layer, a hanging vertex would fold its cell. So the coarser cell there is
+    /// refined too. Says whether there is any. Collective.
+    bool
+    flag_cells_that_cut_curves() const
+    {
+      if (!map && coarse.curved_points.empty() && settings.generator.value.empty())
+        return false;
+      Grid<dim> grid = make_grid();
+      processes.fail_together([&] { move(grid.positions); });
+
+      bool has_flagged = false;
+      for (const BoundaryFace &face : find_faces_far_from_curves(grid))
+        if (const auto coarser = cell_of(grid, face.cell)->neighbor(face.number);
+            coarser->is_locally_owned())
+          {
+            coarser->set_refine_flag();
+            has_flagged = true;
+          }
+      return processes.any(has_flagged);
+    }
+
     MeshSettings settings;
     Processes    processes;
     double       fewest_patches;
@@ -428,8 +450,12 @@ namespace fve
   {
     for (const Index cell : cells)
       state->cell_of(grid, cell)->set_refine_flag();
-    state->coarse.triangulation->execute_coarsening_and_refinement();
-    state->list_cells();
+    do
+      {
+        state->coarse.triangulation->execute_coarsening_and_refinement();
+        state->list_cells();
+      }
+    while (state->flag_cells_that_cut_curves());
   }
 
 

@@ -5,7 +5,6 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
-
 namespace fve
 {
   namespace

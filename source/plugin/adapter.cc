@@ -84,10 +84,9 @@ namespace fve
     {
       FixedBoundaries own;
       for (const BoundaryFace &face : grid.owned_boundary_faces())
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          if (face.has_vertex(v))
-            own.emplace(face.label, true).first->second &=
-              is_fixed(constraints, dofs[grid.nodes_of(face.cell)[v]]);
+        for (const unsigned int v : vertices_of<dim>(face))
+          own.emplace(face.label, true).first->second &=
+            is_fixed(constraints, dofs[grid.nodes_of(face.cell)[v]]);
 
       FixedBoundaries all;
       for (const auto &some : Utilities::MPI::all_gather(
@@ -151,9 +150,8 @@ namespace fve
     // Only a node's owner is sure to see all its faces.
     Array<double> is_dirichlet(dofs.size(), 0.);
     for (const Face &face : domain.dirichlet_faces)
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (face.has_vertex(v))
-          is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
+      for (const unsigned int v : vertices_of<dim>(face))
+        is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
     grid.node_exchange.update_ghosts(is_dirichlet.data());
 
     Array<NodeKind> kinds;

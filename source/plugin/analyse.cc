@@ -42,9 +42,8 @@ namespace fve
     {
       std::vector<bool> is_on_boundary(grid.positions.size());
       for (const BoundaryFace &face : grid.boundary_faces)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          if (face.has_vertex(v))
-            is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
+        for (const unsigned int v : vertices_of<dim>(face))
+          is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
 
 
       std::array<double, 2> largest{};

@@ -1,4 +1,3 @@
-#include "base/threads.h"
 #include "discretization/assemble.h"
 #include "discretization/cell_loop.h"
 #include "discretization/discretization.h"

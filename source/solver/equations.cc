@@ -288,7 +288,7 @@ namespace fve
         if (std::abs(values[node]) <= 8 * epsilon * factor * std::abs(base[node] + known[node]))
           values[node] = 0;
       });
-    return make_residual(std::move(values), constraints.kinds, discretization.nodes.node_exchange);
+    return as_residual(std::move(values));
   }
 
 
@@ -520,7 +520,7 @@ namespace fve
   void
   Equations::forget_flows()
   {
-    Assert(factor == 0, dealii::ExcMessage("A run in time keeps its level."));
+    Assert(factor == 0, dealii::ExcMessage("A run in time keeps its baseline."));
     has_flows = false;
   }
 } // namespace fve

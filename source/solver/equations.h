@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include "discretization/discretization.h"
 
 #include <optional>
@@ -67,6 +66,13 @@ namespace fve
     /// linear.
     Residual
     residual(const Solution &solution);
+
+    /// These gains, with their norm over the free nodes.
+    Residual
+    as_residual(Array<double> gains) const
+    {
+      return make_residual(std::move(gains), constraints.kinds, discretization.nodes.node_exchange);
+    }
 
     /// At each node, (content − known) × factor.
     Array<double>

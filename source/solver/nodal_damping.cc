@@ -47,6 +47,8 @@ namespace fve
   bool
   passes_pole(const Equations &equations, const Array<double> &sides, const Solution &solution)
   {
+    if (!equations.discretization.problem.has_poles)
+      return false;
     const Exchange     &nodes = equations.discretization.nodes.node_exchange;
     const Array<double> now   = equations.discretization.sides_of_poles(solution);
     return sum_over(nodes.n_owned, nodes.processes, [&](const Index node) -> double {
@@ -65,12 +67,9 @@ namespace fve
     if (!needs_nodal_damping(discretization.problem, storage > 0))
       return step;
 
-    const auto sides_for = [&](const Solution &values) {
-      return discretization.problem.has_poles ? discretization.sides_of_poles(values) :
-                                                Array<double>();
-    };
+
     const NodalTerms     start = discretization.nodal_losses(solution, storage);
-    const Array<double>  sides = sides_for(solution);
+    const Array<double>  sides = discretization.sides_of_poles(solution);
     const Array<double> &sizes = equations.sizes();
     const Range          range = range_of(solution.values, processes);
     const double         reach = 3 * std::max(solution.scale, range.width());
@@ -95,7 +94,7 @@ namespace fve
         trial.values = tabulate(
           n, [&](const Index i) { return solution.values[i] + searches[i].share * step[i]; });
         const Array<double> losses    = discretization.nodal_losses(trial, storage).values;
-        const Array<double> new_sides = sides_for(trial);
+        const Array<double> new_sides = discretization.sides_of_poles(trial);
 
         bool are_done = true;
         for (Index i = 0; i < n; ++i)

@@ -71,9 +71,7 @@ namespace fve
     if (!held_back)
       return whole;
     add_multiple(-1, *held_back, whole.values);
-    return make_residual(std::move(whole.values),
-                         equations.constraints.kinds,
-                         equations.discretization.nodes.node_exchange);
+    return equations.as_residual(std::move(whole.values));
   }
 
 
@@ -173,11 +171,9 @@ namespace fve
                         const Linearisation                          linearisation,
                         const std::function<bool(const Residual &)> &test)
   {
-    const Discretization &discretization = equations.discretization;
-    const Array<double>   sides =
-      discretization.problem.has_poles ? discretization.sides_of_poles(solution) : Array<double>();
+    const Array<double> sides = equations.discretization.sides_of_poles(solution);
     solution.values.swap(values);
-    if (discretization.problem.has_poles && passes_pole(equations, sides, solution))
+    if (passes_pole(equations, sides, solution))
       {
         obstacle = "u would pass a pole of the data.";
         solution.values.swap(values);
@@ -301,11 +297,6 @@ namespace fve
                          const double         shortest_length,
                          const bool           may_rise)
   {
-    const Exchange &nodes   = equations.discretization.nodes.node_exchange;
-    const auto      norm_of = [&](const Array<double> &values) {
-      return make_residual(values, equations.constraints.kinds, nodes).norm;
-    };
-
     // Where the conductivity grows by decades, so must the residual on the way. Deuflhard's test
     // asks instead that the same matrix would now call for a shorter step.
     const auto matrix = equations.system().matrix;
@@ -322,8 +313,8 @@ namespace fve
       try
         {
           return equations.discretization.problem.on_solution.coefficients &&
-                 norm_of(solver.correction(matrix, next.values, 0.01)) <
-                   (1 - length / 4) * norm_of(step);
+                 equations.as_residual(solver.correction(matrix, next.values, 0.01)).norm <
+                   (1 - length / 4) * equations.as_residual(step).norm;
         }
       catch (const SolverFailure &)
         {
@@ -338,13 +329,6 @@ namespace fve
     return_to_solution(Linearisation::tangent);
     norms.push_back(residual.norm);
     return 0;
-  }
-
-
-  bool
-  Iteration::fixed_point()
-  {
-    return take_fixed_point_steps(tolerance);
   }
 
 

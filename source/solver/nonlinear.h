@@ -70,9 +70,6 @@ namespace fve
     bool
     continuation(double constant);
 
-    /// Steps with the data held fixed, and with upwinding for the limiter, after Anderson.
-    bool
-    fixed_point();
 
     /// Lets each node store what it gains, less and less, so that the solution moves to a steady
     /// state as a run in time would. It needs nothing to fix the level on the way.
@@ -98,6 +95,7 @@ namespace fve
     bool
     take_newton_steps(double accuracy, unsigned int most_steps, double shortest_length);
 
+    /// Picard's steps, with upwinding for the limiter and Anderson's acceleration.
     bool
     take_fixed_point_steps(double accuracy);
 

@@ -33,14 +33,10 @@ namespace fve
       const Array<double> change = solver.correction(matrix, noise, 1e-4);
 
       // A solver may not even see the mode that rounding hides.
-      const auto sum_of = [&](Array<double> residual) {
-        return make_residual(std::move(residual),
-                             equations.constraints.kinds,
-                             equations.discretization.nodes.node_exchange)
-          .sum;
-      };
+
       return !(range_of(change, processes).size() < 1e-4 &&
-               sum_of(matrix->times(change)) > 0.5 * sum_of(noise));
+               equations.as_residual(matrix->times(change)).sum >
+                 0.5 * equations.as_residual(noise).sum);
     }
   } // namespace
 
@@ -113,9 +109,7 @@ namespace fve
         const Array<double> change = solver.correction(matrix, residual.values, reduction);
         add_multiple(1, change, solution.values);
         add_multiple(-1, matrix->times(change), residual.values);
-        residual = make_residual(std::move(residual.values),
-                                 equations.constraints.kinds,
-                                 discretization.nodes.node_exchange);
+        residual = equations.as_residual(std::move(residual.values));
         earlier  = flows;
       }
     throw SolverFailure(spoiled);

@@ -290,14 +290,12 @@ namespace fve
         ++equations.n_linearisations;
 
         const Array<double> start = solution.values;
-        const Array<double> sides = discretization.problem.has_poles ?
-                                      discretization.sides_of_poles(constant) :
-                                      Array<double>();
+        const Array<double> sides = discretization.sides_of_poles(constant);
         const Array<double> step =
           solver.correction(equations.system().matrix, linear_residual().values, 1e-5);
         for (const double length : {1., 0.5, 0.1, 0.})
           if (makes_sense([&] { add_multiple(length, step, solution.values = start); }) &&
-              !(discretization.problem.has_poles && passes_pole(equations, sides, solution)))
+              !passes_pole(equations, sides, solution))
             return;
       }
 
@@ -306,16 +304,13 @@ namespace fve
       {
         const Iteration::Root root = iteration.find_steady_state(
           constant, [&] { return is_acceptable(); }, log);
-        if (root != Iteration::Root::acceptable)
-          throw SolverFailure(root == Iteration::Root::unacceptable ?
-                                no_stable_state() :
-                                "The nonlinear iteration did not converge. " +
-                                  iteration.diagnosis() +
-                                  "\n  There may be no stable steady state, as when a source grows "
-                                  "with u faster than "
-                                  "it can be led away.\n  Weaken that term, give an Initial value "
-                                  "near the answer, or "
-                                  "follow the solution in time.");
+        if (root == Iteration::Root::unacceptable)
+          throw SolverFailure(no_stable_state());
+        if (root == Iteration::Root::none)
+          throw SolverFailure("The nonlinear iteration did not converge. " + iteration.diagnosis() +
+                              "\n  There may be no stable steady state, as when a source grows "
+                              "with u faster than it can be led away.\n  Weaken that term, give an "
+                              "Initial value near the answer, or follow the solution in time.");
       }
 
       const Discretization &discretization;

@@ -6,8 +6,6 @@
 
 namespace fve
 {
-
-
   /// Meets the data at every quadrature point, which refuses those that make no sense.
   void
   check_data(const Discretization &discretization, const Constraints &constraints, double time);

@@ -59,7 +59,7 @@ namespace fve
       if (continuation(constant))
         return true;
       log.note("Continuation stalls, so fixed-point steps take over.");
-      return fixed_point();
+      return take_fixed_point_steps(tolerance);
     };
 
     const bool is_regular = is_anchored();
@@ -141,7 +141,7 @@ namespace fve
     double              share = 0, stride = try_values(reached, Linearisation::tangent) ? 0.125 : 0;
     const Array<double> forcing = residual.values;
 
-    const auto hold = [&](const double next_share, Array<double> &values) {
+    const auto impose_share = [&](const double next_share, Array<double> &values) {
       Constraints scaled = equations.constraints;
       for (auto &[node, value] : scaled.dirichlet_values)
         value = constant + next_share * (given[node] - start);
@@ -161,7 +161,7 @@ namespace fve
 
         Array<double> guess =
           tabulate(n, [&](const std::size_t i) { return reached[i] + (next - share) * trend[i]; });
-        hold(next, guess);
+        impose_share(next, guess);
         latest_change = HUGE_VAL;
         if (!try_values(std::move(guess), Linearisation::tangent) ||
             !take_newton_steps(rough, 8, 0.1))
@@ -221,6 +221,6 @@ namespace fve
 
     return_to_solution(Linearisation::tangent);
     latest_change = HUGE_VAL;
-    return solve() || (!equations.limiter && fixed_point());
+    return solve() || (!equations.limiter && take_fixed_point_steps(tolerance));
   }
 } // namespace fve

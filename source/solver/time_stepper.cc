@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 
-
 namespace fve
 {
   namespace
@@ -65,8 +64,6 @@ namespace fve
         return value;
       });
     }
-
-
   } // namespace
 
 

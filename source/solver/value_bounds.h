@@ -1,6 +1,5 @@
 #pragma once
 
-
 #include "discretization/discretization.h"
 
 namespace fve

@@ -1,6 +1,6 @@
 #include "discretization/floating.h"
-#include "expression/evaluate_at.h"
 #include "expression/program.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/fields.h"
 #include "study/first_mesh.h"
 #include "study/setup.h"
@@ -74,13 +74,9 @@ namespace fve
       const auto       check = [&](const Datum &datum, const Index cell, const Vec<dim> &point) {
         if (is_anchored[domain.pieces[grid.lattice.patch_of(cell)]])
           return;
-        const double zero = 0, element = grid.patch_of(cell).element;
-        PointValues  variables;
-        variables.fill(&zero);
-        variables[unsigned(Variable::time)]    = &domain.problem->start_time;
-        variables[unsigned(Variable::element)] = &element;
-        if (evaluate_at<dim>(datum.evaluate, datum.n_outputs, &point, 1, nullptr, {}, variables)
-              .back() != 0)
+        std::array<double, n_variables> variables{};
+        variables[unsigned(Variable::time)] = domain.problem->start_time;
+        if (evaluate_in_cell(datum, grid, cell, point, point, variables).back() != 0)
           origin.refuse_slip(fmt::format(
             "this cuts off the cells at {} from every Dirichlet face, Robin face and reaction, so "
                   "their source has nowhere to go.\n  Give them a condition, or remove them too.",

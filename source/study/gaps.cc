@@ -1,6 +1,6 @@
 #include "discretization/floating.h"
-#include "expression/evaluate_at.h"
 #include "formats/text.h"
+#include "problem/evaluate_in_cell.h"
 #include "problem/resolution.h"
 #include "problem/tiles.h"
 #include "study/gaps.h"
@@ -142,13 +142,12 @@ namespace fve
       std::array<Vec<dim>, 2> velocities;
       for (const unsigned int s : {0, 1})
         {
-          const Index    cell    = face.sides[s].cell;
-          const Vec<dim> inside  = point + (grid.centre(cell) - point) * 1e-6;
-          const double   element = grid.patch_of(cell).element;
-          PointValues    variables{};
-          variables[unsigned(Variable::element)] = &element;
-          const std::vector<double> v            = evaluate_at<dim>(
-            domain.material_of(cell).velocity.evaluate, dim, &point, 1, &inside, time, variables);
+          const Index                     cell   = face.sides[s].cell;
+          const Vec<dim>                  inside = point + (grid.centre(cell) - point) * 1e-6;
+          std::array<double, n_variables> variables{};
+          variables[unsigned(Variable::time)] = time;
+          const std::vector<double> v         = evaluate_in_cell(
+            domain.material_of(cell).velocity, grid, cell, point, inside, variables);
           std::copy(v.begin(), v.end(), velocities[s].entries.begin());
         }
       return std::abs(

@@ -1,3 +1,4 @@
+#include "base/partition.h"
 #include "estimate/marking.h"
 #include "problem/resolution.h"
 #include "study/refinement.h"
@@ -29,33 +30,19 @@ namespace fve
     }
 
 
-    /// Adds those that can be refined, and leaves each cell once.
-    template <int dim>
-    void
-    add_cells(const std::vector<Index> &more,
-              const Mesh<dim>          &mesh,
-              const Grid<dim>          &grid,
-              std::vector<Index>       &cells)
-    {
-      for (const Index cell : more)
-        if (mesh.can_refine(grid, cell))
-          cells.push_back(cell);
-      std::sort(cells.begin(), cells.end());
-      cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
-    }
-
-
     /// The flow that the run reports may lie outside its bounds, and must be as close as they are.
-bool meets(const double tolerance, const std::string &goal, const MethodResult &result)
-{
-  for (const auto &[name, flow] : result.outflows)
-    if (result.goal && name == goal)
-      {
-        const double lower = std::min(result.goal->lower, flow), upper = std::max(result.goal->upper, flow);
-        return upper - lower <= tolerance * std::abs(upper + lower);
-      }
-  return result.bound->relative <= tolerance;
-}
+    bool
+    meets(const double tolerance, const std::string &goal, const MethodResult &result)
+    {
+      for (const auto &[name, flow] : result.outflows)
+        if (result.goal && name == goal)
+          {
+            const double lower = std::min(result.goal->lower, flow),
+                         upper = std::max(result.goal->upper, flow);
+            return upper - lower <= tolerance * std::abs(upper + lower);
+          }
+      return result.bound->relative <= tolerance;
+    }
 
 
     /// A flow that is zero has no relative error, however fine the mesh.
@@ -114,12 +101,13 @@ bool meets(const double tolerance, const std::string &goal, const MethodResult &
       }
     else if (plan.tolerance > 0)
       {
-        const MethodResult &result    = summary.cycles.back().methods.at(Method::fve);
-        const bool          is_solved = !resolution.misses_data && meets(plan.tolerance, plan.goal.value, result);
-        summary.tolerance_is_met      = is_solved && resolution.misfit <= plan.tolerance;
+        const MethodResult &result = summary.cycles.back().methods.at(Method::fve);
+        const bool          is_solved =
+          !resolution.misses_data && meets(plan.tolerance, plan.goal.value, result);
+        summary.tolerance_is_met = is_solved && resolution.misfit <= plan.tolerance;
         if (result.goal && plan.tolerance < 2 * resolution.misfit &&
-            resolution.misfit <= finest_misfit && meets(2 * resolution.misfit, plan.goal.value, result) &&
-            !*summary.tolerance_is_met)
+            resolution.misfit <= finest_misfit &&
+            meets(2 * resolution.misfit, plan.goal.value, result) && !*summary.tolerance_is_met)
           return stop("the Goal's bounds are as close as a Where allows");
         if (is_solved && resolution.lasting_misfit > plan.tolerance)
           return stop("no refinement can meet the Tolerance, as " +
@@ -145,7 +133,10 @@ bool meets(const double tolerance, const std::string &goal, const MethodResult &
                              grid,
                              plan.goal.value.empty() || plan.is_own_plan ? results.indicators :
                                                                            results.goal_indicators);
-        add_cells(resolution.cells, mesh, grid, cells);
+        for (const Index cell : resolution.cells)
+          if (mesh.can_refine(grid, cell))
+            cells.push_back(cell);
+        sort_and_drop_repeats(cells);
         n_refined = grid.processes().sum(cells.size());
         if (n_refined == 0)
           return stop("no cell is left whose refinement would lower the estimate");

@@ -10,13 +10,10 @@
 #include "study/gaps.h"
 #include "study/setup.h"
 
-
 namespace fve
 {
   namespace
   {
-
-
     /// The flux of the case that Flow names, on the same cells.
     template <int dim>
     FluxField<dim>
@@ -54,8 +51,6 @@ namespace fve
         setup.log.warn(settings.flow.origin.say(warning));
       return make_flux_field(domain, constraints, head, settings.flow_factor);
     }
-
-
   } // namespace
 
 

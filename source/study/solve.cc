@@ -3,7 +3,6 @@
 #include "analysis/obstacles.h"
 #include "analysis/table_ranges.h"
 #include "base/stopwatch.h"
-#include "expression/program.h"
 #include "solver/steady.h"
 #include "study/assessment.h"
 #include "study/comparison.h"

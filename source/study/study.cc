@@ -6,8 +6,6 @@
 #include "study/cycles.h"
 #include "study/study.h"
 
-#include <fmt/format.h>
-
 namespace fve
 {
   namespace

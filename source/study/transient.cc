@@ -2,7 +2,6 @@
 #include "analysis/table_ranges.h"
 #include "base/progress.h"
 #include "base/stopwatch.h"
-#include "base/threads.h"
 #include "discretization/floating.h"
 #include "discretization/initial_values.h"
 #include "solver/steady.h"
@@ -13,13 +12,10 @@
 
 #include <list>
 
-
 namespace fve
 {
   namespace
   {
-
-
     template <int dim>
     Solution
     start(const Settings       &settings,

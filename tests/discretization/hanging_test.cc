@@ -106,6 +106,30 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelHangingNodes, DoNotFoldAThinCurvedLayer)
+  {
+    // A layer of height H along f(x) has the resistance ∫(1 + f'²) dx / H, up to O(H²).
+    const double height = 1e-3, resistance = (1 + 0.18 + 0.045 * std::sin(4.)) / height;
+    in_2d_and_3d([&](const auto dim) {
+      const Summary summary =
+        run(insulated + Case{fmt::format("Dimension={}", int(dim)),
+                             fmt::format("Mesh/Map=x; {}{}*{} + 0.3*sin(2*x)",
+                                         dim == 2 ? "" : "y; ",
+                                         height,
+                                         "xyz"[dim - 1]),
+                             "Methods=FVE",
+                             dim == 2 ? "Mesh/Cells=12, 1" : "Mesh/Cells=12, 2, 1",
+                             "Boundary xmin/Value=1",
+                             "Boundary xmax/Value=0",
+                             "Refinement/Strategy=adaptive",
+                             "Refinement/Cycles=8"},
+            world);
+      ASSERT_EQ(summary.cycles.size(), 8U);
+      EXPECT_NEAR(outflow_of(result_of(summary), "xmax") * resistance, 1, 0.01);
+    });
+  }
+
+
   TEST(ParallelHangingNodes, HeatUpEvenlyOnDistortedCells)
   {
     in_2d_and_3d([](const auto dim) {
