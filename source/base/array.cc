@@ -1,5 +1,4 @@
 #include "base/array.h"
-#include "base/limits.h"
 #include "base/threads.h"
 
 #include <sys/mman.h>
@@ -47,9 +46,4 @@ namespace fve
   }
 
 
-  double
-  available_memory()
-  {
-    return memory_for_each(1);
-  }
 } // namespace fve

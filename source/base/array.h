@@ -12,17 +12,14 @@ namespace fve
   /// Numbers the cells and nodes of one process.
   using Index = std::uint32_t;
 
-  /// Aligned for any SIMD type. Large blocks ask for huge pages, which are cheaper to touch for the first time.
+  /// Aligned for any SIMD type. Large blocks ask for huge pages, which are cheaper to touch for the
+  /// first time.
   void *
   allocate_bytes(std::size_t size);
 
   /// `size` is the one that was allocated.
   void
   release_bytes(void *memory, std::size_t size);
-
-  /// The memory that a process on this machine may use, in bytes.
-  double
-  available_memory();
 
 
   template <typename T>

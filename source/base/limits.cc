@@ -8,7 +8,7 @@
 namespace fve
 {
   double
-  memory_for_each(const unsigned int n_processes)
+  available_memory(const unsigned int n_processes)
   {
     double bytes = double(sysconf(_SC_PHYS_PAGES)) * double(sysconf(_SC_PAGESIZE)) / n_processes;
     if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY)

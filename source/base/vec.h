@@ -46,6 +46,9 @@ namespace fve
   template <int dim, typename Number = double>
   using Matrix = Vec<dim, Vec<dim, Number>>;
 
+  /// A point as users and files give it. Entries beyond the dimension are zero.
+  using Position = std::array<double, 3>;
+
 
   template <int dim, typename Number>
   inline Vec<dim, Number>

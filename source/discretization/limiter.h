@@ -44,22 +44,12 @@ namespace fve
     reinit(const SystemMatrix &matrix, const Solution &solution);
 
     /// Chooses the b_ij for these values, at which each node's sources and conditions bring it
-    /// `supplies`, and which the data keep within `bounds`. Until the next `thaw`, a frozen one may
-    /// only grow, which makes the iteration settle.
+    /// `supplies`, and which the data keep within `bounds`. While `is_frozen`, they may only
+    /// grow, which makes the iteration settle.
     void
     adapt(const Array<double> &values, const Array<double> &supplies, const Range &bounds);
 
-    void
-    freeze()
-    {
-      is_frozen = true;
-    }
-
-    void
-    thaw()
-    {
-      is_frozen = false;
-    }
+    bool is_frozen = false;
 
     /// Whether there is any p_ij.
     bool
@@ -156,7 +146,7 @@ namespace fve
     const std::function<LimiterInput(const Solution &)> find_input;
 
 
-    bool is_frozen = false, has_positive = false, has_shares = false;
+    bool has_positive = false, has_shares = false;
 
     std::optional<SharedEntries> shared;
 

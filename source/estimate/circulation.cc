@@ -1,3 +1,4 @@
+#include "base/limits.h"
 #include "base/vectors.h"
 #include "estimate/circulation.h"
 #include "estimate/loops.h"

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/log.h"
-#include "base/position.h"
+#include "base/vec.h"
 #include "formats/cell_array.h"
 #include "formats/mesh_options.h"
 #include "formats/scanner.h"

@@ -2,7 +2,7 @@
 
 #include "base/errors.h"
 #include "base/log.h"
-#include "base/position.h"
+#include "base/vec.h"
 #include "expression/graph.h"
 
 #include <array>

@@ -46,7 +46,7 @@ namespace fve
     // A handful of unknowns has no coarser level.
     const bool is_tiny = unknowns.n_global < 16 * nodes.processes.size();
     preconditioner =
-      (kind == Kind::direct || is_tiny ? make_factors : make_boomer_amg)(rows, unknowns);
+      (kind == Kind::direct || is_tiny ? &make_factors : make_boomer_amg)(rows, unknowns);
   }
 
 

@@ -119,55 +119,37 @@ namespace fve
       check(PCHYPRESetType(amg, "boomeramg"));
       check(PCSetFromOptions(amg));
     }
+
+
+    Preconditioner
+    make_hierarchy(const SparseRows &rows, const Exchange &unknowns)
+    {
+      const auto levels = std::make_shared<Hierarchy>();
+      fill_matrix(rows, unknowns, levels->matrix);
+
+
+      check(MatCreateVecs(levels->matrix, &levels->input, &levels->output));
+      check(PCCreate(unknowns.processes.communicator, &levels->amg));
+      check(PCSetOperators(levels->amg, levels->matrix, levels->matrix));
+      choose_options(levels->amg);
+      check(PCSetUp(levels->amg));
+
+      const auto multiply = [levels](Array<double> &y, const Array<double> &x) {
+        levels->call(MatMult, levels->matrix, y, x);
+      };
+      const auto cycle = [levels](Array<double> &y, const Array<double> &x) {
+        levels->call(PCApply, levels->amg, y, x);
+      };
+      return {multiply, cycle};
+    }
   } // namespace
 
 
-  Preconditioner
-  make_boomer_amg(const SparseRows &rows, const Exchange &unknowns)
-  {
-    const auto levels = std::make_shared<Hierarchy>();
-    fill_matrix(rows, unknowns, levels->matrix);
-
-
-    check(MatCreateVecs(levels->matrix, &levels->input, &levels->output));
-    check(PCCreate(unknowns.processes.communicator, &levels->amg));
-    check(PCSetOperators(levels->amg, levels->matrix, levels->matrix));
-    choose_options(levels->amg);
-    check(PCSetUp(levels->amg));
-
-    const auto multiply = [levels](Array<double> &y, const Array<double> &x) {
-      levels->call(MatMult, levels->matrix, y, x);
-    };
-    const auto cycle = [levels](Array<double> &y, const Array<double> &x) {
-      levels->call(PCApply, levels->amg, y, x);
-    };
-    return {multiply, cycle};
-  }
-
-
-  bool
-  has_boomer_amg()
-  {
-    return true;
-  }
+  const MakePreconditioner make_boomer_amg = make_hierarchy;
 } // namespace fve
 
 #else
 
-namespace fve
-{
-  Preconditioner
-  make_boomer_amg(const SparseRows &, const Exchange &)
-  {
-    throw RunError("BoomerAMG needs a deal.II with PETSc and hypre.");
-  }
-
-
-  bool
-  has_boomer_amg()
-  {
-    return false;
-  }
-} // namespace fve
+const fve::MakePreconditioner fve::make_boomer_amg = nullptr;
 
 #endif

@@ -1,4 +1,5 @@
 #include "base/errors.h"
+#include "base/limits.h"
 #include "base/vectors.h"
 #include "linear_algebra/algebraic_multigrid.h"
 #include "linear_algebra/linear_solver.h"
@@ -109,7 +110,7 @@ namespace fve
       return plan;
     if (has_levels)
       plan.push_back(amg);
-    if (has_boomer_amg())
+    if (make_boomer_amg != nullptr)
       plan.push_back(boomer_amg);
 
     // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
@@ -120,18 +121,11 @@ namespace fve
   }
 
 
-  void
-  LinearSolver::drop_preconditioner()
-  {
-    corrector = nullptr;
-  }
-
-
   bool
   LinearSolver::correct(const SharedMatrix &matrix, const double reduction, Array<double> &vector)
   {
     if (prepared_for.lock() != matrix && excess_iterations > iterations_for_set_up)
-      drop_preconditioner();
+      corrector = nullptr;
     if (!corrector)
       {
         prepared_for      = matrix;
@@ -176,7 +170,7 @@ namespace fve
   void
   LinearSolver::change_strategy(const SharedMatrix &matrix)
   {
-    drop_preconditioner();
+    corrector       = nullptr;
     iterations_left = settings.maximum_iterations;
     if (prepared_for.lock() != matrix)
       return;

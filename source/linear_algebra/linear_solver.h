@@ -35,13 +35,6 @@ namespace fve
     Array<double>
     correction(const SharedMatrix &matrix, const Array<double> &residual, double reduction);
 
-    /// Says that the next matrix is unlike the last.
-    void
-    drop_preconditioner();
-
-    /// The norm of the residual that rounding can cause, of the values and of the equations' terms.
-    double
-    rounding_floor(const LinearSystem &system, const Array<double> &values) const;
 
     /// That of the solver in use.
     const std::string &
@@ -76,6 +69,10 @@ namespace fve
     /// Tries once, in place.
     bool
     correct(const SharedMatrix &matrix, double reduction, Array<double> &vector);
+
+    /// The norm of the residual that rounding can cause, of the values and of the equations' terms.
+    double
+    rounding_floor(const LinearSystem &system, const Array<double> &values) const;
 
     /// After a failure: renews the preconditioner, or takes the next strategy.
     void

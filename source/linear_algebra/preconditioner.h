@@ -18,6 +18,8 @@ namespace fve
   };
 
 
+  using MakePreconditioner = Preconditioner (*)(const SparseRows &rows, const Exchange &unknowns);
+
   /// Trilinos's KLU or MUMPS.
   Preconditioner
   make_factors(const SparseRows &rows, const Exchange &unknowns);
@@ -25,10 +27,6 @@ namespace fve
 
   /// A V-cycle of hypre's classical AMG. Trilinos's ML judges couplings by their size alone, and so
   /// takes the weak directions of a thin Q1 cell for strong ones. This goes by their sign too.
-  Preconditioner
-  make_boomer_amg(const SparseRows &rows, const Exchange &unknowns);
-
-  /// Whether deal.II has hypre, through PETSc.
-  bool
-  has_boomer_amg();
+  /// Null unless deal.II has hypre, through PETSc.
+  extern const MakePreconditioner make_boomer_amg;
 } // namespace fve

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/position.h"
 #include "mesh/grid.h"
 
 namespace fve

@@ -19,7 +19,7 @@ namespace fve
 
     const double needed = size.cells * bytes_per_cell + size.patches * bytes_per_patch +
                           size.coarse_cells * bytes_per_coarse_cell * processes.size();
-    const double available = processes.sum(memory_for_each(processes.size_on_this_machine()));
+    const double available = processes.sum(available_memory(processes.size_on_this_machine()));
 
     const std::string asked = fmt::format("a mesh of {:.4g} cells", size.cells);
     if (!(needed <= available))

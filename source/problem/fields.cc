@@ -1,3 +1,4 @@
+#include "base/limits.h"
 #include "formats/field_file.h"
 #include "formats/text.h"
 #include "problem/fields.h"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/position.h"
+#include "base/vec.h"
 #include "mesh/locate.h"
 
 #include <map>

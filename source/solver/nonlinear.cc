@@ -39,7 +39,7 @@ namespace fve
     , tolerance(tolerance)
   {
     if (equations.limiter)
-      equations.limiter->thaw();
+      equations.limiter->is_frozen = false;
 
     return_to_solution(Linearisation::tangent);
 
@@ -374,10 +374,7 @@ namespace fve
                 restart(best);
               }
             else
-              {
-                equations.limiter->freeze();
-                is_frozen = true;
-              }
+              equations.limiter->is_frozen = is_frozen = true;
             n_idle = 0;
             anderson.forget();
           }

@@ -95,13 +95,6 @@ namespace fve
       LinearSolver solver;
 
     private:
-      bool
-      has_values(const Solution &guess) const
-      {
-        return processes.any(!guess.values.empty());
-      }
-
-
       void
       take_values(const Solution &guess)
       {
@@ -128,7 +121,7 @@ namespace fve
         Residual     residual = linear_residual();
         const double initial  = residual.norm;
         const double wanted   = (equations.have_limiter() ? 1e-3 : tolerance) * initial;
-        if (has_values(guess) && initial > 0)
+        if (processes.any(!guess.values.empty()) && initial > 0)
           {
             take_values(guess);
             residual = linear_residual();
@@ -232,7 +225,7 @@ namespace fve
       {
         double constant   = constraints.mean_boundary_value;
         solution.baseline = baseline_for(constraints.boundary_range, constant);
-        if (!(has_values(guess) && makes_sense([&] { take_values(guess); })))
+        if (!(processes.any(!guess.values.empty()) && makes_sense([&] { take_values(guess); })))
           {
             if (discretization.problem.has_first_guess)
               {

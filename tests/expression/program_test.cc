@@ -89,7 +89,8 @@ namespace fve::samples
   {
     Graph            graph;
     const Expression node = parse(graph, "cos(x) - 2*sin(x)");
-    EXPECT_EQ(compile(graph, {node}, 3).sections[0].instructions.size(), 2U);
+    // Both functions, the product and the difference.
+    EXPECT_EQ(compile(graph, {node}, 3).sections[0].instructions.size(), 3U);
     for (const double x : {-2., 0., 0.3, 100., 1e9})
       EXPECT_NEAR(value_at(graph, node, {x, 0, 0}), std::cos(x) - 2 * std::sin(x), 1e-15);
   }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/position.h"
+#include "base/vec.h"
 #include "formats/mesh_file.h"
 #include "formats/text.h"
 

@@ -163,14 +163,14 @@ namespace fve::cases
     rlimit before{};
     getrlimit(RLIMIT_AS, &before);
     const rlimit lowered{1000000, before.rlim_max};
-    const double unlimited = memory_for_each(4);
+    const double unlimited = available_memory(4);
 
     setrlimit(RLIMIT_AS, &lowered);
-    const double limited = memory_for_each(4);
+    const double limited = available_memory(4);
     setrlimit(RLIMIT_AS, &before);
 
     EXPECT_EQ(limited, 1e6);
-    EXPECT_EQ(memory_for_each(1024), 2 * memory_for_each(2048));
+    EXPECT_EQ(available_memory(1024), 2 * available_memory(2048));
     EXPECT_GT(unlimited, limited);
   }
 } // namespace fve::cases

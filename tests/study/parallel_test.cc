@@ -92,7 +92,7 @@ namespace fve::cases
 
     using Kind = AlgebraicSolver::Kind;
     for (const Kind kind : {Kind::boomer_amg, Kind::direct})
-      if (kind != Kind::boomer_amg || has_boomer_amg())
+      if (kind != Kind::boomer_amg || make_boomer_amg != nullptr)
         {
           const AlgebraicSolver solver(system.matrix->rows(), kinds, grid.node_exchange, kind);
           // Without a source, the residual is −A × known.
