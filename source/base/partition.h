@@ -44,9 +44,6 @@ namespace fve
   };
 
 
-  
-
-
   template <typename T>
   void
   sort_and_drop_repeats(std::vector<T> &items)

@@ -3,6 +3,7 @@
 #include "discretization/integrands.h"
 
 #include <deal.II/base/tensor.h>
+#include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/vector.h>
 
@@ -18,6 +19,21 @@ namespace fve
     std::vector<dealii::types::global_dof_index> dof_indices;
   };
 
+
+  /// FEValues that a copy of a worker can take to another thread.
+  template <int dim>
+  struct CopyableFEValues : dealii::FEValues<dim>
+  {
+    using dealii::FEValues<dim>::FEValues;
+
+    CopyableFEValues(const CopyableFEValues &other)
+      : dealii::FEValues<dim>(other.get_mapping(),
+                              other.get_fe(),
+                              other.get_quadrature(),
+                              other.get_update_flags())
+    {
+    }
+  };
 
   /// Adds the integrals of one of the grid's owned cells. A copy serves another thread.
   using CellWorker = std::function<void(Index cell, LocalSystem &)>;

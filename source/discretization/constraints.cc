@@ -226,17 +226,6 @@ namespace fve
   }
 
 
-  std::vector<double>
-  dirichlet_reactions_of(const Constraints &constraints, const Array<double> &residual)
-  {
-    std::vector<double> dirichlet_reactions;
-    dirichlet_reactions.reserve(constraints.dirichlet_values.size());
-    for (const auto &[node, value] : constraints.dirichlet_values)
-      dirichlet_reactions.push_back(residual[node]);
-    return dirichlet_reactions;
-  }
-
-
   void
   impose(const Constraints &constraints, const Nodes &nodes, Solution &solution)
   {

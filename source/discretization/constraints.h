@@ -30,11 +30,6 @@ namespace fve
   make_constraints(const Domain<dim> &domain, double time);
 
 
-  /// The entries of a residual at the Dirichlet nodes, for Solution::dirichlet_reactions.
-  std::vector<double>
-  dirichlet_reactions_of(const Constraints &constraints, const Array<double> &residual);
-
-
   /// Gives a solution its Dirichlet, periodic and hanging values. Collective.
   void
   impose(const Constraints &constraints, const Nodes &nodes, Solution &solution);

@@ -6,7 +6,6 @@
 #include "mesh/q1_space.h"
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/meshworker/scratch_data.h>
 
 namespace fve
 {
@@ -17,9 +16,9 @@ namespace fve
     template <int dim>
     struct GalerkinWorker
     {
-      const Q1Space<dim>          &space;
-      CellPhysics<dim>             physics;
-      MeshWorker::ScratchData<dim> scratch;
+      const Q1Space<dim>   &space;
+      CellPhysics<dim>      physics;
+      CopyableFEValues<dim> fe_values;
 
       void
       operator()(const Index index, LocalSystem &local)
@@ -28,7 +27,7 @@ namespace fve
         cell->get_dof_indices(local.dof_indices);
         physics.reinit(index);
 
-        const FEValues<dim> &fe_values = scratch.reinit(cell);
+        fe_values.reinit(cell);
         for (const unsigned int q : fe_values.quadrature_point_indices())
           {
             const auto flux = physics.flux(q);

@@ -10,7 +10,6 @@
 #include "mesh/q1_space.h"
 
 #include <deal.II/base/quadrature_lib.h>
-#include <deal.II/meshworker/scratch_data.h>
 
 namespace fve
 {
@@ -21,11 +20,11 @@ namespace fve
     template <int dim>
     struct FveWorker
     {
-      const Q1Space<dim>          &space;
-      const DualCell<dim>          dual_cell;
-      const bool                   lumps_sinks;
-      CellPhysics<dim>             physics;
-      MeshWorker::ScratchData<dim> on_sub_faces, on_sub_cells;
+      const Q1Space<dim>   &space;
+      const DualCell<dim>   dual_cell;
+      const bool            lumps_sinks;
+      CellPhysics<dim>      physics;
+      CopyableFEValues<dim> faces, cells; ///< on the sub-faces, and in the sub-cells
 
       void
       operator()(const Index index, LocalSystem &local)
@@ -35,8 +34,8 @@ namespace fve
         physics.reinit(index);
 
         // What leaves one control volume enters its neighbour, so the scheme conserves.
-        const FEValues<dim> &faces         = on_sub_faces.reinit(cell);
-        const unsigned int   n_face_points = faces.n_quadrature_points / dual_cell.sub_faces.size();
+        faces.reinit(cell);
+        const unsigned int n_face_points = faces.n_quadrature_points / dual_cell.sub_faces.size();
         for (const unsigned int q : faces.quadrature_point_indices())
           {
             const SubFace &face = dual_cell.sub_faces[q / n_face_points];
@@ -57,8 +56,8 @@ namespace fve
               }
           }
 
-        const FEValues<dim> &cells         = on_sub_cells.reinit(cell);
-        const unsigned int   n_cell_points = cells.n_quadrature_points / cells.dofs_per_cell;
+        cells.reinit(cell);
+        const unsigned int n_cell_points = cells.n_quadrature_points / cells.dofs_per_cell;
         for (const unsigned int q : cells.quadrature_point_indices())
           {
             const unsigned int i    = q / n_cell_points;

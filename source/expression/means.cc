@@ -146,7 +146,7 @@ namespace fve
   have_cusp(Graph &graph, const std::vector<Expression> &laws)
   {
     const Expressions parts = parts_in_solution(graph, laws);
-    return find_kinks(graph, laws).size() > 0 &&
+    return !find_kinks(graph, laws).empty() &&
            std::any_of(parts.begin(), parts.end(), [&](auto f) { return is_root(graph, f); });
   }
 

@@ -160,7 +160,7 @@ namespace fve
       *last.matrix,
       levels.size() == 1 ? kinds : Array<NodeKind>(last.kinds.size(), NodeKind::free),
       last.unknowns,
-      last.unknowns.n_global < sizes::stalled_level_to_factorise || !make_boomer_amg != nullptr ?
+      last.unknowns.n_global < sizes::stalled_level_to_factorise || make_boomer_amg == nullptr ?
           AlgebraicSolver::Kind::direct :
           AlgebraicSolver::Kind::boomer_amg);
   }

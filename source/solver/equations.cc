@@ -505,7 +505,9 @@ namespace fve
   void
   Equations::complete(Solution &solution, const Residual &residual) const
   {
-    solution.dirichlet_reactions = dirichlet_reactions_of(constraints, residual.values);
+    solution.dirichlet_reactions.clear();
+    for (const auto &[node, value] : constraints.dirichlet_values)
+      solution.dirichlet_reactions.push_back(residual.values[node]);
     release(solution.nodal_sinks);
     if (factor > 0)
       solution.nodal_sinks = tabulate(solution.values.size(), storage_rates(solution));

@@ -212,11 +212,15 @@ namespace fve::mesh_checks
       EXPECT_TRUE(mesh_refused(head + "<Points>\n</Cells>\n" + tail, 2, {"m:7:", "XML"}));
 
       // Cut off, and with a character that is no digit of base64.
-      for (const std::string digits : {"JAAAAAAA", "JAA*AAAA"})
-        EXPECT_TRUE(mesh_refused(head + R"(<Points><DataArray type="Float32" format="binary">)" +
-                                   digits + "</DataArray></Points>" + tail,
-                                 2,
-                                 {"m:6:", "damaged"}));
+      for (const char *digits : {"JAAAAAAA", "JAA*AAAA"})
+        EXPECT_TRUE(mesh_refused(
+          fmt::format(
+            R"({}<Points><DataArray type="Float32" format="binary">{}</DataArray></Points>{})",
+            head,
+            digits,
+            tail),
+          2,
+          {"m:6:", "damaged"}));
     }
 
 
