@@ -38,11 +38,7 @@ namespace fve
     run(const std::function<void(std::size_t, std::size_t)> &work) const;
 
     /// The numbers of the chunks in each round.
-    const std::vector<std::vector<Index>> &
-    chunks_by_round() const
-    {
-      return rounds;
-    }
+    std::vector<std::vector<Index>> rounds;
 
 
   private:
@@ -50,7 +46,6 @@ namespace fve
     void
     colour(const std::vector<std::vector<Index>> &earlier_neighbours);
 
-    std::size_t                     n = 0, chunk_size = 1;
-    std::vector<std::vector<Index>> rounds;
+    std::size_t n = 0, chunk_size = 1;
   };
 } // namespace fve

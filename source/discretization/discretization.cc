@@ -96,7 +96,6 @@ namespace fve
         return fve::assemble_content(domain, solution, tested_at);
       }
 
-
       std::unique_ptr<Limiter>
       make_limiter(const Array<NodeKind> &kinds) const override
       {
@@ -190,7 +189,6 @@ namespace fve
                            margin,
                            checked);
       }
-
 
       double
       mean_diffusion(const Solution &solution) const override

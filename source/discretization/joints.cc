@@ -42,12 +42,10 @@ namespace fve
           const std::vector<double>   rates   = conductances(cell, face, rule);
           const std::vector<Crossing> carried = crossings(cell, face, rules.on_faces);
 
-
           CellSystem<dim> &system = systems.emplace_back();
           for (const RulePoint<dim> &q : rule.points)
             {
               const auto [out, in] = carried[q.index];
-
 
               const auto test =
                 on_both_sides<dim>(face, domain.grid.on_regular_rows(face.cell, q.test), 1, -1);

@@ -145,7 +145,6 @@ namespace fve
     const Array<NodeKind>                              &kinds;
     const std::function<LimiterInput(const Solution &)> find_input;
 
-
     bool has_positive = false, has_shares = false;
 
     std::optional<SharedEntries> shared;

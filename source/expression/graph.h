@@ -145,7 +145,6 @@ namespace fve
   private:
     using Key = std::array<std::uint64_t, 3>;
 
-
     /// The node for this term, new only if there is none yet.
     Expression
     insert(Term term);

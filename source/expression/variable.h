@@ -12,7 +12,6 @@ namespace fve
     velocity_z,
     normal_velocity,
 
-
     // The rest are internal: a user's expression cannot name them.
 
     /// The index of the mesh file's element, by which a cell array is read.

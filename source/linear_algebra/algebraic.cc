@@ -19,10 +19,10 @@ namespace fve
   } // namespace
 
 
-  AlgebraicSolver::AlgebraicSolver(SparseRows             rows,
-                                   const Array<NodeKind> &kinds,
-                                   const Exchange        &nodes,
-                                   const Kind             kind)
+  AlgebraicSolver::AlgebraicSolver(SparseRows               rows,
+                                   const Array<NodeKind>   &kinds,
+                                   const Exchange          &nodes,
+                                   const MakePreconditioner make)
     : n_nodes(kinds.size())
     , free_nodes(list_free(kinds))
     , unknowns(nodes.subset(free_nodes))
@@ -32,7 +32,7 @@ namespace fve
 
     prepare(rows);
     // A tangent may be far from what multigrid can take, and hypre does not recover from an error.
-    if (kind != Kind::direct)
+    if (make != make_factors)
       {
         Array<double> diagonal(unknowns.n_local(), 0.);
         for (Index row = 0; row < rows.size(); ++row)
@@ -45,8 +45,7 @@ namespace fve
 
     // A handful of unknowns has no coarser level.
     const bool is_tiny = unknowns.n_global < 16 * nodes.processes.size();
-    preconditioner =
-      (kind == Kind::direct || is_tiny ? &make_factors : make_boomer_amg)(rows, unknowns);
+    preconditioner     = is_tiny ? make_factors(rows, unknowns) : make(rows, unknowns);
   }
 
 

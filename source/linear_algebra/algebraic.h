@@ -10,16 +10,10 @@ namespace fve
   class AlgebraicSolver
   {
   public:
-    enum class Kind
-    {
-      boomer_amg,
-      direct
-    };
-
     AlgebraicSolver(SparseRows             rows,
                     const Array<NodeKind> &kinds,
                     const Exchange        &nodes,
-                    Kind                   kind);
+                    MakePreconditioner     make);
 
     /// One V-cycle or one substitution, in place.
     void

@@ -161,8 +161,8 @@ namespace fve
       levels.size() == 1 ? kinds : Array<NodeKind>(last.kinds.size(), NodeKind::free),
       last.unknowns,
       last.unknowns.n_global < sizes::stalled_level_to_factorise || make_boomer_amg == nullptr ?
-          AlgebraicSolver::Kind::direct :
-          AlgebraicSolver::Kind::boomer_amg);
+          &make_factors :
+          make_boomer_amg);
   }
 
 

@@ -127,7 +127,6 @@ namespace fve
       const auto levels = std::make_shared<Hierarchy>();
       fill_matrix(rows, unknowns, levels->matrix);
 
-
       check(MatCreateVecs(levels->matrix, &levels->input, &levels->output));
       check(PCCreate(unknowns.processes.communicator, &levels->amg));
       check(PCSetOperators(levels->amg, levels->matrix, levels->matrix));

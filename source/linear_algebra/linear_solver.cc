@@ -42,12 +42,10 @@ namespace fve
   auto
   LinearSolver::plan_strategies(const Grid<dim> &grid) const -> std::vector<Strategy>
   {
-    using Kind = AlgebraicSolver::Kind;
-
-    const auto from_library = [this](const Kind kind) {
-      return [this, kind](const SharedMatrix &first) -> Corrector {
+    const auto from_library = [this](const MakePreconditioner make) {
+      return [this, make](const SharedMatrix &first) -> Corrector {
         const auto solver =
-          std::make_shared<AlgebraicSolver>(first->rows(), kinds, nodes.node_exchange, kind);
+          std::make_shared<AlgebraicSolver>(first->rows(), kinds, nodes.node_exchange, make);
         return
           [this, solver](const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
             const Operator product = [&](Array<double> &y, const Array<double> &x) {
@@ -91,9 +89,9 @@ namespace fve
 
     const Strategy multigrid{"multigrid", geometric, 4};
     const Strategy amg{"AMG", algebraic, 7};
-    const Strategy boomer_amg{"BoomerAMG", from_library(Kind::boomer_amg), before_direct};
+    const Strategy boomer_amg{"BoomerAMG", from_library(make_boomer_amg), before_direct};
 
-    const Strategy direct{direct_name, from_library(Kind::direct)};
+    const Strategy direct{direct_name, from_library(&make_factors)};
 
     const SolverType   type       = settings.type;
     const unsigned int depth      = lattice_of_matrix(grid).depth;
@@ -101,6 +99,7 @@ namespace fve
     if (type == SolverType::direct ||
         (type == SolverType::automatic && !has_levels && n < sizes::system_to_factorise))
       return {direct};
+
 
     std::vector<Strategy> plan{has_levels && type != SolverType::amg ? multigrid : amg};
     // The user has not asked for the levels of merged patches, so those must not fail the run.

@@ -35,7 +35,6 @@ namespace fve
     Array<double>
     correction(const SharedMatrix &matrix, const Array<double> &residual, double reduction);
 
-
     /// That of the solver in use.
     const std::string &
     name() const

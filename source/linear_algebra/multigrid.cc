@@ -194,9 +194,9 @@ namespace fve
 
     SparseRows rows = make_sparse_rows(coarsest.matrix, joints, coarsest_nodes, nodes.n_local());
     if (nodes.n_global < sizes::patch_level_to_factorise(dim))
-      solve_coarsest = [solver = std::make_shared<AlgebraicSolver>(
-                          std::move(rows), kinds, nodes, AlgebraicSolver::Kind::direct)](
-                         Array<double> &x, const Array<double> &rhs) { solver->apply(x = rhs); };
+      solve_coarsest =
+        [solver = std::make_shared<AlgebraicSolver>(std::move(rows), kinds, nodes, &make_factors)](
+          Array<double> &x, const Array<double> &rhs) { solver->apply(x = rhs); };
     else
       solve_coarsest = [solver = std::make_shared<AlgebraicMultigrid>(
                           std::make_shared<SparseRows>(std::move(rows)), kinds, nodes)](

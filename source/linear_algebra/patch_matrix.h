@@ -49,7 +49,6 @@ namespace fve
     void
     add_diffusion(SparseRows couplings) override;
 
-
     /// Writes to each node of the owned patches the value of one of its slots.
     void
     copy_to_nodes(const Array<double> &at_slots, Array<double> &nodal) const;
@@ -73,7 +72,6 @@ namespace fve
 
     void
     add_to_each_piece(const Array<double> &diagonal) override;
-
 
     /// The sum of `term(slot)` over each node's slots.
     template <typename Term>

@@ -83,6 +83,23 @@ namespace fve
     }
 
 
+    /// deal.II numbers a patch's border before its interior. AMG needs up to half the iterations
+    /// if the nodes come in the order of their slots.
+    void
+    renumber_by_slots(const Exchange &nodes, Array<GlobalIndex> &dofs)
+    {
+      constexpr GlobalIndex none = -1;
+      Array<GlobalIndex>    numbers(nodes.n_local(), none);
+      GlobalIndex           next = nodes.processes.sum_before(nodes.n_owned);
+      for (GlobalIndex &dof : dofs)
+        if (dof = nodes.local_index(dof); dof < nodes.n_owned && numbers[dof] == none)
+          numbers[dof] = next++;
+      nodes.update_ghosts_of([&](const Index node) -> auto & { return numbers[node]; });
+      for_each_index(dofs.size(),
+                     [&](const std::size_t slot) { dofs[slot] = numbers[dofs[slot]]; });
+    }
+
+
     template <int dim>
     std::vector<HangingVertices<dim>>
     copy_constraints(const DoFHandler<dim> &dof_handler,
@@ -170,14 +187,18 @@ namespace fve
       dof_handler.distribute_dofs(FE_Q_iso_Q1<dim>(lattice.k()));
 
     Grid<dim> grid;
-    grid.lattice                     = lattice;
-    const DoFCells<dim>      cells   = copy_patches(dof_handler, grid);
-    const Array<GlobalIndex> dofs    = copy_dofs(cells, lattice);
-    const auto               hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
+    grid.lattice                = lattice;
+    const DoFCells<dim> cells   = copy_patches(dof_handler, grid);
+    Array<GlobalIndex>  dofs    = copy_dofs(cells, lattice);
+    const auto          hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
 
     Assert(dof_handler.locally_owned_dofs().is_contiguous(), ExcInternalError());
-    const Exchange &exchange = grid.node_exchange = grid.point_exchange = exchange_for(
-      grid.patch_exchange.processes, dof_handler.n_locally_owned_dofs(), dofs, hanging);
+    const Processes &processes = grid.patch_exchange.processes;
+    const Index      n_owned   = dof_handler.n_locally_owned_dofs();
+    if (lattice.k() > 1)
+      renumber_by_slots(exchange_for(processes, n_owned, dofs, hanging), dofs);
+    const Exchange &exchange = grid.node_exchange = grid.point_exchange =
+      exchange_for(processes, n_owned, dofs, hanging);
     grid.nodes.resize(dofs.size());
     for_each_index(dofs.size(), [&](const std::size_t slot) {
       grid.nodes[slot] = exchange.local_index(dofs[slot]);

@@ -45,7 +45,6 @@ namespace fve
         for (const unsigned int v : vertices_of<dim>(face))
           is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
 
-
       std::array<double, 2> largest{};
       for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
         if (fixed.kinds[node] == NodeKind::free)

@@ -158,7 +158,6 @@ namespace fve
             combined.system.matrix = matrix;
           }
 
-
         if (problem.is_nonlinear())
           fill_empty_rows();
       }

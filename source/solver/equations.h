@@ -18,7 +18,6 @@ namespace fve
     void
     set_storage(double factor, Array<double> known);
 
-
     /// From now on, SUPG's test functions weight the content as they do for `tests`. Takes the
     /// content of `present`.
     void
@@ -165,7 +164,6 @@ namespace fve
   private:
     struct Survey;
 
-
     void
     assemble_flows(const Solution &solution, Linearisation linearisation);
 
@@ -196,7 +194,6 @@ namespace fve
     supplies(const Solution &solution);
 
     const Problem &problem;
-
 
     std::optional<double>   assembled_time;
     bool                    has_flows = false, has_slope_of_diffusion = false;

@@ -59,7 +59,6 @@ namespace fve
     Settled
     finish();
 
-
     /// Says why there is no solution: the last residuals, and what stood in the way.
     std::string
     diagnosis() const;
@@ -70,7 +69,6 @@ namespace fve
     bool
     continuation(double constant);
 
-
     /// Lets each node store what it gains, less and less, so that the solution moves to a steady
     /// state as a run in time would. It needs nothing to fix the level on the way.
     bool
@@ -79,7 +77,6 @@ namespace fve
     /// Whether a Dirichlet value or a derivative fixes the level of the present linearisation.
     bool
     is_anchored();
-
 
     /// The largest of the last few.
     double
@@ -101,7 +98,6 @@ namespace fve
 
     bool
     take_anderson_step(const std::optional<Array<double>> &step, Anderson &anderson);
-
 
     /// Returns the length that it took, or zero. At a front, the residual `may_rise`.
     double

@@ -72,7 +72,6 @@ namespace fve
       {
       }
 
-
       void
       solve()
       {
@@ -104,13 +103,11 @@ namespace fve
         impose(constraints, discretization.nodes, solution);
       }
 
-
       Residual
       linear_residual()
       {
         return equations.system().residual(solution.values, constraints.kinds);
       }
-
 
       /// The tolerance counts from a constant, so that it means the same with any guess.
       Settled
@@ -195,7 +192,6 @@ namespace fve
             settled.total_flow));
       }
 
-
       void
       warn_of_overshoot()
       {
@@ -218,7 +214,6 @@ namespace fve
             solution.baseline + bounds.lowest,
             solution.baseline + bounds.highest));
       }
-
 
       Settled
       solve_nonlinear(const Solution &guess)
@@ -267,7 +262,6 @@ namespace fve
         set_scale(range_of(solution.values, processes), solution);
         return !equations.try_to_linearise(solution, Linearisation::tangent);
       }
-
 
       /// A jump from the Dirichlet values to the constant grows steeper with the mesh, and would
       /// mislead Newton's method. The flows of the constant, which the equations have, spread it

@@ -150,7 +150,6 @@ namespace fve
     Schedule              schedule;
     StepError             errors;
 
-
     /// For Discretization::check_content.
     std::vector<Range> checked_ranges;
 

@@ -36,8 +36,8 @@ namespace fve
     });
 
     std::map<Index, std::size_t> round_of;
-    for (std::size_t round = 0; round < rounds.chunks_by_round().size(); ++round)
-      for (const Index chunk : rounds.chunks_by_round()[round])
+    for (std::size_t round = 0; round < rounds.rounds.size(); ++round)
+      for (const Index chunk : rounds.rounds[round])
         round_of[chunk] = round;
     for (Index i = 0; i < n; ++i)
       for (const Index j : neighbours(i))
@@ -46,7 +46,7 @@ namespace fve
           << i << " and " << j;
 
     // A chunk meets at most eight others, so greedy colouring needs at most nine rounds.
-    EXPECT_LE(rounds.chunks_by_round().size(), 9U);
+    EXPECT_LE(rounds.rounds.size(), 9U);
   }
 
 

@@ -90,17 +90,17 @@ namespace fve::cases
                       0;
     grid.constrain(known);
 
-    using Kind = AlgebraicSolver::Kind;
-    for (const Kind kind : {Kind::boomer_amg, Kind::direct})
-      if (kind != Kind::boomer_amg || make_boomer_amg != nullptr)
+    for (const MakePreconditioner make : {make_boomer_amg, &make_factors})
+      if (make != nullptr)
         {
-          const AlgebraicSolver solver(system.matrix->rows(), kinds, grid.node_exchange, kind);
+          SCOPED_TRACE(make == make_boomer_amg ? "BoomerAMG" : "direct");
+          const AlgebraicSolver solver(system.matrix->rows(), kinds, grid.node_exchange, make);
           // Without a source, the residual is −A × known.
           Array<double> vector = system.gains(known);
-          EXPECT_TRUE(solver.solve({1e-12, 200}, vector).converged) << int(kind);
+          EXPECT_TRUE(solver.solve({1e-12, 200}, vector).converged);
           grid.constrain(vector);
           for (Index node = 0; node < known.size(); ++node)
-            EXPECT_NEAR(vector[node], -known[node], 1e-8) << int(kind);
+            EXPECT_NEAR(vector[node], -known[node], 1e-8);
         }
   }
 
