@@ -1,5 +1,6 @@
 // What is particular to each format of mesh file.
 
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "mesh_file_checks.h"
