@@ -1,4 +1,5 @@
 #include "analysis/analyse.h"
+#include "analysis/control_volumes.h"
 #include "analysis/net_source.h"
 #include "base/progress.h"
 #include "base/vectors.h"
@@ -40,7 +41,7 @@ namespace fve
     check_balances(const Block<dim>                     &block,
                    const std::vector<SubCellFlows<dim>> &flows,
                    const Constraints                    &constraints,
-                   Array<PerVertex<dim, double>>        &balances)
+                   Array<double>                        &balances)
     {
       BlockSums sums;
       for (Index c = 0; c < block.n_own; ++c)
@@ -60,10 +61,104 @@ namespace fve
               for (const Corner<dim> &corner : block.corners_of(star))
                 for (unsigned int v = 0; v < n_vertices<dim>; ++v)
                   if (corner.cell < block.n_own && bit(sub_cells_of(block, corner), v))
-                    balances[block.cells[corner.cell]][v] = residual;
+                    balances[std::size_t(block.cells[corner.cell]) * n_vertices<dim> + v] =
+                      residual;
           }
       return sums;
     }
+
+    /// What the two ways to go through the cells find.
+    template <int dim>
+    struct Analysis
+    {
+      /// The paper's figures need the stars round the vertices.
+      void
+      go_by_blocks()
+      {
+        const Balance<dim>  balance(domain, solution);
+        const Recovery<dim> recovery(domain, balance.adjacency);
+        resize_and_clear(cells.gradients, request.keep_gradients ? n_cells : 0);
+        resize_and_clear(cells.balances,
+                         request.keep_balances ? std::size_t(n_cells) * n_vertices<dim> : 0);
+
+        Progress progress("Analysing ", n_cells);
+        parts.resize(Block<dim>::count(grid));
+        balance.for_each_block(
+          n_cells, [&](const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) {
+            parts[block.index()] = check_balances<dim>(block, flows, constraints, cells.balances);
+            if (request.use_flows)
+              request.use_flows(block, flows);
+
+            thread_local std::vector<CornerGradients<dim>> recovered;
+
+            const Index           first = block.cells[0], last = first + block.n_own;
+            const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
+            if (errors || request.keep_gradients || sites.size() > 0)
+              recovery.recover(block, solution.values, recovered);
+            if (errors)
+              parts[block.index()].errors = errors->measure(block, recovered);
+            if (request.keep_gradients)
+              std::copy(recovered.begin(), recovered.end(), &cells.gradients[first]);
+            for (const Site<dim> &site : sites)
+              {
+                const CornerGradients<dim> &gradients = recovered[site.cell - first];
+                const std::size_t           s         = &site - request.probes.sites.data();
+
+                site_gradients[s] = interpolate<dim>(gradients, site.xi);
+                site_errors[s]    = interpolation_error(grid, site, gradients);
+              }
+            progress.advance(block.n_own);
+          });
+      }
+
+      /// Above degree 1 each cell has its own gradient.
+      void
+      go_by_cells()
+      {
+        const auto [residuals, sizes] = balance_control_volumes(domain, solution);
+        const auto residual_at        = [&, &all = residuals](const Index node) {
+          return constraints.kinds[node] == NodeKind::dirichlet ? 0 : all[node];
+        };
+
+        BlockSums &balances = parts.emplace_back();
+        for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
+          {
+            balances.largest_residual =
+              greater_of(balances.largest_residual, std::abs(residual_at(node)));
+            balances.largest_size = greater_of(balances.largest_size, sizes[node]);
+          }
+        if (request.keep_balances)
+          cells.balances =
+            tabulate(std::size_t(n_cells) * grid.lattice.nodes_per_cell(),
+                     [&](const std::size_t slot) { return residual_at(grid.nodes[slot]); });
+
+        grid.processes().fail_together([&] {
+          for (const ErrorSums &sums : map_chunks(
+                 errors ? n_cells : 0, 8 * n_lanes, [&](const Index first, const Index last) {
+                   return errors->measure(first, last);
+                 }))
+            parts.push_back({sums});
+        });
+
+        for (std::size_t s = 0; s < site_gradients.size(); ++s)
+          if (const Site<dim> &site = request.probes.sites[s]; site.cell < n_cells)
+            site_gradients[s] =
+              gradient_of(grid.function(solution.values, site.cell), grid.map(site.cell), site.xi);
+      }
+
+      const Domain<dim>          &domain;
+      const Constraints          &constraints;
+      const Solution             &solution;
+      const AnalysisRequest<dim> &request;
+      const Grid<dim>            &grid    = domain.grid;
+      const Index                 n_cells = grid.n_owned_cells();
+
+      std::optional<Errors<dim>> errors{};
+      CellResults<dim>           cells{};
+      std::vector<BlockSums>     parts{};
+      std::vector<Vec<dim>> site_gradients = std::vector<Vec<dim>>(request.probes.sites.size());
+      std::vector<double>   site_errors    = std::vector<double>(site_gradients.size());
+    };
   } // namespace
 
 
@@ -75,50 +170,15 @@ namespace fve
           const AnalysisRequest<dim> &request,
           MethodResult               &result)
   {
-    const Grid<dim> &grid    = domain.grid;
-    const Index      n_cells = grid.n_owned_cells();
+    const Grid<dim> &grid = domain.grid;
 
-    const Balance<dim>         balance(domain, solution);
-    const Recovery<dim>        recovery(domain, balance.adjacency);
-    std::optional<Errors<dim>> errors;
+    Analysis<dim> analysis{domain, constraints, solution, request};
     if (request.exact)
-      errors.emplace(domain, *request.exact, solution);
-
-    CellResults<dim> cells;
-    resize_and_clear(cells.gradients, request.keep_gradients ? n_cells : 0);
-    resize_and_clear(cells.balances, request.keep_balances ? n_cells : 0);
-    std::vector<Vec<dim>> site_gradients(request.probes.sites.size());
-    std::vector<double>   site_errors(site_gradients.size());
-
-    Progress               progress("Analysing ", n_cells);
-    std::vector<BlockSums> by_block(Block<dim>::count(grid));
-    balance.for_each_block(
-      n_cells, [&](const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows) {
-        by_block[block.index()] = check_balances<dim>(block, flows, constraints, cells.balances);
-        if (request.use_flows)
-          request.use_flows(block, flows);
-
-        thread_local std::vector<CornerGradients<dim>> recovered;
-        const Index           first = block.cells[0], last = first + block.n_own;
-        const View<Site<dim>> sites = items_of_cells(request.probes.sites, first, last);
-        if (errors || request.keep_gradients || sites.size() > 0)
-          recovery.recover(block, solution.values, recovered);
-        if (errors)
-          by_block[block.index()].errors = errors->measure(block, recovered);
-        if (request.keep_gradients)
-          std::copy(recovered.begin(), recovered.end(), &cells.gradients[first]);
-        for (const Site<dim> &site : sites)
-          {
-            const CornerGradients<dim> &gradients = recovered[site.cell - first];
-            const std::size_t           s         = &site - request.probes.sites.data();
-            site_gradients[s]                     = interpolate<dim>(gradients, site.xi);
-            site_errors[s]                        = interpolation_error(grid, site, gradients);
-          }
-        progress.advance(block.n_own);
-      });
+      analysis.errors.emplace(domain, *request.exact, solution);
+    grid.degree() == 1 ? analysis.go_by_blocks() : analysis.go_by_cells();
 
     BlockSums total;
-    for (const BlockSums &sums : by_block)
+    for (const BlockSums &sums : analysis.parts)
       {
         total.errors += sums.errors;
         total.net_source += sums.net_source;
@@ -131,23 +191,24 @@ namespace fve
     // A constant has no flows but rounding errors, which cannot be asked to balance.
     const bool is_constant = result.max - result.min <= 1e-15 * std::abs(result.max);
     result.imbalance       = size == 0 || is_constant ? 0 : residual / size;
-    result.net_source = solution.method == Method::fve ? grid.processes().sum(total.net_source) :
-                                                         NetSource(domain, solution)(solution);
-    if (errors)
-      result.errors = errors->finish(total.errors);
+    result.net_source      = solution.method == Method::fve && grid.degree() == 1 ?
+                               grid.processes().sum(total.net_source) :
+                               NetSource(domain, solution)(solution);
+    if (analysis.errors)
+      result.errors = analysis.errors->finish(total.errors);
 
     for (int d = 0; d < dim; ++d)
       {
-        const std::vector<double> slopes =
-          request.probes.means(grid, [&](const std::size_t s) { return site_gradients[s][d]; });
+        const std::vector<double> slopes = request.probes.means(
+          grid, [&](const std::size_t s) { return analysis.site_gradients[s][d]; });
         for (std::size_t p = 0; p < slopes.size(); ++p)
           result.probes[p].gradient.push_back(slopes[p]);
       }
     const std::vector<double> probe_errors =
-      request.probes.means(grid, [&](const std::size_t s) { return site_errors[s]; });
+      request.probes.means(grid, [&](const std::size_t s) { return analysis.site_errors[s]; });
     for (std::size_t p = 0; p < probe_errors.size(); ++p)
       result.probes[p].interpolation_error = probe_errors[p];
-    return cells;
+    return std::move(analysis.cells);
   }
 
 

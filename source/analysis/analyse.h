@@ -11,6 +11,7 @@ namespace fve
   template <int dim>
   struct CellResults
   {
+    /// Recovered, at degree 1.
     Array<CornerGradients<dim>> gradients;
     /// The mean of the conservative flux.
     Array<Vec<dim>> fluxes;
@@ -18,8 +19,8 @@ namespace fve
     Array<double> indicators;
     /// Each cell's part of the gap between a goal's bounds.
     Array<double> goal_indicators;
-    /// The residual of the control volume to which each sub-cell belongs.
-    Array<PerVertex<dim, double>> balances;
+    /// The residual of the control volume to which each sub-cell belongs, cell by cell.
+    Array<double> balances;
   };
 
 
@@ -34,8 +35,9 @@ namespace fve
     bool keep_fluxes    = false;
     bool keep_balances  = false;
 
-    /// Gets each block's flows while they are in the cache, on several threads, and may change
-    /// them.
+    /// At degree 1, gets each block's flows while they are in the cache, on several threads, and
+    /// may
+    /// change them.
     std::function<void(const Block<dim> &, std::vector<SubCellFlows<dim>> &)> use_flows{};
   };
 

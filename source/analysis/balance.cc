@@ -11,7 +11,7 @@ namespace fve
     void
     integrate_sub_faces(CellBatch<dim> &cells, const Rule<dim> &rule, SubCellFlows<dim> &flows)
     {
-      const Multilinear<dim, Batch> values = cells.values();
+      const CellFunction<dim, Batch> values = cells.values();
 
       std::array<Batch, dim * n_vertices<dim - 1>> sums;
       sums.fill(0.);
@@ -33,7 +33,7 @@ namespace fve
     void
     integrate_supplies(CellBatch<dim> &cells, const Rule<dim> &rule, SubCellFlows<dim> &flows)
     {
-      const Multilinear<dim, Batch> values = cells.values();
+      const CellFunction<dim, Batch> values = cells.values();
 
       flows.supplies.fill({0., 0., 0., HUGE_VAL});
       for_each_volume_term(cells, rule, [&](const auto &term, const Rule<dim> &its_rule) {
@@ -88,7 +88,7 @@ namespace fve
     : adjacency(domain.grid)
     , domain(domain)
     , solution(solution)
-    , rules(*domain.problem, Method::fve)
+    , rules(domain, Method::fve)
     , diameter(bounding_box(domain.grid).diagonal())
     , sibling_flows(find_sibling_flows(domain, solution))
   {
@@ -147,7 +147,7 @@ namespace fve
     const auto add_natural = [&](const BoundaryFace           &face,
                                  const std::vector<ValueFlow> &at_points) {
       flows.natural_faces[lane] |= 1U << face.number;
-      const Multilinear<dim, Batch> values = cell.values();
+      const CellFunction<dim, Batch> values = cell.values();
       for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
         outer[q.sub_cell][face.direction()] += lane_of(at_points[q.index].of(values, q), 0);
     };
@@ -168,9 +168,8 @@ namespace fve
           set_lane(flows.outer[v][d], lane, outer[v][d]);
         Batch &source = flows.supplies[v].source;
         for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
-          set_lane(source,
-                   lane,
-                   lane_of(source, lane) + well_supply(*domain.problem, site, v, solution.time));
+          set_lane(
+            source, lane, lane_of(source, lane) + well_supply(domain, site, v, solution.time));
       }
   }
 

@@ -83,7 +83,7 @@ namespace fve
                         FluxField<dim>       &field)
     {
       const Face &face     = *share.face;
-      auto       &sub_cell = field.cells[face.cell][share.vertex];
+      auto       &sub_cell = field.cells[face.cell][share.from];
 
       sub_cell.outer[face.direction()] += flow;
       for (const BoundaryFace &outer :
@@ -124,7 +124,7 @@ namespace fve
     const std::vector<DirichletShare> shares =
       share_dirichlet_reactions(domain, constraints, solution);
     for (const DirichletShare &share : shares)
-      field.cells[share.face->cell][share.vertex].outer[share.face->direction()] = 0;
+      field.cells[share.face->cell][share.from].outer[share.face->direction()] = 0;
     for (const DirichletShare &share : shares)
       add_dirichlet_share(grid, share, factor * share.flow, field);
 

@@ -144,6 +144,7 @@ namespace fve
     recovered_l2 += other.recovered_l2;
     raise(superclose_max, other.superclose_max);
     raise(recovered, other.recovered);
+    raise(gauss_points, other.gauss_points);
     for (unsigned int i = 0; i < stress_points.size(); ++i)
       raise(stress_points[i], other.stress_points[i]);
     return *this;
@@ -169,7 +170,7 @@ namespace fve
     const Datum &exact = domain.problem->exact;
     if (remove_mean)
       {
-        const Rule<dim> &rule = Rules<dim>::get(4).on_cell;
+        const Rule<dim> &rule = Rules<dim>::get(domain.grid.degree() + 3).on_cell;
         mean =
           mean_over_domain(domain, Solution(Method::fve, time), rule, [&](CellBatch<dim> &cells) {
             return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) {
@@ -181,8 +182,8 @@ namespace fve
     // At a node, a cell array has the value of any cell there.
     std::vector<double> elements(exact.uses(Variable::element) ? at_nodes.size() : 0);
     for (Index cell = 0; cell < domain.grid.n_local_cells() && !elements.empty(); ++cell)
-      for (const Index node : domain.grid.nodes_of(cell))
-        elements[node] = domain.grid.patch_of(cell).element;
+      for (unsigned int i = 0; i < domain.grid.lattice.nodes_per_cell(); ++i)
+        elements[domain.grid.node(cell, i)] = domain.grid.patch_of(cell).element;
 
     for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
       PointValues variables{};
@@ -195,9 +196,9 @@ namespace fve
 
     const Grid<dim> &grid = domain.grid;
     for (const JointFace<dim> &face : domain.joint_faces)
-      for (const unsigned int v : vertices_of<dim>(face))
+      for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
         {
-          const Index node = grid.nodes_of(face.cell)[v];
+          const Index node = grid.node(face.cell, i);
           at_nodes[node]   = exact_value(domain, face.cell, grid.positions[node], time) - mean;
         }
     grid.point_exchange.update_ghosts(at_nodes.data());
@@ -211,7 +212,7 @@ namespace fve
     : domain(domain)
     , solution(solution)
     , exact_mean(exact.mean)
-    , gauss(Rules<dim>::get(std::max(3U, domain.problem->quadrature_points)).on_cell)
+    , gauss(Rules<dim>::get(std::max(3U, domain.quadrature_points())).on_cell)
     , nodal_errors(solution.values.size())
   {
     std::vector<Vec<dim>> places(power(3, dim));
@@ -263,12 +264,12 @@ namespace fve
   template <int dim>
   void
   Errors<dim>::add_integrals(CellBatch<dim>                          &cells,
-                             const Multilinear<dim, Vec<dim, Batch>> &recovered,
+                             const Multilinear<dim, Vec<dim, Batch>> *recovered,
                              ErrorSums                               &sums) const
   {
-    const Multilinear<dim, Batch> u_h = cells.function(solution.values),
-                                  gap = cells.function(nodal_errors);
-    const Tensors<dim> diffusion      = cells.diffusion(gauss);
+    const CellFunction<dim, Batch> u_h = cells.function(solution.values),
+                                   gap = cells.function(nodal_errors);
+    const Tensors<dim> diffusion       = cells.diffusion(gauss);
     const Batch       *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
 
     Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0.;
@@ -288,7 +289,8 @@ namespace fve
         energy += dot(slope, multiply(diffusion[q.index], slope)) * dx;
         superclose +=
           (gap.value(q.xi) * gap.value(q.xi) + square(metric.gradient(gap.gradient(q.xi)))) * dx;
-        recovered_l2 += square(gradient - recovered.value(q.xi)) * dx;
+        if (recovered)
+          recovered_l2 += square(gradient - recovered->value(q.xi)) * dx;
       }
     add(sums.l2, l2, cells.n_cells);
     add(sums.h1, h1, cells.n_cells);
@@ -296,7 +298,7 @@ namespace fve
     add(sums.superclose, superclose, cells.n_cells);
     add(sums.recovered_l2, recovered_l2, cells.n_cells);
 
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+    for (unsigned int v = 0; v < n_vertices<dim> && recovered; ++v)
       {
         const Vec<dim> xi = reference_vertex<dim>(v);
         raise(
@@ -319,8 +321,8 @@ namespace fve
     for (Index b = 0; b < block.n_batches(); ++b)
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
-        const StressPointValues       exact = exact_gradients(cells);
-        const Multilinear<dim, Batch> u_h   = cells.function(solution.values);
+        const StressPointValues        exact = exact_gradients(cells);
+        const CellFunction<dim, Batch> u_h   = cells.function(solution.values);
         for (const RulePoint<dim> &q : stress_points.points)
           gradient_errors[b][q.index] =
             exact[q.index] - cells.metric(q.xi).gradient(u_h.gradient(q.xi));
@@ -340,9 +342,38 @@ namespace fve
             raise(
               sums.recovered, square(exact[stress_point<dim>(v, 0)] - corners[v]), cells.n_cells);
           }
-        add_integrals(cells, Multilinear<dim, Vec<dim, Batch>>(corners), sums);
+        const Multilinear<dim, Vec<dim, Batch>> interpolant(corners);
+        add_integrals(cells, &interpolant, sums);
       }
     average_at_stress_points(block, gradient_errors, sums);
+    sums.gauss_points = sums.stress_points[dim];
+    return sums;
+  }
+
+
+  template <int dim>
+  ErrorSums
+  Errors<dim>::measure(const Index first, const Index last) const
+  {
+    const Rule<dim> &points = Rules<dim>::get(domain.grid.degree()).on_cell;
+
+    ErrorSums      sums;
+    CellBatch<dim> cells(domain, solution);
+    for (Index batch = first; batch < last; batch += n_lanes)
+      {
+        cells.reinit(batch, last);
+        add_integrals(cells, nullptr, sums);
+
+        const CellFunction<dim, Batch> u_h = cells.values();
+        const Batch *exact = cells.evaluate(domain.problem->exact_and_gradient, points);
+        for (const RulePoint<dim> &q : points.points)
+          {
+            Vec<dim, Batch> error = cells.metric(q.xi).gradient(u_h.gradient(q.xi));
+            for (int d = 0; d < dim; ++d)
+              error[d] -= exact[(1 + d) * points.points.size() + q.index];
+            raise(sums.gauss_points, square(error), cells.n_cells);
+          }
+      }
     return sums;
   }
 
@@ -366,14 +397,15 @@ namespace fve
     if (dim == 3)
       report("faces", processes.max(at[2]));
     report("centres", processes.max(at[dim]));
-    report("recovered_l2", processes.sum(sums.recovered_l2));
+    if (domain.grid.degree() == 1)
+      report("recovered_l2", processes.sum(sums.recovered_l2));
     report("l2", processes.sum(sums.l2));
     report("nodal_max", processes.max(nodal_max));
     report("h1", processes.sum(sums.h1));
     report("energy", processes.sum(sums.energy));
     report("superclose", processes.sum(sums.superclose));
     report("superclose_max", processes.max(sums.superclose_max));
-    report("gauss_points", processes.max(at[dim])); // Q1's one Gauss point is the centre
+    report("gauss_points", processes.max(sums.gauss_points));
 
     return figures;
   }

@@ -12,7 +12,7 @@ namespace fve
   {
     double l2 = 0, h1 = 0, energy = 0, superclose = 0, recovered_l2 = 0;
     /// Largest errors; negative until there is one.
-    double superclose_max = -1, recovered = -1;
+    double superclose_max = -1, recovered = -1, gauss_points = -1;
     /// At the centres of vertices, edges, faces and cells, by their dimension.
     std::array<double, 4> stress_points{-1, -1, -1, -1};
 
@@ -45,8 +45,13 @@ namespace fve
   public:
     Errors(const Domain<dim> &domain, const ExactValues<dim> &exact, const Solution &solution);
 
+    /// At degree 1.
     ErrorSums
     measure(const Block<dim> &block, const std::vector<CornerGradients<dim>> &recovered) const;
+
+    /// Above degree 1, on these cells. It leaves out what the paper defines for Q1 alone.
+    ErrorSums
+    measure(Index first, Index last) const;
 
     /// Takes this process's sums. Collective.
     std::vector<Figure>
@@ -59,9 +64,10 @@ namespace fve
     StressPointValues
     exact_gradients(CellBatch<dim> &cells) const;
 
+    /// There may be no recovered gradient.
     void
     add_integrals(CellBatch<dim>                          &cells,
-                  const Multilinear<dim, Vec<dim, Batch>> &recovered,
+                  const Multilinear<dim, Vec<dim, Batch>> *recovered,
                   ErrorSums                               &sums) const;
 
     const Domain<dim> &domain;

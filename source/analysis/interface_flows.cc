@@ -16,7 +16,7 @@ namespace fve
       const Solution    &solution;
 
       const Grid<dim>       &grid = domain.grid;
-      const MethodRules<dim> rules{*domain.problem, solution.method};
+      const MethodRules<dim> rules{domain, solution.method};
 
       Network network{};
       /// For each link.
@@ -42,36 +42,36 @@ namespace fve
         const BoundaryFace &face = border.sides[s];
         cell.reinit(face.cell);
 
-        const Rule<dim>            &rule = rules.on_faces[face.number];
-        const PerVertex<dim, Index> rows = grid.regular_nodes_of(face.cell);
-        const auto                  outflows =
-          grid.on_regular_rows(face.cell, lane_of(outflows_by_flux(cell, rule), 0));
-        const auto   shares = grid.on_regular_rows(face.cell, lane_of(tested_areas(cell, rule), 0));
-        const double weight = border.coarser ? 1 : 0.5;
-        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-          if (shares[i] > 0)
-            {
-              network.links.push_back({sector(rows[i], border.sides[0].cell),
-                                       sector(rows[i], border.sides[1].cell),
-                                       (s == 0 ? weight : -weight) * outflows[i],
-                                       weight * shares[i]});
-              nodes.push_back(rows[i]);
+        const Rule<dim>         &rule     = rules.on_faces[face.number];
+        const std::vector<Batch> outflows = outflows_by_flux(cell, rule),
+                                 shares   = tested_areas(cell, rule);
+
+        const double part = border.coarser ? 1 : 0.5;
+        for (std::size_t i = 0; i < shares.size(); ++i)
+          grid.for_each_regular_node(
+            grid.node(face.cell, grid.lattice.nodes_on_face(face.number)[i]),
+            [&](const Index node, const double weight) {
+              network.links.push_back({sector(node, border.sides[0].cell),
+                                       sector(node, border.sides[1].cell),
+                                       (s == 0 ? part : -part) * weight * lane_of(outflows[i], 0),
+                                       part * std::abs(weight) * lane_of(shares[i], 0)});
+              nodes.push_back(node);
               interfaces.push_back(border.interface);
-              if (border.interface != invalid_index)
-                areas[border.interface] += border.area_share * weight * shares[i];
-            }
+            });
+        if (border.interface != invalid_index)
+          areas[border.interface] +=
+            border.area_share * part * lane_of(area_of_face(cell, rule), 0);
       }
 
       void
       add_joint(CellBatch<dim> &cell, const JointFace<dim> &face)
       {
         cell.reinit(face.cell);
-        const Rule<dim>             &rule      = rules.on_faces[face.number];
-        const std::vector<ValueFlow> at_points = natural_flows(cell, face, rules.on_faces);
-        for (const RulePoint<dim> &q : rule.points)
-          flows[face.interface] += lane_of(at_points[q.index].of(cell.values(), q), 0);
-        for (const double area : lane_of(tested_areas(cell, rule), 0))
-          areas[face.interface] += face.area_share * area;
+        const Rule<dim> &rule = rules.on_faces[face.number];
+        for (const Batch &flow :
+             tested_flows(cell, rule, natural_flows(cell, face, rules.on_faces)))
+          flows[face.interface] += lane_of(flow, 0);
+        areas[face.interface] += face.area_share * lane_of(area_of_face(cell, rule), 0);
       }
 
       void
@@ -101,13 +101,12 @@ namespace fve
             network.gains.push_back({sector(share.node, share.face->cell), -share.flow});
 
         for (const auto &face : grid.owned(domain.periodicity.faces))
-          for (const unsigned int v : vertices_of<dim>(face))
+          for (const Index tie : face.ties)
             {
               const Index node =
-                domain.periodicity.nodes[domain.periodicity.ties[face.ties[v]].points[face.side]];
-              network.gains.push_back(
-                {sector(node, face.cell),
-                 (face.side == 0 ? -1 : 1) * solution.periodic_flows[face.ties[v]]});
+                domain.periodicity.nodes[domain.periodicity.ties[tie].points[face.side]];
+              network.gains.push_back({sector(node, face.cell),
+                                       (face.side == 0 ? -1 : 1) * solution.periodic_flows[tie]});
             }
       }
     };

@@ -69,11 +69,11 @@ namespace fve
                     const bool         is_axisymmetric)
     {
       std::map<Index, Sums> parts;
-      const auto           &rules = Rules<dim>::get(2).on_faces;
+      const auto           &rules = Rules<dim>::get(domain.grid.degree() + 1).on_faces;
       CellGeometry<dim>     cells(domain.grid, is_axisymmetric);
       for_each_face_batch(faces, cells, [&](const Face *const *batch) {
-        const Face                   &first = *batch[0];
-        const Multilinear<dim, Batch> u     = cells.function(solution.values);
+        const Face                    &first = *batch[0];
+        const CellFunction<dim, Batch> u     = cells.function(solution.values);
 
         Batch area = 0., integral = 0.;
         for (const RulePoint<dim> &q : rules[first.number].points)
@@ -91,8 +91,8 @@ namespace fve
               is_inner(domain.grid, *batch[lane]) ? 0.5 : batch[lane]->area_share;
             sums.measure += share * lane_of(area, lane);
             sums.integral += share * lane_of(integral, lane);
-            for (const unsigned int v : vertices_of<dim>(first))
-              sums.range.include(solution.values[cells.nodes[lane][v]]);
+            for (const unsigned int i : domain.grid.lattice.nodes_on_face(first.number))
+              sums.range.include(solution.values[domain.grid.node(cells.cells[lane], i)]);
           }
       });
       return parts;
@@ -124,7 +124,7 @@ namespace fve
                     const Index        first,
                     const Index        last)
     {
-      const Rule<dim>  &rule = Rules<dim>::get(2).on_cell;
+      const Rule<dim>  &rule = Rules<dim>::get(domain.grid.degree() + 1).on_cell;
       CellGeometry<dim> cells(domain.grid, domain.problem->is_axisymmetric);
 
       std::map<Index, Sums> parts;
@@ -138,15 +138,21 @@ namespace fve
             values[v] = gather(
               [&](const unsigned int lane) { return solution.values[cells.nodes[lane][v]]; });
 
-          const Multilinear<dim, Batch> u(values);
+          const CellFunction<dim, Batch> u =
+            domain.grid.degree() == 1 ? CellFunction<dim, Batch>{Multilinear<dim, Batch>(values)} :
+                                        cells.function(solution.values);
+
+          // The rule has as many points as the cell has nodes.
+          const Batch *at_nodes = u.higher ? u.higher->values.data() : values.data();
+
           Batch volume = 0., integral = 0., lowest = values[0], highest = values[0];
           for (const RulePoint<dim> &q : rule.points)
             {
               const Batch dx = cells.dx(q);
               volume += dx;
               integral += dx * u.value(q.xi);
-              lowest  = xsimd::min(lowest, values[q.index]);
-              highest = xsimd::max(highest, values[q.index]);
+              lowest  = xsimd::min(lowest, at_nodes[q.index]);
+              highest = xsimd::max(highest, at_nodes[q.index]);
             }
 
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
@@ -173,7 +179,7 @@ namespace fve
       add_faces(domain, solution, domain.axis_faces, false, arealess);
       for (const DirichletPoint &point : domain.dirichlet_points)
         {
-          const double value = domain.grid.at_vertices(solution.values, point.cell)[point.vertex];
+          const double value = solution.values[domain.grid.node(point.cell, point.node)];
           arealess[point.part].add({1, value, {value, value}});
         }
       parts    = add_up(parts, domain.grid.processes());
@@ -253,7 +259,7 @@ namespace fve
   {
     const std::vector<double> values = probes.means(grid, [&](const std::size_t s) {
       const Site<dim> &site = probes.sites[s];
-      return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
+      return grid.value_at(solution.values, site.cell, site.xi);
     });
 
     std::vector<ProbeResult> results;

@@ -1,27 +1,75 @@
 #include "analysis/net_source.h"
 #include "base/vectors.h"
+#include "discretization/face_terms.h"
 #include "discretization/nodal_sums.h"
 #include "discretization/sub_cell_terms.h"
 
 namespace fve
 {
+  namespace
+  {
+    /// −∫u div v, as ∫v·∇u less what the velocity carries out of the domain or through joints.
+    template <int dim>
+    void
+    add_dilution(CellBatch<dim>             &cells,
+                 const MethodRules<dim>     &rules,
+                 std::vector<Vec<2, Batch>> &parts)
+    {
+      const Vec<dim, Batch> *velocities = cells.reference_velocity(rules.in_cells);
+      for (const RulePoint<dim> &q : rules.in_cells.points)
+        for (unsigned int j = 0; j < parts.size(); ++j)
+          parts[j][0] += dot(velocities[q.index], q.shape_gradient[j]) * q.weight;
+
+      const Domain<dim> &domain = cells.domain;
+      CellBatch<dim>     cell(domain, cells.solution);
+      for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+        {
+          const auto subtract = [&](const RulePoint<dim> &q, const double rate) {
+            for (unsigned int j = 0; j < parts.size(); ++j)
+              add_to_lane(parts[j][0], lane, -rate * q.shape[j]);
+            add_to_lane(parts[0][1], lane, -rate * cells.solution.baseline);
+          };
+
+          const Index index = cells.cells[lane];
+          for (const auto *faces : {&domain.natural_faces, &domain.dirichlet_faces})
+            for (const Face &face : items_of_cells(*faces, index, index + 1))
+              {
+                cell.reinit(index);
+                const std::vector<ValueFlow> carried =
+                  carried_flows(cell, rules.on_faces[face.number]);
+                for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
+                  subtract(q, lane_of(carried[q.index].rate, 0));
+              }
+          for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
+            {
+              const std::vector<Crossing> carried = crossings(cell, face, rules.on_faces);
+              for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
+                subtract(q, carried[q.index].out - carried[q.index].in);
+            }
+        }
+    }
+  } // namespace
+
+
   template <int dim>
   NetSource::NetSource(const Domain<dim> &domain, const Solution &solution)
     : nodes(domain.grid.point_exchange)
   {
-    const MethodRules<dim> rules(*domain.problem, solution.method);
+    const MethodRules<dim> rules(domain, solution.method);
 
-    auto sums = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
-      FlowSum<dim> loss;
+    auto sums = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells, auto &parts) {
+      parts.assign(parts.size(), {{0., 0.}});
       for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const Rule<dim> &rule) {
         for (const RulePoint<dim> &q : rule.points)
-          loss.add(term(q), q);
+          {
+            const ValueFlow loss = term(q);
+            for (unsigned int j = 0; j < parts.size(); ++j)
+              parts[j][0] += loss.derivative(q, j);
+            parts[0][1] += loss.offset - loss.source;
+          }
       });
-
-      PerVertex<dim, Vec<2, Batch>> parts;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        parts[v] = {{loss.derivatives[v], v == 0 ? loss.constant : Batch(0.)}};
-      return parts;
+      if (domain.problem->is_advective && domain.grid.degree() > 1)
+        add_dilution(cells, rules, parts);
     });
 
     if (range_of(sums[0], nodes.processes).size() != 0)

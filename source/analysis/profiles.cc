@@ -60,7 +60,7 @@ namespace fve
   read_profile(const Line<dim> &line, const Grid<dim> &grid, const Solution &solution)
   {
     return make_profile(line, grid, solution.baseline, [&](const Site<dim> &site) {
-      return interpolate<dim>(grid.at_vertices(solution.values, site.cell), site.xi);
+      return grid.value_at(solution.values, site.cell, site.xi);
     });
   }
 

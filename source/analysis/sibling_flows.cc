@@ -1,7 +1,6 @@
 #include "analysis/sibling_flows.h"
 #include "base/threads.h"
-#include "discretization/cell_gains.h"
-#include "discretization/tuned_assembler.h"
+#include "discretization/cell_outflows.h"
 
 namespace fve
 {
@@ -12,25 +11,22 @@ namespace fve
     std::vector<PerVertex<dim, double>>
     find_residuals(const Domain<dim> &domain, const Solution &solution)
     {
-      const Grid<dim>       &grid = domain.grid;
-      const MethodRules<dim> rules(*domain.problem, Method::fve);
-      const Assembler<dim>   assembler =
-        tuned_fve_assembler(domain, solution, Linearisation::fixed_point);
-      std::vector<PerVertex<dim, double>> residuals(grid.hanging_cells.size());
-      for_each_chunk(grid.n_local_cells(), 256, [&](const Index first, const Index last) {
-        const View<HangingCell<dim>> hanging = items_of_cells(grid.hanging_cells, first, last);
-        if (hanging.size() == 0)
-          return;
-        CellBatch<dim> cell(domain, solution);
-        const auto     read = [&](const Index index, const CellSystem<dim> &system) {
-          if (const HangingCell<dim> *its = grid.hanging_cell(index))
-            {
-              cell.reinit(index);
-              residuals[its - grid.hanging_cells.data()] =
-                cell_outflows(cell, system, rules.on_faces);
-            }
-        };
-        assembler(hanging[0].cell, hanging[hanging.size() - 1].cell + 1, cell_by_cell<dim>(read));
+      const Grid<dim> &grid = domain.grid;
+
+      std::vector<Index> cells(grid.hanging_cells.size());
+      for (std::size_t c = 0; c < cells.size(); ++c)
+        cells[c] = grid.hanging_cells[c].cell;
+
+      std::vector<PerVertex<dim, double>> residuals(cells.size());
+      for_each_chunk(cells.size(), 256, [&](const std::size_t first, const std::size_t last) {
+        CellOutflows<dim> outflows(domain, solution, Method::fve);
+        for (std::size_t c = first; c < last; ++c)
+          {
+            if (c % n_lanes == 0)
+              outflows.reinit(&cells[c], last - c);
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              residuals[c][v] = lane_of(outflows.total(v), c % n_lanes);
+          }
       });
       return residuals;
     }

@@ -7,12 +7,12 @@ namespace fve
 {
   namespace
   {
-    /// Over the vertices of this process's cells, or the points of its faces, that use the table.
+    /// Over the nodes of this process's cells, or the points of its faces, that use the table.
     template <int dim>
     Range
     range_of_argument(const Domain<dim> &domain, const Solution &solution, const TableInUse &table)
     {
-      const Rules<dim> &rules = Rules<dim>::get(2);
+      const Rules<dim> &rules = Rules<dim>::get(2, domain.grid.degree());
       CellBatch<dim>    cells(domain, solution);
 
       Range      range;
@@ -28,7 +28,7 @@ namespace fve
            first += n_lanes)
         {
           cells.reinit(first, domain.grid.n_owned_cells());
-          include(rules.at_vertices,
+          include(rules.at_nodes,
                   [&](const Index cell) { return domain.material_of(cell).name == table.user; });
         }
       for (const Face &face : domain.grid.owned(domain.natural_faces))

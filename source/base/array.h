@@ -84,6 +84,16 @@ namespace fve
   }
 
 
+  /// Grows a buffer, and never shrinks it.
+  template <typename T>
+  T *
+  room_for(const std::size_t n, std::vector<T> &storage)
+  {
+    if (storage.size() < n)
+      storage.resize(n);
+    return storage.data();
+  }
+
   /// Asks for what a loop over an array will read soon. That may lie past the array's end.
   template <typename T>
   [[gnu::always_inline]] inline void

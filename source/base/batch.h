@@ -41,6 +41,12 @@ namespace fve
     batch.data[lane] = value;
   }
 
+  inline void
+  add_to_lane(Batch &batch, const unsigned int lane, const double value)
+  {
+    batch.data[lane] += value;
+  }
+
 
   template <int dim, typename Number>
   inline auto

@@ -1,12 +1,13 @@
 #include "discretization/assemble.h"
 #include "discretization/cell_loop.h"
 #include "discretization/joints.h"
+#include "discretization/matrix_free_assembler.h"
 #include "discretization/tuned_assembler.h"
 #include "linear_algebra/nodal_matrix.h"
 #include "linear_algebra/patch_matrix.h"
-#include "mesh/q1_space.h"
+#include "mesh/space.h"
 
-#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/dynamic_sparsity_pattern.h>
 #include <deal.II/lac/sparse_matrix.h>
 
@@ -24,43 +25,134 @@ namespace fve
     }
 
 
-    /// Into deal.II's own matrix, from which the rows are then copied.
+    AffineConstraints<double>
+    hanging_node_constraints(const Nodes &nodes)
+    {
+      AffineConstraints<double> constraints;
+      for (const HangingNode &hanging : nodes.hanging_nodes)
+        {
+          constraints.add_line(hanging.node);
+          for (std::size_t p = 0; p < hanging.parents.size(); ++p)
+            constraints.add_entry(hanging.node, hanging.parents[p], hanging.weights[p]);
+        }
+      constraints.close();
+      return constraints;
+    }
+
+    /// It has room for the joints even if they add nothing, so that all matrices fit together.
     template <int dim>
     void
-    assemble_plainly(const WeakForm<dim> &form, NodalMatrix &rows, Array<double> &nodal_rhs)
+    make_pattern(const Domain<dim>               &domain,
+                 const AffineConstraints<double> &constraints,
+                 SparsityPattern                 &pattern)
     {
-      const Domain<dim>  &domain = form.cells.domain;
-      const Q1Space<dim> &space  = domain.q1_space();
-      if (space.cells.empty())
-        return;
-      const AffineConstraints<double> &constraints = space.constraints;
+      const Grid<dim>       &grid = domain.grid;
+      DynamicSparsityPattern dynamic_pattern(grid.n_local_nodes());
 
-      SparsityPattern pattern;
-      {
-        DynamicSparsityPattern dynamic_pattern(space.nodes.size());
-        DoFTools::make_sparsity_pattern(space.dof_handler(), dynamic_pattern, constraints, false);
-        pattern.copy_from(dynamic_pattern);
-      }
+      std::vector<types::global_dof_index> nodes(grid.lattice.nodes_per_cell());
+      for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+        {
+          for (unsigned int i = 0; i < nodes.size(); ++i)
+            nodes[i] = grid.node(cell, i);
+          constraints.add_entries_local_to_global(nodes, dynamic_pattern, false);
+        }
+      for (const JointFace<dim> &face : grid.owned(domain.joint_faces))
+        if (face.is_first)
+          {
+            nodes.assign(face.beyond.begin(), face.beyond.end());
+            for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+              nodes.push_back(grid.node(face.cell, i));
+            constraints.add_entries_local_to_global(nodes, dynamic_pattern, false);
+          }
+      pattern.copy_from(dynamic_pattern);
+    }
+
+    /// Into deal.II's own matrix, from which the rows are then copied.
+    template <int dim>
+    LinearSystem
+    assemble_plainly(const WeakForm<dim> &form, const std::vector<LocalSystem> &joints)
+    {
+      const Domain<dim>              &domain      = form.cells.domain;
+      const AffineConstraints<double> constraints = hanging_node_constraints(domain.grid);
+      SparsityPattern                 pattern;
+      make_pattern(domain, constraints, pattern);
+
       SparseMatrix<double> matrix(pattern);
       Vector<double>       rhs(matrix.m()), row_sums(matrix.m());
 
-      for_each_cell(domain, make_worker(form), [&](const LocalSystem &local) {
+      const auto add = [&](const LocalSystem &local) {
         constraints.distribute_local_to_global(
           local.matrix, local.rhs, local.dof_indices, matrix, rhs);
         constraints.distribute_local_to_global(local.row_sums, local.dof_indices, row_sums);
-      });
+      };
+      for_each_cell(domain, make_worker(form), add);
+      std::for_each(joints.begin(), joints.end(), add);
 
-      // What only ghost cells have is zero, and has no place in the rows.
-      for (const auto &entry : matrix)
-        if (entry.row() != entry.column() && entry.value() != 0)
-          rows.add_coupling(space.nodes[entry.row()], space.nodes[entry.column()], entry.value());
-      for (Index dof = 0; dof < space.nodes.size(); ++dof)
+      SparseRows rows{{0}, {}, {}};
+      for (Index row = 0; row < matrix.m(); ++row)
         {
-          nodal_rhs[space.nodes[dof]] = rhs(dof);
-          if (row_sums(dof) != 0)
-            rows.add_to_row_sum(space.nodes[dof], row_sums(dof));
+          for (auto entry = matrix.begin(row);
+               pattern.row_length(row) > 1 && entry != matrix.end(row);
+               ++entry)
+            {
+              rows.columns.push_back(entry->column());
+              rows.values.push_back(entry->value());
+            }
+          rows.starts.push_back(rows.columns.size());
         }
+      return {std::make_shared<NodalMatrix>(
+                domain.grid, std::move(rows), Array<double>(row_sums.begin(), row_sums.end())),
+              {rhs.begin(), rhs.end()}};
     }
+
+    template <int dim>
+    LinearSystem
+    assemble_at_degree_1(const WeakForm<dim> &form, const std::vector<LocalSystem> &joints)
+    {
+      const Grid<dim> &grid = form.cells.grid;
+      LinearSystem     system{nullptr, zeros(grid.n_local_nodes())};
+
+      const auto add_joints = [&](const auto &matrix) {
+        for (std::size_t j = 0; j < joints.size(); ++j)
+          {
+            CellSystem<dim> joint = on_regular_nodes(grid, grid.joints[j], joints[j]);
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              system.rhs[grid.joints[j].nodes[v]] += std::exchange(joint.rhs[v], 0.);
+            matrix->add_joint(grid.joints[j], joint);
+          }
+        system.matrix = matrix;
+      };
+
+      if (lattice_of_matrix(grid).depth > 0)
+        add_joints(std::make_shared<PatchMatrix<dim>>(grid, make_assembler(form), system.rhs));
+      else
+        add_joints(std::make_shared<NodalMatrix>(grid, make_assembler(form), system.rhs));
+      return system;
+    }
+
+    template <int dim>
+    LinearSystem
+    assemble(const WeakForm<dim> &form, const std::vector<LocalSystem> &joints)
+    {
+      const Grid<dim> &grid = form.cells.grid;
+
+      LinearSystem system;
+      grid.processes().fail_together([&] {
+        if (form.cells.domain.problem->assembler == AssemblerKind::plain)
+          system = assemble_plainly(form, joints);
+        else if (grid.degree() == 1)
+          system = assemble_at_degree_1(form, joints);
+        else
+          {
+            auto [matrix, rhs] = assemble_matrix_free(form, joints);
+            system             = {std::move(matrix), std::move(rhs)};
+          }
+      });
+      grid.node_exchange.sum(system.rhs.data());
+      return system;
+    }
+
+
   } // namespace
 
 
@@ -68,11 +160,12 @@ namespace fve
   WeakForm<dim>
   form_of_flows(const Domain<dim>  &domain,
                 const Solution     &solution,
+                const Method        method,
                 const Linearisation linearisation)
   {
     return {{domain, solution, linearisation},
-            solution.method == Method::fve ? fve_integrands<dim> : galerkin_integrands<dim>,
-            Features<dim>(domain, solution, solution.method, linearisation)};
+            method == Method::fve ? fve_integrands<dim> : galerkin_integrands<dim>,
+            Features<dim>(domain, solution, method, linearisation)};
   }
 
 
@@ -92,34 +185,9 @@ namespace fve
 
   template <int dim>
   LinearSystem
-  assemble(const WeakForm<dim> &form, const std::vector<CellSystem<dim>> &joints)
+  assemble(const WeakForm<dim> &form)
   {
-    const Grid<dim> &grid = form.cells.grid;
-    LinearSystem     system{nullptr, zeros(grid.n_local_nodes())};
-    const auto       finish = [&](const auto &matrix) {
-      for (std::size_t j = 0; j < joints.size(); ++j)
-        {
-          CellSystem<dim> joint = joints[j];
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            system.rhs[grid.joints[j].nodes[v]] += std::exchange(joint.rhs[v], 0.);
-          matrix->add_joint(grid.joints[j], joint);
-        }
-      system.matrix = matrix;
-    };
-
-    grid.processes().fail_together([&] {
-      if (lattice_of_matrix(grid).depth > 0)
-        return finish(std::make_shared<PatchMatrix<dim>>(grid, make_assembler(form), system.rhs));
-
-      const auto matrix = std::make_shared<NodalMatrix>(grid);
-      if (form.cells.domain.problem->assembler == AssemblerKind::plain)
-        assemble_plainly(form, *matrix, system.rhs);
-      else
-        matrix->add_cells(grid, make_assembler(form), system.rhs);
-      finish(matrix);
-    });
-    grid.node_exchange.sum(system.rhs.data());
-    return system;
+    return assemble(form, {});
   }
 
 
@@ -129,25 +197,25 @@ namespace fve
                   const Solution     &solution,
                   const Linearisation linearisation)
   {
-    return assemble(form_of_flows(domain, solution, linearisation),
+    return assemble(form_of_flows(domain, solution, solution.method, linearisation),
                     assemble_joints(domain, solution, linearisation));
   }
 
 
   template WeakForm<2>
-  form_of_flows(const Domain<2> &, const Solution &, Linearisation);
+  form_of_flows(const Domain<2> &, const Solution &, Method, Linearisation);
   template Assembler<2>
   make_assembler(const WeakForm<2> &);
   template LinearSystem
-  assemble(const WeakForm<2> &, const std::vector<CellSystem<2>> &);
+  assemble(const WeakForm<2> &);
   template LinearSystem
   assemble_system(const Domain<2> &, const Solution &, Linearisation);
   template WeakForm<3>
-  form_of_flows(const Domain<3> &, const Solution &, Linearisation);
+  form_of_flows(const Domain<3> &, const Solution &, Method, Linearisation);
   template Assembler<3>
   make_assembler(const WeakForm<3> &);
   template LinearSystem
-  assemble(const WeakForm<3> &, const std::vector<CellSystem<3>> &);
+  assemble(const WeakForm<3> &);
   template LinearSystem
   assemble_system(const Domain<3> &, const Solution &, Linearisation);
 } // namespace fve

@@ -7,20 +7,26 @@
 
 namespace fve
 {
-  /// The flows of the solution's method at its time, linearised about it. Keeps the references.
+
+
+  /// A method's flows at the solution's time, linearised about it. Keeps the references.
   template <int dim>
   WeakForm<dim>
-  form_of_flows(const Domain<dim> &domain, const Solution &solution, Linearisation linearisation);
+  form_of_flows(const Domain<dim> &domain,
+                const Solution    &solution,
+                Method             method,
+                Linearisation      linearisation);
 
-  /// The systems of the owned cells, each with its own vertices' rows.
+  /// At degree 1: the systems of the owned cells, each with its own vertices' rows.
   template <int dim>
   Assembler<dim>
   make_assembler(const WeakForm<dim> &form);
 
-  /// Adds them up, with a system for each of the grid's joints or none at all. Collective.
+  /// The whole of a form without joints. Collective.
+
   template <int dim>
   LinearSystem
-  assemble(const WeakForm<dim> &form, const std::vector<CellSystem<dim>> &joints = {});
+  assemble(const WeakForm<dim> &form);
 
   /// The flows, with the joints. Collective.
   template <int dim>

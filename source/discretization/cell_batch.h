@@ -70,14 +70,14 @@ namespace fve
     explicit CellBatch(const Domain<dim> &domain);
 
     /// u_h, less the baseline.
-    Multilinear<dim, Batch>
+    CellFunction<dim, Batch>
     values() const
     {
       return this->function(solution.values);
     }
 
-    /// A, taken from the cell's own side at a point on its surface. On a sub-face it is the mean
-    /// over the values of u across the cell, or a dry neighbour would seal it.
+    /// A, taken from the cell's own side at a point on its surface. On a sub-face of degree 1 it is
+    /// the mean over the values of u across the cell, or a dry neighbour would seal it.
     Tensors<dim>
     diffusion(const Rule<dim> &rule);
 

@@ -1,7 +1,7 @@
+#include "base/partition.h"
 #include "base/threads.h"
-#include "discretization/assemble.h"
 #include "discretization/cell_gains.h"
-#include "discretization/face_terms.h"
+#include "discretization/cell_outflows.h"
 
 namespace fve
 {
@@ -9,39 +9,19 @@ namespace fve
   {
     /// Positive even where nothing is stored.
     template <int dim>
-    PerVertex<dim, double>
-    capacities(CellBatch<dim> &cell)
+    std::vector<Batch>
+    capacities(CellBatch<dim> &cells)
     {
-      const Rules<dim> &rules = Rules<dim>::get(1);
+      const Rules<dim> &rules = Rules<dim>::get(1, cells.grid.degree());
       const Batch      *capacity =
-        cell.domain.problem->is_transient ? cell.content(rules.at_vertices).capacity : nullptr;
+        cells.domain.problem->is_transient ? cells.content(rules.at_nodes).capacity : nullptr;
 
-      PerVertex<dim, double> shares{};
-      for (const RulePoint<dim> &q : rules.on_sub_cells.points)
-        shares[q.sub_cell] =
-          lane_of(cell.dx(q), 0) * (capacity ? lane_of(capacity[q.sub_cell], 0) + 1e-100 : 1);
-      return cell.grid.on_regular_rows(cell.cells[0], shares);
+      std::vector<Batch> shares(rules.at_nodes.points.size());
+      for (const RulePoint<dim> &q : rules.lumped_on_sub_cells.points)
+        shares[q.sub_cell] = cells.dx(q) * (capacity ? capacity[q.sub_cell] + 1e-100 : Batch(1.));
+      return shares;
     }
   } // namespace
-
-
-  template <int dim>
-  PerVertex<dim, double>
-  cell_outflows(CellBatch<dim> &cell, const CellSystem<dim> &system, const FaceRules<dim> &rules)
-  {
-    const Index            index = cell.cells[0];
-    PerVertex<dim, double> outflows;
-    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-      outflows[i] = system.outflow(i, cell.grid.at_vertices(cell.solution.values, index));
-    for (const JointFace<dim> &face : items_of_cells(cell.domain.joint_faces, index, index + 1))
-      {
-        const std::vector<ValueFlow> flows = natural_flows(cell, face, rules);
-        for (const RulePoint<dim> &q : rules[face.number].points)
-          for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-            outflows[i] += q.test[i] * lane_of(flows[q.index].of(cell.values(), q), 0);
-      }
-    return outflows;
-  }
 
 
   template <int dim>
@@ -57,41 +37,43 @@ namespace fve
     for (const Index node : chosen)
       marks[node] = 1;
     nodes.sum(marks.data());
-    const auto is_wanted = [&](const Index cell) {
-      const PerVertex<dim, Index> rows = grid.regular_nodes_of(cell);
-      return std::any_of(
-        rows.begin(), rows.end(), [&](const Index node) { return marks[node] > 0; });
+    // Calls `visit(i, node, weight)` for each marked node to whose row a cell's node i adds.
+    const auto for_each_row = [&](const Index cell, const auto &visit) {
+      const bool may_hang = grid.hanging_cell(cell) != nullptr;
+      for (unsigned int i = 0; i < grid.lattice.nodes_per_cell(); ++i)
+        {
+          const auto if_marked = [&](const Index node, const double weight) {
+            if (marks[node] > 0)
+              visit(i, node, weight);
+          };
+          may_hang ? grid.for_each_regular_node(grid.node(cell, i), if_marked) :
+                     if_marked(grid.node(cell, i), 1);
+        }
     };
 
-    const Assembler<dim> assembler =
-      make_assembler(form_of_flows(domain, solution, Linearisation::fixed_point));
-    const MethodRules<dim> rules(*domain.problem, solution.method);
-
     // Until the end, `nodal_sink` holds the capacities.
-    const auto gains_of_chunk = [&](Index first, Index last) {
-      while (first < last && !is_wanted(first))
-        ++first;
-      while (first < last && !is_wanted(last - 1))
-        --last;
+    const auto gains_of_chunk = [&](const Index first, const Index last) {
+      std::vector<Index> wanted;
+      for (Index cell = first; cell < last; ++cell)
+        for_each_row(cell, [&](auto...) { wanted.push_back(cell); });
+      sort_and_drop_repeats(wanted);
 
       std::vector<CellGain> gains;
-      CellBatch<dim>        cell(domain, solution);
-      const auto            read = [&](const Index index, const CellSystem<dim> &system) {
-        if (!is_wanted(index))
-          return;
-
-        cell.reinit(index);
-        const PerVertex<dim, Index>  rows = grid.regular_nodes_of(index);
-        const PerVertex<dim, double> outflows =
-          grid.on_regular_rows(index, cell_outflows(cell, system, rules.on_faces));
-        const PerVertex<dim, double> shares =
-          solution.nodal_sinks.empty() ? PerVertex<dim, double>{} : capacities(cell);
-        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-          if (marks[rows[i]] > 0)
-            gains.push_back({index, rows[i], -outflows[i], shares[i]});
-      };
-      if (first < last)
-        assembler(first, last, cell_by_cell<dim>(read));
+      CellOutflows<dim>     outflows(domain, solution, solution.method);
+      for (std::size_t c = 0; c < wanted.size(); c += n_lanes)
+        {
+          outflows.reinit(&wanted[c], wanted.size() - c);
+          const std::vector<Batch> shares = capacities(outflows.cells());
+          for (unsigned int lane = 0; lane < outflows.cells().n_cells; ++lane)
+            for_each_row(
+              wanted[c + lane], [&](const unsigned int i, const Index node, const double weight) {
+                gains.push_back(
+                  {wanted[c + lane],
+                   node,
+                   -weight * lane_of(outflows.total(i), lane),
+                   solution.nodal_sinks.empty() ? 0 : std::abs(weight) * lane_of(shares[i], lane)});
+              });
+        }
       return gains;
     };
 
@@ -115,10 +97,6 @@ namespace fve
   }
 
 
-  template PerVertex<2, double>
-  cell_outflows(CellBatch<2> &, const CellSystem<2> &, const FaceRules<2> &);
-  template PerVertex<3, double>
-  cell_outflows(CellBatch<3> &, const CellSystem<3> &, const FaceRules<3> &);
   template std::vector<CellGain>
   find_cell_gains(const Domain<2> &,
                   const Solution &,

@@ -5,10 +5,6 @@
 
 namespace fve
 {
-  /// What a cell's system and its joints take out of each of its own vertices' rows.
-  template <int dim>
-  PerVertex<dim, double>
-  cell_outflows(CellBatch<dim> &cell, const CellSystem<dim> &system, const FaceRules<dim> &rules);
 
 
   /// One cell's part of a node's equation.

@@ -44,17 +44,40 @@ namespace fve
       for (int d = 0; d < dim; ++d)
         corners[v][d] =
           gather([&](const unsigned int lane) { return grid.positions[nodes[lane][v]][d]; });
-    map = Multilinear<dim, Vec<dim, Batch>>(corners);
+    map.linear = Multilinear<dim, Vec<dim, Batch>>(corners);
+    if (grid.is_curved)
+      {
+        Polynomial<dim, Vec<dim, Batch>> curved{
+          lattice.degree, std::vector<Vec<dim, Batch>>(lattice.nodes_per_cell())};
+        for (unsigned int i = 0; i < curved.values.size(); ++i)
+          for (int d = 0; d < dim; ++d)
+            curved.values[i][d] = gather([&](const unsigned int lane) {
+              return grid.positions[grid.node(cells[lane], i)][d];
+            });
+        map.higher = std::make_shared<const Polynomial<dim, Vec<dim, Batch>>>(std::move(curved));
+      }
 
     Batch skew = 0.;
     for (unsigned int m = 1; m < n_vertices<dim>; ++m)
       for (int d = 0; d < dim; ++d)
         if (m != 1U << d)
-          skew += xsimd::abs(map.coefficients[m][d]);
-    is_aligned          = xsimd::all(skew == Batch(0.));
+          skew += xsimd::abs(map.linear.coefficients[m][d]);
+    is_aligned          = !grid.is_curved && xsimd::all(skew == Batch(0.));
     has_constant_metric = is_aligned && !is_axisymmetric;
     if (has_constant_metric)
       compute_metric({});
+  }
+
+
+  template <int dim>
+  std::shared_ptr<const Polynomial<dim, Batch>>
+  CellGeometry<dim>::polynomial(const Array<double> &nodal) const
+  {
+    Polynomial<dim, Batch> result{grid.degree(), std::vector<Batch>(grid.lattice.nodes_per_cell())};
+    for (unsigned int i = 0; i < result.values.size(); ++i)
+      result.values[i] =
+        gather([&](const unsigned int lane) { return nodal[grid.node(cells[lane], i)]; });
+    return std::make_shared<const Polynomial<dim, Batch>>(std::move(result));
   }
 
 
@@ -65,13 +88,14 @@ namespace fve
     const unsigned int n       = rule.points.size();
     const Repeats     *repeats = is_aligned ? &rule.repeats : nullptr;
     Batch             *exact   = room_for(dim * n, x);
-    if (!rule.touches_surface)
+    if (!rule.touches_surface && !map.higher)
       {
         if (is_aligned)
           for (int d = 0; d < dim; ++d)
             {
-              const Batch start = map.coefficients[0][d], side = map.coefficients[1U << d][d];
-              Batch      *next = exact + d * n;
+              const Batch start = map.linear.coefficients[0][d],
+                          side  = map.linear.coefficients[1U << d][d];
+              Batch *next       = exact + d * n;
               for (const RulePoint<dim> &q : rule.points)
                 *next++ = start + side * q.xi[d];
             }
@@ -81,7 +105,7 @@ namespace fve
               // One coordinate at a time stays in the registers.
               Multilinear<dim, Batch> coordinate;
               for (unsigned int m = 0; m < n_vertices<dim>; ++m)
-                coordinate.coefficients[m] = map.coefficients[m][d];
+                coordinate.coefficients[m] = map.linear.coefficients[m][d];
               Batch *next = exact + d * n;
               for (const RulePoint<dim> &q : rule.points)
                 *next++ = coordinate.value(q.xi);
@@ -91,6 +115,15 @@ namespace fve
 
     Batch                *inside = room_for(dim * n, x_inside);
     const Vec<dim, Batch> centre = map.value(reference_centre<dim>());
+    for (std::size_t q = 0; q < n && map.higher; ++q)
+      {
+        const Vec<dim, Batch> point = map.value(rule.points[q].xi);
+        for (int d = 0; d < dim; ++d)
+          exact[d * n + q] = point[d];
+      }
+    if (!rule.touches_surface)
+      return {n, exact, exact, repeats};
+
     for (int d = 0; d < dim; ++d)
       {
         PerVertex<dim, Batch> coordinates;
@@ -100,6 +133,8 @@ namespace fve
           {
             // The step must survive rounding in coordinates that are far from zero.
             const Batch point =
+              map.higher ?
+                exact[d * n + q.index] :
               is_aligned ?
                 interpolate<1, Batch>({coordinates[0], coordinates[1U << d]}, {{q.xi[d]}}) :
                 interpolate<dim>(coordinates, q.xi);

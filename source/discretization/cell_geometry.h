@@ -69,14 +69,14 @@ namespace fve
       reinit(cell, cell + 1);
     }
 
-    /// The Q1 function with these nodal values.
-    Multilinear<dim, Batch>
+    /// The finite element function with these nodal values.
+    CellFunction<dim, Batch>
     function(const Array<double> &nodal) const
     {
       PerVertex<dim, Batch> values;
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         values[v] = gather([&](const unsigned int lane) { return nodal[nodes[lane][v]]; });
-      return Multilinear<dim, Batch>(values);
+      return {Multilinear<dim, Batch>(values), grid.degree() > 1 ? polynomial(nodal) : nullptr};
     }
 
     /// Valid until the next call.
@@ -117,15 +117,21 @@ namespace fve
 
     const Grid<dim> &grid;
 
-    std::array<Index, n_lanes>                 cells{};
-    unsigned int                               n_cells = 0;
+    std::array<Index, n_lanes> cells{};
+    unsigned int               n_cells = 0;
+
+    /// At the vertices.
     std::array<PerVertex<dim, Index>, n_lanes> nodes{};
     PerVertex<dim, Vec<dim, Batch>>            corners;
 
     /// From the reference cell. Row d of its gradient is the tangent ∂x/∂ξ_d.
-    Multilinear<dim, Vec<dim, Batch>> map;
+    CellFunction<dim, Vec<dim, Batch>> map;
 
   private:
+    std::shared_ptr<const Polynomial<dim, Batch>>
+    polynomial(const Array<double> &nodal) const;
+
+
     void
     compute_metric(const Vec<dim> &xi)
     {
@@ -147,15 +153,4 @@ namespace fve
 
     std::vector<Batch> x, x_inside;
   };
-
-
-  /// Grows a buffer, and never shrinks it.
-  template <typename T>
-  T *
-  room_for(const std::size_t n, std::vector<T> &storage)
-  {
-    if (storage.size() < n)
-      storage.resize(n);
-    return storage.data();
-  }
 } // namespace fve

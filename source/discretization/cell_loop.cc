@@ -10,15 +10,31 @@ namespace fve
 {
   namespace
   {
-    void
-    clear(const unsigned int n_dofs, LocalSystem &local)
+    template <int dim>
+    dealii::Quadrature<dim>
+    to_quadrature(const Rule<dim> &rule)
     {
-      local.matrix.reinit(n_dofs, n_dofs);
-      local.row_sums.reinit(n_dofs);
-      local.rhs.reinit(n_dofs);
-      local.dof_indices.resize(n_dofs);
+      std::vector<dealii::Point<dim>> points(rule.points.size());
+      std::vector<double>             weights(points.size());
+      for (const RulePoint<dim> &q : rule.points)
+        {
+          for (int d = 0; d < dim; ++d)
+            points[q.index][d] = q.xi[d];
+          weights[q.index] = q.weight;
+        }
+      return {points, weights};
     }
   } // namespace
+
+
+  template <int dim>
+  CopyableFEValues<dim>::CopyableFEValues(const Domain<dim>        &domain,
+                                          const Rule<dim>          &rule,
+                                          const dealii::UpdateFlags flags)
+    : Mapping(std::make_shared<const GridMapping<dim>>(domain.grid))
+    , dealii::FEValues<dim>(*Mapping::get(), domain.space().fe, to_quadrature(rule), flags)
+  {
+  }
 
 
   template <int dim>
@@ -44,7 +60,7 @@ namespace fve
         try
           {
             check_interrupt();
-            clear(n_vertices<dim>, outcome.local);
+            outcome.local.reinit(domain.grid, *cell);
             if (!has_failed)
               own(*cell, outcome.local);
           }
@@ -79,7 +95,7 @@ namespace fve
       CellSystem<dim, Batch> systems;
       for (Index cell = first; cell < last; ++cell)
         {
-          clear(n_vertices<dim>, local);
+          local.reinit(n_vertices<dim>);
           own(cell, local);
           const unsigned int lane = (cell - first) % n_lanes;
           for (unsigned int i = 0; i < n_vertices<dim>; ++i)
@@ -157,19 +173,13 @@ namespace fve
       }
 
     const Index cell = form.cells.cells[lane];
-    if (!std::binary_search(cells_with_features.begin(), cells_with_features.end(), cell))
-      return;
-    const CellSystem<dim> system = form.features->of(cell);
-    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
-      {
-        for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-          local.matrix(i, j) += system.matrix[i][j];
-        local.row_sums(i) += system.row_sums[i];
-        local.rhs(i) += system.rhs[i];
-      }
+    if (std::binary_search(cells_with_features.begin(), cells_with_features.end(), cell))
+      form.features->add(cell, local);
   }
 
 
+  template struct CopyableFEValues<2>;
+  template struct CopyableFEValues<3>;
   template class CellPhysics<2>;
   template void
   for_each_cell(const Domain<2> &,

@@ -1,33 +1,31 @@
 #pragma once
 
 #include "discretization/integrands.h"
+#include "linear_algebra/local_system.h"
+#include "mesh/space.h"
 
 #include <deal.II/base/tensor.h>
 #include <deal.II/fe/fe_values.h>
-#include <deal.II/lac/full_matrix.h>
-#include <deal.II/lac/vector.h>
 
-// Assembly as deal.II's tutorials write it: FEValues on the cells of a DoFHandler.
+#include <memory>
+
+// Assembly as deal.II's tutorials write it: FEValues on one cell at a time.
 
 namespace fve
 {
-  /// As CellSystem, for AffineConstraints::distribute_local_to_global.
-  struct LocalSystem
-  {
-    dealii::FullMatrix<double>                   matrix;
-    dealii::Vector<double>                       row_sums, rhs;
-    std::vector<dealii::types::global_dof_index> dof_indices;
-  };
 
 
   /// FEValues that a copy of a worker can take to another thread.
   template <int dim>
-  struct CopyableFEValues : dealii::FEValues<dim>
+  struct CopyableFEValues : private std::shared_ptr<const GridMapping<dim>>, dealii::FEValues<dim>
   {
-    using dealii::FEValues<dim>::FEValues;
+    using Mapping = std::shared_ptr<const GridMapping<dim>>;
+
+    CopyableFEValues(const Domain<dim> &domain, const Rule<dim> &rule, dealii::UpdateFlags flags);
 
     CopyableFEValues(const CopyableFEValues &other)
-      : dealii::FEValues<dim>(other.get_mapping(),
+      : Mapping(other)
+      , dealii::FEValues<dim>(other.get_mapping(),
                               other.get_fe(),
                               other.get_quadrature(),
                               other.get_update_flags())
@@ -35,7 +33,8 @@ namespace fve
     }
   };
 
-  /// Adds the integrals of one of the grid's owned cells. A copy serves another thread.
+  /// Adds the integrals of one of the grid's owned cells to its system. A copy serves another
+  /// thread.
   using CellWorker = std::function<void(Index cell, LocalSystem &)>;
 
   /// In plain_assembler.cc.

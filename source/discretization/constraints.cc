@@ -42,14 +42,16 @@ namespace fve
     std::vector<Claim>
     list_claims(const Domain<dim> &domain, const Solution &moment)
     {
-      FaceRules<dim> face_vertices;
+      const Grid<dim> &grid = domain.grid;
+
+      FaceRules<dim> face_nodes;
       for (unsigned int f = 0; f < 2 * dim; ++f)
         {
-          std::vector<Vec<dim>> vertices;
-          for (const unsigned int v : vertices_of<dim>(BoundaryFace{0, f}))
-            vertices.push_back(reference_vertex<dim>(v));
-          face_vertices[f]      = Rule<dim>(vertices);
-          face_vertices[f].face = f;
+          std::vector<Vec<dim>> places;
+          for (const unsigned int i : grid.lattice.nodes_on_face(f))
+            places.push_back(grid.lattice.reference_node(i));
+          face_nodes[f]      = Rule<dim>(places);
+          face_nodes[f].face = f;
         }
 
       const auto evaluate = [&](const std::size_t first, const std::size_t last) {
@@ -58,14 +60,15 @@ namespace fve
         const View<Face>   faces(&domain.dirichlet_faces[first], last - first);
         for_each_face_batch(faces, cells, [&](const Face *const *batch) {
           const Face      &face = *batch[0];
-          const Rule<dim> &rule = face_vertices[face.number];
+          const Rule<dim> &rule = face_nodes[face.number];
           const Batch     *values =
             cells.evaluate_finite(domain.boundary_of(face).value, rule, domain.has_joints);
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             for (const RulePoint<dim> &q : rule.points)
-              claims.push_back({cells.nodes[lane][q.sub_cell],
-                                domain.boundary_parts[face.part].boundary,
-                                lane_of(values[q.index], lane)});
+              claims.push_back(
+                {grid.node(cells.cells[lane], grid.lattice.nodes_on_face(face.number)[q.index]),
+                 domain.boundary_parts[face.part].boundary,
+                 lane_of(values[q.index], lane)});
         });
         sort_and_drop_repeats(claims);
         return claims;
@@ -80,11 +83,11 @@ namespace fve
       for (const DirichletPoint &point : domain.dirichlet_points)
         {
           const unsigned int boundary = domain.boundary_parts[point.part].boundary;
-          const Rule<dim>    vertex(std::vector{reference_vertex<dim>(point.vertex)});
+          const Rule<dim>    place(std::vector{grid.lattice.reference_node(point.node)});
           cell.reinit(point.cell);
           const Batch *value =
-            cell.evaluate_finite(domain.problem->boundaries[boundary].value, vertex);
-          all.push_back({cell.nodes[0][point.vertex], boundary, lane_of(*value, 0)});
+            cell.evaluate_finite(domain.problem->boundaries[boundary].value, place);
+          all.push_back({grid.node(point.cell, point.node), boundary, lane_of(*value, 0)});
         }
       return all;
     }

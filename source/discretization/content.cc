@@ -32,15 +32,12 @@ namespace fve
   std::array<Array<double>, 2>
   lump_content(const Domain<dim> &domain, const Solution &solution)
   {
-    const Rule<dim> &vertices = Rules<dim>::get(1).at_vertices;
-    return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
-      const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
-      const ContentData           data    = cells.content(vertices);
-
-      PerVertex<dim, Vec<2, Batch>> parts;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        parts[v] = Vec<2, Batch>{{data.amount[v], data.capacity[v]}} * volumes[v];
-      return parts;
+    const Rule<dim> &nodes = rules_of(domain).at_nodes;
+    return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells, auto &parts) {
+      const ContentData data = cells.content(nodes);
+      for (unsigned int i = 0; i < parts.size(); ++i)
+        parts[i] = {{data.amount[i], data.capacity[i]}};
+      multiply_by_volumes(cells, parts);
     });
   }
 
@@ -49,10 +46,10 @@ namespace fve
   Content
   assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at)
   {
-    if (solution.method == Method::galerkin)
+    if (solution.method == Method::galerkin || domain.grid.degree() > 1)
       {
         const LinearSystem system =
-          assemble<dim>({{domain, solution}, galerkin_content_integrands(domain, tested_at), {}});
+          assemble<dim>({{domain, solution}, content_integrands(domain, tested_at), {}});
         return {&domain.grid,
                 tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
                 {},

@@ -5,9 +5,9 @@
 
 namespace fve
 {
-  /// What each node's equation holds, as a linear function of the deviations. FVE lumps it: s at
-  /// the vertex, times each material's share of the control volume. So a sudden boundary value
-  /// causes no undershoot. Galerkin's method has its mass matrix.
+  /// What each node's equation holds, as a linear function of the deviations. At degree 1 FVE
+  /// lumps it: s at the vertex, times each material's share of the control volume. So a sudden
+  /// boundary value causes no undershoot. Otherwise there is a mass matrix.
   struct Content
   {
     const Nodes *nodes = nullptr;

@@ -20,8 +20,8 @@ namespace fve
     bool
     has_thin_cells(const Domain<dim> &domain, const Solution &solution)
     {
-      const Assembler<dim> assembler =
-        make_assembler(form_of_flows(domain, solution, Linearisation::diffusion_alone));
+      const Assembler<dim> assembler = make_assembler(
+        form_of_flows(domain, solution, solution.method, Linearisation::diffusion_alone));
 
       std::atomic<bool> is_found = domain.has_joints || !domain.grid.hanging_cells.empty();
       const auto        look     = [&](Index, Index, const CellSystem<dim, Batch> &cells) {
@@ -68,7 +68,7 @@ namespace fve
     {
     public:
       OnDomain(const Domain<dim> &domain, const Method method)
-        : Discretization(*domain.problem, domain.grid, method, dim)
+        : Discretization(*domain.problem, domain.grid, method, dim, domain.grid.degree())
         , domain(domain)
       {
         region     = region_of(bounding_box(domain.grid), true);

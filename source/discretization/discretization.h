@@ -93,22 +93,21 @@ namespace fve
     bool
     keeps_bounds() const
     {
-      return method == Method::fve;
+      return method == Method::fve && degree == 1;
     }
 
     /// Whether SUPG's test functions change with the time or with u.
     bool
     has_moving_tests() const
     {
-      return method == Method::galerkin && problem.has_velocity &&
-             problem.advection != Advection::central &&
+      return method == Method::galerkin && problem.has_supg() &&
              (problem.on_time.coefficients || problem.on_solution.coefficients);
     }
 
     const Problem     &problem;
     const Nodes       &nodes;
     const Method       method;
-    const unsigned int dimension;
+    const unsigned int dimension, degree;
 
     /// Holds the mesh.
     Enclosure::Region region;
@@ -120,11 +119,13 @@ namespace fve
     Discretization(const Problem     &problem,
                    const Nodes       &nodes,
                    const Method       method,
-                   const unsigned int dimension)
+                   const unsigned int dimension,
+                   const unsigned int degree)
       : problem(problem)
       , nodes(nodes)
       , method(method)
       , dimension(dimension)
+      , degree(degree)
     {
     }
   };

@@ -1,37 +1,35 @@
 #pragma once
 
-#include "discretization/rule.h"
+#include "base/basis.h"
 
-#include <deal.II/base/quadrature.h>
-#include <deal.II/fe/fe.h>
+// How the control volumes divide the reference cell. One of the p Gauss points lies between any two
+// of the p + 1 nodes of FE_Q(p) in each direction. The planes through them cut out a *sub-cell*
+// round each node, and two sub-cells meet in a *sub-face*. All rules of both methods are products
+// of these, one for each direction.
 
-namespace fve
+namespace fve::line_rules
 {
-  /// How the control volumes divide the reference cell. One of the p Gauss points lies between any
-  /// two of the p + 1 nodes of FE_Q(p) in each direction. The planes through them cut out a
-  /// *sub-cell* round each node, and two sub-cells meet in a *sub-face*.
+  /// Through the sub-cells, with FVE's test functions ψ_j of Basis::tests.
   ///
-  /// Each Quadrature here consists of parts of equal size, whose weights add up to their measures.
-  template <int dim>
-  struct DualCell
-  {
-    /// `rule` is laid on each part, in each of its directions.
-    DualCell(const dealii::FiniteElement<dim> &fe, const dealii::Quadrature<1> &rule);
+  /// At degree 1 it has n Gauss points in each. Above, n points span them all, and each sub-cell
+  /// gets its integral of the polynomial through them. So ψ_j is projected on those polynomials.
+  LineRule
+  through_sub_cells(unsigned int degree, unsigned int n);
 
-    std::vector<SubFace> sub_faces;
+  /// Gauss's rule, with Galerkin's test functions ℓ_j.
+  LineRule
+  gauss(unsigned int degree, unsigned int n);
 
-    /// A part for each sub-face, and for each shape function's sub-cell.
-    dealii::Quadrature<dim> on_sub_faces, on_sub_cells;
+  /// Gauss's rule for a flux along it, with the test functions −ℓ_j′. With p points these are the
+  /// planes of the sub-faces, and the weight times −ℓ_j′ is what ψ_j falls across each.
+  LineRule
+  along_flux(unsigned int degree, unsigned int n);
 
-    /// For each face of the cell, a part for each sub-cell that touches it.
-    std::array<dealii::Quadrature<dim>, 2 * dim> on_faces;
-  };
+  /// The middle of each sub-cell, with its node's part of the length.
+  LineRule
+  lumped(unsigned int degree);
 
-
-  /// The rule on the box between two points, which may have no width in some directions.
-  template <int dim>
-  dealii::Quadrature<dim>
-  on_box(const dealii::Quadrature<1> &rule,
-         const dealii::Point<dim>    &lower,
-         const dealii::Point<dim>    &upper);
-} // namespace fve
+  /// Points of weight 1, with the test functions ℓ_j.
+  LineRule
+  at(unsigned int degree, const std::vector<double> &points);
+} // namespace fve::line_rules

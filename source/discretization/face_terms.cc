@@ -1,4 +1,5 @@
 #include "discretization/face_terms.h"
+#include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
 #include "problem/stiff_faces.h"
 
@@ -89,25 +90,44 @@ namespace fve
     }
 
 
-    /// What a surface term takes out of each row, through the rule's face.
-    template <int dim, typename Term>
+    /// Adds the test of `flow_at(q)` to the row of each node on the rule's face.
+    template <int dim, typename FlowAt>
     void
-    add_outflows(const Term                    &term,
-                 const Multilinear<dim, Batch> &values,
-                 const Rule<dim>               &rule,
-                 PerVertex<dim, Batch>         &outflows)
+    add_to_rows(const CellBatch<dim> &cells,
+                const Rule<dim>      &rule,
+                const FlowAt         &flow_at,
+                std::vector<Batch>   &rows)
     {
-      const BoundaryFace face{0, rule.face.value()};
+      const std::vector<unsigned int> &nodes = cells.grid.lattice.nodes_on_face(rule.face.value());
+      rows.resize(nodes.size(), 0.);
       for (const RulePoint<dim> &q : rule.points)
         {
-          const Batch flow = term(q, face.direction()).of(values, q) * face.sign();
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            outflows[v] += q.test[v] * flow;
+          const Batch flow = flow_at(q);
+          for (std::size_t i = 0; i < nodes.size(); ++i)
+            rows[i] += q.test[nodes[i]] * flow;
         }
     }
 
+    /// What a surface term takes out through the rule's face.
+    template <int dim, typename Term>
+    void
+    add_outflows(const CellBatch<dim> &cells,
+                 const Term           &term,
+                 const Rule<dim>      &rule,
+                 std::vector<Batch>   &rows)
+    {
+      const BoundaryFace face{0, rule.face.value()};
+      add_to_rows(
+        cells,
+        rule,
+        [&, values = cells.values()](const RulePoint<dim> &q) {
+          return term(q, face.direction()).of(values, q) * face.sign();
+        },
+        rows);
+    }
 
-    /// Each vertex's flow is spread as its test function is. The two sides' flows cancel in an
+
+    /// Each node's flow is spread as its test function is. The two sides' flows cancel in an
     /// equation.
     template <int dim>
     void
@@ -119,13 +139,18 @@ namespace fve
       for (const auto &tied :
            items_of_cells(cell.domain.periodicity.faces, face.cell, face.cell + 1))
         if (tied.number == face.number)
-          for (const unsigned int v : vertices_of<dim>(face))
+          for (std::size_t t = 0; t < tied.ties.size(); ++t)
             {
-              const double density =
-                cell.solution.periodic_flows[tied.ties[v]] * n_vertices<dim - 1>;
+              const unsigned int i = cell.grid.lattice.nodes_on_face(face.number)[t];
+
+              double share = 0;
+              for (const RulePoint<dim> &q : rule.points)
+                share += q.test[i] * q.weight;
+
+              const double density = cell.solution.periodic_flows[tied.ties[t]] / share;
               for (const RulePoint<dim> &q : rule.points)
                 flows[q.index].offset +=
-                  (tied.side == 0 ? density : -density) * q.test[v] * q.weight;
+                  (tied.side == 0 ? density : -density) * q.test[i] * q.weight;
             }
     }
   } // namespace
@@ -173,8 +198,8 @@ namespace fve
 
     if (cell.domain.problem->supplies_use_solution)
       {
-        const Multilinear<dim, Batch> present = cell.values();
-        const Batch                  *slopes  = cell.evaluate(boundary.slope, rule, true);
+        const CellFunction<dim, Batch> present = cell.values();
+        const Batch                   *slopes  = cell.evaluate(boundary.slope, rule, true);
         for (const RulePoint<dim> &q : rule.points)
           {
             const double slope = share * lane_of(cell.usable(slopes[q.index]), 0);
@@ -202,12 +227,11 @@ namespace fve
 
     if (cell.domain.problem->has_velocity)
       {
-        const auto transport = through_planes(cell, Transport<dim>(cell, rule));
-        for (const RulePoint<dim> &q : rule.points)
+        const std::vector<ValueFlow> carried = carried_flows(cell, rule);
+        for (std::size_t q = 0; q < flows.size(); ++q)
           {
-            const ValueFlow carried = transport(q, face.direction());
-            flows[q.index].rate += face.sign() * carried.rate;
-            flows[q.index].offset += face.sign() * carried.offset;
+            flows[q].rate += carried[q].rate;
+            flows[q].offset += carried[q].offset;
           }
       }
     if (!cell.solution.periodic_flows.empty())
@@ -269,9 +293,12 @@ namespace fve
 
 
     // From the nodes' jumps, so that both sides have the same digits.
-    PerVertex<dim, double> jumps{};
-    for (const unsigned int v : vertices_of<dim>(face))
-      jumps[v] = cell.solution.values[cell.nodes[0][v]] - cell.solution.values[face.beyond[v]];
+    const std::vector<unsigned int> &nodes = cell.grid.lattice.nodes_on_face(face.number);
+    Polynomial<dim, double>          jumps{cell.grid.degree(),
+                                  std::vector<double>(cell.grid.lattice.nodes_per_cell())};
+    for (std::size_t i = 0; i < nodes.size(); ++i)
+      jumps.values[nodes[i]] = cell.solution.values[cell.grid.node(face.cell, nodes[i])] -
+                               cell.solution.values[face.beyond[i]];
 
     const std::vector<Crossing> carried = crossings(cell, face, rules);
     const std::vector<double>   rates   = conductances(cell, face, rule);
@@ -280,78 +307,92 @@ namespace fve
     for (const RulePoint<dim> &q : rule.points)
       {
         const auto [out, in] = carried[q.index];
-        flows.push_back({out - in,
-                         (out - in) * cell.solution.baseline +
-                           (rates[q.index] + in) * interpolate<dim>(jumps, q.sample)});
+        flows.push_back(
+          {out - in,
+           (out - in) * cell.solution.baseline + (rates[q.index] + in) * jumps.value(q.sample)});
       }
     return flows;
   }
 
 
   template <int dim>
-  PerVertex<dim, Batch>
-  tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule)
+  std::vector<ValueFlow>
+  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule)
   {
-    PerVertex<dim, Batch> areas;
-    areas.fill(0.);
+    const BoundaryFace face{0, rule.face.value()};
+    const auto         transport = through_planes(cell, Transport<dim>(cell, rule));
+
+    std::vector<ValueFlow> flows;
+    flows.reserve(rule.points.size());
     for (const RulePoint<dim> &q : rule.points)
-      {
-        const Batch ds = cell.metric(q.xi).area(rule.face.value() / 2) * q.weight;
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          areas[v] += q.test[v] * ds;
-      }
+      flows.push_back(transport(q, face.direction()) * face.sign());
+    return flows;
+  }
+
+
+  template <int dim>
+  Batch
+  area_of_face(CellBatch<dim> &cells, const Rule<dim> &rule)
+  {
+    Batch area = 0.;
+    for (const RulePoint<dim> &q : rule.points)
+      area += cells.metric(q.xi).area(rule.face.value() / 2) * q.weight;
+    return area;
+  }
+
+
+  template <int dim>
+  std::vector<Batch>
+  tested_areas(CellBatch<dim> &cells, const Rule<dim> &rule)
+  {
+    const unsigned int face = rule.face.value(), degree = cells.grid.degree();
+
+    std::vector<Batch> areas;
+    add_to_rows(
+      cells,
+      degree == 1 ? rule : rules_of(cells.domain).lumped_on_face_shares[face],
+      [&](const RulePoint<dim> &q) { return cells.metric(q.xi).area(face / 2) * q.weight; },
+      areas);
     return areas;
   }
 
 
   template <int dim>
-  PerVertex<dim, double>
-  diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule)
+  std::vector<Batch>
+  diffusive_outflows(CellBatch<dim> &cells, const Rule<dim> &rule)
   {
-    PerVertex<dim, Batch> outflows;
-    outflows.fill(0.);
-    add_outflows<dim>(
-      through_planes(cell, Diffusion<dim>{cell.diffusion(rule)}), cell.values(), rule, outflows);
-    return lane_of(outflows, 0);
+    std::vector<Batch> outflows;
+    add_outflows(
+      cells, through_planes(cells, Diffusion<dim>{cells.diffusion(rule)}), rule, outflows);
+    return outflows;
   }
 
 
   template <int dim>
-  CellSystem<dim>
-  flows_by_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
-  {
-    const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
-
-    CellSystem<dim> system;
-    for (const RulePoint<dim> &q : rule.points)
-      add_tested(flows[q.index], 1, q, system);
-    return system;
-  }
-
-
-  template <int dim>
-  CellSystem<dim>
-  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule)
-  {
-    const BoundaryFace face{0, rule.face.value()};
-    const auto         transport = through_planes(cell, Transport<dim>(cell, rule));
-    CellSystem<dim>    system;
-    for (const RulePoint<dim> &q : rule.points)
-      add_tested(transport(q, face.direction()), face.sign(), q, system);
-    return system;
-  }
-
-
-  template <int dim>
-  PerVertex<dim, Batch>
+  std::vector<Batch>
   outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule)
   {
-    const Multilinear<dim, Batch> values = cells.values();
-
-    PerVertex<dim, Batch> outflows;
-    outflows.fill(0.);
+    std::vector<Batch> outflows;
     for_each_surface_term(
-      cells, rule, [&](const auto &term) { add_outflows<dim>(term, values, rule, outflows); });
+      cells, rule, [&](const auto &term) { add_outflows(cells, term, rule, outflows); });
+    return outflows;
+  }
+
+
+  template <int dim>
+  std::vector<Batch>
+  tested_flows(const CellBatch<dim>         &cells,
+               const Rule<dim>              &rule,
+               const std::vector<ValueFlow> &flows)
+  {
+    std::vector<Batch> outflows;
+    add_to_rows(
+      cells,
+      rule,
+      [&, values = cells.values()](const RulePoint<dim> &q) {
+        return flows[q.index].of(values, q);
+      },
+      outflows);
     return outflows;
   }
 
@@ -376,25 +417,28 @@ namespace fve
   natural_flows(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
-  template PerVertex<2, Batch>
-  tested_areas(CellBatch<2> &, const Rule<2> &);
-  template PerVertex<3, Batch>
-  tested_areas(CellBatch<3> &, const Rule<3> &);
-  template PerVertex<2, Batch>
-  outflows_by_flux(CellBatch<2> &, const Rule<2> &);
-  template PerVertex<3, Batch>
-  outflows_by_flux(CellBatch<3> &, const Rule<3> &);
-  template PerVertex<2, double>
-  diffusive_outflows(CellBatch<2> &, const Rule<2> &);
-  template PerVertex<3, double>
-  diffusive_outflows(CellBatch<3> &, const Rule<3> &);
-  template CellSystem<2>
-  flows_by_condition(CellBatch<2> &, const Face &, const Rule<2> &);
-  template CellSystem<3>
-  flows_by_condition(CellBatch<3> &, const Face &, const Rule<3> &);
-  template CellSystem<2>
+  template std::vector<ValueFlow>
   carried_flows(CellBatch<2> &, const Rule<2> &);
-
-  template CellSystem<3>
+  template std::vector<ValueFlow>
   carried_flows(CellBatch<3> &, const Rule<3> &);
+  template Batch
+  area_of_face(CellBatch<2> &, const Rule<2> &);
+  template Batch
+  area_of_face(CellBatch<3> &, const Rule<3> &);
+  template std::vector<Batch>
+  tested_areas(CellBatch<2> &, const Rule<2> &);
+  template std::vector<Batch>
+  tested_areas(CellBatch<3> &, const Rule<3> &);
+  template std::vector<Batch>
+  diffusive_outflows(CellBatch<2> &, const Rule<2> &);
+  template std::vector<Batch>
+  diffusive_outflows(CellBatch<3> &, const Rule<3> &);
+  template std::vector<Batch>
+  outflows_by_flux(CellBatch<2> &, const Rule<2> &);
+  template std::vector<Batch>
+  outflows_by_flux(CellBatch<3> &, const Rule<3> &);
+  template std::vector<Batch>
+  tested_flows(const CellBatch<2> &, const Rule<2> &, const std::vector<ValueFlow> &);
+  template std::vector<Batch>
+  tested_flows(const CellBatch<3> &, const Rule<3> &, const std::vector<ValueFlow> &);
 } // namespace fve

@@ -9,21 +9,32 @@
 
 namespace fve
 {
-  /// Lets a flow at a point of the batch's first cell leave the rows, by their test functions.
-  template <int dim, typename Flow>
+  /// Lets a flow at a point of the batch's first cell leave the rows of a CellSystem or a
+  /// LocalSystem, by their test functions.
+  template <int dim, typename System>
   void
-  add_tested(const Flow &flow, const double sign, const RulePoint<dim> &q, CellSystem<dim> &system)
+  add_tested(const ValueFlow &flow, const double sign, const RulePoint<dim> &q, System &system)
   {
-    FlowSum<dim> sum;
-    sum.add(flow, q);
-    for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+    const double rate = lane_of(flow.rate, 0), constant = lane_of(flow.offset - flow.source, 0);
+    for (unsigned int i = 0; i < system.rhs.size(); ++i)
       if (const double test = sign * q.test[i]; test != 0)
         {
-          for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-            system.matrix[i][j] += test * lane_of(sum.derivatives[j], 0);
-          system.row_sums[i] += test * lane_of(sum.rate, 0);
-          system.rhs[i] -= test * lane_of(sum.constant, 0);
+          for (unsigned int j = 0; j < system.rhs.size() && rate != 0; ++j)
+            system.matrix[i][j] += test * rate * q.shape[j];
+          system.row_sums[i] += test * rate;
+          system.rhs[i] -= test * constant;
         }
+  }
+
+  template <int dim, typename System>
+  void
+  add_tested(const std::vector<ValueFlow> &flows,
+             const double                  sign,
+             const Rule<dim>              &rule,
+             System                       &system)
+  {
+    for (const RulePoint<dim> &q : rule.points)
+      add_tested(flows[q.index], sign, q, system);
   }
 
 
@@ -51,12 +62,6 @@ namespace fve
   natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
 
 
-  /// Those flows, tested.
-  template <int dim>
-  CellSystem<dim>
-  flows_by_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
-
-
   /// At each point of a joint's face, dS over the resistance.
   template <int dim>
   std::vector<double>
@@ -81,24 +86,36 @@ namespace fve
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
-  /// Each row's share of the face's area.
+  /// What the velocity takes out at each point.
   template <int dim>
-  PerVertex<dim, Batch>
-  tested_areas(CellBatch<dim> &cell, const Rule<dim> &rule);
+  std::vector<ValueFlow>
+  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule);
+
+  template <int dim>
+  Batch
+  area_of_face(CellBatch<dim> &cells, const Rule<dim> &rule);
+
+  // These have an entry for each of Lattice::nodes_on_face, and serve every lane.
+
+  /// Each row's share of the face's area. Above degree 1 that is rough, so as to be positive.
+  template <int dim>
+  std::vector<Batch>
+  tested_areas(CellBatch<dim> &cells, const Rule<dim> &rule);
 
   /// What −A∇u_h takes out of each row.
   template <int dim>
-  PerVertex<dim, double>
-  diffusive_outflows(CellBatch<dim> &cell, const Rule<dim> &rule);
+  std::vector<Batch>
+  diffusive_outflows(CellBatch<dim> &cells, const Rule<dim> &rule);
 
-  /// What the velocity takes out.
+  /// What u_h's whole flux does.
   template <int dim>
-  CellSystem<dim>
-  carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule);
-
-
-  /// What u_h's whole flux takes out of each row, in every lane.
-  template <int dim>
-  PerVertex<dim, Batch>
+  std::vector<Batch>
   outflows_by_flux(CellBatch<dim> &cells, const Rule<dim> &rule);
+
+  /// What these flows do, one for each point.
+  template <int dim>
+  std::vector<Batch>
+  tested_flows(const CellBatch<dim>         &cells,
+               const Rule<dim>              &rule,
+               const std::vector<ValueFlow> &flows);
 } // namespace fve

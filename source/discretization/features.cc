@@ -4,6 +4,7 @@
 #include "discretization/hanging_faces.h"
 #include "discretization/integrands.h"
 #include "discretization/terms.h"
+#include "linear_algebra/local_system.h"
 
 namespace fve
 {
@@ -13,9 +14,9 @@ namespace fve
                           const Method        method,
                           const Linearisation linearisation)
     : cell(domain, solution, linearisation)
-    , rules(*domain.problem, method)
-    , has_hanging_terms(method == Method::fve)
-    , is_advective(method == Method::galerkin && has_advective_weak_form(domain))
+    , rules(domain, method)
+    , has_hanging_terms(method == Method::fve && domain.grid.degree() == 1)
+    , is_advective(has_advective_weak_form(domain, method))
   {
   }
 
@@ -47,40 +48,49 @@ namespace fve
 
 
   template <int dim>
-  CellSystem<dim>
-  Features<dim>::of(const Index index)
+  template <typename System>
+  void
+  Features<dim>::add(const Index index, System &system)
   {
     const Domain<dim> &domain = cell.domain;
     cell.reinit(index);
 
-    CellSystem<dim> system;
     for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
-      system += flows_by_condition(cell, face, rules.on_faces[face.number]);
+      add_tested(natural_flows(cell, face, rules.on_faces[face.number]),
+                 1,
+                 rules.on_faces[face.number],
+                 system);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        system.rhs[v] += well_supply(*domain.problem, site, v, cell.solution.time);
+      for (unsigned int i = 0; i < system.rhs.size(); ++i)
+        system.rhs[i] += well_supply(domain, site, i, cell.solution.time);
     if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index);
         hanging && has_hanging_terms)
       {
-        system += carried_through_hanging_faces(cell, *hanging);
-        system += diffused_through_hanging_faces(cell, *hanging);
+        CellSystem<dim> flows = carried_through_hanging_faces(cell, *hanging);
+        flows += diffused_through_hanging_faces(cell, *hanging);
+        for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          {
+            for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+              system.matrix[i][j] += flows.matrix[i][j];
+            system.row_sums[i] += flows.row_sums[i];
+            system.rhs[i] += flows.rhs[i];
+          }
       }
     if (is_advective)
       subtract_carried_flows(system);
-    return system;
   }
 
 
   template <int dim>
+  template <typename System>
   void
-  Features<dim>::subtract_carried_flows(CellSystem<dim> &system)
+  Features<dim>::subtract_carried_flows(System &system)
   {
     const Domain<dim> &domain   = cell.domain;
     const Index        index    = cell.cells[0];
     const auto         subtract = [&](const BoundaryFace &face) {
-      const CellSystem<dim> flows = carried_flows(cell, rules.on_faces[face.number]);
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        system.add_row(v, -1, flows, v);
+      add_tested(
+        carried_flows(cell, rules.on_faces[face.number]), -1, rules.on_faces[face.number], system);
     };
     for (const auto *faces : {&domain.natural_faces, &domain.dirichlet_faces})
       for (const Face &face : items_of_cells(*faces, index, index + 1))
@@ -104,4 +114,12 @@ namespace fve
 
   template class Features<2>;
   template class Features<3>;
+  template void
+  Features<2>::add(Index, CellSystem<2> &);
+  template void
+  Features<2>::add(Index, LocalSystem &);
+  template void
+  Features<3>::add(Index, CellSystem<3> &);
+  template void
+  Features<3>::add(Index, LocalSystem &);
 } // namespace fve

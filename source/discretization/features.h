@@ -21,18 +21,22 @@ namespace fve
     std::vector<Index>
     cells_among(Index first, Index last) const;
 
-    CellSystem<dim>
-    of(Index index);
+    /// To a CellSystem or a LocalSystem.
+    template <typename System>
+    void
+    add(Index index, System &system);
 
   private:
+    template <typename System>
     void
-    subtract_carried_flows(CellSystem<dim> &system);
+    subtract_carried_flows(System &system);
 
     CellBatch<dim>   cell;
     MethodRules<dim> rules;
 
-    /// FVE passes a flow through a hanging face. Galerkin's advective form leaves out what is
-    /// carried through any face, and that has to be restored where the face's flow is wanted.
+    /// At degree 1, FVE passes a flow through a hanging face. The advective weak form leaves out
+    /// what
+    /// is carried through any face, and that has to be restored where the face's flow is wanted.
     bool has_hanging_terms, is_advective;
   };
 } // namespace fve

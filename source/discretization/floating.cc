@@ -23,7 +23,7 @@ namespace fve
 
       const Grid<dim>       &grid      = domain.grid;
       const Processes       &processes = grid.processes();
-      const MethodRules<dim> rules(*domain.problem, Method::fve);
+      const MethodRules<dim> rules(domain, Method::fve);
       CellBatch<dim>         cells(domain, zero);
 
       const std::vector<unsigned int> &pieces = domain.pieces;
@@ -107,7 +107,7 @@ namespace fve
 
       double through_boundary = 0;
       processes.fail_together([&] {
-        const MethodRules<dim> rules(*domain.problem, Method::fve);
+        const MethodRules<dim> rules(domain, Method::fve);
         CellBatch<dim>         cell(domain, zero);
         for (const Face &face : domain.grid.owned(domain.natural_faces))
           if (domain.boundary_of(face).condition != Condition::periodic)
@@ -149,7 +149,7 @@ namespace fve
     Supply
     integrate_supply(const Domain<dim> &domain, const Solution &zero, const unsigned int n_points)
     {
-      const MethodRules<dim> rules(Rules<dim>::get(n_points), zero.method);
+      const MethodRules<dim> rules(Rules<dim>::get(n_points, domain.grid.degree()), zero.method);
       const Processes       &processes = domain.grid.processes();
 
       const Vec<3> inside = integrate<3>(domain, zero, [&](CellBatch<dim> &cells) {
@@ -180,11 +180,12 @@ namespace fve
         for (const Face &face : domain.grid.owned(domain.natural_faces))
           {
             cell.reinit(face.cell);
-            const Rule<dim>             &rule  = rules.on_faces[face.number];
-            const std::vector<ValueFlow> flows = natural_flows(cell, face, rule);
+            const Rule<dim>               &rule   = rules.on_faces[face.number];
+            const std::vector<ValueFlow>   flows  = natural_flows(cell, face, rule);
+            const CellFunction<dim, Batch> values = cell.values();
             for (const RulePoint<dim> &q : rule.points)
               {
-                const double outflow = lane_of(flows[q.index].of(cell.values(), q), 0);
+                const double outflow = lane_of(flows[q.index].of(values, q), 0);
                 inflow -= outflow;
                 size += std::abs(outflow);
               }
@@ -206,7 +207,7 @@ namespace fve
     void
     refuse_real_mismatch(const Domain<dim> &domain, const Solution &zero)
     {
-      const unsigned int n_points = domain.problem->quadrature_points;
+      const unsigned int n_points = domain.quadrature_points();
       const Supply       best     = integrate_supply(domain, zero, n_points + 4);
 
       double doubt = 1e-9 * best.size;
@@ -222,7 +223,7 @@ namespace fve
           "with only Neumann or periodic boundaries and no reaction, a steady state needs sources "
           "and inflow that cancel, but the sources total {:.9g} and the inflow totals {:.9g}.\n  "
           "Correct them, or give some boundary a Dirichlet or Robin condition. On a curved "
-          "domain,\n  the totals are those of the mesh, whose cells have straight edges.",
+          "domain,\n  the totals are those of the mesh, which only approximates the curves.",
           best.sources,
           best.inflow));
     }
@@ -287,7 +288,7 @@ namespace fve
         "nothing fixes the level of u, and the diffusion depends on it.\n  Give some boundary a "
         "Dirichlet or Robin condition, or solve in time from an Initial value.");
 
-    const Supply supply = integrate_supply(domain, zero, domain.problem->quadrature_points);
+    const Supply supply = integrate_supply(domain, zero, domain.quadrature_points());
     if (std::abs(supply.mismatch()) > 1e-9 * supply.size)
       refuse_real_mismatch(domain, zero);
 
@@ -303,7 +304,7 @@ namespace fve
   cancelling_source(const Domain<dim> &domain, const Method method, const double time)
   {
     const Supply supply =
-      integrate_supply(domain, Solution(method, time), domain.problem->quadrature_points);
+      integrate_supply(domain, Solution(method, time), domain.quadrature_points());
     return -supply.mismatch() / supply.volume;
   }
 
@@ -312,7 +313,7 @@ namespace fve
   double
   mean_value(const Domain<dim> &domain, const Array<double> &nodal)
   {
-    const Rule<dim> &rule = Rules<dim>::get(2).on_cell;
+    const Rule<dim> &rule = Rules<dim>::get(domain.grid.degree() + 1).on_cell;
     return mean_over_domain(domain, Solution(), rule, [&](CellBatch<dim> &cells) {
       return [u = cells.function(nodal)](const RulePoint<dim> &q) { return u.value(q.xi); };
     });

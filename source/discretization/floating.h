@@ -27,7 +27,7 @@ namespace fve
   cancelling_source(const Domain<dim> &domain, Method method, double time);
 
 
-  /// The mean of a Q1 function over the domain.
+  /// The mean of a finite element function over the domain.
   template <int dim>
   double
   mean_value(const Domain<dim> &domain, const Array<double> &nodal);

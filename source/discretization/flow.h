@@ -14,7 +14,7 @@ namespace fve
     Vec<dim, Batch> weights;
 
     Batch
-    of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
+    of(const CellFunction<dim, Batch> &deviation, const RulePoint<dim> &q) const
     {
       return dot(weights, deviation.gradient(q.xi));
     }
@@ -43,14 +43,14 @@ namespace fve
 
     template <int dim>
     Batch
-    of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
+    of(const CellFunction<dim, Batch> &deviation, const RulePoint<dim> &q) const
     {
       return without_source(deviation, q) - source;
     }
 
     template <int dim>
     Batch
-    without_source(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
+    without_source(const CellFunction<dim, Batch> &deviation, const RulePoint<dim> &q) const
     {
       return rate * deviation.value(q.sample) + offset;
     }
@@ -72,7 +72,7 @@ namespace fve
 
     template <int dim>
     Batch
-    of(const Multilinear<dim, Batch> &deviation, const RulePoint<dim> &q) const
+    of(const CellFunction<dim, Batch> &deviation, const RulePoint<dim> &q) const
     {
       return by_rise * deviation.gradient(q.xi)[d] + offset;
     }

@@ -3,9 +3,8 @@
 //     −(flux, ∇φ_i) + (sink, φ_i) = 0
 
 #include "discretization/cell_loop.h"
-#include "mesh/q1_space.h"
+#include "mesh/space.h"
 
-#include <deal.II/base/quadrature_lib.h>
 
 namespace fve
 {
@@ -16,18 +15,16 @@ namespace fve
     template <int dim>
     struct GalerkinWorker
     {
-      const Q1Space<dim>   &space;
+      const Space<dim>     &space;
       CellPhysics<dim>      physics;
       CopyableFEValues<dim> fe_values;
 
       void
       operator()(const Index index, LocalSystem &local)
       {
-        const auto &cell = space.cells[index];
-        cell->get_dof_indices(local.dof_indices);
         physics.reinit(index);
 
-        fe_values.reinit(cell);
+        fe_values.reinit(space.cell(index));
         for (const unsigned int q : fe_values.quadrature_point_indices())
           {
             const auto flux = physics.flux(q);
@@ -58,14 +55,11 @@ namespace fve
   CellWorker
   galerkin_worker(const WeakForm<dim> &form)
   {
-    const Domain<dim>  &domain = form.cells.domain;
-    const Q1Space<dim> &space  = domain.q1_space();
-    return GalerkinWorker<dim>{space,
-                               CellPhysics<dim>(form),
-                               {space.mapping,
-                                space.fe,
-                                QGauss<dim>(domain.problem->quadrature_points),
-                                update_values | update_gradients | update_JxW_values}};
+    const Domain<dim> &domain = form.cells.domain;
+    return GalerkinWorker<dim>{
+      domain.space(),
+      CellPhysics<dim>(form),
+      {domain, rules_of(domain).on_cell, update_values | update_gradients | update_JxW_values}};
   }
 
 

@@ -35,7 +35,7 @@ namespace fve
     const Rules<dim>  &rules  = Rules<dim>::get(domain.problem->quadrature_points);
     CellSystem<dim>    outflows;
     if (domain.carrier)
-      for (const RulePoint<dim> &q : rules.at_vertices.points)
+      for (const RulePoint<dim> &q : rules.at_nodes.points)
         {
           const double rate = domain.carrier->into_anchors.at(hanging.cell)[q.sub_cell];
           add_tested(ValueFlow{rate, rate * cell.solution.baseline}, 1, q, outflows);
@@ -43,7 +43,10 @@ namespace fve
     else if (domain.problem->has_velocity)
       for (unsigned int number = 0; number < 2 * dim; ++number)
         if (hanging.is_on_coarser_face({hanging.cell, number}))
-          outflows += carried_flows(cell, rules.on_face_shares[number]);
+          add_tested(carried_flows(cell, rules.on_face_shares[number]),
+                     1,
+                     rules.on_face_shares[number],
+                     outflows);
     return into_anchor(hanging, outflows);
   }
 

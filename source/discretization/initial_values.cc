@@ -7,24 +7,21 @@ namespace fve
 {
   namespace
   {
-    /// The integral over each control volume of a datum at its vertex, less `offset`; and the
+    /// The integral over each control volume of a datum at its node, less `offset`; and the
     /// volume.
     template <int dim>
     std::array<Array<double>, 2>
-    integrate_at_vertices(const Domain<dim> &domain,
-                          const Solution    &solution,
-                          Datum Material::*datum,
-                          const double     offset = 0)
+    integrate_at_nodes(const Domain<dim> &domain,
+                       const Solution    &solution,
+                       Datum Material::*datum,
+                       const double     offset = 0)
     {
-      const Rule<dim> &vertices = Rules<dim>::get(1).at_vertices;
-      return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells) {
-        const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
-        const Batch                *values  = cells.evaluate_finite(datum, vertices);
-
-        PerVertex<dim, Vec<2, Batch>> parts;
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          parts[v] = Vec<2, Batch>{{values[v] - offset, 1.}} * volumes[v];
-        return parts;
+      const Rule<dim> &nodes = rules_of(domain).at_nodes;
+      return sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells, auto &parts) {
+        const Batch *values = cells.evaluate_finite(datum, nodes);
+        for (unsigned int i = 0; i < parts.size(); ++i)
+          parts[i] = {{values[i] - offset, 1.}};
+        multiply_by_volumes(cells, parts);
       });
     }
 
@@ -34,8 +31,7 @@ namespace fve
     Array<double>
     mean_values(const Domain<dim> &domain, const Solution &otherwise, const double baseline)
     {
-      const auto sums =
-        integrate_at_vertices(domain, otherwise, &Material::initial_value, baseline);
+      const auto sums = integrate_at_nodes(domain, otherwise, &Material::initial_value, baseline);
 
       Array<double> means = tabulate(sums[0].size(), [&](const std::size_t node) {
         return sums[1][node] > 0 ? sums[0][node] / sums[1][node] : 0;
@@ -65,7 +61,8 @@ namespace fve
               Range       &bracket  = brackets[node];
               const double capacity = capacities[node];
               const double lack     = wanted[node] - amounts[node];
-              if (std::abs(lack) <= 1e-13 * (std::abs(wanted[node]) + capacity * width) ||
+              if (domain.grid.hanging_node(node) ||
+                  std::abs(lack) <= 1e-13 * (std::abs(wanted[node]) + capacity * width) ||
                   bracket.width() <= 1e-14 * width)
                 continue;
 
@@ -98,7 +95,7 @@ namespace fve
     solution.values = mean_values(domain, otherwise, baseline);
     if (domain.problem->is_transient)
       match_contents(
-        domain, integrate_at_vertices(domain, otherwise, &Material::initial_content)[0], solution);
+        domain, integrate_at_nodes(domain, otherwise, &Material::initial_content)[0], solution);
     solution.method = otherwise.method;
     return solution;
   }

@@ -1,4 +1,5 @@
 #include "discretization/integrands.h"
+#include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
 
 namespace fve
@@ -84,8 +85,8 @@ namespace fve
     {
       const Vec<dim, Batch> along     = multiply(metric.cofactors, v) * metric.inverse_determinant;
       Batch                 frequency = 0.; // 2|v| / h
-      for (const Vec<dim> &gradient : q.shape_gradient)
-        frequency += xsimd::abs(dot(along, gradient));
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        frequency += xsimd::abs(dot(along, q.shape_gradient[v]));
 
       const Batch square = dot(v, v);
       const Batch peclet =
@@ -104,19 +105,12 @@ namespace fve
     }
 
 
-    bool
-    upwinds(const Problem &problem)
-    {
-      return problem.has_velocity && problem.advection != Advection::central;
-    }
-
-
     template <int dim>
     void
     add_galerkin_transport(CellBatch<dim> &cells, Integrands<dim> &result)
     {
       const Rule<dim> &rule         = *result.flux_rule;
-      const bool       is_advective = has_advective_weak_form(cells.domain);
+      const bool       is_advective = has_advective_weak_form(cells.domain, Method::galerkin);
       const Batch     *divergence =
         is_advective ? nullptr : cells.evaluate(&Material::velocity_divergence, rule);
       const Transport<dim> transport(cells, rule);
@@ -135,7 +129,7 @@ namespace fve
               residual.rate += divergence[q.index];
               residual.constant += divergence[q.index] * carried.shift;
             }
-          if (upwinds(*cells.domain.problem))
+          if (cells.domain.problem->has_supg())
             add_upwinding(residual, carried.rate, flux.diffusion, metric, q, flux);
         }
 
@@ -157,10 +151,19 @@ namespace fve
   void
   fve_integrands(CellBatch<dim> &cells, Integrands<dim> &result)
   {
-    const MethodRules<dim> rules(*cells.domain.problem, Method::fve);
+    const MethodRules<dim> rules(cells.domain, Method::fve);
     start(rules.on_sub_faces, rules.in_cells, result);
-    for_each_flux(cells, rules.on_sub_faces, add_fluxes(cells, result));
     add_sinks(cells, result);
+    if (has_advective_weak_form(cells.domain, Method::fve))
+      {
+        for_each_diffusive_flux(cells, rules.on_sub_faces, add_fluxes(cells, result));
+
+        const Transport<dim> transport(cells, rules.in_cells);
+        for (const RulePoint<dim> &q : rules.in_cells.points)
+          result.sinks[q.index].advection = transport(q, {}).rate;
+      }
+    else
+      for_each_flux(cells, rules.on_sub_faces, add_fluxes(cells, result));
     result.at_vertices = vertex_sinks(cells);
   }
 
@@ -169,7 +172,7 @@ namespace fve
   void
   galerkin_integrands(CellBatch<dim> &cells, Integrands<dim> &result)
   {
-    const Rule<dim> &rule = Rules<dim>::get(cells.domain.problem->quadrature_points).on_cell;
+    const Rule<dim> &rule = rules_of(cells.domain).on_cell;
     start(rule, rule, result);
     for_each_diffusive_flux(cells, rule, add_fluxes(cells, result));
     add_sinks(cells, result);
@@ -180,20 +183,21 @@ namespace fve
 
   template <int dim>
   Integrand<dim>
-  galerkin_content_integrands(const Domain<dim> &domain, const Solution &tested_at)
+  content_integrands(const Domain<dim> &domain, const Solution &tested_at)
   {
     return [tested = CellBatch<dim>(domain, tested_at)](CellBatch<dim>  &cells,
                                                         Integrands<dim> &result) mutable {
-      const Rule<dim> &rule = Rules<dim>::get(cells.domain.problem->quadrature_points).on_cell;
-      start(rule, rule, result);
-      const ContentData             content = cells.content(rule);
-      const Multilinear<dim, Batch> present = cells.values();
+      const MethodRules<dim> rules(cells.domain, cells.solution.method);
+      const Rule<dim>       &rule = rules.in_cells;
+      start(cells.solution.method == Method::fve ? rules.on_sub_faces : rule, rule, result);
+      const ContentData              content = cells.content(rule);
+      const CellFunction<dim, Batch> present = cells.values();
       for (const RulePoint<dim> &q : rule.points)
         result.sinks[q.index] = {{},
                                  content.capacity[q.index],
                                  content.amount[q.index] -
                                    content.capacity[q.index] * present.value(q.xi)};
-      if (!upwinds(*cells.domain.problem))
+      if (!cells.domain.problem->has_supg())
         return;
 
       tested.reinit(cells.cells.data(), cells.n_cells);
@@ -218,11 +222,11 @@ namespace fve
   template void
   galerkin_integrands(CellBatch<2> &, Integrands<2> &);
   template Integrand<2>
-  galerkin_content_integrands(const Domain<2> &, const Solution &);
+  content_integrands(const Domain<2> &, const Solution &);
   template void
   fve_integrands(CellBatch<3> &, Integrands<3> &);
   template void
   galerkin_integrands(CellBatch<3> &, Integrands<3> &);
   template Integrand<3>
-  galerkin_content_integrands(const Domain<3> &, const Solution &);
+  content_integrands(const Domain<3> &, const Solution &);
 } // namespace fve

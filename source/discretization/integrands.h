@@ -63,18 +63,20 @@ namespace fve
   void
   galerkin_integrands(CellBatch<dim> &cells, Integrands<dim> &result);
 
-  /// The same for (s, φ). The contents of two times are subtracted, so both must have the test
-  /// functions of one state, to which this keeps a reference.
+  /// The same for the content, where it is not lumped. The contents of two times are subtracted, so
+  /// both must have the test functions of one state, to which this keeps a reference.
   template <int dim>
   Integrand<dim>
-  galerkin_content_integrands(const Domain<dim> &domain, const Solution &tested_at);
+  content_integrands(const Domain<dim> &domain, const Solution &tested_at);
 
-  /// Whether Galerkin's term is (v·∇u, φ). A computed velocity needs that form, as it balances on
-  /// control volumes and not against shape functions.
+  /// Whether the term is v·∇u times the test function. A computed velocity needs that in Galerkin's
+  /// method, as it balances on control volumes and not against shape functions. At degree 1 FVE has
+  /// `vertex_sinks` instead.
   template <int dim>
   bool
-  has_advective_weak_form(const Domain<dim> &domain)
+  has_advective_weak_form(const Domain<dim> &domain, const Method method)
   {
-    return domain.carrier || domain.problem->is_advective;
+    return (domain.carrier || domain.problem->is_advective) &&
+           (method == Method::galerkin || domain.grid.degree() > 1);
   }
 } // namespace fve

@@ -3,37 +3,16 @@
 
 namespace fve
 {
-  namespace
-  {
-    /// A joint's vertices on the face are those of the first side's cell. The second side's take
-    /// the places behind them.
-    template <int dim>
-    PerVertex<dim, double>
-    on_both_sides(const BoundaryFace    &face,
-                  PerVertex<dim, double> entries,
-                  const double           first,
-                  const double           second)
-    {
-      for (const unsigned int v : vertices_of<dim>(face))
-        {
-          entries[v ^ (1U << face.direction())] = second * entries[v];
-          entries[v] *= first;
-        }
-      return entries;
-    }
-  } // namespace
-
-
   template <int dim>
-  std::vector<CellSystem<dim>>
+  std::vector<LocalSystem>
   assemble_joints(const Domain<dim>  &domain,
                   const Solution     &solution,
                   const Linearisation linearisation)
   {
-    const MethodRules<dim> rules(*domain.problem, solution.method);
+    const MethodRules<dim> rules(domain, solution.method);
     CellBatch<dim>         cell(domain, solution, linearisation);
 
-    std::vector<CellSystem<dim>> systems;
+    std::vector<LocalSystem> systems;
     for (const JointFace<dim> &face : domain.grid.owned(domain.joint_faces))
       if (face.is_first)
         {
@@ -42,23 +21,26 @@ namespace fve
           const std::vector<double>   rates   = conductances(cell, face, rule);
           const std::vector<Crossing> carried = crossings(cell, face, rules.on_faces);
 
-          CellSystem<dim> &system = systems.emplace_back();
-          for (const RulePoint<dim> &q : rule.points)
-            {
-              const auto [out, in] = carried[q.index];
+          const std::vector<unsigned int> &nodes = domain.grid.lattice.nodes_on_face(face.number);
+          const unsigned int               n     = nodes.size();
 
-              const auto test =
-                on_both_sides<dim>(face, domain.grid.on_regular_rows(face.cell, q.test), 1, -1);
-              const auto trial = on_both_sides<dim>(face,
-                                                    domain.grid.on_regular_rows(face.cell, q.shape),
-                                                    rates[q.index] + out,
-                                                    -rates[q.index] - in);
-              for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+          LocalSystem &system = systems.emplace_back();
+          system.reinit(2 * n);
+          for (unsigned int i = 0; i < 2 * n; ++i)
+            {
+              system.dof_indices[i] =
+                i < n ? domain.grid.node(face.cell, nodes[i]) : face.beyond[i - n];
+              for (const RulePoint<dim> &q : rule.points)
                 {
-                  for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-                    system.matrix[i][j] += test[i] * trial[j];
-                  system.row_sums[i] += test[i] * (out - in);
-                  system.rhs[i] -= test[i] * (out - in) * solution.baseline;
+                  const auto [out, in] = carried[q.index];
+                  const double test    = i < n ? q.test[nodes[i]] : -q.test[nodes[i - n]];
+                  for (unsigned int j = 0; j < n; ++j)
+                    {
+                      system.matrix(i, j) += test * (rates[q.index] + out) * q.shape[nodes[j]];
+                      system.matrix(i, n + j) -= test * (rates[q.index] + in) * q.shape[nodes[j]];
+                    }
+                  system.row_sums[i] += test * (out - in);
+                  system.rhs[i] -= test * (out - in) * solution.baseline;
                 }
             }
         }
@@ -66,8 +48,43 @@ namespace fve
   }
 
 
-  template std::vector<CellSystem<2>>
+  template <int dim>
+  CellSystem<dim>
+  on_regular_nodes(const Grid<dim> &grid, const Joint<dim> &joint, const LocalSystem &local)
+  {
+    constexpr unsigned int  n       = n_vertices<dim - 1>;
+    const HangingCell<dim> *hanging = grid.hanging_cell(joint.cell);
+
+    // The joint has the second side's nodes behind the first's.
+    const auto for_each_vertex = [&, vertices = vertices_of<dim>(joint)](const unsigned int i,
+                                                                         const auto        &visit) {
+      for (const unsigned int v : vertices)
+        if (const double weight =
+              hanging ? hanging->weight(vertices[i % n], v) : v == vertices[i % n];
+            weight > 0)
+          visit(v ^ (i / n) << joint.direction(), weight);
+    };
+
+    CellSystem<dim> system;
+    for (unsigned int i = 0; i < 2 * n; ++i)
+      for_each_vertex(i, [&](const unsigned int row, const double share) {
+        for (unsigned int j = 0; j < 2 * n; ++j)
+          for_each_vertex(j, [&](const unsigned int column, const double weight) {
+            system.matrix[row][column] += share * weight * local.matrix(i, j);
+          });
+        system.row_sums[row] += share * local.row_sums[i];
+        system.rhs[row] += share * local.rhs[i];
+      });
+    return system;
+  }
+
+
+  template std::vector<LocalSystem>
   assemble_joints(const Domain<2> &, const Solution &, Linearisation);
-  template std::vector<CellSystem<3>>
+  template CellSystem<2>
+  on_regular_nodes(const Grid<2> &, const Joint<2> &, const LocalSystem &);
+  template std::vector<LocalSystem>
   assemble_joints(const Domain<3> &, const Solution &, Linearisation);
+  template CellSystem<3>
+  on_regular_nodes(const Grid<3> &, const Joint<3> &, const LocalSystem &);
 } // namespace fve

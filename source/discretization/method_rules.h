@@ -1,22 +1,33 @@
 #pragma once
 
 #include "discretization/rule.h"
-#include "problem/problem.h"
+#include "problem/domain.h"
 
 namespace fve
 {
+  /// Those of the domain's degree and number of points.
+  template <int dim>
+  const Rules<dim> &
+  rules_of(const Domain<dim> &domain)
+  {
+    return Rules<dim>::get(domain.quadrature_points(), domain.grid.degree());
+  }
+
+
   /// The rules, and with them the test functions, by which a method integrates a problem's terms.
   template <int dim>
   struct MethodRules
   {
     /// FVE lumps steep supplies, so that each node's equation has only its own value in them. In
     /// time it lumps the reaction with the content, or a peak would decay more slowly than its
-    /// flanks.
-    MethodRules(const Problem &problem, const Method method)
-      : MethodRules(Rules<dim>::get(problem.quadrature_points),
+    /// flanks. Lumping is of second order, so higher degrees do without.
+    MethodRules(const Domain<dim> &domain, const Method method)
+      : MethodRules(rules_of(domain),
                     method,
-                    problem.is_monotone || problem.is_transient || problem.has_steep_supplies,
-                    problem.has_steep_supplies)
+                    domain.grid.degree() == 1 &&
+                      (domain.problem->is_monotone || domain.problem->is_transient ||
+                       domain.problem->has_steep_supplies),
+                    domain.grid.degree() == 1 && domain.problem->has_steep_supplies)
     {
     }
 

@@ -2,11 +2,12 @@
 
 #include "base/threads.h"
 #include "discretization/cell_batch.h"
+#include "discretization/method_rules.h"
 
 namespace fve
 {
-  /// `parts(cells)` gives n numbers for each vertex of a batch. Adds them up at each local node,
-  /// over the cells of all processes. A periodic copy has its own sum. Collective.
+  /// `parts(cells, values)` writes n numbers for each node of a batch. Adds them up at each local
+  /// node, over the cells of all processes. A periodic copy has its own sum. Collective.
   template <int n, int dim, typename Parts>
   std::array<Array<double>, n>
   sum_at_nodes(const Domain<dim> &domain, const Solution &solution, const Parts &parts)
@@ -22,17 +23,18 @@ namespace fve
                 by_slot.begin() + last_patch * lattice.slots_per_patch(),
                 Vec<n>{});
 
-      CellBatch<dim> cells(domain, solution, Linearisation::tangent);
-      const Index    last = last_patch * lattice.cells_per_patch();
+      CellBatch<dim>             cells(domain, solution, Linearisation::tangent);
+      std::vector<Vec<n, Batch>> values(lattice.nodes_per_cell());
+      const Index                last = last_patch * lattice.cells_per_patch();
       for (Index batch = first_patch * lattice.cells_per_patch(); batch < last; batch += n_lanes)
         {
           cells.reinit(batch, last);
-          const PerVertex<dim, Vec<n, Batch>> values = parts(cells);
+          parts(cells, values);
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             {
               const PerVertex<dim, Index> slots = lattice.slots_of(batch + lane);
-              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                by_slot[slots[v]] += lane_of(values[v], lane);
+              for (unsigned int i = 0; i < values.size(); ++i)
+                by_slot[lattice.degree == 1 ? slots[i] : slots[0] + i] += lane_of(values[i], lane);
             }
         }
     };
@@ -51,18 +53,23 @@ namespace fve
   }
 
 
-  /// What each owned cell has of its vertices' control volumes. A hanging node's goes to its
-  /// parents.
-  template <int dim>
-  PerVertex<dim, Batch>
-  shares_of_control_volumes(const CellBatch<dim> &cells)
+  /// Multiplies each node's numbers by what the cell has of its control volume. At degree 1 a
+  /// hanging node's goes to its parents. Above, these are only rough weights.
+  template <int n, int dim>
+  void
+  multiply_by_volumes(const CellBatch<dim> &cells, std::vector<Vec<n, Batch>> &parts)
   {
-    // Two points are exact for det J.
-    const Rule<dim> &rule = Rules<dim>::get(2).on_sub_cells;
+    if (cells.grid.degree() > 1)
+      {
+        for (const RulePoint<dim> &q : rules_of(cells.domain).lumped_on_sub_cells.points)
+          parts[q.sub_cell] = parts[q.sub_cell] * cells.dx(q);
+        return;
+      }
 
+    // Two points are exact for det J.
     PerVertex<dim, Batch> volumes;
     volumes.fill(0.);
-    for (const RulePoint<dim> &q : rule.points)
+    for (const RulePoint<dim> &q : Rules<dim>::get(2).on_sub_cells.points)
       volumes[q.sub_cell] += cells.dx(q);
 
     for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
@@ -75,6 +82,7 @@ namespace fve
             if (hanging->hangs(v))
               set_lane(volumes[v], lane, 0);
         }
-    return volumes;
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      parts[v] = parts[v] * volumes[v];
   }
 } // namespace fve

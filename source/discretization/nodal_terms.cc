@@ -7,21 +7,15 @@ namespace fve
 {
   namespace
   {
-    /// A batch's shares of its vertices' contents, and their derivatives.
+    /// A batch's shares of its nodes' contents, and their derivatives.
     template <int dim>
-    PerVertex<dim, Vec<2, Batch>>
-    shares_of_contents(CellBatch<dim> &cells)
+    void
+    shares_of_contents(CellBatch<dim> &cells, std::vector<Vec<2, Batch>> &parts)
     {
-      const PerVertex<dim, Batch> volumes = shares_of_control_volumes(cells);
-      const Batch *content = cells.evaluate(&Material::content, Rules<dim>::get(1).at_vertices);
-
-      PerVertex<dim, Vec<2, Batch>> parts;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        parts[v] =
-          Vec<2, Batch>{
-            {content[v], cells.usable_capacity(content[v], content[n_vertices<dim> + v])}} *
-          volumes[v];
-      return parts;
+      const Batch *content = cells.evaluate(&Material::content, rules_of(cells.domain).at_nodes);
+      for (unsigned int i = 0; i < parts.size(); ++i)
+        parts[i] = {{content[i], cells.usable_capacity(content[i], content[parts.size() + i])}};
+      multiply_by_volumes(cells, parts);
     }
 
 
@@ -45,11 +39,12 @@ namespace fve
           if (is_wanted(domain.boundary_of(face)))
             {
               cell.reinit(face.cell);
-              const Rule<dim> &rule = Rules<dim>::get(1).lumped_on_face_shares[face.number];
+              const Rule<dim> &rule =
+                Rules<dim>::get(1, grid.degree()).lumped_on_face_shares[face.number];
               const std::vector<Vec<n>> numbers = at(cell, face, rule);
               for (const RulePoint<dim> &q : rule.points)
                 for (std::size_t i = 0; i < n; ++i)
-                  parts[i][cell.nodes[0][grid.lumped_at(face.cell, q.sub_cell)]] +=
+                  parts[i][grid.node(face.cell, grid.lumped_at(face.cell, q.sub_cell))] +=
                     numbers[q.index][i];
             }
       });
@@ -80,27 +75,25 @@ namespace fve
     const Problem &problem      = *domain.problem;
     const bool     has_supplies = problem.supplies_use_solution || problem.reaction_may_be_negative;
 
-    const auto in_cells = [&](CellBatch<dim> &cells) {
-      PerVertex<dim, Vec<2, Batch>> parts;
-      parts.fill({{0., 0.}});
+    const auto in_cells = [&](CellBatch<dim> &cells, std::vector<Vec<2, Batch>> &parts) {
+      parts.assign(parts.size(), {{0., 0.}});
       if (storage > 0)
-        parts = shares_of_contents(cells);
+        shares_of_contents(cells, parts);
       for (Vec<2, Batch> &part : parts)
         part = part * storage;
       if (has_supplies)
         {
-          const Rule<dim> &rule = Rules<dim>::get(problem.quadrature_points).lumped_on_sub_cells;
+          const Rule<dim> &rule = rules_of(domain).lumped_on_sub_cells;
           const Batch     *c    = cells.evaluate(&Material::reaction_and_source, rule),
                       *f        = c + rule.points.size();
-          const Batch                  *slope  = cells.slope(&Material::supply_slope, rule);
-          const Multilinear<dim, Batch> values = cells.values();
+          const Batch                   *slope  = cells.slope(&Material::supply_slope, rule);
+          const CellFunction<dim, Batch> values = cells.values();
           for (const RulePoint<dim> &q : rule.points)
             parts[q.sub_cell] +=
               Vec<2, Batch>{{c[q.index] * (solution.baseline + values.value(q.sample)) - f[q.index],
                              c[q.index] + slope[q.index]}} *
               cells.dx(q);
         }
-      return parts;
     };
 
     const auto uses_solution = [](const Boundary &boundary) {
@@ -135,12 +128,11 @@ namespace fve
     if (!domain.problem->has_poles)
       return {};
 
-    const auto in_cells = [](CellBatch<dim> &cells) {
-      const Batch *sides = cells.evaluate(&Material::side_of_poles, Rules<dim>::get(1).at_vertices);
-      PerVertex<dim, Vec<1, Batch>> parts;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        parts[v][0] = sides[v];
-      return parts;
+    const auto in_cells = [](CellBatch<dim> &cells, auto &parts) {
+      const Batch *sides =
+        cells.evaluate(&Material::side_of_poles, rules_of(cells.domain).at_nodes);
+      for (unsigned int i = 0; i < parts.size(); ++i)
+        parts[i][0] = sides[i];
     };
     const auto has_poles = [](const Boundary &boundary) {
       return boundary.side_of_poles.uses(Variable::solution);
@@ -166,11 +158,9 @@ namespace fve
     if (!domain.problem->has_velocity)
       return zeros(domain.grid.positions.size());
 
-    auto sums = sum_at_nodes<1>(domain, solution, [](CellBatch<dim> &cells) {
+    auto sums = sum_at_nodes<1>(domain, solution, [](CellBatch<dim> &cells, auto &parts) {
       const Batch flow = norm(*cells.reference_velocity(Rules<dim>::get(1).on_cell));
-      PerVertex<dim, Vec<1, Batch>> parts;
-      parts.fill({{flow * (1. / n_vertices<dim>)}});
-      return parts;
+      parts.assign(parts.size(), {{flow * (cells.grid.degree() / double(parts.size()))}});
     });
     domain.grid.sum_over_periodic_copies(sums[0]);
     return std::move(sums[0]);
@@ -192,6 +182,7 @@ namespace fve
     for (int d = 0; d < dim; ++d)
       frequency += xsimd::abs(dot(metric.cofactors[d], v) * metric.inverse_determinant);
 
+    frequency *= cells.grid.degree();
     const Batch square = dot(v, v), diffusion = dot(v, multiply(cells.diffusion(centre)[0], v));
     return xsimd::select(
       square > Batch(1e-200), square / frequency * (square / xsimd::abs(diffusion)), Batch(0.));
@@ -205,11 +196,9 @@ namespace fve
     if (!domain.problem->has_velocity)
       return zeros(domain.grid.positions.size());
 
-    auto sums = sum_at_nodes<2>(domain, solution, [](CellBatch<dim> &cells) {
+    auto sums = sum_at_nodes<2>(domain, solution, [](CellBatch<dim> &cells, auto &parts) {
       const Batch flow = norm(*cells.reference_velocity(Rules<dim>::get(1).on_cell));
-      PerVertex<dim, Vec<2, Batch>> parts;
-      parts.fill({{flow, flow / (peclet_numbers(cells) + 1e-100)}});
-      return parts;
+      parts.assign(parts.size(), {{flow, flow / (peclet_numbers(cells) + 1e-100)}});
     });
     for (Array<double> &sum : sums)
       domain.grid.sum_over_periodic_copies(sum);
@@ -243,12 +232,9 @@ namespace fve
   Array<double>
   control_volumes(const Domain<dim> &domain)
   {
-    auto sums = sum_at_nodes<1>(domain, Solution(), [](CellBatch<dim> &cells) {
-      const PerVertex<dim, Batch>   volumes = shares_of_control_volumes(cells);
-      PerVertex<dim, Vec<1, Batch>> parts;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        parts[v][0] = volumes[v];
-      return parts;
+    auto sums = sum_at_nodes<1>(domain, Solution(), [](CellBatch<dim> &cells, auto &parts) {
+      parts.assign(parts.size(), {{1.}});
+      multiply_by_volumes(cells, parts);
     });
     domain.grid.sum_over_periodic_copies(sums[0]);
     return std::move(sums[0]);

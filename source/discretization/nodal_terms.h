@@ -33,7 +33,7 @@ namespace fve
   throughflows(const Domain<dim> &domain, const Solution &solution);
 
 
-  /// |v| h / A in the middle of each cell, with both h and A taken along v.
+  /// |v| h / A in the middle of each cell, with both h and A taken along v, and h over the degree.
   template <int dim>
   Batch
   peclet_numbers(CellBatch<dim> &cells);

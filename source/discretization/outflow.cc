@@ -32,52 +32,37 @@ namespace fve
     }
 
 
-    /// A hanging vertex gives its own flow to its parents, and takes no part of their remainders.
-    template <int dim>
-    void
-    add_shares(const Grid<dim>              &grid,
-               const Face                   &face,
-               const PerVertex<dim, double> &areas,
-               const PerVertex<dim, double> &flows,
-               std::vector<DirichletShare>  &shares)
-    {
-      const HangingCell<dim>     *hanging = grid.hanging_cell(face.cell);
-      const PerVertex<dim, Index> nodes   = grid.nodes_of(face.cell);
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        if (!face.has_vertex(v))
-          continue;
-        else if (!hanging || !hanging->hangs(v))
-          shares.push_back({&face, v, nodes[v], areas[v], flows[v]});
-        else
-          for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
-            if (const double weight = hanging->weight(v, parent); weight > 0)
-              shares.push_back({&face, v, hanging->regular_nodes[parent], 0, weight * flows[v]});
-    }
-
-
-    /// With the flow of u_h's own flux.
+    /// With the flow of u_h's own flux. A hanging node gives that to its parents, and takes no part
+    /// of their remainders.
     template <int dim>
     std::vector<DirichletShare>
     list_shares(CellBatch<dim> &cells, const View<Face> &faces)
     {
-      const MethodRules<dim> rules(*cells.domain.problem, cells.solution.method);
-
-      std::vector<std::array<PerVertex<dim, double>, 2>> areas_and_flows(faces.size());
-      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
-        const Rule<dim>            &rule  = rules.on_faces[batch[0]->number];
-        const PerVertex<dim, Batch> areas = tested_areas(cells, rule);
-        const PerVertex<dim, Batch> flows = outflows_by_flux(cells, rule);
-        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-          areas_and_flows[batch[lane] - faces.data()] = {lane_of(areas, lane),
-                                                         lane_of(flows, lane)};
-      });
+      const Grid<dim>       &grid = cells.grid;
+      const MethodRules<dim> rules(cells.domain, cells.solution.method);
 
       std::vector<DirichletShare> shares;
-      for (std::size_t f = 0; f < faces.size(); ++f)
-        add_shares<dim>(cells.grid, faces[f], areas_and_flows[f][0], areas_and_flows[f][1], shares);
+      for_each_face_batch(faces, cells, [&](const Face *const *batch) {
+        const Rule<dim>                 &rule  = rules.on_faces[batch[0]->number];
+        const std::vector<unsigned int> &nodes = grid.lattice.nodes_on_face(batch[0]->number);
+        const std::vector<Batch>         areas = tested_areas(cells, rule),
+                                 flows         = outflows_by_flux(cells, rule);
+
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          for (std::size_t i = 0; i < nodes.size(); ++i)
+            {
+              const Index own = grid.node(cells.cells[lane], nodes[i]);
+              grid.for_each_regular_node(own, [&](const Index node, const double weight) {
+                shares.push_back({batch[lane],
+                                  nodes[i],
+                                  node,
+                                  node == own ? lane_of(areas[i], lane) : 0,
+                                  weight * lane_of(flows[i], lane)});
+              });
+            }
+      });
       return shares;
     }
-
 
     /// Of u_h's own flux at each face, in all directions.
     template <int dim>
@@ -86,8 +71,8 @@ namespace fve
     {
       std::vector<double> sizes(faces.size());
       for_each_face_batch(faces, cells, [&](const Face *const *batch) {
-        const Rule<dim>              &rule   = Rules<dim>::get(2).on_face_shares[batch[0]->number];
-        const Multilinear<dim, Batch> values = cells.values();
+        const Rule<dim>               &rule   = Rules<dim>::get(2).on_face_shares[batch[0]->number];
+        const CellFunction<dim, Batch> values = cells.values();
 
         Batch size = 0.;
         for_each_surface_term(cells, rule, [&](const auto &term) {
@@ -107,7 +92,7 @@ namespace fve
     std::vector<double>
     sum_on_natural_faces(const Domain<dim> &domain, const Solution &solution, const Term &term)
     {
-      const MethodRules<dim> rules(*domain.problem, solution.method);
+      const MethodRules<dim> rules(domain, solution.method);
       const View<Face>       faces = domain.grid.owned(domain.natural_faces);
 
       const auto sums_on = [&](CellBatch<dim> &cell, const View<Face> &some_faces) {
@@ -115,9 +100,9 @@ namespace fve
         for (const Face &face : some_faces)
           {
             cell.reinit(face.cell);
-            const Rule<dim>              &rule   = rules.on_faces[face.number];
-            const std::vector<ValueFlow>  flows  = natural_flows(cell, face, rule);
-            const Multilinear<dim, Batch> values = cell.values();
+            const Rule<dim>               &rule   = rules.on_faces[face.number];
+            const std::vector<ValueFlow>   flows  = natural_flows(cell, face, rule);
+            const CellFunction<dim, Batch> values = cell.values();
 
             Batch sum = 0.;
             for (const RulePoint<dim> &q : rule.points)
@@ -150,10 +135,10 @@ namespace fve
       Array<double> n_points = zeros(grid.positions.size()), n_faces = n_points,
                     dirichlet_reactions = n_points;
       for (const DirichletPoint &point : domain.dirichlet_points)
-        ++n_points[grid.nodes_of(point.cell)[point.vertex]];
+        ++n_points[grid.node(point.cell, point.node)];
       for (const Face &face : domain.dirichlet_faces)
-        for (const unsigned int v : vertices_of<dim>(face))
-          ++n_faces[grid.nodes_of(face.cell)[v]];
+        for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+          ++n_faces[grid.node(face.cell, i)];
       grid.sum_over_periodic_copies(n_points);
       grid.sum_over_periodic_copies(n_faces);
 
@@ -161,7 +146,7 @@ namespace fve
         dirichlet_reactions[constraints.dirichlet_values[i].first] =
           solution.dirichlet_reactions[i];
       for (const DirichletPoint &point : domain.dirichlet_points)
-        if (const Index node = grid.nodes_of(point.cell)[point.vertex]; n_faces[node] == 0)
+        if (const Index node = grid.node(point.cell, point.node); n_faces[node] == 0)
           outflows[point.part] += dirichlet_reactions[node] / n_points[node];
     }
   } // namespace

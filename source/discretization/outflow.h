@@ -6,14 +6,14 @@
 
 namespace fve
 {
-  /// What a vertex of a Dirichlet face has of a node's equation.
+  /// What one of the nodes of a Dirichlet face's cell has of a node's equation.
   struct DirichletShare
   {
-    const Face  *face   = nullptr;
-    unsigned int vertex = 0;
-    Index        node   = 0;
-    double       area   = 0;
-    double       flow   = 0;
+    const Face  *face = nullptr;
+    unsigned int from = 0;
+    Index        node = 0;
+    double       area = 0;
+    double       flow = 0;
   };
 
 

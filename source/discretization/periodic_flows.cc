@@ -16,27 +16,28 @@ namespace fve
               Network             &network,
               std::vector<double> &at_hanging_nodes)
     {
-      const MethodRules<dim> rules(*domain.problem, solution.method);
+      const Grid<dim>       &grid = domain.grid;
+      const MethodRules<dim> rules(domain, solution.method);
       CellBatch<dim>         cell(domain, solution);
 
       std::vector<Index> ties;
       for (const auto &face : domain.grid.owned(domain.periodicity.faces))
         {
           cell.reinit(face.cell);
-          const Rule<dim>             &rule    = rules.on_faces[face.number];
-          const PerVertex<dim, double> areas   = lane_of(tested_areas(cell, rule), 0);
-          const PerVertex<dim, double> flows   = diffusive_outflows(cell, rule);
-          const HangingCell<dim>      *hanging = domain.grid.hanging_cell(face.cell);
-          for (const unsigned int v : vertices_of<dim>(face))
+          const Rule<dim>         &rule  = rules.on_faces[face.number];
+          const std::vector<Batch> areas = tested_areas(cell, rule),
+                                   flows = diffusive_outflows(cell, rule);
+          for (std::size_t t = 0; t < face.ties.size(); ++t)
             {
-              const double half        = (face.side == 0 ? 0.5 : -0.5) * flows[v];
-              const auto [here, there] = domain.periodicity.ties[face.ties[v]].points;
-              if (hanging && hanging->hangs(v))
-                at_hanging_nodes[face.ties[v]] += half;
+              const double half        = (face.side == 0 ? 0.5 : -0.5) * lane_of(flows[t], 0);
+              const auto [here, there] = domain.periodicity.ties[face.ties[t]].points;
+              if (grid.hanging_node(
+                    grid.node(face.cell, grid.lattice.nodes_on_face(face.number)[t])))
+                at_hanging_nodes[face.ties[t]] += half;
               else
                 {
-                  network.links.push_back({here, there, half, 0.5 * areas[v]});
-                  ties.push_back(face.ties[v]);
+                  network.links.push_back({here, there, half, 0.5 * lane_of(areas[t], 0)});
+                  ties.push_back(face.ties[t]);
                 }
             }
         }
@@ -75,8 +76,8 @@ namespace fve
         nodal_sinks[point_at[gain.node]] += gain.nodal_sink;
       }
     for (const Face &face : grid.owned(domain.dirichlet_faces))
-      for (const unsigned int v : vertices_of<dim>(face))
-        if (const Index point = point_at[grid.nodes_of(face.cell)[v]]; point != invalid_index)
+      for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+        if (const Index point = point_at[grid.node(face.cell, i)]; point != invalid_index)
           network.open_sectors.push_back(point);
 
 

@@ -4,12 +4,13 @@
 //     ∮_∂V_i flux·n dS + ∫_V_i sink dx = 0
 //
 // A cell adds the parts of these integrals that lie within it. terms.h has the flux and the sink.
+//
+// Above degree 1 each row is a weighted sum of such balances: that of the test function ψ_i of
+// Basis::tests. All rows hold just if all control volumes balance.
 
 #include "discretization/cell_loop.h"
-#include "discretization/dual_cell.h"
-#include "mesh/q1_space.h"
+#include "mesh/space.h"
 
-#include <deal.II/base/quadrature_lib.h>
 
 namespace fve
 {
@@ -20,53 +21,54 @@ namespace fve
     template <int dim>
     struct FveWorker
     {
-      const Q1Space<dim>   &space;
-      const DualCell<dim>   dual_cell;
-      const bool            lumps_sinks;
-      CellPhysics<dim>      physics;
-      CopyableFEValues<dim> faces, cells; ///< on the sub-faces, and in the sub-cells
+      const Space<dim>      &space;
+      const MethodRules<dim> rules;
+      CellPhysics<dim>       physics;
+      CopyableFEValues<dim>  faces, cells; ///< on the sub-faces, and in the sub-cells
 
       void
       operator()(const Index index, LocalSystem &local)
       {
-        const auto &cell = space.cells[index];
-        cell->get_dof_indices(local.dof_indices);
         physics.reinit(index);
 
         // What leaves one control volume enters its neighbour, so the scheme conserves.
-        faces.reinit(cell);
-        const unsigned int n_face_points = faces.n_quadrature_points / dual_cell.sub_faces.size();
-        for (const unsigned int q : faces.quadrature_point_indices())
+        faces.reinit(space.cell(index));
+        for (const RulePoint<dim> &point : rules.on_sub_faces.points)
           {
-            const SubFace &face = dual_cell.sub_faces[q / n_face_points];
-            const auto     flux = physics.flux(q);
+            const unsigned int q    = point.index;
+            const auto         flux = physics.flux(q);
 
             // Nanson's formula: n dS = det J · ∇ξ_d dξ on a plane of constant ξ_d.
-            const Tensor<1, dim> n_dS = faces.inverse_jacobian(q)[face.direction] * faces.JxW(q);
+            const Tensor<1, dim> n_dS = faces.inverse_jacobian(q)[point.direction] * faces.JxW(q);
 
-            for (const auto &[i, sign] : {std::pair(face.from, 1.), std::pair(face.to, -1.)})
-              {
-                const Tensor<1, dim> conormal = sign * n_dS * flux.diffusion;
-                const double         rate     = sign * n_dS * flux.rate;
-                for (const unsigned int j : faces.dof_indices())
-                  local.matrix(i, j) +=
-                    rate * faces.shape_value(j, q) - conormal * faces.shape_grad(j, q);
-                local.row_sums(i) += rate;
-                local.rhs(i) -= sign * n_dS * flux.constant;
-              }
+            for (const unsigned int i : faces.dof_indices())
+              if (const double jump = point.test[i]; jump != 0)
+                {
+                  const Tensor<1, dim> conormal = jump * n_dS * flux.diffusion;
+                  const double         rate     = jump * n_dS * flux.rate;
+                  for (const unsigned int j : faces.dof_indices())
+                    local.matrix(i, j) +=
+                      rate * faces.shape_value(j, q) - conormal * faces.shape_grad(j, q);
+                  local.row_sums(i) += rate;
+                  local.rhs(i) -= jump * n_dS * flux.constant;
+                }
           }
 
-        cells.reinit(cell);
-        const unsigned int n_cell_points = cells.n_quadrature_points / cells.dofs_per_cell;
-        for (const unsigned int q : cells.quadrature_point_indices())
+        cells.reinit(space.cell(index));
+        for (const RulePoint<dim> &point : rules.in_cells.points)
           {
-            const unsigned int i    = q / n_cell_points;
+            const unsigned int q    = point.index;
             const auto         sink = physics.sink(q);
-            for (const unsigned int j : cells.dof_indices())
-              local.matrix(i, j) +=
-                sink.rate * (lumps_sinks ? i == j : cells.shape_value(j, q)) * cells.JxW(q);
-            local.row_sums(i) += sink.rate * cells.JxW(q);
-            local.rhs(i) -= sink.constant * cells.JxW(q);
+
+            for (const unsigned int i : cells.dof_indices())
+              if (const double test = point.test[i] * cells.JxW(q); test != 0)
+                {
+                  for (const unsigned int j : cells.dof_indices())
+                    local.matrix(i, j) +=
+                      test * (sink.rate * point.shape[j] + sink.advection * cells.shape_grad(j, q));
+                  local.row_sums(i) += test * sink.rate;
+                  local.rhs(i) -= test * sink.constant;
+                }
           }
 
         physics.add_features(local);
@@ -79,19 +81,16 @@ namespace fve
   CellWorker
   fve_worker(const WeakForm<dim> &form)
   {
-    const Domain<dim>  &domain = form.cells.domain;
-    const Q1Space<dim> &space  = domain.q1_space();
-    const DualCell<dim> dual_cell(space.fe, QGauss<1>(domain.problem->quadrature_points));
-    const UpdateFlags   flags = update_values | update_JxW_values;
-    return FveWorker<dim>{space,
-                          dual_cell,
-                          MethodRules<dim>(*domain.problem, Method::fve).in_cells.is_lumped,
-                          CellPhysics<dim>(form),
-                          {space.mapping,
-                           space.fe,
-                           dual_cell.on_sub_faces,
-                           flags | update_gradients | update_inverse_jacobians},
-                          {space.mapping, space.fe, dual_cell.on_sub_cells, flags}};
+    const Domain<dim>     &domain = form.cells.domain;
+    const MethodRules<dim> rules(domain, Method::fve);
+    const UpdateFlags      flags = update_gradients | update_JxW_values;
+
+    return FveWorker<dim>{
+      domain.space(),
+      rules,
+      CellPhysics<dim>(form),
+      {domain, rules.on_sub_faces, flags | update_values | update_inverse_jacobians},
+      {domain, rules.in_cells, flags}};
   }
 
 

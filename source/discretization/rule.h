@@ -4,6 +4,7 @@
 #include "base/multilinear.h"
 #include "expression/points.h"
 
+#include <memory>
 #include <optional>
 
 namespace fve
@@ -18,7 +19,7 @@ namespace fve
   };
 
 
-  /// A quadrature point of the reference cell, with FE_Q(1)'s shape functions there.
+  /// A quadrature point of the reference cell, with the functions of each node there.
   template <int dim>
   struct RulePoint
   {
@@ -26,16 +27,22 @@ namespace fve
     unsigned int index = 0;
     Vec<dim>     xi{};
     double       weight = 0;
-    /// The vertex in whose sub-cell it lies.
+    /// The node in whose sub-cell it lies; on a sub-face, the lower one.
     unsigned int sub_cell = 0;
 
-    /// The test functions: 1 on a vertex's sub-cell for FVE, and the shape functions for Galerkin.
-    PerVertex<dim, double> test{};
+    /// On a sub-face, that of its normal.
+    unsigned int direction = 0;
 
-    /// Where u_h is read, which is ξ unless the rule is lumped; and the shape functions there.
-    Vec<dim>                 sample{};
-    PerVertex<dim, double>   shape{};
-    PerVertex<dim, Vec<dim>> shape_gradient{};
+    /// Where u_h is read, which is ξ unless the rule is lumped.
+    Vec<dim> sample{};
+
+    /// The test functions; on a sub-face, what they fall across it. At degree 1, FVE's are 1 on
+    /// their node's sub-cell. Galerkin's are the shape functions.
+    const double *test = nullptr;
+
+    /// The shape functions at the sample, and their gradients at ξ.
+    const double   *shape          = nullptr;
+    const Vec<dim> *shape_gradient = nullptr;
   };
 
 
@@ -46,7 +53,8 @@ namespace fve
   {
     Rule() = default;
 
-    /// Without weights, each point has the weight 1.
+    /// Without weights, each point has the weight 1. The points have no functions, and lie in the
+    /// sub-cells of degree 1.
     explicit Rule(const std::vector<Vec<dim>> &places,
                   const std::vector<double>   &weights = {},
                   unsigned int                 n_parts = 1);
@@ -66,11 +74,14 @@ namespace fve
     /// The number of the cell's face on which all points lie, if they do.
     std::optional<unsigned int> face;
 
-    /// Empty unless its parts are the sub-faces.
+    /// Empty unless its parts are the sub-faces of degree 1.
     std::vector<SubFace> sub_faces;
 
-    /// Whether u_h is read at the vertex of each point's sub-cell.
+    /// Whether u_h is read at the node of each point's sub-cell.
     bool is_lumped = false;
+
+    /// Owns the points' functions.
+    std::shared_ptr<const void> tables;
   };
 
 
@@ -79,24 +90,24 @@ namespace fve
   using FaceRules = std::array<Rule<dim>, 2 * dim>;
 
 
-  /// The DualCell of FE_Q(1), with the same number of Gauss points in each direction.
+  /// The products of dual_cell.h's rules, with the same number of Gauss points in each direction.
   template <int dim>
   struct Rules
   {
-    /// Made once for each number of points.
+    /// Made once for each number of points and degree.
     static const Rules &
-    get(unsigned int n_points);
+    get(unsigned int n_points, unsigned int degree = 1);
 
-    /// A part for each sub-face, and for each vertex.
+    /// At degree 1 they have a part for each sub-face, and for each vertex. Above, the points have
+    /// the first direction fastest, and the sub-faces come direction by direction.
     Rule<dim> on_sub_faces;
     Rule<dim> on_sub_cells;
 
-    /// The same points, with u_h read at each sub-cell's vertex.
+    /// With u_h read at each sub-cell's node. Above degree 1 it has one point in each.
     Rule<dim> lumped_on_sub_cells;
 
-    /// The cell's vertices.
-    Rule<dim> at_vertices;
-    /// For each face of the cell, a part for each of its vertices' shares.
+    Rule<dim> at_nodes;
+    /// The same on each face of the cell, where a sub-cell has a *share*.
     FaceRules<dim> on_face_shares, lumped_on_face_shares;
 
     /// QGauss on the whole cell and on its faces, with Galerkin's test functions.

@@ -33,20 +33,22 @@ namespace fve
           const auto  add   = [&](const unsigned int vertex, const double rate) {
             set_lane(outflows[vertex], lane, lane_of(outflows[vertex], lane) + rate);
           };
-          const auto add_rows = [&](const CellSystem<dim> &flows) {
-            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-              add(v, flows.row_sums[v]);
-          };
+
           for (const BoundaryFace &face :
                items_of_cells(domain.grid.boundary_faces, index, index + 1))
             {
               cell.reinit(index);
-              add_rows(carried_flows(cell, rules.on_face_shares[face.number]));
+              const Rule<dim>             &rule    = rules.on_face_shares[face.number];
+              const std::vector<ValueFlow> carried = carried_flows(cell, rule);
+              for (const RulePoint<dim> &q : rule.points)
+                add(q.sub_cell, lane_of(carried[q.index].rate, 0));
             }
           if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index))
             {
               cell.reinit(index);
-              add_rows(carried_through_hanging_faces(cell, *hanging));
+              const CellSystem<dim> flows = carried_through_hanging_faces(cell, *hanging);
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                add(v, flows.row_sums[v]);
             }
           for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
             {
@@ -67,7 +69,7 @@ namespace fve
   {
     const Domain<dim> &domain = cells.domain;
     if (!(domain.carrier || domain.problem->is_advective) ||
-        cells.linearisation == Linearisation::diffusion_alone)
+        cells.linearisation == Linearisation::diffusion_alone || domain.grid.degree() > 1)
       return std::nullopt;
 
     const PerVertex<dim, Batch> outflows =

@@ -27,8 +27,9 @@ namespace fve
   }
 
 
-  /// FVE's sinks that belong to whole sub-cells, and take u at their vertices. A carrying flow's
-  /// own sinks remove u with the water; and −u div v turns div(vu) into v·∇u.
+  /// FVE's sinks at degree 1 that belong to whole sub-cells, and take u at their vertices. A
+  /// carrying
+  /// flow's own sinks remove u with the water; and −u div v turns div(vu) into v·∇u.
   template <int dim>
   std::optional<PerVertex<dim, ValueFlow>>
   vertex_sinks(CellBatch<dim> &cells);
@@ -50,6 +51,6 @@ namespace fve
     for_each_sink(cells, rule, [&](const auto &term) { visit(times_volume(cells, term), rule); });
     if (const auto sinks = vertex_sinks(cells))
       visit([&](const RulePoint<dim> &q) { return (*sinks)[q.sub_cell]; },
-            Rules<dim>::get(1).at_vertices);
+            Rules<dim>::get(1).at_nodes);
   }
 } // namespace fve

@@ -27,8 +27,8 @@ namespace fve
   template <int dim>
   struct ChangeOfDiffusion
   {
-    Tensors<dim>            slope;
-    Multilinear<dim, Batch> present;
+    Tensors<dim>             slope;
+    CellFunction<dim, Batch> present;
 
     CarriedFlux<dim>
     operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
@@ -44,10 +44,10 @@ namespace fve
   template <int dim>
   struct ChangeOfMeanDiffusion
   {
-    const CellBatch<dim>   &cells;
-    const Rule<dim>        &rule;
-    Tensors<dim>            slope;
-    Multilinear<dim, Batch> present;
+    const CellBatch<dim>    &cells;
+    const Rule<dim>         &rule;
+    Tensors<dim>             slope;
+    CellFunction<dim, Batch> present;
 
     RiseFlux<dim>
     operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
@@ -116,8 +116,8 @@ namespace fve
   template <int dim>
   struct ChangeOfSupply
   {
-    const Batch            *slope;
-    Multilinear<dim, Batch> present;
+    const Batch             *slope;
+    CellFunction<dim, Batch> present;
 
     ValueFlow
     operator()(const RulePoint<dim> &q) const
@@ -178,18 +178,16 @@ namespace fve
   }
 
 
-  /// What a well brings to a vertex's sub-cell. Shares by the shape functions keep its centre where
-  /// it is.
+  /// What a well brings to the row of one of its cell's nodes. Shares by the shape functions keep
+  /// its centre where it is.
   template <int dim>
   double
-  well_supply(const Problem     &problem,
+  well_supply(const Domain<dim> &domain,
               const Site<dim>   &site,
-              const unsigned int vertex,
+              const unsigned int node,
               const double       time)
   {
-    double rate = problem.wells[site.point].rate_at(time) * site.share;
-    for (int d = 0; d < dim; ++d)
-      rate *= bit(vertex, d) ? site.xi[d] : 1 - site.xi[d];
-    return rate;
+    return domain.problem->wells[site.point].rate_at(time) * site.share *
+           domain.grid.lattice.shape_value(node, site.xi);
   }
 } // namespace fve

@@ -96,8 +96,11 @@ namespace fve
           CellSystem<dim, Batch> systems;
           integrate(systems);
           for (; next != special.end() && *next < batch + n_lanes; ++next)
-            set_lane(
-              systems, *next - batch, lane_of(systems, *next - batch) += features->of(*next));
+            {
+              CellSystem<dim> system = lane_of(systems, *next - batch);
+              features->add(*next, system);
+              set_lane(systems, *next - batch, system);
+            }
           sink(batch, batch + cells.n_cells, systems);
         }
     }
@@ -111,7 +114,7 @@ namespace fve
                       const Linearisation linearisation)
   {
     return [&, linearisation](const Index first, const Index last, const CellSink<dim> &sink) {
-      const MethodRules<dim> rules(*domain.problem, Method::fve);
+      const MethodRules<dim> rules(domain, Method::fve);
       CellBatch<dim>         cells(domain, solution, linearisation);
       Features<dim>          features(domain, solution, Method::fve, linearisation);
       assemble_batches(first, last, cells, &features, sink, [&](CellSystem<dim, Batch> &systems) {

@@ -2,11 +2,12 @@
 
 #include "discretization/integrands.h"
 
-// The fast versions of plain_assembler.cc and galerkin_assembler.cc, with a cell in each SIMD lane.
+// The fast versions of plain_assembler.cc and galerkin_assembler.cc, at degree 1, with a cell
+// in each SIMD lane.
 
 namespace fve
 {
-  /// About a solution, to which it keeps a reference. It serves ghost cells too.
+  /// About a solution, to which it keeps a reference.
   template <int dim>
   Assembler<dim>
   tuned_fve_assembler(const Domain<dim> &domain,

@@ -1,6 +1,7 @@
 #include "base/vectors.h"
 #include "discretization/integrate.h"
 #include "estimate/bound.h"
+#include "estimate/cell_flux.h"
 #include "estimate/circulation.h"
 #include "estimate/equilibration.h"
 #include "problem/wells.h"
@@ -19,6 +20,10 @@ namespace fve
     {
       const double n_cells  = domain.grid.n_global_cells();
       const bool   is_small = n_cells <= (dim == 2 ? 65536 : 8192);
+      if (const unsigned int degree = domain.grid.degree(); degree > 1)
+        return std::max(degree + 1, (domain.quadrature_points() + 3) / 2) +
+               (n_cells <= 256 ? 2 : 0);
+
       return std::max(domain.problem->quadrature_points +
                         (n_cells <= 256 ? 4 : unsigned(is_small || is_for_goal)),
                       2U);
@@ -50,7 +55,7 @@ namespace fve
     void
     write_means(const Domain<dim> &domain, const BlockFlux<dim> &flux, Array<Vec<dim>> &means)
     {
-      const Rule<dim> &gauss = Rules<dim>::get(2).on_cell;
+      const Rule<dim> &gauss = Rules<dim>::get(domain.grid.degree() + 1).on_cell;
       CellBatch<dim>   cells(domain);
       for (Index b = 0; b < flux.batches.size(); ++b)
         {
@@ -253,7 +258,7 @@ namespace fve
     , solution(solution)
     , n_points(choose_n_points(domain, is_for_goal))
     , diameter(bounding_box(domain.grid).diagonal())
-    , circulates(circulation_pays(domain.grid))
+    , circulates(domain.grid.degree() == 1 && circulation_pays(domain.grid))
     , by_block(Block<dim>::count(domain.grid))
   {
     flux.resize(circulates || is_for_goal ? by_block.size() : 0);
@@ -283,6 +288,8 @@ namespace fve
     const Processes &processes = domain.grid.processes();
     if (circulates)
       circulate(domain, solution, flux);
+    if (domain.grid.degree() > 1)
+      by_block.resize((flux = find_cell_fluxes(domain, solution)).size());
     processes.fail_together([&] {
       for_each_chunk(flux.size(), 1, [&](const std::size_t b, std::size_t) {
         by_block[b] = measure_block(*this, flux[b], diameter);
@@ -315,10 +322,11 @@ namespace fve
                 const bool         is_for_goal)
   {
     Estimate<dim> estimate(domain, solution, is_for_goal, false);
-    Balance<dim>(domain, solution)
-      .for_each_block(domain.grid.n_owned_cells(), [&](const Block<dim> &block, auto &flows) {
-        estimate.add_block(block, flows);
-      });
+    if (domain.grid.degree() == 1)
+      Balance<dim>(domain, solution)
+        .for_each_block(domain.grid.n_owned_cells(), [&](const Block<dim> &block, auto &flows) {
+          estimate.add_block(block, flows);
+        });
     estimate.finish(constraints);
     return estimate;
   }

@@ -15,7 +15,8 @@ namespace fve
              bool               is_for_goal,
              bool               keeps_means);
 
-    /// Takes the scheme's flows on one block, and uses them up. Threads may call it at once.
+    /// At degree 1, takes the scheme's flows on one block, and uses them up. Threads may call it at
+    /// once.
     void
     add_block(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows);
 
@@ -25,7 +26,7 @@ namespace fve
 
     const Domain<dim> &domain;
     const Solution    &solution;
-    /// Gauss points in each direction of a sub-cell.
+    /// Gauss points in each direction of each half of a cell.
     const unsigned int n_points;
 
     CellResults<dim> cells;

@@ -20,10 +20,9 @@ namespace fve
     template <int dim>
     struct Finder
     {
-      const Domain<dim>                    &domain;
-      const Block<dim>                     &block;
-      const std::vector<SubCellFlows<dim>> &flows;
-      const std::vector<Step<dim>>         &steps;
+      const Domain<dim>               &domain;
+      const Block<dim>                &block;
+      const std::vector<std::uint8_t> &dirichlet_faces;
 
       std::vector<DirichletPlace>     places{};
       std::vector<DirichletSide<dim>> sides{};
@@ -35,7 +34,7 @@ namespace fve
         for (const Corner<dim> &corner : block.corners_of(star))
           for (unsigned int d = 0; d < dim; ++d)
             if (const unsigned int number = face_at(corner.vertex, d);
-                bit(flows[corner.batch()].dirichlet_faces[corner.lane()], number))
+                bit(dirichlet_faces[corner.cell], number))
               for (const auto *faces : {&domain.dirichlet_faces, &domain.natural_faces})
                 {
                   const Index cell = block.cells[corner.cell];
@@ -50,6 +49,18 @@ namespace fve
       {
         const HangingCell<dim> *hanging = block.hanging[corner.cell];
         return hanging && hanging->hangs(corner.vertex ^ (1U << e));
+      }
+
+      bool
+      has_finer_neighbour(const Star &star, const Corner<dim> &corner, const unsigned int d) const
+      {
+        for (const Corner<dim> &other : block.corners_of(star))
+          for (unsigned int e = 0; e < dim; ++e)
+            if (const HangingCell<dim> *hanging = block.hanging[other.cell];
+                hanging && &other != &corner && other.faces[e] == corner.faces[d] &&
+                hanging->is_on_coarser_face({hanging->cell, face_at(other.vertex, e)}))
+              return true;
+        return false;
       }
 
       /// A Dirichlet node has its value, but one on a stiff face need not.
@@ -72,14 +83,14 @@ namespace fve
 
       /// In 3D a cell may touch the boundary along an edge alone.
       void
-      add_edge(const Corner<dim> &corner, const unsigned int e)
+      add_edge(const Star &star, const Corner<dim> &corner, const unsigned int e)
       {
         const Index cell = block.cells[corner.cell], end = block.end_of_edge(corner, e);
 
         unsigned int halved = 0;
-        for (const Step<dim> &step : items_of_cells(steps, cell, cell + 1))
-          if (step.vertex == corner.vertex && step.direction != e)
-            halved |= 1U << (3 - e - step.direction);
+        for (unsigned int d = 0; d < dim; ++d)
+          if (d != e && has_finer_neighbour(star, corner, d))
+            halved |= 1U << (3 - e - d);
 
         for (const DirichletSide<dim> &side : sides)
           for (unsigned int f = 0; f < dim; ++f)
@@ -122,7 +133,7 @@ namespace fve
             {
               add_vertex(star, corner);
               for (unsigned int e = 0; dim == 3 && e < dim; ++e)
-                add_edge(corner, e);
+                add_edge(star, corner, e);
             }
         for (const DirichletSide<dim> &side : sides)
           if (side.corner->cell < block.n_own)
@@ -134,17 +145,14 @@ namespace fve
 
   template <int dim>
   std::vector<DirichletPlace>
-  find_dirichlet_places(const Domain<dim>                    &domain,
-                        const Block<dim>                     &block,
-                        const std::vector<SubCellFlows<dim>> &flows,
-                        const std::vector<Step<dim>>         &steps)
+  find_dirichlet_places(const Domain<dim>               &domain,
+                        const Block<dim>                &block,
+                        const std::vector<std::uint8_t> &dirichlet_faces)
   {
-    if (std::all_of(flows.begin(), flows.end(), [](const SubCellFlows<dim> &batch) {
-          return batch.dirichlet_faces == decltype(batch.dirichlet_faces){};
-        }))
+    if (std::all_of(dirichlet_faces.begin(), dirichlet_faces.end(), std::logical_not()))
       return {};
 
-    Finder<dim> finder{domain, block, flows, steps};
+    Finder<dim> finder{domain, block, dirichlet_faces};
     for (const Star &star : block.stars)
       if (!star.hangs)
         finder.add(star);
@@ -163,13 +171,7 @@ namespace fve
 
 
   template std::vector<DirichletPlace>
-  find_dirichlet_places(const Domain<2> &,
-                        const Block<2> &,
-                        const std::vector<SubCellFlows<2>> &,
-                        const std::vector<Step<2>> &);
+  find_dirichlet_places(const Domain<2> &, const Block<2> &, const std::vector<std::uint8_t> &);
   template std::vector<DirichletPlace>
-  find_dirichlet_places(const Domain<3> &,
-                        const Block<3> &,
-                        const std::vector<SubCellFlows<3>> &,
-                        const std::vector<Step<3>> &);
+  find_dirichlet_places(const Domain<3> &, const Block<3> &, const std::vector<std::uint8_t> &);
 } // namespace fve

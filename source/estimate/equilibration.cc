@@ -8,8 +8,7 @@ namespace fve
 {
   namespace
   {
-    /// From this c h²/A on, reaction takes up a sub-cell's imbalance more cheaply than diffusion.
-    constexpr double dominant_reaction = 10;
+
 
     /// The flows that σ should stay near on a batch of cells, and the weights of a departure.
     template <int dim>
@@ -327,16 +326,11 @@ namespace fve
             const double across      = conductance(here, a.d, a.d) + conductance(there, b.d, b.d);
             const double flow        = (along_there * skew_here - along_here * skew_there) /
                                 (4 * (along_here + along_there) * across) * jump;
-            add_to(flows[here.batch()].inner[here.vertex][e], here.lane(), flow);
-            add_to(flows[there.batch()].inner[there.vertex][f], there.lane(), -flow);
+            add_to_lane(flows[here.batch()].inner[here.vertex][e], here.lane(), flow);
+            add_to_lane(flows[there.batch()].inner[there.vertex][f], there.lane(), -flow);
           }
       }
 
-      static void
-      add_to(Batch &batch, const unsigned int lane, const double value)
-      {
-        set_lane(batch, lane, lane_of(batch, lane) + value);
-      }
 
       /// What has to leave through the sides that are still open, whose flows start as zero.
       double
@@ -532,7 +526,10 @@ namespace fve
             if (!bit(v, d))
               planes[1][share_at<dim>(v, d)] = flows[b].inner[v][d];
           }
-    flux.dirichlet_places = find_dirichlet_places(domain, block, flows, flux.steps);
+    std::vector<std::uint8_t> dirichlet_faces(block.cells.size());
+    for (Index c = 0; c < block.cells.size(); ++c)
+      dirichlet_faces[c] = flows[c / n_lanes].dirichlet_faces[c % n_lanes];
+    flux.dirichlet_places = find_dirichlet_places(domain, block, dirichlet_faces);
   }
 
 

@@ -1,3 +1,4 @@
+#include "base/tensor_product.h"
 #include "estimate/flux.h"
 
 namespace fve
@@ -36,7 +37,12 @@ namespace fve
 
   template <int dim>
   RaviartThomas<dim>::RaviartThomas(const CellBatch<dim> &cells, const BatchFlux<dim> &flux)
+    : polynomials(flux.polynomials)
   {
+    if (!polynomials.empty())
+      return;
+
+
     for (int d = 0; d < dim; ++d)
       {
         std::array<Vec<n_shares<dim>, Batch>, 3> traces;
@@ -59,6 +65,50 @@ namespace fve
           turns[v] = cells.turn_at(reference_vertex<dim>(v));
         turn.emplace(turns);
       }
+  }
+
+
+  template <int dim>
+  auto
+  RaviartThomas<dim>::of_polynomials(const Vec<dim> &xi) const -> Value
+  {
+    Value value{{}, polynomials[dim].value(xi)};
+    for (int d = 0; d < dim; ++d)
+      value.flux[d] = polynomials[d].value(xi);
+    return value;
+  }
+
+
+  template <int dim>
+  void
+  RaviartThomas<dim>::tabulate(const Rule<dim> &rule)
+  {
+    if (polynomials.empty())
+      return;
+
+    std::array<Dense, 2> halves;
+    for (const unsigned int half : {0, 1})
+      {
+        std::vector<double> points;
+        for (const RulePoint<dim> &q : rule.part(half))
+          if (q.xi[1] == rule.points[0].xi[1] && q.xi[dim - 1] == rule.points[0].xi[dim - 1])
+            points.push_back(q.xi[0]);
+        halves[half] = Basis::get(polynomials[0].degree).values(points);
+      }
+
+    table.resize(rule.points.size());
+    std::vector<Batch> values(rule.part_size);
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      for (unsigned int c = 0; c <= dim; ++c)
+        {
+          Factors<dim> factors;
+          for (int d = 0; d < dim; ++d)
+            factors[d] = &halves[bit(v, d)];
+          contract_all<dim>(factors, polynomials[c].values.data(), values.data());
+          for (const RulePoint<dim> &q : rule.part(v))
+            (c < dim ? table[q.index].flux[c] : table[q.index].divergence) =
+              values[q.index - v * rule.part_size];
+        }
   }
 
 

@@ -2,7 +2,9 @@
 
 #include "discretization/sub_cell_terms.h"
 
-// The conservative flux σ. In each direction d, the planes ξ_d = 0, ½ and 1 of a cell have a
+// The conservative flux σ. Above degree 1, cell_flux.h finds it.
+//
+// At degree 1, in each direction d, the planes ξ_d = 0, ½ and 1 of a cell have a
 // *share* at each sub-cell. The flows through these determine a Raviart–Thomas field of degree 1:
 // its component d is multilinear on each plane, and quadratic across them. All is written in the
 // reference cell, where u_h's own flux is −K∇_ξ u_h and a flux's norm has the weight K⁻¹.
@@ -37,6 +39,9 @@ namespace fve
   }
 
 
+  /// From this c h²/A on, reaction takes up an imbalance more cheaply than diffusion.
+  constexpr double dominant_reaction = 10;
+
   /// σ on a batch of cells.
   template <int dim>
   struct BatchFlux
@@ -50,6 +55,9 @@ namespace fve
 
     /// Where reaction dominates. There σ need not balance.
     Mask absorbs;
+
+    /// Above degree 1, in place of the flows: its components, and then its divergence.
+    std::vector<Polynomial<dim, Batch>> polynomials;
   };
 
 
@@ -117,6 +125,7 @@ namespace fve
   class RaviartThomas
   {
   public:
+    /// Keeps a reference to the flux.
     RaviartThomas(const CellBatch<dim> &cells, const BatchFlux<dim> &flux);
 
     struct Value
@@ -125,9 +134,23 @@ namespace fve
       Batch           divergence;
     };
 
+    /// Makes the next function fast for a Rules::on_sub_cells of degree 1.
+    void
+    tabulate(const Rule<dim> &rule);
+
+    [[gnu::always_inline]] Value
+    operator()(const RulePoint<dim> &q) const
+    {
+      return table.empty() ? (*this)(q.xi) : table[q.index];
+    }
+
     [[gnu::always_inline]] Value
     operator()(const Vec<dim> &xi) const
     {
+      if (__builtin_expect(!polynomials.empty(), false))
+        return of_polynomials(xi);
+
+
       Value value{{}, 0.};
       for (int d = 0; d < dim; ++d)
         {
@@ -146,6 +169,12 @@ namespace fve
     }
 
   private:
+    Value
+    of_polynomials(const Vec<dim> &xi) const;
+
+    const std::vector<Polynomial<dim, Batch>> &polynomials;
+    std::vector<Value>                         table;
+
     /// By direction d and power of ξ_d.
     std::array<std::array<Vec<n_shares<dim>, Batch>, 3>, dim> coefficients;
     std::optional<Multilinear<dim, Batch>>                    turn;
@@ -199,7 +228,7 @@ namespace fve
       return value;
     }
 
-    const Multilinear<dim, Batch> u;
+    const CellFunction<dim, Batch> u;
 
   private:
     CellBatch<dim>                      &cells;

@@ -170,9 +170,8 @@ namespace fve
           sums += part;
       });
       for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
-        sums[flow] +=
-          domain.problem->wells[site.point].rate_at(z.time) * site.share *
-          (z.baseline + interpolate<dim>(domain.grid.at_vertices(z.values, site.cell), site.xi));
+        sums[flow] += domain.problem->wells[site.point].rate_at(z.time) * site.share *
+                      (z.baseline + domain.grid.value_at(z.values, site.cell, site.xi));
 
       for (double &sum : sums.entries)
         sum = domain.grid.processes().sum(sum);

@@ -171,7 +171,7 @@ namespace fve
     const double                 baseline = cell.solution.baseline;
     const PerVertex<dim, double> nodal =
       domain.grid.at_vertices(cell.solution.values, cell.cells[0]);
-    const Multilinear<dim, double> u(nodal);
+    const CellFunction<dim, double> u = domain.grid.function(cell.solution.values, cell.cells[0]);
 
     Range in_cell;
     for (const double value : nodal)

@@ -31,11 +31,21 @@ namespace fve
     }
 
 
-    /// On a cube of side ½. Round an axis the weight is a sum of products of linear functions.
+    /// That of Mismatch::SubCell in the reference cell.
+    template <int dim>
     double
-    poincare_constant(const Problem &problem)
+    side_of(const Domain<dim> &domain)
     {
-      return 0.5 * std::sqrt(1 / (M_PI * M_PI) + (problem.is_axisymmetric ? 1. / 6 : 0));
+      return domain.grid.degree() == 1 ? 0.5 : 1;
+    }
+
+    /// Round an axis the weight is a sum of products of linear functions.
+    template <int dim>
+    double
+    poincare_constant(const Domain<dim> &domain)
+    {
+      return side_of(domain) *
+             std::sqrt(1 / (M_PI * M_PI) + (domain.problem->is_axisymmetric ? 1. / 6 : 0));
     }
   } // namespace
 
@@ -78,12 +88,14 @@ namespace fve
                           const bool         keeps_points)
     : rules(Rules<dim>::get(n_points))
     , keeps_points(keeps_points)
-    , poincare(poincare_constant(*domain.problem))
-    , trace(std::sqrt(domain.problem->is_axisymmetric ? 4 * poincare * poincare + 2 * poincare :
-                                                        poincare / std::tanh(M_PI)))
+    , poincare(poincare_constant(domain))
+    , trace(std::sqrt(domain.problem->is_axisymmetric ?
+                        2 / side_of(domain) * poincare * poincare + 2 * poincare :
+                        poincare / std::tanh(M_PI)))
     , reach(dim == 2 ? std::sqrt(1 + std::log(domain.grid.n_global_cells()) / 2) : 0.55)
     , cells(domain, solution)
     , one_cell(domain, solution)
+    , sub_cells(domain.grid.degree() == 1 ? n_vertices<dim> : 1)
     , liftings(n_lanes, Lifting<dim>(n_points))
   {
   }
@@ -120,16 +132,16 @@ namespace fve
   Mismatch<dim>::add_misfit(const RaviartThomas<dim> &sigma)
   {
     const OwnFlux<dim> own_flux(cells, rules.on_sub_cells);
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+    for (unsigned int v = 0; v < sub_cells.size(); ++v)
       {
         Batch misfit = 0., energy = 0., square_resistance = 0., least_determinant = HUGE_VAL;
-        for (const RulePoint<dim> &q : rules.on_sub_cells.part(v))
+        for (const RulePoint<dim> &q : points_of(rules.on_sub_cells, v))
           {
             const auto               own    = own_flux(q);
             const Matrix<dim, Batch> k      = symmetric_part(own.conductance);
             const Matrix<dim, Batch> weight = inverse_of_symmetric(k);
             least_determinant               = xsimd::min(least_determinant, determinant(k));
-            const Vec<dim, Batch> gap       = own.flux - sigma(q.xi).flux;
+            const Vec<dim, Batch> gap       = own.flux - sigma(q).flux;
             misfit += dot(gap, multiply(weight, gap)) * q.weight;
             energy += dot(own.gradient, multiply(own.conductance, own.gradient)) * q.weight;
 
@@ -173,9 +185,9 @@ namespace fve
   void
   Mismatch<dim>::add_supply(const RaviartThomas<dim> &sigma, Mask absorbs)
   {
-    const Rule<dim>              &rule = rules.on_sub_cells;
-    const Multilinear<dim, Batch> u    = cells.values();
-    const auto                    term = times_volume(cells, ReactionAndSource<dim>(cells, rule));
+    const Rule<dim>               &rule = rules.on_sub_cells;
+    const CellFunction<dim, Batch> u    = cells.values();
+    const auto                     term = times_volume(cells, ReactionAndSource<dim>(cells, rule));
 
     if (xsimd::any(absorbs))
       for (const RulePoint<dim> &q : rule.points)
@@ -183,15 +195,15 @@ namespace fve
     const bool is_plain = !xsimd::any(absorbs) && lifting_lanes == 0 && !keeps_points;
 
     Batch least_rate = 0.;
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+    for (unsigned int v = 0; v < sub_cells.size(); ++v)
       {
         Moments moments;
         Batch   size = 0.;
-        for (const RulePoint<dim> &q : rule.part(v))
+        for (const RulePoint<dim> &q : points_of(rule, v))
           {
             const ValueFlow sink     = term(q);
             const Batch     outflow  = sink.of(u, q);
-            const Batch     residual = -outflow - sigma(q.xi).divergence * q.weight;
+            const Batch     residual = -outflow - sigma(q).divergence * q.weight;
             moments.add(residual, cells, q);
             size += xsimd::abs(sink.source);
             least_rate = xsimd::min(least_rate, sink.rate);
@@ -233,30 +245,30 @@ namespace fve
                                   const bool                is_stiff)
   {
     one_cell.reinit(face.cell);
-    const Rule<dim>              &rule     = rules.on_face_shares[face.number];
-    const Multilinear<dim, Batch> u        = one_cell.values();
-    const std::vector<ValueFlow>  given    = natural_flows(one_cell, face, rule);
-    const Mask                    here     = only(lane);
-    const double                  baseline = cells.solution.baseline;
+    const Rule<dim>               &rule     = rules.on_face_shares[face.number];
+    const CellFunction<dim, Batch> u        = one_cell.values();
+    const std::vector<ValueFlow>   given    = natural_flows(one_cell, face, rule);
+    const Mask                     here     = only(lane);
+    const double                   baseline = cells.solution.baseline;
 
     // On a stiff face ũ has the ambient value, and only the inflow is left of the condition.
     const std::vector<NaturalFlow> stiff =
       is_stiff ? evaluate_condition(one_cell, face, rule) : std::vector<NaturalFlow>();
 
-    for (unsigned int share = 0; share < n_shares<dim>; ++share)
+    for (unsigned int share = 0; 2 * share < sub_cells.size(); ++share)
       {
-        const unsigned int vertex = rule.part(share)[0].sub_cell;
+        const unsigned int vertex = rule.part(share)[0].sub_cell % sub_cells.size();
         const Batch        root   = sub_cells[vertex].root_resistance;
 
         // As with reaction, strong transfer takes up a residual more cheaply than diffusion.
         bool absorbs = true;
-        for (const RulePoint<dim> &q : rule.part(share))
+        for (const RulePoint<dim> &q : points_of(rule, share))
           absorbs &=
             lane_of(given[q.index].rate * root * root - cells.turn_at(q.xi) * q.weight, lane) > 0 &&
             !cells.domain.problem->has_velocity;
 
         Moments moments;
-        for (const RulePoint<dim> &q : rule.part(share))
+        for (const RulePoint<dim> &q : points_of(rule, share))
           {
             const Batch rate    = given[q.index].rate;
             const Batch outflow = is_stiff ? one_cell.metric(q.xi).area(face.direction()) *
@@ -296,10 +308,11 @@ namespace fve
                            const unsigned int        lane)
   {
     one_cell.reinit(face.cell);
-    const Rule<dim>             &rule  = rules.on_face_shares[face.number];
-    const std::vector<ValueFlow> given = natural_flows(one_cell, face, rules.on_face_shares);
-    const std::vector<double>    rates = conductances(one_cell, face, rule);
-    const Mask                   here  = only(lane);
+    const Rule<dim>               &rule  = rules.on_face_shares[face.number];
+    const std::vector<ValueFlow>   given = natural_flows(one_cell, face, rules.on_face_shares);
+    const std::vector<double>      rates = conductances(one_cell, face, rule);
+    const CellFunction<dim, Batch> u     = one_cell.values();
+    const Mask                     here  = only(lane);
 
     for (const RulePoint<dim> &q : rule.points)
       {
@@ -309,7 +322,7 @@ namespace fve
         const Batch rounding     = 1e-14 * norm(sigma(within).flux) * q.weight;
 
         const double rate    = 2 * rates[q.index];
-        const Batch  outflow = given[q.index].of(one_cell.values(), q);
+        const Batch  outflow = given[q.index].of(u, q);
         const Batch  residual =
           sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) - outflow;
         const Batch  gap  = where(xsimd::abs(residual) > rounding, residual / rate);
@@ -378,7 +391,8 @@ namespace fve
             is_dirichlet = is_dirichlet | only(lane);
           }
 
-    const RaviartThomas<dim> sigma(cells, flux);
+    RaviartThomas<dim> sigma(cells, flux);
+    sigma.tabulate(rules.on_sub_cells);
     if (lifting_lanes == 0 && !keeps_points)
       add_misfit<true>(sigma);
     else

@@ -79,7 +79,7 @@ namespace fve
   class Mismatch
   {
   public:
-    /// With this many Gauss points in each direction of a sub-cell.
+    /// With this many Gauss points in each direction of each half of a cell.
     Mismatch(const Domain<dim> &domain,
              const Solution    &solution,
              unsigned int       n_points,
@@ -96,6 +96,7 @@ namespace fve
     std::vector<SinkPoint>      sink_points;
 
   private:
+    /// σ balances each of these: a sub-cell at degree 1, and above it the whole cell.
     struct SubCell
     {
       Batch misfit;
@@ -110,6 +111,13 @@ namespace fve
 
     /// The sums from which a residual's mean, and its norm about that mean, follow.
     struct Moments;
+
+    /// Those in one of `sub_cells`, or on one share of a face.
+    View<RulePoint<dim>>
+    points_of(const Rule<dim> &rule, const unsigned int part) const
+    {
+      return sub_cells.size() > 1 ? rule.part(part) : dealii::make_array_view(rule.points);
+    }
 
     void
     lift(const View<DirichletPlace> &places, unsigned int lane);
@@ -150,7 +158,7 @@ namespace fve
     /// 1 in the lanes that hold a cell, and 0 in the others.
     Batch is_cell;
 
-    PerVertex<dim, SubCell> sub_cells;
+    std::vector<SubCell> sub_cells;
 
     /// By lane.
     std::vector<Lifting<dim>> liftings;

@@ -266,6 +266,7 @@ namespace fve
     std::vector<InterfaceSettings> interfaces;
     std::vector<LineSettings>      lines;
     TimeSettings                   time;
+    Setting<unsigned int>          degree{1, {}};
     unsigned int                   quadrature_points = 2;
     Advection                      advection         = Advection::limited;
     AssemblerKind                  assembler         = AssemblerKind::tuned;

@@ -42,28 +42,28 @@ namespace fve
   auto
   LinearSolver::plan_strategies(const Grid<dim> &grid) const -> std::vector<Strategy>
   {
-    const auto from_library = [this](const MakePreconditioner make) {
-      return [this, make](const SharedMatrix &first) -> Corrector {
-        const auto solver =
-          std::make_shared<AlgebraicSolver>(first->rows(), kinds, nodes.node_exchange, make);
-        return
-          [this, solver](const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
-            const Operator product = [&](Array<double> &y, const Array<double> &x) {
-              matrix.multiply(y, x);
-            };
-            return solver->solve(
-              target, vector, prepared_for.lock().get() == &matrix ? nullptr : product);
+    const auto from_library = [this](const MakePreconditioner make, const bool is_exact) {
+      return [this, make, is_exact](const SharedMatrix &first) -> Corrector {
+        const auto solver = std::make_shared<AlgebraicSolver>(
+          is_exact ? first->rows() : first->low_order_rows(), kinds, nodes.node_exchange, make);
+        return [this, solver, is_exact](
+                 const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
+          const Operator product = [&](Array<double> &y, const Array<double> &x) {
+            matrix.multiply(y, x);
           };
+          return solver->solve(
+            target, vector, is_exact && prepared_for.lock().get() == &matrix ? nullptr : product);
+        };
       };
     };
     const auto algebraic = [this, &grid](const SharedMatrix &first) -> Corrector {
       std::optional<Prolongation> from_elements;
-      if (grid.is_split && grid.lattice.depth == 0)
+      if (grid.is_split && grid.lattice.k() == 1)
         from_elements = interpolate_from_elements(grid, kinds);
       const auto *nodal  = dynamic_cast<const NodalMatrix *>(first.get());
       const auto  solver = std::make_shared<AlgebraicMultigrid>(
         nodal ? std::shared_ptr<const SparseRows>(first, &nodal->entries) :
-                 std::make_shared<const SparseRows>(first->rows()),
+                 std::make_shared<const SparseRows>(first->low_order_rows()),
         kinds,
         grid.node_exchange,
         std::move(from_elements));
@@ -84,20 +84,23 @@ namespace fve
     // A solver gives way to the next after so many iterations without gaining a digit, when ten
     // digits would cost more than the next solver does. In 3D, factorising costs n² and an
     // iteration n.
+    const unsigned int degree        = grid.degree();
     const double       n             = grid.node_exchange.n_global;
     const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
     const Strategy multigrid{"multigrid", geometric, 4};
-    const Strategy amg{"AMG", algebraic, 7};
-    const Strategy boomer_amg{"BoomerAMG", from_library(make_boomer_amg), before_direct};
-
-    const Strategy direct{direct_name, from_library(&make_factors)};
+    const Strategy amg{"AMG", algebraic, 7 * degree};
+    const Strategy boomer_amg{
+      "BoomerAMG", from_library(make_boomer_amg, degree == 1), before_direct};
+    const Strategy low_order{
+      "the factors of degree 1", from_library(&make_factors, false), 2 * before_direct};
+    const Strategy direct{direct_name, from_library(&make_factors, true)};
 
     const SolverType   type       = settings.type;
     const unsigned int depth      = lattice_of_matrix(grid).depth;
     const bool         has_levels = depth > 0;
     if (type == SolverType::direct ||
-        (type == SolverType::automatic && !has_levels && n < sizes::system_to_factorise))
+        (type == SolverType::automatic && !has_levels && n * degree < sizes::system_to_factorise))
       return {direct};
 
 
@@ -114,7 +117,10 @@ namespace fve
 
     // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
     const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
-    if (factor_bytes < grid.processes().min(available_memory()) / 2)
+    const double bytes_free   = grid.processes().min(available_memory()) / 2;
+    if (degree > 1 && factor_bytes < bytes_free)
+      plan.push_back(low_order);
+    if (factor_bytes * degree < bytes_free)
       plan.push_back(direct);
     return plan;
   }

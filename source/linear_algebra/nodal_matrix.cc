@@ -104,21 +104,18 @@ namespace fve
 
 
   template <int dim>
-  NodalMatrix::NodalMatrix(const Grid<dim> &grid)
+  NodalMatrix::NodalMatrix(const Grid<dim>      &grid,
+                           const Assembler<dim> &assembler,
+                           Array<double>        &rhs)
     : SystemMatrix(grid)
     , sums(zeros(grid.n_local_nodes()))
   {
     Assert(grid.lattice.depth == 0, dealii::ExcMessage("Each patch must be one cell."));
-    rounds = std::make_shared<Rounds>(make_pattern(grid, RegularNodes<dim>(grid), entries));
-  }
+    const Rounds rounds = make_pattern(grid, RegularNodes<dim>(grid), entries);
 
 
-  template <int dim>
-  void
-  NodalMatrix::add_cells(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs)
-  {
     Progress progress("Assembling", grid.n_owned_cells());
-    rounds->run([&](const Index first, const Index last) {
+    rounds.run([&](const Index first, const Index last) {
       const auto add_system = [&](const PerVertex<dim, Index> &rows,
                                   const CellSystem<dim>       &system) {
         add_cell<dim>(rows, system);
@@ -146,19 +143,12 @@ namespace fve
   }
 
 
-  void
-  NodalMatrix::add_coupling(const Index row, const Index column, const double value)
+  NodalMatrix::NodalMatrix(const Nodes &nodes, SparseRows rows, Array<double> row_sums)
+    : SystemMatrix(nodes)
+    , entries(std::move(rows))
+    , sums(std::move(row_sums))
   {
-    entries.values[entries.find(row, column)] += value;
-    entries.values[entries.starts[row]] -= value;
-  }
-
-
-  void
-  NodalMatrix::add_to_row_sum(const Index row, const double value)
-  {
-    sums[row] += value;
-    entries.values[entries.find(row, row)] += value;
+    set_diagonal(sums, entries);
   }
 
 
@@ -275,14 +265,10 @@ namespace fve
   }
 
 
-  template NodalMatrix::NodalMatrix(const Grid<2> &);
-  template void
-  NodalMatrix::add_cells(const Grid<2> &, const Assembler<2> &, Array<double> &);
+  template NodalMatrix::NodalMatrix(const Grid<2> &, const Assembler<2> &, Array<double> &);
   template void
   NodalMatrix::add_joint(const Joint<2> &, const CellSystem<2> &);
-  template NodalMatrix::NodalMatrix(const Grid<3> &);
-  template void
-  NodalMatrix::add_cells(const Grid<3> &, const Assembler<3> &, Array<double> &);
+  template NodalMatrix::NodalMatrix(const Grid<3> &, const Assembler<3> &, Array<double> &);
   template void
   NodalMatrix::add_joint(const Joint<3> &, const CellSystem<3> &);
 } // namespace fve

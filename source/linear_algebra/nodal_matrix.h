@@ -1,6 +1,5 @@
 #pragma once
 
-#include "base/rounds.h"
 #include "linear_algebra/cell_system.h"
 #include "linear_algebra/system_matrix.h"
 #include "mesh/grid.h"
@@ -11,25 +10,18 @@ namespace fve
   class NodalMatrix : public SystemMatrix
   {
   public:
-    /// Zero, with room for the cells and the joints. Keeps the reference.
+    /// Adds up the Q1 cells' systems, and this process's part of their right-hand sides. It has
+    /// room for the joints. Keeps the reference.
     template <int dim>
-    explicit NodalMatrix(const Grid<dim> &grid);
+    NodalMatrix(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
 
-    /// Adds up the cells' systems, and this process's part of their right-hand sides.
-    template <int dim>
-    void
-    add_cells(const Grid<dim> &grid, const Assembler<dim> &assembler, Array<double> &rhs);
+    /// Takes the diagonal from the rows' sums.
+    NodalMatrix(const Nodes &nodes, SparseRows rows, Array<double> row_sums);
 
     template <int dim>
     void
     add_joint(const Joint<dim> &joint, const CellSystem<dim> &system);
 
-    /// Adds to an entry off the diagonal, and leaves the row's sum as it is.
-    void
-    add_coupling(Index row, Index column, double value);
-
-    void
-    add_to_row_sum(Index row, double value);
 
     std::shared_ptr<SystemMatrix>
     clone() const override
@@ -70,8 +62,5 @@ namespace fve
 
     /// Known far more accurately than by adding up the entries.
     Array<double> sums;
-
-    /// An order in which threads may add the cells.
-    std::shared_ptr<const Rounds> rounds;
   };
 } // namespace fve

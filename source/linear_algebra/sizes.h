@@ -4,7 +4,7 @@
 
 namespace fve::sizes
 {
-  /// The whole system, where the patches give no levels.
+  /// The whole system, where the patches give no levels. It is divided by the degree.
   constexpr unsigned int system_to_factorise = 2000;
 
   /// A level of AMG; and one at which its coarsening has stalled.

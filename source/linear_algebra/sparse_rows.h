@@ -1,8 +1,10 @@
 #pragma once
 
 #include "base/exchange.h"
+#include "base/threads.h"
 
 #include <array>
+#include <numeric>
 
 namespace fve
 {
@@ -79,6 +81,19 @@ namespace fve
   /// A process's part of a square matrix, in local indices. The rows of ghost nodes are to be
   /// added to their owners'. A row is empty, or starts with its diagonal.
   using SparseRows = Rows<double>;
+
+  /// Makes each row that has entries add up to its sum.
+  inline void
+  set_diagonal(const Array<double> &sums, SparseRows &rows)
+  {
+    for_each_index(rows.size(), [&](const Index row) {
+      if (rows.length(row) > 0)
+        {
+          double *first = &rows.values[rows.starts[row]];
+          *first        = sums[row] - std::accumulate(first + 1, first + rows.length(row), 0.);
+        }
+    });
+  }
 
 
   /// Calls `use(row, length, columns, values)` for each row that has entries, with the global

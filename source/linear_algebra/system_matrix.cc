@@ -41,6 +41,14 @@ namespace fve
 
 
   void
+  SystemMatrix::add_diffusion(
+    SparseRows /*couplings*/) // NOLINT(performance-unnecessary-value-param)
+  {
+    AssertThrow(false, dealii::ExcNotImplemented());
+  }
+
+
+  void
   SystemMatrix::add_to_diagonal(const double factor, const Array<double> &diagonal)
   {
     AssertDimension(diagonal.size(), nodes.n_local_nodes());

@@ -6,7 +6,9 @@
 namespace fve
 {
   /// The matrix of a grid's nodes, before Dirichlet values are imposed. A process holds its own
-  /// cells' part, as a NodalMatrix or a PatchMatrix. Hanging nodes have neither rows nor columns.
+  /// cells' part, as a NodalMatrix, a PatchMatrix or a MatrixFreeOperator. Hanging nodes have
+  /// neither
+  /// rows nor columns.
   ///
   /// Vectors have an entry for each local node, and a ghost's is its owner's. What makes a vector
   /// is collective.
@@ -45,9 +47,17 @@ namespace fve
     virtual SparseRows
     rows() const = 0;
 
-    /// Adds Σ_j couplings_ij (x_i − x_j) to row i. They have the pattern of `rows()`.
+    /// Those from which a preconditioner is made.
+    virtual SparseRows
+    low_order_rows() const
+    {
+      return rows();
+    }
+
+    /// Adds Σ_j couplings_ij (x_i − x_j) to row i. They have the pattern of `rows()`. The limiter
+    /// needs this, and so only degree 1 has it.
     virtual void
-    add_diffusion(SparseRows couplings) = 0;
+    add_diffusion(SparseRows couplings);
 
     const Nodes &nodes;
 

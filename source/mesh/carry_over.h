@@ -15,20 +15,22 @@ namespace fve
                     const Lattice<dim>  &lattice,
                     double              *result)
   {
-    const unsigned int k = grid.lattice.k();
+    const unsigned int              k = grid.lattice.cells_per_side();
+    const CellFunction<dim, double> first =
+      grid.function(values, patch * grid.lattice.cells_per_patch());
     for (unsigned int slot = 0; slot < lattice.slots_per_patch(); ++slot)
       {
         Index    cell = patch * grid.lattice.cells_per_patch();
         Vec<dim> xi;
         for (int d = 0; d < dim; ++d)
           {
-            const double share = double(digit(slot, lattice.k() + 1, d)) / lattice.k();
+            const double share = lattice.abscissa(digit(slot, lattice.k() + 1, d));
             const double place = (portion.lower[d] + portion.size * share) * k;
             const Index  i     = std::min<Index>(place, k - 1);
             cell += i * power(k, d);
             xi[d] = place - i;
           }
-        result[slot] = interpolate<dim>(grid.at_vertices(values, cell), xi);
+        result[slot] = first.higher ? first.value(xi) : grid.value_at(values, cell, xi);
       }
   }
 

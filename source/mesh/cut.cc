@@ -12,21 +12,26 @@ namespace fve
 {
   namespace
   {
-    /// The node in the middle of the entity.
+    /// The node in the middle of the entity; or for an odd k, the lowest of those round it.
     template <int dim>
     Index
     node_at(const Grid<dim> &grid, const Index place)
     {
       const Lattice<dim> &lattice = grid.lattice;
-      const unsigned int  n       = entities_per_patch(lattice);
+      const unsigned int  n = entities_per_patch(lattice), k = lattice.k();
 
-      std::size_t slot = std::size_t(place / n) * lattice.slots_per_patch();
-      for (int d = 0; d < dim; ++d)
+      Index node = invalid_index;
+      for (unsigned int v = 0; v < (k > 1 && k % 2 == 1 ? n_vertices<dim> : 1); ++v)
         {
-          const std::optional<unsigned int> side = side_of(lattice, place % n, d);
-          slot += (side ? *side * lattice.k() : lattice.k() / 2) * lattice.stride(d);
+          std::size_t slot = std::size_t(place / n) * lattice.slots_per_patch();
+          for (int d = 0; d < dim; ++d)
+            {
+              const std::optional<unsigned int> side = side_of(lattice, place % n, d);
+              slot += (side ? *side * k : k / 2 + bit(v, d)) * lattice.stride(d);
+            }
+          node = std::min(node, grid.nodes[slot]);
         }
-      return grid.nodes[slot];
+      return node;
     }
 
 
@@ -50,8 +55,9 @@ namespace fve
     {
       std::vector<bool> may_part(grid.positions.size());
       for (const InnerFace &face : faces)
-        for (const Index node : key_of(grid, face.sides[0]))
-          may_part[node] = true;
+        for (const unsigned int i : grid.lattice.nodes_on_face(face.sides[0].number))
+          grid.for_each_regular_node(grid.node(face.sides[0].cell, i),
+                                     [&](const Index node, double) { may_part[node] = true; });
       for (const HangingNode &hanging : grid.hanging_nodes)
         may_part[hanging.node] = true;
 
@@ -150,27 +156,30 @@ namespace fve
     template <int dim>
     void
     find_parents(const Grid<dim>                           &grid,
-                 const std::map<Index, std::vector<Index>> &slots_of_nodes,
+                 const std::map<Index, std::vector<Index>> &places_of_nodes,
                  Patchwork<dim>                            &patchwork)
     {
-      const Array<GlobalIndex> &numbers = patchwork.entities;
+      const unsigned int n      = entities_per_patch(grid.lattice);
+      const auto         corner = [&](const Index cell, const unsigned int v) {
+        return cell * n + entity_at_vertex(grid.lattice, v);
+      };
 
-      Array<GlobalIndex> regular = numbers;
+      const Array<GlobalIndex> &numbers = patchwork.entities;
+      Array<GlobalIndex>        regular = numbers;
       for (const HangingCell<dim> &hanging : grid.owned(grid.hanging_cells))
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          if (const Index slot = hanging.cell * n_vertices<dim> + v; hanging.hangs(v))
-            for (const Index other : slots_of_nodes.at(grid.nodes[slot]))
-              if (const Index corner = other - other % n_vertices<dim> + v;
-                  numbers[other] == numbers[slot] && grid.nodes[corner] == hanging.regular_nodes[v])
-                regular[slot] = numbers[corner];
+          if (const Index place = corner(hanging.cell, v); hanging.hangs(v))
+            for (const Index other : places_of_nodes.at(node_at(grid, place)))
+              if (numbers[other] == numbers[place] &&
+                  grid.nodes_of(other / n)[v] == hanging.regular_nodes[v])
+                regular[place] = numbers[corner(other / n, v)];
       tell_ghost_patches(grid, regular);
 
       for (const HangingCell<dim> &hanging : grid.hanging_cells)
         {
           patchwork.hanging.push_back({hanging.cell, hanging.anchor, hanging.hanging});
-          std::copy_n(&regular[hanging.cell * n_vertices<dim>],
-                      n_vertices<dim>,
-                      patchwork.hanging.back().regular_dofs.begin());
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            patchwork.hanging.back().regular_dofs[v] = regular[corner(hanging.cell, v)];
         }
     }
   } // namespace
@@ -243,6 +252,7 @@ namespace fve
     grid.node_exchange = grid.point_exchange = parted.node_exchange;
     grid.hanging_cells                       = std::move(parted.hanging_cells);
     grid.hanging_nodes                       = std::move(parted.hanging_nodes);
+    grid.has_orphans                         = parted.has_orphans;
   }
 
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/cell_function.h"
 #include "mesh/lattice.h"
 #include "mesh/nodes.h"
 #include "mesh/tiling.h"
@@ -200,6 +201,9 @@ namespace fve
     /// `active_cell_index`.
     std::optional<Tiling<dim>> tiling;
 
+    /// Whether the cells' maps go through all their nodes, and not only through their vertices.
+    bool is_curved = false;
+
     /// The node in each slot.
     Array<Index>    nodes;
     Array<Vec<dim>> positions;
@@ -229,6 +233,20 @@ namespace fve
       return double(patch_exchange.n_global) * lattice.cells_per_patch();
     }
 
+    unsigned int
+    degree() const
+    {
+      return lattice.degree;
+    }
+
+    /// Any of a cell's nodes.
+    Index
+    node(const Index cell, const unsigned int i) const
+    {
+      return nodes[lattice.slot_of(cell, i)];
+    }
+
+    /// Those at its vertices.
     PerVertex<dim, Index>
     nodes_of(const Index cell) const
     {
@@ -250,10 +268,52 @@ namespace fve
       return result;
     }
 
+    /// The finite element function with these nodal values.
+    template <typename T>
+    CellFunction<dim, T>
+    function(const Array<T> &nodal, const Index cell) const
+    {
+      CellFunction<dim, T> result{Multilinear<dim, T>(at_vertices(nodal, cell))};
+      if (degree() > 1)
+        {
+          std::vector<T> values(lattice.nodes_per_cell());
+          for (unsigned int i = 0; i < values.size(); ++i)
+            values[i] = nodal[node(cell, i)];
+          result.higher = std::make_shared<const Polynomial<dim, T>>(
+            Polynomial<dim, T>{degree(), std::move(values)});
+        }
+      return result;
+    }
+
+    /// Its value at one point. On a face it uses only the values there.
+    template <typename T>
+    T
+    value_at(const Array<T> &nodal, const Index cell, const Vec<dim> &xi) const
+    {
+      return degree() > 1 ? function(nodal, cell).value(xi) :
+                            interpolate<dim>(at_vertices(nodal, cell), xi);
+    }
+
+    /// From the reference cell.
+    CellFunction<dim, Vec<dim>>
+    map(const Index cell) const
+    {
+      return is_curved ? function(positions, cell) :
+                         CellFunction<dim, Vec<dim>>{
+                           Multilinear<dim, Vec<dim>>(at_vertices(positions, cell))};
+    }
+
+    Vec<dim>
+    point(const Index cell, const Vec<dim> &xi) const
+    {
+      return is_curved ? value_at(positions, cell, xi) :
+                         interpolate<dim>(at_vertices(positions, cell), xi);
+    }
+
     Vec<dim>
     centre(const Index cell) const
     {
-      return interpolate<dim>(at_vertices(positions, cell), reference_centre<dim>());
+      return point(cell, reference_centre<dim>());
     }
 
     Vec<dim>
@@ -261,7 +321,7 @@ namespace fve
     {
       Vec<dim> xi          = reference_centre<dim>();
       xi[face.direction()] = face.number % 2;
-      return interpolate<dim>(at_vertices(positions, face.cell), xi);
+      return point(face.cell, xi);
     }
 
     const Patch &
@@ -309,7 +369,7 @@ namespace fve
       return *other;
     }
 
-    /// Those of the cell's rows and columns in a matrix.
+    /// At degree 1, those of the cell's rows and columns in a matrix.
     PerVertex<dim, Index>
     regular_nodes_of(const Index cell) const
     {
@@ -317,20 +377,14 @@ namespace fve
       return hanging ? hanging->regular_nodes : nodes_of(cell);
     }
 
-    /// An entry for each of the cell's vertices, as one for each of `regular_nodes_of`.
-    PerVertex<dim, double>
-    on_regular_rows(const Index cell, const PerVertex<dim, double> &entries) const
-    {
-      const HangingCell<dim> *hanging = hanging_cell(cell);
-      return hanging ? hanging->distribute(entries) : entries;
-    }
 
-    /// The vertex at which the content of this vertex's sub-cell is lumped. It does not hang.
+    /// The node at which the content of this one's sub-cell is lumped. At degree 1 it does not
+    /// hang.
     unsigned int
-    lumped_at(const Index cell, const unsigned int vertex) const
+    lumped_at(const Index cell, const unsigned int i) const
     {
       const HangingCell<dim> *hanging = hanging_cell(cell);
-      return hanging && hanging->hangs(vertex) ? hanging->anchor : vertex;
+      return hanging && degree() == 1 && hanging->hangs(i) ? hanging->anchor : i;
     }
   };
 } // namespace fve

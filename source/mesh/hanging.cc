@@ -1,5 +1,10 @@
+#include "base/basis.h"
+#include "base/errors.h"
 #include "base/threads.h"
+#include "base/vectors.h"
+#include "mesh/cells.h"
 #include "mesh/hanging.h"
+#include "mesh/inner_faces.h"
 
 #include <map>
 
@@ -27,6 +32,64 @@ namespace fve
     }
 
 
+    /// A node hangs just if the middle of the parent's edge or face on which it lies does.
+    template <int dim>
+    bool
+    hangs(const Lattice<dim> &lattice, const HangingCell<dim> &cell, const unsigned int node)
+    {
+      unsigned int middle = cell.anchor;
+      for (int d = 0; d < dim; ++d)
+        middle ^= unsigned(lattice.place_of(node, d) != bit(cell.anchor, d) * lattice.degree) << d;
+      return cell.hangs(middle);
+    }
+
+    /// Above degree 1. Every hanging edge borders on a hanging face.
+    template <int dim>
+    void
+    find_parents(Grid<dim> &grid)
+    {
+      const Lattice<dim> &lattice = grid.lattice;
+      const std::array    halves{hanging_weights(lattice.degree, 0),
+                              hanging_weights(lattice.degree, 1)};
+
+      for (const HangingFace &face : find_hanging_faces(grid))
+        for (const unsigned int i : lattice.nodes_on_face(face.number))
+          if (const HangingNode *listed = grid.hanging_node(grid.node(face.cell, i)))
+            {
+              HangingNode found{listed->node, {}};
+              for (std::size_t c = 0; c < face.coarse_nodes.size(); ++c)
+                {
+                  double weight = 1, share = 1;
+                  bool   is_parent = true;
+                  for (unsigned int d = 0; d < dim; ++d)
+                    if (d != face.direction())
+                      {
+                        const unsigned int half = bit(face.anchor, d), own = lattice.place_of(i, d),
+                                           other = lattice.place_of(
+                                             lattice.nodes_on_face(face.number)[c], d);
+                        is_parent &= own != half * lattice.degree || other == own;
+                        weight *= halves[half][0](own, other);
+                        share *= halves[half][1](own, other);
+                      }
+                  if (!is_parent)
+                    continue;
+                  found.parents.push_back(face.coarse_nodes[c]);
+                  found.weights.push_back(weight);
+                  found.shares.push_back(share);
+                }
+
+              if (listed->parents.empty())
+                grid.hanging_nodes[listed - grid.hanging_nodes.data()] = found;
+              else if (!std::is_permutation(found.parents.begin(),
+                                            found.parents.end(),
+                                            listed->parents.begin(),
+                                            listed->parents.end()))
+                throw RunError(
+                  "The cells round a joint's edge at " + to_string(grid.positions[found.node]) +
+                  " are too uneven for this Degree.\n  Refine the mesh there, or set Degree = 1.");
+            }
+    }
+
     template <int dim>
     std::vector<HangingNode>
     list_hanging_nodes(const Grid<dim> &grid)
@@ -34,14 +97,19 @@ namespace fve
       std::vector<HangingNode> nodes;
       std::vector<bool>        is_listed(grid.positions.size());
       for (const HangingCell<dim> &cell : grid.hanging_cells)
-        for (unsigned int h = 0; h < n_vertices<dim>; ++h)
-          if (const Index node = grid.nodes_of(cell.cell)[h]; cell.hangs(h) && !is_listed[node])
+        for (unsigned int h = 0; h < grid.lattice.nodes_per_cell(); ++h)
+          if (const Index node = grid.node(cell.cell, h);
+              hangs(grid.lattice, cell, h) && !is_listed[node])
             {
-              is_listed[node] = true;
-              nodes.push_back({node, {}});
-              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              is_listed[node]      = true;
+              HangingNode &hanging = nodes.emplace_back(HangingNode{node, {}});
+              for (unsigned int v = 0; v < n_vertices<dim> && grid.degree() == 1; ++v)
                 if (cell.weight(h, v) > 0)
-                  nodes.back().parents.push_back(cell.regular_nodes[v]);
+                  {
+                    hanging.parents.push_back(cell.regular_nodes[v]);
+                    hanging.weights.push_back(cell.weight(h, v));
+                  }
+              hanging.shares = hanging.weights;
             }
       std::sort(
         nodes.begin(), nodes.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
@@ -73,12 +141,89 @@ namespace fve
   } // namespace
 
 
+  std::array<Dense, 2>
+  hanging_weights(const unsigned int degree, const unsigned int half)
+  {
+    const Basis        &basis  = Basis::get(degree);
+    std::vector<double> points = basis.nodes;
+    for (double &point : points)
+      point = (half + point) / 2;
+
+    const Dense weights = basis.values(points);
+    return {weights, product(product(basis.tests, weights), inverse(basis.tests))};
+  }
+
+
+  template <int dim>
+  std::vector<HangingFace>
+  find_hanging_faces(const Grid<dim> &grid)
+  {
+    std::multimap<FaceKey<dim>, BoundaryFace> fine_faces;
+    for (const HangingCell<dim> &cell : grid.hanging_cells)
+      for (unsigned int number = 0; number < 2 * dim; ++number)
+        if (const BoundaryFace face{cell.cell, number}; cell.is_on_coarser_face(face))
+          fine_faces.emplace(key_of(grid, face), face);
+
+    std::vector<HangingFace> faces;
+    for (Index coarse = 0; coarse < grid.n_local_cells() && !fine_faces.empty(); ++coarse)
+      for (unsigned int number = 0; number < 2 * dim; ++number)
+        {
+          const PerVertex<dim, Index> corners = grid.nodes_of(coarse);
+          for (auto [entry, end] = fine_faces.equal_range(sorted_face<dim>(corners, number));
+               entry != end;
+               ++entry)
+            {
+              const BoundaryFace     &face = entry->second;
+              const HangingCell<dim> &fine = *grid.hanging_cell(face.cell);
+
+              PerVertex<dim, unsigned int> vertices{};
+              for (const unsigned int v : vertices_of<dim>(face))
+                vertices[v] = vertices[v ^ (1U << face.direction())] =
+                  std::find(corners.begin(), corners.end(), fine.regular_nodes[v]) -
+                  corners.begin();
+
+              HangingFace &found = faces.emplace_back(HangingFace{face, fine.anchor, {}});
+              for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+                found.coarse_nodes.push_back(
+                  grid.node(coarse, grid.lattice.corresponding_node(vertices, i)));
+            }
+        }
+    sort_by_cell(faces);
+    return faces;
+  }
+
+
   template <int dim>
   void
   link_hanging_cells(Grid<dim> &grid)
   {
     find_siblings(grid);
     grid.hanging_nodes = list_hanging_nodes(grid);
+    if (grid.degree() == 1)
+      return;
+
+    grid.processes().fail_together([&] { find_parents(grid); });
+    grid.has_orphans = grid.processes().any(std::any_of(
+      grid.hanging_nodes.begin(), grid.hanging_nodes.end(), [](const HangingNode &hanging) {
+        return hanging.parents.empty();
+      }));
+  }
+
+
+  template <int dim>
+  Array<Vec<dim>>
+  conforming_positions(const Grid<dim> &grid)
+  {
+    Array<Vec<dim>> positions = grid.positions;
+    for (int d = 0; d < dim; ++d)
+      {
+        Array<double> coordinates =
+          tabulate(positions.size(), [&](const Index node) { return positions[node][d]; });
+        grid.constrain(coordinates);
+        for (const HangingNode &hanging : grid.hanging_nodes)
+          positions[hanging.node][d] = coordinates[hanging.node];
+      }
+    return positions;
   }
 
 
@@ -107,8 +252,7 @@ namespace fve
   std::vector<BoundaryFace>
   find_faces_far_from_curves(const Grid<dim> &grid)
   {
-    Array<Vec<dim>> on_chords = grid.positions;
-    grid.constrain(on_chords);
+    const Array<Vec<dim>> on_chords = conforming_positions(grid);
 
     std::vector<BoundaryFace> faces;
     for (const HangingCell<dim> &hanging : grid.hanging_cells)
@@ -132,6 +276,14 @@ namespace fve
   find_faces_far_from_curves(const Grid<2> &);
   template std::vector<BoundaryFace>
   find_faces_far_from_curves(const Grid<3> &);
+  template std::vector<HangingFace>
+  find_hanging_faces(const Grid<2> &);
+  template std::vector<HangingFace>
+  find_hanging_faces(const Grid<3> &);
+  template Array<Vec<2>>
+  conforming_positions(const Grid<2> &);
+  template Array<Vec<3>>
+  conforming_positions(const Grid<3> &);
   template void
   link_hanging_cells(Grid<2> &);
   template void

@@ -104,8 +104,9 @@ namespace fve
     for (const Index node : hanging_nodes)
       {
         const std::vector<Index> &parents = grid.hanging_node(node)->parents;
-        spans.push_back(
-          {points.global_index(parents.front()), points.global_index(parents.back())});
+        if (!parents.empty())
+          spans.push_back(
+            {points.global_index(parents.front()), points.global_index(parents.back())});
       }
     spans = grid.processes().gather(spans);
     sort_and_drop_repeats(spans);

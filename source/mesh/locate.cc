@@ -16,6 +16,39 @@ namespace fve
 
 
     template <int dim>
+    bool
+    is_near(const PerVertex<dim, Vec<dim>> &corners, const Vec<dim> &point)
+    {
+      const Box<dim> box = Box<dim>::around(corners);
+      return box.is_within(box.diagonal(), point);
+    }
+
+    /// Newton's method, kept within the cell, where the Jacobian is regular.
+    template <int dim>
+    Nearest<dim>
+    nearest_on_map(CellFunction<dim, Vec<dim>> map, const Vec<dim> &point)
+    {
+      map.linear.coefficients[0] -= point;
+      const auto miss = [&](const Vec<dim> &xi) {
+        return map.higher ? map.value(xi) - point : map.value(xi);
+      };
+
+      Vec<dim> xi = reference_centre<dim>();
+      for (int step = 0; step < 30; ++step)
+        {
+          const Matrix<dim> tangents = map.gradient(xi);
+          const Vec<dim>    previous = xi;
+
+          xi -= multiply(cofactor(tangents), miss(xi)) * (1 / determinant(tangents));
+          for (int d = 0; d < dim; ++d)
+            xi[d] = std::clamp(xi[d], 0., 1.);
+          if (norm(xi - previous) < 1e-14)
+            break;
+        }
+      return {xi, norm(miss(xi))};
+    }
+
+    template <int dim>
     std::vector<Candidate<dim>>
     find_candidates(const Grid<dim>             &grid,
                     const std::vector<Vec<dim>> &points,
@@ -33,7 +66,9 @@ namespace fve
           for (Index cell = first; cell < last; ++cell)
             {
               const auto corners = grid.at_vertices(grid.positions, cell);
-              if (const auto nearest = nearest_in_cell<dim>(corners, points[p]))
+              if (const auto nearest = !is_near<dim>(corners, points[p]) ?
+                                         std::nullopt :
+                                         std::optional(nearest_on_map(grid.map(cell), points[p])))
                 {
                   double shortest_edge = HUGE_VAL;
                   for (int d = 0; d < dim; ++d)
@@ -52,26 +87,9 @@ namespace fve
   std::optional<Nearest<dim>>
   nearest_in_cell(const PerVertex<dim, Vec<dim>> &corners, const Vec<dim> &point)
   {
-    const Box<dim> box = Box<dim>::around(corners);
-    if (!box.is_within(box.diagonal(), point))
+    if (!is_near<dim>(corners, point))
       return std::nullopt;
-
-    Multilinear<dim, Vec<dim>> miss(corners);
-    miss.coefficients[0] -= point;
-
-    // Newton's method, kept within the cell, where the Jacobian is regular.
-    Vec<dim> xi = reference_centre<dim>();
-    for (int step = 0; step < 30; ++step)
-      {
-        const Matrix<dim> tangents = miss.gradient(xi);
-        const Vec<dim>    previous = xi;
-        xi -= multiply(cofactor(tangents), miss.value(xi)) * (1 / determinant(tangents));
-        for (int d = 0; d < dim; ++d)
-          xi[d] = std::clamp(xi[d], 0., 1.);
-        if (norm(xi - previous) < 1e-14)
-          break;
-      }
-    return Nearest<dim>{xi, norm(miss.value(xi))};
+    return nearest_on_map<dim>({Multilinear<dim, Vec<dim>>(corners)}, point);
   }
 
 
@@ -125,8 +143,12 @@ namespace fve
     box.lower.entries.fill(HUGE_VAL);
     box.upper.entries.fill(-HUGE_VAL);
     for (const BoundaryFace &face : grid.owned_boundary_faces())
-      for (const Index node : grid.nodes_of(face.cell))
-        box.include(grid.positions[node]);
+      {
+        for (const Index node : grid.nodes_of(face.cell))
+          box.include(grid.positions[node]);
+        for (unsigned int i = 0; grid.is_curved && i < grid.lattice.nodes_per_cell(); ++i)
+          box.include(grid.positions[grid.node(face.cell, i)]);
+      }
 
     for (int d = 0; d < dim; ++d)
       {

@@ -85,8 +85,11 @@ namespace fve
 
     /// deal.II numbers a patch's border before its interior. AMG needs up to half the iterations
     /// if the nodes come in the order of their slots.
+    template <int dim>
     void
-    renumber_by_slots(const Exchange &nodes, Array<GlobalIndex> &dofs)
+    renumber_by_slots(const Exchange                    &nodes,
+                      Array<GlobalIndex>                &dofs,
+                      std::vector<HangingVertices<dim>> &hanging)
     {
       constexpr GlobalIndex none = -1;
       Array<GlobalIndex>    numbers(nodes.n_local(), none);
@@ -97,6 +100,9 @@ namespace fve
       nodes.update_ghosts_of([&](const Index node) -> auto & { return numbers[node]; });
       for_each_index(dofs.size(),
                      [&](const std::size_t slot) { dofs[slot] = numbers[dofs[slot]]; });
+      for (HangingVertices<dim> &cell : hanging)
+        for (GlobalIndex &dof : cell.regular_dofs)
+          dof = numbers[nodes.local_index(dof)];
     }
 
 
@@ -108,7 +114,8 @@ namespace fve
     {
       // Patches of several cells are never refined locally.
       AffineConstraints<double> constraints;
-      if (dof_handler.get_fe().n_dofs_per_cell() == n_vertices<dim>)
+      if (dynamic_cast<const FE_Q<dim> *>(&dof_handler.get_fe()) &&
+          dof_handler.get_triangulation().n_global_levels() > 1)
         DoFTools::make_hanging_node_constraints(dof_handler, constraints);
       if (!exchange.processes.any(constraints.n_constraints() > 0))
         return {};
@@ -181,8 +188,8 @@ namespace fve
             const PlacePatch<dim>    &place_patch)
   {
     DoFHandler<dim> dof_handler(triangulation);
-    if (lattice.k() == 1)
-      dof_handler.distribute_dofs(FE_Q<dim>(1));
+    if (lattice.depth == 0)
+      dof_handler.distribute_dofs(FE_Q<dim>(lattice.degree));
     else
       dof_handler.distribute_dofs(FE_Q_iso_Q1<dim>(lattice.k()));
 
@@ -190,13 +197,13 @@ namespace fve
     grid.lattice                = lattice;
     const DoFCells<dim> cells   = copy_patches(dof_handler, grid);
     Array<GlobalIndex>  dofs    = copy_dofs(cells, lattice);
-    const auto          hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
+    auto                hanging = copy_constraints(dof_handler, cells, grid.patch_exchange);
 
     Assert(dof_handler.locally_owned_dofs().is_contiguous(), ExcInternalError());
     const Processes &processes = grid.patch_exchange.processes;
     const Index      n_owned   = dof_handler.n_locally_owned_dofs();
     if (lattice.k() > 1)
-      renumber_by_slots(exchange_for(processes, n_owned, dofs, hanging), dofs);
+      renumber_by_slots(exchange_for(processes, n_owned, dofs, hanging), dofs, hanging);
     const Exchange &exchange = grid.node_exchange = grid.point_exchange =
       exchange_for(processes, n_owned, dofs, hanging);
     grid.nodes.resize(dofs.size());

@@ -16,9 +16,9 @@ namespace fve
     std::function<void(const TriaCell<dim> &, const Lattice<dim> &, std::vector<Vec<dim>> &)>;
 
 
-  /// Takes each active cell as a patch. A DoFHandler with FE_Q_iso_Q1(k) numbers the nodes, and
-  /// AffineConstraints finds those that hang, which needs k = 1. The Grid is their copy.
-  /// Collective.
+  /// Takes each active cell as a patch. A DoFHandler numbers the nodes, with FE_Q or, for several
+  /// cells in a patch, FE_Q_iso_Q1. AffineConstraints finds the vertices that hang. The Grid is
+  /// their copy. Collective.
   template <int dim>
   Grid<dim>
   make_grid(const dealii::Triangulation<dim> &triangulation,

@@ -24,6 +24,18 @@ namespace fve
   }
 
 
+  /// Whether one of the cell's nodes lies on the mark.
+  template <int dim>
+  bool
+  has_node(const CellMark &mark, const Lattice<dim> &lattice, const unsigned int node)
+  {
+    const auto [lower, upper] = sides_of<dim>(mark.vertices);
+    for (int d = 0; d < dim; ++d)
+      if (bit(lower | upper, d) && lattice.place_of(node, d) != bit(upper, d) * lattice.degree)
+        return false;
+    return true;
+  }
+
   /// Zero unless the mark is a vertex, an edge or a face of the cell: a diagonal is none.
   template <int dim>
   unsigned int
@@ -108,7 +120,7 @@ namespace fve
         bool touches = true;
         for (int d = 0; d < dim; ++d)
           touches = touches && (!bit(lower, d) || lattice.coordinate(cell, d) == 0) &&
-                    (!bit(upper, d) || lattice.coordinate(cell, d) + 1 == lattice.k());
+                    (!bit(upper, d) || lattice.coordinate(cell, d) + 1 == lattice.cells_per_side());
         if (touches)
           marks.push_back({cell, mark.vertices, mark.label});
       }

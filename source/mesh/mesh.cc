@@ -67,6 +67,7 @@ namespace fve
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
+      lattice.degree = all_settings.degree.value;
       if (settings.remove_where.value)
         {
           whole  = std::move(coarse);
@@ -79,8 +80,8 @@ namespace fve
     void
     start()
     {
-      pieces  = find_pieces(coarse.cells);
-      lattice = {};
+      pieces        = find_pieces(coarse.cells);
+      lattice.depth = 0;
       if (is_flat)
         return;
       if (!coarse.triangulation)
@@ -113,7 +114,8 @@ namespace fve
       const double       n_cells     = std::ldexp(n_patches(), dim * refinements);
       const double       n_triangulated =
         std::ldexp(n_patches(), dim * (refinements - depth_for(refinements)));
-      return {dim, n_cells, is_flat ? 0 : n_triangulated, double(coarse.cells.size())};
+      return {
+        dim, n_cells, is_flat ? 0 : n_triangulated, double(coarse.cells.size()), lattice.degree};
     }
 
     /// The Triangulation takes the refinements that the lattice has no room for.
@@ -389,11 +391,14 @@ namespace fve
       state->coarse.cells.is_split && state->n_patches() == state->coarse.cells.size();
 
     state->processes.fail_together([&] { state->move(grid.positions); });
-    grid.constrain(grid.positions);
+    grid.is_curved = grid.degree() > 1 && may_be_curved();
 
     const MeshSettings &settings = state->settings;
     const bool          hangs    = state->processes.any(!grid.hanging_cells.empty());
-    const auto          advice   = [&](const std::string &usual) {
+    if (hangs)
+      grid.positions = conforming_positions(grid);
+
+    const auto advice = [&](const std::string &usual) {
       return hangs ? "Hanging vertices cut the curves too short. Raise Mesh/Refinements." : usual;
     };
     state->processes.fail_together([&] {
@@ -404,7 +409,8 @@ namespace fve
       else if (!settings.generator.value.empty())
         refuse_folded_cells(
           grid, settings.generator.origin, advice("Check the Generator arguments."));
-      else if (!settings.file.value.empty() && grid.n_global_cells() > state->coarse.cells.size())
+      else if (!settings.file.value.empty() &&
+               (grid.is_curved || grid.n_global_cells() > state->coarse.cells.size()))
         refuse_folded_cells(
           grid, settings.file.origin, "Mesh \"" + settings.file.value + "\" more finely there.");
     });
@@ -486,7 +492,8 @@ namespace fve
   {
     const MeshSize next = state->size_after(1);
     return fve::why_too_large(
-      {dim, n_cells, n_cells * next.patches / next.cells, next.coarse_cells}, state->processes);
+      {dim, n_cells, n_cells * next.patches / next.cells, next.coarse_cells, next.degree},
+      state->processes);
   }
 
 

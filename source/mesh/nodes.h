@@ -14,11 +14,19 @@ namespace fve
   };
 
 
-  /// Its position and its value are the means of its parents'.
+  /// Its position and its value are interpolated from its parents', which lie on an edge or a face
+  /// of a coarser cell. Above degree 1, one in a ghost cell may have none on this process.
   struct HangingNode
   {
     Index              node = 0;
     std::vector<Index> parents;
+
+    /// Of the parents in its value, and of its equation in theirs.
+    std::vector<double> weights{};
+
+    /// The parts of what its control volume lacks that the parents' then make up for. At degree 1
+    /// they are the weights.
+    std::vector<double> shares{};
   };
 
 
@@ -32,6 +40,9 @@ namespace fve
 
     /// Sorted by node.
     std::vector<HangingNode> hanging_nodes;
+
+    /// Whether any process has one without parents.
+    bool has_orphans = false;
 
     const Processes &
     processes() const
@@ -72,19 +83,28 @@ namespace fve
       return found != hanging_nodes.end() && found->node == node ? &*found : nullptr;
     }
 
-    /// Gives each hanging node the mean of its parents' entries, as AffineConstraints::distribute.
-    template <typename T>
+    /// Calls `visit(node, 1)`; or if that hangs, `visit(parent, weight)` for each parent.
+    template <typename Visit>
     void
-    constrain(Array<T> &nodal) const
+    for_each_regular_node(const Index node, const Visit &visit) const
     {
-      AssertDimension(nodal.size(), n_local_nodes());
-      for (const auto &[node, parents] : hanging_nodes)
-        {
-          T mean = (nodal[parents[0]] + nodal[parents[1]]) * 0.5;
-          if (parents.size() == 4)
-            mean = (mean + (nodal[parents[2]] + nodal[parents[3]]) * 0.5) * 0.5;
-          nodal[node] = mean;
-        }
+      if (const HangingNode *hanging = hanging_node(node))
+        for (std::size_t p = 0; p < hanging->parents.size(); ++p)
+          visit(hanging->parents[p], hanging->weights[p]);
+      else
+        visit(node, 1.);
     }
+
+    /// Interpolates at the hanging nodes, as AffineConstraints::distribute. Collective.
+    void
+    constrain(Array<double> &nodal) const;
+
+    /// The same, but only where the parents are known, as in all owned cells.
+    void
+    constrain_locally(Array<double> &nodal) const;
+
+    /// The transpose: passes the hanging nodes' entries on to their parents.
+    void
+    condense(Array<double> &nodal) const;
   };
 } // namespace fve

@@ -36,7 +36,8 @@ namespace fve
   double
   fewest_patches(const Settings &settings, const Processes &processes)
   {
-    if (settings.mesh.refines_locally || settings.assembler == AssemblerKind::plain)
+    if (settings.mesh.refines_locally || settings.assembler == AssemblerKind::plain ||
+        settings.degree.value > 1)
       return HUGE_VAL;
 
     double fewest = std::max(64U, 16 * processes.size());

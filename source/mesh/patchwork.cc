@@ -46,10 +46,7 @@ namespace fve
       GlobalIndex
       corner_dof(const Index patch, const unsigned int vertex) const
       {
-        unsigned int entity = 0;
-        for (int d = 0; d < dim; ++d)
-          entity += bit(vertex, d) * 2 * power(3, d);
-        return global_index(patch, entity);
+        return global_index(patch, entity_at_vertex(lattice, vertex));
       }
     };
 
@@ -180,7 +177,7 @@ namespace fve
                     grid.positions[node] = points[slot];
                   grid.nodes[patch * n_slots + slot] = node++;
                 };
-                if (grid.lattice.depth == 0)
+                if (grid.lattice.k() == 1)
                   fill_slot(entity);
                 else
                   for_each_slot(entities, patch, entity, fill_slot);
@@ -208,7 +205,8 @@ namespace fve
         const View<BoundaryFace> sides = take_items(rest, patch);
         for (Index i = 0; i < lattice.cells_per_patch(); ++i)
           for (BoundaryFace face : sides)
-            if (lattice.coordinate(i, face.direction()) == face.number % 2 * (lattice.k() - 1))
+            if (lattice.coordinate(i, face.direction()) ==
+                face.number % 2 * (lattice.cells_per_side() - 1))
               {
                 face.cell = patch * lattice.cells_per_patch() + i;
                 faces.push_back(face);

@@ -13,7 +13,14 @@ namespace fve
   unsigned int
   entities_per_patch(const Lattice<dim> &lattice)
   {
-    return power(lattice.depth == 0 ? 2 : 3, dim);
+    return power(lattice.k() == 1 ? 2 : 3, dim);
+  }
+
+  template <int dim>
+  unsigned int
+  entity_at_vertex(const Lattice<dim> &lattice, const unsigned int vertex)
+  {
+    return Lattice<dim>{0, std::min(lattice.k(), 2U)}.node_at_vertex(vertex);
   }
 
 
@@ -22,7 +29,7 @@ namespace fve
   std::optional<unsigned int>
   side_of(const Lattice<dim> &lattice, const unsigned int entity, const int d)
   {
-    if (lattice.depth == 0)
+    if (lattice.k() == 1)
       return bit(entity, d);
     if (digit(entity, 3, d) == 1)
       return std::nullopt;

@@ -2,6 +2,7 @@
 #include "mesh/locate.h"
 #include "mesh/placement.h"
 
+#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/manifold.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -130,6 +131,21 @@ namespace fve
       std::transform(
         points.begin(), points.end(), result.begin(), to_point<dim, dealii::Point<dim>>);
     }
+
+    /// Where MappingQ puts the nodes of a cell: on its manifolds.
+    template <int dim>
+    struct NodePlacer : dealii::MappingQ<dim>
+    {
+      using dealii::MappingQ<dim>::MappingQ;
+
+      void
+      place(const TriaCell<dim> &cell, std::vector<Vec<dim>> &points) const
+      {
+        const std::vector<dealii::Point<dim>> nodes = this->compute_mapping_support_points(cell);
+        for (std::size_t i = 0; i < nodes.size(); ++i)
+          points[i] = to_point<dim>(nodes[this->renumber_lexicographic_to_hierarchic[i]]);
+      }
+    };
   } // namespace
 
 
@@ -139,22 +155,22 @@ namespace fve
                 const Lattice<dim>             &lattice,
                 std::vector<Vec<dim>>          &points)
   {
-    if (lattice.depth == 0)
+    if (lattice.k() == 1)
       return points.assign(corners.begin(), corners.end());
 
-    const double spacing = 1. / lattice.k();
+
     for (unsigned int start = 0; start < lattice.slots_per_patch(); start += lattice.stride(1))
       {
         // As `interpolate` would, but with a row's ends found once.
         Vec<dim> xi;
         for (int d = 0; d < dim; ++d)
-          xi[d] = digit(start, lattice.k() + 1, d) * spacing;
+          xi[d] = lattice.abscissa(digit(start, lattice.k() + 1, d));
         const Vec<dim> first = interpolate<dim>(corners, xi);
         xi[0]                = 1;
         const Vec<dim> last  = interpolate<dim>(corners, xi);
 
         for (unsigned int i = 0; i < lattice.k(); ++i)
-          points[start + i] = first + (last - first) * (i * spacing);
+          points[start + i] = first + (last - first) * lattice.abscissa(i);
         points[start + lattice.k()] = last;
       }
   }
@@ -168,6 +184,12 @@ namespace fve
   {
     if (lattice.depth > 0 && !is_flat<dim>(cell))
       return place_on_manifolds(cell, lattice, points);
+    if (lattice.degree > 1 && !is_flat<dim>(cell))
+      {
+        static const std::array<NodePlacer<dim>, highest_degree - 1> placers{
+          NodePlacer<dim>(2), NodePlacer<dim>(3), NodePlacer<dim>(4)};
+        return placers[lattice.degree - 2].place(cell, points);
+      }
 
     PerVertex<dim, Vec<dim>> corners;
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
@@ -188,7 +210,7 @@ namespace fve
       std::array<std::array<double, 3>, dim> lagrange;
       for (int d = 0; d < dim; ++d)
         {
-          const double t = portion.lower[d] + portion.size * place[d] / lattice.k();
+          const double t = portion.lower[d] + portion.size * lattice.abscissa(place[d]);
           lagrange[d]    = {(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)};
         }
 
@@ -209,16 +231,23 @@ namespace fve
   void
   refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
   {
-    for_each_chunk(grid.n_owned_cells(), 4096, [&](const Index first, const Index last) {
-      for (Index cell = first; cell < last; ++cell)
-        {
-          const Multilinear<dim, Vec<dim>> map(grid.at_vertices(grid.positions, cell));
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            if (const Vec<dim> xi = reference_vertex<dim>(v); !(determinant(map.gradient(xi)) > 0))
-              origin.refuse("a cell folds over or has no volume at " + to_string(map.value(xi)) +
-                            ".\n  " + advice);
-        }
-    });
+    const Lattice<dim>    of_map{0, grid.is_curved ? grid.degree() : 1};
+    std::vector<Vec<dim>> places(of_map.nodes_per_cell());
+    for (unsigned int i = 0; i < places.size(); ++i)
+      places[i] = of_map.reference_node(i);
+
+    for_each_chunk(grid.n_owned_cells(),
+                   4 * of_map.patches_per_chunk(),
+                   [&](const Index first, const Index last) {
+                     for (Index cell = first; cell < last; ++cell)
+                       {
+                         const CellFunction<dim, Vec<dim>> map = grid.map(cell);
+                         for (const Vec<dim> &xi : places)
+                           if (!(determinant(map.gradient(xi)) > 0))
+                             origin.refuse("a cell folds over or has no volume at " +
+                                           to_string(map.value(xi)) + ".\n  " + advice);
+                       }
+                   });
   }
 
 

@@ -33,7 +33,7 @@ namespace fve
                        std::vector<Vec<dim>> &points);
 
 
-  /// Refuses an owned cell whose Jacobian is not positive at every corner.
+  /// Refuses an owned cell whose Jacobian is not positive at every node.
   template <int dim>
   void
   refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <limits>
 
 namespace fve
@@ -17,11 +18,13 @@ namespace fve
     const double bytes_per_patch       = size.dim == 2 ? 300 : 1000;
     const double bytes_per_coarse_cell = size.dim == 2 ? 50 : 80;
 
-    const double needed = size.cells * bytes_per_cell + size.patches * bytes_per_patch +
+    const double nodes  = size.cells * std::pow(size.degree, size.dim);
+    const double needed = nodes * bytes_per_cell + size.patches * bytes_per_patch +
                           size.coarse_cells * bytes_per_coarse_cell * processes.size();
     const double available = processes.sum(available_memory(processes.size_on_this_machine()));
 
-    const std::string asked = fmt::format("a mesh of {:.4g} cells", size.cells);
+    const std::string asked = fmt::format("a mesh of {:.4g} cells", size.cells) +
+                              (size.degree > 1 ? fmt::format(" of degree {}", size.degree) : "");
     if (!(needed <= available))
       return fmt::format("{} needs at least {:.3g} GB of memory, and there are {:.3g} GB",
                          asked,
@@ -29,9 +32,9 @@ namespace fve
                          available / 1e9);
 
     // A process numbers the corners of its cells, its ghosts' too, in 32 bits.
-    if (size.cells / processes.size() * (1U << size.dim) > 0.6 * std::numeric_limits<Index>::max())
+    if (nodes / processes.size() * (1U << size.dim) > 0.6 * std::numeric_limits<Index>::max())
       return asked + " needs more processes";
-    if (size.cells > 0.45 * double(std::numeric_limits<GlobalIndex>::max()))
+    if (nodes > 0.45 * double(std::numeric_limits<GlobalIndex>::max()))
       return asked + " needs a deal.II with 64-bit indices";
     return std::nullopt;
   }

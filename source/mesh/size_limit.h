@@ -16,6 +16,8 @@ namespace fve
     double patches = 0;
     /// The cells of the coarsest level, which every process holds.
     double coarse_cells = 0;
+
+    unsigned int degree = 1;
   };
 
 

@@ -1,6 +1,7 @@
 #include "base/progress.h"
+#include "base/tensor_product.h"
 #include "base/threads.h"
-#include "mesh/q1_space.h"
+#include "mesh/space.h"
 #include "output/data_out.h"
 
 #include <deal.II/base/data_out_base.h>
@@ -20,23 +21,81 @@ namespace fve
     using namespace dealii;
 
     DataOutBase::VtkFlags
-    vtk_flags()
+    vtk_flags(const unsigned int degree)
     {
       DataOutBase::VtkFlags flags;
-      flags.compression_level   = decltype(flags.compression_level)::best_speed;
-      flags.print_date_and_time = false;
+      flags.write_higher_order_cells = degree > 1;
+      flags.compression_level        = decltype(flags.compression_level)::best_speed;
+      flags.print_date_and_time      = false;
       return flags;
     }
 
 
     template <int dim>
     void
-    set_corners(const PerVertex<dim, Vec<dim>> &corners, DataOutBase::Patch<dim> &patch)
+    set_corners(const Drawing<dim> &drawing, const std::size_t cell, DataOutBase::Patch<dim> &patch)
     {
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        for (int d = 0; d < dim; ++d)
-          patch.vertices[v][d] = corners[v][d];
+        {
+          const Vec<dim> corner =
+            drawing.position(cell, Lattice<dim>{0, drawing.degree}.node_at_vertex(v));
+          for (int d = 0; d < dim; ++d)
+            patch.vertices[v][d] = corner[d];
+        }
     }
+
+    /// Above degree 1 a patch has its points in its last rows. They are evenly spaced, as VTK's
+    /// Lagrange cells want them.
+    template <int dim>
+    class PatchFiller
+    {
+    public:
+      explicit PatchFiller(const Drawing<dim> &drawing)
+        : drawing(drawing)
+        , n(drawing.n_nodes())
+      {
+        std::vector<double> points(drawing.degree + 1);
+        for (unsigned int i = 0; i < points.size(); ++i)
+          points[i] = double(i) / drawing.degree;
+        to_even_points = Basis::get(drawing.degree).values(points);
+      }
+
+      void
+      operator()(const std::size_t cell, DataOutBase::Patch<dim> &patch) const
+      {
+        std::array<double, dim * power(highest_degree + 1, dim)> values;
+
+        unsigned int row      = 0;
+        const auto   add_rows = [&](const unsigned int n_components) {
+          for (double *first = values.data(); first < values.data() + n_components * n;
+               first += n, ++row)
+            {
+              if (drawing.degree > 1)
+                contract_all<dim>(factors_of<dim>(to_even_points), first, first);
+              std::copy_n(first, n, &patch.data(row, 0));
+            }
+        };
+
+        set_corners(drawing, cell, patch);
+        for (const auto &array : drawing.arrays)
+          {
+            array.fill(cell, values.data());
+            add_rows(array.n_components);
+          }
+        if (!patch.points_are_available)
+          return;
+
+        for (unsigned int i = 0; i < n; ++i)
+          for (int d = 0; d < dim; ++d)
+            values[d * n + i] = drawing.position(cell, i)[d];
+        add_rows(dim);
+      }
+
+    private:
+      const Drawing<dim> &drawing;
+      std::size_t         n;
+      Dense               to_even_points;
+    };
 
 
     /// The names of a Drawing's arrays, with one for each component.
@@ -52,31 +111,29 @@ namespace fve
     }
 
 
-    /// A Drawing on a Q1Space. Arrays that jump between cells are functions of FE_DGQ(1).
+    /// A Drawing of degree 1 on a Space. Arrays may jump, so they are functions of FE_DGQ(1).
     template <int dim>
     class SolutionOut : public DataOut<dim>
     {
     public:
       explicit SolutionOut(const Drawing<dim> &drawing)
         : drawing(drawing)
-        , scalars(drawing.space->dof_handler().get_triangulation())
+        , scalars(drawing.space->triangulation)
         , vectors(scalars.get_triangulation())
       {
         scalars.distribute_dofs(FE_DGQ<dim>(1));
         vectors.distribute_dofs(FESystem<dim>(FE_DGQ<dim>(1), dim));
         for (const auto &array : drawing.arrays)
           add(array,
-              array.is_continuous     ? drawing.space->dof_handler() :
-              array.n_components == 1 ? scalars :
-                                        vectors);
 
-        this->set_flags(vtk_flags());
-        this->set_cell_selection(FilteredIterator<typename Triangulation<dim>::cell_iterator>(
-          [&](const auto &cell) { return std::size_t(cell->index()) < drawing.n_cells; }));
+              array.n_components == 1 ? scalars : vectors);
+
+        this->set_flags(vtk_flags(drawing.degree));
+
         this->build_patches();
 
         for (DataOutBase::Patch<dim> &patch : this->patches)
-          set_corners<dim>(drawing.corners(patch.patch_index), patch);
+          set_corners(drawing, patch.patch_index, patch);
       }
 
       ~SolutionOut() override
@@ -92,17 +149,16 @@ namespace fve
         Vector<double>                       values(dof_handler.n_dofs());
         std::vector<types::global_dof_index> indices(fe.n_dofs_per_cell());
         for (const auto &cell : dof_handler.active_cell_iterators())
-          if (std::size_t(cell->index()) < drawing.n_cells)
-            {
-              std::array<PerVertex<dim, double>, dim> at_vertices;
-              array.fill(cell->index(), at_vertices.data());
-              cell->get_dof_indices(indices);
-              for (unsigned int i = 0; i < indices.size(); ++i)
-                {
-                  const auto [component, vertex] = fe.system_to_component_index(i);
-                  values[indices[i]]             = at_vertices[component][vertex];
-                }
-            }
+          {
+            std::array<double, dim * n_vertices<dim>> at_vertices;
+            array.fill(cell->index(), at_vertices.data());
+            cell->get_dof_indices(indices);
+            for (unsigned int i = 0; i < indices.size(); ++i)
+              {
+                const auto [component, vertex] = fe.system_to_component_index(i);
+                values[indices[i]]             = at_vertices[component * n_vertices<dim> + vertex];
+              }
+          }
         using namespace DataComponentInterpretation;
         this->add_data_vector(
           dof_handler,
@@ -123,7 +179,7 @@ namespace fve
     };
 
 
-    /// The fast version of SolutionOut, and the only one for cells that no DoFHandler has. It fills
+    /// The fast version of SolutionOut, and the only one for sub-cells and higher degrees. It fills
     /// the patches itself, any range of them at a time.
     template <int dim>
     class DrawingOut : public DataOutInterface<dim>
@@ -133,7 +189,7 @@ namespace fve
         : drawing(drawing)
         , names(name_components(drawing))
       {
-        this->set_flags(vtk_flags());
+        this->set_flags(vtk_flags(drawing.degree));
         unsigned int first = 0;
         for (const auto &array : drawing.arrays)
           {
@@ -151,33 +207,29 @@ namespace fve
       build_patches(const std::size_t first, const std::size_t last)
       {
         DataOutBase::Patch<dim> blank;
-        blank.reference_cell = ReferenceCells::get_hypercube<dim>();
-        blank.data.reinit(names.size(), n_vertices<dim>);
+        blank.reference_cell       = ReferenceCells::get_hypercube<dim>();
+        blank.n_subdivisions       = drawing.degree;
+        blank.points_are_available = drawing.degree > 1;
+        blank.data.reinit(names.size() + (blank.points_are_available ? dim : 0), drawing.n_nodes());
 
+        const PatchFiller<dim> fill(drawing);
         patches.resize(last - first, blank);
-        for_each_index(patches.size(), [&](const std::size_t p) {
-          const std::size_t        cell  = first + p;
-          DataOutBase::Patch<dim> &patch = patches[p];
-          patch.patch_index              = p;
-          set_corners<dim>(drawing.corners(cell), patch);
-
-          unsigned int row = 0;
-          for (const auto &array : drawing.arrays)
-            {
-              std::array<PerVertex<dim, double>, dim> values;
-              array.fill(cell, values.data());
-              for (unsigned int component = 0; component < array.n_components; ++component, ++row)
-                for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                  patch.data(row, v) = values[component][v];
-            }
-        });
+        for_each_chunk(patches.size(),
+                       entries_per_chunk / drawing.n_nodes(),
+                       [&](const std::size_t from, const std::size_t to) {
+                         for (std::size_t p = from; p < to; ++p)
+                           {
+                             patches[p].patch_index = p;
+                             fill(first + p, patches[p]);
+                           }
+                       });
       }
 
       /// What `write_vtu` puts between its header and its footer.
       void
       write_vtu_piece(std::ostream &out) const
       {
-        DataOutBase::write_vtu_main(patches, names, vectors, vtk_flags(), out);
+        DataOutBase::write_vtu_main(patches, names, vectors, vtk_flags(drawing.degree), out);
       }
 
     private:
@@ -225,7 +277,7 @@ namespace fve
                         cells_per_task  = 2 * cells_per_piece;
 
       Progress progress("Writing   ", drawing.n_cells);
-      DataOutBase::write_vtu_header(out, vtk_flags());
+      DataOutBase::write_vtu_header(out, vtk_flags(drawing.degree));
       std::vector<std::string> encoded;
       const auto               write_encoded = [&] {
         for (const std::string &pieces : encoded)
@@ -270,7 +322,7 @@ namespace fve
         return SolutionOut<dim>(drawing).write(out, format);
 
       // A small file is one piece, which is the easiest for scripts to read.
-      constexpr std::size_t most_in_one_piece = 1U << (20 - dim);
+      const std::size_t most_in_one_piece = (1U << 13) / drawing.n_nodes() << 7;
       if (format == DataOutBase::vtu && drawing.n_cells > most_in_one_piece)
         return write_vtu_in_pieces(out, drawing, most_in_one_piece);
 

@@ -2,12 +2,13 @@
 
 #include "base/array.h"
 #include "base/multilinear.h"
+#include "mesh/lattice.h"
 #include "output/directory.h"
 
 namespace fve
 {
   template <int dim>
-  class Q1Space;
+  struct Space;
 
 
   /// Quadrilaterals or hexahedra with arrays on them. Cells share no points, so an array may jump
@@ -20,40 +21,48 @@ namespace fve
       std::string name;
       /// 1 or dim.
       unsigned int n_components = 1;
-      /// For each component, the values at a cell's vertices. Called from many threads.
-      std::function<void(std::size_t cell, PerVertex<dim, double> *values)> fill;
-
-      /// Whether it is a Q1 function, with one value at each node.
-      bool is_continuous = false;
+      /// Writes the values at a cell's nodes, component by component. Called from many threads.
+      std::function<void(std::size_t cell, double *values)> fill;
     };
 
-    std::size_t                                          n_cells = 0;
-    std::function<PerVertex<dim, Vec<dim>>(std::size_t)> corners;
-    std::vector<Array>                                   arrays;
+    unsigned int
+    n_nodes() const
+    {
+      return power(degree + 1, dim);
+    }
 
-    /// Where the cells are those of a DoFHandler, DataOut makes the patches. They are then shifted
-    /// to the `corners`.
-    const Q1Space<dim> *space = nullptr;
+    std::size_t n_cells = 0;
 
-    /// `value(cell, vertex)` is a number or a Vec.
+    /// Each cell has the nodes of a Grid's cell of this degree.
+    unsigned int degree = 1;
+
+    std::function<Vec<dim>(std::size_t cell, unsigned int node)> position;
+
+    std::vector<Array> arrays;
+
+    /// Where the cells are those of a Triangulation, DataOut makes the patches. They are then
+    /// shifted
+    /// to their positions.
+    const Space<dim> *space = nullptr;
+
+    /// `value(cell, node)` is a number or a Vec.
     template <typename Value>
     void
     add(const std::string &name, const Value &value)
     {
       constexpr bool is_vector = std::is_same_v<std::decay_t<decltype(value(0, 0))>, Vec<dim>>;
-      arrays.push_back({name,
-                        is_vector ? dim : 1,
-                        [value](const std::size_t cell, PerVertex<dim, double> *values) {
-                          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-                            if constexpr (is_vector)
-                              {
-                                const Vec<dim> vector = value(cell, v);
-                                for (int d = 0; d < dim; ++d)
-                                  values[d][v] = vector[d];
-                              }
-                            else
-                              values[0][v] = value(cell, v);
-                        }});
+      arrays.push_back(
+        {name, is_vector ? dim : 1, [value, n = n_nodes()](const std::size_t cell, double *values) {
+           for (unsigned int i = 0; i < n; ++i)
+             if constexpr (is_vector)
+               {
+                 const Vec<dim> vector = value(cell, i);
+                 for (int d = 0; d < dim; ++d)
+                   values[d * n + i] = vector[d];
+               }
+             else
+               values[i] = value(cell, i);
+         }});
     }
   };
 

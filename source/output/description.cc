@@ -52,13 +52,14 @@ namespace fve
   {
     const Problem &problem = *domain.problem;
 
-    std::string text =
-      fmt::format("Mesh: {:.0f} cells and {} unknowns in {}D, within ({:.7g}) to ({:.7g})\n",
-                  domain.grid.n_global_cells(),
-                  domain.grid.node_exchange.n_global,
-                  dim,
-                  fmt::join(extent.lower, ", "),
-                  fmt::join(extent.upper, ", "));
+    std::string text = fmt::format(
+      "Mesh: {:.0f} cells{} and {} unknowns in {}D, within ({:.7g}) to ({:.7g})\n",
+      domain.grid.n_global_cells(),
+      domain.grid.degree() > 1 ? fmt::format(" of degree {}", domain.grid.degree()) : "",
+      domain.grid.node_exchange.n_global,
+      dim,
+      fmt::join(extent.lower, ", "),
+      fmt::join(extent.upper, ", "));
     for (const MaterialPart &part : domain.material_parts)
       if (part.n_cells > 0 || part.material > 0)
         text += fmt::format("  Material {:<16} {:>9.0f} cells  {}{}\n",

@@ -1,3 +1,4 @@
+#include "base/basis.h"
 #include "base/threads.h"
 #include "output/drawings.h"
 
@@ -24,28 +25,30 @@ namespace fve
 
 
     template <int dim>
-    PerVertex<dim, Vec<dim>>
-    shifted_corners(const Grid<dim> &grid, const Index cell, const Offset &offset)
+    Vec<dim>
+    shifted(Vec<dim> point, const Offset &offset)
     {
-      PerVertex<dim, Vec<dim>> corners = grid.at_vertices(grid.positions, cell);
-      for (Vec<dim> &corner : corners)
-        for (int d = 0; d < dim; ++d)
-          corner[d] -= offset.point[d];
-      return corners;
+      for (int d = 0; d < dim; ++d)
+        point[d] -= offset.point[d];
+      return point;
     }
 
-
+    /// The cell's own, as Drawing::Array::fill wants it.
     template <int dim>
-    Vec<dim>
-    plain_gradient(const Grid<dim> &grid,
-                   const Solution  &solution,
-                   const Index      cell,
-                   const Vec<dim>  &xi)
+    void
+    write_plain_gradients(const Grid<dim> &grid,
+                          const Solution  &solution,
+                          const Index      cell,
+                          double          *values)
     {
-      const Matrix<dim> tangents =
-        Multilinear<dim, Vec<dim>>(grid.at_vertices(grid.positions, cell)).gradient(xi);
-      const Multilinear<dim, double> u(grid.at_vertices(solution.values, cell));
-      return dot(cofactor(tangents), u.gradient(xi)) * (1 / determinant(tangents));
+      const auto u   = grid.function(solution.values, cell);
+      const auto map = grid.map(cell);
+      for (unsigned int i = 0, n = grid.lattice.nodes_per_cell(); i < n; ++i)
+        {
+          const Vec<dim> gradient = gradient_of(u, map, grid.lattice.reference_node(i));
+          for (int d = 0; d < dim; ++d)
+            values[d * n + i] = gradient[d];
+        }
     }
 
 
@@ -55,7 +58,7 @@ namespace fve
     std::shared_ptr<Array<Vec<dim>>>
     cell_means(const Domain<dim> &domain, const Solution &solution, const VectorsOn &vectors_on)
     {
-      const Rule<dim> &rule  = Rules<dim>::get(2).on_cell;
+      const Rule<dim> &rule  = Rules<dim>::get(domain.grid.degree() + 1).on_cell;
       auto             means = std::make_shared<Array<Vec<dim>>>(domain.grid.n_owned_cells());
 
       const auto fill = [&](const Index first, const Index last) {
@@ -113,11 +116,10 @@ namespace fve
                      Drawing<dim>           &drawing)
     {
       const auto add = [&](const std::string &name, const auto &at_node) {
-        drawing.add(name, [&grid, at_node](const Index cell, const unsigned int v) {
-          const double value = at_node(grid.nodes_of(cell)[v]);
+        drawing.add(name, [&grid, at_node](const Index cell, const unsigned int i) {
+          const double value = at_node(grid.node(cell, i));
           return std::isfinite(value) ? value : std::numeric_limits<double>::quiet_NaN();
         });
-        drawing.arrays.back().is_continuous = true;
       };
 
       const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
@@ -178,17 +180,22 @@ namespace fve
     const CellResults<dim> &cells    = fields.cells;
 
     Drawing<dim> drawing;
-    drawing.n_cells = grid.n_owned_cells();
-    drawing.corners = [&](const Index cell) { return shifted_corners(grid, cell, offset); };
-    if (!domain.is_large())
-      drawing.space = &domain.q1_space();
+    drawing.n_cells  = grid.n_owned_cells();
+    drawing.degree   = grid.degree();
+    drawing.position = [&](const Index cell, const unsigned int i) {
+      return shifted(grid.positions[grid.node(cell, i)], offset);
+    };
+    if (!domain.is_large() && grid.degree() == 1)
+      drawing.space = &domain.space();
     add_nodal_arrays(grid, fields, offset, drawing);
 
-    drawing.add("gradient", [&](const Index cell, const unsigned int v) {
-      return cells.gradients.empty() ?
-               plain_gradient(grid, solution, cell, reference_vertex<dim>(v)) :
-               cells.gradients[cell][v];
-    });
+    if (cells.gradients.empty())
+      drawing.arrays.push_back({"gradient", dim, [&](const Index cell, double *values) {
+                                  write_plain_gradients(grid, solution, cell, values);
+                                }});
+    else
+      drawing.add("gradient",
+                  [&](const Index cell, const unsigned int v) { return cells.gradients[cell][v]; });
 
     std::shared_ptr<Array<Vec<dim>>> plain;
     const bool                       has_bound = grid.processes().any(!cells.fluxes.empty());
@@ -216,12 +223,14 @@ namespace fve
           drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
           name += "_field";
         drawing.arrays.push_back(
-          {name, 1, [&](const Index cell, PerVertex<dim, double> *values) {
+          {name, 1, [&](const Index cell, double *values) {
              std::array<double, 3> centre{};
              std::copy_n(grid.centre(cell).entries.begin(), dim, centre.begin());
              const Field &data = *field.field;
-             values->fill(data.by_element ? data.values[grid.patch_of(cell).element] :
-                                            data.value(centre));
+             std::fill_n(values,
+                         grid.lattice.nodes_per_cell(),
+                         data.by_element ? data.values[grid.patch_of(cell).element] :
+                                           data.value(centre));
            }});
       }
     return drawing;
@@ -232,22 +241,21 @@ namespace fve
   Drawing<dim>
   draw_control_volumes(const Grid<dim> &grid, const CycleFields<dim> &fields, const Offset &offset)
   {
-    constexpr unsigned int n        = n_vertices<dim>;
-    const Solution        &solution = fields.solutions.front();
+    const unsigned int n        = grid.lattice.nodes_per_cell();
+    const Solution    &solution = fields.solutions.front();
 
     Drawing<dim> drawing;
-    drawing.n_cells = std::size_t(grid.n_owned_cells()) * n;
-    drawing.corners = [&](const std::size_t sub_cell) {
-      const PerVertex<dim, Vec<dim>> cell = shifted_corners(grid, sub_cell / n, offset);
-      PerVertex<dim, Vec<dim>>       corners;
-      for (unsigned int v = 0; v < n; ++v)
-        corners[v] = interpolate<dim>(
-          cell, (reference_vertex<dim>(sub_cell % n) + reference_vertex<dim>(v)) * 0.5);
-      return corners;
+    drawing.n_cells  = std::size_t(grid.n_owned_cells()) * n;
+    drawing.position = [&, n, &cuts = Basis::get(grid.degree()).cuts](const std::size_t  sub_cell,
+                                                                      const unsigned int v) {
+      Vec<dim> xi;
+      for (int d = 0; d < dim; ++d)
+        xi[d] = cuts[grid.lattice.place_of(sub_cell % n, d) + bit(v, d)];
+      return shifted(grid.point(sub_cell / n, xi), offset);
     };
 
-    const auto owner = [&grid](const std::size_t sub_cell) {
-      return grid.nodes_of(sub_cell / n)[sub_cell % n];
+    const auto owner = [&grid, n](const std::size_t sub_cell) {
+      return grid.node(sub_cell / n, sub_cell % n);
     };
     drawing.add("control_volume", [&, owner](const std::size_t s, unsigned int) {
       return grid.node_exchange.global_index(owner(s));
@@ -255,9 +263,8 @@ namespace fve
     drawing.add("fve", [&, owner](const std::size_t s, unsigned int) {
       return solution.baseline - offset.value + solution.values[owner(s)];
     });
-    drawing.add("balance", [&](const std::size_t s, unsigned int) {
-      return fields.cells.balances[s / n][s % n];
-    });
+    drawing.add("balance",
+                [&](const std::size_t s, unsigned int) { return fields.cells.balances[s]; });
     return drawing;
   }
 

@@ -88,7 +88,7 @@ namespace fve
     list.add_detail({"assembly_seconds"}, result.assembly_seconds);
     list.add_detail({"analysis_seconds"}, result.analysis_seconds);
     for (const auto &[name, value] : result.errors)
-      if (name == "gauss_points") // its column would repeat that of the centres
+      if (name == "gauss_points" && find_figure(result.errors, "centres")) // it is the same
         list.add_detail({"errors", name}, value);
       else
         list.add({"errors", name}, name + " error", Kind::error, value);

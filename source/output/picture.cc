@@ -80,32 +80,40 @@ namespace fve
       }
 
       void
-      draw_cell(const PerVertex<2, Sample> &corners)
+      draw_cell(const PerVertex<2, Sample>                 &corners,
+                const std::optional<Polynomial<2, Sample>> &higher)
       {
-        const auto length = [&](const unsigned int from, const unsigned int to) {
-          return std::abs(corners[to][0] - corners[from][0]) +
-                 std::abs(corners[to][1] - corners[from][1]);
+        const auto length = [](const Sample &from, const Sample &to) {
+          return std::abs(to[0] - from[0]) + std::abs(to[1] - from[1]);
         };
 
         // Most of a fine mesh's cells cover no dot's centre, or one.
-        if (length(0, 3) + length(1, 2) < 4)
+        const std::array diagonals{length(corners[0], corners[3]), length(corners[1], corners[2])};
+        if (diagonals[0] + diagonals[1] < 4)
           return fill_speck(corners);
 
-        // Triangles of a few dots follow a bilinear function closely enough.
-        const int  n  = 1 + int(std::max(length(0, 3), length(1, 2)) / 24);
+        // Triangles of a few dots follow the function closely enough.
+        const int  n  = 1 + int(std::max(diagonals[0], diagonals[1]) / (higher ? 6 : 24));
         const auto at = [&](const int i, const int j) {
+          const Vec<2> xi{{double(i) / n, double(j) / n}};
           return n == 1 ? corners[i + 2 * j] :
-                          interpolate<2>(corners, Vec<2>{{double(i) / n, double(j) / n}});
+                 higher ? higher->value(xi) :
+                          interpolate<2>(corners, xi);
         };
         for (int j = 0; j < n; ++j)
           for (int i = 0; i < n; ++i)
             {
-              fill_triangle(at(i, j), at(i + 1, j), at(i + 1, j + 1));
-              fill_triangle(at(i, j), at(i + 1, j + 1), at(i, j + 1));
+              const PerVertex<2, Sample> part{
+                at(i, j), at(i + 1, j), at(i, j + 1), at(i + 1, j + 1)};
+              fill_triangle(part[0], part[1], part[3]);
+              fill_triangle(part[0], part[3], part[2]);
+              for (const auto &[is_outer, from, to] : {std::tuple(j == 0, 0, 1),
+                                                       std::tuple(i == n - 1, 1, 3),
+                                                       std::tuple(j == n - 1, 3, 2),
+                                                       std::tuple(i == 0, 2, 0)})
+                if (is_outer)
+                  draw_edge(part[from], part[to], std::max(length(part[from], part[to]), 1.));
             }
-
-        for (const auto &[from, to] : {std::pair{0, 1}, {1, 3}, {3, 2}, {2, 0}})
-          draw_edge(corners[from], corners[to], std::max(length(from, to), 1.));
       }
 
       void
@@ -315,13 +323,23 @@ namespace fve
       auto layer = std::make_unique<Canvas>(sharpness * width, sharpness * height, levels);
       for (Index cell = first; cell < last; ++cell)
         {
-          const PerVertex<2, Index> nodes = grid.nodes_of(cell);
-          PerVertex<2, Sample>      corners;
+          const auto sample = [&](const unsigned int i) {
+            const Index node = grid.node(cell, i);
+            return Sample{{dot_x(grid.positions[node][0]),
+                           dot_y(grid.positions[node][1]),
+                           solution.baseline + solution.values[node]}};
+          };
+
+          PerVertex<2, Sample> corners;
           for (unsigned int v = 0; v < n_vertices<2>; ++v)
-            corners[v] = {{dot_x(grid.positions[nodes[v]][0]),
-                           dot_y(grid.positions[nodes[v]][1]),
-                           solution.baseline + solution.values[nodes[v]]}};
-          layer->draw_cell(corners);
+            corners[v] = sample(grid.lattice.node_at_vertex(v));
+
+          std::optional<Polynomial<2, Sample>> higher;
+          if (grid.degree() > 1)
+            higher = {grid.degree(), {}};
+          for (unsigned int i = 0; higher && i < grid.lattice.nodes_per_cell(); ++i)
+            higher->values.push_back(sample(i));
+          layer->draw_cell(corners, higher);
         }
       return layer;
     };

@@ -1,11 +1,11 @@
 #include "mesh/placement.h"
-#include "mesh/q1_space.h"
 #include "plugin/adapter.h"
 #include "plugin/data.h"
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_tools.h>
 
 namespace fve
 {
@@ -19,10 +19,13 @@ namespace fve
     {
       AssertThrow(dof_handler.has_active_dofs(), ExcMessage("fve: call distribute_dofs() first."));
       const FiniteElement<dim> &fe = dof_handler.get_fe();
-      AssertThrow(dof_handler.get_fe_collection().size() == 1 &&
-                    dynamic_cast<const FE_Q<dim> *>(&fe) && fe.degree == 1,
-                  ExcMessage("fve needs the single element FE_Q(1), but the DoFHandler holds " +
-                             fe.get_name() + "."));
+      AssertThrow(
+        dof_handler.get_fe_collection().size() == 1 && dynamic_cast<const FE_Q<dim> *>(&fe) &&
+          fe.degree <= highest_degree &&
+          fe.get_name() == fmt::format("FE_Q<{}>({})", dim, fe.degree),
+        ExcMessage(
+          "fve needs the single element FE_Q(k), with k from 1 to 4, but the DoFHandler holds " +
+          fe.get_name() + "."));
       for (const auto &cell : dof_handler.cell_iterators())
         AssertThrow(!cell->has_children() || cell->n_children() == n_vertices<dim>,
                     ExcMessage("fve needs a mesh that is refined isotropically."));
@@ -45,12 +48,15 @@ namespace fve
       for (Index cell = 0; cell < grid.patches.size(); ++cell)
         cell_of[grid.patches[cell].active_cell_index] = cell;
 
-      std::vector<GlobalIndex> dofs(grid.positions.size());
+      const auto order = FETools::lexicographic_to_hierarchic_numbering<dim>(grid.degree());
+      std::vector<GlobalIndex> dofs(grid.positions.size()), indices(order.size());
       for (const auto &cell : dof_handler.active_cell_iterators())
         if (cell->is_locally_owned())
-          for (const unsigned int v : cell->vertex_indices())
-            dofs[grid.nodes_of(cell_of[cell->active_cell_index()])[v]] =
-              cell->vertex_dof_index(v, 0);
+          {
+            cell->get_dof_indices(indices);
+            for (unsigned int i = 0; i < order.size(); ++i)
+              dofs[grid.node(cell_of[cell->active_cell_index()], i)] = indices[order[i]];
+          }
       grid.node_exchange.update_ghosts_of([&](const Index node) -> auto & { return dofs[node]; });
       return dofs;
     }
@@ -84,9 +90,9 @@ namespace fve
     {
       FixedBoundaries own;
       for (const BoundaryFace &face : grid.owned_boundary_faces())
-        for (const unsigned int v : vertices_of<dim>(face))
+        for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
           own.emplace(face.label, true).first->second &=
-            is_fixed(constraints, dofs[grid.nodes_of(face.cell)[v]]);
+            is_fixed(constraints, dofs[grid.node(face.cell, i)]);
 
       FixedBoundaries all;
       for (const auto &some : Utilities::MPI::all_gather(
@@ -106,7 +112,14 @@ namespace fve
   {
     check_element(dof_handler);
 
-    Grid<dim> grid = make_grid<dim>(dof_handler.get_triangulation(), {}, place_by_refinement<dim>);
+    Grid<dim> grid = make_grid<dim>(
+      dof_handler.get_triangulation(), {0, dof_handler.get_fe().degree}, place_by_refinement<dim>);
+    grid.is_curved = grid.degree() > 1 &&
+                     grid.processes().any(dof_handler.get_triangulation().get_manifold_ids() !=
+                                          std::vector{numbers::flat_manifold_id});
+    AssertThrow(grid.degree() == 1 || !equation.velocity ||
+                  equation.advection != AdvectionScheme::upwind,
+                ExcMessage("fve: AdvectionScheme::upwind needs FE_Q(1)."));
     grid.processes().fail_together([&] {
       refuse_folded_cells(grid, {"fve", ""}, "Check the mesh.");
     });
@@ -137,7 +150,6 @@ namespace fve
       std::make_shared<const Problem>(make_problem(equation, boundaries, has_several_materials));
     domain = claim_domain(std::move(problem), std::move(grid), context);
     complete(domain, context);
-    domain.space = std::make_shared<const Q1Space<dim>>(dof_handler, domain.grid);
   }
 
 
@@ -150,8 +162,8 @@ namespace fve
     // Only a node's owner is sure to see all its faces.
     Array<double> is_dirichlet(dofs.size(), 0.);
     for (const Face &face : domain.dirichlet_faces)
-      for (const unsigned int v : vertices_of<dim>(face))
-        is_dirichlet[grid.nodes_of(face.cell)[v]] = 1;
+      for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+        is_dirichlet[grid.node(face.cell, i)] = 1;
     grid.node_exchange.update_ghosts(is_dirichlet.data());
 
     Array<NodeKind> kinds;

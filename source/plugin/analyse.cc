@@ -1,6 +1,7 @@
 #include "base/threads.h"
 #include "discretization/outflow.h"
 #include "estimate/goal.h"
+#include "mesh/hanging.h"
 #include "plugin/adapter.h"
 #include "solver/equations.h"
 
@@ -42,8 +43,8 @@ namespace fve
     {
       std::vector<bool> is_on_boundary(grid.positions.size());
       for (const BoundaryFace &face : grid.boundary_faces)
-        for (const unsigned int v : vertices_of<dim>(face))
-          is_on_boundary[grid.nodes_of(face.cell)[v]] = true;
+        for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+          is_on_boundary[grid.node(face.cell, i)] = true;
 
       std::array<double, 2> largest{};
       for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
@@ -72,10 +73,10 @@ namespace fve
       bool vary = false;
       for (const Face &face : domain.grid.owned(domain.dirichlet_faces))
         {
-          const auto   values = domain.grid.at_vertices(solution.values, face.cell);
-          const double first  = values[face.sign() > 0 ? 1U << face.direction() : 0];
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            vary |= face.has_vertex(v) && values[v] != first;
+          const std::vector<unsigned int> &nodes = domain.grid.lattice.nodes_on_face(face.number);
+          for (const unsigned int i : nodes)
+            vary |= solution.values[domain.grid.node(face.cell, i)] !=
+                    solution.values[domain.grid.node(face.cell, nodes[0])];
         }
       return domain.grid.processes().any(vary);
     }
@@ -86,16 +87,18 @@ namespace fve
     bool
     has_displaced_hanging_vertex(const Grid<dim> &grid)
     {
-      Array<Vec<dim>> midpoints = grid.positions;
-      grid.constrain(midpoints);
+      const Array<Vec<dim>> conforming = conforming_positions(grid);
 
       bool found = false;
-      for (const auto &[node, parents] : grid.hanging_nodes)
-        {
-          const Vec<dim> &position = grid.positions[node];
-          const double    length   = norm(position - grid.positions[parents[0]]);
-          found |= norm(position - midpoints[node]) > 1e-9 * length + 1e-15 * norm(position);
-        }
+      for (const HangingCell<dim> &hanging : grid.hanging_cells)
+        for (unsigned int i = 0; i < grid.lattice.nodes_per_cell(); ++i)
+          {
+            const Index  node = grid.node(hanging.cell, i);
+            const double length =
+              norm(grid.positions[node] - grid.positions[hanging.regular_nodes[hanging.anchor]]);
+            found |= norm(grid.positions[node] - conforming[node]) >
+                     1e-9 * length + 1e-15 * norm(conforming[node]);
+          }
       return grid.processes().any(found);
     }
 
@@ -119,8 +122,8 @@ namespace fve
     add_caveats(const Equation<dim> &equation, Estimate<dim> &estimate)
     {
       if (equation.dirichlet.empty() && dirichlet_values_vary(estimate.domain, estimate.solution))
-        estimate.bound.caveats.emplace_back(
-          "Equation::dirichlet is empty, so the boundary values count as linear between nodes");
+        estimate.bound.caveats.emplace_back("Equation::dirichlet is empty, so the boundary values "
+                                            "count as interpolated between nodes");
       if (has_displaced_hanging_vertex(estimate.domain.grid))
         estimate.bound.caveats.emplace_back(
           "a hanging vertex lies off its edge or face, so the cells leave gaps or overlap");
@@ -158,7 +161,16 @@ namespace fve
         Block<dim> block;
         block.reinit(grid, adjacency, first, last);
         std::vector<CornerGradients<dim>> gradients;
-        recovery.recover(block, solution.values, gradients);
+        if (grid.degree() == 1)
+          recovery.recover(block, solution.values, gradients);
+        else
+          for (Index cell = first; cell < last; ++cell)
+            {
+              gradients.emplace_back();
+              for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                gradients.back()[v] = gradient_of(
+                  grid.function(solution.values, cell), grid.map(cell), reference_vertex<dim>(v));
+            }
         for (Index cell = first; cell < last; ++cell)
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
             for (int d = 0; d < dim; ++d)

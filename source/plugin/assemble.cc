@@ -50,14 +50,14 @@ namespace fve
       const Grid<dim> &grid = adapter.domain.grid;
 
       std::vector<GlobalIndex> coupled;
-      for (const Index node : grid.nodes_of(cell))
-        if (const GlobalIndex dof = adapter.dofs[node];
+      for (unsigned int i = 0; i < grid.lattice.nodes_per_cell(); ++i)
+        if (const GlobalIndex dof = adapter.dofs[grid.node(cell, i)];
             constraints.can_store_line(dof) && constraints.is_constrained(dof))
           for (const auto &entry : *constraints.get_constraint_entries(dof))
             coupled.push_back(entry.first);
         else
           {
-            AssertThrow(!grid.hanging_node(node),
+            AssertThrow(!grid.hanging_node(grid.node(cell, i)),
                         ExcMessage("fve: the constraints lack a hanging node. Call "
                                    "DoFTools::make_hanging_node_constraints()."));
             coupled.push_back(dof);
@@ -183,12 +183,15 @@ namespace fve
 
       const Solution zero;
       grid.processes().fail_together([&] {
-        for_each_cell(adapter.domain,
-                      fve_worker(form_of_flows(adapter.domain, zero, Linearisation::tangent)),
-                      [&](const LocalSystem &local) {
-                        constraints.distribute_local_to_global(
-                          local.matrix, local.rhs, local.dof_indices, matrix, rhs);
-                      });
+        for_each_cell(
+          adapter.domain,
+          fve_worker(form_of_flows(adapter.domain, zero, zero.method, Linearisation::tangent)),
+          [&](const LocalSystem &local) {
+            std::vector<GlobalIndex> dofs = local.dof_indices;
+            for (GlobalIndex &dof : dofs)
+              dof = adapter.dofs[dof];
+            constraints.distribute_local_to_global(local.matrix, local.rhs, dofs, matrix, rhs);
+          });
       });
       if (adapter.domain.problem->is_stabilised())
         add_upwinding(adapter, constraints, matrix, rhs);
@@ -241,18 +244,29 @@ namespace fve
     Equation<dim> equation;
     equation.reaction = capacity;
     const Adapter<dim> adapter(dof_handler, AffineConstraints<double>(), equation);
-    const Rule<dim>   &vertices = Rules<dim>::get(1).at_vertices;
+    const Grid<dim>   &grid  = adapter.domain.grid;
+    const Rules<dim>  &rules = rules_of(adapter.domain);
 
-    const Array<double> sums =
-      sum_at_nodes<1>(adapter.domain, Solution(), [&](CellBatch<dim> &cells) {
-        const PerVertex<dim, Batch> shares  = shares_of_control_volumes(cells);
-        const Batch                *weights = cells.reaction_and_source(vertices).reaction;
+    Array<double> sums =
+      sum_at_nodes<1>(adapter.domain, Solution(), [&](CellBatch<dim> &cells, auto &parts) {
+        const Rule<dim> &rule    = grid.degree() == 1 ? rules.at_nodes : rules.on_sub_cells;
+        const Batch     *weights = cells.reaction_and_source(rule).reaction;
 
-        PerVertex<dim, Vec<1, Batch>> parts;
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          parts[v][0] = weights[v] * shares[v];
-        return parts;
+        parts.assign(parts.size(), {{0.}});
+        for (const RulePoint<dim> &q : rule.points)
+          {
+            const Batch amount =
+              grid.degree() == 1 ? weights[q.index] : weights[q.index] * cells.dx(q);
+            for (unsigned int i = 0; i < parts.size(); ++i)
+              parts[i][0] += amount * q.test[i];
+          }
+        if (grid.degree() == 1)
+          multiply_by_volumes(cells, parts);
       })[0];
+
+    std::fill(sums.begin() + grid.node_exchange.n_owned, sums.end(), 0.);
+    grid.condense(sums);
+    grid.node_exchange.sum(sums.data());
 
     for (Index node = 0; node < adapter.domain.grid.node_exchange.n_owned; ++node)
       volumes(adapter.dofs[node]) = sums[node];

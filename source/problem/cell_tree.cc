@@ -38,7 +38,7 @@ namespace fve
     : grid(grid)
   {
     levels.push_back(group<Cluster>(grid.patches.size(), [&](const std::size_t patch) {
-      return block(patch * grid.lattice.cells_per_patch(), grid.lattice.k());
+      return block(patch * grid.lattice.cells_per_patch(), grid.lattice.cells_per_side());
     }));
     while (levels.back().size() > 1)
       levels.push_back(group<Cluster>(levels.back().size(),
@@ -55,7 +55,7 @@ namespace fve
     const auto          position   = [&](const Vec<dim> &xi) {
       Index slot = first_slot;
       for (int d = 0; d < dim; ++d)
-        slot += Index(xi[d] * size) * lattice.stride(d);
+        slot += Index(xi[d] * size) * lattice.degree * lattice.stride(d);
       return grid.positions[grid.nodes[slot]];
     };
 
@@ -78,6 +78,8 @@ namespace fve
     Box<dim> box = Box<dim>::around(corners);
     box.lower -= bulge;
     box.upper += bulge;
+    for (unsigned int i = 0; grid.is_curved && i < lattice.nodes_per_cell(); ++i)
+      box.include(grid.positions[grid.node(cell, i)]);
 
     Index last = cell + 1;
     for (int d = 0; d < dim; ++d)
@@ -109,7 +111,8 @@ namespace fve
       if (level > 0)
         visit_level(level - 1, i, enter, reach);
       else
-        visit_block(i * grid.lattice.cells_per_patch(), grid.lattice.k(), enter, reach);
+        visit_block(
+          i * grid.lattice.cells_per_patch(), grid.lattice.cells_per_side(), enter, reach);
   }
 
 

@@ -6,33 +6,50 @@ namespace fve
 {
   namespace
   {
-    /// The greatest distance of a face from the points that a refinement would give it. `points`
-    /// are those of its patch.
+    /// How often a face is halved to find its distance from the curve. Above degree 1 its middle
+    /// may be a node.
     template <int dim>
-    double
-    distance_to_curve(const Grid<dim>             &grid,
-                      const BoundaryFace          &face,
-                      const std::vector<Vec<dim>> &points)
+    unsigned int
+    halvings(const Grid<dim> &grid)
     {
-      const Lattice<dim> finer{grid.lattice.depth + 1};
-      const Tile<dim>    tile = tile_of(grid, face);
+      return grid.degree() == 1 ? 1 : 2;
+    }
 
-      double distance = 0;
-      for (unsigned int code = 0; code < power(3, dim); ++code)
-        if (digit(code, 3, face.direction()) == 2 * (face.number % 2))
+    /// The greatest distances of a face, and of its chord, from the points that refinement would
+    /// give it. `points` are those of its patch.
+    template <int dim>
+    std::array<double, 2>
+    distances_to_curve(const Grid<dim>             &grid,
+                       const BoundaryFace          &face,
+                       const std::vector<Vec<dim>> &points)
+    {
+      const Lattice<dim> finer{grid.lattice.depth + halvings(grid)};
+      const unsigned int n    = 1U << halvings(grid);
+      const Tile<dim>    tile = tile_of(grid, face);
+      const auto         map  = grid.map(face.cell);
+
+      double distance = 0, bulge = 0;
+      for (unsigned int code = 0; code < power(n + 1, dim); ++code)
+        if (digit(code, n + 1, face.direction()) == n * (face.number % 2))
           {
             Index    slot = 0;
             Vec<dim> xi;
             for (int d = 0; d < dim; ++d)
               {
-                slot +=
-                  (2 * grid.lattice.coordinate(face.cell, d) + digit(code, 3, d)) * finer.stride(d);
-                xi[d] = digit(code, 3, d) / 2.;
+                slot += (n * grid.lattice.coordinate(face.cell, d) + digit(code, n + 1, d)) *
+                        finer.stride(d);
+                xi[d] = double(digit(code, n + 1, d)) / n;
               }
+            const Vec<dim> area =
+              tile.curve ? cofactor(map.gradient(xi))[face.direction()] : tile.normal();
+
             distance =
-              std::max(distance, std::abs(dot(points[slot] - tile.point(xi), tile.normal())));
+              std::max(distance, std::abs(dot(points[slot] - tile.point(xi), area)) / norm(area));
+            bulge = std::max(
+              bulge,
+              std::abs(dot(points[slot] - interpolate<dim>(tile.corners, xi), tile.normal())));
           }
-      return distance > 1e-14 * norm(tile.corners[0]) ? distance : 0;
+      return {distance > 1e-14 * norm(tile.corners[0]) ? distance : 0, bulge};
     }
   } // namespace
 
@@ -54,8 +71,8 @@ namespace fve
         faces.push_back(face.finer_side());
     sort_by_cell(faces);
 
-    // The distance δ from a curve of radius R is length² / 8R. A thin layer counts δ against its
-    // thickness.
+    // A distance δ counts as δ / R, and a curve of radius R bulges by length² / 8R. A thin layer
+    // counts δ against its thickness.
     std::vector<double> shares;
     double              missed = 0, volume = 0;
     processes.fail_together([&] {
@@ -64,11 +81,11 @@ namespace fve
       for (const BoundaryFace &face : grid.owned(faces))
         {
           if (const Patch *patch = &grid.patch_of(face.cell); std::exchange(placed, patch) != patch)
-            mesh.place(*patch, {grid.lattice.depth + 1}, points);
-          const Tile<dim> tile     = tile_of(grid, face);
-          const double    distance = distance_to_curve(grid, face, points);
-          shares.push_back(8 * std::pow(distance / Box<dim>::around(tile.corners).diagonal(), 2) *
-                           (dim - 1));
+            mesh.place(*patch, {grid.lattice.depth + halvings(grid)}, points);
+          const Tile<dim> tile         = tile_of(grid, face);
+          const auto [distance, bulge] = distances_to_curve(grid, face, points);
+          shares.push_back(8 * distance * bulge /
+                           std::pow(Box<dim>::around(tile.corners).diagonal(), 2) * (dim - 1));
           missed += distance * tile.measure();
         }
     });

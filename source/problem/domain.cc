@@ -2,9 +2,10 @@
 #include "formats/text.h"
 #include "mesh/cut.h"
 #include "mesh/hanging.h"
+#include "mesh/marks.h"
 #include "mesh/mesh.h"
 #include "mesh/patch_size.h"
-#include "mesh/q1_space.h"
+#include "mesh/space.h"
 #include "problem/domain.h"
 #include "problem/evaluate_in_cell.h"
 #include "problem/interfaces.h"
@@ -278,20 +279,20 @@ namespace fve
 
       std::set<std::pair<Index, Index>> taken; // nodes and their parts
       for (const Face &face : domain.dirichlet_faces)
-        for (unsigned int v = 0; v < n_vertices<dim> && !marks.empty(); ++v)
-          if (face.has_vertex(v))
-            taken.emplace(grid.nodes_of(face.cell)[v], face.part);
+        if (!marks.empty())
+          for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
+            taken.emplace(grid.node(face.cell, i), face.part);
 
       // Only a node's owner is sure to see all its faces.
       std::vector<double> n_points(domain.boundary_parts.size());
       for (const CellMark &mark : marks)
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          if (const Index node = grid.nodes_of(mark.cell)[v], part = parts[mark.label];
-              bit(mark.vertices, v) && part != invalid_index &&
+        for (unsigned int i = 0; i < grid.lattice.nodes_per_cell(); ++i)
+          if (const Index node = grid.node(mark.cell, i), part = parts[mark.label];
+              has_node(mark, grid.lattice, i) && part != invalid_index &&
               node < grid.point_exchange.n_owned && grid.hanging_node(node) == nullptr &&
               taken.emplace(node, part).second)
             {
-              domain.dirichlet_points.push_back({mark.cell, v, part});
+              domain.dirichlet_points.push_back({mark.cell, i, part});
               ++n_points[part];
             }
 
@@ -495,18 +496,19 @@ namespace fve
     list_joints(domain);
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
-    domain.well_sites      = find_well_sites(domain, context.outline);
-    domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);
+    domain.well_sites = find_well_sites(domain, context.outline);
+    if (domain.grid.degree() == 1)
+      domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);
   }
 
 
   template <int dim>
-  const Q1Space<dim> &
-  Domain<dim>::q1_space() const
+  const Space<dim> &
+  Domain<dim>::space() const
   {
-    if (!space)
-      space = std::make_shared<const Q1Space<dim>>(grid);
-    return *space;
+    if (!made_space)
+      made_space = std::make_shared<const Space<dim>>(grid);
+    return *made_space;
   }
 
 

@@ -45,17 +45,17 @@ namespace fve
   };
 
 
-  /// A cell's vertex with a Dirichlet value, though it lies on no Dirichlet face.
+  /// A cell's node with a Dirichlet value, though it lies on no Dirichlet face.
   struct DirichletPoint
   {
-    Index        cell   = 0;
-    unsigned int vertex = 0;
-    Index        part   = 0; ///< as in Face
+    Index        cell = 0;
+    unsigned int node = 0;
+    Index        part = 0; ///< as in Face
   };
 
 
   template <int dim>
-  class Q1Space;
+  struct Space;
 
 
   /// A problem laid on a grid: what each cell is made of, and what holds on each boundary face.
@@ -105,21 +105,28 @@ namespace fve
     /// Null unless another problem's flux is the velocity.
     std::shared_ptr<const FluxField<dim>> carrier;
 
-    /// As `share_hanging_volumes` gives them.
+    /// As `share_hanging_volumes` gives them, at degree 1.
     std::vector<double> hanging_volumes;
 
-    /// Empty until `q1_space` is first called.
-    mutable std::shared_ptr<const Q1Space<dim>> space;
+    /// Empty until `space` is first called.
+    mutable std::shared_ptr<const Space<dim>> made_space;
 
-    const Q1Space<dim> &
-    q1_space() const;
+    const Space<dim> &
+    space() const;
 
-    /// Whether a Q1Space would take far more time and memory than the solve. Galerkin's method and
+    unsigned int
+    quadrature_points() const
+    {
+      return gauss_points_for(grid.degree(), problem->quadrature_points);
+    }
+
+    /// Whether a Space would take far more time and memory than the solve. Galerkin's method and
     /// the output then do without one.
     bool
     is_large() const
     {
-      return problem->assembler == AssemblerKind::tuned && grid.n_global_cells() > 1U << (19 - dim);
+      return problem->assembler == AssemblerKind::tuned &&
+             (grid.degree() > 1 || grid.n_global_cells() > 1U << (19 - dim));
     }
 
     const Material &

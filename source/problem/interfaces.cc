@@ -276,12 +276,12 @@ namespace fve
           face.is_crossed     = domain.carrier ?
                                   domain.carrier->joint_faces.count({own.cell, own.number}) > 0 :
                                   domain.problem->has_velocity;
+          for (const unsigned int i : grid.lattice.nodes_on_face(own.number))
+            face.beyond.push_back(
+              grid.node(other.cell, grid.lattice.corresponding_node(beyond, i)));
           for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            {
-              face.beyond[v] = grid.nodes_of(other.cell)[beyond[v]];
-              if (!own.has_vertex(v))
-                nodes[v] = grid.regular_nodes_of(other.cell)[beyond[v]];
-            }
+            if (!own.has_vertex(v))
+              nodes[v] = grid.regular_nodes_of(other.cell)[beyond[v]];
         }
     std::stable_sort(joints.begin(), joints.end(), [](const auto &a, const auto &b) {
       return a.first.cell < b.first.cell;

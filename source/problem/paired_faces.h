@@ -28,8 +28,8 @@ namespace fve
     double resistance = 0;
     bool   is_first   = false;
 
-    /// The node across the joint from each vertex on the face.
-    PerVertex<dim, Index> beyond{};
+    /// The node across the joint from each of Lattice::nodes_on_face.
+    std::vector<Index> beyond{};
 
     /// The other side, and its vertex across from each vertex on the face.
     BoundaryFace                 other{};
@@ -47,7 +47,7 @@ namespace fve
   template <int dim>
   struct Periodicity
   {
-    /// A vertex's share of a face of a periodic boundary, and the share that faces it on the
+    /// A node's share of a face of a periodic boundary, and the share that faces it on the
     /// partner.
     struct Tie
     {
@@ -64,8 +64,8 @@ namespace fve
       /// 0 on the periodic boundary, and 1 on its partner.
       unsigned int side = 0;
 
-      /// For each vertex on the face.
-      PerVertex<dim, Index> ties{};
+      /// For each of Lattice::nodes_on_face.
+      std::vector<Index> ties{};
     };
 
     std::vector<Tie> ties;

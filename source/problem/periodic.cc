@@ -48,17 +48,17 @@ namespace fve
     }
 
 
-    /// What the owner of a paired face knows of it.
+    /// What the owner of a paired face knows of one of its nodes.
     template <int dim>
     struct SideReport
     {
-      Index        pair = 0;
+      Index        tie  = 0;
       unsigned int side = 0, piece = 0;
       Index        material = 0;
 
-      /// Of the control volumes that share the face.
-      PerVertex<dim - 1, GlobalIndex> nodes{};
-      PerVertex<dim - 1, Vec<dim>>    positions{};
+      /// Of the control volume that has this share of the face.
+      GlobalIndex node = 0;
+      Vec<dim>    position{};
     };
 
     template <int dim>
@@ -67,6 +67,26 @@ namespace fve
       unsigned int                   boundary = 0;
       std::array<SideReport<dim>, 2> sides;
     };
+
+    /// A node that hangs on an edge is no unknown. The parent that lies as many nodes from the
+    /// anchor stands for it, and the anchor for the edge's middle. So all parents get tied.
+    template <int dim>
+    Index
+    unknown_at(const Grid<dim> &grid, const Index cell, const unsigned int i)
+    {
+      const HangingNode *hanging = grid.hanging_node(grid.node(cell, i));
+      if (!hanging)
+        return grid.node(cell, i);
+
+      const unsigned int anchor = grid.hanging_cell(cell)->anchor, degree = grid.degree();
+      unsigned int       steps = 0;
+      for (int d = 0; d < dim; ++d)
+        steps +=
+          bit(anchor, d) ? degree - grid.lattice.place_of(i, d) : grid.lattice.place_of(i, d);
+      steps %= degree;
+      return hanging
+        ->parents[hanging->parents[0] == grid.nodes_of(cell)[anchor] ? steps : degree - steps];
+    }
 
 
     /// Also lists the local faces.
@@ -81,32 +101,42 @@ namespace fve
       for (unsigned int boundary = 0; boundary < matches.size(); ++boundary)
         for (const auto &sides : matches[boundary].pairs)
           {
-            const Index pair = pairs.size();
-            pairs.push_back({boundary, {}});
+            const Index                      first    = pairs.size();
+            const std::vector<unsigned int> &on_first = grid.lattice.nodes_on_face(sides[0].number);
+            pairs.resize(first + on_first.size(), {boundary, {}});
             for (const unsigned int s : {0, 1})
               if (const std::optional<BoundaryFace> local = local_face(grid, sides[s]))
                 {
-                  const Index cell = local->cell;
-
-                  typename Periodicity<dim>::Face face{*local, s};
-                  SideReport<dim>                 report{
-                    pair, s, domain.pieces[grid.lattice.patch_of(cell)], domain.cell_parts[cell]};
+                  PerVertex<dim, unsigned int> vertices{};
                   for (unsigned int i = 0; i < n_vertices<dim - 1>; ++i)
+                    vertices[sides[0].vertices[i]] =
+                      vertices[sides[0].vertices[i] ^ (1U << sides[0].number / 2)] =
+                        sides[s].vertices[i];
+
+                  const Index cell = local->cell;
+                  auto       &face =
+                    domain.periodicity.faces.emplace_back(typename Periodicity<dim>::Face{
+                      *local, s, std::vector<Index>(on_first.size())});
+                  for (Index t = 0; t < on_first.size(); ++t)
                     {
-                      const unsigned int v    = sides[s].vertices[i];
-                      const Index        node = grid.nodes_of(cell)[grid.lumped_at(cell, v)];
-                      face.ties[v]            = pair * n_vertices<dim - 1> + i;
-                      report.nodes[i]         = grid.point_exchange.global_index(node);
-                      report.positions[i]     = grid.positions[node];
+                      const unsigned int i = grid.lattice.corresponding_node(vertices, on_first[t]);
+                      face.ties[place_in(grid.lattice.nodes_on_face(face.number), i)] = first + t;
+                      if (cell >= grid.n_owned_cells())
+                        continue;
+
+                      const Index node = unknown_at(grid, cell, i);
+                      reports.push_back({first + t,
+                                         s,
+                                         domain.pieces[grid.lattice.patch_of(cell)],
+                                         domain.cell_parts[cell],
+                                         grid.point_exchange.global_index(node),
+                                         grid.positions[node]});
                     }
-                  domain.periodicity.faces.push_back(face);
-                  if (cell < grid.n_owned_cells())
-                    reports.push_back(report);
                 }
           }
 
       for (const SideReport<dim> &report : grid.processes().gather(reports))
-        pairs[report.pair].sides[report.side] = report;
+        pairs[report.tie].sides[report.side] = report;
       return pairs;
     }
 
@@ -248,20 +278,18 @@ namespace fve
     std::vector<GlobalIndex> points;
     for (const PairReport<dim> &pair : pairs)
       for (const SideReport<dim> &side : pair.sides)
-        points.insert(points.end(), side.nodes.begin(), side.nodes.end());
+        points.push_back(side.node);
     sort_and_drop_repeats(points);
 
     Periodicity<dim> &periodicity = domain.periodicity;
     Partition         images(points.size());
     for (const auto &[boundary, sides] : pairs)
-      for (unsigned int i = 0; i < n_vertices<dim - 1>; ++i)
-        {
-          const Index here  = place_in(points, sides[0].nodes[i]),
-                      there = place_in(points, sides[1].nodes[i]);
-          periodicity.ties.push_back(
-            {boundary, {here, there}, {sides[0].positions[i], sides[1].positions[i]}});
-          images.unite(here, there);
-        }
+      {
+        const Index here = place_in(points, sides[0].node), there = place_in(points, sides[1].node);
+        periodicity.ties.push_back(
+          {boundary, {here, there}, {sides[0].position, sides[1].position}});
+        images.unite(here, there);
+      }
     sort_by_cell(periodicity.faces);
 
     std::vector<Index> originals(points.size());

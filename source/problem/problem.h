@@ -279,14 +279,29 @@ namespace fve
       return has_velocity && advection == Advection::upwind;
     }
 
+    /// Whether Galerkin's method has streamline upwinding.
+    bool
+    has_supg() const
+    {
+      return has_velocity && advection != Advection::central;
+    }
+
     /// Whether FVE's flows gain a diffusion that keeps the solution within its bounds.
     bool
     is_stabilised() const
     {
-      return is_monotone || (has_velocity && advection != Advection::central);
+      return is_monotone || has_supg();
     }
   };
 
+
+  /// In each direction, for `Quadrature points`. Above degree 1 they span the whole cell, and one
+  /// more than the nodes keeps the integrals' errors below those of superconvergence.
+  constexpr unsigned int
+  gauss_points_for(const unsigned int degree, const unsigned int asked)
+  {
+    return degree == 1 ? asked : std::max(asked, degree + 2);
+  }
 
   /// Compiles the expressions, and derives what the exact solution implies.
   Problem

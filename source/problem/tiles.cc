@@ -16,7 +16,7 @@ namespace fve
               tiles.push_back(tile_of(grid, face));
       }
     else if (is_chosen[domain.material_parts[domain.cell_parts[cell]].material])
-      tiles.push_back({cell, grid.at_vertices(grid.positions, cell)});
+      tiles.push_back({cell, grid.at_vertices(grid.positions, cell), dim, grid.map(cell).higher});
     return tiles;
   }
 

@@ -32,10 +32,13 @@ namespace fve
     /// `dim` for a cell.
     unsigned int flat_direction = dim;
 
+    /// Null unless it is curved.
+    std::shared_ptr<const Polynomial<dim, Vec<dim>>> curve{};
+
     Vec<dim>
     point(const Vec<dim> &xi) const
     {
-      return interpolate<dim>(corners, xi);
+      return curve ? curve->value(xi) : interpolate<dim>(corners, xi);
     }
 
     /// Its volume or area, by the midpoint rule.
@@ -89,6 +92,16 @@ namespace fve
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       if (!face.has_vertex(v))
         tile.corners[v] = tile.corners[v ^ (1U << d)];
+
+    if (const Lattice<dim> &lattice = grid.lattice; grid.is_curved)
+      {
+        Polynomial<dim, Vec<dim>> curve = *grid.map(face.cell).higher;
+        for (unsigned int i = 0; i < curve.values.size(); ++i)
+          curve.values[i] =
+            curve.values[i + (face.number % 2 * lattice.degree - lattice.place_of(i, d)) *
+                               lattice.stride(d)];
+        tile.curve = std::make_shared<const Polynomial<dim, Vec<dim>>>(std::move(curve));
+      }
     return tile;
   }
 

@@ -197,16 +197,18 @@ namespace fve
     };
 
 
-    /// Galerkin has Gauss points on the cell, and FVE on each of its halves.
+    /// Galerkin has Gauss points on the cell, and so has FVE above degree 1. At degree 1 it has
+    /// them on each half.
     std::vector<std::vector<double>>
     gauss_rules(const Settings &settings)
     {
-      const dealii::QGauss<1>          gauss(settings.quadrature_points);
+      const dealii::QGauss<1> gauss(
+        gauss_points_for(settings.degree.value, settings.quadrature_points));
       std::vector<std::vector<double>> rules;
       for (const Method method : settings.methods)
         {
-          std::vector<double> &rule    = rules.emplace_back();
-          const unsigned int   n_parts = method == Method::fve ? 2 : 1;
+          std::vector<double> &rule  = rules.emplace_back();
+          const unsigned int n_parts = method == Method::fve && settings.degree.value == 1 ? 2 : 1;
           for (unsigned int part = 0; part < n_parts; ++part)
             for (const dealii::Point<1> &point : gauss.get_points())
               rule.push_back((part + point[0]) / n_parts);

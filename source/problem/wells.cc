@@ -1,3 +1,4 @@
+#include "base/basis.h"
 #include "base/threads.h"
 #include "problem/evaluate_in_cell.h"
 #include "problem/wells.h"
@@ -39,10 +40,10 @@ namespace fve
     /// The t at which the screen pierces a cell's plane ξ_d = level, by Newton's method.
     template <int dim>
     std::optional<double>
-    pierce(const Screen<dim>                &screen,
-           const Multilinear<dim, Vec<dim>> &map,
-           const int                         d,
-           const double                      level)
+    pierce(const Screen<dim>                 &screen,
+           const CellFunction<dim, Vec<dim>> &map,
+           const int                          d,
+           const double                       level)
     {
       Vec<dim> xi = reference_centre<dim>();
       xi[d]       = level;
@@ -72,7 +73,7 @@ namespace fve
     }
 
 
-    /// The t at which the screen passes from one sub-cell to the next, with 0 and 1.
+    /// The t at which the screen passes from one half of a cell to the next, with 0 and 1.
     template <int dim>
     std::vector<double>
     find_breaks(const Grid<dim> &grid, const Screen<dim> &screen)
@@ -86,7 +87,7 @@ namespace fve
             if (screen.distance_to(box.lower) <= 1.01 * box.diagonal())
               for (int d = 0; d < dim; ++d)
                 for (const double level : {0., 0.5, 1.})
-                  if (const auto t = pierce(screen, Multilinear<dim, Vec<dim>>(corners), d, level))
+                  if (const auto t = pierce(screen, grid.map(cell), d, level))
                     found.push_back(*t);
           }
         return found;
@@ -131,10 +132,9 @@ namespace fve
     double
     weight_at(const Domain<dim> &domain, const Screen<dim> &screen, const Site<dim> &site)
     {
-      const Material &material = domain.material_of(site.cell);
-      const Vec<dim>  on_screen =
-        interpolate<dim>(domain.grid.at_vertices(domain.grid.positions, site.cell), site.xi);
-      const Vec<dim> point = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
+      const Material &material  = domain.material_of(site.cell);
+      const Vec<dim>  on_screen = domain.grid.point(site.cell, site.xi);
+      const Vec<dim>  point     = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
 
       std::array<double, n_variables> values{};
       values[unsigned(Variable::time)]     = domain.problem->start_time;
@@ -176,22 +176,28 @@ namespace fve
       find_sites(grid, outline, {well.position, {*well.to.value, well.to.origin}});
 
       const std::vector<double> breaks = find_breaks(grid, screen);
-      std::vector<Vec<dim>>     middles;
+      const Gauss               gauss(grid.degree());
+      std::vector<Vec<dim>>     points;
+      std::vector<double>       lengths;
       for (std::size_t i = 0; i + 1 < breaks.size(); ++i)
-        middles.push_back(screen.at((breaks[i] + breaks[i + 1]) / 2));
+        for (std::size_t q = 0; q < gauss.points.size(); ++q)
+          {
+            points.push_back(
+              screen.at(breaks[i] * (1 - gauss.points[q]) + breaks[i + 1] * gauss.points[q]));
+            lengths.push_back((breaks[i + 1] - breaks[i]) * gauss.weights[q]);
+          }
 
-      Located<dim> located = locate(grid, middles);
-      for (std::size_t i = 0; i < middles.size(); ++i)
-        if (!located.is_inside[i] && !outline(middles[i]))
-          well.to.origin.refuse("the screen leaves the mesh, at " + to_string(middles[i]) +
+      Located<dim> located = locate(grid, points);
+      for (std::size_t i = 0; i < points.size(); ++i)
+        if (!located.is_inside[i] && !outline(points[i]))
+          well.to.origin.refuse("the screen leaves the mesh, at " + to_string(points[i]) +
                                 ".\n  Give each part that is within it a Well of its own.");
 
       double total = 0;
       grid.processes().fail_together([&] {
         for (Site<dim> &site : located.sites)
           {
-            site.share *=
-              (breaks[site.point + 1] - breaks[site.point]) * weight_at(domain, screen, site);
+            site.share *= lengths[site.point] * weight_at(domain, screen, site);
             total += site.cell < grid.n_owned_cells() ? site.share : 0;
           }
       });

@@ -26,7 +26,7 @@ namespace fve
     // A run that chooses its meshes has to end on one that it can stand by.
     return solution.overshoot > (settings.refinement.is_own_plan ? 1e-6 : grave_overshoot) &&
            may_act(settings) && !settings.monotone.has_value() && !problem.is_monotone &&
-           settings.refinement.goal.value.empty();
+           settings.degree.value == 1 && settings.refinement.goal.value.empty();
   }
 
 

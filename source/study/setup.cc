@@ -58,8 +58,12 @@ namespace fve
   std::shared_ptr<const Problem>
   flow_problem(const Settings &settings, const Mesh<dim> &mesh, const Grid<dim> &grid, Log &log)
   {
-    const Settings &flow    = *settings.flow.value;
-    Problem         problem = make_problem(flow, read_fields(flow.fields, mesh, grid, log));
+    const Settings &flow = *settings.flow.value;
+    if (flow.degree.value > 1)
+      flow.degree.origin.refuse(
+        "a case that serves as a Flow is not offered above degree 1.\n  Set Degree = 1.");
+
+    Problem problem = make_problem(flow, read_fields(flow.fields, mesh, grid, log));
 
     problem.assembler = settings.assembler;
 

@@ -3,6 +3,7 @@
 #include "analysis/obstacles.h"
 #include "analysis/table_ranges.h"
 #include "base/stopwatch.h"
+#include "discretization/instability.h"
 #include "solver/steady.h"
 #include "study/assessment.h"
 #include "study/comparison.h"
@@ -87,6 +88,8 @@ namespace fve
     find_obstacles_to_limits(domain, setup.probes, settings.time.start, solved.result);
 
     solved.result.log.add(setup.log);
+    if (std::count(settings.methods.begin(), settings.methods.end(), Method::fve) > 0)
+      fail_if_unstable(domain, setup.constraints, settings.time.start);
     if (domain.problem->is_transient)
       solve_in_time(settings, setup, refinements, observer, solved);
     else

@@ -15,7 +15,7 @@ namespace fve
     {
       if (const RefinementSettings &plan = settings.refinement; plan.adaptive && plan.is_empty())
         log.warn("adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.");
-      if (settings.quadrature_points == 1 &&
+      if (settings.quadrature_points == 1 && settings.degree.value == 1 &&
           std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
         log.warn("with one Gauss point, Galerkin's method cannot see a checkerboard pattern,\n  so "
                  "its equations may be singular.");
