@@ -119,7 +119,11 @@ namespace fve
                   const SolverSettings  &settings,
                   Log                   &log) const override
       {
-        return {domain.grid, kinds, settings, log};
+        return {domain.grid,
+                degree > 1 && problem.assembler == AssemblerKind::tuned,
+                kinds,
+                settings,
+                log};
       }
 
       Array<double>

@@ -59,6 +59,15 @@ namespace fve
 
 
   template <int dim>
+  Dense
+  CellKernel<dim>::line_stiffness() const
+  {
+    Dense result = product(along_flux.test_back, along_flux.slope);
+    return result *= -1;
+  }
+
+
+  template <int dim>
   void
   CellKernel<dim>::test(const Numbers &integrands, Batch *y) const
   {
@@ -80,6 +89,11 @@ namespace fve
       wanted |= unsigned(!coefficients[c][integral].empty()) << c;
     if (wanted == 0)
       return nullptr;
+
+    // They arrive from memory while the derivatives are found.
+    for (unsigned int c = 0; c <= dim; ++c)
+      for (const Batch &factor : coefficients[c][integral])
+        __builtin_prefetch(&factor);
 
     // Each derivative branches off from the values in its own direction.
     const std::size_t               size = power(across.shape.m(), dim);

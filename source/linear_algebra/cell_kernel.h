@@ -38,6 +38,16 @@ namespace fve
     void
     add_diagonal_sizes(const Coefficients &coefficients, Batch *y) const;
 
+    /// Along one direction of the reference cell. Both are symmetric.
+    Dense
+    line_stiffness() const;
+
+    Dense
+    line_mass() const
+    {
+      return product(across.test_back, across.shape);
+    }
+
     const unsigned int n_nodes;
 
   private:

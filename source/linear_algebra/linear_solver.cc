@@ -5,6 +5,7 @@
 #include "linear_algebra/linear_solver.h"
 #include "linear_algebra/multigrid.h"
 #include "linear_algebra/nodal_matrix.h"
+#include "linear_algebra/polynomial_multigrid.h"
 #include "linear_algebra/sizes.h"
 
 #include <fmt/format.h>
@@ -24,6 +25,7 @@ namespace fve
 
   template <int dim>
   LinearSolver::LinearSolver(const Grid<dim>       &grid,
+                             const bool             is_matrix_free,
                              const Array<NodeKind> &kinds,
                              const SolverSettings  &settings,
                              Log                   &log)
@@ -31,16 +33,18 @@ namespace fve
     , kinds(kinds)
     , settings(settings)
     , log(log)
-    , strategies(plan_strategies(grid))
+    , strategies(plan_strategies(grid, is_matrix_free))
   {
-    if (settings.type == SolverType::multigrid && lattice_of_matrix(grid).depth == 0)
+    if (settings.type == SolverType::multigrid && lattice_of_matrix(grid).depth == 0 &&
+        !is_matrix_free)
       log.note("This mesh has no coarser level, so multigrid is AMG here.");
   }
 
 
   template <int dim>
   auto
-  LinearSolver::plan_strategies(const Grid<dim> &grid) const -> std::vector<Strategy>
+  LinearSolver::plan_strategies(const Grid<dim> &grid, const bool is_matrix_free) const
+    -> std::vector<Strategy>
   {
     const auto from_library = [this](const MakePreconditioner make, const bool is_exact) {
       return [this, make, is_exact](const SharedMatrix &first) -> Corrector {
@@ -81,6 +85,14 @@ namespace fve
       };
     };
 
+    const auto polynomial = [this, &grid](const SharedMatrix &first) -> Corrector {
+      return [solver = std::make_shared<PolynomialMultigrid>(
+                grid, dynamic_cast<const MatrixFreeOperator<dim> &>(*first), kinds)](
+               const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
+        return solver->solve(matrix, target, vector);
+      };
+    };
+
     // A solver gives way to the next after so many iterations without gaining a digit, when ten
     // digits would cost more than the next solver does. In 3D, factorising costs n² and an
     // iteration n.
@@ -88,7 +100,8 @@ namespace fve
     const double       n             = grid.node_exchange.n_global;
     const unsigned int before_direct = dim == 2 ? 15 : std::clamp(n / 1000, 15., 1000.);
 
-    const Strategy multigrid{"multigrid", geometric, 4};
+    const Strategy multigrid =
+      degree == 1 ? Strategy{"multigrid", geometric, 4} : Strategy{"multigrid", polynomial, 4};
     const Strategy amg{"AMG", algebraic, 7 * degree};
     const Strategy boomer_amg{
       "BoomerAMG", from_library(make_boomer_amg, degree == 1), before_direct};
@@ -98,9 +111,9 @@ namespace fve
 
     const SolverType   type       = settings.type;
     const unsigned int depth      = lattice_of_matrix(grid).depth;
-    const bool         has_levels = depth > 0;
+    const bool         has_levels = depth > 0 || is_matrix_free;
     if (type == SolverType::direct ||
-        (type == SolverType::automatic && !has_levels && n * degree < sizes::system_to_factorise))
+        (type == SolverType::automatic && depth == 0 && n * degree < sizes::system_to_factorise))
       return {direct};
 
 
@@ -118,7 +131,7 @@ namespace fve
     // Nested dissection fills in n log n entries in 2D, and n^(4/3) in 3D.
     const double factor_bytes = dim == 2 ? 150 * n * std::log2(n) : 300 * std::pow(n, 4. / 3);
     const double bytes_free   = grid.processes().min(available_memory()) / 2;
-    if (degree > 1 && factor_bytes < bytes_free)
+    if (is_matrix_free && factor_bytes < bytes_free)
       plan.push_back(low_order);
     if (factor_bytes * degree < bytes_free)
       plan.push_back(direct);
@@ -270,10 +283,12 @@ namespace fve
 
 
   template LinearSolver::LinearSolver(const Grid<2> &,
+                                      bool,
                                       const Array<NodeKind> &,
                                       const SolverSettings &,
                                       Log &);
   template LinearSolver::LinearSolver(const Grid<3> &,
+                                      bool,
                                       const Array<NodeKind> &,
                                       const SolverSettings &,
                                       Log &);

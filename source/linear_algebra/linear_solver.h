@@ -22,6 +22,7 @@ namespace fve
     /// Keeps the references. The log gets each change of strategy.
     template <int dim>
     LinearSolver(const Grid<dim>       &grid,
+                 bool                   is_matrix_free,
                  const Array<NodeKind> &kinds,
                  const SolverSettings  &settings,
                  Log                   &log);
@@ -63,7 +64,7 @@ namespace fve
     /// The solvers to try in turn.
     template <int dim>
     std::vector<Strategy>
-    plan_strategies(const Grid<dim> &grid) const;
+    plan_strategies(const Grid<dim> &grid, bool is_matrix_free) const;
 
     /// Tries once, in place.
     bool

@@ -1,5 +1,6 @@
 #include "base/progress.h"
 #include "base/vectors.h"
+#include "linear_algebra/cell_solver.h"
 #include "linear_algebra/local_system.h"
 #include "linear_algebra/matrix_free.h"
 
@@ -51,12 +52,11 @@ namespace fve
   template <int dim>
   template <typename Work>
   void
-  MatrixFreeOperator<dim>::loop(const double *x, Array<double> &y, const Work &work) const
+  MatrixFreeOperator<dim>::Layout::loop(const double *x, Array<double> &y, const Work &work) const
   {
-    const Grid<dim>  &grid = layout->grid;
-    const std::size_t n    = layout->kernel.n_nodes;
+    const std::size_t n = kernel.n_nodes;
 
-    layout->rounds.run([&](const Index first, const Index last) {
+    rounds.run([&](const Index first, const Index last) {
       const Work own = work; // NOLINT(performance-unnecessary-copy-initialization)
 
       std::array<Batch, power(highest_degree + 1, dim)> in, out;
@@ -91,7 +91,7 @@ namespace fve
     , diagonal(zeros(grid.n_local_nodes()))
   {
     Progress progress("Assembling", batches.size());
-    loop(nullptr, rhs, [&, worker](const Index batch, const Batch *, Batch *load) {
+    layout->loop(nullptr, rhs, [&, worker](const Index batch, const Batch *, Batch *load) {
       typename Kernel::Numbers constants;
       worker(batch * n_lanes, batches[batch], constants);
       kernel.test(constants, load);
@@ -149,7 +149,7 @@ namespace fve
                    [u = x.data(), to = y.data(), sums = diagonal.data()](const std::size_t i) {
                      to[i] = sums[i] * u[i];
                    });
-    loop(x.data(), y, [&](const Index batch, const Batch *in, Batch *out) {
+    layout->loop(x.data(), y, [&](const Index batch, const Batch *in, Batch *out) {
       layout->kernel.multiply(batches[batch].coefficients, in, out);
     });
     for (const auto &[row, column, value] : entries)
@@ -176,12 +176,44 @@ namespace fve
   {
     Array<double> u = x, y = zeros(x.size());
     nodes.constrain_locally(u);
-    loop(u.data(), y, [&](const Index batch, const Batch *in, Batch *out) {
+    layout->loop(u.data(), y, [&](const Index batch, const Batch *in, Batch *out) {
       layout->kernel.multiply_transposed(batches[batch].coefficients, in, out);
     });
     nodes.condense(y);
     nodes.node_exchange.sum(y.data());
     return y;
+  }
+
+
+  template <int dim>
+  Operator
+  MatrixFreeOperator<dim>::make_smoother(const Array<NodeKind> &kinds) const
+  {
+    // The cells that share a node each do their part of its correction.
+    Array<double> shares =
+      tabulate(kinds.size(), [&](const Index node) { return layout->slots.of(node).size(); });
+    nodes.node_exchange.sum(shares.data());
+    const Array<double> sizes = row_sizes();
+    for_each_index(shares.size(), [&](const Index node) {
+      shares[node] =
+        kinds[node] == NodeKind::free && sizes[node] > 0 ? 1 / (shares[node] * sizes[node]) : 0;
+    });
+
+    const auto solver = std::make_shared<const CellSolver<dim>>(layout->kernel);
+    const auto cells =
+      std::make_shared<std::vector<typename CellSolver<dim>::Cells>>(batches.size());
+
+    Array<double> unused = zeros(shares.size());
+    layout->loop(shares.data(), unused, [&](const Index batch, const Batch *in, Batch *) {
+      (*cells)[batch] = solver->prepare(batches[batch].coefficients, in);
+    });
+
+    return [layout = layout, solver, cells](Array<double> &x, const Array<double> &rhs) {
+      layout->loop(rhs.data(), x, [&](const Index batch, const Batch *in, Batch *out) {
+        solver->solve((*cells)[batch], in, out);
+      });
+      layout->grid.node_exchange.sum(x.data());
+    };
   }
 
 
@@ -201,7 +233,7 @@ namespace fve
   {
     Array<double> sizes =
       tabulate(diagonal.size(), [&](const Index node) { return std::abs(diagonal[node]); });
-    loop(nullptr, sizes, [&](const Index batch, const Batch *, Batch *out) {
+    layout->loop(nullptr, sizes, [&](const Index batch, const Batch *, Batch *out) {
       layout->kernel.add_diagonal_sizes(batches[batch].coefficients, out);
     });
     for (const Entry &entry : entries)

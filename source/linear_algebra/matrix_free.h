@@ -2,6 +2,7 @@
 
 #include "base/inverted_index.h"
 #include "base/rounds.h"
+#include "linear_algebra/bicgstab.h"
 #include "linear_algebra/cell_kernel.h"
 #include "linear_algebra/system_matrix.h"
 #include "mesh/grid.h"
@@ -60,7 +61,16 @@ namespace fve
     Array<double>
     transposed_times(const Array<double> &x) const;
 
+    /// Schwarz's additive method with CellSolver, for the free nodes. It adds to zeros in its first
+    /// argument, and has vectors as `multiply` does. Collective.
+    Operator
+    make_smoother(const Array<NodeKind> &kinds) const;
+
     // These are in matrix_free_rows.cc.
+
+    /// The matrices of a batch's cells, column by column.
+    std::vector<Batch>
+    cell_matrices(Index batch) const;
 
     SparseRows
     rows() const override;
@@ -69,11 +79,22 @@ namespace fve
     SparseRows
     low_order_rows() const override;
 
+    /// With each cell's Q1 matrix on its vertices, and rows for hanging nodes too. For Q1 functions
+    /// it has the same form.
+    SparseRows
+    vertex_rows() const;
+
   private:
     /// What its copies share.
     struct Layout
     {
       Layout(const Grid<dim> &grid, const Kernel &kernel);
+
+      /// Calls `work(batch, x on its cells, y on its cells)`, and adds the latter to y. x may be
+      /// null.
+      template <typename Work>
+      void
+      loop(const double *x, Array<double> &y, const Work &work) const;
 
       const Grid<dim> &grid;
       const Kernel     kernel;
@@ -111,13 +132,13 @@ namespace fve
     Array<double>
     uncondensed_product(const Array<double> &x, Array<double> y = {}) const;
 
-    /// Calls `work(batch, x on its cells, y on its cells)`, and adds the latter to y. x may be
-    /// null.
-    template <typename Work>
-    void
-    loop(const double *x, Array<double> &y, const Work &work) const;
 
     /// `add_row(slot, sum)` adds the entries off the diagonal that a cell has in a slot's row.
+    template <typename AddRow>
+    SparseRows
+    make_rows_from(const Array<double> &row_sums, const AddRow &add_row) const;
+
+    /// The same with the true sums, and condensed.
     template <typename AddRow>
     SparseRows
     make_rows_from(const AddRow &add_row) const;

@@ -1,6 +1,5 @@
 // Sparse rows of a MatrixFreeOperator, for the solvers that need entries.
 
-#include "base/vectors.h"
 #include "linear_algebra/make_rows.h"
 #include "linear_algebra/matrix_free.h"
 
@@ -88,7 +87,8 @@ namespace fve
   template <int dim>
   template <typename AddRow>
   SparseRows
-  MatrixFreeOperator<dim>::make_rows_from(const AddRow &add_row) const
+  MatrixFreeOperator<dim>::make_rows_from(const Array<double> &row_sums,
+                                          const AddRow        &add_row) const
   {
     const Index         n = diagonal.size();
     const InvertedIndex singles(
@@ -103,10 +103,84 @@ namespace fve
         sum.add(entries[e].column, entries[e].value);
     });
 
-    set_diagonal(uncondensed_product(tabulate(n, [](std::size_t) { return 1.; })), rows);
+    set_diagonal(row_sums, rows);
+    return rows;
+  }
+
+
+  template <int dim>
+  template <typename AddRow>
+  SparseRows
+  MatrixFreeOperator<dim>::make_rows_from(const AddRow &add_row) const
+  {
+    SparseRows rows =
+      make_rows_from(uncondensed_product(Array<double>(diagonal.size(), 1.)), add_row);
     if (!nodes.hanging_nodes.empty())
       return condense(nodes, rows);
     return rows;
+  }
+
+
+  template <int dim>
+  SparseRows
+  MatrixFreeOperator<dim>::vertex_rows() const
+  {
+    constexpr unsigned int n_columns = n_vertices<dim> + 1;
+
+    const Grid<dim> &grid          = layout->grid;
+    const Index      n             = layout->kernel.n_nodes;
+    const Dense      from_vertices = Basis::get(1).values(Basis::get(grid.degree()).nodes),
+                to_vertices        = transposed(from_vertices);
+
+    // The columns, and then the rows' sums.
+    Array<std::array<PerVertex<dim, Batch>, n_columns>> matrices(batches.size());
+    for_each_chunk(batches.size(), 16, [&](const std::size_t first, const std::size_t last) {
+      std::vector<Batch> x(n), y(n);
+      for (std::size_t batch = first; batch < last; ++batch)
+        for (unsigned int j = 0; j < n_columns; ++j)
+          {
+            PerVertex<dim, Batch> &column = matrices[batch][j];
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              column[v] = v == j;
+            x.assign(n, 1.);
+            y.assign(n, 0.);
+            if (j < n_vertices<dim>)
+              contract_all<dim>(factors_of<dim>(from_vertices), column.data(), x.data());
+            layout->kernel.multiply(batches[batch].coefficients, x.data(), y.data());
+            contract_all<dim>(factors_of<dim>(to_vertices), y.data(), column.data());
+          }
+    });
+
+    Array<double>             sums = diagonal;
+    std::vector<unsigned int> vertex_at(n, n_vertices<dim>);
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      {
+        const unsigned int i = grid.lattice.node_at_vertex(v);
+        vertex_at[i]         = v;
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          sums[grid.node(cell, i)] += lane_of(matrices[cell / n_lanes].back()[v], cell % n_lanes);
+      }
+
+    return make_rows_from(sums, [&](const Index slot, RowSum &sum) {
+      const Index cell = slot / n, v = vertex_at[slot % n];
+      for (unsigned int j = 0; j < n_vertices<dim> && v < n_vertices<dim>; ++j)
+        sum.add(grid.nodes_of(cell)[j], lane_of(matrices[cell / n_lanes][j][v], cell % n_lanes));
+    });
+  }
+
+
+  template <int dim>
+  std::vector<Batch>
+  MatrixFreeOperator<dim>::cell_matrices(const Index batch) const
+  {
+    const std::size_t  n = layout->kernel.n_nodes;
+    std::vector<Batch> unit(n, 0.), matrices(n * n, 0.);
+    for (std::size_t j = 0; j < n; unit[j++] = 0.)
+      {
+        unit[j] = 1.;
+        layout->kernel.multiply(batches[batch].coefficients, unit.data(), &matrices[j * n]);
+      }
+    return matrices;
   }
 
 
@@ -117,24 +191,14 @@ namespace fve
     const Grid<dim>  &grid = layout->grid;
     const std::size_t n    = layout->kernel.n_nodes;
 
-    // Column by column.
-    Array<Batch> matrices(batches.size() * n * n);
-    for_each_chunk(batches.size(), 1, [&](const std::size_t batch, std::size_t) {
-      std::vector<Batch> unit(n, 0.);
-      for (std::size_t j = 0; j < n; unit[j++] = 0.)
-        {
-          Batch *column = &matrices[(batch * n + j) * n];
-          unit[j]       = 1.;
-          std::fill_n(column, n, Batch(0.));
-          layout->kernel.multiply(batches[batch].coefficients, unit.data(), column);
-        }
-    });
+    const auto matrices =
+      map_chunks(batches.size(), 1, [&](const Index batch, Index) { return cell_matrices(batch); });
 
     return make_rows_from([&](const Index slot, RowSum &sum) {
       const Index cell = slot / n;
       for (std::size_t j = 0; j < n; ++j)
         sum.add(grid.nodes[cell * n + j],
-                lane_of(matrices[(cell / n_lanes * n + j) * n + slot % n], cell % n_lanes));
+                lane_of(matrices[cell / n_lanes][j * n + slot % n], cell % n_lanes));
     });
   }
 
@@ -184,6 +248,12 @@ namespace fve
   }
 
 
+  template SparseRows
+  MatrixFreeOperator<2>::vertex_rows() const;
+  template SparseRows
+                              MatrixFreeOperator<3>::vertex_rows() const;
+  template std::vector<Batch> MatrixFreeOperator<2>::cell_matrices(Index) const;
+  template std::vector<Batch> MatrixFreeOperator<3>::cell_matrices(Index) const;
   template SparseRows
   MatrixFreeOperator<2>::rows() const;
   template SparseRows

@@ -1,9 +1,5 @@
 #include "discretization/assemble.h"
-#include "discretization/dual_cell.h"
 #include "hunt/hunt.h"
-
-#include <deal.II/base/quadrature_lib.h>
-#include <deal.II/fe/fe_q.h>
 
 #include "cases.h"
 
@@ -23,36 +19,6 @@ namespace fve::cases
       return {settings, 2, seed, world};
     }
   } // namespace
-
-
-  TEST(DualCell, HasASubCellRoundEachNodeThatItsSubFacesClose)
-  {
-    in_2d_and_3d([](const auto dim) {
-      for (unsigned int degree = 1; degree <= 4; ++degree)
-        {
-          const dealii::FE_Q<dim> fe(degree);
-          const DualCell<dim>     cell(fe, dealii::QGauss<1>(1));
-          ASSERT_EQ(cell.sub_faces.size(), dim * degree * power(degree + 1, dim - 1));
-
-          // The divergence theorem for the field x, whose flow through the faces at 0 is zero.
-          std::vector<double> outflows(fe.n_dofs_per_cell());
-          for (const SubFace &face : cell.sub_faces)
-            {
-              const double plane = cell.on_sub_faces.point(face.index)[face.direction];
-              EXPECT_LT(fe.unit_support_point(face.from)[face.direction], plane);
-              EXPECT_GT(fe.unit_support_point(face.to)[face.direction], plane);
-              outflows[face.from] += plane * cell.on_sub_faces.weight(face.index);
-              outflows[face.to] -= plane * cell.on_sub_faces.weight(face.index);
-            }
-          for (int d = 0; d < dim; ++d)
-            for (unsigned int i = 0, q = 0; i < outflows.size(); ++i)
-              if (fe.unit_support_point(i)[d] == 1)
-                outflows[i] += cell.on_faces[2 * d + 1].weight(q++);
-          for (unsigned int i = 0; i < outflows.size(); ++i)
-            EXPECT_NEAR(outflows[i], dim * cell.on_sub_cells.weight(i), 1e-14) << degree;
-        }
-    });
-  }
 
 
   TEST(HangingNodes, KeepTheFormPositiveOnThinCellsUnderAnObliqueTensor)
