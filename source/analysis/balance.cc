@@ -52,34 +52,6 @@ namespace fve
           }
       });
     }
-
-
-    /// Whether on some Robin face the ambient value's mean differs from its value in the middle.
-    template <int dim>
-    bool
-    ambient_value_curves(const Domain<dim> &domain, const Solution &solution)
-    {
-      CellBatch<dim> cell(domain, solution);
-      for (const Face &face : domain.natural_faces)
-        if (const Boundary &boundary = domain.boundary_of(face); boundary.transfer_coefficient)
-          {
-            cell.reinit(face.cell);
-            const Rule<dim> &gauss = Rules<dim>::get(2).on_faces[face.number];
-            const double     middle =
-              lane_of(*cell.evaluate(boundary.value, Rules<dim>::get(1).on_faces[face.number]), 0);
-            const Batch *values = cell.evaluate(boundary.value, gauss);
-
-            double bulge = 0, size = 0;
-            for (const RulePoint<dim> &q : gauss.points)
-              {
-                bulge += lane_of(values[q.index], 0) - middle;
-                size += std::abs(lane_of(values[q.index], 0));
-              }
-            if (std::abs(bulge) > 1e-12 * size)
-              return true;
-          }
-      return false;
-    }
   } // namespace
 
 
@@ -89,42 +61,9 @@ namespace fve
     , domain(domain)
     , solution(solution)
     , rules(domain, Method::fve)
-    , diameter(bounding_box(domain.grid).diagonal())
+    , stiff_faces(domain, solution)
     , sibling_flows(find_sibling_flows(domain, solution))
   {
-    const Grid<dim> &grid = domain.grid;
-    grid.processes().fail_together([&] {
-      may_be_stiff = !domain.problem->is_nonlinear() && !domain.problem->has_velocity &&
-                     ambient_value_curves(domain, solution);
-    });
-    may_be_stiff = grid.processes().any(may_be_stiff);
-  }
-
-
-  /// Where the ambient value curves, the condition's flow swings along the face, which costs the
-  /// bound about Biot/(cells across) of the error's energy. Treating the face as Dirichlet costs it
-  /// about 1/(Biot × cells across) of the solution's.
-  template <int dim>
-  bool
-  Balance<dim>::is_stiff(CellBatch<dim>               &cell,
-                         const Face                   &face,
-                         const std::vector<ValueFlow> &flows) const
-  {
-    if (!may_be_stiff || !domain.boundary_of(face).transfer_coefficient)
-      return false;
-
-    double transfer = HUGE_VAL;
-    for (const RulePoint<dim> &q : rules.on_faces[face.number].points)
-      transfer = std::min(transfer, lane_of(flows[q.index].rate, 0) / q.weight);
-
-    const Rule<dim>      &middle = Rules<dim>::get(1).on_faces[face.number];
-    const RulePoint<dim> &q      = middle.points[0];
-    const Tensors<dim>    a      = cell.diffusion(middle);
-    const unsigned int    d      = face.direction();
-
-    const double conductance = lane_of(fve::conductance(cell.metric(q.xi), a[0])[d][d], 0);
-    const double thickness   = lane_of(cell.volume(q.xi) / cell.metric(q.xi).area(d), 0);
-    return transfer > conductance * 5 * diameter / thickness;
   }
 
 
@@ -153,10 +92,8 @@ namespace fve
     };
     for (const Face &face : items_of_cells(domain.natural_faces, index, index + 1))
       {
-        const std::vector<ValueFlow> at_points =
-          natural_flows(cell, face, rules.on_faces[face.number]);
-        add_natural(face, at_points);
-        if (is_stiff(cell, face, at_points))
+        add_natural(face, natural_flows(cell, face, rules.on_faces[face.number]));
+        if (stiff_faces.contain(cell, face))
           flows.dirichlet_faces[lane] |= 1U << face.number;
       }
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/block.h"
+#include "analysis/stiff_robin.h"
 #include "discretization/cell_batch.h"
 #include "discretization/flow.h"
 
@@ -41,8 +42,7 @@ namespace fve
     /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural
     /// (Neumann and Robin) faces and between siblings' hanging sub-cells. The others start as zero.
     std::array<std::uint8_t, n_lanes> natural_faces{};
-    /// The domain's Dirichlet faces, and the *stiff* Robin faces, whose transfer coefficient is so
-    /// large that they act as Dirichlet faces.
+    /// The domain's Dirichlet faces, and the StiffFaces.
     std::array<std::uint8_t, n_lanes> dirichlet_faces{};
 
     /// What a sub-cell's flows fall short of its supply.
@@ -102,16 +102,13 @@ namespace fve
     void
     add_outer_flows(CellBatch<dim> &cell, unsigned int lane, SubCellFlows<dim> &flows) const;
 
-    bool
-    is_stiff(CellBatch<dim> &cell, const Face &face, const std::vector<ValueFlow> &flows) const;
 
     const Domain<dim>     &domain;
     const Solution        &solution;
     const MethodRules<dim> rules;
-    const double           diameter;
+    const StiffFaces<dim>  stiff_faces;
 
     const std::vector<PerVertex<dim, Vec<dim>>> sibling_flows;
-    bool                                        may_be_stiff = false;
   };
 
 

@@ -11,7 +11,8 @@ namespace fve
   {
     const char *const unchanging = "no longer changes";
 
-    /// The scheme is of second order.
+    /// Degree 1 is of second order. No more is credited to higher ones, whose flows may have twice
+    /// their degree as their order.
     constexpr double best_ratio = 4;
 
     /// A mesh with a greater relative estimate is outside the range where errors follow a power.
@@ -66,7 +67,8 @@ namespace fve
   extrapolate(const std::vector<double> &values,
               const double               noise,
               const std::string         &obstacle,
-              const bool                 has_uncertain_order)
+              const bool                 has_uncertain_order,
+              const unsigned int         degree)
   {
     const auto change = [&](const int back) {
       return values.end()[-back] - values.end()[-back - 1];
@@ -100,7 +102,7 @@ namespace fve
         has_earlier ?
           "its order still changes" :
           "with a front or with first-order steps, only a fourth mesh can confirm its order");
-    if (!is_believed && (ratio > 2 * best_ratio || !(earlier > 1)))
+    if (!is_believed && (ratio > 2 * std::pow(best_ratio, degree) || !(earlier > 1)))
       return no_limit("its order shows that the meshes are too coarse");
 
     // A change that has fallen faster than the scheme's order allows has done so by chance.
@@ -115,7 +117,8 @@ namespace fve
   ExtrapolatedResult
   extrapolate(const std::vector<CycleResult> &cycles,
               const Method                    method,
-              const double                    solver_tolerance)
+              const double                    solver_tolerance,
+              const unsigned int              degree)
   {
     const MethodResult &fine  = cycles.back().methods.at(method);
     const double        noise = 10 * std::max(solver_tolerance, 1e-13);
@@ -151,7 +154,7 @@ namespace fve
           values.size() < 3 ?
             Extrapolation{"is missing on a coarser mesh"} :
             allowing_for(
-              misfit, size, extrapolate(values, its_noise, obstacle, has_uncertain_order)));
+              misfit, size, extrapolate(values, its_noise, obstacle, has_uncertain_order, degree)));
       }
 
     for (std::size_t p = 0; p < fine.probes.size(); ++p)
@@ -171,7 +174,7 @@ namespace fve
         const double between   = std::abs(fine.probes[p].interpolation_error);
 
         Extrapolation claim =
-          extrapolate(values, its_noise, own.empty() ? obstacle : own, has_uncertain_order);
+          extrapolate(values, its_noise, own.empty() ? obstacle : own, has_uncertain_order, degree);
         if (claim.remark == unchanging && between > its_noise) // the nodes are exact
           claim = {"", values.back(), 2, 0};
         claim.uncertainty += 1.25 * between;

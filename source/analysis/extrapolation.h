@@ -22,7 +22,8 @@ namespace fve
   extrapolate(const std::vector<double> &values,
               double                     noise,
               const std::string         &obstacle            = "",
-              bool                       has_uncertain_order = false);
+              bool                       has_uncertain_order = false,
+              unsigned int               degree              = 1);
 
 
   struct ExtrapolatedResult
@@ -33,5 +34,8 @@ namespace fve
 
   /// From three cycles of global refinement or more.
   ExtrapolatedResult
-  extrapolate(const std::vector<CycleResult> &cycles, Method method, double solver_tolerance);
+  extrapolate(const std::vector<CycleResult> &cycles,
+              Method                          method,
+              double                          solver_tolerance,
+              unsigned int                    degree);
 } // namespace fve

@@ -48,9 +48,9 @@ namespace fve::line_rules
   {
     const Basis &basis = Basis::get(degree);
 
-    LineRule rule{{}, basis.integrals, basis.values(basis.nodes)};
-    for (unsigned int i = 0; i <= degree; ++i)
-      rule.points.push_back((basis.cuts[i] + basis.cuts[i + 1]) / 2);
+    LineRule rule{basis.nodes, basis.integrals, basis.values(basis.nodes)};
+    rule.points.front() += 1e-10;
+    rule.points.back() -= 1e-10;
     return rule;
   }
 

@@ -25,7 +25,8 @@ namespace fve::line_rules
   LineRule
   along_flux(unsigned int degree, unsigned int n);
 
-  /// The middle of each sub-cell, with its node's part of the length.
+  /// Gauss and Lobatto's rule, which keeps the element's order. Its ends lie just inside, so that a
+  /// node on an axis has a volume.
   LineRule
   lumped(unsigned int degree);
 

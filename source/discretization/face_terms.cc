@@ -1,3 +1,4 @@
+#include "base/basis.h"
 #include "discretization/face_terms.h"
 #include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
@@ -127,8 +128,8 @@ namespace fve
     }
 
 
-    /// Each node's flow is spread as its test function is. The two sides' flows cancel in an
-    /// equation.
+    /// As the combination of the test functions that takes each node's flow out of its row. The two
+    /// sides' flows cancel in an equation.
     template <int dim>
     void
     add_periodic_flows(const CellBatch<dim>   &cell,
@@ -139,19 +140,23 @@ namespace fve
       for (const auto &tied :
            items_of_cells(cell.domain.periodicity.faces, face.cell, face.cell + 1))
         if (tied.number == face.number)
-          for (std::size_t t = 0; t < tied.ties.size(); ++t)
-            {
-              const unsigned int i = cell.grid.lattice.nodes_on_face(face.number)[t];
+          {
+            const std::vector<unsigned int> &nodes = cell.grid.lattice.nodes_on_face(face.number);
 
-              double share = 0;
-              for (const RulePoint<dim> &q : rule.points)
-                share += q.test[i] * q.weight;
+            Dense products(nodes.size(), nodes.size()), own(nodes.size(), 1);
+            for (std::size_t i = 0; i < nodes.size(); ++i)
+              {
+                own(i, 0) = (tied.side == 0 ? 1 : -1) * cell.solution.periodic_flows[tied.ties[i]];
+                for (const RulePoint<dim> &q : rule.points)
+                  for (std::size_t j = 0; j < nodes.size(); ++j)
+                    products(i, j) += q.test[nodes[i]] * q.test[nodes[j]] * q.weight;
+              }
 
-              const double density = cell.solution.periodic_flows[tied.ties[t]] / share;
-              for (const RulePoint<dim> &q : rule.points)
-                flows[q.index].offset +=
-                  (tied.side == 0 ? density : -density) * q.test[i] * q.weight;
-            }
+            const Dense densities = product(inverse(products), own);
+            for (const RulePoint<dim> &q : rule.points)
+              for (std::size_t i = 0; i < nodes.size(); ++i)
+                flows[q.index].offset += densities(i, 0) * q.test[nodes[i]] * q.weight;
+          }
     }
   } // namespace
 

@@ -97,7 +97,7 @@ namespace fve
 
   // These have an entry for each of Lattice::nodes_on_face, and serve every lane.
 
-  /// Each row's share of the face's area. Above degree 1 that is rough, so as to be positive.
+  /// Each row's share of the face's area. It is positive.
   template <int dim>
   std::vector<Batch>
   tested_areas(CellBatch<dim> &cells, const Rule<dim> &rule);

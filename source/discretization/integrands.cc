@@ -196,7 +196,7 @@ namespace fve
         result.sinks[q.index] = {{},
                                  content.capacity[q.index],
                                  content.amount[q.index] -
-                                   content.capacity[q.index] * present.value(q.xi)};
+                                   content.capacity[q.index] * present.value(q.sample)};
       if (!cells.domain.problem->has_supg())
         return;
 

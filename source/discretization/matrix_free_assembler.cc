@@ -2,6 +2,7 @@
 
 #include "discretization/dual_cell.h"
 #include "discretization/matrix_free_assembler.h"
+#include "discretization/method_rules.h"
 #include "discretization/terms.h"
 
 namespace fve
@@ -136,12 +137,19 @@ namespace fve
     const Grid<dim>   &grid   = form.cells.grid;
     const unsigned int degree = grid.degree(), n = form.cells.domain.quadrature_points();
 
-    const CellKernel<dim> kernel =
-      form.cells.solution.method == Method::fve ?
-        CellKernel<dim>(degree,
-                        line_rules::along_flux(degree, degree),
-                        line_rules::through_sub_cells(degree, n)) :
-        CellKernel<dim>(degree, line_rules::along_flux(degree, n), line_rules::gauss(degree, n));
+    const Method   method = form.cells.solution.method;
+    const LineRule across =
+      (method == Method::fve ? line_rules::through_sub_cells : line_rules::gauss)(degree, n);
+
+    // A lumped rule reads u at the nodes themselves.
+    LineRule lumped = line_rules::lumped(degree);
+    lumped.points   = Basis::get(degree).nodes;
+
+    const CellKernel<dim> kernel(
+      degree,
+      line_rules::along_flux(degree, method == Method::fve ? degree : n),
+      across,
+      MethodRules<dim>(form.cells.domain, method).in_cells.is_lumped ? lumped : across);
 
     const Rule<dim> middles = middles_of_small_cells(grid.lattice);
     Array<double>   rhs     = zeros(grid.n_local_nodes());

@@ -20,14 +20,14 @@ namespace fve
   {
     /// FVE lumps steep supplies, so that each node's equation has only its own value in them. In
     /// time it lumps the reaction with the content, or a peak would decay more slowly than its
-    /// flanks. Lumping is of second order, so higher degrees do without.
+    /// flanks. Higher degrees lump only a content that is not linear, for the iteration's sake.
     MethodRules(const Domain<dim> &domain, const Method method)
       : MethodRules(rules_of(domain),
                     method,
-                    domain.grid.degree() == 1 &&
-                      (domain.problem->is_monotone || domain.problem->is_transient ||
-                       domain.problem->has_steep_supplies),
-                    domain.grid.degree() == 1 && domain.problem->has_steep_supplies)
+                    domain.problem->is_monotone || domain.problem->has_steep_supplies ||
+                      (domain.problem->is_transient &&
+                       (domain.grid.degree() == 1 || domain.problem->on_solution.content)),
+                    domain.problem->has_steep_supplies)
     {
     }
 

@@ -54,7 +54,7 @@ namespace fve
 
 
   /// Multiplies each node's numbers by what the cell has of its control volume. At degree 1 a
-  /// hanging node's goes to its parents. Above, these are only rough weights.
+  /// hanging node's goes to its parents. Above, it keeps it.
   template <int n, int dim>
   void
   multiply_by_volumes(const CellBatch<dim> &cells, std::vector<Vec<n, Batch>> &parts)

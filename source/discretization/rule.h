@@ -103,7 +103,7 @@ namespace fve
     Rule<dim> on_sub_faces;
     Rule<dim> on_sub_cells;
 
-    /// With u_h read at each sub-cell's node. Above degree 1 it has one point in each.
+    /// With u_h read at each sub-cell's node. Above degree 1 its points are the nodes.
     Rule<dim> lumped_on_sub_cells;
 
     Rule<dim> at_nodes;

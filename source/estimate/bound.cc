@@ -257,6 +257,7 @@ namespace fve
     : domain(domain)
     , solution(solution)
     , n_points(choose_n_points(domain, is_for_goal))
+    , is_for_goal(is_for_goal)
     , diameter(bounding_box(domain.grid).diagonal())
     , circulates(domain.grid.degree() == 1 && circulation_pays(domain.grid))
     , by_block(Block<dim>::count(domain.grid))
@@ -289,7 +290,7 @@ namespace fve
     if (circulates)
       circulate(domain, solution, flux);
     if (domain.grid.degree() > 1)
-      by_block.resize((flux = find_cell_fluxes(domain, solution)).size());
+      by_block.resize((flux = find_cell_fluxes(domain, solution, is_for_goal)).size());
     processes.fail_together([&] {
       for_each_chunk(flux.size(), 1, [&](const std::size_t b, std::size_t) {
         by_block[b] = measure_block(*this, flux[b], diameter);

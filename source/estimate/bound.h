@@ -38,6 +38,7 @@ namespace fve
     ErrorBound    bound;
 
   private:
+    const bool                 is_for_goal;
     const double               diameter;
     const bool                 circulates;
     std::vector<Terms<double>> by_block;

@@ -330,9 +330,15 @@ namespace fve
 
   template <int dim>
   std::vector<BlockFlux<dim>>
-  find_cell_fluxes(const Domain<dim> &domain, const Solution &solution)
+  find_cell_fluxes(const Domain<dim> &domain, const Solution &solution, const bool is_for_goal)
   {
-    const Array<double>  face_flows = find_face_flows(domain, solution);
+    // The cells' imbalances add up in the bound, and a goal's gap is the bound's square.
+    const StiffFaces<dim> stiff_faces(domain, solution);
+    const Array<double>   face_flows =
+      find_face_flows(domain,
+                      solution,
+                      stiff_faces,
+                      is_for_goal ? 1e-8 : 1e-3 / std::sqrt(domain.grid.n_global_cells()));
     const Tables         tables(domain.grid.degree());
     const Adjacency<dim> adjacency(domain.grid);
 
@@ -349,9 +355,16 @@ namespace fve
       block.reinit(domain.grid, adjacency, first, last);
       std::vector<std::uint8_t> dirichlet_faces(block.cells.size());
       for (Index c = 0; c < block.cells.size(); ++c)
-        for (const Face &face :
-             items_of_cells(domain.dirichlet_faces, block.cells[c], block.cells[c] + 1))
-          dirichlet_faces[c] |= 1U << face.number;
+        {
+          const Index cell = block.cells[c];
+          for (const Face &face : items_of_cells(domain.dirichlet_faces, cell, cell + 1))
+            dirichlet_faces[c] |= 1U << face.number;
+          for (const Face &face : items_of_cells(domain.natural_faces, cell, cell + 1))
+            if (cells.reinit(cell); stiff_faces.contain(cells, face))
+              dirichlet_faces[c] |= 1U << face.number;
+          if (c < block.n_own)
+            flux.batches[c / n_lanes].dirichlet_faces[c % n_lanes] = dirichlet_faces[c];
+        }
       flux.dirichlet_places = find_dirichlet_places(domain, block, dirichlet_faces);
       return flux;
     };
@@ -364,7 +377,7 @@ namespace fve
 
 
   template std::vector<BlockFlux<2>>
-  find_cell_fluxes(const Domain<2> &, const Solution &);
+  find_cell_fluxes(const Domain<2> &, const Solution &, bool);
   template std::vector<BlockFlux<3>>
-  find_cell_fluxes(const Domain<3> &, const Solution &);
+  find_cell_fluxes(const Domain<3> &, const Solution &, bool);
 } // namespace fve

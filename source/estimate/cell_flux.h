@@ -9,5 +9,5 @@ namespace fve
   /// nearest to u_h's own flux. Collective.
   template <int dim>
   std::vector<BlockFlux<dim>>
-  find_cell_fluxes(const Domain<dim> &domain, const Solution &solution);
+  find_cell_fluxes(const Domain<dim> &domain, const Solution &solution, bool is_for_goal);
 } // namespace fve

@@ -37,34 +37,39 @@ namespace fve
     /// each owned cell. A hanging side has the entries of the coarser face.
     template <int dim>
     Exchange
-    connect_sides(const Grid<dim> &grid, const std::vector<const HangingFace *> &hanging)
+    connect_sides(const Domain<dim> &domain, const std::vector<const HangingFace *> &hanging)
     {
+      const Grid<dim>    &grid    = domain.grid;
       const Lattice<dim> &lattice = grid.lattice;
       const std::size_t   n       = power(lattice.degree + 1, dim - 1),
                         inner     = dim == 2 ? 0 : lattice.degree + 1;
 
-      // Both sides name a face by its lowest inner node, and sort its nodes. The positions part
-      // periodic copies.
+      // Both sides name a face by its lowest inner node, and sort its nodes. On a periodic boundary
+      // the ties stand for the nodes.
       std::vector<std::array<GlobalIndex, 3>> names(hanging.size(), {GlobalIndex(-1), 0, 0});
       std::vector<GlobalIndex>                ranks(hanging.size() * n);
       for_each_index(hanging.size(), [&](const std::size_t side) {
-        std::array<std::pair<GlobalIndex, double>, power(highest_degree + 1, dim - 1)> keys;
+        const Index cell = side / (2 * dim), number = side % (2 * dim);
+
+        std::array<GlobalIndex, power(highest_degree + 1, dim - 1)> keys;
+        for (std::size_t i = 0; i < n; ++i)
+          keys[i] = grid.point_exchange.global_index(
+            hanging[side] ? hanging[side]->coarse_nodes[i] :
+                            grid.node(cell, lattice.nodes_on_face(number)[i]));
+        for (const auto &face : items_of_cells(domain.periodicity.faces, cell, cell + 1))
+          if (face.number == number)
+            {
+              std::copy(face.ties.begin(), face.ties.end(), keys.begin());
+              names[side][1] = 1;
+            }
+
         for (std::size_t i = 0; i < n; ++i)
           {
-            const Index node =
-              hanging[side] ?
-                hanging[side]->coarse_nodes[i] :
-                grid.node(side / (2 * dim), lattice.nodes_on_face(side % (2 * dim))[i]);
-            const Vec<dim> &x = grid.positions[node];
-
-            keys[i] = {grid.node_exchange.global_index(node),
-                       x[0] + M_PI * (x[1] + M_PI * x[dim - 1])};
             if (i >= inner && i < n - inner && i % (lattice.degree + 1) % lattice.degree != 0)
-              names[side][0] = std::min(names[side][0], keys[i].first);
+              names[side][0] = std::min(names[side][0], keys[i]);
+            ranks[side * n + i] = std::count_if(
+              keys.begin(), keys.begin() + n, [&](const GlobalIndex key) { return key < keys[i]; });
           }
-        for (std::size_t i = 0; i < n; ++i)
-          ranks[side * n + i] = std::count_if(
-            keys.begin(), keys.begin() + n, [&](const auto &key) { return key < keys[i]; });
       });
 
       const Exchange faces = Exchange::by_keys(grid.processes(), names);
@@ -77,13 +82,16 @@ namespace fve
     class Equilibration
     {
     public:
-      Equilibration(const Domain<dim> &domain, const Solution &solution)
+      Equilibration(const Domain<dim>     &domain,
+                    const Solution        &solution,
+                    const StiffFaces<dim> &stiff_faces)
         : domain(domain)
         , solution(solution)
+        , stiff_faces(stiff_faces)
       {
         for (const HangingFace &face : grid.owned(hanging_faces))
           hanging[face.cell * n_sides + face.number] = &face;
-        exchange = connect_sides(grid, hanging);
+        exchange = connect_sides(domain, hanging);
 
         const Basis &basis = Basis::get(lattice.degree);
         const Dense  mass  = mass_matrix(lattice.degree);
@@ -100,7 +108,7 @@ namespace fve
       }
 
       Array<double>
-      run()
+      run(const double precision)
       {
         grid.processes().fail_together([&] {
           for_each_chunk(n_cells, 8 * n_lanes, [&](const Index first, const Index last) {
@@ -111,7 +119,9 @@ namespace fve
           if (point.cell < n_cells)
             leaks[point.cell * n_nodes + point.node] += 1e6 * conductances[point.cell * n_sides];
 
-        flows = outflows_for(find_potentials(), true);
+        Array<double> lambda = find_potentials(precision);
+        share_out(lambda);
+        find_outflows(lambda, true, flows);
         make_sides_agree();
         if (grid.processes().any(!hanging_faces.empty()))
           fit_hanging_faces();
@@ -200,8 +210,13 @@ namespace fve
         if (const Face *natural = find(domain.natural_faces))
           {
             take(*natural, rules.on_faces[face.number]);
-            return domain.boundary_of(*natural).condition == Condition::periodic ? Kind::linked :
-                                                                                   Kind::fixed;
+            if (domain.boundary_of(*natural).condition == Condition::periodic)
+              return Kind::linked;
+
+            // A strong condition's flow swings along the face, and it absorbs any other.
+            return stiff_faces.biot_number(cell, *natural) > 5 * std::pow(lattice.degree, 2) ?
+                     Kind::dirichlet :
+                     Kind::fixed;
           }
         if (const JointFace<dim> *joint = find(domain.joint_faces))
           {
@@ -255,11 +270,24 @@ namespace fve
           });
       }
 
-      /// For these λ; without the data, only what they change.
-      Array<double>
-      outflows_for(const Array<double> &lambda, const bool has_data) const
+      /// Gives the sides the entries of their faces.
+      void
+      share_out(Array<double> &of_faces) const
       {
-        Array<double> result(flows.size());
+        of_faces.resize(exchange.n_local());
+        exchange.update_ghosts(of_faces.data());
+      }
+
+      /// For these λ; without the data, only what they change.
+      void
+      find_outflows(const Array<double> &lambda, const bool has_data, Array<double> &result) const
+      {
+        result.resize(flows.size());
+        std::array<const unsigned int *, n_sides> on_face;
+        for (unsigned int f = 0; f < n_sides; ++f)
+          on_face[f] = lattice.nodes_on_face(f).data();
+
+
         for_each_chunk(n_cells, 256, [&](const Index first, const Index last) {
           for (std::size_t cell = first; cell < last; ++cell)
             {
@@ -273,7 +301,7 @@ namespace fve
               for (std::size_t f = 0, side = cell * n_sides; f < n_sides; ++f, ++side)
                 {
                   transform(side, to_fine, on_side(lambda, side), outside[f].data());
-                  const unsigned int *nodes = lattice.nodes_on_face(f).data();
+                  const unsigned int *nodes = on_face[f];
                   for (std::size_t i = 0; i < per_side; ++i)
                     {
                       pi[nodes[i]] += conductances[side] * areas[i] * outside[f][i];
@@ -282,7 +310,7 @@ namespace fve
                 }
               for (std::size_t f = 0, side = cell * n_sides; f < n_sides; ++f, ++side)
                 {
-                  const unsigned int *nodes = lattice.nodes_on_face(f).data();
+                  const unsigned int *nodes = on_face[f];
                   for (std::size_t i = 0, entry = side * per_side; i < per_side; ++i, ++entry)
                     result[entry] =
                       (has_data ? flows[entry] : 0) +
@@ -292,15 +320,14 @@ namespace fve
                 }
             }
         });
-        return result;
       }
 
-      /// `write(side, entries)` gives a linked side's part of the sums.
+      /// `write(side, entries)` gives a linked side's part of the sums, which may reuse an array.
       template <typename Write>
       Array<double>
-      sum_on_faces(const Write &write) const
+      sum_on_faces(const Write &write, Array<double> sums = {}) const
       {
-        Array<double> sums = zeros(exchange.n_local());
+        resize_and_clear(sums, exchange.n_local());
         for_each_side([&](const std::size_t side) {
           if (kinds[side] == Kind::linked)
             write(side, on_side(sums, side));
@@ -311,11 +338,13 @@ namespace fve
 
       /// By how much the sides of each face disagree.
       Array<double>
-      gaps_of(const Array<double> &outflows) const
+      gaps_of(const Array<double> &outflows, Array<double> memory = {}) const
       {
-        return sum_on_faces([&](const std::size_t side, double *sums) {
-          transform(side, to_coarse, &outflows[side * per_side], sums);
-        });
+        return sum_on_faces(
+          [&](const std::size_t side, double *sums) {
+            transform(side, to_coarse, &outflows[side * per_side], sums);
+          },
+          std::move(memory));
       }
 
       /// That of the sides that do not hang.
@@ -331,41 +360,47 @@ namespace fve
       /// By conjugate residuals, which do not mind that each node's level is free, nor what the
       /// solver has left unbalanced.
       Array<double>
-      find_potentials() const
+      find_potentials(const double precision) const
       {
-        const std::size_t n     = exchange.n_local();
-        const auto        inner = [&](const Array<double> &a, const Array<double> &b) {
-          return sum_over(
-            exchange.n_owned, grid.processes(), [&](const std::size_t i) { return a[i] * b[i]; });
-        };
-        const Array<double> diagonal = sum_on_faces([&](const std::size_t side, double *sums) {
+        const std::size_t n     = exchange.n_owned;
+        Array<double>     steps = sum_on_faces([&](const std::size_t side, double *sums) {
           for (std::size_t i = 0; i < per_side; ++i)
             sums[i] = conductances[side] * areas[i] / (hanging[side] ? n_vertices<dim - 1> : 1);
         });
-        const auto          scaled   = [&](const Array<double> &a) {
-          return tabulate(
-            n, [&](const std::size_t i) { return diagonal[i] > 0 ? a[i] / diagonal[i] : 0; });
-        };
+        steps = tabulate(n, [&](const std::size_t i) { return steps[i] > 0 ? 1 / steps[i] : 0; });
 
-        Array<double> lambda = zeros(n), gaps = gaps_of(outflows_for(lambda, true)),
-                      direction = lambda, image = lambda;
-        double first_square = 0, previous = HUGE_VAL;
+        Array<double> lambda = zeros(n), direction = lambda, image = lambda,
+                      z = zeros(exchange.n_local()), outflows, change;
+        find_outflows(z, true, outflows);
+        Array<double> gaps = gaps_of(outflows);
+
+        double first_square = 0, previous = HUGE_VAL, length = 0;
         for (unsigned int step = 0; step < most_steps; ++step)
           {
-            const Array<double> z = scaled(gaps), change = gaps_of(outflows_for(z, false));
-            const double        square = inner(z, gaps), product = -inner(z, change);
-
-            first_square = std::max(first_square, square);
-            if (!(square > 1e-16 * first_square && product > 1e-12 * square))
+            const double square = sum_over(n, grid.processes(), [&](const std::size_t i) {
+              lambda[i] += length * direction[i];
+              gaps[i] += length * image[i];
+              return (z[i] = steps[i] * gaps[i]) * gaps[i];
+            });
+            first_square        = std::max(first_square, square);
+            if (!(square > precision * precision * first_square))
               break;
 
-            for_each_index(n, [&, memory = product / previous](const std::size_t i) {
-              direction[i] = z[i] + memory * direction[i];
-              image[i]     = change[i] + memory * image[i];
-            });
-            const double length = product / inner(image, scaled(image));
-            add_multiple(length, direction, lambda);
-            add_multiple(length, image, gaps);
+            share_out(z);
+            find_outflows(z, false, outflows);
+            change = gaps_of(outflows, std::move(change));
+
+            const double product =
+              -sum_over(n, grid.processes(), [&](const std::size_t i) { return z[i] * change[i]; });
+            if (!(product > 1e-12 * square))
+              break;
+            length =
+              product /
+              sum_over(n, grid.processes(), [&, memory = product / previous](const std::size_t i) {
+                direction[i] = z[i] + memory * direction[i];
+                image[i]     = change[i] + memory * image[i];
+                return steps[i] * image[i] * image[i];
+              });
             previous = product;
           }
         return lambda;
@@ -425,11 +460,12 @@ namespace fve
               }
       }
 
-      const Domain<dim> &domain;
-      const Solution    &solution;
-      const Grid<dim>   &grid    = domain.grid;
-      const Lattice<dim> lattice = grid.lattice;
-      const std::size_t  n_cells = grid.n_owned_cells(), n_nodes = lattice.nodes_per_cell(),
+      const Domain<dim>     &domain;
+      const Solution        &solution;
+      const StiffFaces<dim> &stiff_faces;
+      const Grid<dim>       &grid    = domain.grid;
+      const Lattice<dim>     lattice = grid.lattice;
+      const std::size_t      n_cells = grid.n_owned_cells(), n_nodes = lattice.nodes_per_cell(),
                         per_side = n_nodes / (lattice.degree + 1);
 
       /// Of each node's share of a face of the reference cell.
@@ -488,16 +524,19 @@ namespace fve
 
   template <int dim>
   Array<double>
-  find_face_flows(const Domain<dim> &domain, const Solution &solution)
+  find_face_flows(const Domain<dim>     &domain,
+                  const Solution        &solution,
+                  const StiffFaces<dim> &stiff_faces,
+                  const double           precision)
   {
-    return Equilibration<dim>(domain, solution).run();
+    return Equilibration<dim>(domain, solution, stiff_faces).run(precision);
   }
 
 
   template struct Stiffness<2>;
   template Array<double>
-  find_face_flows(const Domain<2> &, const Solution &);
+  find_face_flows(const Domain<2> &, const Solution &, const StiffFaces<2> &, double);
   template struct Stiffness<3>;
   template Array<double>
-  find_face_flows(const Domain<3> &, const Solution &);
+  find_face_flows(const Domain<3> &, const Solution &, const StiffFaces<3> &, double);
 } // namespace fve

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "discretization/cell_batch.h"
 
 // The conservative flux above degree 1: first its flows through the cells' faces.
+
+#include "analysis/stiff_robin.h"
 
 namespace dealii
 {
@@ -29,10 +30,15 @@ namespace fve
 
   /// ∫σ·n ψ_j for each owned cell, each of its faces, and each of Lattice::nodes_on_face. They are
   /// near those of u_h's own flux, and they balance each cell. The polynomials of the element's
-  /// degree that have them are the same on both sides of a face. Collective.
+  /// degree that have them are the same on both sides of a face. `precision` is the share of the
+  /// first
+  /// imbalance that may stay. Collective.
   template <int dim>
   Array<double>
-  find_face_flows(const Domain<dim> &domain, const Solution &solution);
+  find_face_flows(const Domain<dim>     &domain,
+                  const Solution        &solution,
+                  const StiffFaces<dim> &stiff_faces,
+                  double                 precision);
 
   /// ∫ψ_i ℓ_j along one direction.
   dealii::FullMatrix<double>

@@ -430,9 +430,11 @@ namespace fve
         terms.imbalance += where(balances, sub_cell.imbalance);
         terms.defect += where(balances, sub_cell.response * sub_cell.imbalance);
         if (xsimd::any(is_dirichlet))
-          terms.value_noise += where(is_dirichlet,
-                                     std::pow(cells.solution.baseline * reach, 2) /
-                                       (sub_cell.response * sub_cell.response));
+          terms.value_noise +=
+            where(is_dirichlet,
+                  xsimd::pow(
+                    (cells.solution.baseline + cells.values().linear.coefficients[0]) * reach, 2) /
+                    (sub_cell.response * sub_cell.response));
       }
 
     terms.unsymmetric_lifting = terms.lifting * terms.unsymmetric;

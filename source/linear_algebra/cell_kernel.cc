@@ -35,10 +35,12 @@ namespace fve
   template <int dim>
   CellKernel<dim>::CellKernel(const unsigned int degree,
                               const LineRule    &along_flux,
-                              const LineRule    &across)
+                              const LineRule    &across,
+                              const LineRule    &sinks)
     : n_nodes(power(degree + 1, dim))
     , along_flux(degree, along_flux)
     , across(degree, across)
+    , sinks(degree, sinks)
   {
   }
 
@@ -52,8 +54,7 @@ namespace fve
   {
     Factors<dim> result;
     for (unsigned int d = 0; d < dim; ++d)
-      result[d] =
-        &((d == integral ? along_flux : across).*(d == derivative ? differentiated : plain));
+      result[d] = &(line_of(integral, d).*(d == derivative ? differentiated : plain));
     return result;
   }
 
@@ -105,7 +106,7 @@ namespace fve
     unsigned int n_points = 1;
     for (unsigned int d = 0; d < dim; ++d)
       {
-        const Line        &line    = d == integral ? along_flux : across;
+        const Line        &line    = line_of(integral, d);
         const unsigned int n_after = power(line.shape.n(), dim - 1 - d);
         for (unsigned int c = 0; c <= dim; ++c)
           if (c <= d ? bit(wanted, c) : c == dim && wanted >> (d + 1) != 0)

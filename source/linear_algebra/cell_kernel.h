@@ -20,8 +20,12 @@ namespace fve
     /// The factors of ∂u/∂ξ_0, ..., and last of u, in the integrands.
     using Coefficients = std::array<Numbers, dim + 1>;
 
-    /// A flux is integrated by the first rule along its direction. The second serves elsewhere.
-    CellKernel(unsigned int degree, const LineRule &along_flux, const LineRule &across);
+    /// A flux is integrated by the first rule along its direction. The second serves across it,
+    /// and has the most points.
+    CellKernel(unsigned int    degree,
+               const LineRule &along_flux,
+               const LineRule &across,
+               const LineRule &sinks);
 
     /// Adds the tests of the integrands to y.
     void
@@ -76,6 +80,12 @@ namespace fve
               const Batch        *rises,
               const Batch        &first) const;
 
-    const Line along_flux, across;
+    const Line &
+    line_of(const unsigned int integral, const unsigned int d) const
+    {
+      return integral == dim ? sinks : d == integral ? along_flux : across;
+    }
+
+    const Line along_flux, across, sinks;
   };
 } // namespace fve

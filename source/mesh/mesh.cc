@@ -398,6 +398,13 @@ namespace fve
     if (hangs)
       grid.positions = conforming_positions(grid);
 
+    if (state->map && grid.is_curved && state->processes.any(find_fold(grid).has_value()))
+      {
+        state->coarse.log.note("The Map changes too fast within some cells for curved ones to "
+                               "follow it, so all cells have straight edges.");
+        straighten(grid);
+      }
+
     const auto advice = [&](const std::string &usual) {
       return hangs ? "Hanging vertices cut the curves too short. Raise Mesh/Refinements." : usual;
     };

@@ -229,26 +229,75 @@ namespace fve
 
   template <int dim>
   void
-  refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
+  straighten(Grid<dim> &grid)
+  {
+    grid.is_curved = false;
+
+    std::vector<Vec<dim>> points(grid.lattice.slots_per_patch());
+    for (Index cell = 0; cell < grid.n_local_cells(); ++cell)
+      {
+        PerVertex<dim, Vec<dim>> corners = grid.at_vertices(grid.positions, cell);
+        if (const HangingCell<dim> *hanging = grid.hanging_cell(cell))
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            {
+              corners[v] = {};
+              for (unsigned int parent = 0; parent < n_vertices<dim>; ++parent)
+                corners[v] +=
+                  grid.positions[hanging->regular_nodes[parent]] * hanging->weight(v, parent);
+            }
+
+        place_between<dim>(corners, grid.lattice, points);
+        for (unsigned int i = 0; i < points.size(); ++i)
+          grid.positions[grid.node(cell, i)] = points[i];
+      }
+  }
+
+
+  template <int dim>
+  std::optional<Vec<dim>>
+  find_fold(const Grid<dim> &grid)
   {
     const Lattice<dim>    of_map{0, grid.is_curved ? grid.degree() : 1};
     std::vector<Vec<dim>> places(of_map.nodes_per_cell());
     for (unsigned int i = 0; i < places.size(); ++i)
       places[i] = of_map.reference_node(i);
 
-    for_each_chunk(grid.n_owned_cells(),
-                   4 * of_map.patches_per_chunk(),
-                   [&](const Index first, const Index last) {
-                     for (Index cell = first; cell < last; ++cell)
-                       {
-                         const CellFunction<dim, Vec<dim>> map = grid.map(cell);
-                         for (const Vec<dim> &xi : places)
-                           if (!(determinant(map.gradient(xi)) > 0))
-                             origin.refuse("a cell folds over or has no volume at " +
-                                           to_string(map.value(xi)) + ".\n  " + advice);
-                       }
-                   });
+    const auto search = [&](const Index first, const Index last) -> std::optional<Vec<dim>> {
+      for (Index cell = first; cell < last; ++cell)
+        {
+          const CellFunction<dim, Vec<dim>> map = grid.map(cell);
+          for (const Vec<dim> &xi : places)
+            if (!(determinant(map.gradient(xi)) > 0))
+              return map.value(xi);
+        }
+      return std::nullopt;
+    };
+    for (const std::optional<Vec<dim>> &place :
+         map_chunks(grid.n_owned_cells(), 4 * of_map.patches_per_chunk(), search))
+      if (place)
+        return place;
+    return std::nullopt;
   }
+
+
+  template <int dim>
+  void
+  refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice)
+  {
+    if (const std::optional<Vec<dim>> place = find_fold(grid))
+      origin.refuse("a cell folds over or has no volume at " + to_string(*place) + ".\n  " +
+                    advice);
+  }
+
+
+  template void
+  straighten(Grid<2> &);
+  template void
+  straighten(Grid<3> &);
+  template std::optional<Vec<2>>
+  find_fold(const Grid<2> &);
+  template std::optional<Vec<3>>
+  find_fold(const Grid<3> &);
 
 
   template void

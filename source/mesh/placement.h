@@ -4,6 +4,8 @@
 #include "expression/program.h"
 #include "mesh/make_grid.h"
 
+#include <optional>
+
 // Where the nodes inside a patch lie.
 
 namespace fve
@@ -33,7 +35,17 @@ namespace fve
                        std::vector<Vec<dim>> &points);
 
 
-  /// Refuses an owned cell whose Jacobian is not positive at every node.
+  /// Puts all nodes on the Q1 maps through the vertices that do not hang.
+  template <int dim>
+  void
+  straighten(Grid<dim> &grid);
+
+  /// A node of an owned cell at which the Jacobian is not positive, if there is one.
+  template <int dim>
+  std::optional<Vec<dim>>
+  find_fold(const Grid<dim> &grid);
+
+  /// Refuses it.
   template <int dim>
   void
   refuse_folded_cells(const Grid<dim> &grid, const Origin &origin, const std::string &advice);

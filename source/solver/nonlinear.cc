@@ -440,11 +440,14 @@ namespace fve
                                    norms.end());
     const Range range = range_of(solution.values, equations.discretization.nodes.processes());
     return fmt::format(
-      "The residual began at {:.2e} and ended at {:.2e}, with u from {:g} to {:g}.{}",
-      norms.front(),
-      fmt::join(last, ", "),
-      solution.baseline + range.lowest,
-      solution.baseline + range.highest,
-      obstacle.empty() ? "" : "\n  A step was stopped by this: " + obstacle);
+             "The residual began at {:.2e} and ended at {:.2e}, with u from {:g} to {:g}.{}",
+             norms.front(),
+             fmt::join(last, ", "),
+             solution.baseline + range.lowest,
+             solution.baseline + range.highest,
+             obstacle.empty() ? "" : "\n  A step was stopped by this: " + obstacle) +
+           (equations.discretization.degree > 1 ?
+              "\n  Fronts that the cells do not resolve need Discretization/Degree = 1." :
+              "");
   }
 } // namespace fve

@@ -20,7 +20,8 @@ namespace fve
           const std::vector<CycleResult> cycles(
             std::find_if(alike.rbegin(), alike.rend(), lacks_it).base(), alike.end());
           if (!settings.refinement.adaptive && cycles.size() >= 3)
-            results[method] = extrapolate(cycles, method, settings.solver.tolerance);
+            results[method] =
+              extrapolate(cycles, method, settings.solver.tolerance, settings.degree.value);
         }
       return results;
     }

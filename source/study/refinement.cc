@@ -72,6 +72,25 @@ namespace fve
       return before != cycles.rend() && before->cells >= 2000 &&
              last.bound->estimate > 0.9 * before->methods.at(Method::fve).bound->estimate;
     }
+
+    /// Where a proven bound has missed the Tolerance and falls as fast as degree 1 lets it, u is
+    /// smooth but for what the refinement has dealt with.
+    template <int dim>
+    void
+    suggest_a_degree(const Domain<dim> &domain, Summary &summary)
+    {
+      if (domain.grid.degree() > 1 || summary.tolerance_is_met != false)
+        return;
+
+      const CycleResult &last    = summary.cycles.back(),
+                        &earlier = summary.cycles[(summary.cycles.size() - 1) / 2];
+      const ErrorBound &bound    = *last.methods.at(Method::fve).bound;
+      if (bound.caveats.empty() && last.misfit.share == 0 &&
+          bound.estimate <= earlier.methods.at(Method::fve).bound->estimate *
+                              std::pow(double(earlier.cells) / last.cells, 0.8 / dim))
+        summary.log.note("The solution looks smooth, so Discretization/Degree = 3 or 4 would come "
+                         "far nearer to the Tolerance with as many unknowns.");
+    }
   } // namespace
 
 
@@ -91,6 +110,7 @@ namespace fve
 
     const auto stop = [&](const std::string &reason) {
       summary.stop_reason = reason;
+      suggest_a_degree(domain, summary);
       return std::nullopt;
     };
 

@@ -142,16 +142,40 @@ namespace fve::cases
         solution.values =
           tabulate(domain.grid.n_local_nodes(), [](const Index i) { return std::sin(i * i); });
         constexpr auto tangent = Linearisation::tangent;
-        expect_same(make_assembler(form_of_flows(domain, solution, tangent)),
+        expect_same(make_assembler(form_of_flows(domain, solution, solution.method, tangent)),
                     tuned_fve_assembler(domain, solution, tangent),
                     domain.grid);
 
         solution.method = Method::galerkin;
-        std::vector<WeakForm<dim>> forms{form_of_flows(domain, solution, tangent)};
+        std::vector<WeakForm<dim>> forms{form_of_flows(domain, solution, solution.method, tangent)};
         if (domain.problem->is_transient)
-          forms.push_back({{domain, solution}, galerkin_content_integrands(domain, solution), {}});
+          forms.push_back({{domain, solution}, content_integrands(domain, solution), {}});
         for (const WeakForm<dim> &form : forms)
           expect_same(make_assembler(form), tuned_galerkin_assembler(form), domain.grid);
+      });
+    });
+  }
+
+
+  TEST(ParallelFastVersions, SumFactorisationGivesTheFiguresOfFEValues)
+  {
+    in_2d_and_3d([](const auto dim) {
+      hunt(dim == 2 ? 12 : 3, [&](Dice &dice) {
+        const Case problem = roll_problem(dice, dim) +
+                             Case{dim == 2 ? "Mesh/Cells=6" : "Mesh/Cells=2",
+                                  fmt::format("Discretization/Degree={}", 2 + dice.below(5 - dim)),
+                                  "Discretization/Advection=central",
+                                  "Solver/Tolerance=1e-12"};
+        SCOPED_TRACE(to_text(problem));
+
+        const auto solve = [seed = dice.below(100), dim](const Case &overrides) {
+          Settings settings             = settings_of(overrides);
+          settings.mesh.refines_locally = true;
+          return Posed<dim>(settings, 1, seed, world).solve().result;
+        };
+        expect_same(solve(problem + Case{"Solver/Type=" +
+                                         dice.one_of<std::string>({"auto", "multigrid", "amg"})}),
+                    solve(problem + plain));
       });
     });
   }

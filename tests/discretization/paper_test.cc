@@ -20,7 +20,7 @@ namespace fve::cases
     {
       double         sum = 0;
       const Solution zero(method);
-      make_assembler(form_of_flows(domain, zero, Linearisation::tangent))(
+      make_assembler(form_of_flows(domain, zero, zero.method, Linearisation::tangent))(
         0,
         domain.grid.n_owned_cells(),
         cell_by_cell<2>([&](const Index cell, const CellSystem<2> &system) {
