@@ -66,14 +66,15 @@ write_output(const DoFHandler<2> &dof_handler, const Vector<double> &solution)
                            gradient,
                            std::vector<std::string>(2, "gradient"),
                            {2, DataComponentInterpretation::component_is_part_of_vector});
-  data_out.build_patches();
+  data_out.build_patches(dof_handler.get_fe().degree);
   std::ofstream file("solution.vtu");
   data_out.write_vtu(file);
 }
 
 
-int
-main() // NOLINT(bugprone-exception-escape): an exception prints its own message
+// Says whether the answers are right.
+bool
+solve(const unsigned int degree)
 {
   const Exact exact;
   const auto  a = [](const Point<2> &p) { return 1 + p[0]; };
@@ -91,11 +92,11 @@ main() // NOLINT(bugprone-exception-escape): an exception prints its own message
   Triangulation<2> triangulation;
   GridGenerator::hyper_cube(triangulation, 0, 1, /*colorize=*/true);
   triangulation.refine_global(3);
-  const FE_Q<2> fe(1);
+  const FE_Q<2> fe(degree);
   DoFHandler<2> dof_handler(triangulation);
 
   bool is_right = true;
-  for (unsigned int cycle = 0; cycle < 6; ++cycle)
+  for (unsigned int cycle = 0; cycle < (degree == 1 ? 6 : 3); ++cycle)
     {
       dof_handler.distribute_dofs(fe);
       AffineConstraints<double> constraints;
@@ -126,12 +127,18 @@ main() // NOLINT(bugprone-exception-escape): an exception prints its own message
       // The outflows add up to ∫f = 3(e − 1)(π − 1/π), and the bound lies above the true error.
       const ScalarFunctionFromFunctionObject<2> weight(a);
       Vector<double>                            errors;
-      VectorTools::integrate_difference(
-        dof_handler, solution, exact, errors, QGauss<2>(4), VectorTools::H1_seminorm, &weight);
+      VectorTools::integrate_difference(dof_handler,
+                                        solution,
+                                        exact,
+                                        errors,
+                                        QGauss<2>(degree + 3),
+                                        VectorTools::H1_seminorm,
+                                        &weight);
       const double total = outflows.at(0) + outflows.at(1) + outflows.at(2) + outflows.at(3);
       is_right &= std::abs(total - 3 * (numbers::E - 1) * (PI - 1 / PI)) < 1e-4;
       is_right &= errors.l2_norm() <= estimate.bound && estimate.bound <= 2 * errors.l2_norm();
-      std::printf("%5u cells: outflow %.6f, error %.4f, bound %.4f\n",
+      std::printf("Degree %u, %5u cells: outflow %.6f, error %.2e, bound %.2e\n",
+                  degree,
                   triangulation.n_active_cells(),
                   total,
                   errors.l2_norm(),
@@ -143,6 +150,14 @@ main() // NOLINT(bugprone-exception-escape): an exception prints its own message
       triangulation.execute_coarsening_and_refinement();
     }
 
+  return is_right;
+}
+
+
+int
+main() // NOLINT(bugprone-exception-escape): an exception prints its own message
+{
+  const bool is_right = solve(1) && solve(3);
   std::puts(is_right ? "The answers are right." : "The answers are WRONG.");
   return is_right ? 0 : 1;
 }

@@ -15,10 +15,10 @@
  * 1. Replace the assembly loop by fve::assemble_system().
  * 2. Replace SolverCG by SolverGMRES: **the matrix is not symmetric**, even where A is.
  *
- * The DoFHandler must hold FE_Q(1) on quadrilaterals or hexahedra, which are mapped as by
- * MappingQ1. Hanging nodes must come from isotropic refinement. With a parallel Triangulation
- * every function is collective. Misuse, and data that are not finite or not positive definite,
- * throw a std::exception that names the cause, in Release mode too.
+ * The DoFHandler must hold FE_Q(k), with k from 1 to 4, on quadrilaterals or hexahedra. They are
+ * mapped as by MappingQ(k). Hanging nodes must come from isotropic refinement. With a parallel
+ * Triangulation every function is collective. Misuse, and data that are not finite or not positive
+ * definite, throw a std::exception that names the cause, in Release mode too.
  *
  * This header and equation.h are the library's whole public interface.
  */
@@ -49,7 +49,8 @@ namespace fve
   /**
    * Sets each entry of `volumes` to its node's control volume, weighted by the capacity there: the
    * diagonal of the lumped mass matrix M. With assemble_system()'s K and f, a program can step
-   * M du/dt + K u = f through time. A hanging node gets zero: its parents share its volume.
+   * M du/dt + K u = f through time. A hanging node gets zero: its parents share its volume. Above
+   * degree 1 an entry is the integral of the capacity times its row's test function.
    *
    * `volumes` is a Vector<double> or a Trilinos vector without ghosts, of the DoFHandler's size.
    */
@@ -68,7 +69,7 @@ namespace fve
   /**
    * The recovered gradient, which is exact for quadratics, by `active_cell_index()`. It is given
    * cell by cell because it jumps where the `material_id()` changes. Cells that the process does
-   * not own get zeros.
+   * not own get zeros. Above degree 1 it is each cell's own gradient.
    *
    * Here and below, `solution` is a Vector<double> or a Trilinos vector with or without ghosts, to
    * which `constraints.distribute()` has been applied.

@@ -8,12 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import Callable
 
+import accuracy
 from runs import HERE, Command, Run, make_mesh, measure, median_runs, write_rough_field
 
 parser = argparse.ArgumentParser(prog="tests/benchmark/run", description=__doc__)
 parser.add_argument("--build", type=Path, required=True, help=argparse.SUPPRESS)
 parser.add_argument("--repeats", type=int, default=3, help="runs of each rival (default: 3)")
-parser.add_argument("parts", nargs="*", help="see doc/performance.md; `headline` names the first 7")
+parser.add_argument("parts", nargs="*", help="see doc/performance.md; `headline` names the first 8")
 ARGUMENTS = parser.parse_args()
 
 BUILD: Path = ARGUMENTS.build.resolve()
@@ -192,6 +193,11 @@ def growth() -> None:
     cost_of_an_unknown(*(fve("square", *unrefined(cells)) for cells in (640, 4096)))
 
 
+def degree_4() -> None:
+    cost_of_an_unknown(*(fve("square", "Discretization/Degree=4", *unrefined(cells))
+                         for cells in (160, 512)))
+
+
 def large() -> None:
     cost_of_an_unknown(fve("bored_block"),
                        fve("bored_block", f"Mesh/File={mesh_file('bored_block', 2.19)}"))
@@ -221,6 +227,7 @@ def limits() -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[], None]] = {
+        "accuracy": partial(accuracy.compare, BUILD, ARGUMENTS.repeats),
         **{name: partial(against_simplices, name) for name in ("bored_block", "bored_plate")},
         "odd": odd,
         "adaptive": adaptive,
@@ -228,7 +235,7 @@ def main() -> None:
     }
     headline = list(parts)
     for part in (plain, default, hexahedra, lines, hard, heat, nonlinear, advection, analysis,
-                 threads, processes, growth, large, start, portable, limits):
+                 threads, processes, growth, degree_4, large, start, portable, limits):
         parts[part.__name__] = part
 
     chosen = [name for word in ARGUMENTS.parts

@@ -166,6 +166,23 @@ class Output(unittest.TestCase):
         areas = np.bincount(drawing.on_cells("control_volume").astype(int), drawing.sizes)
         assert_close(np.sort(areas), np.repeat([1 / 64, 1 / 32, 1 / 16], [4, 12, 9]))
 
+    def test_higher_degrees(self) -> None:
+        for dimension, degree in ((2, 2), (2, 4), (3, 3)):
+            cycle = self.solve([f"Dimension={dimension}", f"Discretization/Degree={degree}",
+                                "Mesh/Map=x + 0.2*y*(1 - y); y" + "; z" * (dimension == 3),
+                                "Equation/Exact solution=x + y^2",
+                                "Output/Control volumes=true"])[-1]
+            drawing = self.open_solution()
+            x, y = drawing.points[:, 0], drawing.points[:, 1]
+            self.assertEqual(drawing.corners.shape, (cycle["cells"], (degree + 1) ** dimension))
+            assert_close(drawing.sizes, 1 / cycle["cells"])
+            assert_close(drawing.arrays["fve"], x + y**2)
+            assert_close(drawing.arrays["gradient"][:, 1], 2 * y)
+
+            volumes = Drawing(self.directory / "control-volumes.vtu")
+            self.assertEqual(len(set(volumes.on_cells("control_volume"))), cycle["unknowns"])
+            assert_close(volumes.sizes.sum(), 1)
+
     def test_times(self) -> None:
         for processes in (1, 2):
             self.solve(["Equation/Exact solution=x*t", "Time/Start=1", "Time/End=30",

@@ -45,6 +45,56 @@ namespace
 } // namespace
 
 
+TEST(ParallelPlugin, TakesHigherDegreesOnCurvedCellsWithHangingNodes)
+{
+  parallel::distributed::Triangulation<2> triangulation(MPI_COMM_WORLD);
+  GridGenerator::hyper_shell(triangulation, {}, 1, 2, 8, true);
+  triangulation.refine_global(2);
+  for (const auto &cell : triangulation.active_cell_iterators())
+    if (cell->is_locally_owned() && cell->center()[0] > 0.5)
+      cell->set_refine_flag();
+  triangulation.execute_coarsening_and_refinement();
+
+  for (unsigned int degree = 2; degree <= 4; ++degree)
+    {
+      DoFHandler<2> dof_handler(triangulation);
+      dof_handler.distribute_dofs(FE_Q<2>(degree));
+      const IndexSet owned    = dof_handler.locally_owned_dofs(),
+                     relevant = DoFTools::extract_locally_relevant_dofs(dof_handler);
+
+      AffineConstraints<double> constraints(relevant);
+      DoFTools::make_hanging_node_constraints(dof_handler, constraints);
+      for (const types::boundary_id id : {0, 1})
+        VectorTools::interpolate_boundary_values(
+          dof_handler, id, Functions::ConstantFunction<2>(1. - id), constraints);
+      constraints.close();
+
+      DynamicSparsityPattern pattern(relevant);
+      DoFTools::make_sparsity_pattern(dof_handler, pattern, constraints, false);
+      SparsityTools::distribute_sparsity_pattern(pattern, owned, MPI_COMM_WORLD, relevant);
+      TrilinosWrappers::SparseMatrix matrix;
+      matrix.reinit(owned, owned, pattern, MPI_COMM_WORLD);
+      TrilinosWrappers::MPI::Vector rhs(owned, MPI_COMM_WORLD), solution(rhs), volumes(rhs);
+
+      const fve::Equation<2> equation;
+      fve::assemble_system(dof_handler, constraints, equation, matrix, rhs);
+      SolverControl control;
+      TrilinosWrappers::SolverDirect(control).solve(matrix, solution, rhs);
+      constraints.distribute(solution);
+
+      const double tolerance = std::pow(0.02, degree);
+      const auto   outflows  = fve::compute_outflows(dof_handler, constraints, equation, solution);
+      EXPECT_NEAR(outflows.at(1), 2 * numbers::PI / std::log(2.), tolerance);
+      EXPECT_NEAR(outflows.at(0), -outflows.at(1), 1e-10);
+      EXPECT_LT(fve::estimate_error(dof_handler, constraints, equation, solution).relative,
+                std::pow(0.08, degree));
+
+      fve::compute_control_volumes(dof_handler, volumes);
+      EXPECT_NEAR(volumes.l1_norm(), 3 * numbers::PI, tolerance);
+    }
+}
+
+
 TEST(ParallelPlugin, SolvesALayeredCubeExactlyWithTrilinosAndHangingNodes)
 {
   parallel::distributed::Triangulation<3> triangulation(MPI_COMM_WORLD);
@@ -197,8 +247,8 @@ TEST(Plugin, NamesEachKindOfMisuse)
     fve::assemble_system(dof_handler, constraints, equation, matrix, rhs);
   };
 
-  prepare(2, true);
-  EXPECT_TRUE(throws(assemble, "FE_Q<2>(2)"));
+  prepare(5, true);
+  EXPECT_TRUE(throws(assemble, "FE_Q<2>(5)"));
   prepare(1, true);
   EXPECT_TRUE(throws(assemble, "lack a hanging node"));
 

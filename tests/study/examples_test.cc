@@ -232,6 +232,17 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, AnEccentricPipeHasItsShapeFactorToSixDigits)
+  {
+    const Summary    summary = run_example("eccentric_pipe");
+    const GoalBounds goal    = result_of(summary).goal.value();
+    const double     flow    = 2 * M_PI / std::acosh(4.75 / 4);
+
+    EXPECT_EQ(summary.tolerance_is_met, true);
+    EXPECT_TRUE(goal.lower <= flow && flow <= goal.upper && goal.caveats.empty());
+  }
+
+
   TEST(Examples, Uneven)
   {
     const Summary summary = run_example("uneven");
