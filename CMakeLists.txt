@@ -76,7 +76,7 @@ set_source_files_properties(source/expression/sweep.cc PROPERTIES
 target_include_directories(fve_library PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(fve_library PUBLIC fve::deal_ii PRIVATE $<BUILD_INTERFACE:fve_options> fmt::fmt
-  pugixml::pugixml PNG::PNG ZLIB::ZLIB LibLZMA::LibLZMA fve::lz4)
+  pugixml::pugixml PNG::PNG ZLIB::ZLIB LibLZMA::LibLZMA fve::lz4 fve::cminpack)
 
 if(FVE_HWCAPS)
   include(source/cmake/hwcaps.cmake)

@@ -28,6 +28,9 @@ namespace
     add("set",
         po::value<std::vector<std::string>>()->value_name("NAME=VALUE"),
         "override a parameter, as in \"Mesh/Refinements=3\"");
+    add("define",
+        po::value<std::vector<std::string>>()->value_name("NAME=VALUE"),
+        "replace one of the Definitions");
     add("output", po::value<std::string>()->value_name("DIR"), "write the results there");
     add("threads", po::value<int>()->value_name("N"), "threads for each process");
     add("verbose", "print every table, and not only the answer");
@@ -72,7 +75,9 @@ namespace
         if (given.count("threads"))
           runtime.use_threads(given["threads"].as<int>());
 
-        std::vector<std::string> overrides;
+        std::vector<std::string> overrides, definitions;
+        if (given.count("define"))
+          definitions = given["define"].as<std::vector<std::string>>();
         if (given.count("set"))
           overrides = given["set"].as<std::vector<std::string>>();
         if (given.count("output"))
@@ -81,7 +86,7 @@ namespace
         const auto &file = given["case"].as<std::string>();
         Settings    settings;
         runtime.processes.fail_together([&] {
-          settings = read_settings(read_file(file, {"fve", ""}), file, overrides);
+          settings = read_settings(read_file(file, {"fve", ""}), file, overrides, definitions);
         });
         if (given.count("check"))
           check_study(settings, runtime.processes, console);

@@ -115,13 +115,11 @@ namespace fve
 
 
   ExtrapolatedResult
-  extrapolate(const std::vector<CycleResult> &cycles,
-              const Method                    method,
-              const double                    solver_tolerance,
-              const unsigned int              degree)
+  extrapolate(const std::vector<CycleResult> &cycles, const Method method, const Settings &settings)
   {
-    const MethodResult &fine  = cycles.back().methods.at(method);
-    const double        noise = 10 * std::max(solver_tolerance, 1e-13);
+    const unsigned int  degree = settings.degree.value;
+    const MethodResult &fine   = cycles.back().methods.at(method);
+    const double        noise  = 10 * std::max(settings.solver.tolerance, 1e-13);
 
     std::string obstacle =
       find_obstacle(cycles, [](const CycleResult &cycle) { return cycle.obstacle_to_limits; });
@@ -157,28 +155,44 @@ namespace fve
               misfit, size, extrapolate(values, its_noise, obstacle, has_uncertain_order, degree)));
       }
 
-    for (std::size_t p = 0; p < fine.probes.size(); ++p)
-      {
-        // A probe's place within its cell changes from mesh to mesh, and that error with it.
+    const auto obstacle_at = [&](const std::size_t p) {
+      return find_obstacle(cycles, [&](const CycleResult &cycle) {
+        return p < cycle.obstacles_at_probes.size() ? cycle.obstacles_at_probes[p] : "";
+      });
+    };
+
+    // A point's place within its cell changes from mesh to mesh, and that error with it.
+    const auto with_points =
+      [&](const auto figures, const std::size_t i, const double size, const std::string &own) {
         std::vector<double> values;
         for (const CycleResult &cycle : cycles)
           {
-            const ProbeResult &probe = cycle.methods.at(method).probes[p];
-            values.push_back(probe.value + probe.interpolation_error);
+            const auto &figure = (cycle.methods.at(method).*figures)[i];
+            values.push_back(figure.value + figure.interpolation_error);
           }
-
-        const std::string own  = find_obstacle(cycles, [&](const CycleResult &cycle) {
-          return p < cycle.obstacles_at_probes.size() ? cycle.obstacles_at_probes[p] : "";
-        });
-        const double its_noise = noise * (fine.max - fine.min) + 1e-15 * std::abs(values.back());
-        const double between   = std::abs(fine.probes[p].interpolation_error);
-
+        const double  its_noise = noise * size + 1e-15 * std::abs(values.back());
+        const double  between   = std::abs((fine.*figures)[i].interpolation_error);
         Extrapolation claim =
           extrapolate(values, its_noise, own.empty() ? obstacle : own, has_uncertain_order, degree);
         if (claim.remark == unchanging && between > its_noise) // the nodes are exact
           claim = {"", values.back(), 2, 0};
         claim.uncertainty += 1.25 * between;
-        result.probes.push_back(allowing_for(misfit, fine.max - fine.min, claim));
+        return allowing_for(misfit, size, claim);
+      };
+    for (std::size_t p = 0; p < fine.probes.size(); ++p)
+      result.probes.push_back(
+        with_points(&MethodResult::probes, p, fine.max - fine.min, obstacle_at(p)));
+
+    const Questions &questions = settings.questions;
+    for (std::size_t r = 0; r < fine.results.size(); ++r)
+      {
+        std::string own = std::isfinite(fine.results[r].size) ? "" : "its formula has a pole";
+        for (const std::size_t q :
+             questions.quantities_in(settings.graph, questions.results[r].value))
+          if (own.empty() && questions.quantities[q].kind == Quantity::Kind::at)
+            own = obstacle_at(fine.probes.size() + questions.quantities[q].point);
+        result.results.emplace_back(
+          fine.results[r].name, with_points(&MethodResult::results, r, fine.results[r].size, own));
       }
     return result;
   }

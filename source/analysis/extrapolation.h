@@ -30,12 +30,10 @@ namespace fve
   {
     std::vector<std::pair<std::string, Extrapolation>> outflows;
     std::vector<Extrapolation>                         probes;
+    std::vector<std::pair<std::string, Extrapolation>> results;
   };
 
   /// From three cycles of global refinement or more.
   ExtrapolatedResult
-  extrapolate(const std::vector<CycleResult> &cycles,
-              Method                          method,
-              double                          solver_tolerance,
-              unsigned int                    degree);
+  extrapolate(const std::vector<CycleResult> &cycles, Method method, const Settings &settings);
 } // namespace fve

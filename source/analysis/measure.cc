@@ -50,18 +50,6 @@ namespace fve
 
 
     template <int dim>
-    bool
-    is_inner(const Grid<dim> &grid, const Face &face)
-    {
-      const View<BoundaryFace> outer =
-        items_of_cells(grid.boundary_faces, face.cell, face.cell + 1);
-      return std::none_of(outer.begin(), outer.end(), [&](const BoundaryFace &other) {
-        return other.number == face.number;
-      });
-    }
-
-
-    template <int dim>
     std::map<Index, Sums>
     integrate_faces(const Domain<dim> &domain,
                     const Solution    &solution,
@@ -86,9 +74,7 @@ namespace fve
         Sums &sums = parts[first.part];
         for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
           {
-            // A face inside the domain is listed from both sides.
-            const double share =
-              is_inner(domain.grid, *batch[lane]) ? 0.5 : batch[lane]->area_share;
+            const double share = share_of(domain.grid, *batch[lane]);
             sums.measure += share * lane_of(area, lane);
             sums.integral += share * lane_of(integral, lane);
             for (const unsigned int i : domain.grid.lattice.nodes_on_face(first.number))
@@ -168,64 +154,76 @@ namespace fve
     }
 
 
-    /// The axis and Dirichlet points have no area. Their means are those along it, and over them.
-    template <int dim>
-    std::vector<PartStatistics>
-    measure_boundaries(const Domain<dim> &domain, const Solution &solution)
-    {
-      std::vector<Sums> parts(domain.boundary_parts.size()), arealess = parts;
-      add_faces(domain, solution, domain.dirichlet_faces, domain.problem->is_axisymmetric, parts);
-      add_faces(domain, solution, domain.natural_faces, domain.problem->is_axisymmetric, parts);
-      add_faces(domain, solution, domain.axis_faces, false, arealess);
-      for (const DirichletPoint &point : domain.dirichlet_points)
-        {
-          const double value = solution.values[domain.grid.node(point.cell, point.node)];
-          arealess[point.part].add({1, value, {value, value}});
-        }
-      parts    = add_up(parts, domain.grid.processes());
-      arealess = add_up(arealess, domain.grid.processes());
-
-      std::vector<PartStatistics> results;
-      for (std::size_t p = 0; p < parts.size(); ++p)
-        if (parts[p].measure > 0 || arealess[p].measure > 0)
-          {
-            Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
-            sums.range.include(arealess[p].range);
-            results.push_back(finish(domain.boundary_parts[p].name, sums, solution.baseline));
-            results.back().measure = parts[p].measure;
-          }
-      return results;
-    }
-
-
-    template <int dim>
-    std::vector<PartStatistics>
-    measure_materials(const Domain<dim> &domain, const Solution &solution)
-    {
-      // Parts that have one name are one material.
-      std::map<std::string, Index> first_with;
-      std::vector<Index>           merged;
-      for (const MaterialPart &part : domain.material_parts)
-        merged.push_back(first_with.emplace(part.name, merged.size()).first->second);
-
-      std::vector<Sums> parts(merged.size());
-      for (const std::map<Index, Sums> &chunk :
-           map_chunks(domain.grid.n_owned_cells(),
-                      entries_per_chunk,
-                      [&](const Index first, const Index last) {
-                        return integrate_cells(domain, solution, first, last);
-                      }))
-        for (const auto &[part, sums] : chunk)
-          parts[merged[part]].add(sums);
-      parts = add_up(parts, domain.grid.processes());
-
-      std::vector<PartStatistics> results;
-      for (std::size_t p = 0; p < parts.size(); ++p)
-        if (parts[p].measure > 0)
-          results.push_back(finish(domain.material_parts[p].name, parts[p], solution.baseline));
-      return results;
-    }
   } // namespace
+
+
+  template <int dim>
+  double
+  share_of(const Grid<dim> &grid, const Face &face)
+  {
+    for (const BoundaryFace &outer : items_of_cells(grid.boundary_faces, face.cell, face.cell + 1))
+      if (outer.number == face.number)
+        return face.area_share;
+    return 0.5;
+  }
+
+
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_boundaries(const Domain<dim> &domain, const Solution &solution)
+  {
+    std::vector<Sums> parts(domain.boundary_parts.size()), arealess = parts;
+    add_faces(domain, solution, domain.dirichlet_faces, domain.problem->is_axisymmetric, parts);
+    add_faces(domain, solution, domain.natural_faces, domain.problem->is_axisymmetric, parts);
+    add_faces(domain, solution, domain.axis_faces, false, arealess);
+    for (const DirichletPoint &point : domain.dirichlet_points)
+      {
+        const double value = solution.values[domain.grid.node(point.cell, point.node)];
+        arealess[point.part].add({1, value, {value, value}});
+      }
+    parts    = add_up(parts, domain.grid.processes());
+    arealess = add_up(arealess, domain.grid.processes());
+
+    std::vector<PartStatistics> results;
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      if (parts[p].measure > 0 || arealess[p].measure > 0)
+        {
+          Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
+          sums.range.include(arealess[p].range);
+          results.push_back(finish(domain.boundary_parts[p].name, sums, solution.baseline));
+          results.back().measure = parts[p].measure;
+        }
+    return results;
+  }
+
+
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_materials(const Domain<dim> &domain, const Solution &solution)
+  {
+    // Parts that have one name are one material.
+    std::map<std::string, Index> first_with;
+    std::vector<Index>           merged;
+    for (const MaterialPart &part : domain.material_parts)
+      merged.push_back(first_with.emplace(part.name, merged.size()).first->second);
+
+    std::vector<Sums> parts(merged.size());
+    for (const std::map<Index, Sums> &chunk :
+         map_chunks(domain.grid.n_owned_cells(),
+                    entries_per_chunk,
+                    [&](const Index first, const Index last) {
+                      return integrate_cells(domain, solution, first, last);
+                    }))
+      for (const auto &[part, sums] : chunk)
+        parts[merged[part]].add(sums);
+    parts = add_up(parts, domain.grid.processes());
+
+    std::vector<PartStatistics> results;
+    for (std::size_t p = 0; p < parts.size(); ++p)
+      if (parts[p].measure > 0)
+        results.push_back(finish(domain.material_parts[p].name, parts[p], solution.baseline));
+    return results;
+  }
 
 
   template <int dim>
@@ -313,6 +311,18 @@ namespace fve
   read_probes(const Grid<2> &, const Solution &, const Probes<2> &);
   template std::vector<ProbeResult>
   read_probes(const Grid<3> &, const Solution &, const Probes<3> &);
+  template std::vector<PartStatistics>
+  measure_boundaries(const Domain<2> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_boundaries(const Domain<3> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_materials(const Domain<2> &, const Solution &);
+  template std::vector<PartStatistics>
+  measure_materials(const Domain<3> &, const Solution &);
+  template double
+  share_of(const Grid<2> &, const Face &);
+  template double
+  share_of(const Grid<3> &, const Face &);
   template double
   mesh_size(const Grid<2> &);
   template double

@@ -19,6 +19,22 @@ namespace fve
           MethodResult      &result);
 
 
+  /// The axis and Dirichlet points have no area. Their means are those along it, and over them.
+  /// Collective.
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_boundaries(const Domain<dim> &domain, const Solution &solution);
+
+  /// Collective.
+  template <int dim>
+  std::vector<PartStatistics>
+  measure_materials(const Domain<dim> &domain, const Solution &solution);
+
+  /// The share of a face that counts. One inside the domain is listed from both sides.
+  template <int dim>
+  double
+  share_of(const Grid<dim> &grid, const Face &face);
+
   /// The values alone. Collective.
   template <int dim>
   std::vector<ProbeResult>

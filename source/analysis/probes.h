@@ -11,6 +11,7 @@ namespace fve
     /// Sorted by cell.
     std::vector<Site<dim>> sites;
 
+
     /// For each point, the mean of `value_at(s)` over its sites s. Collective.
     template <typename ValueAt>
     std::vector<double>

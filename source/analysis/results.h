@@ -77,6 +77,30 @@ namespace fve
     std::vector<std::optional<double>> values;
   };
 
+  /// The value of one of the user's Results.
+  struct Answer
+  {
+    std::string name;
+    double      value = 0;
+
+    /// As in ProbeResult.
+    double interpolation_error = 0;
+
+    /// The size of which the solver's tolerance is a share, were the formula linear.
+    double size = 0;
+
+    /// Where its only figure of the solution is the Goal's flow.
+    std::optional<GoalBounds> bounds{};
+  };
+
+  /// A Result's extremes over all steps.
+  struct Peak
+  {
+    std::string name;
+    double      min = HUGE_VAL, max = -HUGE_VAL;
+    double      time_of_min = 0, time_of_max = 0;
+  };
+
   /// A run in time at its start, or after a step.
   struct Moment
   {
@@ -91,6 +115,9 @@ namespace fve
     /// Empty at the start.
     std::vector<Figure>      outflows;
     std::vector<ProbeResult> probes;
+
+    /// A Result that is not a number is there too.
+    std::vector<Figure> results{};
   };
 
   struct History
@@ -99,6 +126,7 @@ namespace fve
 
     /// At the start and at each output time.
     std::vector<Moment> moments;
+    std::vector<Peak>   peaks{};
   };
 
   /// What one method gave on one mesh.
@@ -131,6 +159,14 @@ namespace fve
     std::optional<double> peclet_number;
 
     std::optional<History> history;
+
+    /// Those of Questions.
+    std::vector<double> quantities;
+
+    std::vector<Answer> results;
+
+    /// For each Observation, what the run gives for each of its measurements.
+    std::vector<std::vector<double>> computed;
   };
 
   /// About the share by which results may be off because the mesh does not have the posed shapes.

@@ -45,6 +45,6 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "libdeal.ii-dev (>= ${deal.II_VERSION}), libfmt-dev, libpugixml-dev, \
-libpng-dev, liblz4-dev, liblzma-dev, openmpi-bin")
+libpng-dev, liblz4-dev, liblzma-dev, libcminpack-dev, openmpi-bin")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview")
 include(CPack)

@@ -6,6 +6,15 @@ find_package(PNG REQUIRED)
 find_package(ZLIB REQUIRED)
 find_package(LibLZMA REQUIRED)
 
+# Debian's CMake package for it has no target.
+if(NOT TARGET fve::cminpack)
+  find_path(FVE_CMINPACK_INCLUDE_DIR cminpack.h PATH_SUFFIXES cminpack-1 REQUIRED)
+  find_library(FVE_CMINPACK_LIBRARY cminpack REQUIRED)
+  add_library(fve::cminpack UNKNOWN IMPORTED GLOBAL)
+  set_target_properties(fve::cminpack PROPERTIES
+    IMPORTED_LOCATION ${FVE_CMINPACK_LIBRARY} INTERFACE_INCLUDE_DIRECTORIES ${FVE_CMINPACK_INCLUDE_DIR})
+endif()
+
 # Debian's LZ4 has no CMake package.
 if(NOT TARGET fve::lz4)
   find_path(FVE_LZ4_INCLUDE_DIR lz4.h REQUIRED)

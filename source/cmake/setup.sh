@@ -29,7 +29,7 @@ install_packages() {
 install_build_packages() {
   install_packages g++ cmake ninja-build ccache libdeal.ii-dev libboost-program-options-dev \
     libfmt-dev nlohmann-json3-dev libxsimd-dev zlib1g-dev openmpi-bin \
-    libpugixml-dev libpng-dev liblz4-dev liblzma-dev
+    libpugixml-dev libpng-dev liblz4-dev liblzma-dev libcminpack-dev
 }
 
 # configure DIRECTORY [CMAKE_OPTION...]: prints CMake's output only if it fails.

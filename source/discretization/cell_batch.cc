@@ -131,6 +131,11 @@ namespace fve
         });
       }
 
+    for (unsigned int d = 0; d < dim; ++d)
+      if (const auto slope = Variable(unsigned(Variable::gradient_x) + d); datum.uses(slope))
+        supply(slope, [&, u = values()](const RulePoint<dim> &q) {
+          return this->metric(q.xi).gradient(u.gradient(q.xi))[d];
+        });
     if (datum.uses(Variable::rise))
       supply(Variable::rise, [&, u = values()](const RulePoint<dim> &q) {
         return u.gradient(q.xi)[rule.sub_faces[q.index / rule.part_size].direction];

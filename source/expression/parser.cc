@@ -154,7 +154,8 @@ namespace fve
       if (name.text == "z")
         throw SyntaxError(
           name.position, "there is no z in two dimensions.", "Use x and y, or set Dimension = 3.");
-      if (find_function(name.text) != nullptr || scope.tables.count(name.text) > 0)
+      if (find_function(name.text) != nullptr || scope.tables.count(name.text) > 0 ||
+          scope.readers.count(name.text) > 0)
         throw SyntaxError(name.position,
                           in_quotes(name.text) + " is a function.",
                           fmt::format("Put its arguments in round brackets: {}(...).", name.text));
@@ -189,6 +190,8 @@ namespace fve
         names.emplace_back(function.name);
       for (const auto &[table, index] : scope.tables)
         names.push_back(table);
+      for (const auto &[function, reader] : scope.readers)
+        names.push_back(function);
       throw SyntaxError(name.position,
                         "there is no function " + in_quotes(name.text) + ".",
                         "The nearest name is " + in_quotes(nearest_name(name.text, names)) + ".");
@@ -295,6 +298,9 @@ namespace fve
       {
         const NamedFunction *const function = find_function(name.text);
         const auto                 table    = scope.tables.find(name.text);
+        if (const auto reader = scope.readers.find(name.text);
+            reader != scope.readers.end() && table == scope.tables.end())
+          return reader->second(bracketed_text());
         if (function == nullptr && table == scope.tables.end())
           refuse_unknown_function(name, scope);
 
@@ -317,6 +323,26 @@ namespace fve
             "Separate arguments with commas, and write decimals with a point (0.5).");
         return function ? function->build(graph, arguments) :
                           graph.look_up(table->second, arguments[0]);
+      }
+
+      /// Passes from a "(" to its partner. Brackets within double quotes do not count.
+      std::string_view
+      bracketed_text()
+      {
+        const std::size_t first     = token.position + 1;
+        bool              is_quoted = false;
+        for (std::size_t i = first, n_open = 1; i < text.size(); ++i)
+          {
+            is_quoted ^= text[i] == '"';
+            if (!is_quoted && text[i] == '(')
+              ++n_open;
+            if (!is_quoted && text[i] == ')' && --n_open == 0)
+              {
+                token = read_token(text, i + 1);
+                return text.substr(first, i - first);
+              }
+          }
+        refuse_missing_partner(text, token, Token());
       }
 
       /// Every recursion that the text can prolong passes through here.

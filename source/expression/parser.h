@@ -3,6 +3,7 @@
 #include "expression/graph.h"
 #include "expression/tokens.h"
 
+#include <functional>
 #include <map>
 #include <string>
 #include <string_view>
@@ -18,6 +19,9 @@ namespace fve
     std::map<std::string, Expression, std::less<>> values;
     /// Functions of one argument, each with its index in the Graph.
     std::map<std::string, unsigned int, std::less<>> tables;
+
+    /// Functions that read the text between their brackets themselves. A table hides one.
+    std::map<std::string, std::function<Expression(std::string_view)>, std::less<>> readers;
   };
 
 

@@ -11,6 +11,10 @@ namespace fve
     velocity_y,
     velocity_z,
     normal_velocity,
+    /// Of u_h, in a Result's integrand.
+    gradient_x,
+    gradient_y,
+    gradient_z,
 
     // The rest are internal: a user's expression cannot name them.
 
@@ -24,7 +28,7 @@ namespace fve
     added_diffusion
   };
 
-  constexpr unsigned int n_variables = 10;
+  constexpr unsigned int n_variables = 13;
 
   /// The variable's place in Graph::Term::variables.
   constexpr unsigned int

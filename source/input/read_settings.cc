@@ -1,5 +1,7 @@
+#include "expression/wording.h"
 #include "formats/groups.h"
 #include "formats/text.h"
+#include "input/parameter_file.h"
 #include "input/parameters.h"
 #include "input/read_settings.h"
 #include "input/subsections.h"
@@ -49,6 +51,43 @@ namespace fve
 
 
     void
+    replace_definition(const std::string &typed, Subsection &top_level)
+    {
+      const Origin origin{"--define", ""};
+      require_one_line(typed, origin);
+      const std::string definition = plain_characters(typed);
+      if (definition.find('=') == std::string::npos || split_list(definition, ',').size() != 1)
+        origin.refuse(in_quotes(typed) +
+                      " is not one definition.\n  Write it as in k=0.04, with a decimal point.");
+
+      Parameter &parameter = top_level.parameters[top_level.find("Definitions").value()];
+      const Text given     = top_level.text(parameter);
+      std::vector<std::string> names, entries;
+      for (const std::string_view entry : split_list(given.value, ','))
+        {
+          names.emplace_back(name_of_definition(entry));
+          entries.emplace_back(names.back() == name_of_definition(definition) ? definition : entry);
+        }
+      if (std::count(entries.begin(), entries.end(), definition) == 0)
+        refuse_unknown_definition(name_of_definition(definition), names, origin);
+      top_level.set(parameter, {joined(entries, ", "), given.origin});
+    }
+
+    std::vector<std::array<std::string, 3>>
+    list_posed(const Parameters &parameters)
+    {
+      const std::set<std::string> kinds{"Equation", "Material", "Boundary", "Interface", "Well"};
+      std::vector<std::array<std::string, 3>> posed;
+      for (const auto &subsection : parameters)
+        for (const Parameter &parameter : subsection->parameters)
+          if (parameter.is_given &&
+              (kinds.count(subsection->keyword) > 0 || parameter.name == "Definitions"))
+            posed.push_back(
+              {subsection->origin.name, parameter.name, subsection->text(parameter).value});
+      return posed;
+    }
+
+    void
     fill_settings(const Parameters         &parameters,
                   dealii::ParameterHandler &handler,
                   const std::string        &file,
@@ -76,6 +115,9 @@ namespace fve
       settings.output.has_directory = !settings.output.directory.empty();
       if (!settings.output.has_directory)
         settings.output.directory = "output" / std::filesystem::path(file).stem();
+      if (settings.title.empty())
+        settings.title = std::filesystem::path(file).filename();
+      settings.posed                = list_posed(parameters);
       settings.effective_parameters = write_parameters(parameters, handler);
     }
 
@@ -137,12 +179,22 @@ namespace fve
   Settings
   read_settings(const std::string_view          bytes,
                 const std::string              &file,
-                const std::vector<std::string> &overrides)
+                const std::vector<std::string> &overrides,
+                const std::vector<std::string> &definitions)
   {
     Settings                 settings;
     dealii::ParameterHandler handler;
     const Parameters parameters = read_parameters(bytes, file, overrides, handler, settings);
+    for (const std::string &definition : definitions)
+      replace_definition(definition, *parameters.front());
     fill_settings(parameters, handler, file, settings);
+    settings.redefined = [=, text = std::string(bytes)](const Definitions &values) {
+      std::vector<std::string> all = definitions;
+      for (const auto &[name, value] : values)
+        all.push_back(fmt::format("{} = {}", name, value));
+      return read_settings(text, file, overrides, all);
+    };
+
 
     const Formula &removal = settings.mesh.remove_where;
     if (removal.value)

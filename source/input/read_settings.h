@@ -10,10 +10,12 @@ namespace fve
 {
   /// Reads the bytes of a case, then overrides such as "Mesh/Refinements=3". `file` names it in
   /// messages, relative paths start from its directory, and its extension tells JSON from .prm.
+  /// Each of `definitions`, such as "k=2", replaces the one of its name.
   Settings
   read_settings(std::string_view                bytes,
                 const std::string              &file,
-                const std::vector<std::string> &overrides = {});
+                const std::vector<std::string> &overrides   = {},
+                const std::vector<std::string> &definitions = {});
 
   /// A commented .prm file with every parameter at its default.
   std::string

@@ -4,9 +4,11 @@
 #include "base/log.h"
 #include "base/vec.h"
 #include "expression/graph.h"
+#include "input/questions.h"
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <set>
@@ -250,6 +252,8 @@ namespace fve
   /// keep the order in which they first appear. In a steady run no expression uses the time.
   struct Settings
   {
+    std::string title; ///< never empty
+
     unsigned int        dimension = 2;
     std::vector<Method> methods; ///< not empty; FVE first
     Setting<bool>       axisymmetric;
@@ -275,6 +279,7 @@ namespace fve
     RefinementSettings             refinement;
     SolverSettings                 solver;
     OutputSettings                 output;
+    Questions                      questions;
 
     Setting<std::string> flow_file;
     /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
@@ -292,6 +297,12 @@ namespace fve
 
     /// A self-contained .prm file, with absolute input paths, that repeats the run.
     std::string effective_parameters;
+
+    /// The definitions and the data as they were typed: a subsection, a parameter and its value.
+    std::vector<std::array<std::string, 3>> posed;
+
+    /// Reads the same case with other values for some definitions.
+    std::function<Settings(const Definitions &)> redefined;
 
     bool
     follows_data() const

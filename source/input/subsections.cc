@@ -22,9 +22,13 @@ namespace fve
                                         subsections::well,
                                         subsections::discretization,
                                         subsections::solver,
+                                        subsections::result,
                                         subsections::output,
                                         subsections::refinement,
-                                        subsections::line})
+                                        subsections::line,
+                                        subsections::observation,
+                                        subsections::fit,
+                                        subsections::sweep})
         list.push_back({make, make(unused)});
       return list;
     }();

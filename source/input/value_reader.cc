@@ -71,6 +71,25 @@ namespace fve
   }
 
 
+  std::string_view
+  name_of_definition(const std::string_view definition)
+  {
+    return trim(definition.substr(0, definition.find('=')));
+  }
+
+
+  void
+  refuse_unknown_definition(const std::string_view          name,
+                            const std::vector<std::string> &names,
+                            const Origin                   &origin)
+  {
+    origin.refuse(in_quotes(name) + " is not among the Definitions.\n  " +
+                  (names.empty() ?
+                     "Define it there, as in \"set Definitions = k = 1\"." :
+                     "The nearest name is " + in_quotes(nearest_name(name, names)) + "."));
+  }
+
+
   void
   refuse_at(const Text            &text,
             const std::string_view part,
@@ -130,15 +149,13 @@ namespace fve
   ValueReader::add_definitions(const Text &text)
   {
     const std::vector<std::string_view> definitions = split_list(text.value, ',');
-    const auto                          name_of     = [](const std::string_view definition) {
-      return trim(definition.substr(0, definition.find('=')));
-    };
+
 
     scope.values.merge(standard_scope(settings.graph, settings.dimension).values);
     for (const auto &[name, variable] : variable_names)
       {
         const auto hides = [&, name = name](const std::string_view d) {
-          return name_of(d) == name;
+          return name_of_definition(d) == name;
         };
         const bool exists = variable != Variable::velocity_z || settings.dimension == 3;
         if (exists && std::none_of(definitions.begin(), definitions.end(), hides))
@@ -154,14 +171,40 @@ namespace fve
                     in_quotes(definition) + " is not a definition.",
                     "Write name = value between the commas, and decimals with a point (0.04).");
 
-        const std::string_view name = name_of(definition);
+        const std::string_view name = name_of_definition(definition);
         if (const auto fault = name_fault(name))
           refuse_at(text, definition, *fault, "Choose another name, or remove this definition.");
         if (name == "t")
           hides_time = text.origin;
         const Expression node = parse(text, definition.substr(equals + 1));
         scope.values.emplace(name, node);
+        definition_names.emplace_back(name);
       }
+  }
+
+
+  Definition
+  ValueReader::definition(const std::string_view name, const Origin &origin) const
+  {
+    if (std::count(definition_names.begin(), definition_names.end(), name) == 0)
+      refuse_unknown_definition(name, definition_names, origin);
+    const std::optional<double> value =
+      settings.graph.constant_value(scope.values.find(name)->second);
+    if (!value || !std::isfinite(*value))
+      origin.refuse("the definition " + in_quotes(name) +
+                    " is not a number.\n  Give the number within it a definition of its own.");
+    return {std::string(name), *value};
+  }
+
+
+  const Piecewise &
+  ValueReader::table(const Text &name) const
+  {
+    const auto found = scope.tables.find(name.value);
+    if (found == scope.tables.end())
+      name.origin.refuse("there is no Table " + in_quotes(name.value) +
+                         ".\n  Add that subsection, or correct the name.");
+    return *settings.graph.table(found->second);
   }
 
 
@@ -209,9 +252,7 @@ namespace fve
 
 
   std::vector<double>
-  ValueReader::increasing_numbers(const Text        &text,
-                                  const std::string &what,
-                                  const std::string &advice)
+  ValueReader::numbers(const Text &text)
   {
     const std::vector<std::string_view> entries = split_list(text.value, ',');
 
@@ -227,19 +268,28 @@ namespace fve
             "this could be a decimal comma.",
             "Write decimals with a point (0.04), and a space after each comma of the list.");
 
-    std::vector<double> numbers;
+    std::vector<double> values;
+    values.reserve(entries.size());
     for (const std::string_view entry : entries)
-      {
-        const double next = number(text, entry);
-        if (!numbers.empty() && next <= numbers.back())
-          refuse_at(
-            text,
-            entry,
-            fmt::format("the {} must increase, but {} follows {}.", what, next, numbers.back()),
-            advice);
-        numbers.push_back(next);
-      }
-    return numbers;
+      values.push_back(number(text, entry));
+    return values;
+  }
+
+
+  std::vector<double>
+  ValueReader::increasing_numbers(const Text        &text,
+                                  const std::string &what,
+                                  const std::string &advice)
+  {
+    std::vector<double> values = numbers(text);
+    for (std::size_t i = 1; i < values.size(); ++i)
+      if (values[i] <= values[i - 1])
+        refuse_at(
+          text,
+          split_list(text.value, ',')[i],
+          fmt::format("the {} must increase, but {} follows {}.", what, values[i], values[i - 1]),
+          advice);
+    return values;
   }
 
 

@@ -22,6 +22,8 @@ namespace fve
     static constexpr unsigned int v =
       bit_of(Variable::velocity_x) | bit_of(Variable::velocity_y) | bit_of(Variable::velocity_z);
     static constexpr unsigned int vn = bit_of(Variable::normal_velocity);
+    static constexpr unsigned int gradient =
+      bit_of(Variable::gradient_x) | bit_of(Variable::gradient_y) | bit_of(Variable::gradient_z);
 
     unsigned int variables = 0;
     /// What to write instead of u, if there is a better way to say it.
@@ -32,6 +34,15 @@ namespace fve
   /// The entries of a list. Separators inside brackets do not count, nor does one at the end.
   std::vector<std::string_view>
   split_list(std::string_view list, char separator);
+
+  /// What stands before the "=" of "k = 1/3".
+  std::string_view
+  name_of_definition(std::string_view definition);
+
+  [[noreturn]] void
+  refuse_unknown_definition(std::string_view                name,
+                            const std::vector<std::string> &names,
+                            const Origin                   &origin);
 
   /// Marks the start of `part`, a view into `text.value`.
   [[noreturn]] void
@@ -84,6 +95,26 @@ namespace fve
     std::array<std::uint64_t, 3>
     cell_counts(const Text &text);
 
+    /// Separated by commas.
+    std::vector<double>
+    numbers(const Text &text);
+
+    /// The value of one, which must be a number.
+    Definition
+    definition(std::string_view name, const Origin &origin) const;
+
+    /// The function of a Table.
+    const Piecewise &
+    table(const Text &name) const;
+
+    /// An expression in t, the quantities of the solution and earlier Results.
+    Expression
+    formula(const Text &text);
+
+    /// Later formulas may use it, if its name is one that they can spell.
+    void
+    add_result(const ResultSettings &result);
+
     /// `what` names them and `advice` follows, in a refusal.
     std::vector<double>
     increasing_numbers(const Text &text, const std::string &what, const std::string &advice);
@@ -101,9 +132,15 @@ namespace fve
     std::optional<std::string>
     name_fault(std::string_view name) const;
 
-    Settings    &settings;
-    Scope        scope;
-    unsigned int n_fields = 0;
+    /// From the text between its brackets.
+    Expression
+    quantity(Quantity::Kind kind, const Text &text, std::string_view arguments);
+
+    Settings                                      &settings;
+    Scope                                          scope;
+    std::vector<std::string>                       definition_names;
+    std::map<std::string, Expression, std::less<>> results;
+    unsigned int                                   n_fields = 0;
 
     std::map<std::string, std::function<void()>, std::less<>> unread_tables;
   };

@@ -15,6 +15,8 @@
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
 
+#include <fmt/ranges.h>
+
 namespace fve
 {
   namespace
@@ -34,6 +36,36 @@ namespace fve
              (settings.flow.value && pairs_faces(*settings.flow.value));
     }
 
+
+    /// All the numbers by which the meshes of one case can differ. Empty if they may do so through
+    /// a
+    /// table or a field.
+    std::string
+    recipe_of(const Settings &all, const Processes &processes)
+    {
+      const MeshSettings &mesh   = all.mesh;
+      std::string         recipe = fmt::format("{} {} {} {} {} {} {} {} {} {} {}",
+                                       mesh.lower_corner,
+                                       mesh.upper_corner,
+                                       mesh.cells.value,
+                                       mesh.lines,
+                                       mesh.generator_arguments.value,
+                                       mesh.refinements.value,
+                                       mesh.scale.value.value_or(0),
+                                       mesh.refines_locally,
+                                       all.degree.value,
+                                       fewest_patches(all, processes),
+                                       std::pair(all.refinement.is_empty(), pairs_faces(all)));
+      for (const Expression node : all.graph.subexpressions(mesh.map.value))
+        {
+          const Graph::Term term = all.graph[node];
+          if (is_table(term.operation))
+            return "";
+          recipe += fmt::format(
+            " {} {} {} {} {}", node, int(term.operation), term.operands, term.value, term.index);
+        }
+      return mesh.remove_where.value ? "" : fmt::format("{} {}", recipe, mesh.map.value);
+    }
 
     /// Whether grids are filled straight from the unrefined cells, which then stay the patches.
     template <int dim>
@@ -122,6 +154,7 @@ namespace fve
     void
     refine_globally(const unsigned int times)
     {
+      recipe.clear();
       const unsigned int refinements = lattice.depth + times;
       lattice.depth                  = depth_for(refinements);
       if (refinements == lattice.depth)
@@ -301,6 +334,9 @@ namespace fve
 
     /// Those of the Triangulation, by active cell index.
     std::vector<TriaCell<dim>> cells;
+
+    /// Empty once the cells have changed.
+    std::string recipe;
   };
 
 
@@ -325,6 +361,15 @@ namespace fve
       refuse_beyond_memory(refinements + *plan.cycles.value - 1, plan.cycles.origin);
 
     state->refine_globally(refinements);
+    state->recipe = recipe_of(settings, processes);
+  }
+
+
+  template <int dim>
+  bool
+  Mesh<dim>::serves(const Settings &settings) const
+  {
+    return !state->recipe.empty() && state->recipe == recipe_of(settings, state->processes);
   }
 
 
@@ -461,6 +506,7 @@ namespace fve
   void
   Mesh<dim>::refine_further(const Grid<dim> &grid, const std::vector<Index> &cells)
   {
+    state->recipe.clear();
     for (const Index cell : cells)
       state->cell_of(grid, cell)->set_refine_flag();
     do

@@ -23,6 +23,11 @@ namespace fve
 
     ~Mesh();
 
+    /// Whether it is as it was made, and these settings would make the same. They must be those of
+    /// the same case, with other values for its definitions.
+    bool
+    serves(const Settings &settings) const;
+
     // These serve `Remove where`. An element is a cell of the mesh that the user gave.
 
     /// Those of all elements, removed or not.

@@ -139,11 +139,18 @@ namespace fve
     // Each has a plot of its own, as it changes by far less than they differ.
     std::map<Kind, std::size_t> n_plotted;
     for (const ListedFigure &figure : list_figures(latest))
-      if ((figure.kind == Kind::probe || (figure.kind == Kind::flow && figure.number() != 0)) &&
+      if ((figure.kind == Kind::result || figure.kind == Kind::probe ||
+           (figure.kind == Kind::flow && figure.number() != 0)) &&
           ++n_plotted[figure.kind] <= most_of_a_kind)
         {
-          Plot plot{
-            figure.title, "unknowns", figure.kind == Kind::flow ? "flow" : "u", true, false, {}};
+          Plot plot{figure.title,
+                    "unknowns",
+                    figure.kind == Kind::flow  ? "flow" :
+                    figure.kind == Kind::probe ? "u" :
+                                                 "value",
+                    true,
+                    false,
+                    {}};
           add_curves(cycles, figure.title, "", 0, plot);
           plots.push_back(plot);
         }

@@ -212,11 +212,13 @@ namespace fve
 
     // Flows and probes take turns for the room that is left.
     std::vector<std::string> titles{"goal lower", "goal upper", "relative estimate", "steps"};
-    for (std::size_t i = 0; i < table.size(); ++i)
+    titles.insert(titles.end(), answers[Kind::result].begin(), answers[Kind::result].end());
+    for (std::size_t i = 0; i < table.size() && answers[Kind::result].empty(); ++i)
       for (const Kind kind : {Kind::flow, Kind::probe})
         if (i < answers[kind].size())
           titles.push_back(answers[kind][i]);
-    if (answers[Kind::flow].empty() && answers[Kind::probe].empty())
+    if (answers[Kind::result].empty() && answers[Kind::flow].empty() &&
+        answers[Kind::probe].empty())
       titles.insert(titles.end(), {"min", "max"});
     const CycleTable chosen = select(first_method, titles);
 

@@ -37,6 +37,14 @@ namespace fve
 
 
   template <int dim>
+  std::string
+  describe(const Domain<dim> &domain, const BoundaryPart &part)
+  {
+    return part.is_axis ? "the axis" : name_of(domain.problem->boundaries[part.boundary].condition);
+  }
+
+
+  template <int dim>
   Extent
   extent_of(const Grid<dim> &grid)
   {
@@ -94,6 +102,10 @@ namespace fve
   }
 
 
+  template std::string
+  describe(const Domain<2> &, const BoundaryPart &);
+  template std::string
+  describe(const Domain<3> &, const BoundaryPart &);
   template Extent
   extent_of(const Grid<2> &);
   template Extent

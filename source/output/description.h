@@ -10,6 +10,11 @@ namespace fve
   Extent
   extent_of(const Grid<dim> &grid);
 
+  /// Its condition, in a word or two.
+  template <int dim>
+  std::string
+  describe(const Domain<dim> &domain, const BoundaryPart &part);
+
   /// What was understood: the cells of each material, and the faces and condition of each boundary.
   template <int dim>
   std::string

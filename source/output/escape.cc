@@ -57,12 +57,19 @@ namespace fve
 
 
   std::string
+  csv_text(const std::string &text)
+  {
+    return '"' + replace_characters(text, {{'"', "\"\""}, {'\n', " "}}) + '"';
+  }
+
+
+  std::string
   csv_heading(const std::vector<std::string> &names)
   {
     std::vector<std::string> fields;
     fields.reserve(names.size());
     for (const std::string &name : names)
-      fields.push_back('"' + replace_characters(name, {{'"', "\"\""}}) + '"');
+      fields.push_back(csv_text(name));
     return fmt::format("{}\n", fmt::join(fields, ","));
   }
 

@@ -20,6 +20,10 @@ namespace fve
   std::string
   csv_heading(const std::vector<std::string> &names);
 
+  /// A field of text. The same holds for its start.
+  std::string
+  csv_text(const std::string &text);
+
   /// A line with every digit.
   std::string
   csv_row(const std::vector<std::optional<double>> &numbers);

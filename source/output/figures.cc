@@ -63,8 +63,39 @@ namespace fve
       }
 
       void
+      add_result(const std::string &name, const double value)
+      {
+        add({"results", name},
+            "result " + name,
+            Kind::result,
+            std::isfinite(value) ? std::optional(value) : std::nullopt);
+      }
+
+      void
+      add_answers(const std::vector<Answer> &answers)
+      {
+        for (const Answer &answer : answers)
+          {
+            add_result(answer.name, answer.value);
+            if (!answer.bounds)
+              continue;
+            add_detail({"bounds", answer.name, "lower"}, answer.bounds->lower);
+            add_detail({"bounds", answer.name, "upper"}, answer.bounds->upper);
+            add_detail({"bounds", answer.name, "is_bound"}, answer.bounds->caveats.empty());
+          }
+      }
+
+      void
       add_history(const History &history)
       {
+        for (const Peak &peak : history.peaks)
+          if (peak.min <= peak.max)
+            {
+              add_detail({"peaks", peak.name, "min"}, peak.min);
+              add_detail({"peaks", peak.name, "max"}, peak.max);
+              add_detail({"peaks", peak.name, "time_of_min"}, peak.time_of_min);
+              add_detail({"peaks", peak.name, "time_of_max"}, peak.time_of_max);
+            }
         add({"steps"}, "steps", Kind::count, history.steps);
         add({"rejected_steps"}, "rejected steps", Kind::count, history.rejected_steps);
         for (std::size_t m = 0; m < history.moments.size(); ++m)
@@ -125,6 +156,7 @@ namespace fve
     list.add({"peclet_number"}, "Peclet number", Kind::ratio, result.peclet_number);
     if (result.history)
       list.add_history(*result.history);
+    list.add_answers(result.results);
     return list.figures;
   }
 
@@ -142,6 +174,8 @@ namespace fve
       list.add({"total_outflow", name}, "total outflow " + name, Kind::value, value);
     list.add_outflows(moment.outflows);
     list.add_probes(moment.probes);
+    for (const auto &[name, value] : moment.results)
+      list.add_result(name, value);
     return list.figures;
   }
 

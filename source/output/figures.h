@@ -19,6 +19,7 @@ namespace fve
       ratio,
       count,
       /// The answers to a problem.
+      result,
       goal,
       flow,
       probe,

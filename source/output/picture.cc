@@ -1,240 +1,18 @@
-#include "base/errors.h"
-#include "base/threads.h"
+#include "output/description.h"
 #include "output/picture.h"
 #include "output/svg.h"
-
-#include <deal.II/base/utilities.h>
+#include "output/views.h"
 
 #include <fmt/format.h>
-#include <png.h>
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 namespace fve
 {
   namespace
   {
-    /// Dots to a pixel, for sharp screens.
-    constexpr int sharpness = 2;
-
-    /// Threads draw the cells on layers of their own.
-    constexpr Index most_layers = 8, cells_for_a_layer = 50000;
-
-    /// A point of the solution's graph, with x and y in dots.
-    using Sample = Vec<3>;
-
-    /// Red, green and blue.
-    using Colour = std::array<std::uint8_t, 3>;
-
-
-    /// With this share of the second.
-    Colour
-    mix(const Colour &first, const Colour &second, const double share)
-    {
-      Colour mixed{};
-      for (std::size_t c = 0; c < mixed.size(); ++c)
-        mixed[c] = std::lround((1 - share) * first[c] + share * second[c]);
-      return mixed;
-    }
-
-
-    /// A URL that holds the image itself, as a PNG file. The dots are indices into the palette, row
-    /// by row from the top.
-    std::string
-    png_data_url(const int                        width,
-                 const int                        height,
-                 const std::vector<Colour>       &palette,
-                 const std::vector<std::uint8_t> &dots)
-    {
-      AssertDimension(dots.size(), std::size_t(width) * height);
-
-      png_image png{};
-      png.version          = PNG_IMAGE_VERSION;
-      png.width            = width;
-      png.height           = height;
-      png.format           = PNG_FORMAT_RGB_COLORMAP;
-      png.flags            = PNG_IMAGE_FLAG_FAST;
-      png.colormap_entries = palette.size();
-
-      png_alloc_size_t           size = PNG_IMAGE_PNG_SIZE_MAX(png);
-      std::vector<unsigned char> file(size);
-      if (!png_image_write_to_memory(&png, file.data(), &size, 0, dots.data(), 0, palette.data()))
-        throw RunError(std::string("A picture cannot be encoded: ") + png.message + ".");
-      file.resize(size);
-      return "data:image/png;base64," + dealii::Utilities::encode_base64(file);
-    }
-
-
-    class Canvas
-    {
-    public:
-      Canvas(const int width, const int height, std::vector<double> levels)
-        : width(width)
-        , height(height)
-        , levels(std::move(levels))
-        , bands(std::size_t(width) * height)
-        , edges(bands.size())
-      {
-      }
-
-      void
-      draw_cell(const PerVertex<2, Sample>                 &corners,
-                const std::optional<Polynomial<2, Sample>> &higher)
-      {
-        const auto length = [](const Sample &from, const Sample &to) {
-          return std::abs(to[0] - from[0]) + std::abs(to[1] - from[1]);
-        };
-
-        // Most of a fine mesh's cells cover no dot's centre, or one.
-        const std::array diagonals{length(corners[0], corners[3]), length(corners[1], corners[2])};
-        if (diagonals[0] + diagonals[1] < 4)
-          return fill_speck(corners);
-
-        // Triangles of a few dots follow the function closely enough.
-        const int  n  = 1 + int(std::max(diagonals[0], diagonals[1]) / (higher ? 6 : 24));
-        const auto at = [&](const int i, const int j) {
-          const Vec<2> xi{{double(i) / n, double(j) / n}};
-          return n == 1 ? corners[i + 2 * j] :
-                 higher ? higher->value(xi) :
-                          interpolate<2>(corners, xi);
-        };
-        for (int j = 0; j < n; ++j)
-          for (int i = 0; i < n; ++i)
-            {
-              const PerVertex<2, Sample> part{
-                at(i, j), at(i + 1, j), at(i, j + 1), at(i + 1, j + 1)};
-              fill_triangle(part[0], part[1], part[3]);
-              fill_triangle(part[0], part[3], part[2]);
-              for (const auto &[is_outer, from, to] : {std::tuple(j == 0, 0, 1),
-                                                       std::tuple(i == n - 1, 1, 3),
-                                                       std::tuple(j == n - 1, 3, 2),
-                                                       std::tuple(i == 0, 2, 0)})
-                if (is_outer)
-                  draw_edge(part[from], part[to], std::max(length(part[from], part[to]), 1.));
-            }
-      }
-
-      void
-      cover_with(const Canvas &layer)
-      {
-        for (std::size_t dot = 0; dot < bands.size(); ++dot)
-          {
-            bands[dot] = layer.bands[dot] > 0 ? layer.bands[dot] : bands[dot];
-            edges[dot] |= layer.edges[dot];
-          }
-      }
-
-      /// Gives the first process what all have drawn.
-      void
-      gather(const Processes &processes)
-      {
-        if (processes.size() > 1)
-          for (std::vector<std::uint8_t> *dots : {&bands, &edges})
-            MPI_Reduce(processes.rank() == 0 ? MPI_IN_PLACE : dots->data(),
-                       dots->data(),
-                       int(dots->size()),
-                       MPI_UINT8_T,
-                       MPI_MAX,
-                       0,
-                       processes.communicator);
-      }
-
-      /// False where edges would cover most of the picture.
-      bool
-      shows_mesh() const
-      {
-        const auto n_inside = bands.size() - std::count(bands.begin(), bands.end(), 0);
-        return 2 * std::size_t(std::count(edges.begin(), edges.end(), 1)) < n_inside;
-      }
-
-      std::string
-      data_url(const std::vector<Colour> &band_colours) const
-      {
-        // White, black, and then each band's colour without and with an edge.
-        std::vector<Colour> palette{{255, 255, 255}, {0, 0, 0}};
-        for (const Colour &colour : band_colours)
-          palette.insert(palette.end(), {colour, mix(colour, {255, 255, 255}, 0.45)});
-
-        std::vector<std::uint8_t> dots(bands.size());
-        const bool                has_edges = shows_mesh();
-        for (int y = 0; y < height; ++y)
-          for (int x = 0; x < width; ++x)
-            if (const int band = bands[y * width + x]; band > 0)
-              {
-                const bool is_isoline = differs(x + 1, y, band) || differs(x, y + 1, band) ||
-                                        differs(x - 1, y, band) || differs(x, y - 1, band);
-                dots[y * width + x] =
-                  is_isoline ? 1 : 2 * band + (has_edges ? edges[y * width + x] : 0);
-              }
-        return png_data_url(width, height, palette, dots);
-      }
-
-    private:
-      bool
-      differs(const int x, const int y, const int band) const
-      {
-        return x < 0 || x >= width || y < 0 || y >= height || bands[y * width + x] != band;
-      }
-
-      std::uint8_t
-      band_of(const double value) const
-      {
-        return 1 + std::upper_bound(levels.begin(), levels.end(), value) - levels.begin();
-      }
-
-      /// Fills the box around a cell that is no larger than a dot or two.
-      void
-      fill_speck(const PerVertex<2, Sample> &c)
-      {
-        const auto [left, right] = std::minmax({c[0][0], c[1][0], c[2][0], c[3][0]});
-        const auto [top, bottom] = std::minmax({c[0][1], c[1][1], c[2][1], c[3][1]});
-        for (int y = std::max(0, int(std::ceil(top))); y <= bottom && y < height; ++y)
-          for (int x = std::max(0, int(std::ceil(left))); x <= right && x < width; ++x)
-            {
-              bands[y * width + x] = band_of((c[0][2] + c[1][2] + c[2][2] + c[3][2]) / 4);
-              edges[y * width + x] = 1;
-            }
-      }
-
-      void
-      fill_triangle(const Sample &a, const Sample &b, const Sample &c)
-      {
-        const auto [left, right] = std::minmax({a[0], b[0], c[0]});
-        const auto [top, bottom] = std::minmax({a[1], b[1], c[1]});
-        const Sample ab = b - a, ac = c - a;
-        const double area = ab[0] * ac[1] - ab[1] * ac[0];
-
-        for (int y = std::max(0, int(std::ceil(top))); y <= bottom && y < height; ++y)
-          for (int x = std::max(0, int(std::ceil(left))); x <= right && x < width; ++x)
-            {
-              const double s = ((x - a[0]) * ac[1] - (y - a[1]) * ac[0]) / area;
-              const double t = ((y - a[1]) * ab[0] - (x - a[0]) * ab[1]) / area;
-              if (s >= -1e-9 && t >= -1e-9 && s + t <= 1 + 1e-9)
-                bands[y * width + x] = band_of(a[2] + s * ab[2] + t * ac[2]);
-            }
-      }
-
-      void
-      draw_edge(const Sample &from, const Sample &to, const double length)
-      {
-        for (int step = 0; step <= length; ++step)
-          {
-            const Sample point   = from + (to - from) * (step / length);
-            const int    x       = std::clamp(int(std::floor(point[0] + 0.501)), 0, width - 1);
-            const int    y       = std::clamp(int(std::floor(point[1] + 0.501)), 0, height - 1);
-            edges[y * width + x] = 1;
-          }
-      }
-
-      int                 width, height;
-      std::vector<double> levels;
-      /// For each dot: its band from 1, or 0 outside the mesh; and whether a cell's edge crosses
-      /// it.
-      std::vector<std::uint8_t> bands, edges;
-    };
-
+    constexpr double key_line = 16, key_width = 230;
 
     /// From blue through pale yellow to red. All are light enough for black lines.
     std::vector<Colour>
@@ -265,120 +43,306 @@ namespace fve
     }
 
 
-    std::string
-    draw_key(const double               left,
-             const double               bottom,
-             const double               band_height,
-             const std::vector<double> &levels,
-             const std::vector<Colour> &colours)
+    /// Pale for materials, and strong for boundaries.
+    Colour
+    colour_of_part(const std::size_t index, const bool is_boundary)
     {
-      const std::vector<std::string> labels = label_numbers(levels);
+      constexpr std::array<Colour, 10> hues{{{213, 94, 0},
+                                             {0, 114, 178},
+                                             {0, 158, 115},
+                                             {230, 159, 0},
+                                             {204, 121, 167},
+                                             {86, 180, 233},
+                                             {120, 70, 160},
+                                             {140, 100, 60},
+                                             {150, 170, 30},
+                                             {120, 120, 120}}};
+      return is_boundary ? hues[index % hues.size()] :
+                           mix(hues[hues.size() - 1 - index % hues.size()], {255, 255, 255}, 0.6);
+    }
 
-      std::string key;
+    std::string
+    draw_swatch(const double left, const double top, const Colour &colour)
+    {
+      return fmt::format(R"svg(<rect x="{}" y="{}" width="16" height="{}" stroke="black" )svg"
+                         R"svg(stroke-width="0.5" fill="rgb({},{},{})"/>)svg"
+                         "\n",
+                         left,
+                         top,
+                         key_line,
+                         colour[0],
+                         colour[1],
+                         colour[2]);
+    }
+
+    /// Its axes, its image, and `more` within a key of so many lines.
+    template <int dim>
+    std::string
+    frame(const Viewpoint<dim> &view,
+          const std::string    &title,
+          const std::string    &image,
+          const std::string    &more,
+          const std::size_t     key_lines)
+    {
+      const std::string heading = title + (view.is_stretched ? "; not to scale" : "");
+      std::string       content = svg_text(view.left, 22, "start", heading, R"(font-size="15")");
+      const std::string dots =
+        fmt::format(R"(<image x="{}" y="{}" width="{}" height="{}" href="{}"/>)"
+                    "\n",
+                    view.left,
+                    view.top,
+                    view.width,
+                    view.height,
+                    image);
+      content += view.is_surface() ? dots + view.axes() : view.axes() + dots;
+      return svg_element(view.left + view.most_width + key_width,
+                         view.top + std::max(view.height + 46., key_line * double(key_lines) + 10),
+                         heading,
+                         content + more);
+    }
+
+    template <int dim>
+    struct Mark
+    {
+      Vec<dim>    point;
+      std::string label;
+    };
+
+    /// Of equal nodes, the least in position, so that it does not depend on the processes.
+    /// Collective.
+    template <int dim>
+    std::pair<double, Vec<dim>>
+    find_highest(const Grid<dim> &grid, const Solution &solution, const double sign)
+    {
+      struct Node
+      {
+        double   value = -HUGE_VAL;
+        Vec<dim> point{};
+
+        bool
+        operator<(const Node &other) const
+        {
+          return std::tie(value, other.point.entries) < std::tie(other.value, point.entries);
+        }
+      };
+      Node best;
+      for (Index node = 0; node < grid.positions.size(); ++node)
+        best = std::max(best, {sign * solution.values[node], grid.positions[node]});
+      for (const Node &other : grid.processes().gather(std::vector{best}))
+        best = std::max(best, other);
+      return {solution.baseline + sign * best.value, best.point};
+    }
+
+    template <int dim>
+    std::string
+    draw_marks(const Viewpoint<dim> &view, const std::vector<Mark<dim>> &marks)
+    {
+      std::string svg;
+      for (const auto &[point, label] : marks)
+        if (const std::optional<Vec<2>> pixel = view.pixel_of(point))
+          {
+            const auto [x, y]   = pixel->entries;
+            const bool is_right = x > view.left + view.width / 2., is_low = y > view.top + 20;
+            svg += fmt::format(
+              R"(<circle cx="{:.1f}" cy="{:.1f}" r="4" fill="white" stroke="black" stroke-width="1.5"/>)",
+              x,
+              y);
+            svg += svg_text(x + (is_right ? -7 : 7),
+                            y + (is_low ? -7 : 16),
+                            is_right ? "end" : "start",
+                            label,
+                            R"(stroke="white" stroke-width="3" paint-order="stroke")");
+          }
+      return svg;
+    }
+
+    /// The cut is across the direction in which u varies least, and through the first probe if that
+    /// lies inside. Collective.
+    std::pair<unsigned int, double>
+    choose_cut(const Grid<3>               &grid,
+               const Solution              &solution,
+               const Extent                &extent,
+               const std::vector<Position> &probes)
+    {
+      std::vector<double> variations(3);
+      for (Index cell = 0; cell < grid.n_owned_cells();
+           cell += 1 + 7 * (grid.n_owned_cells() / 100'000))
+        {
+          const CellFunction<3, Vec<3>> map = grid.map(cell);
+          const Vec<3>                  gradient =
+            gradient_of(grid.function(solution.values, cell), map, reference_centre<3>());
+          for (unsigned int d = 0; d < 3; ++d)
+            variations[d] +=
+              std::abs(gradient[d] * determinant(map.gradient(reference_centre<3>()))) *
+              (extent.upper[d] - extent.lower[d]);
+        }
+      variations = grid.processes().sum(variations);
+      variations[1] *= 0.99; // an upright cut, where it is all the same
+      const unsigned int d =
+        std::min_element(variations.begin(), variations.end()) - variations.begin();
+      const double middle    = (extent.lower[d] + extent.upper[d]) / 2;
+      const bool   is_inside = !probes.empty() && std::abs(probes[0][d] - middle) <
+                                                  0.49 * (extent.upper[d] - extent.lower[d]);
+      return {d, is_inside ? probes[0][d] : middle};
+    }
+
+    template <int dim>
+    std::string
+    draw_solution(const Viewpoint<dim> &view,
+                  const std::string    &where,
+                  const Grid<dim>      &grid,
+                  const Solution       &solution,
+                  const Settings       &settings)
+    {
+      const auto [low, lowest]             = find_highest(grid, solution, -1);
+      const auto [high, highest]           = find_highest(grid, solution, 1);
+      const std::vector<double> levels     = choose_levels(low, high);
+      std::vector<double>       deviations = levels;
+      for (double &level : deviations)
+        level -= solution.baseline;
+
+      Canvas canvas = view.draw(
+        grid, deviations, [&](const Index cell) { return grid.function(solution.values, cell); });
+      canvas.gather(grid.processes());
+      if (grid.processes().rank() > 0)
+        return "";
+
+      const std::vector<Colour>      colours = colours_of_bands(levels.size() + 1);
+      const std::vector<std::string> labels  = label_numbers(levels);
+      std::string                    key;
       for (std::size_t band = 0; band < colours.size(); ++band)
         {
-          const double top = bottom - double(band + 1) * band_height;
-          key += fmt::format(R"svg(<rect x="{}" y="{}" width="16" height="{}" stroke="black" )svg"
-                             R"svg(stroke-width="0.5" fill="rgb({},{},{})"/>)svg"
-                             "\n",
-                             left,
-                             top,
-                             band_height,
-                             colours[band][0],
-                             colours[band][1],
-                             colours[band][2]);
+          const double left = view.left + view.width + 24,
+                       top  = view.top + double(levels.size() - band) * key_line;
+          key += draw_swatch(left, top, colours[band]);
           if (band < labels.size())
             key += svg_text(left + 22, top + 4, "start", labels[band]);
         }
-      return key;
+
+      constexpr std::size_t  most_marks = 200;
+      std::vector<Mark<dim>> marks{{lowest, fmt::format("min {:.5g}", low + 0.)},
+                                   {highest, fmt::format("max {:.5g}", high + 0.)}};
+      for (const Position &probe : settings.output.probes.value)
+        marks.push_back({to_point<dim>(probe), fmt::format("probe {}", marks.size() - 1)});
+      for (const auto &[point, origin] : settings.questions.points)
+        marks.push_back({to_point<dim>(point), ""});
+      marks.resize(std::min(marks.size(), most_marks));
+
+      const bool        shows_mesh = dim == 2 && canvas.shows_mesh();
+      const std::string title =
+        fmt::format("{}'s solution{}{}, from {:.7g} to {:.7g}{}",
+                    name_of(solution.method),
+                    settings.time.end.value ? " at the end" : "",
+                    where,
+                    low + 0.,
+                    high + 0.,
+                    dim == 2 && !shows_mesh ? "; the mesh is too fine to draw" : "");
+      return frame(view,
+                   title,
+                   canvas.data_url(colours, shows_mesh),
+                   key + draw_marks(view, marks),
+                   colours.size());
+    }
+
+    /// The bands are the materials, and then the boundaries. Those beyond half of them each share
+    /// the last.
+    template <int dim>
+    std::string
+    draw_problem(const Viewpoint<dim> &view, const std::string &where, const Domain<dim> &domain)
+    {
+      constexpr std::size_t    most = Canvas::most_bands / 2;
+      std::vector<std::string> names;
+      std::vector<Colour>      colours;
+      const auto               add = [&](const std::string &name, const std::size_t first) {
+        std::size_t band =
+          std::find(names.begin() + std::ptrdiff_t(first), names.end(), name) - names.begin();
+        if (band - first == most)
+          names[--band] = "others";
+        else if (band == names.size())
+          {
+            names.push_back(name);
+            colours.push_back(colour_of_part(band - first, first > 0));
+          }
+        return double(band);
+      };
+      std::vector<double> material_bands, boundary_bands;
+      for (const MaterialPart &part : domain.material_parts)
+        material_bands.push_back(part.n_cells > 0 ? add("material " + part.name, 0) : 0);
+      const std::size_t n_materials    = names.size();
+      const bool        has_boundaries = dim == 2 || view.is_surface();
+      for (const BoundaryPart &part : domain.boundary_parts)
+        if (has_boundaries)
+          boundary_bands.push_back(add(part.name + ": " + describe(domain, part), n_materials));
+
+      std::vector<double> levels;
+      for (std::size_t band = 1; band < names.size(); ++band)
+        levels.push_back(double(band) - 0.5);
+      const auto constant = [](const double value) {
+        PerVertex<dim, double> values;
+        values.fill(value);
+        return CellFunction<dim, double>{Multilinear<dim, double>(values)};
+      };
+      Canvas canvas = view.draw(domain.grid, levels, [&](const Index cell) {
+        return constant(material_bands[domain.cell_parts[cell]]);
+      });
+      for (const std::vector<Face> *faces :
+           {&domain.dirichlet_faces, &domain.natural_faces, &domain.axis_faces})
+        for (const Face &face : domain.grid.owned(*faces))
+          if (has_boundaries)
+            view.draw_face(domain.grid, face, constant(boundary_bands[face.part]), canvas);
+      canvas.gather(domain.grid.processes());
+      if (domain.grid.processes().rank() > 0)
+        return "";
+
+      std::string key;
+      std::size_t line = 0;
+      for (std::size_t band = view.is_surface() ? n_materials : 0; band < names.size(); ++band)
+        {
+          const double left = view.left + view.width + 24,
+                       top  = view.top + double(line++) * key_line;
+          key += draw_swatch(left, top, colours[band]) +
+                 svg_text(left + 22, top + 12, "start", names[band]);
+        }
+      std::vector<Mark<dim>> wells;
+      for (const Well &well : domain.problem->wells)
+        wells.push_back({to_point<dim>(well.position.value), "well " + well.name});
+      const char *title = dim == 2       ? "Materials and boundaries" :
+                          has_boundaries ? "Boundaries" :
+                                           "Materials";
+      return frame(
+        view, title + where, canvas.data_url(colours, false), key + draw_marks(view, wells), line);
     }
   } // namespace
 
 
-  std::string
-  draw_picture(const Grid<2>     &grid,
-               const Solution    &solution,
-               const Extent      &extent,
-               const std::string &title)
+  template <int dim>
+  Pictures
+  draw_pictures(const Domain<dim> &domain,
+                const Solution    &solution,
+                const Extent      &extent,
+                const Settings    &settings)
   {
-    constexpr double left = 95, top = 40, most_width = 760, most_height = 520, least_side = 130;
-    constexpr double band_height = 16;
-
-    // True to scale, unless the mesh would be too thin to see.
-    const double size_x       = extent.upper[0] - extent.lower[0],
-                 size_y       = extent.upper[1] - extent.lower[1];
-    const double scale        = std::min(most_width / size_x, most_height / size_y);
-    const bool   is_stretched = scale * std::min(size_x, size_y) < least_side;
-    const int    width        = int(std::max(scale * size_x, least_side));
-    const int    height       = int(std::max(scale * size_y, least_side));
-
-    const auto [lowest, highest]  = range_of(solution.values, grid.processes());
-    const double              low = solution.baseline + lowest, high = solution.baseline + highest;
-    const std::vector<double> levels = choose_levels(low, high);
-
-    // Whole numbers are the centres of dots.
-    const Axis dot_x{extent.lower[0], extent.upper[0], -0.5, sharpness * width - 0.5};
-    const Axis dot_y{extent.lower[1], extent.upper[1], sharpness * height - 0.5, -0.5};
-    const auto draw_cells = [&](const Index first, const Index last) {
-      auto layer = std::make_unique<Canvas>(sharpness * width, sharpness * height, levels);
-      for (Index cell = first; cell < last; ++cell)
-        {
-          const auto sample = [&](const unsigned int i) {
-            const Index node = grid.node(cell, i);
-            return Sample{{dot_x(grid.positions[node][0]),
-                           dot_y(grid.positions[node][1]),
-                           solution.baseline + solution.values[node]}};
-          };
-
-          PerVertex<2, Sample> corners;
-          for (unsigned int v = 0; v < n_vertices<2>; ++v)
-            corners[v] = sample(grid.lattice.node_at_vertex(v));
-
-          std::optional<Polynomial<2, Sample>> higher;
-          if (grid.degree() > 1)
-            higher = {grid.degree(), {}};
-          for (unsigned int i = 0; higher && i < grid.lattice.nodes_per_cell(); ++i)
-            higher->values.push_back(sample(i));
-          layer->draw_cell(corners, higher);
-        }
-      return layer;
+    Pictures   pictures;
+    const auto add = [&](const Viewpoint<dim> &view, const std::string &where) {
+      pictures.of_solution.push_back(draw_solution(view, where, domain.grid, solution, settings));
+      pictures.of_problem.push_back(draw_problem(view, where, domain));
     };
-
-    Canvas      canvas(sharpness * width, sharpness * height, levels);
-    const Index n_cells = grid.n_owned_cells();
-    for (const auto &layer :
-         map_chunks(n_cells, n_cells / most_layers + cells_for_a_layer, draw_cells))
-      canvas.cover_with(*layer);
-    canvas.gather(grid.processes());
-    if (grid.processes().rank() > 0)
-      return "";
-
-    const std::vector<Colour> colours    = colours_of_bands(levels.size() + 1);
-    const double              key_height = band_height * double(colours.size());
-    const std::string         heading =
-      fmt::format("{}, from {:.7g} to {:.7g}{}{}",
-                  title,
-                  low + 0.,
-                  high + 0.,
-                  is_stretched ? "; not to scale" : "",
-                  canvas.shows_mesh() ? "" : "; the mesh is too fine to draw");
-
-    std::string content = svg_text(left, 22, "start", heading, R"(font-size="15")");
-    content += svg_axes({extent.lower[0], extent.upper[0], left, left + width},
-                        "x",
-                        {extent.lower[1], extent.upper[1], top + height, top},
-                        "y");
-    content += fmt::format(R"(<image x="{}" y="{}" width="{}" height="{}" href="{}"/>)"
-                           "\n",
-                           left,
-                           top,
-                           width,
-                           height,
-                           canvas.data_url(colours));
-    content += draw_key(left + width + 24, top + key_height, band_height, levels, colours);
-    return svg_element(left + most_width + 150,
-                       top + std::max<double>(height + 46, key_height + 10),
-                       heading,
-                       content);
+    add(Viewpoint<dim>(extent), dim == 2 ? "" : " on the surface");
+    if constexpr (dim == 3)
+      {
+        pictures.of_problem.push_back(
+          draw_problem(Viewpoint<3>(extent).from_behind(), " from behind and below", domain));
+        const auto [normal, offset] =
+          choose_cut(domain.grid, solution, extent, settings.output.probes.value);
+        add({extent, normal, offset},
+            fmt::format(" on the cut {} = {:.7g}", "xyz"[normal], offset));
+      }
+    return pictures;
   }
+
+
+  template Pictures
+  draw_pictures(const Domain<2> &, const Solution &, const Extent &, const Settings &);
+  template Pictures
+  draw_pictures(const Domain<3> &, const Solution &, const Extent &, const Settings &);
 } // namespace fve

@@ -26,7 +26,7 @@ namespace fve
                                                                      "#666666"};
 
     // By Curve::Stroke.
-    constexpr std::array<const char *, 4> dashes{"none", "6 4", "1.5 3", "8 3 1.5 3"};
+    constexpr std::array<const char *, 5> dashes{"none", "6 4", "1.5 3", "8 3 1.5 3", "0 1e6"};
 
 
     bool
@@ -75,7 +75,7 @@ namespace fve
             markers += fmt::format(R"(<circle cx="{:.1f}" cy="{:.1f}" r="{}" fill="{}"/>)",
                                    x,
                                    y,
-                                   is_solid ? 2.5 : 4.5,
+                                   is_solid ? 2.5 : 4,
                                    is_solid ? colour : "none");
           is_after_gap = std::isnan(x);
         }

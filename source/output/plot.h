@@ -12,7 +12,8 @@ namespace fve
       solid,
       dashed,
       dotted,
-      dash_dotted
+      dash_dotted,
+      none
     };
 
     /// So many can be told apart.

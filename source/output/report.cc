@@ -1,3 +1,4 @@
+#include "output/answer_tables.h"
 #include "output/cycle_table.h"
 #include "output/report.h"
 
@@ -101,18 +102,6 @@ namespace fve
     };
 
 
-    std::string
-    comment_on(const Extrapolation &extrapolation)
-    {
-      if (!extrapolation.remark.empty())
-        return extrapolation.remark;
-      return fmt::format("+- {:.1e}, limit {:.9g} at order {:.2f}",
-                         extrapolation.uncertainty,
-                         extrapolation.limit,
-                         extrapolation.order);
-    }
-
-
     /// By the figure's title.
     std::map<std::string, std::string>
     error_bars(const Summary &summary, const Method method)
@@ -121,9 +110,9 @@ namespace fve
       if (const auto found = summary.extrapolated.find(method); found != summary.extrapolated.end())
         {
           for (const auto &[name, outflow] : found->second.outflows)
-            bars["outflow " + name] = comment_on(outflow);
+            bars["outflow " + name] = to_text(outflow);
           for (std::size_t p = 0; p < found->second.probes.size(); ++p)
-            bars[fmt::format("probe {}", p + 1)] = comment_on(found->second.probes[p]);
+            bars[fmt::format("probe {}", p + 1)] = to_text(found->second.probes[p]);
         }
       return bars;
     }
@@ -272,6 +261,18 @@ namespace fve
     }
 
 
+    /// The last mesh's figures with their error bars, after the budget of a run in time.
+    std::string
+    report_figures(const Summary &summary, const Settings &settings, const Detail detail)
+    {
+      std::string text;
+      for (const auto &[method, result] : summary.cycles.back().methods)
+        if (result.history && (text.empty() || detail == Detail::verbose))
+          text += report_budget(method, *result.history, detail);
+      text += report_last_mesh(summary, settings, detail);
+      return detail == Detail::brief ? text : text + report_rest(summary);
+    }
+
     std::string
     report_bound(const ErrorBound &bound)
     {
@@ -318,21 +319,29 @@ namespace fve
   }
 
 
-  std::string
-  report_answer(const Summary &summary, const Settings &settings, const Detail detail)
+  TextTable
+  figures_table(const Summary &summary, const Settings &settings)
   {
-    const CycleResult &last      = summary.cycles.back();
-    const auto &[method, result] = *last.methods.begin();
+    TextTable table{{{summary.answer().history ? "At the end" : "On the last mesh"}}};
+    for (const auto &entry : summary.cycles.back().methods)
+      table.rows[0].push_back(name_of(entry.first));
+    table.rows[0].emplace_back();
+    for (const Row &row : answer_rows(summary, settings, Detail::all_answers))
+      {
+        std::vector<std::string> &cells = table.rows.emplace_back(row.values);
+        cells.insert(cells.begin(), row.name);
+        cells.resize(table.rows[0].size());
+        cells.back() = row.comment;
+      }
+    return table;
+  }
 
-    std::string text;
-    for (const auto &[any_method, its_result] : last.methods)
-      if (its_result.history && (any_method == method || detail == Detail::verbose))
-        text += report_budget(any_method, *its_result.history, detail);
-    text += report_last_mesh(summary, settings, detail);
-    if (detail != Detail::brief)
-      text += report_rest(summary);
 
-    text += result.bound || summary.tolerance_is_met ? "\n" : "";
+  std::string
+  report_accuracy(const Summary &summary, const Settings &settings)
+  {
+    const MethodResult &result = summary.answer();
+    std::string         text;
     if (result.bound)
       text += report_bound(*result.bound);
     if (summary.tolerance_is_met)
@@ -359,7 +368,16 @@ namespace fve
                           fmt::join(found->second.point, ", "),
                           found->second.value);
 
-    text += report_answer(summary, settings, detail);
+
+    // Where the user has said what the answer is, a brief report has only that.
+    const std::string answers  = to_text(answer_tables(summary, settings));
+    const std::string accuracy = report_accuracy(summary, settings);
+    if (answers.empty() || detail != Detail::brief)
+      text += answers + report_figures(summary, settings, detail) + (accuracy.empty() ? "" : "\n") +
+              accuracy;
+    else
+      text += accuracy + answers;
+
     const std::vector<std::string> warnings = summary.warnings();
     if (!warnings.empty())
       text += fmt::format("\nMind {}:\n- {}\n",

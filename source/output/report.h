@@ -1,6 +1,6 @@
 #pragma once
 
-#include "output/summary.h"
+#include "output/answer_tables.h"
 
 // The text that a run prints.
 
@@ -19,9 +19,13 @@ namespace fve
   std::string
   report_cycle(const Summary &summary, const Settings &settings, Detail detail);
 
-  /// The last mesh's figures with their error bars, after the budget of a run in time.
+  /// All of the last mesh's figures, with their error bars.
+  TextTable
+  figures_table(const Summary &summary, const Settings &settings);
+
+  /// The error bound, the Tolerance and the Goal, in sentences.
   std::string
-  report_answer(const Summary &summary, const Settings &settings, Detail detail);
+  report_accuracy(const Summary &summary, const Settings &settings);
 
   /// Why the run stopped, the answer, and the warnings.
   std::string

@@ -6,6 +6,7 @@
 #include "output/lines.h"
 #include "output/picture.h"
 #include "output/result_files.h"
+#include "output/searches.h"
 
 #include <fmt/format.h>
 
@@ -35,15 +36,17 @@ namespace fve
               const Settings                &settings,
               const std::map<Method, Steps> &steps)
     {
-      std::vector<Plot> plots = plot_history(steps);
-      if (summary.cycles.empty())
-        return plots;
-
+      const Questions  &questions = settings.questions;
+      std::vector<Plot> plots     = plot_sweep(summary.sweep, questions);
+      const auto        add       = [&](const std::vector<Plot> &more) {
+        plots.insert(plots.end(), more.begin(), more.end());
+      };
+      if (!summary.cycles.empty())
+        add(plot_observations(summary.answer(), questions));
+      add(plot_history(steps, questions.results));
       for (const LineSettings &line : settings.lines)
-        plots.push_back(plot_line(line, summary.cycles.back(), settings.dimension));
-      if (summary.cycles.size() > 1)
-        for (const Plot &plot : plot_convergence(summary, settings))
-          plots.push_back(plot);
+        if (!summary.cycles.empty())
+          add({plot_line(line, summary.cycles.back(), settings.dimension)});
       return plots;
     }
   } // namespace
@@ -58,11 +61,15 @@ namespace fve
 
 
   bool
-  ResultFiles::is_result(const std::string &name) const
+  is_result(const Settings &settings, const std::string &name)
   {
     std::string patterns =
       R"(summary\.json|effective\.prm|report\.html|convergence\.(csv|tex|svg))";
-    if (is_in_time())
+    if (!settings.questions.sweeps.empty())
+      patterns += R"(|sweep\.(csv|svg))";
+    if (!settings.questions.observations.empty())
+      patterns += R"(|observations\.(csv|svg))";
+    if (settings.time.end.value)
       patterns += R"(|history(-galerkin)?\.csv|history\.svg)";
     if (settings.output.fields != FieldOutput::none)
       patterns += R"(|solution\.pvd|solution-\d{4,}([-.]\d+)*\.\w+)";
@@ -165,7 +172,8 @@ namespace fve
 
     // Often enough to watch, but not for each of a thousand output times.
     if (index % (1 + times.size() / 20) == 0)
-      write_text("history.svg", [&] { return to_svg(plot_history(steps)); });
+      write_text("history.svg",
+                 [&] { return to_svg(plot_history(steps, settings.questions.results)); });
 
     // Any cycle may prove to be the last, so each is drawn until the next has ended.
     if (settings.output.fields == FieldOutput::none)
@@ -194,13 +202,8 @@ namespace fve
     if (draws_solution(is_last) || (is_last && output.control_volumes && !is_in_time()))
       note_offset(domain.grid, fields, summary.cycles.size() - 1);
 
-    if constexpr (dim == 2)
-      if (is_last && output.fields != FieldOutput::none)
-        picture = draw_picture(domain.grid,
-                               fields.solutions.front(),
-                               summary.extent,
-                               name_of(fields.solutions.front().method) + "'s solution" +
-                                 (is_in_time() ? " at the end" : ""));
+    if (is_last && output.fields != FieldOutput::none)
+      pictures = draw_pictures(domain, fields.solutions.front(), summary.extent, settings);
   }
 
 
@@ -209,10 +212,28 @@ namespace fve
   {
     const unsigned int dim = settings.dimension;
 
-    directory.write("summary.json", [&](std::ostream &out) { write_summary(out, summary); });
+    directory.write("summary.json",
+                    [&](std::ostream &out) { write_summary(out, summary, settings.questions); });
     write_text("effective.prm", [&] { return settings.effective_parameters; });
     if (has_steps())
-      write_text("history.svg", [&] { return to_svg(plot_history(steps)); });
+      write_text("history.svg",
+                 [&] { return to_svg(plot_history(steps, settings.questions.results)); });
+    const Questions &questions = settings.questions;
+    if (!summary.sweep.empty())
+      {
+        directory.write("sweep.csv",
+                        [&](std::ostream &out) { write_sweep(out, summary.sweep, questions); });
+        write_text("sweep.svg", [&] { return to_svg(plot_sweep(summary.sweep, questions)); });
+      }
+    if (!summary.cycles.empty() && !questions.observations.empty())
+      {
+        directory.write("observations.csv", [&](std::ostream &out) {
+          write_observations(out, summary.answer(), settings);
+        });
+        write_text("observations.svg",
+                   [&] { return to_svg(plot_observations(summary.answer(), questions)); });
+      }
+
     if (!summary.cycles.empty())
       {
         const CycleTable table = make_table(summary.cycles, dim);
@@ -234,7 +255,7 @@ namespace fve
           }
       }
     directory.write("report.html", [&](std::ostream &out) {
-      write_html(out, summary, settings, picture, all_plots(summary, settings, steps));
+      write_html(out, summary, settings, pictures, all_plots(summary, settings, steps));
     });
   }
 

@@ -1,10 +1,15 @@
 #pragma once
 
 #include "output/drawings.h"
+#include "output/picture.h"
 #include "output/steps.h"
 
 namespace fve
 {
+  /// Whether a run may write a file of this name.
+  bool
+  is_result(const Settings &settings, const std::string &name);
+
   /// Writes what the settings ask for, as the run goes. Every function is collective.
   class ResultFiles
   {
@@ -49,9 +54,6 @@ namespace fve
       return is_under_way;
     }
 
-    /// Whether this run may write a file of this name.
-    bool
-    is_result(const std::string &name) const;
 
   private:
     bool
@@ -83,8 +85,8 @@ namespace fve
     /// The files in solution.pvd, by cycle or by time.
     std::vector<std::pair<double, std::string>> series;
     std::map<Method, Steps>                     steps;
-    /// Of the last cycle, in 2D.
-    std::string picture;
-    bool        is_under_way = false;
+    /// Of the last cycle.
+    Pictures pictures;
+    bool     is_under_way = false;
   };
 } // namespace fve

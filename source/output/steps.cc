@@ -83,9 +83,11 @@ namespace fve
     : start_time(settings.start)
     , duration(settings.end.value.value() - settings.start)
   {
-    // The start has no outflows yet, but it has their names.
+    // The start has no outflows yet, nor the Results that use them, but it has their names.
     Moment later   = start;
     later.outflows = start.total_outflows;
+    for (Figure &result : later.results)
+      result.value = 0;
     for (const ListedFigure &figure : list_figures(later))
       if (figure.kind != Kind::detail)
         all_series.push_back({figure.title, figure.kind, {}});
@@ -118,22 +120,35 @@ namespace fve
 
 
   std::vector<Plot>
-  plot_history(const std::map<Method, Steps> &steps)
+  plot_history(const std::map<Method, Steps> &steps, const std::vector<ResultSettings> &results)
   {
     using Series = Steps::Series;
     if (steps.empty())
       return {};
 
-    std::vector<Plot> plots{
-      plot_series(steps, "Probes", "u", [](const Series &s) { return s.kind == Kind::probe; }),
-      plot_series(steps,
-                  "Outflows",
-                  "flow",
-                  [](const Series &s) { return s.kind == Kind::flow && !is_zero(s.trace); }),
-      plot_series(
-        steps, "Content", "content", [](const Series &s) { return s.title == "content"; }),
-      plot_series(
-        steps, "Range", "u", [](const Series &s) { return s.title == "min" || s.title == "max"; })};
+    std::vector<Plot> plots;
+    for (const ResultSettings &result : results)
+      plots.push_back(plot_series(
+        steps, result.name, result.unit.empty() ? result.name : result.unit, [&](const Series &s) {
+          return s.title == "result " + result.name;
+        }));
+    plots.insert(
+      plots.end(),
+      {plot_series(steps, "Probes", "u", [](const Series &s) { return s.kind == Kind::probe; }),
+       plot_series(steps,
+                   "Outflows",
+                   "flow",
+                   [](const Series &s) { return s.kind == Kind::flow && !is_zero(s.trace); }),
+       plot_series(
+         steps,
+         "Budget",
+         "total since the start",
+         [](const Series &s) { return s.title.rfind("total ", 0) == 0 && !is_zero(s.trace); }),
+       plot_series(
+         steps, "Content", "content", [](const Series &s) { return s.title == "content"; }),
+       plot_series(steps, "Range", "u", [](const Series &s) {
+         return s.title == "min" || s.title == "max";
+       })});
     plots.erase(std::remove_if(
                   plots.begin(), plots.end(), [](const Plot &plot) { return plot.curves.empty(); }),
                 plots.end());

@@ -58,7 +58,7 @@ namespace fve
   };
 
 
-  /// The probes, the flows, the content and the range over time.
+  /// The Results, the probes, the flows, the budget, the content and the range over time.
   std::vector<Plot>
-  plot_history(const std::map<Method, Steps> &steps);
+  plot_history(const std::map<Method, Steps> &steps, const std::vector<ResultSettings> &results);
 } // namespace fve

@@ -1,7 +1,10 @@
 #include "output/figures.h"
 #include "output/summary.h"
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
+
+#include <set>
 
 namespace fve
 {
@@ -57,7 +60,98 @@ namespace fve
               {"order", extrapolation.order},
               {"uncertainty", extrapolation.uncertainty}};
     }
+
+    /// Without those that are not finite.
+    template <typename Item>
+    Json
+    by_name(const std::vector<Item> &items)
+    {
+      Json json = Json::object();
+      for (const auto &[name, value] : items)
+        if (std::isfinite(value))
+          json[name] = value;
+      return json;
+    }
+
+    Json
+    to_json(const Member &member)
+    {
+      Json json{{"definitions", by_name(member.definitions)}};
+      if (member.error.empty())
+        json["results"] = by_name(member.results);
+      else
+        json["error"] = member.error;
+      return json;
+    }
+
+    Json
+    to_json(const Fit &fit)
+    {
+      Json json{{"runs", fit.runs}, {"converged", fit.has_converged}};
+      for (std::size_t i = 0; i < fit.values.size(); ++i)
+        {
+          const Fit::Value &value = fit.values[i];
+          Json             &entry = json["definitions"][value.definition.name];
+          entry = {{"value", value.definition.value}, {"on_bound", value.is_on_bound}};
+          if (value.standard_error)
+            entry["standard_error"] = *value.standard_error;
+          for (std::size_t j = 0; j < fit.correlations.size(); ++j)
+            if (j != i && std::isfinite(fit.correlations[i][j]))
+              entry["correlations"][fit.values[j].definition.name] = fit.correlations[i][j];
+        }
+      return json;
+    }
+
+    void
+    add_questions(const Summary &summary, const Questions &questions, Json &json)
+    {
+      for (const auto &[definition, derivatives] : summary.sensitivities)
+        for (std::size_t r = 0; r < derivatives.size(); ++r)
+          if (std::isfinite(derivatives[r]))
+            json["sensitivities"][questions.results[r].name][definition] = derivatives[r];
+      for (const Member &member : summary.sweep)
+        json["sweep"].push_back(to_json(member));
+      if (summary.fit)
+        json["fit"] = to_json(*summary.fit);
+
+      Discrepancy all;
+      for (std::size_t o = 0; o < questions.observations.size() && !summary.cycles.empty(); ++o)
+        all.add(questions.observations[o], summary.answer().computed[o]);
+      if (all.count > 0)
+        json["observations"]["count"] = all.count;
+      if (std::isfinite(all.rms()))
+        json["observations"]["rms"] = all.rms();
+    }
   } // namespace
+
+
+  Definitions
+  Fit::definitions() const
+  {
+    Definitions all;
+    for (const Value &value : values)
+      all.push_back(value.definition);
+    return all;
+  }
+
+
+  void
+  Discrepancy::add(const ObservationSettings &observation, const std::vector<double> &computed)
+  {
+    count += computed.size();
+    for (std::size_t m = 0; m < computed.size(); ++m)
+      sum_of_squares += std::pow(computed[m] - observation.measurements[m].value, 2);
+  }
+
+
+  std::string
+  to_text(const Definitions &definitions)
+  {
+    std::string text;
+    for (const auto &[name, value] : definitions)
+      text += fmt::format("{}{} = {:.9g}", text.empty() ? "" : ", ", name, value);
+    return text;
+  }
 
 
   std::vector<std::string>
@@ -67,12 +161,28 @@ namespace fve
     all.add(log);
     if (!cycles.empty())
       all.add(cycles.back().log);
+    for (const std::string &warning : fit ? fit->warnings : std::vector<std::string>())
+      all.warn(warning);
+
+    // Members' warnings that differ only in their numbers are given once.
+    const auto wording_of = [](std::string text) {
+      text.erase(std::remove_if(text.begin(), text.end(), [](const char c) { return c < 'A'; }),
+                 text.end());
+      return text;
+    };
+    std::set<std::string> said;
+    for (const std::string &warning : all.warnings())
+      said.insert(wording_of(warning));
+    for (const Member &member : sweep)
+      for (const std::string &warning : member.warnings)
+        if (said.insert(wording_of(warning)).second)
+          all.warn("first with " + to_text(member.definitions) + ": " + warning);
     return all.warnings();
   }
 
 
   void
-  write_summary(std::ostream &out, const Summary &summary)
+  write_summary(std::ostream &out, const Summary &summary, const Questions &questions)
   {
     Json json{{"format", 1},
               {"assembler", summary.assembler == AssemblerKind::plain ? "plain" : "tuned"},
@@ -98,7 +208,11 @@ namespace fve
           entry["outflow"][name] = to_json(outflow);
         for (const Extrapolation &probe : result.probes)
           entry["probes"].push_back(to_json(probe));
+        for (const auto &[name, claim] : result.results)
+          entry["results"][name] = to_json(claim);
       }
+    add_questions(summary, questions, json);
+
 
     if (!summary.stop_reason.empty())
       json["stopped"] = summary.stop_reason;

@@ -21,6 +21,61 @@ namespace fve
   };
 
 
+  /// One run of a sweep.
+  struct Member
+  {
+    Definitions              definitions;
+    std::vector<Figure>      results{};
+    std::vector<std::string> warnings{};
+
+    /// Empty unless it has failed.
+    std::string error{};
+  };
+
+  struct Fit
+  {
+    struct Value
+    {
+      Definition            definition;
+      std::optional<double> standard_error{};
+      bool                  is_on_bound = false, is_determined = true;
+    };
+
+    Definitions
+    definitions() const;
+
+    std::vector<Value> values;
+
+    /// NaN where one is not known. Empty until it has converged.
+    std::vector<std::vector<double>> correlations;
+    unsigned int                     runs          = 0;
+    bool                             has_converged = false;
+    std::vector<std::string>         warnings;
+
+    /// Without convergence: why the last trial that failed did so.
+    std::string failure;
+  };
+
+  /// Computed less measured.
+  struct Discrepancy
+  {
+    std::size_t count          = 0;
+    double      sum_of_squares = 0;
+
+    void
+    add(const ObservationSettings &observation, const std::vector<double> &computed);
+
+    double
+    rms() const
+    {
+      return std::sqrt(sum_of_squares / double(count));
+    }
+  };
+
+  /// "d = 0.1, k = 2"
+  std::string
+  to_text(const Definitions &definitions);
+
   /// All that a run has found so far.
   struct Summary
   {
@@ -35,6 +90,12 @@ namespace fve
     std::map<std::size_t, Offset>        offsets;
     std::map<Method, ExtrapolatedResult> extrapolated;
 
+    std::vector<Member> sweep;
+    std::optional<Fit>  fit;
+
+    /// By definition, the derivative of each Result.
+    std::vector<std::pair<std::string, std::vector<double>>> sensitivities;
+
     /// Empty while the run goes on.
     std::string         stop_reason;
     std::optional<bool> tolerance_is_met;
@@ -43,13 +104,20 @@ namespace fve
     /// What the run has said.
     Log log;
 
-    /// The run's, and the latest mesh's.
+    /// The run's, the latest mesh's, and those of a sweep or a fit.
     std::vector<std::string>
     warnings() const;
+
+    /// The first method's, on the latest mesh.
+    const MethodResult &
+    answer() const
+    {
+      return cycles.back().methods.begin()->second;
+    }
   };
 
 
   /// summary.json; doc/output.md describes it.
   void
-  write_summary(std::ostream &out, const Summary &summary);
+  write_summary(std::ostream &out, const Summary &summary, const Questions &questions = {});
 } // namespace fve

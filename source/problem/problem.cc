@@ -215,6 +215,14 @@ namespace fve
       }
 
       void
+      add(const Quantity &given)
+      {
+        const bool is_integral = given.kind == Quantity::Kind::integral;
+        problem.integrands.push_back(is_integral ? compile(given.integrand, given.origin) :
+                                                   Datum{});
+      }
+
+      void
       add(const WellSettings &given)
       {
         const Expression rate = given.rate.value;
@@ -535,6 +543,8 @@ namespace fve
     problem.removal_outlines = compiler.compile_outlines(settings.mesh.remove_where);
     for (const WellSettings &well : settings.wells)
       compiler.add(well);
+    for (const Quantity &quantity : settings.questions.quantities)
+      compiler.add(quantity);
     if (const auto &[exact, origin] = settings.exact_solution; exact)
       compiler.add_exact_solution(*exact, origin);
     if (problem.is_transient)

@@ -203,6 +203,9 @@ namespace fve
     std::vector<NamedField> fields;
     std::vector<TableInUse> tables_in_solution;
 
+    /// One for each of Questions::quantities. It is empty unless that is an integral.
+    std::vector<Datum> integrands;
+
     /// Those of `Remove where`, as in Material.
     Datum removal_outlines;
 

@@ -1,4 +1,7 @@
 #include "base/interrupt.h"
+#include "base/runtime.h"
+#include "output/description.h"
+#include "problem/material_slips.h"
 #include "study/cycles.h"
 #include "study/remedies.h"
 
@@ -6,6 +9,18 @@ namespace fve
 {
   namespace
   {
+    void
+    warn_of_plan(const Settings &settings, Log &log)
+    {
+      if (const RefinementSettings &plan = settings.refinement; plan.adaptive && plan.is_empty())
+        log.warn("adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.");
+      if (settings.quadrature_points == 1 && settings.degree.value == 1 &&
+          std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
+        log.warn("with one Gauss point, Galerkin's method cannot see a checkerboard pattern,\n  so "
+                 "its equations may be singular.");
+    }
+
+
     /// From cycles that have all had one scheme, whose errors follow one power of h.
     std::map<Method, ExtrapolatedResult>
     extrapolate_all(const std::vector<CycleResult> &alike, const Settings &settings)
@@ -20,8 +35,7 @@ namespace fve
           const std::vector<CycleResult> cycles(
             std::find_if(alike.rbegin(), alike.rend(), lacks_it).base(), alike.end());
           if (!settings.refinement.adaptive && cycles.size() >= 3)
-            results[method] =
-              extrapolate(cycles, method, settings.solver.tolerance, settings.degree.value);
+            results[method] = extrapolate(cycles, method, settings);
         }
       return results;
     }
@@ -38,6 +52,23 @@ namespace fve
       return summary;
     }
   } // namespace
+
+
+  template <int dim>
+  void
+  introduce(Simulation<dim> &simulation, Summary &summary)
+  {
+    const Setup<dim> &setup = *simulation.setup();
+    summary.extent          = extent_of(setup.domain.grid);
+    summary.description = describe(setup.domain, summary.extent, setup.constraints.is_floating) +
+                          describe_threads(setup.domain.grid.processes());
+
+    summary.log.add(simulation.settings().log);
+    summary.log.add(simulation.mesh().log());
+    summary.log.add(simulation.log());
+    warn_of_materials(setup.domain, simulation.mesh().materials(), summary.log);
+    warn_of_plan(simulation.settings(), summary.log);
+  }
 
 
   template <int dim>
@@ -78,6 +109,10 @@ namespace fve
   }
 
 
+  template void
+  introduce(Simulation<2> &, Summary &);
+  template void
+  introduce(Simulation<3> &, Summary &);
   template void
   run_cycles(Simulation<2> &, Summary &, Observer<2> &);
   template void

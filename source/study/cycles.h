@@ -23,6 +23,11 @@ namespace fve
   };
 
 
+  /// Gives the summary what was understood of the case, and what is to be said of it. Collective.
+  template <int dim>
+  void
+  introduce(Simulation<dim> &simulation, Summary &summary);
+
   /// Runs and refines until the plan is done. The summary has each cycle as soon as it is finished.
   /// Collective.
   template <int dim>

@@ -63,10 +63,10 @@ namespace fve
     class Follower
     {
     public:
-      Follower(Settings &settings, const Processes &processes)
+      Follower(Settings &settings, const Processes &processes, std::optional<Mesh<dim>> spare)
         : settings(settings)
         , processes(processes)
-        , start{make_first_mesh<dim>(add_missing_lines(), processes), {}, {}, {}}
+        , start{first_mesh(std::move(spare)), {}, {}, {}}
       {
         start.grid    = start.mesh.make_grid();
         start.problem = std::make_shared<const Problem>(
@@ -128,16 +128,26 @@ namespace fve
         settings.mesh.lines[d] = std::move(lines);
       }
 
-      const Settings &
+      Mesh<dim>
+      first_mesh(std::optional<Mesh<dim>> spare)
+      {
+        add_missing_lines();
+        if (spare && spare->serves(settings))
+          return std::move(*spare);
+        spare.reset();
+        return make_first_mesh<dim>(settings, processes);
+      }
+
+      void
       add_missing_lines()
       {
         if (!settings.follows_data() || !is_plain_box(settings.mesh))
-          return settings;
+          return;
 
         // The mesh itself refuses what cannot fit.
         given_cells = cells_of_box();
         if (why_too_large({dim, given_cells, 0, 0}, processes))
-          return settings;
+          return;
 
         std::array<std::vector<double>, dim> missing;
         processes.fail_together([&] { missing = find_missing_lines<dim>(settings); });
@@ -154,7 +164,6 @@ namespace fve
           }
         if (const double most = std::max(most_for_lines, 2 * given_cells); cells_of_box() > most)
           refuse("the places at which the data switch", most);
-        return settings;
       }
 
       void
@@ -309,14 +318,14 @@ namespace fve
 
   template <int dim>
   Start<dim>
-  make_start(Settings &settings, const Processes &processes)
+  make_start(Settings &settings, const Processes &processes, std::optional<Mesh<dim>> spare)
   {
-    return Follower<dim>(settings, processes).run();
+    return Follower<dim>(settings, processes, std::move(spare)).run();
   }
 
 
   template Start<2>
-  make_start<2>(Settings &, const Processes &);
+  make_start<2>(Settings &, const Processes &, std::optional<Mesh<2>>);
   template Start<3>
-  make_start<3>(Settings &, const Processes &);
+  make_start<3>(Settings &, const Processes &, std::optional<Mesh<3>>);
 } // namespace fve

@@ -19,8 +19,8 @@ namespace fve
 
 
   /// Makes the first mesh and, with `Follow data`, fits it to the data. The settings then describe
-  /// the box that was made. Collective.
+  /// the box that was made. The spare mesh is taken if it serves. Collective.
   template <int dim>
   Start<dim>
-  make_start(Settings &settings, const Processes &processes);
+  make_start(Settings &settings, const Processes &processes, std::optional<Mesh<dim>> spare = {});
 } // namespace fve

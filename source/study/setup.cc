@@ -1,4 +1,5 @@
 #include "analysis/carrier.h"
+#include "analysis/quantities.h"
 #include "analysis/table_ranges.h"
 #include "discretization/floating.h"
 #include "estimate/goal.h"
@@ -134,13 +135,15 @@ namespace fve
     complete(setup.domain, context);
     if (!settings.refinement.goal.value.empty())
       find_goal(setup.domain, settings.refinement.goal);
+    check_names(settings.questions.quantities, setup.domain);
 
     std::vector<Setting<Position>> probes;
     for (const Position &probe : settings.output.probes.value)
-      {
-        probes.push_back({probe, settings.output.probes.origin});
-        setup.probes.points.push_back(to_point<dim>(probe));
-      }
+      probes.push_back({probe, settings.output.probes.origin});
+    for (const auto &[point, origin] : settings.questions.points)
+      probes.push_back({point, origin});
+    for (const Setting<Position> &probe : probes)
+      setup.probes.points.push_back(to_point<dim>(probe.value));
     setup.probes.sites = find_sites(setup.domain.grid, context.outline, probes);
     for (const LineSettings &line : settings.lines)
       setup.lines.push_back(lay_line(line, setup.domain.grid, context.outline, setup.log));

@@ -25,8 +25,10 @@ namespace fve
   template <int dim>
   struct Setup
   {
-    Domain<dim>            domain;
-    Constraints            constraints;
+    Domain<dim> domain;
+    Constraints constraints;
+
+    /// Output/Probes, and then the points of Questions.
     Probes<dim>            probes;
     std::vector<Line<dim>> lines;
 

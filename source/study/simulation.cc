@@ -1,3 +1,4 @@
+#include "analysis/answers.h"
 #include "study/gaps.h"
 #include "study/refinement.h"
 #include "study/remedies.h"
@@ -8,10 +9,12 @@
 namespace fve
 {
   template <int dim>
-  Simulation<dim>::Simulation(Settings given, const Processes &processes)
+  Simulation<dim>::Simulation(Settings                 given,
+                              const Processes         &processes,
+                              std::optional<Mesh<dim>> spare)
     : chosen(std::move(given))
     , processes(processes)
-    , start(make_start<dim>(chosen, processes))
+    , start(make_start<dim>(chosen, processes, std::move(spare)))
   {
     if (const auto &[most, origin] = chosen.refinement.maximum_unknowns;
         most > 0 && start.grid.node_exchange.n_global > most)
@@ -55,6 +58,7 @@ namespace fve
       static_cast<Solved<dim> &>(run) =
         solve_and_analyse(chosen, *present, n_refinements, std::move(from), observer);
       run.resolution = check_resolution(chosen, start.mesh, present->domain, run.result);
+      bound_answers(chosen, run.result.methods.begin()->second);
     };
     solve(std::exchange(guesses, {}));
 

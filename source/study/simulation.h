@@ -28,7 +28,8 @@ namespace fve
   {
   public:
     /// Makes the first mesh, fits it to the data, and refuses gaps in the case.
-    Simulation(Settings given, const Processes &processes);
+    /// The spare mesh is that of the same case with other definitions.
+    Simulation(Settings given, const Processes &processes, std::optional<Mesh<dim>> spare = {});
 
     Simulation(const Simulation &) = delete;
 
@@ -51,6 +52,12 @@ namespace fve
     mesh() const
     {
       return start.mesh;
+    }
+
+    Mesh<dim>
+    take_mesh() &&
+    {
+      return std::move(start.mesh);
     }
 
     /// What reading the fields and fitting the mesh have found.

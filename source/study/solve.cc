@@ -1,6 +1,8 @@
+#include "analysis/answers.h"
 #include "analysis/carrier.h"
 #include "analysis/measure.h"
 #include "analysis/obstacles.h"
+#include "analysis/quantities.h"
 #include "analysis/table_ranges.h"
 #include "base/stopwatch.h"
 #include "discretization/instability.h"
@@ -14,6 +16,28 @@ namespace fve
 {
   namespace
   {
+    template <int dim>
+    void
+    answer(const Settings   &settings,
+           const Setup<dim> &setup,
+           const Solution   &solution,
+           CycleResult      &cycle)
+    {
+      const Questions &questions = settings.questions;
+      MethodResult    &result    = cycle.methods[solution.method];
+      const Moment    *end       = result.history ? &result.history->moments.back() : nullptr;
+      const std::vector<ProbeResult> points = take_points(questions, result.probes);
+      result.quantities                     = read_quantities(
+        questions.quantities, setup.domain, setup.constraints, solution, points, end);
+      answer_at_end(settings, points, result);
+
+      for (std::size_t r = 0; r < result.results.size(); ++r)
+        if (!std::isfinite(result.results[r].value))
+          cycle.log.warn(questions.results[r].origin.say(
+            "it is not a number, and is left out.\n  Look for a division by zero, or a root or "
+            "logarithm of a negative number."));
+    }
+
     template <int dim>
     void
     solve_steadily(const Settings        &settings,
@@ -129,6 +153,7 @@ namespace fve
               assess(settings, domain, setup.constraints, solution, request, solved.result);
             is_first)
           solved.fields.cells = std::move(cells);
+      answer(settings, setup, solution, solved.result);
       result.analysis_seconds = stopwatch.lap();
     };
     std::vector<Solution> &solutions = solved.fields.solutions;

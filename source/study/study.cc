@@ -1,46 +1,26 @@
 #include "base/interrupt.h"
-#include "base/runtime.h"
-#include "output/description.h"
+#include "base/stopwatch.h"
+#include "output/answer_tables.h"
 #include "output/result_files.h"
-#include "problem/material_slips.h"
 #include "study/cycles.h"
+#include "study/fit.h"
+#include "study/sensitivities.h"
 #include "study/study.h"
+#include "study/sweep.h"
 
 namespace fve
 {
   namespace
   {
-    void
-    warn_of_plan(const Settings &settings, Log &log)
-    {
-      if (const RefinementSettings &plan = settings.refinement; plan.adaptive && plan.is_empty())
-        log.warn("adaptive refinement needs Cycles, a Tolerance or Maximum unknowns.");
-      if (settings.quadrature_points == 1 && settings.degree.value == 1 &&
-          std::count(settings.methods.begin(), settings.methods.end(), Method::galerkin) > 0)
-        log.warn("with one Gauss point, Galerkin's method cannot see a checkerboard pattern,\n  so "
-                 "its equations may be singular.");
-    }
-
-
     /// Says what was understood.
     template <int dim>
     void
     introduce(Simulation<dim> &simulation, const Console &console, Summary &summary)
     {
-      const Settings   &settings = simulation.settings();
-      const Setup<dim> &setup    = *simulation.setup();
-      Log              &log = summary.log = Log(console.results, console.warnings);
-      log.add(settings.log);
-      log.add(simulation.mesh().log());
-
-      summary.extent      = extent_of(setup.domain.grid);
-      summary.description = describe(setup.domain, summary.extent, setup.constraints.is_floating) +
-                            describe_threads(setup.domain.grid.processes());
+      introduce(simulation, summary);
       console.results << summary.description << std::flush;
-
-      log.add(simulation.log());
-      warn_of_materials(setup.domain, simulation.mesh().materials(), log);
-      warn_of_plan(settings, log);
+      const Log found = std::exchange(summary.log, Log(console.results, console.warnings));
+      summary.log.add(found);
     }
 
 
@@ -49,25 +29,32 @@ namespace fve
     class Study : public Observer<dim>
     {
     public:
-      Study(const Settings &given, Directory &directory, const Console &console)
+      /// `search` has what a sweep or a fit has found before.
+      Study(const Settings &given,
+            Directory      &directory,
+            const Console  &console,
+            const Summary  &search)
         : simulation(given, directory.processes)
         , settings(simulation.settings())
         , console(console)
         , directory(directory)
         , files(settings, directory, summary)
       {
+        summary.sweep = search.sweep;
+        summary.fit   = search.fit;
       }
 
       Summary
       run()
       {
         introduce(simulation, console, summary);
-        directory.claim(settings.inputs,
-                        [&](const std::string &name) { return files.is_result(name); });
+
         defer_interrupts();
         try
           {
             run_cycles(simulation, summary, *this);
+            Trials trials(settings, directory.processes);
+            find_sensitivities(trials, summary);
           }
         catch (const InputError &)
           {
@@ -150,7 +137,8 @@ namespace fve
         summary.is_interrupted = directory.processes.any(interrupting_signal() != 0);
         try
           {
-            if (!summary.cycles.empty() || files.has_steps())
+            if (!summary.cycles.empty() || files.has_steps() || summary.fit ||
+                !summary.sweep.empty())
               conclude();
           }
         catch (const RunError &error) // the error that ended the run follows
@@ -170,6 +158,76 @@ namespace fve
       std::shared_ptr<const Run<dim>> finished;
     };
 
+
+    /// Runs the sweep or the fit, and saves what it has if it is cut short. Returns the definitions
+    /// of the run that is then shown in full: the last that has succeeded, or the best.
+    std::optional<Definitions>
+    search(const Settings &settings, Directory &directory, const Console &console, Summary &summary)
+    {
+      Trials      trials(settings, directory.processes);
+      ResultFiles files(settings, directory, summary);
+
+      // Writing takes at most a tenth of the time.
+      Stopwatch  stopwatch;
+      double     seconds_to_wait   = 1;
+      const auto save_now_and_then = [&] {
+        if (!directory.processes.any((seconds_to_wait -= stopwatch.lap()) < 0))
+          return;
+        files.write_figures();
+        seconds_to_wait = std::max(1., 10 * stopwatch.lap());
+      };
+      const auto save = [&] {
+        const Uninterrupted uninterrupted;
+        summary.is_interrupted = directory.processes.any(interrupting_signal() != 0);
+        files.write_figures();
+        console.results << to_text(answer_tables(summary, settings));
+      };
+
+      defer_interrupts();
+      try
+        {
+          if (settings.questions.fits.empty())
+            run_sweep(trials, summary, save_now_and_then);
+          else
+            run_fit(trials, summary);
+        }
+      catch (const RunError &)
+        {
+          if (summary.fit || !summary.sweep.empty())
+            save();
+          throw;
+        }
+
+      std::optional<Definitions> shown;
+      for (const Member &member : summary.sweep)
+        if (member.error.empty())
+          shown = member.definitions;
+      if (summary.fit)
+        shown = summary.fit->definitions();
+      if (!shown)
+        save();
+      return shown;
+    }
+
+    /// Once all is written.
+    void
+    fail_if_incomplete(const Summary &summary)
+    {
+      if (summary.fit && !summary.fit->has_converged)
+        throw RunError("The fit does not converge. The results are those of its best run.\n  Give "
+                       "it bounds or a better first guess." +
+                       (summary.fit->failure.empty() ?
+                          "" :
+                          " The last trial that failed:\n  " + summary.fit->failure));
+
+      std::string failures;
+      for (const Member &member : summary.sweep)
+        if (!member.error.empty())
+          failures +=
+            "The member " + to_text(member.definitions) + " fails:\n  " + member.error + '\n';
+      if (!failures.empty())
+        throw RunError(failures + "sweep.csv has all members.");
+    }
 
     template <int dim>
     void
@@ -192,12 +250,28 @@ namespace fve
       settings.output.directory = directory_for_case(given.output.directory, given.inputs.front());
 
     Directory directory(settings.output.directory, processes);
+    directory.claim(settings.inputs,
+                    [&](const std::string &name) { return is_result(settings, name); });
+
+    Summary summary;
     try
       {
-        Summary summary = settings.dimension == 2 ? Study<2>(settings, directory, console).run() :
-                                                    Study<3>(settings, directory, console).run();
+        std::optional<Settings> shown = settings;
+        if (!settings.questions.sweeps.empty() || !settings.questions.fits.empty())
+          {
+            shown.reset();
+            if (const std::optional<Definitions> definitions =
+                  search(settings, directory, console, summary))
+              {
+                shown                       = settings.redefined(*definitions);
+                shown->output.directory     = settings.output.directory;
+                shown->effective_parameters = settings.effective_parameters;
+              }
+          }
+        if (shown)
+          summary = settings.dimension == 2 ? Study<2>(*shown, directory, console, summary).run() :
+                                              Study<3>(*shown, directory, console, summary).run();
         directory.keep_new_results();
-        return summary;
       }
     catch (const std::runtime_error &)
       {
@@ -206,6 +280,8 @@ namespace fve
                            << '\n';
         throw;
       }
+    fail_if_incomplete(summary);
+    return summary;
   }
 
 

@@ -1,4 +1,6 @@
+#include "analysis/answers.h"
 #include "analysis/budget.h"
+#include "analysis/quantities.h"
 #include "analysis/table_ranges.h"
 #include "base/progress.h"
 #include "base/stopwatch.h"
@@ -53,6 +55,7 @@ namespace fve
                   start(settings, setup, *discretization, log),
                   log)
         , budget(setup.domain, setup.probes, stepper)
+        , recorder(settings)
       {
       }
 
@@ -68,6 +71,7 @@ namespace fve
       std::unique_ptr<const Discretization> discretization;
       TimeStepper                           stepper;
       Budget<dim>                           budget;
+      Recorder                              recorder;
       History                               history;
       double                                seconds = stopwatch.lap();
     };
@@ -95,8 +99,17 @@ namespace fve
                 TimeObserver<dim> &observer,
                 Solved<dim>       &solved)
   {
-    const auto report_step = [&](const Stepping<dim> &run) {
-      observer.after_step(run.method, run.budget.moment);
+    const auto report_step = [&](Stepping<dim> &run) {
+      const Questions &questions = settings.questions;
+      Moment          &moment    = run.budget.moment;
+      run.recorder.record(read_quantities(questions.quantities,
+                                          setup.domain,
+                                          setup.constraints,
+                                          run.stepper.present.solution,
+                                          take_points(questions, moment.probes),
+                                          &moment),
+                          moment);
+      observer.after_step(run.method, moment);
     };
 
     std::list<Stepping<dim>> runs;
@@ -114,7 +127,7 @@ namespace fve
             throw SolverFailure("It takes over ten times as many steps.");
 
           const double before = run.stepper.present.time;
-          run.stepper.step(output_time);
+          run.stepper.step(run.recorder.limit(output_time));
           run.budget.update();
           if (run.method == settings.methods.front())
             check_table_ranges(setup.domain, run.stepper.present.solution, solved.result.log);
@@ -138,8 +151,10 @@ namespace fve
       {
         run.history.steps          = run.stepper.n_steps;
         run.history.rejected_steps = run.stepper.n_rejected;
+        run.history.peaks          = run.recorder.peaks;
         record(run.method, run.stepper.effort(), run.seconds, run.log, solved.result);
-        solved.result.methods[run.method].history = std::move(run.history);
+        solved.result.methods[run.method].history  = std::move(run.history);
+        solved.result.methods[run.method].computed = run.recorder.computed;
         solved.fields.solutions.push_back(std::move(run.stepper.present.solution));
       }
   }

@@ -68,7 +68,9 @@ namespace fve::cases
     const auto picture = [&] {
       const std::string html = read("output/case/report.html");
       const std::size_t link = html.find("href=");
-      EXPECT_EQ(link, html.rfind("href="));
+      for (std::size_t other = link; other != std::string::npos;
+           other             = html.find("href=", other + 1))
+        EXPECT_EQ(html.substr(other, 11), "href=\"data:");
       EXPECT_EQ(html.find("src="), std::string::npos);
       return html.substr(link, html.find('>', link) - link);
     };

@@ -150,8 +150,9 @@ namespace fve::cases
     for (int time = 0; time <= 1001; ++time)
       result.history->moments.push_back(moment_at(time, 0));
 
-    const std::string text = report_answer(summary_of(result), {}, Detail::brief);
-    EXPECT_LE(std::count(text.begin(), text.end(), '\n'), 20);
+    const std::string text   = report_end(summary_of(result), {}, Detail::brief);
+    const std::string answer = text.substr(text.find("\nFVE's budget"));
+    EXPECT_LE(std::count(answer.begin(), answer.end(), '\n'), 20);
     EXPECT_CONTAINS(
       text,
       "1001             1006             1001             3003             2002      0.0e+00");
@@ -190,7 +191,7 @@ namespace fve::cases
     for (int step = 1; step <= 20000; ++step)
       steps.add(moment_at(step, step == 12345 ? 99 : std::sin(step)));
 
-    const auto points = plot_history(all).at(0).curves.at(0).points;
+    const auto points = plot_history(all, {}).at(0).curves.at(0).points;
     EXPECT_LE(points.size(), 2 * Trace::n_slices + 1);
     EXPECT_TRUE(std::is_sorted(points.begin(), points.end()));
     EXPECT_EQ(std::count(points.begin(), points.end(), std::pair(12345., 99.)), 1);

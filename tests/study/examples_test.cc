@@ -252,6 +252,54 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, EccentricPipe)
+  {
+    const GoalBounds goal = result_of(run_example("eccentric_pipe")).goal.value();
+    const double     flow = 2 * M_PI / std::acosh(4.75 / 4);
+    EXPECT_LT(goal.lower, flow);
+    EXPECT_GT(goal.upper, flow);
+    EXPECT_LT(goal.upper - goal.lower, 3e-6 * flow);
+  }
+
+
+  TEST(Examples, PsiValue)
+  {
+    const double       plain_wall = 1.4 / (0.13 + 0.2 / 0.8 + 0.12 / 0.035 + 0.04);
+    const MethodResult result     = result_of(run_example("psi_value", {"Methods=FVE"}));
+    const GoalBounds   psi        = result.results.at(0).bounds.value();
+    EXPECT_LT(psi.lower, thermal_bridge_loss() / 25 - plain_wall);
+    EXPECT_GT(psi.upper, thermal_bridge_loss() / 25 - plain_wall);
+
+    // The coldest point is the corner, where the probe is.
+    EXPECT_NEAR(result.results.at(1).value, (result.probes.at(0).value + 5) / 25, 1e-4);
+  }
+
+
+  TEST(Examples, CableSweep)
+  {
+    const Summary summary = run_example("cable_sweep");
+    ASSERT_EQ(summary.sweep.size(), 18U);
+    for (const Member &member : summary.sweep)
+      {
+        const double h = member.definitions[0].value, radius = member.definitions[1].value;
+        const double loss = 2 * M_PI * 50 / (std::log(radius / 1e-3) / 0.16 + 1 / (h * radius));
+        EXPECT_NEAR(member.results.at(0).value, loss, 1e-6 * loss);
+      }
+  }
+
+
+  TEST(Examples, PumpingFit)
+  {
+    const Fit fit = run_example("pumping_fit", {"Methods=FVE"}).fit.value();
+    for (const auto &[value, truth] :
+         {std::pair(fit.values.at(0), 2e-3), std::pair(fit.values.at(1), 3e-4)})
+      {
+        EXPECT_NEAR(value.definition.value, truth, 3 * value.standard_error.value());
+        EXPECT_LT(value.standard_error.value(), 0.02 * truth);
+      }
+  }
+
+
   TEST(Examples, EachHasATest)
   {
     // anchor_3d.prm belongs to Anchor3d.

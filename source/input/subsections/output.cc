@@ -67,12 +67,23 @@ namespace fve
             "false",
             forms::boolean(),
             "Write the nodal values to a CSV file, with every digit.");
+        add("Sensitivities",
+            sensitivities,
+            "",
+            forms::text(Pattern::text, ","),
+            "Definitions by which every Result is differentiated, as in `k, h`.");
       }
 
     private:
       void
-      finish(ValueReader &) override
+      finish(ValueReader &reader) override
       {
+        for (const std::string_view definition : split_list(sensitivities.value, ','))
+          settings.questions.sensitivities.push_back(
+            reader.definition(definition, sensitivities.origin));
+        if (!sensitivities.value.empty() && settings.questions.results.empty())
+          refuse_ignored(parameter(sensitivities), "the case has no Result", "add one");
+
         if (settings.dimension == 3 &&
             std::count(plane_formats.begin(), plane_formats.end(), output.format) > 0)
           parameter(output.format)
@@ -86,6 +97,7 @@ namespace fve
       }
 
       OutputSettings &output;
+      Text            sensitivities;
     };
   } // namespace
 

@@ -28,6 +28,11 @@ namespace fve
                      "The equation is `ds/dt + div(v u - A grad u) + c u = f`. Its flux is `q = v "
                      "u - A grad u`. Without Time/End the first term is absent.")
       {
+        add("Title",
+            settings.title,
+            "",
+            forms::text(),
+            "It heads the report. Empty: the name of the case file.");
         add("Dimension",
             settings.dimension,
             "2",
