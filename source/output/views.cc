@@ -205,8 +205,10 @@ namespace fve
     else if (!cut)
       {
         // The light comes from the upper right.
-        const Vec<3> normal = cofactor(map.gradient(reference_centre<3>()))[face.direction()];
-        const double light  = std::abs(dot(normal, Vec<3>{{0.15, -0.55, 0.82}})) / norm(normal);
+        Vec<3> centre            = reference_centre<3>();
+        centre[face.direction()] = face.number % 2;
+        const Vec<3> normal      = cofactor(map.gradient(centre))[face.direction()];
+        const double light = std::abs(dot(normal, Vec<3>{{0.15, -0.55, 0.82}})) / norm(normal);
         const unsigned int shade =
           std::clamp((0.9 - light) * Canvas::n_shades, 0., Canvas::n_shades - 1.);
         canvas.draw_quadrilateral({at({{0, 0}}), at({{1, 0}}), at({{0, 1}}), at({{1, 1}})},
