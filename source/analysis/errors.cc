@@ -2,6 +2,8 @@
 #include "discretization/integrate.h"
 #include "expression/evaluate_at.h"
 
+#include <queue>
+
 namespace fve
 {
   namespace
@@ -24,14 +26,6 @@ namespace fve
     }
 
 
-    void
-    add(double &sum, const Batch &values, const unsigned int n_cells)
-    {
-      for (unsigned int lane = 0; lane < n_cells; ++lane)
-        sum += lane_of(values, lane);
-    }
-
-
     template <int dim, typename Number>
     Number
     square(const Vec<dim, Number> &a)
@@ -39,6 +33,19 @@ namespace fve
       return dot(a, a);
     }
 
+
+    /// Through the gradients at the corners of so many cells.
+    template <int dim>
+    Multilinear<dim, Vec<dim, Batch>>
+    interpolant_of(const CornerGradients<dim> *cells, const unsigned int n_cells)
+    {
+      PerVertex<dim, Vec<dim, Batch>> corners;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        for (int d = 0; d < dim; ++d)
+          corners[v][d] = gather(
+            [&](const unsigned int lane) { return cells[std::min(lane, n_cells - 1)][v][d]; });
+      return Multilinear<dim, Vec<dim, Batch>>(corners);
+    }
 
     /// The stress point in the middle of what reaches from a vertex in a set of directions.
     template <int dim>
@@ -216,10 +223,14 @@ namespace fve
     , nodal_errors(solution.values.size())
   {
     std::vector<Vec<dim>> places(power(3, dim));
+    std::vector<double>   weights(places.size(), 1.);
     for (unsigned int p = 0; p < places.size(); ++p)
       for (int d = 0; d < dim; ++d)
-        places[p][d] = digit(p, 3, d) / 2.;
-    stress_points = Rule<dim>(places);
+        {
+          places[p][d] = digit(p, 3, d) / 2.;
+          weights[p] *= digit(p, 3, d) == 1 ? 4. / 6 : 1. / 6;
+        }
+    stress_points = Rule<dim>(places, weights);
 
     const auto subtract = [&](const Index first, const Index last) {
       double largest = nodal_max;
@@ -262,48 +273,175 @@ namespace fve
 
 
   template <int dim>
-  void
-  Errors<dim>::add_integrals(CellBatch<dim>                          &cells,
-                             const Multilinear<dim, Vec<dim, Batch>> *recovered,
-                             ErrorSums                               &sums) const
+  auto
+  Errors<dim>::errors_of(CellBatch<dim> &cells, StressPointValues gradients) const
+    -> StressPointValues
   {
-    const CellFunction<dim, Batch> u_h = cells.function(solution.values),
-                                   gap = cells.function(nodal_errors);
-    const Tensors<dim> diffusion       = cells.diffusion(gauss);
-    const Batch       *exact = cells.evaluate_finite(domain.problem->exact_and_gradient, gauss);
+    const CellFunction<dim, Batch> u_h = cells.values();
+    for (const RulePoint<dim> &q : stress_points.points)
+      gradients[q.index] -= cells.metric(q.xi).gradient(u_h.gradient(q.xi));
+    return gradients;
+  }
 
-    Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0.;
-    for (const RulePoint<dim> &q : gauss.points)
+
+  template <int dim>
+  void
+  Errors<dim>::Integrals::add(const Integrals &other, const double sign)
+  {
+    for (const auto part : {&Integrals::l2,
+                            &Integrals::h1,
+                            &Integrals::energy,
+                            &Integrals::superclose,
+                            &Integrals::recovered_l2})
+      this->*part += sign * other.*part;
+  }
+
+
+  template <int dim>
+  auto
+  Errors<dim>::integrate(CellBatch<dim>  &cells,
+                         const Rule<dim> &rule,
+                         const Batch     *exact,
+                         const Recovered  recovered) const -> Integrals
+  {
+    const CellFunction<dim, Batch> u_h = cells.values(), gap = cells.function(nodal_errors);
+    const Tensors<dim>             diffusion = cells.diffusion(rule);
+
+    Integrals sums;
+    for (const RulePoint<dim> &q : rule.points)
       {
         const Metric<dim> &metric = cells.metric(q.xi);
         const Batch        dx     = metric.volume * q.weight;
-
-        Vec<dim, Batch> gradient;
+        Vec<dim, Batch>    gradient;
         for (int d = 0; d < dim; ++d)
-          gradient[d] = exact[(1 + d) * gauss.points.size() + q.index];
+          gradient[d] = exact[(1 + d) * rule.points.size() + q.index];
+
         const Batch error = exact[q.index] - (exact_mean + solution.baseline) - u_h.value(q.xi);
         const Vec<dim, Batch> slope = gradient - metric.gradient(u_h.gradient(q.xi));
-
-        l2 += error * error * dx;
-        h1 += square(slope) * dx;
-        energy += dot(slope, multiply(diffusion[q.index], slope)) * dx;
-        superclose +=
+        sums.l2 += error * error * dx;
+        sums.h1 += square(slope) * dx;
+        sums.energy += dot(slope, multiply(diffusion[q.index], slope)) * dx;
+        sums.superclose +=
           (gap.value(q.xi) * gap.value(q.xi) + square(metric.gradient(gap.gradient(q.xi)))) * dx;
+        sums.size += square(gradient) * dx;
         if (recovered)
-          recovered_l2 += square(gradient - recovered->value(q.xi)) * dx;
+          sums.recovered_l2 += square(gradient - recovered->value(q.xi)) * dx;
       }
-    add(sums.l2, l2, cells.n_cells);
-    add(sums.h1, h1, cells.n_cells);
-    add(sums.energy, energy, cells.n_cells);
-    add(sums.superclose, superclose, cells.n_cells);
-    add(sums.recovered_l2, recovered_l2, cells.n_cells);
+    return sums;
+  }
 
-    for (unsigned int v = 0; v < n_vertices<dim> && recovered; ++v)
+
+  template <int dim>
+  auto
+  Errors<dim>::subdivide(CellBatch<dim> &cell, const Recovered recovered) const -> Integrals
+  {
+    // Below 2⁻⁴⁴ of a cell, rounding would put points on a singularity.
+    constexpr unsigned int most_halvings = dim == 2 ? 250 : 60;
+    constexpr double       tolerance = 1e-4, least_size = 0x1p-44;
+
+    struct Part
+    {
+      bool
+      operator<(const Part &other) const
       {
-        const Vec<dim> xi = reference_vertex<dim>(v);
-        raise(
-          sums.superclose_max, square(cells.metric(xi).gradient(gap.gradient(xi))), cells.n_cells);
+        return doubt < other.doubt;
       }
+
+      Vec<dim>  lower;
+      double    size, doubt;
+      Integrals integrals;
+    };
+    Rule<dim>  rule    = gauss;
+    const auto part_at = [&](const Vec<dim> &lower, const double size) {
+      for (RulePoint<dim> &q : rule.points)
+        {
+          q.sample = q.xi = lower + gauss.points[q.index].xi * size;
+          q.weight        = gauss.points[q.index].weight * std::pow(size, dim);
+        }
+      return Part{
+        lower,
+        size,
+        HUGE_VAL,
+        integrate(cell, rule, cell.evaluate(domain.problem->exact_and_gradient, rule), recovered)};
+    };
+
+    std::priority_queue<Part> parts;
+    parts.push(part_at({}, 1));
+    Integrals total = parts.top().integrals;
+    for (unsigned int n = 0; n < most_halvings && !parts.empty() &&
+                             parts.top().doubt > tolerance * lane_of(total.h1, 0);
+         ++n)
+      {
+        const Part whole = parts.top();
+        parts.pop();
+        std::vector<Part> children;
+        Integrals         change;
+        change.add(whole.integrals, -1);
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          change.add(children
+                       .emplace_back(part_at(
+                         whole.lower + reference_vertex<dim>(v) * (whole.size / 2), whole.size / 2))
+                       .integrals,
+                     1);
+        if (!std::isfinite(lane_of(change.h1 + change.l2, 0)))
+          continue;
+
+        // The doubt lies mostly where the error does.
+        total.add(change, 1);
+        for (Part &child : children)
+          {
+            child.doubt = lane_of(
+              xsimd::abs(change.h1) * child.integrals.h1 / (whole.integrals.h1 + change.h1), 0);
+            if (child.size > least_size && child.doubt > 0)
+              parts.push(child);
+          }
+      }
+    return total;
+  }
+
+
+  template <int dim>
+  void
+  Errors<dim>::add_integrals(CellBatch<dim>             &cells,
+                             const CornerGradients<dim> *corners,
+                             const StressPointValues    &errors,
+                             ErrorSums                  &sums) const
+  {
+    using Interpolant = std::optional<Multilinear<dim, Vec<dim, Batch>>>;
+    const Interpolant recovered =
+      corners ? Interpolant(interpolant_of<dim>(corners, cells.n_cells)) : std::nullopt;
+    const Integrals plain =
+      integrate(cells,
+                gauss,
+                cells.evaluate_finite(domain.problem->exact_and_gradient, gauss),
+                recovered ? &*recovered : nullptr);
+
+    // Simpson's rule has the corners, where a singularity lies. Above degree 1 it only gives the
+    // order of magnitude. Errors that are rounding need no care.
+    Batch simpson = 0.;
+    for (const RulePoint<dim> &q : stress_points.points)
+      simpson += square(errors[q.index]) * cells.dx(q);
+    const Batch excess =
+      xsimd::abs(simpson - plain.h1) - (corners ? 0.05 : 100) * plain.h1 - 1e-16 * plain.size;
+
+    const auto add = [&](const Integrals &integrals, const unsigned int lane) {
+      sums.l2 += lane_of(integrals.l2, lane);
+      sums.h1 += lane_of(integrals.h1, lane);
+      sums.energy += lane_of(integrals.energy, lane);
+      sums.superclose += lane_of(integrals.superclose, lane);
+      sums.recovered_l2 += lane_of(integrals.recovered_l2, lane);
+    };
+    for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+      if (lane_of(excess, lane) <= 0)
+        add(plain, lane);
+      else
+        {
+          CellBatch<dim> cell(domain, solution);
+          cell.reinit(cells.cells[lane]);
+          const Interpolant own =
+            corners ? Interpolant(interpolant_of<dim>(corners + lane, 1)) : std::nullopt;
+          add(subdivide(cell, own ? &*own : nullptr), 0);
+        }
   }
 
 
@@ -321,29 +459,27 @@ namespace fve
     for (Index b = 0; b < block.n_batches(); ++b)
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
-        const StressPointValues        exact = exact_gradients(cells);
-        const CellFunction<dim, Batch> u_h   = cells.function(solution.values);
-        for (const RulePoint<dim> &q : stress_points.points)
-          gradient_errors[b][q.index] =
-            exact[q.index] - cells.metric(q.xi).gradient(u_h.gradient(q.xi));
+        const StressPointValues exact = exact_gradients(cells);
+        gradient_errors[b]            = errors_of(cells, exact);
         raise(sums.stress_points[dim], square(gradient_errors[b][exact.size() / 2]), cells.n_cells);
 
         if (b * n_lanes >= block.n_own)
           continue;
         cells.n_cells = std::min(n_lanes, block.n_own - b * n_lanes);
 
-        PerVertex<dim, Vec<dim, Batch>> corners;
+        const auto interpolant = interpolant_of<dim>(&recovered[b * n_lanes], cells.n_cells);
+        const CellFunction<dim, Batch> gap = cells.function(nodal_errors);
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
           {
-            for (int d = 0; d < dim; ++d)
-              corners[v][d] = gather([&](const unsigned int lane) {
-                return recovered[b * n_lanes + std::min(lane, cells.n_cells - 1)][v][d];
-              });
-            raise(
-              sums.recovered, square(exact[stress_point<dim>(v, 0)] - corners[v]), cells.n_cells);
+            const Vec<dim> xi = reference_vertex<dim>(v);
+            raise(sums.recovered,
+                  square(exact[stress_point<dim>(v, 0)] - interpolant.value(xi)),
+                  cells.n_cells);
+            raise(sums.superclose_max,
+                  square(cells.metric(xi).gradient(gap.gradient(xi))),
+                  cells.n_cells);
           }
-        const Multilinear<dim, Vec<dim, Batch>> interpolant(corners);
-        add_integrals(cells, &interpolant, sums);
+        add_integrals(cells, &recovered[b * n_lanes], gradient_errors[b], sums);
       }
     average_at_stress_points(block, gradient_errors, sums);
     sums.gauss_points = sums.stress_points[dim];
@@ -362,7 +498,7 @@ namespace fve
     for (Index batch = first; batch < last; batch += n_lanes)
       {
         cells.reinit(batch, last);
-        add_integrals(cells, nullptr, sums);
+        add_integrals(cells, nullptr, errors_of(cells, exact_gradients(cells)), sums);
 
         const CellFunction<dim, Batch> u_h = cells.values();
         const Batch *exact = cells.evaluate(domain.problem->exact_and_gradient, points);

@@ -64,17 +64,47 @@ namespace fve
     StressPointValues
     exact_gradients(CellBatch<dim> &cells) const;
 
-    /// There may be no recovered gradient.
+    /// These less those of u_h.
+    StressPointValues
+    errors_of(CellBatch<dim> &cells, StressPointValues gradients) const;
+
+    /// The squares of the errors in each lane; and that of the exact gradient.
+    struct Integrals
+    {
+      void
+      add(const Integrals &other, double sign);
+
+      Batch l2 = 0., h1 = 0., energy = 0., superclose = 0., recovered_l2 = 0., size = 0.;
+    };
+
+    /// Null above degree 1.
+    using Recovered = const Multilinear<dim, Vec<dim, Batch>> *;
+
+    /// `exact` is as from `exact_and_gradient` on the rule.
+    Integrals
+    integrate(CellBatch<dim>  &cells,
+              const Rule<dim> &rule,
+              const Batch     *exact,
+              Recovered        recovered) const;
+
+    /// On the batch's one cell, by halving it where two rules disagree.
+    Integrals
+    subdivide(CellBatch<dim> &cell, Recovered recovered) const;
+
+    /// `corners` has the recovered gradient of each cell. `errors` are those of u_h's own gradient.
     void
-    add_integrals(CellBatch<dim>                          &cells,
-                  const Multilinear<dim, Vec<dim, Batch>> *recovered,
-                  ErrorSums                               &sums) const;
+    add_integrals(CellBatch<dim>             &cells,
+                  const CornerGradients<dim> *corners,
+                  const StressPointValues    &errors,
+                  ErrorSums                  &sums) const;
 
     const Domain<dim> &domain;
     const Solution    &solution;
     const double       exact_mean;
     const Rule<dim>   &gauss;
-    Rule<dim>          stress_points;
+
+    /// With the weights of Simpson's rule.
+    Rule<dim> stress_points;
 
     /// Π_h u − u_h
     Array<double> nodal_errors;

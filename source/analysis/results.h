@@ -187,9 +187,14 @@ namespace fve
 
   struct CycleResult
   {
-    std::uint64_t                  cells    = 0;
-    std::uint64_t                  unknowns = 0;
-    double                         h        = 0;
+    std::uint64_t cells    = 0;
+    std::uint64_t unknowns = 0;
+    double        h        = 0;
+
+    /// With `Strategy = rebuild`, where neither follows from the cycle's number, tables show h and
+    /// a fixed step.
+    bool                           is_rebuilt = false;
+    std::optional<double>          step;
     std::map<Method, MethodResult> methods;
 
     /// The exact solution along each line, if it is known.

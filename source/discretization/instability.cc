@@ -6,6 +6,8 @@
 #include "linear_algebra/algebraic_multigrid.h"
 #include "problem/tiles.h"
 
+#include <fmt/format.h>
+
 #include <atomic>
 #include <random>
 

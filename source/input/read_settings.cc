@@ -180,9 +180,11 @@ namespace fve
   read_settings(const std::string_view          bytes,
                 const std::string              &file,
                 const std::vector<std::string> &overrides,
-                const std::vector<std::string> &definitions)
+                const std::vector<std::string> &definitions,
+                const unsigned int              cycle)
   {
-    Settings                 settings;
+    Settings settings;
+    settings.cycle = cycle;
     dealii::ParameterHandler handler;
     const Parameters parameters = read_parameters(bytes, file, overrides, handler, settings);
     for (const std::string &definition : definitions)
@@ -193,6 +195,9 @@ namespace fve
       for (const auto &[name, value] : values)
         all.push_back(fmt::format("{} = {}", name, value));
       return read_settings(text, file, overrides, all);
+    };
+    settings.in_cycle = [=, text = std::string(bytes)](const unsigned int other) {
+      return read_settings(text, file, overrides, definitions, other);
     };
 
 

@@ -15,7 +15,8 @@ namespace fve
   read_settings(std::string_view                bytes,
                 const std::string              &file,
                 const std::vector<std::string> &overrides   = {},
-                const std::vector<std::string> &definitions = {});
+                const std::vector<std::string> &definitions = {},
+                unsigned int                    cycle       = 0);
 
   /// A commented .prm file with every parameter at its default.
   std::string

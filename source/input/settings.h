@@ -194,6 +194,7 @@ namespace fve
   {
     Setting<std::optional<unsigned int>> cycles;
     bool                                 adaptive  = false;
+    bool                                 rebuilds  = false;
     double                               tolerance = 0;
     Setting<std::uint64_t>               maximum_unknowns;
     Setting<std::string>                 goal;
@@ -263,6 +264,7 @@ namespace fve
     MeshSettings                   mesh;
     Coefficients                   equation;
     Formula                        exact_solution;
+    bool                           manufactures = false;
     std::vector<FieldSettings>     fields; ///< Graph::field(i) is entry i
     std::vector<MaterialSettings>  materials;
     std::vector<BoundarySettings>  boundaries;
@@ -303,6 +305,10 @@ namespace fve
 
     /// Reads the same case with other values for some definitions.
     std::function<Settings(const Definitions &)> redefined;
+
+    /// Reads it again for another cycle of `Strategy = rebuild`.
+    std::function<Settings(unsigned int)> in_cycle;
+    unsigned int                          cycle = 0;
 
     bool
     follows_data() const

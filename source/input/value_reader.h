@@ -73,6 +73,12 @@ namespace fve
     void
     add_table(const std::string &name, const Piecewise &function);
 
+    void
+    add_constant(const Definition &constant)
+    {
+      scope.values[constant.name] = settings.graph.constant(constant.value);
+    }
+
     /// Adds the coordinates, the variables that nothing hides, and then these definitions:
     /// "k = 1/3, r = sqrt(x^2 + y^2)".
     void

@@ -356,7 +356,7 @@ namespace fve
     refuse_beyond_memory(refinements, settings.mesh.refinements.origin);
 
     const RefinementSettings &plan = settings.refinement;
-    if (plan.cycles.value && !plan.adaptive && plan.tolerance == 0 &&
+    if (plan.cycles.value && !plan.adaptive && !plan.rebuilds && plan.tolerance == 0 &&
         plan.maximum_unknowns.value == 0)
       refuse_beyond_memory(refinements + *plan.cycles.value - 1, plan.cycles.origin);
 

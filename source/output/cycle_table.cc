@@ -23,6 +23,13 @@ namespace fve
               const std::size_t               last,
               const unsigned int              dim)
     {
+      // On a mesh that stays, it is against the step.
+      if (const CycleResult &fine = cycles[last], &coarse = cycles[last - (last > 0)];
+          fine.cells == coarse.cells && fine.step != coarse.step && errors.values[last] > 0. &&
+          errors.values[last - 1] > 0.)
+        return std::log(*errors.values[last - 1] / *errors.values[last]) /
+               std::log(coarse.step.value() / fine.step.value());
+
       double n = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
       for (std::size_t c = last + 1; c-- > 0 && errors.values[c] > 0.;)
         {
@@ -98,12 +105,14 @@ namespace fve
     CycleTable
     accuracy_table(const CycleTable &table, const bool is_adaptive)
     {
-      return select(table,
-                    {is_adaptive ? "energy error" : "stress_points error",
-                     "estimate",
-                     "imbalance",
-                     "relative estimate",
-                     "iterations"});
+      return select(
+        table,
+        {"sizes",
+         is_adaptive || find_group(table, "sizes") ? "energy error" : "stress_points error",
+         "estimate",
+         "imbalance",
+         "relative estimate",
+         "iterations"});
     }
 
 
@@ -166,6 +175,18 @@ namespace fve
           }
       }
 
+    if (cycles.back().is_rebuilt)
+      {
+        ColumnGroup &sizes = table.emplace_back(
+          ColumnGroup{"sizes", Kind::ratio, {{"h", false, {}}, {"step", false, {}}}});
+        for (const CycleResult &cycle : cycles)
+          {
+            sizes.columns[0].values.emplace_back(cycle.h);
+            sizes.columns[1].values.push_back(cycle.step);
+          }
+        sizes.columns.resize(cycles.back().step ? 2 : 1);
+      }
+
     // The first method has every figure that the second has.
     for (const ListedFigure &figure : list_figures(cycles.back().methods.begin()->second))
       {
@@ -205,13 +226,15 @@ namespace fve
     std::map<Kind, std::vector<std::string>> answers;
     for (auto group = first_method.begin() + 1; group != first_method.end(); ++group)
       {
-        group->columns.resize(1);
+        if (group->title != "sizes")
+          group->columns.resize(1);
         if (group->kind != Kind::flow || group->columns[0].values.back() != 0.)
           answers[group->kind].push_back(group->title);
       }
 
     // Flows and probes take turns for the room that is left.
-    std::vector<std::string> titles{"goal lower", "goal upper", "relative estimate", "steps"};
+    std::vector<std::string> titles{
+      "sizes", "goal lower", "goal upper", "relative estimate", "steps"};
     titles.insert(titles.end(), answers[Kind::result].begin(), answers[Kind::result].end());
     for (std::size_t i = 0; i < table.size() && answers[Kind::result].empty(); ++i)
       for (const Kind kind : {Kind::flow, Kind::probe})

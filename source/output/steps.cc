@@ -127,6 +127,7 @@ namespace fve
       return {};
 
     std::vector<Plot> plots;
+    plots.reserve(results.size());
     for (const ResultSettings &result : results)
       plots.push_back(plot_series(
         steps, result.name, result.unit.empty() ? result.name : result.unit, [&](const Series &s) {

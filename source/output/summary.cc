@@ -192,6 +192,8 @@ namespace fve
     for (const CycleResult &cycle : summary.cycles)
       {
         Json entry{{"cells", cycle.cells}, {"unknowns", cycle.unknowns}, {"h", cycle.h}};
+        if (cycle.step)
+          entry["step"] = *cycle.step;
         for (const auto &[method, result] : cycle.methods)
           entry[key_of(method)] = to_json(result);
         json["cycles"].push_back(entry);

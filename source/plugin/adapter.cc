@@ -7,6 +7,8 @@
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_tools.h>
 
+#include <fmt/format.h>
+
 namespace fve
 {
   namespace

@@ -119,13 +119,15 @@ namespace fve
         exact_flux.push_back(graph.substitute(flux, Variable::solution, *exact));
       }
 
-    if (given.source.value)
+    if (given.source.value && !settings.manufactures)
       return;
     if (settings.flow.value)
       settings.exact_solution.origin.refuse(
         "a source cannot be derived from it, since Flow gives the velocity no formula.\n"
         "  Set Source too, or give a Velocity.");
-    source = derive_source(graph, *this, given, settings);
+    const Expression imbalance =
+      graph.difference(source, graph.substitute(source, Variable::solution, *exact));
+    source = graph.sum(imbalance, derive_source(graph, *this, given, settings));
   }
 
 

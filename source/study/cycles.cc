@@ -34,7 +34,7 @@ namespace fve
           };
           const std::vector<CycleResult> cycles(
             std::find_if(alike.rbegin(), alike.rend(), lacks_it).base(), alike.end());
-          if (!settings.refinement.adaptive && cycles.size() >= 3)
+          if (!settings.refinement.adaptive && !settings.refinement.rebuilds && cycles.size() >= 3)
             results[method] = extrapolate(cycles, method, settings);
         }
       return results;

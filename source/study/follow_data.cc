@@ -183,10 +183,11 @@ namespace fve
           }
 
         // Each global cycle that is planned halves what is left.
-        const RefinementSettings &plan = settings.refinement;
-        const double              tolerance =
-          std::ldexp(tolerated_misfit,
-                     plan.adaptive ? 0 : int(std::min(plan.cycles.value.value_or(1), 30U)) - 1);
+        const RefinementSettings &plan      = settings.refinement;
+        const double              tolerance = std::ldexp(
+          tolerated_misfit,
+          plan.adaptive || plan.rebuilds ? 0 :
+                                                        int(std::min(plan.cycles.value.value_or(1), 30U)) - 1);
         const bool is_small = domain.grid.n_global_cells() < most_for_detail;
         if (!needs.unseen && (is_small || !rough.empty()))
           for (const Unseen<dim> &datum : find_rough_data(

@@ -90,6 +90,12 @@ namespace fve
   bool
   Simulation<dim>::refine(const Run<dim> &last, Summary &summary)
   {
+    if (chosen.refinement.rebuilds && summary.cycles.size() < chosen.refinement.cycles.value)
+      {
+        rebuild();
+        return true;
+      }
+
     const Domain<dim> &domain = last.setup->domain;
     domains                   = refine_or_stop(
       chosen, start.problem, domain, last.fields.cells, start.mesh, summary, last.resolution);
@@ -103,6 +109,25 @@ namespace fve
         guesses.emplace_back(solution.method, solution.time, solution.baseline).values =
           start.mesh.carry_over(domain.grid, solution.values, domains->own.grid);
     return true;
+  }
+
+
+  template <int dim>
+  void
+  Simulation<dim>::rebuild()
+  {
+    // What is run and written stays as it is.
+    Settings next;
+    processes.fail_together([&] { next = chosen.in_cycle(chosen.cycle + 1); });
+    next.methods              = chosen.methods;
+    next.lines                = chosen.lines;
+    next.output               = chosen.output;
+    next.effective_parameters = chosen.effective_parameters;
+    chosen                    = std::move(next);
+
+    present.reset();
+    start   = make_start<dim>(chosen, processes);
+    domains = fit_domains(chosen, start.problem, start.mesh, std::move(start.grid));
   }
 
 

@@ -71,6 +71,10 @@ namespace fve
     setup();
 
   private:
+    /// Starts from the next cycle's own mesh and data.
+    void
+    rebuild();
+
     Settings        chosen;
     const Processes processes;
     Start<dim>      start;

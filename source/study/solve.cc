@@ -104,9 +104,12 @@ namespace fve
     const bool            draws  = output.fields != FieldOutput::none;
 
     Solved<dim> solved;
-    solved.result.cells              = domain.grid.n_global_cells();
-    solved.result.unknowns           = domain.grid.node_exchange.n_global;
-    solved.result.h                  = mesh_size(domain.grid);
+    solved.result.cells      = domain.grid.n_global_cells();
+    solved.result.unknowns   = domain.grid.node_exchange.n_global;
+    solved.result.h          = mesh_size(domain.grid);
+    solved.result.is_rebuilt = settings.refinement.rebuilds;
+    if (settings.refinement.rebuilds)
+      solved.result.step = settings.time.step.value;
     solved.result.obstacle_to_limits = setup.obstacle_to_limits;
     solved.result.misfit             = setup.misfit;
     find_obstacles_to_limits(domain, setup.probes, settings.time.start, solved.result);

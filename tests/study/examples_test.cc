@@ -300,6 +300,25 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, Shishkin)
+  {
+    for (const char *e : {"1e-4", "1e-7"})
+      {
+        const Summary summary = run_example(
+          "shishkin", {std::string("Definitions=e = ") + e + ", N = 16*2^cycle, tau = 2*e*log(N)"});
+        ASSERT_EQ(summary.cycles.size(), 4U);
+        double n = 16;
+        for (const CycleResult &cycle : summary.cycles)
+          {
+            EXPECT_EQ(cycle.cells, n * n / 2);
+            EXPECT_LT(error_of(cycle.methods.at(Method::fve), "nodal_max"),
+                      std::pow(std::log(n) / n, 2));
+            n *= 2;
+          }
+      }
+  }
+
+
   TEST(Examples, EachHasATest)
   {
     // anchor_3d.prm belongs to Anchor3d.

@@ -236,12 +236,20 @@ namespace fve
             "",
             forms::expression(in_time),
             "If it is known, the run measures its errors.");
+        add("Manufacture",
+            settings.manufactures,
+            "false",
+            forms::boolean(),
+            "Add to each Source that is given whatever makes the Exact solution exact. The Source "
+            "may use u.");
       }
 
     private:
       void
       finish(ValueReader &) override
       {
+        if (settings.manufactures && !settings.exact_solution.value)
+          refuse_ignored(parameter(settings.manufactures), "there is no Exact solution", "set one");
         if (settings.flow_file.value.empty() && settings.flow_factor != 1)
           refuse_ignored(parameter(settings.flow_factor), "no Flow is set", "set Flow");
 

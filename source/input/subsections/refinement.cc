@@ -50,11 +50,13 @@ namespace fve
             "The most solves. Empty: as many as Tolerance or Maximum unknowns needs. Without those "
             "1, unless its error bound exceeds the solution.");
         add("Strategy",
-            refinement.adaptive,
+            strategy,
             "global",
-            forms::choice<bool>({{"global", false}, {"adaptive", true}}),
+            Form<std::string>{forms::text().read,
+                              {Pattern::one_choice, {"global", "adaptive", "rebuild"}}},
             "Adaptive refinement follows the error estimate, so it needs a steady run, FVE and "
-            "Output/Analysis.");
+            "Output/Analysis. `rebuild` makes the mesh and the Step anew for each `cycle` = 0, 1, "
+            "...");
         add("Tolerance",
             refinement.tolerance,
             "0",
@@ -75,10 +77,26 @@ namespace fve
             "linear diffusion.");
       }
 
+      void
+      announce(ValueReader &reader) override
+      {
+        if (text(parameter(strategy)).value == "rebuild")
+          reader.add_constant({"cycle", double(settings.cycle)});
+      }
+
     private:
       void
       finish(ValueReader &) override
       {
+        refinement.adaptive = strategy == "adaptive";
+        refinement.rebuilds = strategy == "rebuild";
+        if (refinement.rebuilds)
+          require(parameter(refinement.cycles), "4");
+        if (refinement.rebuilds &&
+            (refinement.tolerance > 0 || refinement.maximum_unknowns.value > 0))
+          parameter(strategy).origin.refuse(
+            "rebuild runs just its Cycles.\n  Remove Tolerance and Maximum unknowns.");
+
         if (refinement.tolerance < 0)
           parameter(refinement.tolerance)
             .origin.refuse("an error is never negative.\n  Write a fraction, such as 0.01 for "
@@ -86,8 +104,7 @@ namespace fve
 
         settings.mesh.refines_locally = refinement.adaptive;
         if (refinement.adaptive)
-          require_estimate(parameter(refinement.adaptive),
-                           "the error estimate for adaptive refinement");
+          require_estimate(parameter(strategy), "the error estimate for adaptive refinement");
         if (refinement.tolerance > 0)
           require_estimate(parameter(refinement.tolerance), "the error estimate");
         if (refinement.goal.value.empty())
@@ -112,6 +129,7 @@ namespace fve
       }
 
       RefinementSettings &refinement;
+      std::string         strategy;
     };
   } // namespace
 
