@@ -186,6 +186,11 @@ namespace fve
     const Questions &questions = settings.questions;
     for (std::size_t r = 0; r < fine.results.size(); ++r)
       {
+        if (!std::isfinite(fine.results[r].value))
+          {
+            result.results.emplace_back(fine.results[r].name, Extrapolation{"is not a number"});
+            continue;
+          }
         std::string own = std::isfinite(fine.results[r].size) ? "" : "its formula has a pole";
         for (const std::size_t q :
              questions.quantities_in(settings.graph, questions.results[r].value))

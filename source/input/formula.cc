@@ -74,7 +74,7 @@ namespace fve
     if ((kind == Kind::content || kind == Kind::total_outflow) && !settings.time.end.value)
       refuse("content() and total_outflow() are for runs in time.",
              "Set Time/End, or use integral(u) or outflow().");
-    if (arguments.empty() && kind != Kind::content && kind != Kind::lowest &&
+    if (unquote(arguments).empty() && kind != Kind::content && kind != Kind::lowest &&
         kind != Kind::highest && kind != Kind::mean && kind != Kind::volume)
       refuse("these brackets cannot be empty.",
              "Write as in outflow(xmin), integral(u^2) or at(0.5, 1).");

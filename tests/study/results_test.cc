@@ -81,6 +81,7 @@ namespace fve::cases
          std::vector<std::pair<std::string, std::string>>{{"outflow(xmac)", "\"xmax\""},
                                                           {"outflw(xmax)", "\"outflow\""},
                                                           {"outflow()", "cannot be empty"},
+                                                          {"outflow(\"\")", "cannot be empty"},
                                                           {"mean(xmax", "never closed"},
                                                           {"u", "varies"},
                                                           {"x*mean()", "varies"},
