@@ -37,9 +37,8 @@ namespace fve
     }
 
 
-    /// All the numbers by which the meshes of one case can differ. Empty if they may do so through
-    /// a
-    /// table or a field.
+    /// All the numbers by which the meshes of one case can differ. Empty if they may do so
+    /// through a table or a field.
     std::string
     recipe_of(const Settings &all, const Processes &processes)
     {
