@@ -8,11 +8,12 @@ namespace fve
 {
   namespace
   {
+    template <int dim>
     struct BlockSums
     {
-      ErrorSums errors;
-      double    largest_residual = 0;
-      double    largest_size     = 0;
+      ErrorSums<dim> errors;
+      double         largest_residual = 0;
+      double         largest_size     = 0;
       /// With FVE's quadrature.
       double net_source = 0;
     };
@@ -37,13 +38,13 @@ namespace fve
 
     /// Leaves each control volume's residual in `balances`, unless that is empty.
     template <int dim>
-    BlockSums
+    BlockSums<dim>
     check_balances(const Block<dim>                     &block,
                    const std::vector<SubCellFlows<dim>> &flows,
                    const Constraints                    &constraints,
                    Array<double>                        &balances)
     {
-      BlockSums sums;
+      BlockSums<dim> sums;
       for (Index c = 0; c < block.n_own; ++c)
         for (const SubCellSupply &supply : flows[c / n_lanes].supplies)
           sums.net_source += lane_of(supply.source - supply.absorbed, c % n_lanes);
@@ -120,7 +121,7 @@ namespace fve
           return constraints.kinds[node] == NodeKind::dirichlet ? 0 : all[node];
         };
 
-        BlockSums &balances = parts.emplace_back();
+        BlockSums<dim> &balances = parts.emplace_back();
         for (Index node = 0; node < grid.node_exchange.n_owned; ++node)
           {
             balances.largest_residual =
@@ -133,7 +134,7 @@ namespace fve
                      [&](const std::size_t slot) { return residual_at(grid.nodes[slot]); });
 
         grid.processes().fail_together([&] {
-          for (const ErrorSums &sums : map_chunks(
+          for (const ErrorSums<dim> &sums : map_chunks(
                  errors ? n_cells : 0, 8 * n_lanes, [&](const Index first, const Index last) {
                    return errors->measure(first, last);
                  }))
@@ -153,9 +154,9 @@ namespace fve
       const Grid<dim>            &grid    = domain.grid;
       const Index                 n_cells = grid.n_owned_cells();
 
-      std::optional<Errors<dim>> errors{};
-      CellResults<dim>           cells{};
-      std::vector<BlockSums>     parts{};
+      std::optional<Errors<dim>>  errors{};
+      CellResults<dim>            cells{};
+      std::vector<BlockSums<dim>> parts{};
       std::vector<Vec<dim>> site_gradients = std::vector<Vec<dim>>(request.probes.sites.size());
       std::vector<double>   site_errors    = std::vector<double>(site_gradients.size());
     };
@@ -174,11 +175,11 @@ namespace fve
 
     Analysis<dim> analysis{domain, constraints, solution, request};
     if (request.exact)
-      analysis.errors.emplace(domain, *request.exact, solution);
+      analysis.errors.emplace(domain, *request.exact, solution, request.keep_point_errors);
     grid.degree() == 1 ? analysis.go_by_blocks() : analysis.go_by_cells();
 
-    BlockSums total;
-    for (const BlockSums &sums : analysis.parts)
+    BlockSums<dim> total;
+    for (const BlockSums<dim> &sums : analysis.parts)
       {
         total.errors += sums.errors;
         total.net_source += sums.net_source;
@@ -195,7 +196,8 @@ namespace fve
                                grid.processes().sum(total.net_source) :
                                NetSource(domain, solution)(solution);
     if (analysis.errors)
-      result.errors = analysis.errors->finish(total.errors);
+      analysis.errors->finish(total.errors, result);
+    analysis.cells.point_errors = std::move(total.errors.points);
 
     for (int d = 0; d < dim; ++d)
       {

@@ -21,6 +21,9 @@ namespace fve
     Array<double> goal_indicators;
     /// The residual of the control volume to which each sub-cell belongs, cell by cell.
     Array<double> balances;
+
+    /// As in ErrorSums.
+    std::vector<PointError<dim>> point_errors;
   };
 
 
@@ -31,13 +34,13 @@ namespace fve
     const ExactValues<dim> *exact = nullptr;
     Probes<dim>             probes;
 
-    bool keep_gradients = false;
-    bool keep_fluxes    = false;
-    bool keep_balances  = false;
+    bool keep_gradients    = false;
+    bool keep_fluxes       = false;
+    bool keep_balances     = false;
+    bool keep_point_errors = false;
 
     /// At degree 1, gets each block's flows while they are in the cache, on several threads, and
-    /// may
-    /// change them.
+    /// may change them.
     std::function<void(const Block<dim> &, std::vector<SubCellFlows<dim>> &)> use_flows{};
   };
 

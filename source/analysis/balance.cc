@@ -99,6 +99,14 @@ namespace fve
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, index, index + 1))
       add_natural(face, natural_flows(cell, face, rules.on_faces));
 
+    for (const Sheet<dim> &sheet : items_of_cells(domain.sheets, index, index + 1))
+      {
+        const std::vector<double> inflows = sheet_inflows(cell, sheet, rules.on_faces);
+        for (unsigned int i = 0; i < inflows.size(); ++i)
+          add_to_lane(flows.supplies[vertices_of<dim>(sheet)[i]].source, lane, inflows[i]);
+      }
+
+
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
       {
         for (int d = 0; d < dim; ++d)
@@ -141,6 +149,7 @@ namespace fve
     mark(domain.dirichlet_faces);
     mark(domain.natural_faces);
     mark(domain.joint_faces);
+    mark(domain.sheets);
     mark(domain.well_sites);
 
     for (Index c = 0; c < block.cells.size(); ++c)

@@ -36,7 +36,7 @@ namespace fve
     /// The outflows through those two, by vertex and direction.
     PerVertex<dim, Vec<dim, Batch>> inner;
     PerVertex<dim, Vec<dim, Batch>> outer;
-    /// With the wells in `source`.
+    /// With the sheets and the wells in `source`.
     PerVertex<dim, SubCellSupply> supplies;
 
     /// For each lane, sets of the cell's faces. The scheme fixes the outer flows on natural

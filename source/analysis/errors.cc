@@ -1,6 +1,5 @@
 #include "analysis/errors.h"
-#include "discretization/integrate.h"
-#include "expression/evaluate_at.h"
+#include "problem/evaluate_in_cell.h"
 
 #include <queue>
 
@@ -8,22 +7,6 @@ namespace fve
 {
   namespace
   {
-    /// A point where the exact solution is singular is left out.
-    void
-    raise(double &largest, const double value)
-    {
-      if (value > largest && std::isfinite(value))
-        largest = value;
-    }
-
-
-    void
-    raise(double &largest, const Batch &values, const unsigned int n_cells)
-    {
-      if (xsimd::any(values > Batch(largest)))
-        for (unsigned int lane = 0; lane < n_cells; ++lane)
-          raise(largest, lane_of(values, lane));
-    }
 
 
     template <int dim, typename Number>
@@ -31,6 +14,21 @@ namespace fve
     square(const Vec<dim, Number> &a)
     {
       return dot(a, a);
+    }
+
+
+    /// By the squares at one point of the batch's cells.
+    template <int dim>
+    void
+    raise(Largest<dim>         &largest,
+          const Batch          &squares,
+          const CellBatch<dim> &cells,
+          const Vec<dim>       &xi)
+    {
+      if (xsimd::any(squares > Batch(largest.square)))
+        for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+          largest.raise(lane_of(squares, lane),
+                        [&] { return cells.grid.point(cells.cells[lane], xi); });
     }
 
 
@@ -47,178 +45,39 @@ namespace fve
       return Multilinear<dim, Vec<dim, Batch>>(corners);
     }
 
-    /// The stress point in the middle of what reaches from a vertex in a set of directions.
-    template <int dim>
-    constexpr unsigned int
-    stress_point(const unsigned int vertex, const unsigned int directions)
-    {
-      unsigned int point = 0;
-      for (int d = 0; d < dim; ++d)
-        point += (bit(directions, d) ? 1 : 2 * bit(vertex, d)) * power(3, d);
-      return point;
-    }
 
-
-    template <int dim>
-    struct Mean
-    {
-      Vec<dim>     sum{};
-      unsigned int count = 0;
-
-      void
-      add(const Vec<dim> &value)
-      {
-        sum += value;
-        ++count;
-      }
-
-      double
-      squared_norm() const
-      {
-        return square(sum) / (count * count);
-      }
-    };
-
-
-    /// The paper's plain average, at the interior vertices and at the edges and faces from them.
-    /// Points on a hanging face are left out.
-    template <int dim, typename GradientErrors>
-    void
-    average_at_stress_points(const Block<dim> &block, const GradientErrors &errors, ErrorSums &sums)
-    {
-      constexpr unsigned int all = n_vertices<dim> - 1;
-
-      std::vector<Mean<dim>> faces, edges;
-      std::vector<Index>     edge_ends;
-      std::vector<bool>      is_on_boundary;
-      for (const Star &star : block.stars)
-        {
-          if (!star.is_conforming)
-            continue;
-          const auto error_at = [&](const Corner<dim> &corner, const unsigned int directions) {
-            return lane_of(errors[corner.batch()][stress_point<dim>(corner.vertex, directions)],
-                           corner.lane());
-          };
-
-          Mean<dim> vertex;
-          faces.assign(star.n_faces, {});
-          for (const Corner<dim> &corner : block.corners_of(star))
-            {
-              vertex.add(error_at(corner, 0));
-              for (int d = 0; d < dim; ++d)
-                faces[corner.faces[d]].add(error_at(corner, all ^ (1U << d)));
-            }
-          if (star.is_closed)
-            raise(sums.stress_points[0], vertex.squared_norm());
-          for (const Mean<dim> &face : faces)
-            if (face.count == 2)
-              raise(sums.stress_points[dim - 1], face.squared_norm());
-
-          if constexpr (dim == 3)
-            {
-              edge_ends.clear();
-              edges.assign(dim * (star.last - star.first), {});
-              is_on_boundary.assign(edges.size(), false);
-              for (const Corner<dim> &corner : block.corners_of(star))
-                for (int d = 0; d < dim; ++d)
-                  {
-                    const Index       end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
-                    const std::size_t e =
-                      std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();
-                    if (e == edge_ends.size())
-                      edge_ends.push_back(end);
-                    edges[e].add(error_at(corner, 1U << d));
-                    if (faces[corner.faces[(d + 1) % dim]].count < 2 ||
-                        faces[corner.faces[(d + 2) % dim]].count < 2)
-                      is_on_boundary[e] = true;
-                  }
-              for (std::size_t e = 0; e < edge_ends.size(); ++e)
-                if (!is_on_boundary[e])
-                  raise(sums.stress_points[1], edges[e].squared_norm());
-            }
-        }
-    }
   } // namespace
 
 
-  ErrorSums &
-  ErrorSums::operator+=(const ErrorSums &other)
+  template <int dim>
+  ErrorSums<dim> &
+  ErrorSums<dim>::operator+=(const ErrorSums &other)
   {
     l2 += other.l2;
     h1 += other.h1;
     energy += other.energy;
     superclose += other.superclose;
     recovered_l2 += other.recovered_l2;
-    raise(superclose_max, other.superclose_max);
-    raise(recovered, other.recovered);
-    raise(gauss_points, other.gauss_points);
+    n_cells += other.n_cells;
+    superclose_max.raise(other.superclose_max);
+    recovered.raise(other.recovered);
+    gauss_points.raise(other.gauss_points);
     for (unsigned int i = 0; i < stress_points.size(); ++i)
-      raise(stress_points[i], other.stress_points[i]);
+      stress_points[i].raise(other.stress_points[i]);
+    points.insert(points.end(), other.points.begin(), other.points.end());
     return *this;
-  }
-
-
-  template <int dim>
-  double
-  exact_value(const Domain<dim> &domain, const Index cell, const Vec<dim> &point, const double time)
-  {
-    const Vec<dim> inside = point + (domain.grid.centre(cell) - point) * 1e-10;
-    return evaluate_at<dim>(
-      domain.problem->exact.evaluate, 1, domain.has_joints ? &inside : &point, 1, &inside, time)[0];
-  }
-
-
-  template <int dim>
-  ExactValues<dim>::ExactValues(const Domain<dim> &domain,
-                                const double       time,
-                                const bool         remove_mean)
-    : at_nodes(domain.grid.positions.size())
-  {
-    const Datum &exact = domain.problem->exact;
-    if (remove_mean)
-      {
-        const Rule<dim> &rule = Rules<dim>::get(domain.grid.degree() + 3).on_cell;
-        mean =
-          mean_over_domain(domain, Solution(Method::fve, time), rule, [&](CellBatch<dim> &cells) {
-            return [u = cells.evaluate_finite(exact, rule)](const RulePoint<dim> &q) {
-              return u[q.index];
-            };
-          });
-      }
-
-    // At a node, a cell array has the value of any cell there.
-    std::vector<double> elements(exact.uses(Variable::element) ? at_nodes.size() : 0);
-    for (Index cell = 0; cell < domain.grid.n_local_cells() && !elements.empty(); ++cell)
-      for (unsigned int i = 0; i < domain.grid.lattice.nodes_per_cell(); ++i)
-        elements[domain.grid.node(cell, i)] = domain.grid.patch_of(cell).element;
-
-    for_each_chunk(at_nodes.size(), 4096, [&](const Index first, const Index last) {
-      PointValues variables{};
-      variables[unsigned(Variable::element)] = elements.empty() ? nullptr : &elements[first];
-      const auto values                      = evaluate_at<dim>(
-        exact.evaluate, 1, &domain.grid.positions[first], last - first, nullptr, time, variables);
-      for (Index node = first; node < last; ++node)
-        at_nodes[node] = values[node - first] - mean;
-    });
-
-    const Grid<dim> &grid = domain.grid;
-    for (const JointFace<dim> &face : domain.joint_faces)
-      for (const unsigned int i : grid.lattice.nodes_on_face(face.number))
-        {
-          const Index node = grid.node(face.cell, i);
-          at_nodes[node]   = exact_value(domain, face.cell, grid.positions[node], time) - mean;
-        }
-    grid.point_exchange.update_ghosts(at_nodes.data());
   }
 
 
   template <int dim>
   Errors<dim>::Errors(const Domain<dim>      &domain,
                       const ExactValues<dim> &exact,
-                      const Solution         &solution)
+                      const Solution         &solution,
+                      const bool              keeps_points)
     : domain(domain)
     , solution(solution)
     , exact_mean(exact.mean)
+    , keeps_points(keeps_points)
     , gauss(Rules<dim>::get(std::max(3U, domain.quadrature_points())).on_cell)
     , nodal_errors(solution.values.size())
   {
@@ -232,28 +91,33 @@ namespace fve
         }
     stress_points = Rule<dim>(places, weights);
 
+    const Datum        &where = domain.problem->errors_where;
+    const Array<double> counts =
+      where ? evaluate_at_nodes(where, domain.grid, solution.time) : Array<double>();
     const auto subtract = [&](const Index first, const Index last) {
-      double largest = nodal_max;
+      Largest<dim> largest;
       for (Index node = first; node < last; ++node)
         {
           nodal_errors[node] = exact.at_nodes[node] - solution.baseline - solution.values[node];
-          raise(largest, nodal_errors[node] * nodal_errors[node]);
+          if (!where || counts[node] != 0)
+            largest.raise(nodal_errors[node] * nodal_errors[node],
+                          [&] { return domain.grid.positions[node]; });
         }
       return largest;
     };
-    for (const double largest : map_chunks(nodal_errors.size(), entries_per_chunk, subtract))
-      raise(nodal_max, largest);
+    for (const Largest<dim> &largest : map_chunks(nodal_errors.size(), entries_per_chunk, subtract))
+      nodal_max.raise(largest);
 
     domain.grid.constrain(nodal_errors);
   }
 
 
   template <int dim>
-  typename Errors<dim>::StressPointValues
+  StressPointValues<dim>
   Errors<dim>::exact_gradients(CellBatch<dim> &cells) const
   {
-    const Problem    &problem = *domain.problem;
-    StressPointValues gradients;
+    const Problem         &problem = *domain.problem;
+    StressPointValues<dim> gradients;
 
     const Batch *values = cells.evaluate(problem.exact_and_gradient, stress_points);
     for (unsigned int p = 0; p < gradients.size(); ++p)
@@ -273,9 +137,24 @@ namespace fve
 
 
   template <int dim>
-  auto
-  Errors<dim>::errors_of(CellBatch<dim> &cells, StressPointValues gradients) const
-    -> StressPointValues
+  std::vector<Batch>
+  Errors<dim>::mask(CellBatch<dim> &cells, const Rule<dim> &rule) const
+  {
+    const Datum &where = domain.problem->errors_where;
+    if (!where)
+      return {};
+
+    const Batch       *holds = cells.evaluate(where, rule);
+    std::vector<Batch> factors(rule.points.size());
+    for (std::size_t q = 0; q < factors.size(); ++q)
+      factors[q] = xsimd::select(holds[q] != Batch(0.), Batch(1.), Batch(NAN));
+    return factors;
+  }
+
+
+  template <int dim>
+  StressPointValues<dim>
+  Errors<dim>::errors_of(CellBatch<dim> &cells, StressPointValues<dim> gradients) const
   {
     const CellFunction<dim, Batch> u_h = cells.values();
     for (const RulePoint<dim> &q : stress_points.points)
@@ -402,10 +281,10 @@ namespace fve
 
   template <int dim>
   void
-  Errors<dim>::add_integrals(CellBatch<dim>             &cells,
-                             const CornerGradients<dim> *corners,
-                             const StressPointValues    &errors,
-                             ErrorSums                  &sums) const
+  Errors<dim>::add_integrals(CellBatch<dim>               &cells,
+                             const CornerGradients<dim>   *corners,
+                             const StressPointValues<dim> &errors,
+                             ErrorSums<dim>               &sums) const
   {
     using Interpolant = std::optional<Multilinear<dim, Vec<dim, Batch>>>;
     const Interpolant recovered =
@@ -425,14 +304,18 @@ namespace fve
       xsimd::abs(simpson - plain.h1) - (corners ? 0.05 : 100) * plain.h1 - 1e-16 * plain.size;
 
     const auto add = [&](const Integrals &integrals, const unsigned int lane) {
+      ++sums.n_cells;
       sums.l2 += lane_of(integrals.l2, lane);
       sums.h1 += lane_of(integrals.h1, lane);
       sums.energy += lane_of(integrals.energy, lane);
       sums.superclose += lane_of(integrals.superclose, lane);
       sums.recovered_l2 += lane_of(integrals.recovered_l2, lane);
     };
+    const std::vector<Batch> counts = mask(cells, Rules<dim>::get(1).on_cell);
     for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-      if (lane_of(excess, lane) <= 0)
+      if (!counts.empty() && lane_of(counts[0], lane) != 1)
+        continue;
+      else if (lane_of(excess, lane) <= 0)
         add(plain, lane);
       else
         {
@@ -446,68 +329,104 @@ namespace fve
 
 
   template <int dim>
-  ErrorSums
+  ErrorSums<dim>
   Errors<dim>::measure(const Block<dim>                        &block,
                        const std::vector<CornerGradients<dim>> &recovered) const
   {
-    thread_local std::vector<StressPointValues> storage;
-    std::vector<StressPointValues>             &gradient_errors = storage;
+    thread_local std::vector<StressPointValues<dim>> storage;
+    std::vector<StressPointValues<dim>>             &gradient_errors = storage;
     gradient_errors.resize(block.n_batches());
 
-    ErrorSums      sums;
+    ErrorSums<dim> sums;
     CellBatch<dim> cells(domain, solution);
     for (Index b = 0; b < block.n_batches(); ++b)
       {
         cells.reinit(&block.cells[b * n_lanes], block.cells.size() - b * n_lanes);
-        const StressPointValues exact = exact_gradients(cells);
-        gradient_errors[b]            = errors_of(cells, exact);
-        raise(sums.stress_points[dim], square(gradient_errors[b][exact.size() / 2]), cells.n_cells);
-
-        if (b * n_lanes >= block.n_own)
-          continue;
-        cells.n_cells = std::min(n_lanes, block.n_own - b * n_lanes);
-
-        const auto interpolant = interpolant_of<dim>(&recovered[b * n_lanes], cells.n_cells);
-        const CellFunction<dim, Batch> gap = cells.function(nodal_errors);
-        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        const StressPointValues<dim> exact  = exact_gradients(cells);
+        const std::vector<Batch>     counts = mask(cells, stress_points);
+        gradient_errors[b]                  = errors_of(cells, exact);
+        if (b * n_lanes < block.n_own)
           {
-            const Vec<dim> xi = reference_vertex<dim>(v);
-            raise(sums.recovered,
-                  square(exact[stress_point<dim>(v, 0)] - interpolant.value(xi)),
-                  cells.n_cells);
-            raise(sums.superclose_max,
-                  square(cells.metric(xi).gradient(gap.gradient(xi))),
-                  cells.n_cells);
+            cells.n_cells          = std::min(n_lanes, block.n_own - b * n_lanes);
+            const auto interpolant = interpolant_of<dim>(&recovered[b * n_lanes], cells.n_cells);
+            const CellFunction<dim, Batch> gap = cells.function(nodal_errors);
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              {
+                const Vec<dim>     xi     = reference_vertex<dim>(v);
+                const unsigned int p      = stress_point<dim>(v, 0);
+                const Batch        factor = counts.empty() ? Batch(1.) : counts[p];
+                raise(sums.recovered, factor * square(exact[p] - interpolant.value(xi)), cells, xi);
+                raise(sums.superclose_max,
+                      factor * square(cells.metric(xi).gradient(gap.gradient(xi))),
+                      cells,
+                      xi);
+              }
+            add_integrals(cells, &recovered[b * n_lanes], gradient_errors[b], sums);
           }
-        add_integrals(cells, &recovered[b * n_lanes], gradient_errors[b], sums);
+        for (unsigned int p = 0; p < counts.size(); ++p)
+          gradient_errors[b][p] = gradient_errors[b][p] * counts[p];
       }
-    average_at_stress_points(block, gradient_errors, sums);
+
+    const auto note =
+      [&](const Corner<dim> &corner, const unsigned int directions, const double value) {
+        const auto place = [&] {
+          return domain.grid.point(
+            block.cells[corner.cell],
+            stress_points.points[stress_point<dim>(corner.vertex, directions)].xi);
+        };
+        sums.stress_points[__builtin_popcount(directions)].raise(value, place);
+        if (!keeps_points || !std::isfinite(value))
+          return;
+
+        // The lowest node, and the one opposite it.
+        const auto node = [&](const unsigned int steps) {
+          return domain.grid.point_exchange.global_index(
+            block.nodes[corner.cell][corner.vertex ^ (steps & directions)]);
+        };
+        std::array<GlobalIndex, 2> key{node(0), node(directions)};
+        for (unsigned int steps = 1; steps < n_vertices<dim>; ++steps)
+          key = std::min(key, {node(steps), node(~steps)});
+        sums.points.push_back({key, place(), std::sqrt(value)});
+      };
+    average_at_stress_points(block, gradient_errors, note);
+    for (Index c = 0; c < block.n_own; ++c)
+      note({c},
+           n_vertices<dim> - 1,
+           square(lane_of(gradient_errors[c / n_lanes][power(3, dim) / 2], c % n_lanes)));
     sums.gauss_points = sums.stress_points[dim];
     return sums;
   }
 
 
   template <int dim>
-  ErrorSums
+  ErrorSums<dim>
   Errors<dim>::measure(const Index first, const Index last) const
   {
-    const Rule<dim> &points = Rules<dim>::get(domain.grid.degree()).on_cell;
+    const Grid<dim> &grid   = domain.grid;
+    const Rule<dim> &points = Rules<dim>::get(grid.degree()).on_cell;
 
-    ErrorSums      sums;
+    ErrorSums<dim> sums;
     CellBatch<dim> cells(domain, solution);
     for (Index batch = first; batch < last; batch += n_lanes)
       {
         cells.reinit(batch, last);
         add_integrals(cells, nullptr, errors_of(cells, exact_gradients(cells)), sums);
 
-        const CellFunction<dim, Batch> u_h = cells.values();
+        const CellFunction<dim, Batch> u_h    = cells.values();
+        const std::vector<Batch>       counts = mask(cells, points);
         const Batch *exact = cells.evaluate(domain.problem->exact_and_gradient, points);
         for (const RulePoint<dim> &q : points.points)
           {
             Vec<dim, Batch> error = cells.metric(q.xi).gradient(u_h.gradient(q.xi));
             for (int d = 0; d < dim; ++d)
               error[d] -= exact[(1 + d) * points.points.size() + q.index];
-            raise(sums.gauss_points, square(error), cells.n_cells);
+            const Batch squares = square(error) * (counts.empty() ? Batch(1.) : counts[q.index]);
+            raise(sums.gauss_points, squares, cells, q.xi);
+            for (unsigned int lane = 0; lane < cells.n_cells && keeps_points; ++lane)
+              if (std::isfinite(lane_of(squares, lane)))
+                sums.points.push_back({{grid.patch_exchange.global_index(batch + lane), q.index},
+                                       grid.point(batch + lane, q.xi),
+                                       std::sqrt(lane_of(squares, lane))});
           }
       }
     return sums;
@@ -515,44 +434,54 @@ namespace fve
 
 
   template <int dim>
-  std::vector<Figure>
-  Errors<dim>::finish(const ErrorSums &sums) const
+  void
+  Errors<dim>::finish(const ErrorSums<dim> &sums, MethodResult &result) const
   {
-    const Processes    &processes = domain.grid.processes();
-    std::vector<Figure> figures;
+    const Processes &processes = domain.grid.processes();
+    if (processes.sum(sums.n_cells) == 0)
+      domain.problem->errors_where.origin.refuse(
+        "it matches nothing.\n  It is tested at the centre of each cell: correct it, or refine the "
+        "mesh.");
 
-    const auto report = [&](const char *name, const double square) {
-      if (square >= 0 && std::isfinite(square))
-        figures.push_back({name, std::sqrt(square)});
+    const auto report_sum = [&](const char *name, const double own) {
+      if (const double square = processes.sum(own); square >= 0 && std::isfinite(square))
+        result.errors.push_back({name, std::sqrt(square)});
     };
-    const auto &at = sums.stress_points;
-    report("stress_points", processes.max(*std::max_element(at.begin(), at.end())));
-    report("recovered", processes.max(sums.recovered));
-    report("vertices", processes.max(at[0]));
-    report("edges", processes.max(at[1]));
-    if (dim == 3)
-      report("faces", processes.max(at[2]));
-    report("centres", processes.max(at[dim]));
-    if (domain.grid.degree() == 1)
-      report("recovered_l2", processes.sum(sums.recovered_l2));
-    report("l2", processes.sum(sums.l2));
-    report("nodal_max", processes.max(nodal_max));
-    report("h1", processes.sum(sums.h1));
-    report("energy", processes.sum(sums.energy));
-    report("superclose", processes.sum(sums.superclose));
-    report("superclose_max", processes.max(sums.superclose_max));
-    report("gauss_points", processes.max(sums.gauss_points));
+    const auto report = [&](const char *name, const Largest<dim> &own) {
+      Largest<dim> largest;
+      for (const Largest<dim> &other : processes.gather(std::vector{own}))
+        largest.raise(other);
+      if (largest.square < 0)
+        return;
 
-    return figures;
+      result.errors.push_back({name, std::sqrt(largest.square)});
+      result.errors_at[name].assign(largest.place.entries.begin(), largest.place.entries.end());
+    };
+
+    Largest<dim> anywhere;
+    for (const Largest<dim> &kind : sums.stress_points)
+      anywhere.raise(kind);
+    report("stress_points", anywhere);
+    report("recovered", sums.recovered);
+    report("vertices", sums.stress_points[0]);
+    report("edges", sums.stress_points[1]);
+    if (dim == 3)
+      report("faces", sums.stress_points[2]);
+    report("centres", sums.stress_points[dim]);
+    if (domain.grid.degree() == 1)
+      report_sum("recovered_l2", sums.recovered_l2);
+    report_sum("l2", sums.l2);
+    report("nodal_max", nodal_max);
+    report_sum("h1", sums.h1);
+    report_sum("energy", sums.energy);
+    report_sum("superclose", sums.superclose);
+    report("superclose_max", sums.superclose_max);
+    report("gauss_points", sums.gauss_points);
   }
 
 
-  template double
-  exact_value(const Domain<2> &, Index, const Vec<2> &, double);
-  template double
-  exact_value(const Domain<3> &, Index, const Vec<3> &, double);
-  template struct ExactValues<2>;
-  template struct ExactValues<3>;
+  template struct ErrorSums<2>;
+  template struct ErrorSums<3>;
   template class Errors<2>;
   template class Errors<3>;
 } // namespace fve

@@ -76,6 +76,12 @@ namespace fve
       uptakes = std::move(sums[0]);
     at_baseline =
       sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
+    double         on_sheets = 0;
+    CellBatch<dim> cell(domain, solution);
+    for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
+      for (const double inflow : sheet_inflows(cell, sheet, rules.on_faces))
+        on_sheets += inflow;
+    at_baseline += nodes.processes.sum(on_sheets);
     for (const Well &well : domain.problem->wells)
       at_baseline += well.rate_at(solution.time);
   }

@@ -1,7 +1,9 @@
 #pragma once
 
-#include "analysis/errors.h"
+#include "analysis/exact_values.h"
 #include "analysis/probes.h"
+#include "analysis/results.h"
+#include "discretization/solution.h"
 
 // Values along the user's lines. All of this is collective.
 

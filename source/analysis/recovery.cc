@@ -1,8 +1,7 @@
 #include "analysis/recovery.h"
 #include "base/threads.h"
 #include "discretization/cell_batch.h"
-
-#include <boost/container_hash/hash.hpp>
+#include "problem/regions.h"
 
 #include <bitset>
 
@@ -16,44 +15,6 @@ namespace fve
     constexpr double elsewhere          = 1e-3;
 
     constexpr unsigned int most_rings = 4;
-
-
-    template <int dim>
-    Array<std::uint64_t>
-    find_regions(const Domain<dim> &domain)
-    {
-      const std::vector<Material> &materials = domain.problem->materials;
-      if (materials.size() == 1 && !materials[0].switches)
-        return {};
-
-      Array<std::uint64_t> regions(domain.grid.n_local_cells());
-      const Rule<dim>     &centre = Rules<dim>::get(1).on_cell;
-      for_each_chunk(regions.size(), 4096, [&](const Index first, const Index last) {
-        CellBatch<dim> cells(domain);
-        for (Index cell = first; cell < last;)
-          {
-            const Material &material = domain.material_of(cell);
-            Index           end      = cell + 1;
-            while (end < std::min(last, cell + n_lanes) && &domain.material_of(end) == &material)
-              ++end;
-
-            const Batch *switches = nullptr;
-            if (material.switches)
-              {
-                cells.reinit(cell, end);
-                switches = cells.evaluate(material.switches, centre);
-              }
-            for (unsigned int lane = 0; cell < end; ++cell, ++lane)
-              {
-                std::size_t region = &material - materials.data();
-                for (unsigned int i = 0; i < material.switches.n_outputs; ++i)
-                  boost::hash_combine(region, lane_of(switches[i], lane));
-                regions[cell] = region;
-              }
-          }
-      });
-      return regions;
-    }
 
 
     void
@@ -132,7 +93,7 @@ namespace fve
   Recovery<dim>::Recovery(const Domain<dim> &domain, const Adjacency<dim> &adjacency)
     : grid(domain.grid)
     , adjacency(adjacency)
-    , regions(find_regions(domain))
+    , regions(find_regions(domain, &Material::switches).entries)
   {
   }
 

@@ -63,6 +63,6 @@ namespace fve
     const Grid<dim>      &grid;
     const Adjacency<dim> &adjacency;
     /// For each local cell. Empty if there is only one.
-    Array<std::uint64_t> regions;
+    Array<Index> regions;
   };
 } // namespace fve

@@ -138,7 +138,11 @@ namespace fve
 
     double min = 0, max = 0;
     /// Under their names in summary.json.
-    std::vector<Figure>       errors;
+    std::vector<Figure> errors;
+
+    /// Where each of them that is a largest one is taken.
+    std::map<std::string, std::vector<double>> errors_at;
+
     std::optional<double>     imbalance;
     std::optional<ErrorBound> bound;
 
@@ -191,10 +195,11 @@ namespace fve
     std::uint64_t unknowns = 0;
     double        h        = 0;
 
-    /// With `Strategy = rebuild`, where neither follows from the cycle's number, tables show h and
-    /// a fixed step.
-    bool                           is_rebuilt = false;
-    std::optional<double>          step;
+    /// If it is fixed.
+    std::optional<double> step;
+
+    /// With `Strategy = rebuild`: the cells along each side of a box, or else their dim-th root.
+    std::vector<double>            divisions;
     std::map<Method, MethodResult> methods;
 
     /// The exact solution along each line, if it is known.

@@ -107,10 +107,11 @@ namespace fve
 
     template <int dim>
     LinearSystem
-    assemble_at_degree_1(const WeakForm<dim> &form, const std::vector<LocalSystem> &joints)
+    assemble_at_degree_1(const Grid<dim>                &grid,
+                         const Assembler<dim>           &assembler,
+                         const std::vector<LocalSystem> &joints)
     {
-      const Grid<dim> &grid = form.cells.grid;
-      LinearSystem     system{nullptr, zeros(grid.n_local_nodes())};
+      LinearSystem system{nullptr, zeros(grid.n_local_nodes())};
 
       const auto add_joints = [&](const auto &matrix) {
         for (std::size_t j = 0; j < joints.size(); ++j)
@@ -124,9 +125,9 @@ namespace fve
       };
 
       if (lattice_of_matrix(grid).depth > 0)
-        add_joints(std::make_shared<PatchMatrix<dim>>(grid, make_assembler(form), system.rhs));
+        add_joints(std::make_shared<PatchMatrix<dim>>(grid, assembler, system.rhs));
       else
-        add_joints(std::make_shared<NodalMatrix>(grid, make_assembler(form), system.rhs));
+        add_joints(std::make_shared<NodalMatrix>(grid, assembler, system.rhs));
       return system;
     }
 
@@ -141,7 +142,7 @@ namespace fve
         if (form.cells.domain.problem->assembler == AssemblerKind::plain)
           system = assemble_plainly(form, joints);
         else if (grid.degree() == 1)
-          system = assemble_at_degree_1(form, joints);
+          system = assemble_at_degree_1(grid, make_assembler(form), joints);
         else
           {
             auto [matrix, rhs] = assemble_matrix_free(form, joints);
@@ -175,10 +176,12 @@ namespace fve
   {
     const CellBatch<dim> &cells = form.cells;
     if (cells.solution.method == Method::galerkin && cells.domain.is_large())
-      return tuned_galerkin_assembler(form);
+      return tuned_assembler(form);
     if (cells.solution.method == Method::fve &&
         cells.domain.problem->assembler == AssemblerKind::tuned)
-      return tuned_fve_assembler(cells.domain, cells.solution, cells.linearisation);
+      return form.features ?
+               tuned_fve_assembler(cells.domain, cells.solution, cells.linearisation) :
+               tuned_assembler(form);
     return to_assembler<dim>(make_worker(form));
   }
 
@@ -188,6 +191,16 @@ namespace fve
   assemble(const WeakForm<dim> &form)
   {
     return assemble(form, {});
+  }
+
+
+  template <int dim>
+  LinearSystem
+  assemble(const Grid<dim> &grid, const Assembler<dim> &assembler)
+  {
+    LinearSystem system = assemble_at_degree_1(grid, assembler, {});
+    grid.node_exchange.sum(system.rhs.data());
+    return system;
   }
 
 
@@ -208,6 +221,8 @@ namespace fve
   make_assembler(const WeakForm<2> &);
   template LinearSystem
   assemble(const WeakForm<2> &);
+  template LinearSystem
+  assemble(const Grid<2> &, const Assembler<2> &);
   template LinearSystem
   assemble_system(const Domain<2> &, const Solution &, Linearisation);
   template WeakForm<3>

@@ -28,6 +28,11 @@ namespace fve
   LinearSystem
   assemble(const WeakForm<dim> &form);
 
+  /// At degree 1, the same from any systems of the cells. Collective.
+  template <int dim>
+  LinearSystem
+  assemble(const Grid<dim> &grid, const Assembler<dim> &assembler);
+
   /// The flows, with the joints. Collective.
   template <int dim>
   LinearSystem

@@ -46,20 +46,30 @@ namespace fve
   Content
   assemble_content(const Domain<dim> &domain, const Solution &solution, const Solution &tested_at)
   {
-    if (solution.method == Method::galerkin || domain.grid.degree() > 1)
+    const Grid<dim> &grid = domain.grid;
+    if (!domain.problem->lumps_content.value_or(solution.method == Method::fve &&
+                                                grid.degree() == 1))
       {
         const LinearSystem system =
           assemble<dim>({{domain, solution}, content_integrands(domain, tested_at), {}});
-        return {&domain.grid,
+        return {&grid,
                 tabulate(system.rhs.size(), [&](const std::size_t i) { return -system.rhs[i]; }),
                 {},
                 system.matrix};
       }
 
     auto [amounts, capacities] = lump_content(domain, solution);
-    domain.grid.sum_over_periodic_copies(amounts);
+    if (grid.degree() > 1)
+      for (Array<double> *sums : {&amounts, &capacities})
+        {
+          std::fill(sums->begin() + grid.point_exchange.n_owned, sums->end(), 0.);
+          grid.condense(*sums);
+          grid.point_exchange.sum(sums->data());
+        }
 
-    Content content{&domain.grid, std::move(amounts), std::move(capacities), nullptr};
+    grid.sum_over_periodic_copies(amounts);
+
+    Content content{&grid, std::move(amounts), std::move(capacities), nullptr};
     add_multiple(-1, content.times(solution.values), content.at_baseline);
     return content;
   }

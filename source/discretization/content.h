@@ -5,9 +5,9 @@
 
 namespace fve
 {
-  /// What each node's equation holds, as a linear function of the deviations. At degree 1 FVE
-  /// lumps it: s at the vertex, times each material's share of the control volume. So a sudden
-  /// boundary value causes no undershoot. Otherwise there is a mass matrix.
+  /// What each node's equation holds, as a linear function of the deviations. By default FVE
+  /// lumps it at degree 1: s at the vertex, times each material's share of the control volume. So a
+  /// sudden boundary value causes no undershoot. Otherwise there is a mass matrix.
   struct Content
   {
     const Nodes *nodes = nullptr;
@@ -50,7 +50,7 @@ namespace fve
   struct Domain;
 
 
-  /// What FVE's control volumes hold, and their capacities, with periodic copies apart.
+  /// What the control volumes hold, and their capacities, with periodic copies apart.
   template <int dim>
   std::array<Array<double>, 2>
   lump_content(const Domain<dim> &domain, const Solution &solution);

@@ -2,6 +2,7 @@
 #include "discretization/face_terms.h"
 #include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
+#include "problem/sheets.h"
 #include "problem/stiff_faces.h"
 
 namespace fve
@@ -322,6 +323,50 @@ namespace fve
 
   template <int dim>
   std::vector<ValueFlow>
+  sheet_flows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const Rule<dim> &rule)
+  {
+    std::vector<Vec<dim>> points(rule.points.size()), normals = points;
+    for (const RulePoint<dim> &q : rule.points)
+      {
+        const Vec<dim> normal = lane_of(cell.metric(q.xi).cofactors[sheet.direction()], 0);
+        points[q.index]       = cell.grid.point(sheet.cell, q.xi);
+        normals[q.index]      = normal * (sheet.sign() / norm(normal));
+      }
+
+    const std::vector<double> densities =
+      sheet_densities(cell.domain, sheet, points, normals, cell.solution.time);
+    std::vector<ValueFlow> flows;
+    flows.reserve(points.size());
+    for (const RulePoint<dim> &q : rule.points)
+      flows.push_back(
+        {0., 0., cell.metric(q.xi).area(sheet.direction()) * (q.weight * densities[q.index])});
+    return flows;
+  }
+
+
+  template <int dim>
+  std::vector<double>
+  sheet_inflows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const FaceRules<dim> &rules)
+  {
+    cell.reinit(sheet.cell);
+    const Rule<dim>   &rule = rules[sheet.number];
+    std::vector<Batch> rows;
+    add_to_rows(
+      cell,
+      rule,
+      [flows = sheet_flows(cell, sheet, rule)](const RulePoint<dim> &q) {
+        return flows[q.index].source;
+      },
+      rows);
+    std::vector<double> inflows(rows.size());
+    std::transform(
+      rows.begin(), rows.end(), inflows.begin(), [](const Batch &row) { return lane_of(row, 0); });
+    return inflows;
+  }
+
+
+  template <int dim>
+  std::vector<ValueFlow>
   carried_flows(CellBatch<dim> &cell, const Rule<dim> &rule)
   {
     const BoundaryFace face{0, rule.face.value()};
@@ -422,6 +467,14 @@ namespace fve
   natural_flows(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
+  template std::vector<ValueFlow>
+  sheet_flows(CellBatch<2> &, const Sheet<2> &, const Rule<2> &);
+  template std::vector<double>
+  sheet_inflows(CellBatch<2> &, const Sheet<2> &, const FaceRules<2> &);
+  template std::vector<ValueFlow>
+  sheet_flows(CellBatch<3> &, const Sheet<3> &, const Rule<3> &);
+  template std::vector<double>
+  sheet_inflows(CellBatch<3> &, const Sheet<3> &, const FaceRules<3> &);
   template std::vector<ValueFlow>
   carried_flows(CellBatch<2> &, const Rule<2> &);
   template std::vector<ValueFlow>

@@ -86,6 +86,17 @@ namespace fve
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
+  /// The flow out at each point of a sheet, which is a source.
+  template <int dim>
+  std::vector<ValueFlow>
+  sheet_flows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const Rule<dim> &rule);
+
+  /// What a sheet brings to the rows of Lattice::nodes_on_face, by a method's rules. The batch
+  /// becomes its cell.
+  template <int dim>
+  std::vector<double>
+  sheet_inflows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const FaceRules<dim> &rules);
+
   /// What the velocity takes out at each point.
   template <int dim>
   std::vector<ValueFlow>

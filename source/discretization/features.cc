@@ -34,6 +34,7 @@ namespace fve
         cells.push_back(item.cell);
     };
     add(domain.natural_faces);
+    add(domain.sheets);
     add(domain.well_sites);
     if (has_hanging_terms)
       add(domain.grid.hanging_cells);
@@ -60,6 +61,12 @@ namespace fve
                  1,
                  rules.on_faces[face.number],
                  system);
+    for (const Sheet<dim> &sheet : items_of_cells(domain.sheets, index, index + 1))
+      add_tested(sheet_flows(cell, sheet, rules.on_faces[sheet.number]),
+                 1,
+                 rules.on_faces[sheet.number],
+                 system);
+
     for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
       for (unsigned int i = 0; i < system.rhs.size(); ++i)
         system.rhs[i] += well_supply(domain, site, i, cell.solution.time);

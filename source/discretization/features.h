@@ -5,8 +5,8 @@
 
 namespace fve
 {
-  /// What only a few cells have: Neumann and Robin faces, wells, and faces on coarser cells. Every
-  /// assembler adds these to its cells' integrals.
+  /// What only a few cells have: Neumann and Robin faces, sheets, wells, and faces on coarser
+  /// cells. Every assembler adds these to its cells' integrals.
   template <int dim>
   class Features
   {
@@ -35,8 +35,8 @@ namespace fve
     MethodRules<dim> rules;
 
     /// At degree 1, FVE passes a flow through a hanging face. The advective weak form leaves out
-    /// what
-    /// is carried through any face, and that has to be restored where the face's flow is wanted.
+    /// what is carried through any face, and that has to be restored where the face's flow is
+    /// wanted.
     bool has_hanging_terms, is_advective;
   };
 } // namespace fve

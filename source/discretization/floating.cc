@@ -190,6 +190,12 @@ namespace fve
                 size += std::abs(outflow);
               }
           }
+        for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
+          for (const double part : sheet_inflows(cell, sheet, rules.on_faces))
+            {
+              inflow += part;
+              size += std::abs(part);
+            }
       });
 
       Supply supply{inside[0], processes.sum(inflow), inside[2], inside[1] + processes.sum(size)};

@@ -197,7 +197,7 @@ namespace fve
                                  content.capacity[q.index],
                                  content.amount[q.index] -
                                    content.capacity[q.index] * present.value(q.sample)};
-      if (!cells.domain.problem->has_supg())
+      if (cells.solution.method == Method::fve || !cells.domain.problem->has_supg())
         return;
 
       tested.reinit(cells.cells.data(), cells.n_cells);

@@ -14,19 +14,30 @@ namespace fve
   }
 
 
+  /// By default only FVE does: at degree 1 to keep its bounds, and above it only for a content that
+  /// is not linear, for the iteration's sake.
+  inline bool
+  lumps_content(const Problem &problem, const Method method, const unsigned int degree)
+  {
+    return problem.lumps_content.value_or(method == Method::fve &&
+                                          (degree == 1 || problem.on_solution.content));
+  }
+
+
   /// The rules, and with them the test functions, by which a method integrates a problem's terms.
   template <int dim>
   struct MethodRules
   {
     /// FVE lumps steep supplies, so that each node's equation has only its own value in them. In
     /// time it lumps the reaction with the content, or a peak would decay more slowly than its
-    /// flanks. Higher degrees lump only a content that is not linear, for the iteration's sake.
+    /// flanks.
     MethodRules(const Domain<dim> &domain, const Method method)
       : MethodRules(rules_of(domain),
                     method,
-                    domain.problem->is_monotone || domain.problem->has_steep_supplies ||
-                      (domain.problem->is_transient &&
-                       (domain.grid.degree() == 1 || domain.problem->on_solution.content)),
+                    (domain.problem->is_transient &&
+                     lumps_content(*domain.problem, method, domain.grid.degree())) ||
+                      ((domain.problem->is_monotone || domain.problem->has_steep_supplies) &&
+                       domain.problem->lumps_content != false),
                     domain.problem->has_steep_supplies)
     {
     }

@@ -39,6 +39,24 @@ namespace fve
     }
 
 
+    /// FVE's content has no flux.
+    template <int dim>
+    void
+    add_sinks(CellBatch<dim>         &cells,
+              const Integrands<dim>  &integrands,
+              CellSystem<dim, Batch> &system)
+    {
+      for (const RulePoint<dim> &q : integrands.sink_rule->points)
+        {
+          FlowSum<dim> flow;
+          flow.add(ValueFlow{integrands.sinks[q.index].rate, integrands.sinks[q.index].constant} *
+                     cells.dx(q),
+                   q);
+          system.add(q.sub_cell, flow);
+        }
+    }
+
+
     /// −(flux, ∇φ) + (sink, φ)
     template <int dim>
     void
@@ -127,7 +145,7 @@ namespace fve
 
   template <int dim>
   Assembler<dim>
-  tuned_galerkin_assembler(const WeakForm<dim> &form)
+  tuned_assembler(const WeakForm<dim> &form)
   {
     return [form](const Index first, const Index last, const CellSink<dim> &sink) {
       WeakForm<dim>   own = form;
@@ -139,7 +157,10 @@ namespace fve
                        sink,
                        [&](CellSystem<dim, Batch> &systems) {
                          own.integrand(own.cells, integrands);
-                         add_weak_form(own.cells, integrands, systems);
+                         if (own.cells.solution.method == Method::galerkin)
+                           add_weak_form(own.cells, integrands, systems);
+                         else
+                           add_sinks(own.cells, integrands, systems);
                        });
     };
   }
@@ -148,9 +169,9 @@ namespace fve
   template Assembler<2>
   tuned_fve_assembler(const Domain<2> &, const Solution &, Linearisation);
   template Assembler<2>
-  tuned_galerkin_assembler(const WeakForm<2> &);
+  tuned_assembler(const WeakForm<2> &);
   template Assembler<3>
   tuned_fve_assembler(const Domain<3> &, const Solution &, Linearisation);
   template Assembler<3>
-  tuned_galerkin_assembler(const WeakForm<3> &);
+  tuned_assembler(const WeakForm<3> &);
 } // namespace fve

@@ -16,5 +16,5 @@ namespace fve
 
   template <int dim>
   Assembler<dim>
-  tuned_galerkin_assembler(const WeakForm<dim> &form);
+  tuned_assembler(const WeakForm<dim> &form);
 } // namespace fve

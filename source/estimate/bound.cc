@@ -88,8 +88,9 @@ namespace fve
           wells.push_back(&well);
 
       CellResults<dim> &cells = estimate.cells;
-      Mismatch<dim>     mismatch(estimate.domain, estimate.solution, estimate.n_points, false);
-      Terms<Batch>      sums;
+      Mismatch<dim>     mismatch(
+        estimate.domain, estimate.solution, estimate.layers, estimate.n_points, false);
+      Terms<Batch> sums;
       for (Index b = 0; b < block.batches.size(); ++b)
         {
           mismatch.reinit(block, b);
@@ -104,6 +105,7 @@ namespace fve
               });
               for (Batch *square : {&terms.oscillation,
                                     &terms.both,
+                                    &terms.detours,
                                     &terms.absorbed,
                                     &terms.lifting,
                                     &terms.energy})
@@ -257,6 +259,7 @@ namespace fve
     : domain(domain)
     , solution(solution)
     , n_points(choose_n_points(domain, is_for_goal))
+    , layers(find_lifting_layers(domain, solution))
     , is_for_goal(is_for_goal)
     , diameter(bounding_box(domain.grid).diagonal())
     , circulates(domain.grid.degree() == 1 && circulation_pays(domain.grid))
@@ -284,22 +287,58 @@ namespace fve
 
   template <int dim>
   void
-  Estimate<dim>::finish(const Constraints &constraints)
+  Estimate<dim>::measure()
   {
     const Processes &processes = domain.grid.processes();
-    if (circulates)
-      circulate(domain, solution, flux);
-    if (domain.grid.degree() > 1)
-      by_block.resize((flux = find_cell_fluxes(domain, solution, is_for_goal)).size());
     processes.fail_together([&] {
       for_each_chunk(flux.size(), 1, [&](const std::size_t b, std::size_t) {
         by_block[b] = measure_block(*this, flux[b], diameter);
       });
     });
 
+    terms = {};
     for (const Terms<double> &part : by_block)
       terms.zip(part, [](double &sum, const double term) { sum += term; });
     terms.zip(terms, [&](double &sum, const double own) { sum = processes.sum(own); });
+  }
+
+
+  template <int dim>
+  void
+  Estimate<dim>::add_all_blocks()
+  {
+    Balance<dim>(domain, solution)
+      .for_each_block(domain.grid.n_owned_cells(),
+                      [&](const Block<dim> &block, auto &flows) { add_block(block, flows); });
+  }
+
+
+  template <int dim>
+  void
+  Estimate<dim>::finish(const Constraints &constraints)
+  {
+    if (circulates)
+      circulate(domain, solution, flux, false);
+    if (domain.grid.degree() > 1)
+      by_block.resize((flux = find_cell_fluxes(domain, solution, is_for_goal)).size());
+    measure();
+
+
+    const Problem &problem = *domain.problem;
+    if (domain.grid.degree() == 1 && terms.detours > 0.1 * terms.both &&
+        terms.both > 1e-12 * terms.energy && !problem.needs_no_diffusion() &&
+        circulation_fits(domain.grid))
+      {
+        if (!circulates && !is_for_goal)
+          {
+            flux.resize(by_block.size());
+            add_all_blocks();
+          }
+        if (!circulates)
+          circulate(domain, solution, flux, false);
+        circulate(domain, solution, flux, true);
+        measure();
+      }
 
 
     // A jump has a caveat of its own, which names the cause.
@@ -324,10 +363,7 @@ namespace fve
   {
     Estimate<dim> estimate(domain, solution, is_for_goal, false);
     if (domain.grid.degree() == 1)
-      Balance<dim>(domain, solution)
-        .for_each_block(domain.grid.n_owned_cells(), [&](const Block<dim> &block, auto &flows) {
-          estimate.add_block(block, flows);
-        });
+      estimate.add_all_blocks();
     estimate.finish(constraints);
     return estimate;
   }

@@ -20,6 +20,10 @@ namespace fve
     void
     add_block(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows);
 
+    /// Instead, finds the flows itself. Collective.
+    void
+    add_all_blocks();
+
     /// Finds the bound, once all blocks are in. Collective.
     void
     finish(const Constraints &constraints);
@@ -28,6 +32,9 @@ namespace fve
     const Solution    &solution;
     /// Gauss points in each direction of each half of a cell.
     const unsigned int n_points;
+
+    const std::vector<LiftingLayer> layers;
+
 
     CellResults<dim> cells;
     /// σ, which is sure to be kept only for a goal.
@@ -38,6 +45,11 @@ namespace fve
     ErrorBound    bound;
 
   private:
+    /// Sums up the terms, after measuring all of σ that is kept.
+    void
+    measure();
+
+
     const bool                 is_for_goal;
     const double               diameter;
     const bool                 circulates;

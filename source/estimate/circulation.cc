@@ -1,7 +1,10 @@
+#include "analysis/stress_points.h"
 #include "base/limits.h"
 #include "base/vectors.h"
+#include "discretization/assemble.h"
 #include "estimate/circulation.h"
 #include "estimate/loops.h"
+#include "linear_algebra/linear_solver.h"
 
 #include <numeric>
 
@@ -164,7 +167,7 @@ namespace fve
       Array<float>      weights{}, residual{}, direction{}, work{}, inverse_diagonal{};
 
       void
-      run()
+      run(const bool has_detours)
       {
         const std::size_t n_batches = (domain.grid.n_owned_cells() + n_lanes - 1) / n_lanes;
         weights.resize(n_batches * n_points<dim> * n_weights<dim> * n_lanes);
@@ -179,8 +182,12 @@ namespace fve
         for_each_index(work.size(),
                        [&](const std::size_t i) { inverse_diagonal[i] = 1 / inverse_diagonal[i]; });
 
+        if constexpr (dim == 2)
+          if (has_detours)
+            square -= follow_stream_function();
+
         // The iteration ends once a step takes less than this share off the square.
-        const double least_gain = is_small(domain.grid) ? 0.002 : 0.01;
+        const double least_gain = is_small(domain.grid) || has_detours ? 0.002 : 0.01;
 
         double previous = HUGE_VAL;
         for (unsigned int step = 0; step < most_steps; ++step)
@@ -194,7 +201,8 @@ namespace fve
             advance(length);
             square -= gain;
             previous = product;
-            if (gain < least_gain * square || square <= 0)
+            if ((gain < least_gain * square && !(dim == 3 && has_detours && step < 40)) ||
+                square <= 0)
               break;
           }
       }
@@ -301,6 +309,107 @@ namespace fve
         return square;
       }
 
+      /// In 2D the sizes of the loops are the values of a stream function. Adds the best one that
+      /// is Q1,
+      /// and returns what that takes off the square.
+      double
+      follow_stream_function()
+      {
+        const Grid<dim> &grid  = domain.grid;
+        const auto       place = [](const Index cell, const unsigned int loop) {
+          return entry(cell / n_lanes, loop) + cell % n_lanes;
+        };
+
+        // The sizes and the field of each vertex's shape function.
+        PerVertex<dim, std::array<double, n_loops<dim>>>  hats;
+        PerVertex<dim, std::array<Vec<2>, n_points<dim>>> fields{};
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          for (unsigned int l = 0; l < n_loops<dim>; ++l)
+            {
+              hats[v][l] = grid.lattice.shape_value(v, {{l % 3 * 0.5, digit(l, 3, 1) * 0.5}});
+              for (unsigned int q = 0; q < n_points<dim>; ++q)
+                fields[v][q] += shapes.values[q][l] * hats[v][l];
+            }
+
+        const auto system_of = [&](const Index cell) {
+          CellSystem<dim> system;
+          for (unsigned int q = 0; q < n_points<dim>; ++q)
+            for (unsigned int d = 0; d < dim; ++d)
+              for (unsigned int e = 0; e < dim; ++e)
+                for (unsigned int i = 0; i < n_vertices<dim>; ++i)
+                  for (unsigned int j = 0; j < n_vertices<dim>; ++j)
+                    system.matrix[i][j] += fields[i][q][d] *
+                                           weight(cell / n_lanes, q, d, e)[cell % n_lanes] *
+                                           fields[j][q][e];
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            {
+              // Without a fixed face, nothing else would give it a level.
+              system.matrix[v][v] += system.row_sums[v] =
+                system.matrix[v][v] * 1e-4 / grid.n_global_cells();
+              for (unsigned int l = 0; l < n_loops<dim>; ++l)
+                system.rhs[v] += hats[v][l] * residual[place(cell, l)];
+            }
+          return system;
+        };
+        const LinearSystem system =
+          assemble<dim>(grid, [&](const Index first, const Index last, const CellSink<dim> &sink) {
+            for (Index batch = first; batch < last; batch += n_lanes)
+              {
+                const Index            end = std::min(batch + n_lanes, last);
+                CellSystem<dim, Batch> systems;
+                for (Index cell = batch; cell < end; ++cell)
+                  set_lane(systems, cell - batch, system_of(cell));
+                sink(batch, end, systems);
+              }
+          });
+
+        Array<double> is_fixed = zeros(grid.n_local_nodes());
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            is_fixed[grid.nodes_of(cell)[v]] +=
+              inverse_diagonal[place(cell, stress_point<dim>(v, 0))] == 0;
+        grid.node_exchange.sum(is_fixed.data());
+        Array<NodeKind> kinds(is_fixed.size());
+        for (Index node = 0; node < kinds.size(); ++node)
+          kinds[node] = grid.hanging_node(node) ? NodeKind::hanging :
+                        is_fixed[node] > 0      ? NodeKind::dirichlet :
+                                                  NodeKind::free;
+
+        Array<double> stream;
+        try
+          {
+            const SolverSettings settings;
+            Log                  unheard;
+            stream = LinearSolver(grid, false, kinds, settings, unheard)
+                       .correction(system.matrix, system.rhs, 1e-3);
+          }
+        catch (const SolverFailure &) // the bound holds without it
+          {
+            return 0;
+          }
+        grid.node_exchange.update_ghosts(stream.data());
+
+        std::fill(work.begin(), work.end(), 0.F);
+        for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+          for (unsigned int l = 0; l < n_loops<dim>; ++l)
+            if (inverse_diagonal[place(cell, l)] != 0)
+              {
+                double size = 0;
+                for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                  size += hats[v][l] * stream[grid.nodes_of(cell)[v]];
+                direction[place(cell, l)] = size;
+              }
+
+        const double curvature = turn(1),
+                     product =
+                       sum_over(direction.size(), grid.processes(), [&](const std::size_t i) {
+                         return double(direction[i]) * residual[i];
+                       });
+        const double length = curvature > 0 ? product / curvature : 0;
+        advance(length);
+        return length * product;
+      }
+
       /// `work` comes with each cell's own residuals, and leaves with the loops' sums.
       double
       precondition()
@@ -383,38 +492,52 @@ namespace fve
 
   template <int dim>
   bool
+  circulation_fits(const Grid<dim> &grid)
+  {
+    const Processes &processes = grid.processes();
+    const double     n_entries = double(grid.n_owned_cells()) * n_loops<dim>;
+    const double     bytes     = 40 * n_entries * processes.size_on_this_machine();
+    return !processes.any(2 * n_entries > invalid_index || bytes > available_memory() / 2);
+  }
+
+
+  template <int dim>
+  bool
   circulation_pays(const Grid<dim> &grid)
   {
     if (is_small(grid))
       return true;
 
-    const Processes &processes = grid.processes();
-    const double     n_entries = double(grid.n_owned_cells()) * n_loops<dim>;
-    const double     bytes     = 40 * n_entries * processes.size_on_this_machine();
-    if (processes.any(2 * n_entries > invalid_index || bytes > available_memory() / 2))
-      return false;
 
-    const double n_distorted = sum_over(grid.n_owned_cells(), processes, [&](const Index cell) {
-      return double(is_distorted<dim>(grid.at_vertices(grid.positions, cell)));
-    });
-    return n_distorted > 0.1 * grid.n_global_cells();
+    const double n_distorted =
+      sum_over(grid.n_owned_cells(), grid.processes(), [&](const Index cell) {
+        return double(is_distorted<dim>(grid.at_vertices(grid.positions, cell)));
+      });
+    return n_distorted > 0.1 * grid.n_global_cells() && circulation_fits(grid);
   }
 
 
   template <int dim>
   void
-  circulate(const Domain<dim> &domain, const Solution &solution, std::vector<BlockFlux<dim>> &flux)
+  circulate(const Domain<dim>           &domain,
+            const Solution              &solution,
+            std::vector<BlockFlux<dim>> &flux,
+            const bool                   has_detours)
   {
-    Circulation<dim>{domain, solution, flux}.run();
+    Circulation<dim>{domain, solution, flux}.run(has_detours);
   }
 
 
   template bool
+  circulation_fits(const Grid<2> &);
+  template bool
   circulation_pays(const Grid<2> &);
+  template bool
+  circulation_fits(const Grid<3> &);
   template bool
   circulation_pays(const Grid<3> &);
   template void
-  circulate(const Domain<2> &, const Solution &, std::vector<BlockFlux<2>> &);
+  circulate(const Domain<2> &, const Solution &, std::vector<BlockFlux<2>> &, bool);
   template void
-  circulate(const Domain<3> &, const Solution &, std::vector<BlockFlux<3>> &);
+  circulate(const Domain<3> &, const Solution &, std::vector<BlockFlux<3>> &, bool);
 } // namespace fve

@@ -6,7 +6,12 @@
 
 namespace fve
 {
-  /// Whether `circulate` is worth its time, and has the memory. On a large mesh of nearly
+  /// Whether `circulate` has the memory.
+  template <int dim>
+  bool
+  circulation_fits(const Grid<dim> &grid);
+
+  /// Whether it is also worth its time. On a large mesh of nearly
   /// parallelepipeds the first flux is almost the best.
   template <int dim>
   bool
@@ -16,7 +21,14 @@ namespace fve
   /// Brings σ, on all owned cells, nearer to u_h's own flux by flows round loops. These change
   /// neither a balance nor the flow through a fixed face, so every step leaves a true bound. The
   /// steps do not depend on how the cells are shared out.
+  ///
+  /// A step reaches one cell further, and those that undo a detour gain next to nothing until they
+  /// reach far. So with `has_detours` it starts from a stream function in 2D, and goes on longer in
+  /// 3D.
   template <int dim>
   void
-  circulate(const Domain<dim> &domain, const Solution &solution, std::vector<BlockFlux<dim>> &flux);
+  circulate(const Domain<dim>           &domain,
+            const Solution              &solution,
+            std::vector<BlockFlux<dim>> &flux,
+            bool                         has_detours);
 } // namespace fve

@@ -1,3 +1,4 @@
+#include "discretization/face_terms.h"
 #include "estimate/dirichlet_places.h"
 #include "estimate/equilibration.h"
 
@@ -494,6 +495,22 @@ namespace fve
         find_preference(cells, flows[b], preferences[b]);
       }
 
+    // The flows are found as if a sheet lay just inside its cell, and then it moves onto the face.
+    const auto add_sheets = [&](const double sign, auto &batches) {
+      const MethodRules<dim> rules(domain, Method::fve);
+      for (Index c = 0; c < block.cells.size() && !domain.sheets.empty(); ++c)
+        for (const Sheet<dim> &sheet :
+             items_of_cells(domain.sheets, block.cells[c], block.cells[c] + 1))
+          {
+            const std::vector<double> inflows = sheet_inflows(cells, sheet, rules.on_faces);
+            for (unsigned int i = 0; i < inflows.size(); ++i)
+              add_to_lane(batches[c / n_lanes].outer[vertices_of<dim>(sheet)[i]][sheet.direction()],
+                          c % n_lanes,
+                          sign * inflows[i]);
+          }
+    };
+    add_sheets(1, preferences);
+
     flux.first = block.cells[0];
     flux.last  = flux.first + block.n_own;
     flux.batches.resize((block.n_own + n_lanes - 1) / n_lanes);
@@ -516,6 +533,7 @@ namespace fve
     for (Index c = 0; c < block.n_own; ++c)
       if (block.hanging[c] && lane_of(preferences[c / n_lanes].uptake, c % n_lanes) == 0)
         balance_hanging_sub_cells(*block.hanging[c], c % n_lanes, flows[c / n_lanes]);
+    add_sheets(-1, flows);
 
     for (Index b = 0; b < flux.batches.size(); ++b)
       for (int d = 0; d < dim; ++d)

@@ -119,18 +119,62 @@ namespace fve
           if (point.cell < n_cells)
             leaks[point.cell * n_nodes + point.node] += 1e6 * conductances[point.cell * n_sides];
 
+        // The flows are found as if a sheet lay just inside its cell, and then it moves onto the
+        // face.
+        for_each_sheet_row([&](const std::size_t side, const std::size_t i, const double inflow) {
+          if (kinds[side] == Kind::fixed)
+            return;
+          flows[side * per_side + i] += inflow;
+          excesses[side / n_sides * n_nodes + lattice.nodes_on_face(side % n_sides)[i]] -= inflow;
+        });
+
         Array<double> lambda = find_potentials(precision);
         share_out(lambda);
         find_outflows(lambda, true, flows);
         make_sides_agree();
         if (grid.processes().any(!hanging_faces.empty()))
           fit_hanging_faces();
+        for_each_sheet_row([&](const std::size_t side, const std::size_t i, const double inflow) {
+          flows[side * per_side + i] -= inflow;
+        });
         return std::move(flows);
       }
 
     private:
       static constexpr std::size_t n_sides = 2 * dim;
       using OnFace                         = std::array<double, power(highest_degree + 1, dim - 1)>;
+
+      /// What is left on a thin cell's face counts the root of this less among the gaps, and costs
+      /// as
+      /// much more when the cell has to carry it along itself.
+      double
+      largest_aspect_ratio() const
+      {
+        double square = 1;
+        for (std::size_t cell = 0; cell < n_cells; ++cell)
+          {
+            Range range;
+            for (std::size_t side = cell * n_sides; side < (cell + 1) * n_sides; ++side)
+              if (conductances[side] > 0)
+                range.include(conductances[side]);
+            square = range.width() > 0 ? std::max(square, range.highest / range.lowest) : square;
+          }
+        return std::sqrt(grid.processes().max(square));
+      }
+
+      template <typename Visit>
+      void
+      for_each_sheet_row(const Visit &visit) const
+      {
+        const MethodRules<dim> rules(domain, Method::fve);
+        CellBatch<dim>         cell(domain, solution);
+        for (const Sheet<dim> &sheet : grid.owned(domain.sheets))
+          {
+            const std::vector<double> inflows = sheet_inflows(cell, sheet, rules.on_faces);
+            for (std::size_t i = 0; i < per_side; ++i)
+              visit(sheet.cell * n_sides + sheet.number, i, inflows[i]);
+          }
+      }
 
       void
       read_cells(const Index first, const Index last)
@@ -362,8 +406,10 @@ namespace fve
       Array<double>
       find_potentials(const double precision) const
       {
-        const std::size_t n     = exchange.n_owned;
-        Array<double>     steps = sum_on_faces([&](const std::size_t side, double *sums) {
+        const std::size_t n      = exchange.n_owned;
+        const double      aspect = largest_aspect_ratio(), share = precision / aspect;
+
+        Array<double> steps = sum_on_faces([&](const std::size_t side, double *sums) {
           for (std::size_t i = 0; i < per_side; ++i)
             sums[i] = conductances[side] * areas[i] / (hanging[side] ? n_vertices<dim - 1> : 1);
         });
@@ -383,7 +429,7 @@ namespace fve
               return (z[i] = steps[i] * gaps[i]) * gaps[i];
             });
             first_square        = std::max(first_square, square);
-            if (!(square > precision * precision * first_square))
+            if (!(square > share * share * first_square))
               break;
 
             share_out(z);
@@ -392,7 +438,7 @@ namespace fve
 
             const double product =
               -sum_over(n, grid.processes(), [&](const std::size_t i) { return z[i] * change[i]; });
-            if (!(product > 1e-12 * square))
+            if (!(product > 1e-12 / (aspect * aspect) * square))
               break;
             length =
               product /

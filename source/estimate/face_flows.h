@@ -31,8 +31,7 @@ namespace fve
   /// ∫σ·n ψ_j for each owned cell, each of its faces, and each of Lattice::nodes_on_face. They are
   /// near those of u_h's own flux, and they balance each cell. The polynomials of the element's
   /// degree that have them are the same on both sides of a face. `precision` is the share of the
-  /// first
-  /// imbalance that may stay. Collective.
+  /// first imbalance that may stay. Collective.
   template <int dim>
   Array<double>
   find_face_flows(const Domain<dim>     &domain,

@@ -1,4 +1,5 @@
 #include "base/threads.h"
+#include "discretization/face_terms.h"
 #include "discretization/floating.h"
 #include "estimate/goal.h"
 #include "solver/steady.h"
@@ -59,6 +60,7 @@ namespace fve
       problem.has_first_guess = false;
       problem.wells.clear();
       adjoint.well_sites.clear();
+      adjoint.sheets.clear();
       adjoint.pieces.resize(domain.grid.patches.size()); // a library user's mesh counts as one
 
       // Across a periodic pair, z is higher by 1 on the goal's side.
@@ -110,8 +112,8 @@ namespace fve
                    const Index          goal,
                    const std::size_t    block)
     {
-      Mismatch<dim> u(primal.domain, primal.solution, primal.n_points, true);
-      Mismatch<dim> z(adjoint.domain, adjoint.solution, primal.n_points, true);
+      Mismatch<dim> u(primal.domain, primal.solution, primal.layers, primal.n_points, true);
+      Mismatch<dim> z(adjoint.domain, adjoint.solution, adjoint.layers, primal.n_points, true);
 
       Vec<n_products, Batch> sums{};
       for (Index b = 0; b < primal.flux[block].batches.size(); ++b)
@@ -169,6 +171,16 @@ namespace fve
              }))
           sums += part;
       });
+      CellBatch<dim> cell(domain, primal.solution);
+      for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
+        {
+          cell.reinit(sheet.cell);
+          const Rule<dim> &rule = Rules<dim>::get(primal.n_points).on_face_shares[sheet.number];
+          const std::vector<ValueFlow> flows = sheet_flows(cell, sheet, rule);
+          for (const RulePoint<dim> &q : rule.points)
+            sums[flow] += lane_of(flows[q.index].source, 0) *
+                          (z.baseline + domain.grid.value_at(z.values, sheet.cell, q.xi));
+        }
       for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
         sums[flow] += domain.problem->wells[site.point].rate_at(z.time) * site.share *
                       (z.baseline + domain.grid.value_at(z.values, site.cell, site.xi));

@@ -45,6 +45,12 @@ namespace fve
     for (const RulePoint<dim> &q : rule.points)
       in_cell.push_back(coordinates_of(q.xi));
 
+    std::vector<Vec<dim>> lattice(power(n, dim));
+    for (unsigned int i = 0; i < lattice.size(); ++i)
+      for (int d = 0; d < dim; ++d)
+        lattice[i][d] = abscissae[digit(i, n, d)];
+    all = Rule<dim>(lattice);
+
     for (unsigned int spans = 0; spans + 1 < n_vertices<dim>; ++spans)
       for (unsigned int vertex = 0; vertex < n_vertices<dim>; ++vertex)
         if ((vertex & spans) == 0)
@@ -108,6 +114,24 @@ namespace fve
 
 
   template <int dim>
+  bool
+  Lifting<dim>::add_layer(CellBatch<dim> &cell, const LiftingLayer &layer)
+  {
+    if (!layer.reaches(cell.grid, cell.cells[0]))
+      return false;
+
+    const CellFunction<dim, double> cutoff = cell.grid.function(layer.cutoff, cell.cells[0]),
+                                    interpolant =
+                                      cell.grid.function(layer.interpolant, cell.cells[0]);
+    const Batch *g = cell.evaluate(*layer.value, tables.all);
+    for (const RulePoint<dim> &q : tables.all.points)
+      if (const double value = lane_of(g[q.index], 0); std::isfinite(value))
+        values[q.index] += cutoff.value(q.xi) * (value - interpolant.value(q.xi));
+    return true;
+  }
+
+
+  template <int dim>
   void
   Lifting<dim>::spread(const DirichletPlace      &place,
                        const Place               &within,
@@ -165,7 +189,9 @@ namespace fve
 
   template <int dim>
   bool
-  Lifting<dim>::reinit(CellBatch<dim> &cell, const View<DirichletPlace> &places)
+  Lifting<dim>::reinit(CellBatch<dim>                  &cell,
+                       const View<DirichletPlace>      &places,
+                       const std::vector<LiftingLayer> &layers)
   {
     const Domain<dim>           &domain   = cell.domain;
     const double                 baseline = cell.solution.baseline;
@@ -180,7 +206,11 @@ namespace fve
     values.assign(power(n, dim), 0.);
     is_unresolved = false;
 
-    bool                lifts = false;
+    bool lifts = false;
+    for (const LiftingLayer &layer : layers)
+      lifts |= add_layer(cell, layer);
+
+
     std::vector<double> rest;
     for (const DirichletPlace &place : places)
       {

@@ -1,12 +1,13 @@
 #pragma once
 
 #include "estimate/flux.h"
+#include "estimate/lifting_layers.h"
 
 namespace fve
 {
   /// A continuous function L that equals δ = g − u_h on the Dirichlet faces, of value g. δ is
   /// lifted from the vertices, then what is left from the edges, then from the faces, each time
-  /// falling linearly to zero across the cell.
+  /// falling linearly to zero across the cell. Any LiftingLayers come before all of that.
   ///
   /// It is tabulated on a lattice: the Gauss points of the sub-cells, and 0, ½ and 1.
   template <int dim>
@@ -17,7 +18,9 @@ namespace fve
 
     /// For the first cell of the batch. Returns whether δ is more than rounding.
     bool
-    reinit(CellBatch<dim> &cell, const View<DirichletPlace> &places);
+    reinit(CellBatch<dim>                  &cell,
+           const View<DirichletPlace>      &places,
+           const std::vector<LiftingLayer> &layers);
 
     /// L at a point of Rules::on_face_shares.
     double
@@ -52,6 +55,10 @@ namespace fve
       /// Those of the points of `on_sub_cells`.
       std::vector<Coordinates> in_cell;
 
+      /// The whole lattice.
+      Rule<dim> all;
+
+
       Coordinates
       coordinates_of(const Vec<dim> &xi) const;
     };
@@ -61,6 +68,10 @@ namespace fve
 
     unsigned int
     index_of(const Coordinates &point) const;
+
+    /// Returns whether it reaches the cell.
+    bool
+    add_layer(CellBatch<dim> &cell, const LiftingLayer &layer);
 
     void
     spread(const DirichletPlace &place, const Place &within, const std::vector<double> &rest);

@@ -1,3 +1,4 @@
+#include "base/basis.h"
 #include "discretization/face_terms.h"
 #include "estimate/mismatch.h"
 
@@ -82,11 +83,13 @@ namespace fve
 
 
   template <int dim>
-  Mismatch<dim>::Mismatch(const Domain<dim> &domain,
-                          const Solution    &solution,
-                          const unsigned int n_points,
-                          const bool         keeps_points)
-    : rules(Rules<dim>::get(n_points))
+  Mismatch<dim>::Mismatch(const Domain<dim>               &domain,
+                          const Solution                  &solution,
+                          const std::vector<LiftingLayer> &layers,
+                          const unsigned int               n_points,
+                          const bool                       keeps_points)
+    : layers(layers)
+    , rules(Rules<dim>::get(n_points))
     , keeps_points(keeps_points)
     , poincare(poincare_constant(domain))
     , trace(std::sqrt(domain.problem->is_axisymmetric ?
@@ -106,7 +109,7 @@ namespace fve
   Mismatch<dim>::lift(const View<DirichletPlace> &places, const unsigned int lane)
   {
     one_cell.reinit(cells.cells[lane]);
-    if (!liftings[lane].reinit(one_cell, places))
+    if (!liftings[lane].reinit(one_cell, places, layers))
       return;
 
     if (lifting_lanes == 0)
@@ -299,6 +302,53 @@ namespace fve
   }
 
 
+  /// It is the polynomial that brings each row what the sheet does.
+  template <int dim>
+  std::vector<double>
+  Mismatch<dim>::jumps_on(const Sheet<dim> &sheet)
+  {
+    const Lattice<dim>              &lattice = cells.grid.lattice;
+    const std::vector<unsigned int> &nodes   = lattice.nodes_on_face(sheet.number);
+    const std::vector<double>        inflows =
+      sheet_inflows(one_cell, sheet, MethodRules<dim>(cells.domain, Method::fve).on_faces);
+    const auto weight_of = [&](const RulePoint<dim> &q) {
+      return q.weight * (lattice.degree == 1 ? lane_of(one_cell.turn_at(q.xi), 0) : 1);
+    };
+
+    Dense products(nodes.size(), nodes.size());
+    for (const RulePoint<dim> &q :
+         Rules<dim>::get(lattice.degree + 2, lattice.degree).on_face_shares[sheet.number].points)
+      for (std::size_t i = 0; i < nodes.size(); ++i)
+        for (std::size_t j = 0; j < nodes.size(); ++j)
+          products(i, j) += q.test[nodes[i]] * q.shape[nodes[j]] * weight_of(q);
+    const Dense values = product(inverse(products), Dense(nodes.size(), 1, inflows.data()));
+
+    const Rule<dim>    &rule = rules.on_face_shares[sheet.number];
+    std::vector<double> jumps(rule.points.size());
+    for (const RulePoint<dim> &q : rule.points)
+      for (std::size_t j = 0; j < nodes.size(); ++j)
+        jumps[q.index] += values(j, 0) * lattice.shape_value(nodes[j], q.xi) * weight_of(q);
+    return jumps;
+  }
+
+
+  template <int dim>
+  void
+  Mismatch<dim>::add_sheet(const Sheet<dim> &sheet, const unsigned int lane)
+  {
+    const Rule<dim>             &rule  = rules.on_face_shares[sheet.number];
+    const std::vector<double>    jumps = jumps_on(sheet);
+    const std::vector<ValueFlow> given = sheet_flows(one_cell, sheet, rule);
+    for (unsigned int share = 0; 2 * share < sub_cells.size(); ++share)
+      {
+        Moments moments;
+        for (const RulePoint<dim> &q : points_of(rule, share))
+          moments.add(given[q.index].source - jumps[q.index], cells, q);
+        add_on_share(moments, rule.part(share)[0].sub_cell % sub_cells.size(), only(lane));
+      }
+  }
+
+
   /// Each side is as a Robin face with twice the conductance, on half the jump. Both have the same
   /// σ·n, so together they add R ‖σ·n − jump / R‖².
   template <int dim>
@@ -312,8 +362,12 @@ namespace fve
     const std::vector<ValueFlow>   given = natural_flows(one_cell, face, rules.on_face_shares);
     const std::vector<double>      rates = conductances(one_cell, face, rule);
     const CellFunction<dim, Batch> u     = one_cell.values();
-    const Mask                     here  = only(lane);
+    std::vector<double>            jumps(rule.points.size());
+    for (const Sheet<dim> &sheet : items_of_cells(cells.domain.sheets, face.cell, face.cell + 1))
+      if (sheet.number == face.number)
+        jumps = jumps_on(sheet);
 
+    const Mask here = only(lane);
     for (const RulePoint<dim> &q : rule.points)
       {
         // A huge resistance must not magnify what rounding leaves of the cell's other flows.
@@ -324,7 +378,7 @@ namespace fve
         const double rate    = 2 * rates[q.index];
         const Batch  outflow = given[q.index].of(u, q);
         const Batch  residual =
-          sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) - outflow;
+          sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) + jumps[q.index] - outflow;
         const Batch  gap  = where(xsimd::abs(residual) > rounding, residual / rate);
         const double lift = bit(lifting_lanes, lane) ? liftings[lane].on_face(q) : 0;
 
@@ -383,13 +437,18 @@ namespace fve
 
     Mask is_dirichlet(false);
     if (View<DirichletPlace> places = items_of_cells(block.dirichlet_places, first, last);
-        places.size() > 0)
+        places.size() > 0 || !layers.empty())
       for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
-        if (const View<DirichletPlace> its = take_items(places, first + lane); its.size() > 0)
-          {
+        {
+          const View<DirichletPlace> its     = take_items(places, first + lane);
+          const auto                 reaches = [&](const LiftingLayer &layer) {
+            return layer.reaches(domain.grid, first + lane);
+          };
+          if (its.size() > 0 || std::any_of(layers.begin(), layers.end(), reaches))
             lift(its, lane);
+          if (its.size() > 0)
             is_dirichlet = is_dirichlet | only(lane);
-          }
+        }
 
     RaviartThomas<dim> sigma(cells, flux);
     sigma.tabulate(rules.on_sub_cells);
@@ -411,6 +470,8 @@ namespace fve
         add_natural_face(sigma, face, face.cell - first, true);
     for (const JointFace<dim> &face : items_of_cells(domain.joint_faces, first, last))
       add_joint(sigma, face, face.cell - first);
+    for (const Sheet<dim> &sheet : items_of_cells(domain.sheets, first, last))
+      add_sheet(sheet, sheet.cell - first);
     for (const Step<dim> &step : items_of_cells(block.steps, first, last))
       add_step(sigma, step);
 
@@ -437,6 +498,7 @@ namespace fve
                     (sub_cell.response * sub_cell.response));
       }
 
+    terms.detours = where(terms.both > 4. * (terms.energy + terms.oscillation), terms.both);
     terms.unsymmetric_lifting = terms.lifting * terms.unsymmetric;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       if (bit(lifting_lanes, lane) && liftings[lane].is_unresolved)

@@ -10,6 +10,11 @@ namespace fve
   {
     /// Squares: of the oscillation, and of its sum with the misfit on each sub-cell.
     Number oscillation = 0., both = 0.;
+
+    /// The part of `both` in cells where it is far beyond u_h's own energy. There σ takes a poor
+    /// way, as through the bad conductors where good ones meet at a vertex.
+    Number detours = 0.;
+
     /// Squares: of what reaction and transfer take up, of the lifting, and of ‖A^½∇u_h‖.
     Number absorbed = 0., lifting = 0., energy = 0.;
     /// What the solver and the quadrature leave unbalanced: as a flow, and as an energy norm.
@@ -35,6 +40,7 @@ namespace fve
     {
       visit(oscillation, other.oscillation);
       visit(both, other.both);
+      visit(detours, other.detours);
       visit(absorbed, other.absorbed);
       visit(lifting, other.lifting);
       visit(energy, other.energy);
@@ -80,10 +86,11 @@ namespace fve
   {
   public:
     /// With this many Gauss points in each direction of each half of a cell.
-    Mismatch(const Domain<dim> &domain,
-             const Solution    &solution,
-             unsigned int       n_points,
-             bool               keeps_points);
+    Mismatch(const Domain<dim>               &domain,
+             const Solution                  &solution,
+             const std::vector<LiftingLayer> &layers,
+             unsigned int                     n_points,
+             bool                             keeps_points);
 
     /// Lanes without a cell get zeros.
     void
@@ -138,6 +145,13 @@ namespace fve
     void
     add_joint(const RaviartThomas<dim> &sigma, const JointFace<dim> &face, unsigned int lane);
 
+    /// What σ jumps by at each point of a sheet, with the point's weight.
+    std::vector<double>
+    jumps_on(const Sheet<dim> &sheet);
+
+    void
+    add_sheet(const Sheet<dim> &sheet, unsigned int lane);
+
     void
     add_step(const RaviartThomas<dim> &sigma, const Step<dim> &step);
 
@@ -145,8 +159,9 @@ namespace fve
     void
     add_on_share(const Moments &residual, unsigned int vertex, const Mask &lanes);
 
-    const Rules<dim> &rules;
-    const bool        keeps_points;
+    const std::vector<LiftingLayer> &layers;
+    const Rules<dim>                &rules;
+    const bool                       keeps_points;
 
     /// The constants of Poincaré's and of the trace inequality on a sub-cell.
     const double poincare, trace;

@@ -145,6 +145,38 @@ namespace fve
     }
 
 
+    /// The same for each of several paths between ";". They become the lines of the value.
+    std::string
+    clean_paths(const Statement &statement, const Origin &origin)
+    {
+      std::vector<std::string> paths(1);
+      bool                     is_quoted = false;
+      for (const char c : statement.value)
+        if (is_quoted ^= c == '"'; c == ';' && !is_quoted)
+          paths.emplace_back();
+        else
+          paths.back() += c;
+
+      std::vector<std::string> cleaned;
+      for (const std::string &path : paths)
+        if (Statement one = statement; !(one.value = trim(path)).empty())
+          cleaned.push_back(clean_value(one, Pattern::input_path, origin));
+      return joined(cleaned, "\n");
+    }
+
+
+    /// Only then does a ";" part paths. Otherwise it may stand in a file's name.
+    bool
+    rebuilds(const std::vector<Statement> &statements)
+    {
+      const auto last =
+        std::find_if(statements.rbegin(), statements.rend(), [](const Statement &statement) {
+          return equal_ignoring_case(statement.parameter, "Strategy");
+        });
+      return last != statements.rend() && equal_ignoring_case(trim(last->value), "rebuild");
+    }
+
+
     /// The first line of an effective.prm, by which its format is known.
     std::string
     heading_of_format(const unsigned int format)
@@ -240,7 +272,13 @@ namespace fve
         if (!is_first && statement.file_number != 0)
           origin.refuse("this is set twice, first at " + first->second +
                         ".\n  Remove one of the two.");
-        subsection.set(parameter, {clean_value(statement, parameter.pattern.kind, origin), origin});
+        const Pattern &pattern = parameter.pattern;
+        const bool is_list = pattern.kind == Pattern::input_path && !pattern.separators.empty() &&
+                             rebuilds(statements);
+        subsection.set(
+          parameter,
+          {is_list ? clean_paths(statement, origin) : clean_value(statement, pattern.kind, origin),
+           origin});
       }
 
     for (const auto &subsection : parameters)
@@ -249,7 +287,8 @@ namespace fve
           migrate_from_format_1(*subsection);
         for (const Parameter &parameter : subsection->parameters)
           if (parameter.is_given && parameter.pattern.kind == Pattern::input_path)
-            settings.inputs.push_back(subsection->text(parameter).value);
+            for (const std::string &path : paths_in(subsection->text(parameter).value))
+              settings.inputs.push_back(path);
       }
     return parameters;
   }
@@ -264,8 +303,10 @@ namespace fve
           subsection->set(parameter, {"", parameter.origin});
         else if (parameter.pattern.kind == Pattern::input_path && parameter.is_given)
           {
-            const std::string path = fs::absolute(subsection->text(parameter).value);
-            subsection->set(parameter, {'"' + path + '"', parameter.origin});
+            std::vector<std::string> paths = paths_in(subsection->text(parameter).value);
+            for (std::string &path : paths)
+              path = '"' + fs::absolute(path).string() + '"';
+            subsection->set(parameter, {joined(paths, "; "), parameter.origin});
           }
 
     std::stringstream listing;

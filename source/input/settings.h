@@ -46,16 +46,21 @@ namespace fve
     Setting<std::array<std::uint64_t, 3>> cells;
     std::array<std::vector<double>, 3>    lines; ///< increasing; empty: corners and cells hold
     Setting<std::string>                  file;  ///< a path that opens from the working directory
-    Setting<std::string>                  generator;
-    Setting<std::string>                  generator_arguments;
-    Setting<std::vector<Expression>>      map; ///< empty, or dim entries; uses no field
-    Setting<unsigned int>                 refinements;
-    Setting<std::optional<double>>        scale;
-    Setting<std::string>                  material_array;
-    Setting<std::optional<bool>>          merge_nodes;
-    std::set<std::string>                 ignored;
-    Formula                               remove_where;
-    Setting<std::optional<bool>>          follow_data;
+    /// How many File lists. Each cycle has its own.
+    unsigned int n_files = 0;
+
+    Setting<std::string>             generator;
+    Setting<std::string>             generator_arguments;
+    Setting<std::vector<Expression>> map; ///< empty, or dim entries; uses no field
+    Setting<unsigned int>            refinements;
+    Setting<double>                  perturb;
+    std::uint64_t                    seed = 1;
+    Setting<std::optional<double>>   scale;
+    Setting<std::string>             material_array;
+    Setting<std::optional<bool>>     merge_nodes;
+    std::set<std::string>            ignored;
+    Formula                          remove_where;
+    Setting<std::optional<bool>>     follow_data;
 
     /// Whether single cells are refined: by an adaptive run, or to follow the data.
     bool refines_locally = false;
@@ -170,6 +175,9 @@ namespace fve
     std::optional<double>          maximum_step;
     double                         tolerance = 1e-4;
     unsigned int                   order     = 2;
+    /// Only with a `step`.
+    std::optional<double> theta;
+
 
     /// Increasing, from `start` to `end`. Empty in a steady run.
     std::vector<double> output_times;
@@ -246,6 +254,11 @@ namespace fve
     bool                           control_volumes = false;
     bool                           nodal_values    = false;
     Setting<std::vector<Position>> probes;
+    bool                           matrices = false;
+    Formula                        errors_where;
+
+    /// By their titles in tables, such as "l2 error".
+    std::vector<std::string> columns;
   };
 
 
@@ -277,11 +290,13 @@ namespace fve
     Advection                      advection         = Advection::limited;
     AssemblerKind                  assembler         = AssemblerKind::tuned;
     std::optional<bool>            monotone;
-    std::optional<bool>            is_advective; ///< Equation/Form
-    RefinementSettings             refinement;
-    SolverSettings                 solver;
-    OutputSettings                 output;
-    Questions                      questions;
+    std::optional<bool>            lumps_content; ///< Discretization/Mass matrix
+
+    std::optional<bool> is_advective; ///< Equation/Form
+    RefinementSettings  refinement;
+    SolverSettings      solver;
+    OutputSettings      output;
+    Questions           questions;
 
     Setting<std::string> flow_file;
     /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
@@ -309,6 +324,10 @@ namespace fve
     /// Reads it again for another cycle of `Strategy = rebuild`.
     std::function<Settings(unsigned int)> in_cycle;
     unsigned int                          cycle = 0;
+
+    /// Makes a change here, and in the case whenever it is read again.
+    void
+    amend(const std::function<void(Settings &)> &change);
 
     bool
     follows_data() const

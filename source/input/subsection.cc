@@ -195,6 +195,17 @@ namespace fve
   }
 
 
+  std::vector<std::string>
+  paths_in(const std::string &value)
+  {
+    std::vector<std::string> paths;
+    std::istringstream       lines(value);
+    for (std::string line; std::getline(lines, line);)
+      paths.push_back(line);
+    return paths;
+  }
+
+
   void
   refuse_ignored(const Parameter   &parameter,
                  const std::string &reason,

@@ -156,6 +156,10 @@ namespace fve
   };
 
 
+  /// Those in the value of an input path, which has one on each line.
+  std::vector<std::string>
+  paths_in(const std::string &value);
+
   [[noreturn]] void
   refuse_ignored(const Parameter   &parameter,
                  const std::string &reason,

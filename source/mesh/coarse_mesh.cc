@@ -269,7 +269,8 @@ namespace fve
         for (int d = 0; d < dim; ++d)
           if (!lines[d].empty() || (settings.cells.value[d] >> mesh.halvings) % 2 != 0)
             return false;
-        return !settings.remove_where.value && n_cells / n_vertices<dim> >= fewest_cells;
+        return !settings.remove_where.value && settings.perturb.value == 0 &&
+               n_cells / n_vertices<dim> >= fewest_cells;
       };
       for (; can_halve(); ++mesh.halvings)
         n_cells /= n_vertices<dim>;

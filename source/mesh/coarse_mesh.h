@@ -40,7 +40,7 @@ namespace fve
 
 
   /// From the box, the generator or the file. A box is not halved to fewer than `fewest_cells`, nor
-  /// at all if cells are to be removed. Collective.
+  /// at all if cells are to be removed or perturbed. Collective.
   template <int dim>
   CoarseMesh<dim>
   make_coarse_mesh(const Settings &settings, const Distribution &distribution, double fewest_cells);

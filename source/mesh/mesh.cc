@@ -8,6 +8,7 @@
 #include "mesh/marks.h"
 #include "mesh/mesh.h"
 #include "mesh/patch_size.h"
+#include "mesh/perturbation.h"
 #include "mesh/placement.h"
 #include "mesh/removal.h"
 #include "mesh/size_limit.h"
@@ -63,7 +64,9 @@ namespace fve
           recipe += fmt::format(
             " {} {} {} {} {}", node, int(term.operation), term.operands, term.value, term.index);
         }
-      return mesh.remove_where.value ? "" : fmt::format("{} {}", recipe, mesh.map.value);
+      return mesh.remove_where.value ?
+               "" :
+               fmt::format("{} {} {} {}", recipe, mesh.map.value, mesh.perturb.value, mesh.seed);
     }
 
     /// Whether grids are filled straight from the unrefined cells, which then stay the patches.
@@ -147,6 +150,19 @@ namespace fve
         std::ldexp(n_patches(), dim * (refinements - depth_for(refinements)));
       return {
         dim, n_cells, is_flat ? 0 : n_triangulated, double(coarse.cells.size()), lattice.degree};
+    }
+
+    /// From the unrefined cells.
+    void
+    refine_to_first_mesh()
+    {
+      perturbation.reset();
+      if (settings.perturb.value > 0)
+        perturbation = Perturbation<dim>(
+          settings, coarse, [&](const Index cell, const Lattice<dim> &slots, auto &points) {
+            place(cell, slots, points);
+          });
+      refine_globally(coarse.halvings + settings.refinements.value);
     }
 
     /// The Triangulation takes the refinements that the lattice has no room for.
@@ -245,6 +261,10 @@ namespace fve
         place_by_refinement(cells[active_cell_index], slots, points);
       else
         place_between<dim>(coarse.cells.positions_of(active_cell_index), slots, points);
+
+      if (perturbation)
+        perturbation->move(
+          coarse_cell_of(active_cell_index), portion_of(active_cell_index), slots, points);
     }
 
     /// Moves the points by the user's Map, and refuses one that is not finite.
@@ -327,9 +347,10 @@ namespace fve
     std::optional<CoarseMesh<dim>> whole;
     std::optional<Box<dim>>        full_extent;
     /// Of each coarse cell.
-    Array<unsigned int>    pieces;
-    std::optional<Program> map;
-    Lattice<dim>           lattice;
+    Array<unsigned int>              pieces;
+    std::optional<Program>           map;
+    std::optional<Perturbation<dim>> perturbation;
+    Lattice<dim>                     lattice;
 
     /// Those of the Triangulation, by active cell index.
     std::vector<TriaCell<dim>> cells;
@@ -359,7 +380,7 @@ namespace fve
         plan.maximum_unknowns.value == 0)
       refuse_beyond_memory(refinements + *plan.cycles.value - 1, plan.cycles.origin);
 
-    state->refine_globally(refinements);
+    state->refine_to_first_mesh();
     state->recipe = recipe_of(settings, processes);
   }
 
@@ -403,7 +424,7 @@ namespace fve
       state->full_extent = bounding_box(make_grid());
     state->coarse = remove_elements(*state->whole, is_removed, state->distribution);
     state->start();
-    state->refine_globally(state->settings.refinements.value);
+    state->refine_to_first_mesh();
   }
 
 
@@ -453,7 +474,9 @@ namespace fve
       return hangs ? "Hanging vertices cut the curves too short. Raise Mesh/Refinements." : usual;
     };
     state->processes.fail_together([&] {
-      if (state->map)
+      if (state->perturbation)
+        refuse_folded_cells(grid, settings.perturb.origin, "Perturb less, or try another Seed.");
+      else if (state->map)
         refuse_folded_cells(grid,
                             settings.map.origin,
                             advice("A Map must be one to one, and must not mirror the mesh."));

@@ -1,9 +1,11 @@
 #include "output/convergence.h"
+#include "output/cycle_table.h"
 #include "output/figures.h"
 
 #include <fmt/format.h>
 
 #include <cmath>
+#include <set>
 
 namespace fve
 {
@@ -29,61 +31,94 @@ namespace fve
                                      find_figure(list_figures(cycle.methods.at(method)), title) :
                                      std::nullopt;
                 value && std::isfinite(*value) && (*value > 0 || !plot.y_is_logarithmic))
-              curve.points.emplace_back(plot.x_label == "h" ? cycle.h : double(cycle.unknowns),
-                                        *value);
+              curve.points.emplace_back(cycle.unknowns, *value);
           if (!curve.points.empty())
             plot.curves.push_back(curve);
         }
     }
 
 
-    /// A line with this slope, which passes the fine end of a curve at a factor.
-    Curve
-    guide(const Curve       &curve,
-          const double       slope,
-          const double       factor,
-          const std::string &label,
-          const Stroke       stroke)
+    /// The slope of a curve's fine end against h, if it spans a halving of that. It is whole if it
+    /// is
+    /// nearly so. `power` is that of h in the abscissa.
+    std::optional<double>
+    slope_of(const Curve &curve, const double power)
     {
-      const auto [x, y]  = curve.points.back();
-      const double start = curve.points.front().first;
-      return {"slope " + label,
-              Curve::grey,
-              stroke,
-              false,
-              {{start, factor * y * std::pow(start / x, slope)}, {x, factor * y}}};
+      const auto [x, y] = curve.points.back();
+      for (auto point = curve.points.rbegin(); point != curve.points.rend(); ++point)
+        if (const double run = std::log(point->first / x) / power; run > 0.6)
+          {
+            const double slope = std::log(point->second / y) / run;
+            return std::abs(slope - std::round(slope)) < 0.15 ? std::round(slope) :
+                                                                std::round(10 * slope) / 10;
+          }
+      return std::nullopt;
     }
 
 
-    Plot
-    plot_errors(const std::vector<CycleResult> &cycles,
-                const unsigned int              dim,
-                const bool                      is_adaptive)
+    /// One below the first curve that has each slope.
+    void
+    add_guides(const double power, Plot &plot)
     {
-      Plot plot{
-        "Estimate of the energy error", is_adaptive ? "unknowns" : "h", "error", true, true, {}};
-      add_curves(cycles, "estimate", " estimate", 3, plot);
-      const std::size_t n_estimates = plot.curves.size();
-      add_curves(cycles, "energy error", " energy", 1, plot);
-      // Adaptivity is for singular solutions, whose gradient has no largest error.
-      if (!is_adaptive)
-        add_curves(cycles, "stress_points error", " stress_points", 0, plot);
-      add_curves(cycles, "l2 error", " l2", 2, plot);
-      if (plot.curves.empty())
-        return plot;
+      std::set<double> slopes;
+      for (const Curve &curve : std::vector(plot.curves))
+        if (const std::optional<double> slope = slope_of(curve, power);
+            curve.stroke == plot.curves[0].stroke && slope > 0. && slopes.insert(*slope).second)
+          {
+            const auto [x, y]  = curve.points.back();
+            const double start = curve.points.front().first;
+            plot.curves.push_back(
+              {power == 1 ? fmt::format("slope {}", *slope) :
+                            fmt::format("slope -{}/{}", *slope, -power),
+               Curve::grey,
+               slopes.size() % 2 ? Stroke::dotted : Stroke::dash_dotted,
+               false,
+               {{start, y / 2 * std::pow(start / x, *slope / power)}, {x, y / 2}}});
+          }
+    }
 
-      const bool   has_errors = plot.curves.size() > n_estimates;
-      const Curve  highest = plot.curves.front(), lowest = plot.curves.back();
-      const double per_order = is_adaptive ? -1. / dim : 1;
-      plot.curves.push_back(guide(
-        highest, per_order, 2, is_adaptive ? fmt::format("-1/{}", dim) : "1", Stroke::dotted));
-      if (has_errors)
-        {
-          const char *adaptive_slope = dim == 2 ? "-1" : "-2/3";
-          plot.title                 = "Errors";
-          plot.curves.push_back(guide(
-            lowest, 2 * per_order, 0.5, is_adaptive ? adaptive_slope : "2", Stroke::dash_dotted));
-        }
+
+    /// The figures of the paper's table that have an order, against whatever the cycles refine.
+    Plot
+    plot_errors(const std::vector<CycleResult> &cycles, const Settings &settings)
+    {
+      const CycleTable all   = make_table(cycles, settings.dimension);
+      CycleTable       table = paper_table(all, cycles, settings);
+      if (cycles.back().methods.begin()->second.errors.empty() && settings.output.columns.empty())
+        std::copy_if(all.begin(),
+                     all.end(),
+                     std::back_inserter(table),
+                     [](const ColumnGroup &group) { return group.kind == Kind::estimate; });
+
+      const CycleResult &first = cycles.front(), &last = cycles.back();
+      const Column      &sizes =
+        first.cells == last.cells && first.step != last.step   ? table[0].columns.back() :
+             settings.refinement.adaptive || last.h > 0.9 * first.h ? all[0].columns[1] :
+                                                                      table[0].columns[0];
+
+      Plot         plot{"Estimate of the energy error", sizes.name, "error", true, true, {}};
+      unsigned int n_figures = 0;
+      for (const ColumnGroup &group : table)
+        if (group.kind == Kind::error || group.kind == Kind::estimate)
+          {
+            plot.title              = group.kind == Kind::error ? "Errors" : plot.title;
+            const std::string label = " " + group.title.substr(0, group.title.rfind(" error"));
+            for (const Column &column : group.columns)
+              {
+                Curve curve =
+                  curve_of(column.name == name_of(Method::fve) ? Method::fve : Method::galerkin,
+                           column.name + label,
+                           n_figures % Curve::n_colours);
+                curve.has_markers = true;
+                for (std::size_t c = 0; c < cycles.size() && !column.is_order; ++c)
+                  if (column.values[c] > 0.)
+                    curve.points.emplace_back(sizes.values[c].value(), *column.values[c]);
+                if (!curve.points.empty())
+                  plot.curves.push_back(curve);
+              }
+            ++n_figures;
+          }
+      add_guides(sizes.name == "unknowns" ? -double(settings.dimension) : 1, plot);
       return plot;
     }
 
@@ -130,8 +165,7 @@ namespace fve
     std::vector<Plot> plots;
     if (latest.goal)
       plots = {plot_goal(cycles, settings.refinement.goal.value), plot_gap(cycles)};
-    if (Plot errors = plot_errors(cycles, settings.dimension, settings.refinement.adaptive);
-        !errors.curves.empty())
+    if (Plot errors = plot_errors(cycles, settings); !errors.curves.empty())
       plots.push_back(std::move(errors));
     if (!latest.errors.empty() || cycles.size() == 1)
       return plots;

@@ -23,12 +23,20 @@ namespace fve
               const std::size_t               last,
               const unsigned int              dim)
     {
-      // On a mesh that stays, it is against the step.
+      // Rebuilt meshes count by the side that is refined most, and where they stay, the steps do.
       if (const CycleResult &fine = cycles[last], &coarse = cycles[last - (last > 0)];
-          fine.cells == coarse.cells && fine.step != coarse.step && errors.values[last] > 0. &&
-          errors.values[last - 1] > 0.)
-        return std::log(*errors.values[last - 1] / *errors.values[last]) /
-               std::log(coarse.step.value() / fine.step.value());
+          !fine.divisions.empty())
+        {
+          double ratio = 0;
+          for (std::size_t d = 0; d < fine.divisions.size(); ++d)
+            ratio = std::max(ratio, fine.divisions[d] / coarse.divisions[d]);
+          if (fine.cells == coarse.cells)
+            ratio = coarse.step.value_or(1) / fine.step.value_or(1);
+          if (ratio == 1 || !(errors.values[last] > 0. && errors.values[last - 1] > 0.))
+            return std::nullopt;
+          return std::log(*errors.values[last - 1] / *errors.values[last]) / std::log(ratio);
+        }
+
 
       double n = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
       for (std::size_t c = last + 1; c-- > 0 && errors.values[c] > 0.;)
@@ -44,6 +52,30 @@ namespace fve
             return (n * sum_xy - sum_x * sum_y) / (n * sum_xx - sum_x * sum_x);
         }
       return std::nullopt;
+    }
+
+
+    Column
+    orders_of(const Column &errors, const std::vector<CycleResult> &cycles, const unsigned int dim)
+    {
+      Column orders{errors.name, true, {}};
+      for (std::size_t c = 0; c < cycles.size(); ++c)
+        orders.values.push_back(fit_order(errors, cycles, c, dim));
+      return orders;
+    }
+
+
+    ColumnGroup
+    sizes_of(const std::vector<CycleResult> &cycles)
+    {
+      ColumnGroup sizes{"sizes", Kind::ratio, {{"h", false, {}}, {"step", false, {}}}};
+      for (const CycleResult &cycle : cycles)
+        {
+          sizes.columns[0].values.emplace_back(cycle.h);
+          sizes.columns[1].values.push_back(cycle.step);
+        }
+      sizes.columns.resize(cycles.back().step ? 2 : 1);
+      return sizes;
     }
 
 
@@ -102,6 +134,33 @@ namespace fve
     }
 
 
+    /// Adds those that there are. A Result that falls towards zero is the user's own norm, and gets
+    /// its
+    /// orders.
+    void
+    add_groups(const CycleTable               &table,
+               const std::vector<std::string> &titles,
+               const std::vector<CycleResult> &cycles,
+               const unsigned int              dim,
+               CycleTable                     &selection)
+    {
+      for (const std::string &title : titles)
+        if (const ColumnGroup *group = find_group(table, title))
+          {
+            const bool is_norm = group->kind == Kind::result &&
+                                 orders_of(group->columns[0], cycles, dim).values.back() > 0.25;
+            ColumnGroup &added =
+              selection.emplace_back(ColumnGroup{title, is_norm ? Kind::error : group->kind, {}});
+            for (const Column &column : group->columns)
+              {
+                added.columns.push_back(column);
+                if (is_norm)
+                  added.columns.push_back(orders_of(column, cycles, dim));
+              }
+          }
+    }
+
+
     CycleTable
     accuracy_table(const CycleTable &table, const bool is_adaptive)
     {
@@ -133,14 +192,6 @@ namespace fve
     }
 
 
-    std::string
-    latex_number(const std::string &text)
-    {
-      const std::size_t e = text.find('e');
-      if (e == std::string::npos)
-        return "$" + text + "$";
-      return fmt::format("${}\\cdot10^{{{}}}$", text.substr(0, e), std::stoi(text.substr(e + 1)));
-    }
   } // namespace
 
 
@@ -175,17 +226,8 @@ namespace fve
           }
       }
 
-    if (cycles.back().is_rebuilt)
-      {
-        ColumnGroup &sizes = table.emplace_back(
-          ColumnGroup{"sizes", Kind::ratio, {{"h", false, {}}, {"step", false, {}}}});
-        for (const CycleResult &cycle : cycles)
-          {
-            sizes.columns[0].values.emplace_back(cycle.h);
-            sizes.columns[1].values.push_back(cycle.step);
-          }
-        sizes.columns.resize(cycles.back().step ? 2 : 1);
-      }
+    if (!cycles.back().divisions.empty())
+      table.push_back(sizes_of(cycles));
 
     // The first method has every figure that the second has.
     for (const ListedFigure &figure : list_figures(cycles.back().methods.begin()->second))
@@ -204,11 +246,7 @@ namespace fve
               continue;
             group.columns.push_back(column);
             if (figure.kind == Kind::error || figure.kind == Kind::estimate)
-              {
-                Column &orders = group.columns.emplace_back(Column{column.name, true, {}});
-                for (std::size_t c = 0; c < cycles.size(); ++c)
-                  orders.values.push_back(fit_order(column, cycles, c, dim));
-              }
+              group.columns.push_back(orders_of(column, cycles, dim));
           }
       }
     return table;
@@ -216,10 +254,19 @@ namespace fve
 
 
   CycleTable
-  main_table(const CycleTable &table, const bool is_adaptive)
+  main_table(const CycleTable               &table,
+             const std::vector<CycleResult> &cycles,
+             const Settings                 &settings)
   {
+    if (!settings.output.columns.empty())
+      {
+        CycleTable chosen = select(table, {"sizes"});
+        add_groups(table, settings.output.columns, cycles, settings.dimension, chosen);
+        return chosen;
+      }
+
     if (find_group(table, "energy error") && !find_group(table, "goal lower"))
-      return accuracy_table(table, is_adaptive);
+      return accuracy_table(table, settings.refinement.adaptive);
 
     // The first method's answers, without the flows through insulated boundaries.
     CycleTable                               first_method = table;
@@ -250,6 +297,35 @@ namespace fve
       if (find_group(chosen, group.title))
         in_order.push_back(group);
     return in_order;
+  }
+
+
+  CycleTable
+  paper_table(const CycleTable               &table,
+              const std::vector<CycleResult> &cycles,
+              const Settings                 &settings)
+  {
+    const bool               is_adaptive = settings.refinement.adaptive;
+    std::vector<std::string> titles      = settings.output.columns;
+    if (titles.empty() && find_group(table, "energy error") && !find_group(table, "goal lower"))
+      {
+        // Adaptivity is for singular solutions, whose gradient has no largest error.
+        titles = {"l2 error",
+                  "energy error",
+                  settings.degree.value == 1 ? "stress_points error" : "gauss_points error",
+                  "estimate"};
+        if (is_adaptive)
+          titles.erase(titles.begin() + 2);
+      }
+    else if (titles.empty())
+      for (const ColumnGroup &group : main_table(table, cycles, settings))
+        if (group.title != "sizes" && !group.title.empty())
+          titles.push_back(group.title);
+
+    CycleTable chosen{is_adaptive ? ColumnGroup{"", Kind::count, {table[0].columns[1]}} :
+                                    sizes_of(cycles)};
+    add_groups(table, titles, cycles, settings.dimension, chosen);
+    return chosen;
   }
 
 
@@ -308,36 +384,4 @@ namespace fve
   }
 
 
-  void
-  write_latex(std::ostream &out, const std::vector<CycleTable> &tables)
-  {
-    for (const CycleTable &table : tables)
-      {
-        std::string              layout;
-        std::vector<std::string> titles, headings;
-        for (const ColumnGroup &group : table)
-          {
-            layout.append(group.columns.size(), 'r');
-            titles.push_back(fmt::format(
-              "\\multicolumn{{{}}}{{c}}{{{}}}", group.columns.size(), escape_latex(group.title)));
-            for (const Column &column : group.columns)
-              headings.push_back(column.heading());
-          }
-        out << "{\\footnotesize\\setlength{\\tabcolsep}{3pt}\\noindent\n"
-            << fmt::format("\\begin{{tabular}}{{{}}}\n\\hline\n{} \\\\\n{} \\\\\n\\hline\n",
-                           layout,
-                           fmt::join(titles, " & "),
-                           fmt::join(headings, " & "));
-
-        for (std::size_t row = 0; row < table[0].columns[0].values.size(); ++row)
-          {
-            std::vector<std::string> cells;
-            for (const ColumnGroup &group : table)
-              for (const Column &column : group.columns)
-                cells.push_back(column.values[row] ? latex_number(group.text(column, row)) : "--");
-            out << fmt::format("{} \\\\\n", fmt::join(cells, " & "));
-          }
-        out << "\\hline\n\\end{tabular}}\\medskip\n\n";
-      }
-  }
 } // namespace fve

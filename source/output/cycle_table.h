@@ -42,9 +42,19 @@ namespace fve
   CycleTable
   make_table(const std::vector<CycleResult> &cycles, unsigned int dim);
 
-  /// What the user came for, within 100 columns: errors where there are any, else flows and probes.
+  /// What the user came for: the Columns; or within 100 columns, errors where there are any, else
+  /// flows and probes.
   CycleTable
-  main_table(const CycleTable &table, bool is_adaptive);
+  main_table(const CycleTable               &table,
+             const std::vector<CycleResult> &cycles,
+             const Settings                 &settings);
+
+  /// For a paper: h and the step, or else the unknowns; and the Columns or the main figures, by
+  /// both methods.
+  CycleTable
+  paper_table(const CycleTable               &table,
+              const std::vector<CycleResult> &cycles,
+              const Settings                 &settings);
 
   /// All figures, as tables that fit 100 columns. Each starts with the mesh, and the first has the
   /// main errors.
@@ -61,6 +71,5 @@ namespace fve
   void
   write_csv(std::ostream &out, const CycleTable &table);
 
-  void
-  write_latex(std::ostream &out, const std::vector<CycleTable> &tables);
+
 } // namespace fve

@@ -368,6 +368,24 @@ namespace fve
   }
 
 
+  template <int dim>
+  void
+  write_vtu(std::ostream &out, const PointCloud<dim> &cloud)
+  {
+    std::vector<DataOutBase::Patch<0, dim>> patches(cloud.points.size());
+    for (std::size_t p = 0; p < patches.size(); ++p)
+      {
+        patches[p].patch_index = p;
+        for (int d = 0; d < dim; ++d)
+          patches[p].vertices[0][d] = cloud.points[p][d];
+        patches[p].data.reinit(cloud.arrays.size(), 1);
+        for (std::size_t a = 0; a < cloud.arrays.size(); ++a)
+          patches[p].data(a, 0) = cloud.arrays[a].at(p);
+      }
+    DataOutBase::write_vtu(patches, cloud.names, {}, vtk_flags(1), out);
+  }
+
+
   void
   write_pvd(Directory                                         &directory,
             const std::string                                 &name,
@@ -377,6 +395,10 @@ namespace fve
   }
 
 
+  template void
+  write_vtu(std::ostream &, const PointCloud<2> &);
+  template void
+  write_vtu(std::ostream &, const PointCloud<3> &);
   template std::string
   write_drawing(Directory &, const std::string &, const Drawing<2> &, const std::string &);
   template std::string

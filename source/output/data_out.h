@@ -41,8 +41,7 @@ namespace fve
     std::vector<Array> arrays;
 
     /// Where the cells are those of a Triangulation, DataOut makes the patches. They are then
-    /// shifted
-    /// to their positions.
+    /// shifted to their positions.
     const Space<dim> *space = nullptr;
 
     /// `value(cell, node)` is a number or a Vec.
@@ -77,6 +76,19 @@ namespace fve
                 const Drawing<dim> &drawing,
                 const std::string  &format_name);
 
+
+  /// Loose points, with a number of each name at each.
+  template <int dim>
+  struct PointCloud
+  {
+    std::vector<Vec<dim>>            points;
+    std::vector<std::string>         names;
+    std::vector<std::vector<double>> arrays;
+  };
+
+  template <int dim>
+  void
+  write_vtu(std::ostream &out, const PointCloud<dim> &cloud);
 
   /// A .pvd file, which tells ParaView the time or the cycle of each of these VTU files.
   void

@@ -1,5 +1,6 @@
 #include "base/basis.h"
 #include "base/threads.h"
+#include "discretization/method_rules.h"
 #include "output/drawings.h"
 
 #include <fmt/format.h>
@@ -108,6 +109,43 @@ namespace fve
     }
 
 
+    /// At each node of each owned cell, the distance of the gradient that is drawn from the true
+    /// one.
+    template <int dim>
+    std::shared_ptr<Array<float>>
+    gradient_errors(const Domain<dim> &domain, const CycleFields<dim> &fields)
+    {
+      const Rule<dim>  &nodes     = rules_of(domain).at_nodes;
+      const std::size_t n         = nodes.points.size();
+      const auto       &recovered = fields.cells.gradients;
+      auto              errors    = std::make_shared<Array<float>>(domain.grid.n_owned_cells() * n);
+      for_each_chunk(domain.grid.n_owned_cells(), 1024, [&](const Index first, const Index last) {
+        CellBatch<dim> cells(domain, fields.solutions.front());
+        for (Index batch = first; batch < last; batch += n_lanes)
+          {
+            cells.reinit(batch, last);
+            const CellFunction<dim, Batch> u     = cells.values();
+            const Batch                   *exact = cells.evaluate(
+              domain.problem->exact_and_gradient, nodes, domain.problem->exact_gradient_may_jump);
+            for (const RulePoint<dim> &q : nodes.points)
+              {
+                Vec<dim, Batch> error = cells.metric(q.xi).gradient(u.gradient(q.xi));
+                for (int d = 0; d < dim; ++d)
+                  error[d] = (recovered.empty() ? error[d] : gather([&](const unsigned int lane) {
+                               return recovered[cells.cells[lane]][q.index][d];
+                             })) -
+                             exact[(1 + d) * n + q.index];
+                const Batch size = norm(error);
+                for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+                  (*errors)[(batch + lane) * n + q.index] =
+                    std::isfinite(lane_of(size, lane)) ? lane_of(size, lane) : NAN;
+              }
+          }
+      });
+      return errors;
+    }
+
+
     template <int dim>
     void
     add_nodal_arrays(const Grid<dim>        &grid,
@@ -137,6 +175,9 @@ namespace fve
           add("exact", [&](const Index node) { return exact[node] - offset.value; });
           add("error",
               [&](const Index node) { return first.baseline - exact[node] + first.values[node]; });
+          if (fields.solutions.size() > 1)
+            add("galerkin_error",
+                [&](const Index node) { return last.baseline - exact[node] + last.values[node]; });
         }
     }
   } // namespace
@@ -196,6 +237,13 @@ namespace fve
     else
       drawing.add("gradient",
                   [&](const Index cell, const unsigned int v) { return cells.gradients[cell][v]; });
+
+    if (fields.exact)
+      drawing.add("gradient_error",
+                  [errors = gradient_errors(domain, fields),
+                   n      = drawing.n_nodes()](const std::size_t cell, const unsigned int i) {
+                    return (*errors)[cell * n + i];
+                  });
 
     std::shared_ptr<Array<Vec<dim>>> plain;
     const bool                       has_bound = grid.processes().any(!cells.fluxes.empty());
@@ -270,6 +318,37 @@ namespace fve
 
 
   template <int dim>
+  PointCloud<dim>
+  draw_stress_points(const Processes        &processes,
+                     const CycleFields<dim> &fields,
+                     const Offset           &offset)
+  {
+    // Which points have a finite error depends on the exact solution alone.
+    PointCloud<dim> cloud;
+    for (const auto &[method, own] : fields.point_errors)
+      {
+        std::vector<PointError<dim>> points = processes.gather(own);
+        std::sort(
+          points.begin(), points.end(), [](const auto &a, const auto &b) { return a.key < b.key; });
+        points.erase(std::unique(points.begin(),
+                                 points.end(),
+                                 [](const auto &a, const auto &b) { return a.key == b.key; }),
+                     points.end());
+
+        cloud.points.clear();
+        cloud.names.push_back(key_of(method) + "_gradient_error");
+        std::vector<double> &errors = cloud.arrays.emplace_back();
+        for (const PointError<dim> &point : points)
+          {
+            cloud.points.push_back(shifted(point.place, offset));
+            errors.push_back(point.error);
+          }
+      }
+    return cloud;
+  }
+
+
+  template <int dim>
   void
   write_nodal_values(std::ostream &out, const Grid<dim> &grid, const CycleFields<dim> &fields)
   {
@@ -306,6 +385,10 @@ namespace fve
   draw_control_volumes(const Grid<2> &, const CycleFields<2> &, const Offset &);
   template Drawing<3>
   draw_control_volumes(const Grid<3> &, const CycleFields<3> &, const Offset &);
+  template PointCloud<2>
+  draw_stress_points(const Processes &, const CycleFields<2> &, const Offset &);
+  template PointCloud<3>
+  draw_stress_points(const Processes &, const CycleFields<3> &, const Offset &);
   template void
   write_nodal_values(std::ostream &, const Grid<2> &, const CycleFields<2> &);
   template void

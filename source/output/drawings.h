@@ -15,6 +15,9 @@ namespace fve
     /// Of the first solution.
     CellResults<dim>                cells;
     std::optional<ExactValues<dim>> exact;
+
+    /// Empty on a large mesh.
+    std::map<Method, std::vector<PointError<dim>>> point_errors;
   };
 
 
@@ -36,6 +39,13 @@ namespace fve
   Drawing<dim>
   draw_control_volumes(const Grid<dim> &grid, const CycleFields<dim> &fields, const Offset &offset);
 
+
+  /// The first process gets all stress points, with each method's error. Collective.
+  template <int dim>
+  PointCloud<dim>
+  draw_stress_points(const Processes        &processes,
+                     const CycleFields<dim> &fields,
+                     const Offset           &offset);
 
   /// A line of CSV for each owned node, after a heading on the first process.
   template <int dim>

@@ -123,6 +123,8 @@ namespace fve
         list.add_detail({"errors", name}, value);
       else
         list.add({"errors", name}, name + " error", Kind::error, value);
+    for (const auto &[name, place] : result.errors_at)
+      list.add_detail({"errors_at", name}, place);
     if (const std::optional<ErrorBound> &bound = result.bound)
       {
         list.add({"estimate"}, "estimate", Kind::estimate, bound->estimate);

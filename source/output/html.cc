@@ -99,7 +99,7 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
     {
       const CycleTable table = make_table(summary.cycles, settings.dimension);
       out << element("h2", "Convergence");
-      write_table(out, main_table(table, settings.refinement.adaptive));
+      write_table(out, main_table(table, summary.cycles, settings));
       out << element("p", report_accuracy(summary, settings));
       if (summary.cycles.size() > 1)
         write_plots(out, plot_convergence(summary, settings));

@@ -25,7 +25,7 @@ namespace fve
       const CycleTable table       = make_table(cycles, settings.dimension);
       const bool       is_adaptive = settings.refinement.adaptive;
       return detail == Detail::verbose ? split_table(table, is_adaptive)[0] :
-                                         main_table(table, is_adaptive);
+                                         main_table(table, cycles, settings);
     }
 
 
@@ -179,6 +179,10 @@ namespace fve
             Row &row = by_kind[group.kind].emplace_back(row_of(group));
             if (bars.count(group.title) > 0)
               row.comment = bars.at(group.title);
+            for (const auto &[name, place] : result.errors_at)
+              if (group.title == name + " error")
+                row.comment += fmt::format(
+                  "{}at ({:.4g})", row.comment.empty() ? "" : ", ", fmt::join(place, ", "));
           }
       for (std::size_t p = 0; p < result.probes.size(); ++p)
         by_kind[Kind::probe][p].name +=

@@ -3,7 +3,9 @@
 #include "output/cycle_table.h"
 #include "output/escape.h"
 #include "output/html.h"
+#include "output/latex.h"
 #include "output/lines.h"
+#include "output/matrices.h"
 #include "output/picture.h"
 #include "output/result_files.h"
 #include "output/searches.h"
@@ -73,6 +75,10 @@ namespace fve
       patterns += R"(|history(-galerkin)?\.csv|history\.svg)";
     if (settings.output.fields != FieldOutput::none)
       patterns += R"(|solution\.pvd|solution-\d{4,}([-.]\d+)*\.\w+)";
+    if (settings.output.fields != FieldOutput::none && settings.exact_solution.value)
+      patterns += R"(|stress-points\.vtu)";
+    if (settings.output.matrices)
+      patterns += R"(|(fve|galerkin)-(stiffness|mass|rhs)\.mtx)";
     if (settings.output.nodal_values)
       patterns += R"(|nodal-values\.csv)";
     if (settings.output.control_volumes)
@@ -239,7 +245,7 @@ namespace fve
         const CycleTable table = make_table(summary.cycles, dim);
         directory.write("convergence.csv", [&](std::ostream &out) { write_csv(out, table); });
         directory.write("convergence.tex", [&](std::ostream &out) {
-          write_latex(out, split_table(table, settings.refinement.adaptive));
+          write_latex(out, paper_table(table, summary.cycles, settings));
         });
         if (settings.output.analysis)
           write_text("convergence.svg",
@@ -276,6 +282,14 @@ namespace fve
       directory.remove_starting_with(stem_of(cycle - 1));
     if (draws_solution(is_last) && (series.empty() || series.back().first < double(cycle)))
       add_to_series(draw_solution(domain, fields, offset), stem_of(cycle), double(cycle));
+    if (is_last && !fields.point_errors.empty())
+      {
+        const PointCloud<dim> cloud = draw_stress_points(directory.processes, fields, offset);
+        directory.write("stress-points.vtu", [&](std::ostream &out) { write_vtu(out, cloud); });
+      }
+    for (const Solution &solution : fields.solutions)
+      if (is_last && output.matrices)
+        write_matrices(directory, domain, solution);
     if (is_last && output.nodal_values)
       directory.write_in_turn("nodal-values.csv", [&](std::ostream &out) {
         write_nodal_values(out, domain.grid, fields);

@@ -10,6 +10,7 @@
 #include "problem/evaluate_in_cell.h"
 #include "problem/interfaces.h"
 #include "problem/periodic.h"
+#include "problem/sheets.h"
 #include "problem/stiff_faces.h"
 #include "problem/wells.h"
 #include "problem/where.h"
@@ -452,6 +453,13 @@ namespace fve
     for (const Origin &where : domain.unmatched)
       where.refuse("it matches nothing.\n  It is tested at the centre of each cell or boundary "
                    "face: correct it, or refine the mesh.");
+    for (const MaterialPart &part : domain.material_parts)
+      if (const Material &material = domain.problem->materials[part.material];
+          part.n_cells > 0 && material.is_manufactured &&
+          (material.velocity.variables & velocity_variables) != 0)
+        material.exact_state.origin.refuse(
+          "a source cannot be derived from it, since Flow gives the velocity no formula.\n  Set "
+          "Source too, or give a Velocity.");
     claim_borders(domain);
     return domain;
   }
@@ -496,6 +504,7 @@ namespace fve
     list_joints(domain);
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
+    domain.sheets     = find_sheets(domain);
     domain.well_sites = find_well_sites(domain, context.outline);
     if (domain.grid.degree() == 1)
       domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);

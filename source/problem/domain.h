@@ -89,6 +89,10 @@ namespace fve
     std::vector<Border>         borders;
     std::vector<JointFace<dim>> joint_faces;
 
+    /// Sorted by cell.
+    std::vector<Sheet<dim>> sheets;
+
+
     /// Whether any process has a joint, and one whose resistance varies within a face.
     bool has_joints        = false;
     bool resistance_varies = false;
@@ -202,7 +206,7 @@ namespace fve
   connect(Domain<dim> &domain);
 
   /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet
-  /// points, stiff Robin faces, and the wells. Refuses a well outside the mesh.
+  /// points, stiff Robin faces, the sheets and the wells. Refuses a well outside the mesh.
   template <int dim>
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context);

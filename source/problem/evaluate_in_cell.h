@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/threads.h"
 #include "expression/evaluate_at.h"
 #include "mesh/grid.h"
 #include "problem/problem.h"
@@ -25,14 +26,15 @@ namespace fve
   }
 
 
-  /// A datum of the position alone, at a point in each of these cells.
+  /// A datum of the position and the time, at a point in each of these cells.
   template <int dim>
   std::vector<double>
-  evaluate_in_cells(const Datum              &datum,
-                    const Grid<dim>          &grid,
-                    const std::vector<Index> &cells,
-                    const Vec<dim>           *points,
-                    const Vec<dim>           *inside = nullptr)
+  evaluate_in_cells(const Datum                &datum,
+                    const Grid<dim>            &grid,
+                    const std::vector<Index>   &cells,
+                    const Vec<dim>             *points,
+                    const Vec<dim>             *inside = nullptr,
+                    const std::optional<double> time   = {})
   {
     std::vector<double> elements(cells.size());
     for (std::size_t c = 0; c < cells.size(); ++c)
@@ -40,6 +42,28 @@ namespace fve
     PointValues variables{};
     variables[unsigned(Variable::element)] = elements.data();
     return evaluate_at<dim>(
-      datum.evaluate, datum.n_outputs, points, cells.size(), inside, {}, variables);
+      datum.evaluate, datum.n_outputs, points, cells.size(), inside, time, variables);
+  }
+
+
+  /// The same with one output, at each local node. A cell array has the value of any cell there.
+  template <int dim>
+  Array<double>
+  evaluate_at_nodes(const Datum &datum, const Grid<dim> &grid, const double time)
+  {
+    Array<double>       result(grid.positions.size());
+    std::vector<double> elements(datum.uses(Variable::element) ? result.size() : 0);
+    for (Index cell = 0; cell < grid.n_local_cells() && !elements.empty(); ++cell)
+      for (unsigned int i = 0; i < grid.lattice.nodes_per_cell(); ++i)
+        elements[grid.node(cell, i)] = grid.patch_of(cell).element;
+
+    for_each_chunk(result.size(), 4096, [&](const Index first, const Index last) {
+      PointValues variables{};
+      variables[unsigned(Variable::element)] = elements.empty() ? nullptr : &elements[first];
+      const std::vector<double> values       = evaluate_at<dim>(
+        datum.evaluate, 1, &grid.positions[first], last - first, nullptr, time, variables);
+      std::copy(values.begin(), values.end(), &result[first]);
+    });
+    return result;
   }
 } // namespace fve

@@ -121,10 +121,7 @@ namespace fve
 
     if (given.source.value && !settings.manufactures)
       return;
-    if (settings.flow.value)
-      settings.exact_solution.origin.refuse(
-        "a source cannot be derived from it, since Flow gives the velocity no formula.\n"
-        "  Set Source too, or give a Velocity.");
+
     const Expression imbalance =
       graph.difference(source, graph.substitute(source, Variable::solution, *exact));
     source = graph.sum(imbalance, derive_source(graph, *this, given, settings));

@@ -20,8 +20,7 @@ namespace fve
     Expression reaction;
 
     /// The one that is given, else the one that the exact solution implies, else zero.
-    /// `Manufacture` adds
-    /// to the first what it lacks at the exact solution.
+    /// `Manufacture` adds to the first what it lacks at the exact solution.
     Expression source;
 
     /// A∇u of the exact solution, if there is one.

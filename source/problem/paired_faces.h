@@ -43,6 +43,24 @@ namespace fve
   };
 
 
+  /// A cell's face through which the flux of the exact solution jumps. So a source that is derived
+  /// from it has a part there, for each unit of area.
+  template <int dim>
+  struct Sheet : BoundaryFace
+  {
+    Index beyond = 0;
+
+    /// How much of the jump is this cell's.
+    double share = 0.5;
+
+    /// On a joint, its resistance. Each side then gets what it lacks of the joint's law.
+    double resistance = 0;
+
+    /// Where the true jump lies within the cells: a point on either side of it, this one's first.
+    std::optional<std::array<Vec<dim>, 2>> across{};
+  };
+
+
   /// The periodic boundaries. All but `faces` and `nodes` is the same on all processes.
   template <int dim>
   struct Periodicity

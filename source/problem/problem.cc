@@ -154,6 +154,17 @@ namespace fve
             std::vector<Expression> outputs = formulas.exact_flux;
             outputs.insert(outputs.begin(), *exact);
             material.exact_and_flux = compile(outputs, exact_origin);
+
+            for (unsigned int d = settings.dimension; d-- > 0;)
+              outputs.insert(outputs.begin() + 1, graph.derivative(*exact, d));
+            outputs.insert(outputs.end(), formulas.velocity.begin(), formulas.velocity.end());
+            material.is_manufactured = !data.source.value || settings.manufactures;
+            material.exact_state     = compile(outputs, exact_origin);
+            material.exact_switches  = compile(switches_in_space(outputs), exact_origin);
+            if (material.is_manufactured &&
+                (material.exact_switches || !settings.materials.empty() ||
+                 !settings.interfaces.empty()))
+              note(&Dependence::supplies, outputs);
           }
         add_initial_state(data, material);
       }
@@ -177,6 +188,7 @@ namespace fve
 
         const Expression spread = as_supply(value);
         boundary.value          = compile(spread, formula.origin);
+        boundary.value_may_jump = !graph.switches({value}).empty();
 
         // A stiff Robin face takes its value as a Dirichlet value too.
         if (given.condition != Condition::neumann)
@@ -241,6 +253,7 @@ namespace fve
         problem.exact                   = compile(exact, origin);
         problem.exact_and_gradient      = compile(outputs, origin);
         problem.exact_gradient_may_jump = !graph.switches(outputs).empty();
+        problem.errors_where            = compile_for_faces(settings.output.errors_where);
       }
 
       Datum
@@ -396,6 +409,9 @@ namespace fve
         if (!problem.is_transient)
           {
             problem.has_first_guess |= !data.starts_steady;
+            // For Output/Matrices.
+            material.content =
+              compile({data.content.value, slope(data.content.value)}, data.content.origin);
             return;
           }
 
@@ -517,6 +533,7 @@ namespace fve
     problem.assembler         = settings.assembler;
     problem.advection         = settings.advection;
     problem.is_monotone       = settings.monotone.value_or(false);
+    problem.lumps_content     = settings.lumps_content;
 
     Compiler           compiler(settings, problem);
     const std::string &file = settings.mesh.origin.place;

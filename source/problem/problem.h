@@ -91,6 +91,13 @@ namespace fve
     /// The exact solution u, then A∇u.
     Datum exact_and_flux;
 
+    /// Whether the source has what makes the exact solution exact.
+    bool is_manufactured = false;
+
+    /// The exact solution u, then ∇u, A∇u and v; and outputs that change where those may jump.
+    Datum exact_state, exact_switches;
+
+
     /// Outputs that change where the diffusion may jump.
     Datum switches;
   };
@@ -106,6 +113,7 @@ namespace fve
     /// If it is derived, this is the exact solution, and the material has its flux.
     Datum value;
     bool  value_is_derived = false;
+    bool  value_may_jump   = false;
     Datum transfer_coefficient;
 
     /// What u in those two adds to the derivative of the outflow.
@@ -215,6 +223,10 @@ namespace fve
     Datum exact_and_gradient;
     bool  exact_gradient_may_jump = false;
 
+    /// Empty if the errors count everywhere.
+    Datum errors_where;
+
+
     bool   is_axisymmetric = false;
     Origin coordinates_origin;
 
@@ -258,6 +270,10 @@ namespace fve
     unsigned int  quadrature_points = 2;
     Advection     advection         = Advection::central;
     bool          is_monotone       = false;
+
+    /// Empty if each method has its own way.
+    std::optional<bool> lumps_content;
+
 
     /// Whether some faces must match others.
     bool

@@ -504,13 +504,23 @@ namespace fve
   void
   Equations::complete(Solution &solution, const Residual &residual) const
   {
+    release(solution.nodal_sinks);
+    complete(solution,
+             residual.values,
+             factor > 0 ? tabulate(solution.values.size(), storage_rates(solution)) :
+                          Array<double>());
+  }
+
+
+  void
+  Equations::complete(Solution &solution, const Array<double> &residual, Array<double> growth) const
+  {
     solution.dirichlet_reactions.clear();
     for (const auto &[node, value] : constraints.dirichlet_values)
-      solution.dirichlet_reactions.push_back(residual.values[node]);
-    release(solution.nodal_sinks);
-    if (factor > 0)
-      solution.nodal_sinks = tabulate(solution.values.size(), storage_rates(solution));
-    if (limiter && factor > 0)
+      solution.dirichlet_reactions.push_back(residual[node]);
+
+    solution.nodal_sinks = std::move(growth);
+    if (limiter && !solution.nodal_sinks.empty())
       add_multiple(1, limiter->outflows(solution.values), solution.nodal_sinks);
     else if (limiter)
       solution.nodal_sinks = limiter->outflows(solution.values);

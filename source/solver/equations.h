@@ -121,6 +121,10 @@ namespace fve
     void
     complete(Solution &solution, const Residual &residual) const;
 
+    /// The same where the content grows at these rates, or not at all if there are none.
+    void
+    complete(Solution &solution, const Array<double> &residual, Array<double> growth) const;
+
     /// Before the baseline changes.
     void
     forget_flows();

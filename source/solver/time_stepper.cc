@@ -135,7 +135,7 @@ namespace fve
     // The gain at the start of a step is that at the end of the last, unless the data have jumped.
     const bool   is_adaptive = !settings.step.value;
     unsigned int order       = has_jumped ? 1 : settings.order;
-    const bool   is_startup  = has_jumped && (is_adaptive || settings.order > 1);
+    const bool   is_startup  = has_jumped && !settings.theta && (is_adaptive || settings.order > 1);
     if (has_jumped && is_adaptive)
       {
         equations.relax_bounds(0);
@@ -215,7 +215,7 @@ namespace fve
         // With a stage in the middle, one step has all three points.
         release(present.solution.nodal_sinks);
         earlier.insert(earlier.begin(), std::move(present.solution));
-        earlier.resize(std::min<std::size_t>(earlier.size(), next.middle ? 1 : 2));
+        earlier.resize(std::min<std::size_t>(earlier.size(), next.weights[0] > 0 ? 1 : 2));
       }
 
     // A large clock may not show the step, but only a breakpoint is at the breakpoint's time.
@@ -268,6 +268,9 @@ namespace fve
         equations.fix_tests(std::move(halfway), present.solution);
         present.content = equations.content(present.solution);
       }
+
+    if (settings.theta)
+      return theta_scheme(span);
 
     std::optional<State> next = order == 1 ? backward_euler(span) : tr_bdf2(span);
     if (next && order == 2 && next->error <= 1 && relative_overshoot(*next) > tolerated_overshoot)
@@ -323,6 +326,39 @@ namespace fve
     end->middle  = std::move(middle->solution);
     end->bounds.include(middle->bounds);
     estimate_error(*end, {(1 - 4 * w) / (3 * d), 1 / (3 * d), -2. / 3}, &*middle);
+    return end;
+  }
+
+
+  auto
+  TimeStepper::theta_scheme(const Span &span) -> std::optional<State>
+  {
+    // Forward Euler solves with the mass matrix alone, which is the limit of a small weight.
+    const double h = span.length, theta = std::max(settings.theta.value(), 1e-10);
+    Solution     start = guess_at(span, schedule.elapsed, {&present.solution});
+    equations.linearise(start, Linearisation::fixed_point);
+    const Array<double> first = equations.gains(start);
+
+    Array<double> known = present.content;
+    add_multiple((1 - theta) * h, first, known);
+    std::optional<State> end = solve_stage(span, span.end, theta * h, std::move(known));
+    if (!end)
+      return end;
+
+    // A Dirichlet node's content grows evenly over the step. By the scheme's own formula its
+    // outflow would swing from step to step.
+    const auto complete = [&](Solution &solution, Array<double> gains) {
+      Array<double> growth = gains;
+      for (const auto &[node, value] : constraints.dirichlet_values)
+        growth[node] = (end->content[node] - present.content[node]) / h;
+      add_multiple(-1, growth, gains);
+      equations.complete(solution, gains, std::move(growth));
+      solution.outflows = discretization.compute_outflows(constraints, solution);
+    };
+    complete(start, first);
+    complete(end->solution, equations.gains(end->solution));
+    end->weights = {0, (1 - theta) * h, theta * h};
+    end->middle  = std::move(start);
     return end;
   }
 
@@ -392,7 +428,7 @@ namespace fve
     if (middle != nullptr)
       solutions.push_back(middle);
     solutions.push_back(&present.solution);
-    if (present.middle && !earlier.empty())
+    if (present.weights[0] > 0 && !earlier.empty())
       solutions.push_back(&*present.middle);
     for (const Solution &solution : earlier)
       solutions.push_back(&solution);
@@ -480,7 +516,8 @@ namespace fve
 
     // Galerkin's mass matrix overshoots whatever the step.
     const bool has_bounds = discretization.keeps_bounds() && settings.order == 2 &&
-                            !discretization.problem.on_time.content;
+                            !discretization.problem.on_time.content &&
+                            discretization.problem.lumps_content != false;
     stage.bounds = has_bounds ? equations.bounds(solution) : Range{-HUGE_VAL, HUGE_VAL};
     return stage;
   }

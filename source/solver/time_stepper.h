@@ -6,9 +6,9 @@
 
 namespace fve
 {
-  /// Steps one method through time, by TR-BDF2 or by backward Euler. Over each step, a node's
-  /// content grows by a weighted sum of what the flows bring at the step's start, middle and end.
-  /// Everything is collective.
+  /// Steps one method through time, by TR-BDF2, backward Euler or the theta scheme. Over each step,
+  /// a node's content grows by a weighted sum of what the flows bring at the step's start, middle
+  /// and end. Everything is collective.
   class TimeStepper
   {
   public:
@@ -48,6 +48,7 @@ namespace fve
       Solution solution;
 
       /// The stage within the step, if it has one; and the time that each of the three stands for.
+      /// The theta scheme's is at the start, whose flows it finds anew.
       std::optional<Solution> middle;
       std::array<double, 3>   weights{};
 
@@ -87,6 +88,9 @@ namespace fve
 
     std::optional<State>
     tr_bdf2(const Span &span);
+
+    std::optional<State>
+    theta_scheme(const Span &span);
 
     /// Solves content = known + weight × gain at this moment of the span. `middle` is the step's
     /// earlier stage, if any.

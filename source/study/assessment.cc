@@ -23,9 +23,10 @@ namespace fve
     sharing.use_flows            = [&](const Block<dim> &block, auto &flows) {
       estimate.add_block(block, flows);
     };
-    CellResults<dim> analysed = analyse(domain, constraints, solution, sharing, result);
-    estimate.cells.gradients  = std::move(analysed.gradients);
-    estimate.cells.balances   = std::move(analysed.balances);
+    CellResults<dim> analysed   = analyse(domain, constraints, solution, sharing, result);
+    estimate.cells.gradients    = std::move(analysed.gradients);
+    estimate.cells.balances     = std::move(analysed.balances);
+    estimate.cells.point_errors = std::move(analysed.point_errors);
     estimate.finish(constraints);
     result.bound = estimate.bound;
     warn_of_estimate(*domain.problem, result, cycle.log);

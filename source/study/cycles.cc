@@ -41,16 +41,6 @@ namespace fve
     }
 
 
-    template <int dim>
-    Summary
-    simulate(const Settings &settings, const Processes &processes)
-    {
-      Simulation<dim> simulation(settings, processes);
-      Summary         summary;
-      Observer<dim>   nobody;
-      run_cycles(simulation, summary, nobody);
-      return summary;
-    }
   } // namespace
 
 
@@ -99,13 +89,6 @@ namespace fve
         observer.before_next_cycle();
       }
     fail_without_an_answer(settings, summary);
-  }
-
-
-  Summary
-  simulate(const Settings &settings, const Processes &processes)
-  {
-    return (settings.dimension == 2 ? simulate<2> : simulate<3>)(settings, processes);
   }
 
 

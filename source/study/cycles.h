@@ -34,7 +34,5 @@ namespace fve
   void
   run_cycles(Simulation<dim> &simulation, Summary &summary, Observer<dim> &observer);
 
-  /// The figures of a whole case, with no text and no files. Collective.
-  Summary
-  simulate(const Settings &settings, const Processes &processes);
+
 } // namespace fve

@@ -116,14 +116,7 @@ namespace fve
   void
   Simulation<dim>::rebuild()
   {
-    // What is run and written stays as it is.
-    Settings next;
-    processes.fail_together([&] { next = chosen.in_cycle(chosen.cycle + 1); });
-    next.methods              = chosen.methods;
-    next.lines                = chosen.lines;
-    next.output               = chosen.output;
-    next.effective_parameters = chosen.effective_parameters;
-    chosen                    = std::move(next);
+    processes.fail_together([&] { chosen = chosen.in_cycle(chosen.cycle + 1); });
 
     present.reset();
     start   = make_start<dim>(chosen, processes);

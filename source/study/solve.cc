@@ -6,6 +6,7 @@
 #include "analysis/table_ranges.h"
 #include "base/stopwatch.h"
 #include "discretization/instability.h"
+#include "mesh/box_lines.h"
 #include "solver/steady.h"
 #include "study/assessment.h"
 #include "study/comparison.h"
@@ -16,6 +17,25 @@ namespace fve
 {
   namespace
   {
+    /// ParaView cannot show more stress points apart.
+    constexpr double most_unknowns_with_points = 300'000;
+
+
+    /// As in CycleResult.
+    std::vector<double>
+    divisions_of(const Settings &settings, const double n_cells)
+    {
+      const MeshSettings &mesh = settings.mesh;
+      if (!mesh.file.value.empty() || !mesh.generator.value.empty())
+        return {std::pow(n_cells, 1. / settings.dimension)};
+
+      std::vector<double> divisions(settings.dimension);
+      for (unsigned int d = 0; d < divisions.size(); ++d)
+        divisions[d] = std::ldexp(lines_of_box(mesh, d).size() - 1, mesh.refinements.value);
+      return divisions;
+    }
+
+
     template <int dim>
     void
     answer(const Settings   &settings,
@@ -104,12 +124,13 @@ namespace fve
     const bool            draws  = output.fields != FieldOutput::none;
 
     Solved<dim> solved;
-    solved.result.cells      = domain.grid.n_global_cells();
-    solved.result.unknowns   = domain.grid.node_exchange.n_global;
-    solved.result.h          = mesh_size(domain.grid);
-    solved.result.is_rebuilt = settings.refinement.rebuilds;
+    solved.result.cells    = domain.grid.n_global_cells();
+    solved.result.unknowns = domain.grid.node_exchange.n_global;
+    solved.result.h        = mesh_size(domain.grid);
     if (settings.refinement.rebuilds)
-      solved.result.step = settings.time.step.value;
+      solved.result.divisions = divisions_of(settings, solved.result.cells);
+    if (settings.time.step.value)
+      solved.result.step = std::ldexp(*settings.time.step.value, -int(refinements));
     solved.result.obstacle_to_limits = setup.obstacle_to_limits;
     solved.result.misfit             = setup.misfit;
     find_obstacles_to_limits(domain, setup.probes, settings.time.start, solved.result);
@@ -140,6 +161,8 @@ namespace fve
       const bool    is_first = solution.method == settings.methods.front();
       request.keep_gradients = request.keep_fluxes = is_first && draws;
       request.keep_balances                        = is_first && output.control_volumes;
+      request.keep_point_errors =
+        draws && solved.result.unknowns * (dim - 1.) <= most_unknowns_with_points;
 
       measure(domain, setup.constraints, solution, setup.probes, result);
       for (const Line<dim> &line : setup.lines)
@@ -152,10 +175,14 @@ namespace fve
         result.peclet_number > 2. || domain.problem->on_solution.content ||
         (domain.problem->is_transient && settings.time.order == 1);
       if (output.analysis)
-        if (CellResults<dim> cells =
-              assess(settings, domain, setup.constraints, solution, request, solved.result);
-            is_first)
-          solved.fields.cells = std::move(cells);
+        {
+          CellResults<dim> cells =
+            assess(settings, domain, setup.constraints, solution, request, solved.result);
+          if (request.exact && request.keep_point_errors)
+            solved.fields.point_errors[solution.method] = std::move(cells.point_errors);
+          if (is_first)
+            solved.fields.cells = std::move(cells);
+        }
       answer(settings, setup, solution, solved.result);
       result.analysis_seconds = stopwatch.lap();
     };

@@ -173,8 +173,13 @@ namespace fve
   run_study(const Settings &given, const Processes &processes, const Console &console)
   {
     Settings settings = given;
-    if (!settings.output.has_directory)
-      settings.output.directory = directory_for_case(given.output.directory, given.inputs.front());
+    settings.amend([path = given.output.has_directory ?
+                             given.output.directory :
+                             directory_for_case(given.output.directory, given.inputs.front()),
+                    text = given.effective_parameters](Settings &member) {
+      member.output.directory     = path;
+      member.effective_parameters = text;
+    });
 
     Directory directory(settings.output.directory, processes);
     directory.claim(settings.inputs,
@@ -189,11 +194,7 @@ namespace fve
             shown.reset();
             if (const std::optional<Definitions> definitions =
                   search(settings, directory, console, summary))
-              {
-                shown                       = settings.redefined(*definitions);
-                shown->output.directory     = settings.output.directory;
-                shown->effective_parameters = settings.effective_parameters;
-              }
+              shown = settings.redefined(*definitions);
           }
         if (shown)
           summary = settings.dimension == 2 ? Study<2>(*shown, directory, console, summary).run() :

@@ -33,10 +33,12 @@ namespace fve
     ++n_runs;
     Settings changed;
     processes.fail_together([&] { changed = settings.redefined(definitions); });
-    changed.methods.resize(1);
-    changed.lines.clear();
-    changed.output.fields          = FieldOutput::none;
-    changed.output.control_volumes = changed.output.nodal_values = false;
+    changed.amend([](Settings &trial) {
+      trial.methods.resize(1);
+      trial.lines.clear();
+      trial.output.fields          = FieldOutput::none;
+      trial.output.control_volumes = trial.output.nodal_values = false;
+    });
     return settings.dimension == 2 ? run<2>(std::move(changed)) : run<3>(std::move(changed));
   }
 

@@ -6,7 +6,8 @@
 #include "hunt/hunt.h"
 #include "output/directory.h"
 #include "output/figures.h"
-#include "study/cycles.h"
+#include "study/simulation.h"
+#include "study/trials.h"
 
 #include "cases.h"
 
@@ -151,7 +152,7 @@ namespace fve::cases
         if (domain.problem->is_transient)
           forms.push_back({{domain, solution}, content_integrands(domain, solution), {}});
         for (const WeakForm<dim> &form : forms)
-          expect_same(make_assembler(form), tuned_galerkin_assembler(form), domain.grid);
+          expect_same(make_assembler(form), tuned_assembler(form), domain.grid);
       });
     });
   }
@@ -265,7 +266,7 @@ namespace fve::cases
     TimeObserver<2> nobody;
     for (const CycleResult &result : {simulation.run(nobody).result,
                                       simulation.run(nobody).result,
-                                      simulate(settings, {}).cycles.at(0)})
+                                      Trials(settings, {}).run({}).cycles.at(0)})
       // Zhang and Tang's Table 1 has 1.212.
       EXPECT_NEAR(error_of(result.methods.at(Method::fve), "stress_points"), 1.212, 0.05);
     EXPECT_TRUE(std::filesystem::is_empty(scratch.path));

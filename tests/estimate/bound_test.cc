@@ -354,4 +354,40 @@ namespace fve::cases
     EXPECT_EQ(mark_cells({3e-40, 3e-40, 1e-40, 3e-40}, {}), (std::vector<Index>{0, 1, 3}));
     EXPECT_TRUE(mark_cells({0, 0}, {}).empty());
   }
+
+
+  TEST(ParallelBound, StaysSharpWithCurvedValuesOnThinCells)
+  {
+    const Case thin{"Mesh/X lines=0, 1e-8, 0.25, 0.5, 0.75, 1",
+                    "Equation/Exact solution=sin(3*y)*exp(x)",
+                    "Methods=FVE",
+                    "Mesh/Refinements=1"};
+    for (const Case &more :
+         std::vector<Case>{{},
+                           {"Mesh/Y lines=0, 0.5, 1 - 1e-8, 1"},
+                           {"Discretization/Degree=3"},
+                           {"Dimension=3",
+                            "Mesh/Y lines=0, 1e-6, 0.5, 1",
+                            "Equation/Exact solution=sin(3*y)*exp(x + z)"},
+                           {"Boundary xmin/Value=sin(3*y)", "Boundary default/Type=Dirichlet"}})
+      {
+        const MethodResult result = result_of(run(thin + more, {MPI_COMM_WORLD}));
+        EXPECT_GT(result.bound.value().estimate, error_of(result, "energy"));
+        EXPECT_LT(result.bound->estimate, 3 * error_of(result, "energy"));
+      }
+  }
+
+
+  TEST(Bound, FallsWhereGoodConductorsMeetAtAVertex)
+  {
+    const Summary summary = run({"Mesh/Lower corner=-1, -1",
+                                 "Equation/Diffusion=if(x*y > 0, 161, 1)",
+                                 "Boundary default/Value=x + y",
+                                 "Methods=FVE",
+                                 "Mesh/Cells=16",
+                                 "Refinement/Cycles=6"});
+    for (std::size_t c = 1; c < summary.cycles.size(); ++c)
+      EXPECT_LT(summary.cycles[c].methods.at(Method::fve).bound.value().estimate,
+                summary.cycles[c - 1].methods.at(Method::fve).bound.value().estimate);
+  }
 } // namespace fve::cases

@@ -91,9 +91,15 @@ namespace fve::cases
 
   TEST(Time, HalvesItsStepsInEachCycleWhateverTheOutputTimes)
   {
-    const Summary summary = run(
-      {"Methods=FVE", "Equation/Source=1", "Time/End=1", "Time/Step=0.4", "Refinement/Cycles=3"});
-    EXPECT_EQ(result_of(summary).history->steps, 40U);
+    const Summary summary = run({"Methods=FVE",
+                                 "Equation/Source=1",
+                                 "Time/End=1",
+                                 "Time/Step=0.4",
+                                 "Time/Output times=0.1, 0.2, 0.3",
+                                 "Refinement/Cycles=3"});
+
+    // The first cycle takes three short steps and two long ones.
+    EXPECT_EQ(result_of(summary).history->steps, 20U);
   }
 
 

@@ -319,6 +319,18 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, CrankNicolson)
+  {
+    const Summary summary = run_example("crank_nicolson", {"Refinement/Cycles=3"});
+    for (const Method method : {Method::fve, Method::galerkin})
+      {
+        EXPECT_NEAR(order_of(summary, "l2", method), 2, 0.05);
+        EXPECT_NEAR(order_of(summary, "h1", method), 1, 0.05);
+        EXPECT_EQ(result_of(summary, method).history.value().steps, 32U);
+      }
+  }
+
+
   TEST(Examples, EachHasATest)
   {
     // anchor_3d.prm belongs to Anchor3d.

@@ -40,6 +40,12 @@ namespace fve
                                       {"central", Advection::central}}),
             "FVE's scheme for `v u`. The limited one is of second order and stays within the "
             "data's bounds. Galerkin has SUPG, except with central.");
+        add("Mass matrix",
+            settings.lumps_content,
+            "",
+            forms::choice<bool>({{"lumped", true}, {"consistent", false}}),
+            "Of the content, for both methods. Empty: lumped for FVE at degree 1, where that keeps "
+            "u within its bounds, and otherwise consistent.");
         add("Monotone",
             settings.monotone,
             "",
@@ -61,6 +67,10 @@ namespace fve
                         what,
                         cure));
         };
+        if (settings.lumps_content == false && settings.monotone.value_or(false))
+          parameter(settings.lumps_content)
+            .origin.refuse("a consistent mass matrix overshoots, which Monotone forbids.\n  Remove "
+                           "one of the two.");
         if (settings.degree.value == 1)
           return;
         if (!settings.flow_file.value.empty())

@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
 
 namespace fve
 {
@@ -60,8 +61,9 @@ namespace fve
         add("File",
             mesh.file,
             "",
-            forms::text(Pattern::input_path),
-            "A Gmsh, VTK, Abaqus, Medit, I-DEAS or UCD mesh.");
+            forms::text(Pattern::input_path, ";"),
+            "A Gmsh, VTK, Abaqus, Medit, I-DEAS or UCD mesh. With Strategy = rebuild, there may be "
+            "one for each cycle, separated by `;`.");
         add("Scale",
             mesh.scale,
             "1",
@@ -112,6 +114,17 @@ namespace fve
             "0",
             forms::integer(0, 1000),
             "Global refinements before the first cycle.");
+        add("Perturb",
+            mesh.perturb,
+            "0",
+            forms::number(),
+            "Moves each inner vertex of the first mesh at random, by up to this share of its "
+            "shortest edge. Those between the mesh file's materials stay.");
+        add("Seed",
+            mesh.seed,
+            "1",
+            forms::integer(0, 1'000'000'000'000'000),
+            "Chooses the random moves. They are the same on any machine.");
         add("Follow data",
             mesh.follow_data,
             "",
@@ -136,6 +149,10 @@ namespace fve
             parameter(mesh.lines[2]), "there is no z in two dimensions", "set Dimension = 3");
         if (!parameter(mesh.scale).is_given)
           mesh.scale.value.reset();
+        if (mesh.perturb.value < 0 || mesh.perturb.value >= 0.5)
+          mesh.perturb.origin.refuse("this is a share of an edge, and two vertices must not "
+                                     "meet.\n  Write a number from 0 to below 0.5, such as 0.2.");
+        choose_file();
         check_one_source();
         check_file_options();
         for (unsigned int d = 0; d < settings.dimension; ++d)
@@ -143,6 +160,20 @@ namespace fve
         check_map();
         check_radius();
         evaluate_generator_arguments(reader);
+      }
+
+      void
+      choose_file()
+      {
+        const std::vector<std::string> paths = paths_in(mesh.file.value);
+        mesh.n_files                         = paths.size();
+        if (mesh.n_files < 2)
+          return;
+
+        for (const std::string &path : paths)
+          if (std::error_code error; !std::filesystem::is_regular_file(path, error))
+            read_file(path, mesh.file.origin); // which says what is wrong
+        mesh.file.value = paths.at(settings.cycle);
       }
 
       /// Writes each constant expression in them as its value.

@@ -1,5 +1,10 @@
 #include "expression/wording.h"
+#include "formats/text.h"
 #include "input/subsections.h"
+
+#include <fmt/format.h>
+
+#include <map>
 
 namespace fve
 {
@@ -67,6 +72,25 @@ namespace fve
             "false",
             forms::boolean(),
             "Write the nodal values to a CSV file, with every digit.");
+        add("Errors where",
+            output.errors_where,
+            "",
+            forms::expression({Allowed::t}),
+            "The errors count only the cells at whose centre this is not zero, and the points at "
+            "which it is not. Empty: all.");
+        add(
+          "Columns",
+          columns,
+          "",
+          forms::text(Pattern::text, ","),
+          "The figures of the printed table, convergence.tex and the plot, as in `l2, superclose, "
+          "stress_points`: errors, `estimate`, `iterations` or Results. Empty: the main ones.");
+        add("Matrices",
+            output.matrices,
+            "false",
+            forms::boolean(),
+            "Write each method's stiffness matrix, mass matrix and right-hand side on the last "
+            "mesh, in Matrix Market's format.");
         add("Sensitivities",
             sensitivities,
             "",
@@ -91,13 +115,76 @@ namespace fve
               output.format +
               " draws two dimensions only, and Dimension is 3.\n  Write one of these: " +
               joined(general_formats, ", ") + ".");
+        if (output.errors_where.value && !settings.exact_solution.value)
+          refuse_ignored(parameter(output.errors_where), "there is no Exact solution", "set one");
+        choose_columns();
         if (output.control_volumes)
           require_analysis(
             settings, parameter(output.control_volumes), "the balance of the control volumes");
       }
 
+      /// The title of each figure that the run will have, by its name in Columns.
+      std::map<std::string, std::string>
+      offered_columns() const
+      {
+        std::map<std::string, std::string> titles;
+        const auto                         offer = [&](const bool                      is_there,
+                               const std::vector<std::string> &names,
+                               const std::string              &suffix = "") {
+          for (const std::string &figure : is_there ? names : std::vector<std::string>())
+            titles[figure] = figure + suffix;
+        };
+        const bool has_errors = settings.exact_solution.value && output.analysis,
+                   is_linear  = settings.degree.value == 1;
+        offer(has_errors, {"l2", "h1", "energy", "nodal_max", "superclose"}, " error");
+        offer(has_errors && is_linear,
+              {"stress_points",
+               "vertices",
+               "edges",
+               "centres",
+               "recovered",
+               "recovered_l2",
+               "superclose_max"},
+              " error");
+        offer(has_errors && is_linear && settings.dimension == 3, {"faces"}, " error");
+        if (has_errors)
+          titles["gauss_points"] = is_linear ? "centres error" : "gauss_points error";
+        offer(output.analysis && settings.methods.front() == Method::fve &&
+                !settings.time.end.value,
+              {"estimate"});
+        offer(output.analysis, {"imbalance"});
+        offer(settings.time.end.value.has_value(), {"steps"});
+        offer(true, {"iterations", "min", "max"});
+        for (const ResultSettings &result : settings.questions.results)
+          titles[result.name] = "result " + result.name;
+        return titles;
+      }
+
+      void
+      choose_columns()
+      {
+        const std::map<std::string, std::string> titles = offered_columns();
+        std::vector<std::string>                 names;
+        names.reserve(titles.size());
+        for (const auto &entry : titles)
+          names.push_back(entry.first);
+
+        for (const std::string_view typed : split_list(columns.value, ','))
+          {
+            auto found = titles.find(std::string(unquote(typed)));
+            found      = found == titles.end() ? titles.find(lower_case(typed)) : found;
+            if (found == titles.end())
+              columns.origin.refuse(fmt::format(
+                "this run has no figure {}{}.\n  Write some of these: {}.",
+                in_quotes(typed),
+                settings.exact_solution.value ? "" : ", and errors need an Exact solution",
+                joined(names, ", ")));
+            output.columns.push_back(found->second);
+          }
+      }
+
       OutputSettings &output;
-      Text            sensitivities;
+      Text            columns, sensitivities;
     };
   } // namespace
 

@@ -1,5 +1,7 @@
 #include "input/subsections.h"
 
+#include <fmt/format.h>
+
 namespace fve
 {
   namespace
@@ -90,7 +92,15 @@ namespace fve
       {
         refinement.adaptive = strategy == "adaptive";
         refinement.rebuilds = strategy == "rebuild";
-        if (refinement.rebuilds)
+        if (const unsigned int n_files = settings.mesh.n_files; n_files > 1)
+          {
+            refinement.cycles.value = refinement.cycles.value.value_or(n_files);
+            if (refinement.cycles.value > n_files)
+              refinement.cycles.origin.refuse(fmt::format(
+                "Mesh/File lists only {} files.\n  List one for each cycle, or remove Cycles.",
+                n_files));
+          }
+        else if (refinement.rebuilds)
           require(parameter(refinement.cycles), "4");
         if (refinement.rebuilds &&
             (refinement.tolerance > 0 || refinement.maximum_unknowns.value > 0))

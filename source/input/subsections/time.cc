@@ -56,11 +56,18 @@ namespace fve
             "2",
             forms::choice<unsigned int>({{"1", 1}, {"2", 2}}),
             "Of the steps. 1 is backward Euler.");
+        add("Theta",
+            time.theta,
+            "",
+            forms::number(),
+            "With Step, instead of Order: the plain theta scheme, with no opening steps. 0 is "
+            "forward Euler, 0.5 Crank and Nicolson's, and 1 backward Euler.");
         add("Output times",
             time.output_times,
             "",
             times(),
-            "As in `10, 100, 1000`. Start and End are added. Empty: ten equal intervals.");
+            "As in `10, 100, 1000`. Start and End are added. Empty: ten equal intervals; with a "
+            "Step, the nearest multiples of it.");
       }
 
     private:
@@ -83,14 +90,32 @@ namespace fve
           refuse_ignored(parameter(time.maximum_step), "Step fixes longer steps", "remove Step");
         check_step(parameter(time.step), time.step.value);
         check_step(parameter(time.maximum_step), time.maximum_step);
+        if (time.theta)
+          finish_theta(*time.theta);
         complete_output_times(*time.end.value);
+      }
+
+      void
+      finish_theta(const double theta)
+      {
+        const Origin &where = parameter(time.theta).origin;
+        if (theta < 0 || theta > 1)
+          where.refuse(
+            "this is the weight of a step's end.\n  Write a number from 0 to 1, such as 0.5.");
+        if (!time.step.value)
+          where.refuse("the theta scheme takes fixed steps.\n  Set Step too.");
+        if (time.order == 1 && theta != 1)
+          refuse_ignored(parameter(time.order), "Theta chooses the scheme", "remove Theta");
+        time.order = theta == 0.5 ? 2 : 1;
       }
 
       void
       finish_steady()
       {
-        for (const Parameter *unused :
-             {&parameter(time.step), &parameter(time.maximum_step), &parameter(time.output_times)})
+        for (const Parameter *unused : {&parameter(time.step),
+                                        &parameter(time.maximum_step),
+                                        &parameter(time.theta),
+                                        &parameter(time.output_times)})
           if (unused->is_given)
             unused->origin.refuse_slip(
               "this has no effect, since without End the run is steady.\n  "
@@ -115,7 +140,15 @@ namespace fve
         std::vector<double> given = std::move(time.output_times);
         if (given.empty())
           for (unsigned int i = 1; i < default_intervals; ++i)
-            given.push_back(time.start + (end - time.start) * i / default_intervals);
+            {
+              // In this form, a multiple of a decimal step is the nearest number to its decimal.
+              const double length  = end - time.start,
+                           n_steps = length / time.step.value.value_or(length / default_intervals);
+              const bool   fits    = std::abs(n_steps - std::round(n_steps)) <= 1e-9 * n_steps;
+              const double n       = std::round(n_steps * i / default_intervals);
+              if (n < n_steps * (1 - 1e-9))
+                given.push_back(time.start + length * n / (fits ? std::round(n_steps) : n_steps));
+            }
 
         // 3*0.1 is meant to be an End of 0.3.
         const double slack = 1e-15 * std::max(std::abs(time.start), std::abs(end));
