@@ -16,6 +16,10 @@ namespace
   namespace po = boost::program_options;
   using namespace fve;
 
+  /// A reader such as `head` may leave early. The run then goes on, and saves its results.
+  volatile std::sig_atomic_t is_pipe_closed = 0;
+
+
   po::options_description
   describe_options()
   {
@@ -111,7 +115,7 @@ namespace
     try
       {
         run(argc, argv, runtime, {speaks ? std::cout : nowhere, speaks ? std::cerr : nowhere});
-        if (speaks && !std::cout.flush())
+        if (speaks && !std::cout.flush() && !is_pipe_closed)
           throw RunError("fve: cannot write to standard output.");
         return 0;
       }
@@ -147,6 +151,7 @@ main(int argc, char **argv) // NOLINT(bugprone-exception-escape): only if MPI ca
 {
   std::signal(SIGXFSZ, SIG_IGN); // a file that cannot grow is then an error like a full disk
 
+  std::signal(SIGPIPE, [](int) { is_pipe_closed = 1; });
   const int status = run_and_report_failure(argc, argv);
 
   // A shell's loop stops only if the signal itself ends the process.

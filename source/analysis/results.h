@@ -118,6 +118,9 @@ namespace fve
 
     /// A Result that is not a number is there too.
     std::vector<Figure> results{};
+
+    /// Empty unless the clock has dates.
+    std::string date{};
   };
 
   struct History

@@ -61,8 +61,8 @@ namespace fve
     is_alone  = processes.size() == 1;
     speaks    = processes.rank() == 0;
 
-    // A shell has its background jobs ignore Ctrl-C.
-    for (const int signal : {SIGINT, SIGTERM})
+    // A shell has its background jobs ignore Ctrl-C, and nohup a hang-up.
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP})
       if (std::signal(signal, handle) == SIG_IGN)
         std::signal(signal, SIG_IGN);
   }

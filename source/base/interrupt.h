@@ -2,8 +2,8 @@
 
 #include "base/processes.h"
 
-// Ctrl-C and SIGTERM. They become a RunError on all processes, so that the run saves what it has.
-// In a program that does not call `catch_interrupts`, all of this does nothing.
+// Ctrl-C, SIGTERM and SIGHUP. They become a RunError on all processes, so that the run saves what
+// it has. In a program that does not call `catch_interrupts`, all of this does nothing.
 
 namespace fve
 {

@@ -8,6 +8,8 @@
 #include <tbb/info.h>
 
 #include <chrono>
+#include <csignal>
+#include <map>
 #include <thread>
 
 namespace fve
@@ -33,11 +35,11 @@ namespace fve
 
   struct Runtime::Libraries
   {
-    // PETSc would read the real arguments as its own.
-    char   name[4]      = "fve";
-    char  *arguments[2] = {name, nullptr};
+    // PETSc would read the real arguments as its own, and any petscrc that it finds.
+    char   name[4] = "fve", option[14] = "-skip_petscrc";
+    char  *arguments[3] = {name, option, nullptr};
     char **argv         = arguments;
-    int    argc         = 1;
+    int    argc         = 2;
 
     dealii::Utilities::MPI::MPI_InitFinalize mpi{argc, argv, 1};
   };
@@ -52,8 +54,20 @@ namespace fve
         setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
         setenv("OMPI_MCA_pml", "ob1", 0);
         setenv("OMPI_MCA_btl", "self", 0);
+
+        // Runs that start side by side would make and remove the same temporary directory.
+        setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
       }
+    unsetenv("PETSC_OPTIONS");
+
+    // PETSc's start resets the signals, even one that nohup has set to be ignored.
+    std::map<int, struct sigaction> actions;
+    for (const int signal : {SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGPIPE})
+      sigaction(signal, nullptr, &actions[signal]);
     libraries = std::make_unique<Libraries>();
+    for (const auto &[signal, action] : actions)
+      sigaction(signal, &action, nullptr);
+
     MPI_Comm_dup(processes.communicator, &failures);
     use_threads(0);
   }

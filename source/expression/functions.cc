@@ -78,6 +78,16 @@ namespace fve
     }
 
 
+    /// With the sign of the divisor.
+    Expression
+    remainder_of(Graph &graph, const Arguments &arguments)
+    {
+      const Expression whole =
+        graph.apply(Operation::floor, graph.quotient(arguments[0], arguments[1]));
+      return graph.difference(arguments[0], graph.product(arguments[1], whole));
+    }
+
+
     Expression
     branch(Graph &graph, const Arguments &arguments)
     {
@@ -120,6 +130,7 @@ namespace fve
                                                          {"ceil", 1, ceiling},
                                                          {"rint", 1, round_half_up},
                                                          {"int", 1, round_half_outward},
+                                                         {"mod", 2, remainder_of},
                                                          {"min", 0, fold<Operation::min>},
                                                          {"max", 0, fold<Operation::max>},
                                                          {"sum", 0, fold<Operation::add>},

@@ -296,8 +296,9 @@ namespace fve
       Expression
       call(const Token &name)
       {
-        const NamedFunction *const function = find_function(name.text);
-        const auto                 table    = scope.tables.find(name.text);
+        const auto                 table = scope.tables.find(name.text);
+        const NamedFunction *const function =
+          table == scope.tables.end() ? find_function(name.text) : nullptr;
         if (const auto reader = scope.readers.find(name.text);
             reader != scope.readers.end() && table == scope.tables.end())
           return reader->second(bracketed_text());
@@ -321,8 +322,7 @@ namespace fve
                         wanted == 1 ? "" : "s",
                         arguments.size()),
             "Separate arguments with commas, and write decimals with a point (0.5).");
-        return function ? function->build(graph, arguments) :
-                          graph.look_up(table->second, arguments[0]);
+        return function ? function->build(graph, arguments) : table->second(arguments[0]);
       }
 
       /// Passes from a "(" to its partner. Brackets within double quotes do not count.

@@ -18,7 +18,7 @@ namespace fve
   {
     std::map<std::string, Expression, std::less<>> values;
     /// Functions of one argument, each with its index in the Graph.
-    std::map<std::string, unsigned int, std::less<>> tables;
+    std::map<std::string, std::function<Expression(Expression)>, std::less<>> tables;
 
     /// Functions that read the text between their brackets themselves. A table hides one.
     std::map<std::string, std::function<Expression(std::string_view)>, std::less<>> readers;

@@ -53,7 +53,7 @@ namespace fve
   Piecewise
   Piecewise::integral() const
   {
-    Piecewise result{knots, {}, source, has_stated_ends};
+    Piecewise result{knots, {}, source, has_stated_ends, coverage};
     for (std::size_t i = 0; i < pieces.size(); ++i)
       {
         const double so_far = i > 0 ? result.value(i - 1, origin(i)) : 0;

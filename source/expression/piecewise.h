@@ -1,8 +1,10 @@
 #pragma once
 
 #include "base/errors.h"
+#include "base/extremes.h"
 
 #include <array>
+#include <memory>
 #include <vector>
 
 namespace fve
@@ -11,6 +13,25 @@ namespace fve
   {
     linear,
     steps ///< a value holds until the next row
+  };
+
+
+  /// What a table from a file knows. A run may not read it in t where it knows nothing.
+  struct Coverage
+  {
+    std::string file;
+
+    /// The arguments of the rows, and those that may be read. A reading that starts by
+    /// `latest_start` may go on for ever.
+    Range  rows, allowed{-HUGE_VAL, HUGE_VAL};
+    double latest_start = -HUGE_VAL;
+
+    /// Those that are too long to bridge.
+    std::vector<Range> gaps;
+    double             longest_gap = 0;
+
+    /// Whether its argument is the clock's t.
+    bool has_dates = false;
   };
 
 
@@ -27,6 +48,9 @@ namespace fve
     Origin source{};
     /// Whether the user has said how the function goes on beyond the knots.
     bool has_stated_ends = false;
+
+    std::shared_ptr<const Coverage> coverage{};
+
 
     double
     origin(const std::size_t piece) const
@@ -60,7 +84,7 @@ namespace fve
   };
 
 
-  /// The function through these rows, which is constant beyond them.
+  /// The function through these rows, whose arguments increase, which is constant beyond them.
   Piecewise
   interpolate(const std::vector<double> &arguments,
               const std::vector<double> &values,

@@ -1,4 +1,5 @@
 #include "formats/cells.h"
+#include "formats/dates.h"
 #include "formats/text.h"
 
 #include <algorithm>
@@ -55,13 +56,14 @@ namespace fve
               else if (!is_missing(cell))
                 {
                   ++n_words;
+                  n_stamps += parse_stamp(cell).has_value();
                   n_commas_in_words += cell.find(',') != npos;
                 }
           }
       }
 
       char        separator;
-      std::size_t n_split = 0, n_numbers = 0, n_words = 0, n_commas_in_words = 0;
+      std::size_t n_split = 0, n_numbers = 0, n_words = 0, n_stamps = 0, n_commas_in_words = 0;
     };
   } // namespace
 
@@ -107,11 +109,16 @@ namespace fve
     if (!best)
       return ' ';
 
+
     const Trial spaces(sample, ' ');
     const bool  has_decimal_commas =
-      best->separator == ',' && spaces.n_split > 0 && spaces.n_commas_in_words == 0;
+      best->separator == ',' && 2 * spaces.n_split > sample.size() && spaces.n_commas_in_words == 0;
     const bool has_stray_separators = spaces.n_numbers > best->n_numbers &&
                                       (spaces.n_words == 0 || 2 * best->n_split < sample.size());
-    return has_decimal_commas || has_stray_separators ? ' ' : best->separator;
+    // White space would part dates such as 31 Jan 2024.
+    return (has_decimal_commas || has_stray_separators) &&
+               (best->n_stamps == 0 || best->n_stamps < spaces.n_stamps) ?
+             ' ' :
+             best->separator;
   }
 } // namespace fve

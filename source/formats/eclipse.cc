@@ -1,3 +1,4 @@
+#include "base/extremes.h"
 #include "formats/eclipse.h"
 #include "formats/text.h"
 
@@ -98,7 +99,7 @@ namespace fve
       std::string_view       text      = rows[r].text;
       const std::string_view operation = take_word(text);
       // These name the source before the target.
-      const bool copies = starts_with(lower_case(operation), "copy");
+      const bool copies = lower_case(operation) == "copy" || lower_case(operation) == "copyreg";
 
       // Beside the keyword is a remark, or the start of the first line. It may name the target.
       if (text.find('/') == npos)
@@ -197,6 +198,39 @@ namespace fve
     }
 
 
+    /// Between BOX and ENDBOX, a record has only the cells of that box.
+    void
+    refuse_box(const Deck &deck, const Record &wanted, const std::string &file)
+    {
+      const Record *box = nullptr;
+      for (const Record *record = deck.records.data(); record != &wanted; ++record)
+        if (const std::string name = lower_case(record->keyword.text);
+            name == "box" || name == "endbox")
+          box = name == "box" ? record : nullptr;
+      if (box != nullptr)
+        refuse_file(file,
+                    box->keyword.line,
+                    fmt::format("BOX confines {} to some of the cells, which is not followed. "
+                                "Export the final values of all cells as one record.",
+                                excerpt(wanted.keyword.text)));
+    }
+
+
+    bool
+    is_uneven(const Record &record)
+    {
+      Range sizes;
+      for (const Row &row : record.rows)
+        for (std::string_view text = row.text; !text.empty();)
+          {
+            const std::string_view word = take_word(text);
+            if (const std::optional<double> size = to_number(word.substr(word.find('*') + 1)))
+              sizes.include(*size);
+          }
+      return sizes.width() > 1e-3 * sizes.size() && sizes.width() > 0;
+    }
+
+
     bool
     gives_size(const Record &record)
     {
@@ -256,7 +290,7 @@ namespace fve
     Record *found = nullptr;
     for (Record &record : deck.records)
       {
-        if (record.rows.empty() || gives_size(record) ||
+        if (record.rows.empty() || gives_size(record) || lower_case(record.keyword.text) == "box" ||
             (!wanted.empty() && lower_case(record.keyword.text) != wanted))
           continue;
         if (found != nullptr)
@@ -291,7 +325,14 @@ namespace fve
                               excerpt(found->keyword.text)));
     refuse_edits(deck, file, found->keyword.text, found->keyword.line);
 
-    EclipseRecord result{std::move(found->rows), {}, {}};
+    refuse_box(deck, *found, file);
+
+    EclipseRecord result{found->rows, {}, {}};
+    for (const Record &record : deck.records)
+      for (unsigned int d = 0; d < 3; ++d)
+        if (const std::string name = lower_case(record.keyword.text), size{'d', "xyz"[d]};
+            (name == size || name == size + 'v') && is_uneven(record))
+          result.uneven[d] = record.keyword;
     if (const auto size = std::find_if(deck.records.begin(), deck.records.end(), gives_size);
         size != deck.records.end())
       {

@@ -13,6 +13,9 @@ namespace fve
     /// The file's SPECGRID or DIMENS, and what that says, if it has one.
     Row                                         size_keyword;
     std::optional<std::array<std::uint64_t, 3>> cells;
+
+    /// For each direction, the DX, DXV or the like whose sizes differ, if there is one.
+    std::array<Row, 3> uneven{};
   };
 
 

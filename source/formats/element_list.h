@@ -90,6 +90,12 @@ namespace fve
     /// Whether the format lists a cell once for each of its groups.
     bool repeats_cells = false;
 
+    /// Where the file has pieces with nodes of their own, the first node of each.
+    std::vector<unsigned int> piece_starts;
+
+    /// Whether the ids of faces are those of materials, as the cells' are.
+    bool faces_have_materials = false;
+
     /// Empty, or the entity in whose interior each node lies.
     std::vector<Entity> node_entities;
     /// Whether the entities come from a drawing, so that none of them has a corner.

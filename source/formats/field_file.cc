@@ -97,6 +97,18 @@ namespace fve
 
       NumberReader      reader = make_reader(file, request);
       const std::size_t count  = count_values(cells, request);
+
+      // A direction counts if the field has more than one cell along it.
+      for (std::size_t d = 0, n_before = 0; d < 3; ++d)
+        if (record.cells.value_or(*cells)[d] > 1 && n_before++ < without_ones(*cells).size() &&
+            record.uneven[d].line > 0)
+          Origin{
+            fmt::format("{}:{}", file, record.uneven[d].line), "", request.origin.forgives_slips}
+            .refuse_slip(
+              fmt::format("{} gives the cells unequal sizes, but a field's grid is regular. Export "
+                          "a mesh with the values as a cell array, and set the field's Array.",
+                          record.uneven[d].text));
+
       return {cells.value(), read_number_table(record.rows, reader, count, ""), {}};
     }
 
@@ -121,7 +133,7 @@ namespace fve
     read_column(const std::string_view bytes, const std::string &file, const FieldRequest &request)
     {
       const std::size_t count = count_values(request.cells, request);
-      const Sheet       sheet(bytes, file, true);
+      const Sheet       sheet(bytes, file, Sheet::Use::field);
       const std::size_t column = sheet.find_column(request.column);
 
       Numbers numbers = read_columns(sheet, {column}, 0, make_reader(file, request));
@@ -190,7 +202,7 @@ namespace fve
       std::optional<Sheet> sheet;
       try
         {
-          sheet.emplace(bytes, reader.file, true);
+          sheet.emplace(bytes, reader.file, Sheet::Use::field);
         }
       catch (const InputError &)
         {
@@ -251,8 +263,17 @@ namespace fve
     if (!request.keyword.empty() || is_eclipse(rows))
       return read_eclipse(rows, file, request);
 
-    const auto first_numbers =
-      std::find_if(rows.begin(), rows.end(), [](const Row &row) { return !is_title(row.text); });
+    // A row of a GRASS grid may hold nothing but its word for a gap.
+    const bool is_grass =
+      !rows.empty() &&
+      std::any_of(
+        rows.begin(),
+        rows.begin() + std::min<std::size_t>(rows.size(), 6),
+        [](const Row &row) { return starts_with(lower_case(row.text.substr(0, 6)), "north:"); }) &&
+      rows[0].text.find(':') != rows[0].text.npos;
+    const auto first_numbers = std::find_if(rows.begin(), rows.end(), [&](const Row &row) {
+      return !is_title(row.text) || (is_grass && row.text.find(':') == row.text.npos);
+    });
     const std::vector<Row> titles(rows.begin(), first_numbers);
     rows.erase(rows.begin(), first_numbers);
 
@@ -277,6 +298,8 @@ namespace fve
 
     NumberReader blank  = make_reader(file, request);
     blank.no_data       = data.raster.no_data;
+    blank.no_data_word  = data.raster.no_data_word;
+    blank.factor        = data.raster.factor;
     NumberReader reader = blank;
     try
       {

@@ -10,6 +10,7 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <numeric>
 #include <set>
 
 namespace fve
@@ -99,6 +100,69 @@ namespace fve
     }
 
 
+    /// Lines or faces within the mesh conduct in other programs, if they have a material or data of
+    /// their own.
+    void
+    refuse_fractures(const ElementList &list, const ElementFaces &faces)
+    {
+      std::set<unsigned int> conducting, held;
+      for (const auto &[e, id] : list.memberships)
+        if (const unsigned int dim = list.dim_of(e); dim > 0 && dim < list.dim)
+          {
+            const auto is_named = [&, id = id](const std::vector<std::string> &names) {
+              const auto name = list.names.find({dim, id});
+              return std::any_of(names.begin(), names.end(), [&](const std::string &given) {
+                return name != list.names.end() && lower_case(given) == lower_case(name->second);
+              });
+            };
+            if (is_held(list, id) || is_named(list.options.dirichlet_groups))
+              held.insert(e);
+            else if (list.faces_have_materials || is_named(list.options.materials))
+              conducting.insert(e);
+          }
+      for (const ArrayRequest &request : list.options.arrays)
+        {
+          const CellArray &array = find_array(list, request);
+          for (std::size_t i = 0;
+               i < std::min(array.values.size(), list.elements.size() * array.n_components);
+               ++i)
+            if (const unsigned int e = i / array.n_components;
+                list.dim_of(e) > 0 && list.dim_of(e) < list.dim && array.values[i] > 0 &&
+                held.count(e) == 0)
+              conducting.insert(e);
+        }
+      if (conducting.empty())
+        return;
+
+      std::set<unsigned int> outer_nodes;
+      std::set<FaceVertices> inner_faces;
+      for (const ElementFace &face : faces.outer)
+        for (const unsigned int node :
+             key_of(list, list.elements[face.element], face.vertices(list)))
+          outer_nodes.insert(node);
+      for (const auto &[face, other] : faces.inner)
+        inner_faces.insert(key_of(list, list.elements[face.element], face.vertices(list)));
+      for (const unsigned int e : conducting)
+        {
+          const Element            &element = list.elements[e];
+          std::vector<unsigned int> vertices(element.type->shape->vertices.size());
+          std::iota(vertices.begin(), vertices.end(), 0);
+          if (inner_faces.count(key_of(list, element, vertices)) > 0 ||
+              (list.dim_of(e) + 1 < list.dim && outer_nodes.count(list.node(element, 0)) *
+                                                    outer_nodes.count(list.node(element, 1)) ==
+                                                  0))
+            return list.refuse_unless_ignored(
+              "lines",
+              element.line,
+              fmt::format(
+                "The {} is a {} inside the mesh with a material or data of its own, as for a "
+                "fracture. Such cells conduct nothing here: mesh them as thin cells.",
+                list.describe(element),
+                list.dim_of(e) == 1 ? "line" : "face"));
+        }
+    }
+
+
     /// Gmsh meshes a point or curve apart from the cells, unless it is told to embed it.
     void
     refuse_loose_parts(ElementList &list, const Parents &parents)
@@ -146,13 +210,14 @@ namespace fve
 
     if (dim == 2)
       flatten(list, cells);
-    if (list.options.merge_nodes.value_or(false))
+    if (list.options.merge_nodes.value_or(false) || list.piece_starts.size() > 1)
       merge_nodes(list, cells);
     reshape_collapsed(list);
     if (list.repeats_cells)
       merge_repeats(list, cells);
 
     const ElementFaces faces = match_faces(list, cells);
+    refuse_fractures(list, faces);
     unify_boundary_groups(list);
     add_node_sets(list, cells, faces);
 

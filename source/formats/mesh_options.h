@@ -39,5 +39,8 @@ namespace fve
 
     /// The names or ids of the groups with a Dirichlet value. They may lie inside the domain.
     std::vector<std::string> dirichlet_groups;
+
+    /// The names of the Materials that have no Where.
+    std::vector<std::string> materials;
   };
 } // namespace fve

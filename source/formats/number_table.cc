@@ -176,9 +176,10 @@ namespace fve
                           "Missing value.");
 
             // A faulty repeat is no number as a whole, and is refused as that.
-            const std::size_t repeats = repeats_of(fields[i]);
-            const double      value =
-              reader.read({repeats > 0 ? without_repeats(fields[i]) : fields[i], row.line});
+            const bool        is_gap  = fields[i] == reader.no_data_word;
+            const std::size_t repeats = is_gap ? 1 : repeats_of(fields[i]);
+            const double      value   = reader.read(
+              {repeats > 0 && !is_gap ? without_repeats(fields[i]) : fields[i], row.line});
             count += std::min(repeats, std::numeric_limits<std::size_t>::max() - count);
             if (count <= expected)
               runs.push_back({value, row.line, repeats});

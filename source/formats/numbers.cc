@@ -70,6 +70,7 @@ namespace fve
                                                 "null",
                                                 "none",
                                                 "nodata",
+                                                "no data",
                                                 "#n/a",
                                                 "#nv",
                                                 "#div/0!",
@@ -78,7 +79,7 @@ namespace fve
                                                 "#num!",
                                                 "#ref!",
                                                 "#value!"};
-    return words.count(lower_case(cell)) == 1;
+    return !cell.empty() && (cell[0] < '0' || cell[0] > '9') && words.count(lower_case(cell)) == 1;
   }
 
 
@@ -88,7 +89,13 @@ namespace fve
     if (const std::optional<double> value = to_number(cell))
       return value;
 
-    std::string       text(cell);
+    // Ledgers write (1.5) and 1.5- for -1.5.
+    std::string text(cell);
+    if (text.size() > 2 && text.find_first_of(".,") != npos &&
+        text.find_first_of("+-") >= text.size() - 1 &&
+        (text.back() == '-' || (text.front() == '(' && text.back() == ')')))
+      text = "-" + text.substr(text.front() == '(', text.size() - 1 - (text.front() == '('));
+
     const std::size_t comma = text.find(',');
     if (comma != npos && text.find_first_of(digits, comma) == comma + 1)
       text[comma] = '.';
@@ -115,7 +122,7 @@ namespace fve
   NumberReader::read(const Row &cell)
   {
     const std::optional<double> value = value_of(cell.text);
-    if (!value && !cell.text.empty() && !is_missing(cell.text))
+    if (!value && !cell.text.empty() && !is_missing(cell.text) && cell.text != no_data_word)
       refuse_file(file,
                   cell.line,
                   excerpt(cell.text) +
@@ -129,7 +136,7 @@ namespace fve
         refuse_file(file,
                     cell.line,
                     (cell.text.empty() ? "The row has a gap. " :
-                     value             ? excerpt(cell.text) + " is the header's mark for a gap. " :
+                     value             ? excerpt(cell.text) + " is the file's mark for a gap. " :
                                          excerpt(cell.text) + " leaves a gap. ") +
                       gap_advice);
       }
@@ -142,7 +149,10 @@ namespace fve
           first_comma = cell;
         comma_is_certain = comma_is_certain || !may_group_thousands(cell.text);
       }
-    return *value;
+    if (!std::isfinite(factor * *value))
+      refuse_file(
+        file, cell.line, excerpt(cell.text) + " is too large for the header's multiplier.");
+    return factor * *value;
   }
 
 

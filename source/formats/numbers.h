@@ -52,8 +52,10 @@ namespace fve
     }
 
     const std::string file;
-    /// The number that the file's header says is a gap.
+    /// The number or the word that marks a gap in this file, and what multiplies its other numbers.
     std::optional<double> no_data;
+    std::string           no_data_word;
+    double                factor = 1;
 
   private:
     std::string           gap_advice;

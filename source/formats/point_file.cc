@@ -7,7 +7,7 @@ namespace fve
   std::vector<PointRow>
   parse_points(const std::string_view bytes, const std::string &file, const unsigned int dim)
   {
-    const Sheet                sheet(bytes, file, false);
+    const Sheet                sheet(bytes, file, Sheet::Use::table);
     std::array<std::size_t, 3> coordinates{};
     for (unsigned int d = 0; d < dim; ++d)
       coordinates[d] = sheet.find_column(std::string(1, "xyz"[d]));

@@ -50,6 +50,12 @@ namespace fve
         return value;
       }
 
+      std::string_view
+      text(const std::string &key) const
+      {
+        return lines.at(key).text;
+      }
+
       std::uint64_t
       count(const std::string &key) const
       {
@@ -100,16 +106,19 @@ namespace fve
 
     if (keys.has("ncols") && keys.has("nrows"))
       {
-        header.cells = {keys.count("ncols"), keys.count("nrows")};
-        const auto x = esri_edges(keys, "x", (*header.cells)[0]);
-        const auto y = esri_edges(keys, "y", (*header.cells)[1]);
+        header.cells   = {keys.count("ncols"), keys.count("nrows")};
+        header.no_data = keys.has("nodata_value") ? header.no_data : -9999;
+        const auto x   = esri_edges(keys, "x", (*header.cells)[0]);
+        const auto y   = esri_edges(keys, "y", (*header.cells)[1]);
         if (x && y)
           header.edges = {(*x)[0], (*y)[0], (*x)[1], (*y)[1]};
       }
     else if (keys.has("cols:") && keys.has("rows:") && keys.has("north:"))
       {
-        header.cells    = {keys.count("cols:"), keys.count("rows:")};
-        header.no_data  = keys["null:"];
+        header.cells        = {keys.count("cols:"), keys.count("rows:")};
+        header.no_data_word = keys.has("null:") ? keys.text("null:") : "*";
+        header.no_data      = value_of(header.no_data_word);
+        header.factor       = keys["multiplier:"].value_or(1);
         const auto west = keys["west:"], south = keys["south:"], east = keys["east:"],
                    north = keys["north:"];
         if (west && south && east && north)

@@ -14,7 +14,11 @@ namespace fve
     std::optional<std::array<std::uint64_t, 2>> cells;
     /// West, south, east and north.
     std::optional<std::array<double, 4>> edges;
-    std::optional<double>                no_data;
+
+    /// As in NumberReader.
+    std::optional<double> no_data;
+    std::string           no_data_word;
+    double                factor = 1;
   };
 
 

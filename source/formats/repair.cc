@@ -186,6 +186,13 @@ namespace fve
     std::vector<BoundingBox> points(list.nodes.size());
     for (std::size_t n = 0; n < points.size(); ++n)
       points[n].add({list.nodes[n]});
+    // Pieces are always joined. Two nodes of one piece may be a crack.
+    const bool merges_all = list.options.merge_nodes.value_or(false);
+    const auto piece_of   = [&](const unsigned int node) {
+      return std::upper_bound(list.piece_starts.begin(), list.piece_starts.end(), node) -
+             list.piece_starts.begin();
+    };
+
     const BoxTree tree(points);
 
     Nodes       kept(list.nodes.size(), no_index), near;
@@ -194,8 +201,11 @@ namespace fve
       if (kept[n] == no_index && reach[n] != HUGE_VAL)
         {
           tree.find(points[n].widened(reach[n]), near);
+          std::sort(near.begin(), near.end());
+          std::set<std::ptrdiff_t> pieces{piece_of(n)};
           for (const unsigned int m : near)
-            if (kept[m] == no_index && norm(points[m].lower - points[n].lower) <= 2 * reach[m])
+            if (kept[m] == no_index && norm(points[m].lower - points[n].lower) <= 2 * reach[m] &&
+                (merges_all || m == n || reach[m] == HUGE_VAL || pieces.insert(piece_of(m)).second))
               {
                 kept[m] = n;
                 n_merged += m == n ? 0 : 1;

@@ -1,8 +1,10 @@
 #include "formats/cells.h"
+#include "formats/dates.h"
 #include "formats/sheet.h"
 #include "formats/text.h"
 
 #include <boost/algorithm/string/erase.hpp>
+#include <boost/algorithm/string/replace.hpp>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -61,14 +63,6 @@ namespace fve
     }
 
 
-    /// "k (m/s)" and "k [m/s]" give "k".
-    std::string_view
-    without_unit(const std::string_view header)
-    {
-      return trim(header.substr(0, header.find_first_of("([")));
-    }
-
-
     /// Lines such as 1,5 under a header that has no comma.
     bool
     is_one_column(const std::vector<Row> &lines)
@@ -80,7 +74,14 @@ namespace fve
   } // namespace
 
 
-  Sheet::Sheet(const std::string_view bytes, std::string file_name, const bool may_be_one_column)
+  std::string_view
+  without_unit(const std::string_view header)
+  {
+    return trim(header.substr(0, header.find_first_of("([")));
+  }
+
+
+  Sheet::Sheet(const std::string_view bytes, std::string file_name, const Use use)
     : file(std::move(file_name))
     , text(std::make_unique<std::string>(plain_but_for_tabs(decode_text(bytes, file))))
   {
@@ -92,7 +93,7 @@ namespace fve
           lines.push_back({line.substr(0, kept.data() + kept.size() - line.data()), typed.size()});
       }
 
-    separated_by = may_be_one_column && is_one_column(lines) ? ' ' : find_separator(lines);
+    separated_by = use == Use::field && is_one_column(lines) ? ' ' : find_separator(lines);
     for (const Row &line : lines)
       rows.push_back({line.line, split_cells(line.text, separated_by)});
 
@@ -111,6 +112,22 @@ namespace fve
                   "The file has no column of numbers. Save it as CSV or as plain text, with one "
                   "row to a line.");
     find_headers(typed);
+    if (use == Use::table)
+      {
+        const auto is_header = [&](const Line &row) {
+          return std::any_of(headers.begin(), headers.end(), [&](const Line &header) {
+            return header.cells == row.cells;
+          });
+        };
+        rows.erase(std::remove_if(rows.begin() + 1, rows.end(), is_header), rows.end());
+        drop_footer();
+      }
+    const auto is_title = [&](const Line &line) {
+      return line.cells.size() <= numeric.front() + (numeric.size() > 1) ||
+             (separated_by == ' ' && (line.cells.size() <= numeric.back() ||
+                                      (line.cells.size() > rows.front().cells.size() + 1)));
+    };
+    headers.erase(std::remove_if(headers.begin(), headers.end(), is_title), headers.end());
     refuse_ragged_rows(typed[rows.front().number - 1].text);
   }
 
@@ -186,7 +203,14 @@ namespace fve
                                    (width > numeric.back() && entry.find_first_of(".,") != npos));
       });
     };
-    while (first > 0 && (holds_data(first - 1) || has_a_slip(first - 1)))
+    const auto has_a_date_too = [&](const std::size_t r) {
+      for (std::size_t c = 0; c < numeric.back(); ++c)
+        if (parse_stamp(cell(r, c).text) && parse_stamp(cell(r + 1, c).text))
+          return true;
+      return false;
+    };
+    while (first > 0 &&
+           (holds_data(first - 1) || has_a_slip(first - 1) || has_a_date_too(first - 1)))
       --first;
 
     // A data frame numbers its columns, and leaves the corner empty.
@@ -217,13 +241,29 @@ namespace fve
         numeric.back() == headers.back().cells.size() && counts_rows() &&
         starts_with(typed_lines[first_line - 1].text, "\""))
       headers.back().cells.emplace(headers.back().cells.begin());
+  }
 
-    const auto is_title = [&](const Line &line) {
-      return line.cells.size() <= numeric.front() + (numeric.size() > 1) ||
-             (separated_by == ' ' && (line.cells.size() <= numeric.back() ||
-                                      (line.cells.size() > rows.front().cells.size() + 1)));
+
+  void
+  Sheet::drop_footer()
+  {
+    // The rows are known by their first number or date. One or two letters there may be a slip.
+    std::size_t key = 0;
+    while (key < numeric.front() && !parse_stamp(cell(0, key).text))
+      ++key;
+    const auto is_words = [&](const Line &row) {
+      const std::string_view entry = key < row.cells.size() ? row.cells[key] : "";
+      const std::string_view first = entry.empty() && !row.cells.empty() ? row.cells[0] : entry;
+      return first.size() > 2 && !is_data(first) && (first[0] < '0' || first[0] > '9') &&
+             !parse_stamp(first) && (!entry.empty() || row.cells.size() <= key);
     };
-    headers.erase(std::remove_if(headers.begin(), headers.end(), is_title), headers.end());
+    const auto has_no_figure = [](const Line &row) {
+      return std::none_of(row.cells.begin(), row.cells.end(), [](const std::string_view entry) {
+        return entry.find_first_of("0123456789") != npos;
+      });
+    };
+    while (rows.size() > 1 && (is_words(rows.back()) || has_no_figure(rows.back())))
+      rows.pop_back();
   }
 
 
@@ -257,7 +297,7 @@ namespace fve
 
 
   std::size_t
-  Sheet::find_column(const std::string &name) const
+  Sheet::find_any_column(const std::string &name, const std::string &parameter) const
   {
     const auto with_header = [&](const auto &simplify) {
       std::set<std::size_t> columns;
@@ -289,18 +329,60 @@ namespace fve
         return lower_case(ascii);
       });
 
+    // Loggers add a sensor's number, and the USGS puts that of the series before a parameter's.
+    const std::string start = lower_case(boost::replace_all_copy(name, "_", " "));
+    for (const std::size_t column :
+         found.empty() && name.size() > 1 ? numeric : std::vector<std::size_t>())
+      if (const std::string words =
+            lower_case(boost::replace_all_copy(std::string(header(column)), "_", " ")) + ' ';
+          starts_with(words, start + ' ') || starts_with(words, start + ',') ||
+          (to_number(name) && words.find(' ' + start + ' ') != npos))
+        found.insert(column);
+
     if (found.empty())
-      refuse_column(fmt::format("No column has the header {}.", excerpt(name)));
+      refuse_column(fmt::format("No column has the header {}.", excerpt(name)), parameter);
     if (found.size() > 1)
-      refuse_column(fmt::format("Several columns have the header {}.", excerpt(name)));
-    if (!std::binary_search(numeric.begin(), numeric.end(), *found.begin()))
-      refuse_column(fmt::format("There are no numbers in {}.", describe(*found.begin())));
+      refuse_column(fmt::format("Several columns have the header {}.", excerpt(name)), parameter);
     return *found.begin();
   }
 
 
+  std::size_t
+  Sheet::find_column(const std::string &name) const
+  {
+    const std::size_t column = find_any_column(name, "Column");
+    if (!std::binary_search(numeric.begin(), numeric.end(), column))
+      refuse_column(fmt::format("There are no numbers in {}.", describe(column)), "Column");
+    return column;
+  }
+
+
   void
-  Sheet::refuse_column(const std::string &cause) const
+  Sheet::refuse(const std::string &cause) const
+  {
+    refuse_file(file, 0, cause);
+  }
+
+
+  void
+  Sheet::refuse(const std::size_t row, const std::string &cause) const
+  {
+    refuse_file(file, rows[row].number, cause);
+  }
+
+
+  std::size_t
+  Sheet::n_columns() const
+  {
+    std::size_t n = 0;
+    for (const Line &row : rows)
+      n = std::max(n, row.cells.size());
+    return n;
+  }
+
+
+  void
+  Sheet::refuse_column(const std::string &cause, const std::string &parameter) const
   {
     std::vector<std::string> list;
     for (std::size_t i = 0; i < std::min(numeric.size(), max_listed_columns); ++i)
@@ -308,10 +390,10 @@ namespace fve
     refuse_file(
       file,
       0,
-      fmt::format(
-        "{} The numbers are in {}. Set Column to one of those, by its header or its number.",
-        cause,
-        fmt::join(list, ", ")));
+      fmt::format("{} The numbers are in {}. Set {} to one of those, by its header or its number.",
+                  cause,
+                  fmt::join(list, ", "),
+                  parameter));
   }
 
 
@@ -350,11 +432,18 @@ namespace fve
   std::string_view
   Sheet::header(const std::size_t column) const
   {
-    // The first of the widest rows: titles come before it, and units after.
+    // The first of the widest rows that stand together above the data: titles come before it, and
+    // units
+    // after. A Campbell logger's title may be wider.
     const auto is_narrower = [](const Line &a, const Line &b) {
       return a.cells.size() < b.cells.size();
     };
-    const auto names = std::max_element(headers.begin(), headers.end(), is_narrower);
+    auto first = headers.end();
+    while (first != headers.begin() &&
+           (first == headers.end() || first[-1].number + 1 == first->number) &&
+           (first[-1].cells.empty() || first[-1].cells[0] != "TOA5"))
+      --first;
+    const auto names = std::max_element(first, headers.end(), is_narrower);
     return names != headers.end() && column < names->cells.size() ? names->cells[column] : "";
   }
 

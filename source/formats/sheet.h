@@ -6,16 +6,32 @@
 
 namespace fve
 {
+  /// "k (m/s)" and "k [m/s]" give "k".
+  std::string_view
+  without_unit(std::string_view header);
+
+
   /// A table in columns, as a spreadsheet, a logger or a data frame saves it. Columns count from 0.
   class Sheet
   {
   public:
-    /// If `may_be_one_column`, lines such as 1,5 under a single header are one number, not two.
-    Sheet(std::string_view bytes, std::string file, bool may_be_one_column);
+    enum class Use
+    {
+      /// Lines such as 1,5 under a single header are one number, not two.
+      field,
+      /// A footer is passed over, and so are headers that come again where files were joined.
+      table
+    };
+
+    Sheet(std::string_view bytes, std::string file, Use use);
 
     /// By its header, or its number from 1. Refuses one that is absent or holds no numbers.
     std::size_t
     find_column(const std::string &name) const;
+
+    /// The same, whatever it holds. A refusal names the parameter.
+    std::size_t
+    find_any_column(const std::string &name, const std::string &parameter) const;
 
     /// Those that hold numbers, not remarks.
     const std::vector<std::size_t> &
@@ -50,6 +66,10 @@ namespace fve
       return rows.size();
     }
 
+    /// Of the widest row.
+    std::size_t
+    n_columns() const;
+
     /// Empty where the row has a gap.
     Row
     cell(std::size_t row, std::size_t column) const;
@@ -60,6 +80,12 @@ namespace fve
     {
       return separated_by;
     }
+
+    [[noreturn]] void
+    refuse(const std::string &cause) const;
+
+    [[noreturn]] void
+    refuse(std::size_t row, const std::string &cause) const;
 
   private:
     struct Line
@@ -76,10 +102,13 @@ namespace fve
     find_headers(const std::vector<Row> &typed_lines);
 
     void
+    drop_footer();
+
+    void
     refuse_ragged_rows(std::string_view first_row) const;
 
     [[noreturn]] void
-    refuse_column(const std::string &cause) const;
+    refuse_column(const std::string &cause, const std::string &parameter) const;
 
     std::string                  file;
     std::unique_ptr<std::string> text;

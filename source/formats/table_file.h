@@ -1,21 +1,43 @@
 #pragma once
 
-#include <string>
-#include <string_view>
-#include <vector>
+#include "formats/argument.h"
+
+#include <set>
 
 namespace fve
 {
-  struct TableRows
+  /// The parameters of a Table that say how to read its file.
+  struct TableRequest
   {
-    std::vector<double> arguments; ///< increasing
-    std::vector<double> values;
-    std::string         source; ///< which columns these are
+    /// "2" is the column after the argument.
+    std::string              column = "2";
+    std::string              argument{}, no_data{};
+    std::optional<DateOrder> date_order{};
+
+    /// Its argument was the first column, and a number even if that looks like a date.
+    bool is_of_format_1 = false;
   };
 
 
-  /// The first column of a table, and the one with this header or number. A data frame's row
-  /// numbers are passed over. There is at least one row. `file` is for messages.
+  struct TableRows
+  {
+    /// They never fall, and only a jump has one twice. There is at least one.
+    Argument            argument;
+    std::vector<double> values;
+
+    /// Of all the file's rows.
+    double interval = 0;
+
+    /// The rows before which readings are missing, and how many are missing in all.
+    std::vector<std::size_t> after_gaps;
+    std::size_t              n_missing = 0;
+
+    /// Which columns these are, and the codes that were taken for missing readings.
+    std::string      source;
+    std::set<double> codes;
+  };
+
+  /// `file` is for messages.
   TableRows
-  parse_table(std::string_view bytes, const std::string &file, const std::string &column);
+  parse_table(std::string_view bytes, const std::string &file, const TableRequest &request);
 } // namespace fve

@@ -164,6 +164,8 @@ namespace fve
         const utf::code_point c = Utf8::decode(next, text.end());
         if (is_dash(c))
           plain += '-';
+        else if (c == 0xFF0E || (c >= 0xFF10 && c <= 0xFF19)) // full-width digits
+          plain += char(c - 0xFF10 + '0');
         else if (is_unusual_space(c))
           plain += ' ';
         else if (!has_no_width(c))

@@ -26,7 +26,7 @@ namespace fve
   std::string
   decode_text(std::string_view bytes, const std::string &file);
 
-  /// Replaces pasted minus signs by '-', and tabs and unusual spaces by ' '.
+  /// Replaces pasted minus signs and digits by plain ones, and tabs and unusual spaces by ' '.
   std::string
   plain_characters(std::string_view text);
 

@@ -206,7 +206,11 @@ namespace fve
       else if (keyword == "Discretization")
         supply("Monotone", "false");
       else if (keyword == "Table")
-        supply("Beyond", "constant");
+        {
+          supply("Beyond", "constant");
+          if (parameter("File").is_given)
+            supply("No data", "none");
+        }
       else if (keyword == "Solver")
         supply("Allow unstable", "true");
       else if (keyword == "Refinement" && subsection.text(parameter("Tolerance")).value == "0" &&

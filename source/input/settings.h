@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/vec.h"
 #include "expression/graph.h"
+#include "formats/clock.h"
 #include "input/questions.h"
 
 #include <array>
@@ -181,6 +182,8 @@ namespace fve
 
     /// Increasing, from `start` to `end`. Empty in a steady run.
     std::vector<double> output_times;
+
+    Clock clock;
   };
 
   /// Plain runs have none of the fast versions that doc/architecture.md lists.

@@ -66,7 +66,7 @@ namespace fve
     Text
     text(const Parameter &parameter) const;
 
-    /// Makes the subsection's name known to expressions, before any is read.
+    /// Makes known what others need of it, such as its name, before any expression is read.
     virtual void
     announce(ValueReader & /*reader*/)
     {
@@ -110,6 +110,14 @@ namespace fve
     parameter(const Field &field) const
     {
       return parameter_at(&field);
+    }
+
+    /// For `announce`: fills fields whose values are no expressions.
+    template <typename... Fields>
+    void
+    read_early(ValueReader &reader, const Fields &...fields) const
+    {
+      (parameter(fields).store(reader, text(parameter(fields))), ...);
     }
 
     void

@@ -136,10 +136,13 @@ namespace fve
 
 
   void
-  ValueReader::add_table(const std::string &name, const Piecewise &function)
+  ValueReader::add_table(const std::string &name, const Table &table, const Rows &rows)
   {
-    scope.tables[name]                   = settings.graph.add_table(function);
-    scope.tables[name + integral_suffix] = settings.graph.add_table(function.integral());
+    scope.tables[name] = [table](const Expression argument) { return table.value(argument); };
+    scope.tables[name + integral_suffix] = [table](const Expression argument) {
+      return table.integral(argument);
+    };
+    table_rows[name] = &rows;
     unread_tables.erase(name);
     unread_tables.erase(name + integral_suffix);
   }
@@ -197,14 +200,14 @@ namespace fve
   }
 
 
-  const Piecewise &
-  ValueReader::table(const Text &name) const
+  const ValueReader::Rows &
+  ValueReader::rows_of_table(const Text &name) const
   {
-    const auto found = scope.tables.find(name.value);
-    if (found == scope.tables.end())
+    const auto found = table_rows.find(name.value);
+    if (found == table_rows.end())
       name.origin.refuse("there is no Table " + in_quotes(name.value) +
                          ".\n  Add that subsection, or correct the name.");
-    return *settings.graph.table(found->second);
+    return *found->second;
   }
 
 
@@ -386,7 +389,8 @@ namespace fve
       return in_quotes(name) + " is already a coordinate, a constant, a field or a definition.";
     if (scope.tables.count(name) > 0 || unread_tables.count(name) > 0)
       return in_quotes(name) + " is already a table.";
-    if (find_function(name) != nullptr)
+    // mod is a common name for a modulus.
+    if (find_function(name) != nullptr && !equal_ignoring_case(name, "mod"))
       return in_quotes(name) + " is already a function.";
     return std::nullopt;
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "expression/parser.h"
+#include "expression/table.h"
 #include "input/settings.h"
 
 #include <cstdint>
@@ -70,8 +71,12 @@ namespace fve
                    const Origin                &origin,
                    const std::function<void()> &read);
 
+    /// Its arguments and its values.
+    using Rows = std::pair<std::vector<double>, std::vector<double>>;
+
+    /// Keeps the reference to the rows.
     void
-    add_table(const std::string &name, const Piecewise &function);
+    add_table(const std::string &name, const Table &table, const Rows &rows);
 
     void
     add_constant(const Definition &constant)
@@ -109,9 +114,8 @@ namespace fve
     Definition
     definition(std::string_view name, const Origin &origin) const;
 
-    /// The function of a Table.
-    const Piecewise &
-    table(const Text &name) const;
+    const Rows &
+    rows_of_table(const Text &name) const;
 
     /// An expression in t, the quantities of the solution and earlier Results.
     Expression
@@ -149,5 +153,6 @@ namespace fve
     unsigned int                                   n_fields = 0;
 
     std::map<std::string, std::function<void()>, std::less<>> unread_tables;
+    std::map<std::string, const Rows *>                       table_rows;
   };
 } // namespace fve

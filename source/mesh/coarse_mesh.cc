@@ -141,7 +141,11 @@ namespace fve
           options.dirichlet_groups.push_back(boundary.name);
       options.is_anisotropic |= settings.equation.diffusion.value.size() > 1;
       for (const MaterialSettings &material : settings.materials)
-        options.is_anisotropic |= material.coefficients.diffusion.value.size() > 1;
+        {
+          options.is_anisotropic |= material.coefficients.diffusion.value.size() > 1;
+          if (!material.where.value)
+            options.materials.push_back(material.name);
+        }
       if (settings.flow.value)
         add_requests(*settings.flow.value, options);
     }

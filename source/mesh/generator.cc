@@ -460,10 +460,14 @@ namespace fve
     const bool colorize   = call.has("colorize") && call.number("colorize") != 0;
     const bool is_shell   = call.has("center") && call.has("n_cells");
     const bool has_no_ids = call.name == "hyper_L" && dim == 3;
+    // From deal.II 9.6 it may be coloured too.
+    const bool has_more = call.name == "cylinder_shell" && DEAL_II_VERSION_GTE(9, 6, 0);
     try
       {
         dealii::GridGenerator::generate_from_name_and_arguments(
-          triangulation, call.name, call.arguments(!is_shell && !has_no_ids));
+          triangulation,
+          call.name,
+          call.arguments(!is_shell && !has_no_ids) + (has_more ? " : false" : ""));
       }
     catch (const dealii::ExceptionBase &error)
       {

@@ -395,6 +395,20 @@ namespace fve
   }
 
 
+  void
+  extend_pvd(Directory                            &directory,
+             const std::string                    &name,
+             const std::pair<double, std::string> &file)
+  {
+    std::ostringstream alone;
+    DataOutBase::write_pvd_record(alone, {file});
+    const std::string text  = alone.str();
+    const std::size_t entry = text.rfind('\n', text.find("<DataSet")) + 1,
+                      end   = text.find('\n', entry) + 1;
+    directory.append(name, text.substr(entry), text.size() - end);
+  }
+
+
   template void
   write_vtu(std::ostream &, const PointCloud<2> &);
   template void

@@ -95,4 +95,10 @@ namespace fve
   write_pvd(Directory                                         &directory,
             const std::string                                 &name,
             const std::vector<std::pair<double, std::string>> &files);
+
+  /// Adds one to such a file, at a cost that does not grow with it.
+  void
+  extend_pvd(Directory                            &directory,
+             const std::string                    &name,
+             const std::pair<double, std::string> &file);
 } // namespace fve

@@ -261,8 +261,8 @@ namespace fve
     const bool               is_first = written.empty();
     std::vector<std::string> fresh;
     for (const std::string &name : names)
-      if (!name.empty() && std::find(written.begin(), written.end(), name) == written.end())
-        fresh.push_back(written.emplace_back(name));
+      if (!name.empty() && written.insert(name).second)
+        fresh.push_back(name);
 
     on_first_process([&] {
       if (is_first)
@@ -312,10 +312,14 @@ namespace fve
 
 
   void
-  Directory::append(const std::string &name, const std::string &text)
+  Directory::append(const std::string &name, const std::string &text, const std::size_t n_replaced)
   {
     on_first_process([&] {
-      write_file(path / name, path / name, std::ios::app, [&](std::ostream &out) { out << text; });
+      write_file(
+        path / name,
+        path / name,
+        n_replaced > 0 ? std::ios::in : std::ios::app,
+        [&](std::ostream &out) { out.seekp(-std::streamoff(n_replaced), std::ios::end) << text; });
     });
   }
 

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <ostream>
+#include <set>
 
 namespace fve
 {
@@ -41,9 +42,10 @@ namespace fve
     void
     write_each(const std::vector<std::string> &names, const WriteFile &content);
 
-    /// The first process adds this to a file that was written.
+    /// The first process adds this to a file that was written, in place of its last `n_replaced`
+    /// bytes.
     void
-    append(const std::string &name, const std::string &text);
+    append(const std::string &name, const std::string &text, std::size_t n_replaced = 0);
 
     /// Removes only files that this run wrote.
     void
@@ -82,9 +84,9 @@ namespace fve
     /// `unfinished` has those of a run that was cut short since.
     const std::filesystem::path own, earlier, unfinished;
     /// The one of those two that has what this run found in the directory.
-    std::filesystem::path    aside;
-    std::vector<std::string> written;
-    std::filesystem::path    case_file;
+    std::filesystem::path aside;
+    std::set<std::string> written;
+    std::filesystem::path case_file;
     /// The outermost directory that this run made.
     std::filesystem::path made;
     struct Lock;

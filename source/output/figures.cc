@@ -168,6 +168,8 @@ namespace fve
   {
     Lister list;
     list.add({"time"}, "time", Kind::value, moment.time);
+    if (!moment.date.empty())
+      list.add_detail({"date"}, moment.date);
     list.add({"min"}, "min", Kind::value, moment.min);
     list.add({"max"}, "max", Kind::value, moment.max);
     list.add({"content"}, "content", Kind::value, moment.content);

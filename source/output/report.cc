@@ -65,7 +65,7 @@ namespace fve
 
       std::string text =
         fmt::format("\n{}'s budget since the start, in {} steps and {} rejected ones\n"
-                    "{:>14}{:>17}{:>17}{:>17}{:>17}{:>13}\n",
+                    "{:>14}{:>17}{:>17}{:>17}{:>17}{:>13}{}\n",
                     name_of(method),
                     history.steps,
                     history.rejected_steps,
@@ -74,19 +74,21 @@ namespace fve
                     "change",
                     "total source",
                     "total outflow",
-                    "unexplained");
+                    "unexplained",
+                    moments[0].date.empty() ? "" : "  date");
       for (std::size_t m = 0; m < moments.size(); ++m)
         if (m + 1 == moments.size() || m % stride == 0)
           {
             const double change  = moments[m].content - moments[0].content;
             const double outflow = sum_of(moments[m].total_outflows);
-            text += fmt::format("{:>14.8g}{:>17.9g}{:>17.9g}{:>17.9g}{:>17.9g}{:>13.1e}\n",
+            text += fmt::format("{:>14.8g}{:>17.9g}{:>17.9g}{:>17.9g}{:>17.9g}{:>13.1e}{}\n",
                                 moments[m].time,
                                 moments[m].content,
                                 change,
                                 moments[m].total_source + 0.,
                                 outflow,
-                                change + outflow - moments[m].total_source);
+                                change + outflow - moments[m].total_source,
+                                moments[m].date.empty() ? "" : "  " + moments[m].date);
           }
       return text;
     }

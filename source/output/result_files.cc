@@ -136,7 +136,8 @@ namespace fve
   {
     series.emplace_back(time, write_drawing(directory, stem, drawing, settings.output.format));
     if (settings.output.format == "vtu")
-      write_pvd(directory, "solution.pvd", series);
+      series.size() == 1 ? write_pvd(directory, "solution.pvd", series) :
+                           extend_pvd(directory, "solution.pvd", series.back());
   }
 
 

@@ -82,6 +82,7 @@ namespace fve
   Steps::Steps(const TimeSettings &settings, const Moment &start)
     : start_time(settings.start)
     , duration(settings.end.value.value() - settings.start)
+    , has_dates(!start.date.empty())
   {
     // The start has no outflows yet, nor the Results that use them, but it has their names.
     Moment later   = start;
@@ -101,6 +102,8 @@ namespace fve
     titles.reserve(all_series.size());
     for (const Series &series : all_series)
       titles.push_back(series.title);
+    if (has_dates)
+      titles.insert(titles.begin() + 1, "date");
     return csv_heading(titles);
   }
 
@@ -108,14 +111,25 @@ namespace fve
   std::string
   Steps::add(const Moment &moment)
   {
-    const FigureList figures = list_figures(moment);
-    const auto       slice   = unsigned((moment.time - start_time) / duration * Trace::n_slices);
+    // They come in the order of the series, but some may be absent.
+    FigureList figures = list_figures(moment);
+    figures.erase(
+      std::remove_if(figures.begin(),
+                     figures.end(),
+                     [](const ListedFigure &figure) { return figure.kind == Kind::detail; }),
+      figures.end());
+    auto       next  = figures.begin();
+    const auto slice = unsigned((moment.time - start_time) / duration * Trace::n_slices);
 
     std::vector<std::optional<double>> numbers;
     for (Series &series : all_series)
-      if (const auto &number = numbers.emplace_back(find_figure(figures, series.title)))
+      if (const auto &number = numbers.emplace_back(
+            next != figures.end() && next->title == series.title ? std::optional(next++->number()) :
+                                                                   std::nullopt))
         series.trace.add(slice, moment.time, *number);
-    return csv_row(numbers);
+
+    std::string row = csv_row(numbers);
+    return has_dates ? row.insert(row.find(','), "," + moment.date) : row;
   }
 
 

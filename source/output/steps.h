@@ -55,6 +55,7 @@ namespace fve
 
   private:
     double start_time, duration;
+    bool   has_dates;
   };
 
 

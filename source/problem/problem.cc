@@ -3,6 +3,7 @@
 #include "expression/program.h"
 #include "problem/formulas.h"
 #include "problem/problem.h"
+#include "problem/table_spans.h"
 #include "problem/where.h"
 
 #include <fmt/format.h>
@@ -268,6 +269,7 @@ namespace fve
       void
       add_changes_in_time()
       {
+        check_table_spans(graph, data_in_time, settings.time);
         problem.switches =
           find_switches(graph, data_in_time, settings.time.start, *settings.time.end.value);
         for (const Expression jump : graph.switches(data_in_time))

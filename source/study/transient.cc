@@ -102,6 +102,7 @@ namespace fve
     const auto report_step = [&](Stepping<dim> &run) {
       const Questions &questions = settings.questions;
       Moment          &moment    = run.budget.moment;
+      moment.date                = settings.time.clock.date_at(moment.time);
       run.recorder.record(read_quantities(questions.quantities,
                                           setup.domain,
                                           setup.constraints,

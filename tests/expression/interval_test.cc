@@ -17,9 +17,11 @@ namespace fve::samples
       Scope scope       = standard_scope(graph, 2);
       scope.values["t"] = graph.variable(Variable::time);
       scope.tables["ramp"] =
-        graph.add_table(interpolate({1, 2, 3}, {0, 4, -4}, Interpolation::linear));
+        [&, table = graph.add_table(interpolate({1, 2, 3}, {0, 4, -4}, Interpolation::linear))](
+          const Expression a) { return graph.look_up(table, a); };
       scope.tables["stairs"] =
-        graph.add_table(interpolate({1, 2, 3}, {0, 4, -4}, Interpolation::steps));
+        [&, table = graph.add_table(interpolate({1, 2, 3}, {0, 4, -4}, Interpolation::steps))](
+          const Expression a) { return graph.look_up(table, a); };
 
       std::vector<std::pair<double, bool>> list;
       for (const Switch &found :

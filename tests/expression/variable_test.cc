@@ -16,11 +16,17 @@ namespace fve::samples
         const std::vector<double> at = {0, 2, 3}, values = {1, 5, 0};
         const Piecewise           ramp = interpolate(at, values, Interpolation::linear);
 
-        scope.values["t"]      = graph.variable(Variable::time);
-        scope.values["u"]      = graph.variable(Variable::solution);
-        scope.tables["ramp"]   = graph.add_table(ramp);
-        scope.tables["area"]   = graph.add_table(ramp.integral());
-        scope.tables["stairs"] = graph.add_table(interpolate(at, values, Interpolation::steps));
+        scope.values["t"]    = graph.variable(Variable::time);
+        scope.values["u"]    = graph.variable(Variable::solution);
+        scope.tables["ramp"] = [&, table = graph.add_table(ramp)](const Expression a) {
+          return graph.look_up(table, a);
+        };
+        scope.tables["area"] = [&, table = graph.add_table(ramp.integral())](const Expression a) {
+          return graph.look_up(table, a);
+        };
+        scope.tables["stairs"] =
+          [&, table = graph.add_table(interpolate(at, values, Interpolation::steps))](
+            const Expression a) { return graph.look_up(table, a); };
       }
 
       Expression

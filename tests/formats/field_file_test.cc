@@ -192,7 +192,7 @@ namespace fve
       for (const char *edit : {"MULTIPLY to match the history\n PERMX 2 /\n/",
                                "MULTIPLY--to match\n PERMX 2 /\n/",
                                "MULTIPLY PERMX\n 2 /\n/",
-                               "COPYBOX\n PERMY PERMX 1 1 1 1 1 1 2 2 1 1 1 1 /\n/",
+                               "COPYBOX\n PERMX 1 1 1 1 1 1 2 2 1 1 1 1 /\n/",
                                "IMPORT\n 'edits.bin' /"})
         EXPECT_TRUE(
           field_refused("PERMX\n1 2 /\n" + std::string(edit), 2, {"PERMX", "final"}, "PERMX"))
@@ -268,6 +268,38 @@ namespace fve
           EXPECT_EQ(data.raster.edges, (std::array<double, 4>{500, 1000, 530, 1020}));
           EXPECT_TRUE(field_refused(text, 6, {"ncols", "3, 2"}));
         }
+    }
+
+
+    TEST(FieldFile, FollowsARastersMarksAndMultiplier)
+    {
+      const std::string esri  = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n",
+                        grass = "north: 2\nsouth: 0\neast: 2\nwest: 0\nrows: 2\ncols: 2\n";
+      for (const std::string &text : {esri + "-9999 -9999\n3 6",
+                                      grass + "* *\n3 6",
+                                      grass + "null: NV\nmultiplier: 1.5\nNV NV\n2 4",
+                                      grass + "null: -1\nmultiplier: 3\n-1 -1\n1 2"})
+        {
+          Log log;
+          EXPECT_EQ(parse_field(text, "k.asc", {{}, "", "", 7}, log).numbers.values,
+                    (Values{7, 7, 3, 6}))
+            << text;
+          EXPECT_TRUE(refuses([&] { parse_field(text, "k.asc", {}, log); }, {"gap"}));
+        }
+    }
+
+
+    TEST(EclipseFile, RefusesBoxesAndUnevenCells)
+    {
+      const std::string values = "PERMX\n1 2 /\n";
+      EXPECT_TRUE(field_refused("BOX\n1 2 1 1 1 1 /\n" + values, 2, {"k.txt:1:", "BOX"}, "PERMX"));
+      EXPECT_TRUE(field_refused(
+        values + "COPYBOX\nPERMX 1 1 1 1 1 1 2 2 1 1 1 1 /\n/", 2, {"COPYBOX"}, "PERMX"));
+      EXPECT_TRUE(field_refused("DXV\n0.2 1.8 /\n" + values, 2, {"k.txt:1:", "DXV"}, "PERMX"));
+      EXPECT_EQ(values_of("BOX\n1 1 1 1 1 1 /\nPORO\n1 /\nENDBOX\nDX\n2*5 /\nDZ\n1 3 /\n" + values,
+                          "PERMX",
+                          2),
+                (Values{1, 2}));
     }
 
 

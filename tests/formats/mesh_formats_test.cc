@@ -203,6 +203,92 @@ namespace fve::mesh_checks
     }
 
 
+    /// Two unit squares side by side, and a third cell.
+    std::string
+    squares_and(const std::string &cell, const int type, const std::string &arrays)
+    {
+      return fmt::format(
+        "# vtk DataFile Version 4.2\nx\nASCII\nDATASET UNSTRUCTURED_GRID\nPOINTS 8 float\n0 0 0 1 "
+        "0 0 2 0 0 3 0 0 0 1 0 1 1 0 2 1 0 3 1 0\nMETADATA\nCOMPONENT_NAMES\n\ny\n\nINFORMATION "
+        "0\n\nCELLS 3 0\n4 0 1 5 4\n4 1 2 6 5\n{}\nCELL_TYPES 3\n9 9 {}\nCELL_DATA 3\n{}\n",
+        cell,
+        type,
+        arrays);
+    }
+
+
+    TEST(VtkFile, LeavesOutHiddenAndEmptyCellsAndReadsColoursAsBytes)
+    {
+      MeshOptions options;
+      options.arrays            = {{"k", {}}};
+      const std::string colours = "COLOR_SCALARS k 1\n0.0117647 1 0\n";
+      for (const std::string &text :
+           {squares_and("0", 0, colours),
+            squares_and("4 2 3 7 6", 9, colours + "SCALARS vtkGhostType unsigned_char\n0 0 32")})
+        {
+          const MeshFile mesh = parse_mesh(text, "a.vtk", 2, options);
+          EXPECT_NEAR(measure(mesh, 2), 2, 1e-12);
+          EXPECT_EQ(mesh.arrays.at(0).values, (std::vector{3., 255.}));
+        }
+    }
+
+
+    TEST(VtkFile, RefusesInnerLinesThatWouldConduct)
+    {
+      const std::string ids = "SCALARS MaterialIDs int\n0 0 1";
+      EXPECT_TRUE(refuses([&] { parse_mesh(squares_and("2 1 5", 3, ids), "a.vtk", 2); },
+                          {"fracture", "Ignore = lines"}));
+      EXPECT_NO_THROW(parse_mesh(squares_and("2 0 4", 3, ids), "a.vtk", 2));
+      EXPECT_NO_THROW(
+        parse_mesh(squares_and("2 1 5", 3, "SCALARS CellEntityIds int\n1 1 2"), "a.vtk", 2));
+
+      MeshOptions options;
+      options.ignored = {"lines"};
+      EXPECT_NO_THROW(parse_mesh(squares_and("2 1 5", 3, ids), "a.vtk", 2, options));
+    }
+
+
+    TEST(VtuFile, JoinsItsPiecesButNoCrackWithinOne)
+    {
+      const auto piece = [](const std::vector<int> &lefts) {
+        std::string points, nodes, offsets, types;
+        for (std::size_t c = 0; c < lefts.size(); ++c)
+          {
+            points += fmt::format("{0} 0 0 {1} 0 0 {1} 1 0 {0} 1 0 ", lefts[c], lefts[c] + 1);
+            nodes += fmt::format("{} {} {} {} ", 4 * c, 4 * c + 1, 4 * c + 2, 4 * c + 3);
+            offsets += fmt::format("{} ", 4 * c + 4);
+            types += "9 ";
+          }
+        const auto array = [](const char *name, const std::string &values) {
+          return fmt::format(
+            R"(<DataArray type="Int32" Name="{}" format="ascii">{}</DataArray>)", name, values);
+        };
+        return fmt::format(
+          R"(<Piece NumberOfPoints="{}" NumberOfCells="{}"><Points>{}</Points><Cells>{}</Cells></Piece>)",
+          4 * lefts.size(),
+          lefts.size(),
+          array("", points),
+          array("connectivity", nodes) + array("offsets", offsets) + array("types", types));
+      };
+      const auto read = [](const std::string &pieces) {
+        return parse_mesh(R"(<VTKFile type="UnstructuredGrid"><UnstructuredGrid>)" + pieces +
+                            "</UnstructuredGrid></VTKFile>",
+                          "a.vtu",
+                          2);
+      };
+      EXPECT_EQ(read(piece({0}) + piece({1}) + piece({2})).vertices.size(), 8U);
+      EXPECT_TRUE(refuses([&] { read(piece({0, 1}) + piece({2})); }, {"Merge nodes"}));
+    }
+
+
+    TEST(AbaqusFile, TakesMissingCoordinatesForZeroAndANodesLastDefinition)
+    {
+      const MeshFile mesh = parse_mesh(
+        "*NODE\n1\n2,5.\n3,2,1\n4,0,1\n*NODE\n2,2.\n*ELEMENT,TYPE=CPS4\n1,1,2,3,4\n", "a.inp", 2);
+      EXPECT_NEAR(measure(mesh, 2), 2, 1e-12);
+    }
+
+
     TEST(VtuFile, NamesTheLineOfAFault)
     {
       const std::string head =

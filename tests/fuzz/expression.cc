@@ -12,9 +12,11 @@ LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size)
   const std::string_view text(reinterpret_cast<const char *>(data), size);
 
   Graph graph;
-  Scope scope          = standard_scope(graph, 2);
-  scope.values["k"]    = graph.field(0);
-  scope.tables["rain"] = graph.add_table(interpolate({0, 1}, {2, -1}, Interpolation::linear));
+  Scope scope       = standard_scope(graph, 2);
+  scope.values["k"] = graph.field(0);
+  scope.tables["rain"] =
+    [&, table = graph.add_table(interpolate({0, 1}, {2, -1}, Interpolation::linear))](
+      const Expression a) { return graph.look_up(table, a); };
   try
     {
       const Expression f  = parse_expression(text, scope, graph);

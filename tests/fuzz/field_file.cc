@@ -32,11 +32,12 @@ namespace
   bool
   table_is_sound(const std::string_view bytes, const std::string &column)
   {
-    const auto [arguments, values, source] = fve::parse_table(bytes, "fuzz", column);
+    const fve::TableRows       rows      = fve::parse_table(bytes, "fuzz", {column});
+    const std::vector<double> &arguments = rows.argument.values, &values = rows.values;
+    if (rows.argument.start && fve::format_date(rows.argument.start->seconds).empty())
+      return false;
     return !values.empty() && values.size() == arguments.size() && are_finite(values) &&
-           are_finite(arguments) &&
-           std::adjacent_find(arguments.begin(), arguments.end(), std::greater_equal<>()) ==
-             arguments.end();
+           are_finite(arguments) && std::is_sorted(arguments.begin(), arguments.end());
   }
 
 

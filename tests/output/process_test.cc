@@ -20,7 +20,7 @@ namespace fve::cases
 
       /// Returns once it has saved a cycle.
       pid_t
-      start_long_run(const std::string &prefix = "exec env --default-signal=INT") const
+      start_long_run(const std::string &prefix = "exec env --default-signal=INT,HUP") const
       {
         fs::remove(path / "output/case/report.html");
         const pid_t process = start(long_run, prefix);
@@ -49,13 +49,42 @@ namespace fve::cases
 
   TEST_F(Process, LeavesTheLastFinishedCycleWhenInterrupted)
   {
-    for (const int signal : {SIGINT, SIGTERM})
+    for (const int signal : {SIGINT, SIGTERM, SIGHUP})
       {
         const pid_t process = start_long_run();
         kill(process, signal);
         EXPECT_EQ(finish(process), -signal);
         expect_last_finished_cycle(".vtu");
       }
+  }
+
+
+  TEST_F(Process, OutlivesAHangUpThatIsIgnored)
+  {
+    const pid_t process = start_long_run("exec env --ignore-signal=HUP");
+    kill(process, SIGHUP);
+    kill(process, SIGTERM);
+    EXPECT_EQ(finish(process), -SIGTERM);
+    expect_last_finished_cycle(".vtu");
+  }
+
+
+  TEST_F(Process, SavesItsResultsThoughNobodyReadsItsReport)
+  {
+    write("to-nobody", "{ \"$@\"; echo $? >status; } | true\n");
+    finish(
+      start("case.prm --set Refinement/Cycles=3", "exec env --default-signal=PIPE sh to-nobody"));
+    EXPECT_EQ(read("status"), "0\n");
+    EXPECT_EQ(summary()["cycles"].size(), 3U);
+  }
+
+
+  TEST_F(Process, ReadsNoOptionsForPetsc)
+  {
+    write("petscrc", "-help\n-version\n");
+    write(".petscrc", "-help\n-version\n");
+    ASSERT_EQ(finish(start("case.prm", "exec env PETSC_OPTIONS=-version")), 0) << messages;
+    EXPECT_EQ((output + messages).find("PETSc"), std::string::npos);
   }
 
 

@@ -191,17 +191,24 @@ namespace fve::formats
 
       for (std::vector<std::string_view> fields; block.next_line(fields);)
         {
-          // A shell's node may go on with its normal.
-          if (fields.size() != 3 && fields.size() != 4 && fields.size() != 7)
-            block.data.refuse("A node needs its number and two or three coordinates, with commas "
+          // Missing coordinates are 0. A shell's node may go on with its normal.
+          if (fields.size() > 4 && fields.size() != 7)
+            block.data.refuse("A node needs its number and up to three coordinates, with commas "
                               "between them and points for decimals.");
           Point x = {};
           for (unsigned int d = 0; d < 3 && d + 1 < fields.size(); ++d)
             x[d] = fields[d + 1].empty() ? 0 : block.data.to_real(unquote(fields[d + 1]));
 
           const std::int64_t number = block.to_integer(fields[0]);
-          model.nodes.define(number, list.nodes.size(), block);
           list.add_position(number, instance(local(to_cartesian(x, system))).entries, block.data);
+
+          // The last definition holds.
+          if (const unsigned int index = model.nodes.define(number, list.nodes.size() - 1, block);
+              index + 1 < list.nodes.size())
+            {
+              list.nodes[index] = list.nodes.back();
+              list.nodes.pop_back();
+            }
         }
     }
 
@@ -250,7 +257,9 @@ namespace fve::formats
       for (std::vector<std::string_view> fields, more; block.next_line(fields);)
         {
           const std::int64_t number = block.to_integer(fields[0]);
-          model.elements.define(number, list.elements.size(), block);
+          if (model.elements.define(number, list.elements.size(), block) < list.elements.size())
+            block.data.refuse(fmt::format(
+              "The element {} is defined twice. Give each element its own number.", number));
           model.is_shell.push_back(is_shell);
           model.scopes.push_back(block.scope);
           list.add_element(number, type, block.data);

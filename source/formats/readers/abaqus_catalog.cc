@@ -15,15 +15,15 @@ namespace fve::abaqus
   }
 
 
-  void
-  Catalog::define(const std::int64_t number, const unsigned int index, const Block &block)
+  unsigned int
+  Catalog::define(const std::int64_t number, unsigned int index, const Block &block)
   {
     if (!numbers[block.scope].insert(number, index))
-      block.data.refuse(
-        fmt::format("The {0} {1} is defined twice. Give each {0} its own number.", what, number));
+      index = numbers[block.scope].find(number);
     budget += max_groups_per_element;
     if (!block.parameter(set_keyword).empty())
       sets[set_of(block, Kind::block)].members.push_back(index);
+    return index;
   }
 
 

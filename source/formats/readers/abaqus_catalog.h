@@ -31,8 +31,9 @@ namespace fve::abaqus
     /// `what` is "node" or "element", and `set_keyword` is "nset" or "elset".
     Catalog(const Deck &deck, std::string what, std::string set_keyword);
 
-    /// Adds the item that the block defines, also to the set that the block names.
-    void
+    /// Adds the item that the block defines, also to the set that the block names. Returns its
+    /// index, which is the earlier one if the number is taken.
+    unsigned int
     define(std::int64_t number, unsigned int index, const Block &block);
 
     /// The item of a field such as 5 or Bar-1.5. no_index if there is none.

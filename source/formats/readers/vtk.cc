@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <cmath>
 
 namespace fve::formats
 {
@@ -19,7 +20,16 @@ namespace fve::formats
       std::string type; ///< in lower case
       std::size_t n_components = 1;
       std::size_t n_tuples     = 0;
+      bool        is_colour    = false;
     };
+
+
+    /// A text file has the bytes of COLOR_SCALARS over 255.
+    double
+    read_colour(Scanner &in)
+    {
+      return std::round(255 * in.number());
+    }
 
 
     /// Reads the data type that ends a header line, and the whole numbers below it.
@@ -34,15 +44,19 @@ namespace fve::formats
     }
 
 
-    /// Any array may be followed by metadata, up to an empty line.
+    /// Any array may be followed by metadata, up to an empty line. A component without a name has
+    /// one too.
     void
-    skip_metadata(Scanner &in)
+    skip_metadata(Scanner &in, const std::size_t n_components)
     {
       if (!in.accept("METADATA"))
         return;
+
       in.rest_of_line();
-      while (!in.at_end() && !in.rest_of_line().empty())
-        ;
+      for (std::string_view line = "METADATA"; !in.at_end() && !line.empty();)
+        if (line = in.rest_of_line(); line == "COMPONENT_NAMES")
+          for (std::size_t c = 0; c < n_components && !in.at_end(); ++c)
+            in.rest_of_line();
     }
 
 
@@ -91,6 +105,7 @@ namespace fve::formats
         in.refuse(fmt::format("Expected a VTK keyword but found {}. A count above may be wrong: "
                               "export the mesh again.",
                               excerpt(keyword)));
+      array.is_colour = keyword == "color_scalars";
       if (keyword != "lookup_table" && keyword != "color_scalars")
         array.type = lower_case(in.word());
 
@@ -142,12 +157,12 @@ namespace fve::formats
     {
       if (of_cells && array.type != "string" && !array.name.empty() && meet_array(array.name, list))
         append_tuples(in,
-                      value_reader(array.type, in),
+                      array.is_colour && !in.binary ? read_colour : value_reader(array.type, in),
                       array.n_tuples,
                       list.arrays.emplace_back(CellArray{array.name, array.n_components, {}}));
       else
         skip_values(in, array);
-      skip_metadata(in);
+      skip_metadata(in, array.n_components);
     }
 
 
@@ -206,7 +221,7 @@ namespace fve::formats
       Cells       cells;
       std::size_t n_tuples = 0;
       bool        of_cells = false;
-      for (; !in.at_end(); skip_metadata(in))
+      for (; !in.at_end(); skip_metadata(in, 1))
         if (const std::string keyword = lower_case(in.word()); keyword == "points")
           {
             const std::size_t n_points = in.count();
@@ -214,6 +229,7 @@ namespace fve::formats
             if (in.binary)
               in.end_line();
             read_points(in, reader, n_points, list);
+            skip_metadata(in, 3);
           }
         else if (keyword == "cells")
           read_cells(in, cells);
@@ -238,6 +254,7 @@ namespace fve::formats
           read_values(in, read_attribute(in, keyword, n_tuples), of_cells, list);
 
       add_cells(cells, 0, list);
+      drop_hidden_cells(list);
       find_groups(list);
       if (has_ghost_cells(list))
         list.refuse_partition();

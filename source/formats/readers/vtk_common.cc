@@ -26,7 +26,7 @@ namespace fve::vtk
                                      "netgen:index",
                                      "tetgen:ref"};
 
-    constexpr std::int64_t pixel = 8, voxel = 11;
+    constexpr std::int64_t empty_cell = 0, pixel = 8, voxel = 11;
 
 
     bool
@@ -54,6 +54,14 @@ namespace fve::vtk
       return family == types.end() || family->second.count(n_nodes) == 0 ?
                number :
                family->second.at(n_nodes);
+    }
+
+
+    const ElementType &
+    no_cell()
+    {
+      static const ElementType type(shapes::point);
+      return type;
     }
 
 
@@ -124,6 +132,13 @@ namespace fve::vtk
 
     for (std::size_t c = 0; c < n_cells; ++c)
       {
+        if (cells.types[c] == empty_cell)
+          {
+            list.add_element(list.elements.size(), no_cell(), nowhere);
+            list.connect(0, nowhere);
+            continue;
+          }
+
         const std::size_t  n_nodes = cells.offsets[c + 1] - cells.offsets[c];
         const ElementType &type    = element_type(fixed_type(cells.types[c], n_nodes), nowhere);
         if (n_nodes != type.nodes.size())
@@ -155,6 +170,26 @@ namespace fve::vtk
 
 
   void
+  drop_hidden_cells(ElementList &list)
+  {
+    // The bits of vtkDataSetAttributes::REFINEDCELL and HIDDENCELL.
+    for (const CellArray &array : list.arrays)
+      for (std::size_t e = 0; e < list.elements.size() && array.name == "vtkGhostType" &&
+                              array.values.size() == list.elements.size();
+           ++e)
+        if (std::fmod(array.values[e], 16) >= 8 || std::fmod(array.values[e], 64) >= 32)
+          list.elements[e].type = &no_cell();
+
+    for (CellArray &array : list.arrays)
+      for (std::size_t i = 0;
+           i < std::min(array.values.size(), list.elements.size() * array.n_components);
+           ++i)
+        if (list.elements[i / array.n_components].type == &no_cell())
+          array.values[i] = NAN;
+  }
+
+
+  void
   find_groups(ElementList &list)
   {
     if (!list.options.material_array.name.empty())
@@ -163,7 +198,8 @@ namespace fve::vtk
       for (const CellArray &array : list.arrays)
         if (array.n_components == 1 && lower_case(array.name) == name)
           {
-            const bool is_gmshs = name == "cellentityids" || name == "gmsh:physical";
+            const bool is_gmshs       = name == "cellentityids" || name == "gmsh:physical";
+            list.faces_have_materials = name == "materialids"; // as OpenGeoSys writes them
             take_groups_from(is_gmshs ? without_signs(array, list) : array, list);
             return;
           }

@@ -22,6 +22,10 @@ namespace fve::vtk
   bool
   meet_array(const std::string &name, ElementList &list);
 
+  /// Hidden and empty cells keep their place in the arrays, as points without values.
+  void
+  drop_hidden_cells(ElementList &list);
+
   /// Takes the groups from the array that its name shows to hold them, unless the options name one.
   void
   find_groups(ElementList &list);

@@ -169,18 +169,19 @@ namespace fve::formats
 
       Decoder     decoder(xml, appended, in.remainder().size());
       PieceReader reader(xml, decoder, list);
-      std::size_t n_pieces = 0;
+
       for (const pugi::xml_node piece : reader.child(root, "UnstructuredGrid").children("Piece"))
         {
+          list.piece_starts.push_back(list.nodes.size());
           reader.read_piece(piece);
-          ++n_pieces;
         }
+      drop_hidden_cells(list);
       find_groups(list);
 
       // Each piece has its own copies of the points, and of any ghost cells, along its cuts.
-      if (n_pieces > 1)
+      if (const std::size_t n_pieces = list.piece_starts.size(); n_pieces > 1)
         {
-          list.options.merge_nodes = list.repeats_cells = true;
+          list.repeats_cells = true;
           list.log.note(fmt::format("The mesh file's {} pieces were joined.", n_pieces));
         }
       else if (has_ghost_cells(list))

@@ -64,7 +64,7 @@ namespace fve
         if (value)
           observation.measurements = {{*value}};
         else if (file.value.empty())
-          read_series(reader.table(table));
+          read_series(reader.rows_of_table(table));
         else
           read_points();
         observation.name   = name;
@@ -73,9 +73,10 @@ namespace fve
       }
 
       void
-      read_series(const Piecewise &rows)
+      read_series(const ValueReader::Rows &rows)
       {
-        const TimeSettings &time = settings.time;
+        const auto &[times, values] = rows;
+        const TimeSettings &time    = settings.time;
         if (!time.end.value)
           table.origin.refuse("a series needs a run in time.\n  Set Time/End, or give a Value.");
 
@@ -87,20 +88,21 @@ namespace fve
             const Quantity::Kind kind = settings.questions.quantities[q].kind;
             has_flows |= kind == Quantity::Kind::outflow || kind == Quantity::Kind::flow;
           }
-        for (const double t : rows.knots)
-          if ((has_flows ? t > time.start : t >= time.start) && t <= *time.end.value)
-            observation.measurements.push_back({rows(t), t});
+        for (std::size_t i = 0; i < times.size(); ++i)
+          if (const double t = times[i];
+              (has_flows ? t > time.start : t >= time.start) && t <= *time.end.value)
+            observation.measurements.push_back({values[i], t});
 
         if (observation.measurements.empty())
           table.origin.refuse(fmt::format("its rows go from {} to {}, and none lies within the "
                                           "run.\n  Check the unit of time, Start and End.",
-                                          rows.knots.front(),
-                                          rows.knots.back()));
-        if (observation.measurements.size() < rows.knots.size())
+                                          times.front(),
+                                          times.back()));
+        if (observation.measurements.size() < times.size())
           settings.log.note(fmt::format("{} has the {} of {} rows that lie within the run.",
                                         origin.name,
                                         observation.measurements.size(),
-                                        rows.knots.size()));
+                                        times.size()));
       }
 
       void

@@ -1,3 +1,5 @@
+#include "expression/wording.h"
+#include "formats/dates.h"
 #include "input/subsections.h"
 
 #include <fmt/format.h>
@@ -11,12 +13,74 @@ namespace fve
     constexpr unsigned int default_intervals = 10;
 
 
-    Form<std::vector<double>>
-    times()
+    /// A date that starts with its year, or has a month's name.
+    std::optional<Instant>
+    instant_in(const Text &text, const std::string_view part)
     {
-      const auto read = [](ValueReader &reader, const Text &text) {
-        return reader.increasing_numbers(
-          text, "times", "Give each time once, in order, and with a decimal point (0.5).");
+      const std::optional<Stamp> stamp = parse_stamp(part);
+      if (!stamp || !stamp->has_date || stamp->is_open || stamp->fields[0] < 1400)
+        return std::nullopt;
+      if (!stamp->day({}))
+        refuse_at(text, part, "there is no such date.", "Write it as in 2024-03-01 06:00.");
+      return Instant{stamp->day({}).value() * seconds_a_day + stamp->seconds, stamp->zone};
+    }
+
+
+    Form<Instant>
+    date()
+    {
+      return {[](ValueReader &, const Text &text) {
+        const std::optional<Instant> instant = instant_in(text, text.value);
+        if (!instant)
+          text.origin.refuse(
+            in_quotes(text.value) +
+            " is no date that starts with its year.\n  Write it as in 2024-03-01 06:00.");
+        return *instant;
+      }};
+    }
+
+
+    /// A number or a date. 2000-10 is a difference, and 2000/10/5 a quotient.
+    double
+    time_in(const Clock &clock, ValueReader &reader, const Text &text, const std::string_view part)
+    {
+      const bool is_whole = part.size() >= 8 && std::count(part.begin(), part.end(), '/') == 0;
+      const std::optional<Instant> instant = is_whole ? instant_in(text, part) : std::nullopt;
+      if (instant && !clock.has_dates())
+        refuse_at(
+          text, part, "this is a date, but nothing says what date t = 0 is.", "Set Time/Origin.");
+      return instant ? clock.seconds_until(*instant) / clock.unit : reader.number(text, part);
+    }
+
+
+    Form<double>
+    moment(const Clock &clock)
+    {
+      return {[&clock](ValueReader &reader, const Text &text) {
+        return time_in(clock, reader, text, text.value);
+      }};
+    }
+
+
+    Form<std::vector<double>>
+    times(const Clock &clock)
+    {
+      const auto read = [&clock](ValueReader &reader, const Text &text) {
+        const std::string advice = "Give each time once, in order, and with a decimal point (0.5).";
+        const std::vector<std::string_view> entries = split_list(text.value, ',');
+        if (std::none_of(entries.begin(), entries.end(), [](const std::string_view entry) {
+              return parse_stamp(entry);
+            }))
+          return reader.increasing_numbers(text, "times", advice);
+
+        std::vector<double> list;
+        for (const std::string_view entry : entries)
+          {
+            list.push_back(time_in(clock, reader, text, entry));
+            if (list.size() > 1 && list.back() <= list.end()[-2])
+              refuse_at(text, entry, "the times must increase.", advice);
+          }
+        return list;
       };
       return {read, list_of(",")};
     }
@@ -32,8 +96,27 @@ namespace fve
             "With End, the run steps in time. Without it the run is steady, and t is Start.")
         , time(settings.time)
       {
-        add("Start", time.start, "0", forms::number(), "The time of the initial value.");
-        add("End", time.end, "", forms::number(), "The last time. Empty: a steady problem.");
+        add("Unit",
+            time.clock.unit,
+            "s",
+            forms::choice<double>({{"s", 1},
+                                   {"min", 60},
+                                   {"h", 3600},
+                                   {"d", seconds_a_day},
+                                   {"year", 365.25 * seconds_a_day}}),
+            "What t counts, for dates. A year has 365.25 days. No other number is converted.");
+        add("Origin",
+            time.clock.origin,
+            "",
+            date(),
+            "The date at t = 0, as in `2024-03-01 06:00`. Empty: the earliest row of any Table "
+            "with dates.");
+        add("Start",
+            time.start,
+            "0",
+            moment(time.clock),
+            "The time of the initial value. Like End and Output times, it may be a date.");
+        add("End", time.end, "", moment(time.clock), "The last time. Empty: a steady problem.");
         add("Step",
             time.step,
             "",
@@ -65,15 +148,29 @@ namespace fve
         add("Output times",
             time.output_times,
             "",
-            times(),
+            times(time.clock),
             "As in `10, 100, 1000`. Start and End are added. Empty: ten equal intervals; with a "
             "Step, the nearest multiples of it.");
+      }
+
+      // Definitions may read a table.
+      void
+      announce(ValueReader &reader) override
+      {
+        read_early(reader, time.clock.unit, time.clock.origin);
       }
 
     private:
       void
       finish(ValueReader &reader) override
       {
+        if (const std::optional<int> zone = time.clock.zone(); time.clock.has_dates())
+          settings.log.note(fmt::format(
+            "t counts {} from {}{}.",
+            text(parameter(time.clock.unit)).value,
+            time.clock.date_at(0),
+            zone ? fmt::format(", and dates without a zone are in UTC{:+g}", *zone / 3600.) : ""));
+
         if (!time.end.value)
           return finish_steady();
 
