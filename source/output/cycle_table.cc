@@ -126,10 +126,14 @@ namespace fve
     CycleTable
     select(const CycleTable &table, const std::vector<std::string> &titles)
     {
+      std::map<std::string_view, const ColumnGroup *> by_title;
+      for (const ColumnGroup &group : table)
+        by_title.emplace(group.title, &group);
+
       CycleTable selection{table[0]};
       for (const std::string &title : titles)
-        if (const ColumnGroup *group = find_group(table, title))
-          append_if_it_fits(*group, selection);
+        if (const auto found = by_title.find(title); found != by_title.end())
+          append_if_it_fits(*found->second, selection);
       return selection;
     }
 

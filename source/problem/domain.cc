@@ -8,6 +8,7 @@
 #include "mesh/space.h"
 #include "problem/domain.h"
 #include "problem/evaluate_in_cell.h"
+#include "problem/group_index.h"
 #include "problem/interfaces.h"
 #include "problem/periodic.h"
 #include "problem/sheets.h"
@@ -19,6 +20,7 @@
 #include <fmt/ranges.h>
 
 #include <map>
+#include <numeric>
 #include <set>
 
 // Materials claim cells just as boundaries claim faces. With n subsections, the first of which is
@@ -29,58 +31,18 @@ namespace fve
 {
   namespace
   {
-    std::string
-    name_of(const Group &group)
-    {
-      return group.name.empty() ? std::to_string(group.id) : group.name;
-    }
 
 
-    /// The group that a subsection's name means: by its name, by its id, or by its name in
-    /// another letter case.
-    const Group &
-    find_group(const std::string &name, const Origin &origin, const Labels &labels)
-    {
-      std::map<int, const Group *> groups;
-      for (const std::vector<Group> &label : labels)
-        for (const Group &group : label)
-          groups[group.id] = &group;
-
-      const std::function<bool(const Group &)> readings[] = {
-        [&](const Group &group) { return group.name == name; },
-        [&](const Group &group) { return to_number(name) == group.id; },
-        [&](const Group &group) { return lower_case(group.name) == lower_case(name); }};
-      for (const auto &matches : readings)
-        for (const auto &[id, group] : groups)
-          if (matches(*group))
-            return *group;
-
-      std::vector<std::string> known;
-      known.reserve(groups.size());
-      for (const auto &[id, group] : groups)
-        known.push_back(name_of(*group) + (group->name.empty() ? "" : fmt::format(" ({})", id)));
-      origin.refuse(fmt::format("the mesh has no \"{}\". It has: {}.\n"
-                                "  Use one of those, or say with Where what the name stands for.",
-                                name,
-                                fmt::join(known, ", ")));
-    }
-
-
-    /// For each subsection, which labels its name claims.
+    /// For each subsection, the labels that its name claims.
     template <typename Section>
-    std::vector<std::vector<bool>>
+    std::vector<std::set<unsigned int>>
     claim_labels(const std::vector<Section> &sections, const Labels &labels)
     {
-      std::vector<std::vector<bool>> claims(sections.size(), std::vector<bool>(labels.size()));
+      const GroupIndex                    index(labels);
+      std::vector<std::set<unsigned int>> claims(sections.size());
       for (std::size_t s = 1; s < sections.size(); ++s)
         if (!sections[s].where)
-          {
-            const Group &named = find_group(sections[s].name, sections[s].origin, labels);
-            for (std::size_t l = 0; l < labels.size(); ++l)
-              for (const Group &group : labels[l])
-                if (group.id == named.id || (!named.name.empty() && group.name == named.name))
-                  claims[s][l] = true;
-          }
+          claims[s] = index.labels_of(index.find(sections[s].name, sections[s].origin));
       return claims;
     }
 
@@ -99,38 +61,40 @@ namespace fve
           Index                      *parts,
           std::vector<Origin>        &unmatched)
     {
-      const Processes                     &processes = grid.processes();
-      const std::vector<std::vector<bool>> claims    = claim_labels(sections, labels);
+      const Processes   &processes = grid.processes();
+      const auto         claims    = claim_labels(sections, labels);
+      std::vector<Index> by_label(labels.size());
+      std::iota(by_label.begin(), by_label.end(), sections.size());
+      for (std::size_t s = 1; s < sections.size(); ++s)
+        for (const unsigned int label : claims[s])
+          by_label[label] = s;
+
 
       const auto claim_chunk = [&](const Index first, const Index last) {
         std::vector<double>   n_matches(sections.size());
         std::vector<Vec<dim>> centres;
         std::vector<Index>    cells;
         for (Index i = first; i < last; ++i)
-          parts[i] = sections.size() + label_of(i);
-
-        for (std::size_t s = 1; s < sections.size(); ++s)
-          {
-            const Datum        &where = sections[s].where;
-            std::vector<double> holds;
-            if (where)
-              {
-                for (Index i = first + centres.size(); i < last; ++i)
-                  {
-                    centres.push_back(centre_of(i));
-                    cells.push_back(cell_of(i));
-                  }
-                holds = evaluate_in_cells(where, grid, cells, centres.data());
-              }
-            for (Index i = first; i < last; ++i)
-              if (where && std::isnan(holds[i - first]))
-                where.origin.refuse("it is not a number at " + to_string(centre_of(i)) + ".");
-              else if (where ? holds[i - first] != 0 : claims[s][label_of(i)])
+          parts[i] = by_label[label_of(i)];
+        for (Index s = 1; s < sections.size(); ++s)
+          if (const Datum &where = sections[s].where)
+            {
+              for (Index i = first + centres.size(); i < last; ++i)
                 {
-                  parts[i] = s;
-                  ++n_matches[s];
+                  centres.push_back(centre_of(i));
+                  cells.push_back(cell_of(i));
                 }
-          }
+              const std::vector<double> holds =
+                evaluate_in_cells(where, grid, cells, centres.data());
+              for (Index i = first; i < last; ++i)
+                if (std::isnan(holds[i - first]))
+                  where.origin.refuse("it is not a number at " + to_string(centre_of(i)) + ".");
+                else if (holds[i - first] != 0)
+                  {
+                    parts[i] = parts[i] < sections.size() ? std::max(parts[i], s) : s;
+                    ++n_matches[s];
+                  }
+            }
         return n_matches;
       };
 
@@ -183,21 +147,23 @@ namespace fve
       for (const std::vector<Group> &label : labels)
         highest_id = std::max(highest_id, label.back().id);
 
+      const GroupIndex      index(labels);
+      std::set<std::string> drawn;
       domain.material_parts.emplace_back();
       for (unsigned int s = 1; s < materials.size(); ++s)
         {
           const Material &material = materials[s];
           const int       id =
-            material.where ? ++highest_id : find_group(material.name, material.origin, labels).id;
+            material.where ? ++highest_id : index.find(material.name, material.origin).id;
+          if (material.where)
+            drawn.insert(material.name);
           domain.material_parts.push_back({material.name, s, id, sizes[s]});
         }
       for (const std::vector<Group> &label : labels)
         {
           // A subsection with a Where may have taken the name for other cells.
           std::string name = name_of(label[0]);
-          while (std::any_of(materials.begin() + 1, materials.end(), [&](const Material &one) {
-            return one.where && one.name == name;
-          }))
+          while (drawn.count(name) > 0)
             name += " (unclaimed)";
           domain.material_parts.push_back(
             {name, 0, label[0].id, sizes[domain.material_parts.size()]});
@@ -309,23 +275,28 @@ namespace fve
     void
     claim_marks(Domain<dim> &domain, const GridContext<dim> &context)
     {
-      const std::vector<Boundary>         &boundaries = domain.problem->boundaries;
-      const std::vector<std::vector<bool>> claims = claim_labels(boundaries, context.boundaries);
+      const std::vector<Boundary> &boundaries = domain.problem->boundaries;
+      const auto                   claims     = claim_labels(boundaries, context.boundaries);
+      std::vector<double>          n_marks(context.boundaries.size()), n_faces = n_marks;
+      for (const CellMark &mark : context.marks)
+        ++n_marks[mark.label];
+      for (const BoundaryFace &face : domain.grid.boundary_faces)
+        ++n_faces[face.label];
+
 
       std::vector<Index>  parts(context.boundaries.size(), invalid_index);
       std::vector<double> n_members(boundaries.size());
       for (Index part = 0; part < domain.boundary_parts.size(); ++part)
         if (const unsigned int b = domain.boundary_parts[part].boundary;
             boundaries[b].condition == Condition::dirichlet)
-          {
-            for (std::size_t label = 0; label < parts.size(); ++label)
-              parts[label] = claims[b][label] ? part : parts[label];
-            for (const CellMark &mark : context.marks)
-              n_members[b] += claims[b][mark.label] ? 1 : 0;
-          }
+          for (const unsigned int label : claims[b])
+            {
+              parts[label] = part;
+              n_members[b] += n_marks[label];
+            }
       for (std::size_t b = 1; b < boundaries.size(); ++b)
-        for (const BoundaryFace &face : domain.grid.boundary_faces)
-          n_members[b] += claims[b][face.label] ? 1 : 0;
+        for (const unsigned int label : claims[b])
+          n_members[b] += n_faces[label];
 
       n_members = domain.grid.processes().sum(n_members);
       for (std::size_t b = 1; b < boundaries.size(); ++b)
