@@ -37,6 +37,7 @@ namespace
         "replace one of the Definitions");
     add("output", po::value<std::string>()->value_name("DIR"), "write the results there");
     add("threads", po::value<int>()->value_name("N"), "threads for each process");
+    add("resume", "go on from the checkpoint in the output directory");
     add("verbose", "print every table, and not only the answer");
     add("check", "validate the input, and solve and write nothing");
     add("print-defaults", "print a .prm file with every parameter");
@@ -92,6 +93,7 @@ namespace
         runtime.processes.fail_together([&] {
           settings = read_settings(read_file(file, {"fve", ""}), file, overrides, definitions);
         });
+        settings.output.resumes = given.count("resume") > 0;
         if (given.count("check"))
           check_study(settings, runtime.processes, console);
         else

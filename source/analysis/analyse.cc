@@ -3,6 +3,7 @@
 #include "analysis/net_source.h"
 #include "base/progress.h"
 #include "base/vectors.h"
+#include "discretization/source_terms.h"
 
 namespace fve
 {
@@ -195,6 +196,8 @@ namespace fve
     result.net_source      = solution.method == Method::fve && grid.degree() == 1 ?
                                grid.processes().sum(total.net_source) :
                                NetSource(domain, solution)(solution);
+    for (const double inflow : held_inflows(domain, solution))
+      *result.net_source += inflow;
     if (analysis.errors)
       analysis.errors->finish(total.errors, result);
     analysis.cells.point_errors = std::move(total.errors.points);

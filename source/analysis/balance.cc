@@ -1,6 +1,7 @@
 #include "analysis/balance.h"
 #include "analysis/sibling_flows.h"
 #include "discretization/face_terms.h"
+#include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"
 
 namespace fve
@@ -107,15 +108,17 @@ namespace fve
       }
 
 
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+    for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
       {
-        for (int d = 0; d < dim; ++d)
-          set_lane(flows.outer[v][d], lane, outer[v][d]);
-        Batch &source = flows.supplies[v].source;
-        for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
-          set_lane(
-            source, lane, lane_of(source, lane) + well_supply(domain, site, v, solution.time));
+        const double inflow = well_flow(domain, solution, site).inflow;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          add_to_lane(
+            flows.supplies[v].source, lane, inflow * grid.lattice.shape_value(v, site.xi));
       }
+
+    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      for (int d = 0; d < dim; ++d)
+        set_lane(flows.outer[v][d], lane, outer[v][d]);
   }
 
 

@@ -1,20 +1,23 @@
 #include "analysis/budget.h"
 #include "analysis/measure.h"
+#include "discretization/source_terms.h"
+
+#include <numeric>
 
 namespace fve
 {
   template <int dim>
   Budget<dim>::Budget(const Domain<dim> &domain,
-
                       const Probes<dim> &probes,
                       const TimeStepper &stepper)
     : domain(domain)
-
     , probes(probes)
     , stepper(stepper)
   {
-    for (const BoundaryPart &part : domain.boundary_parts)
-      moment.total_outflows.push_back({part.name, 0});
+    moment.total_outflows =
+      name_outflows(domain.boundary_parts, std::vector<double>(domain.boundary_parts.size()));
+    for (const std::string &name : domain.problem->source_names)
+      moment.total_sources.push_back({name, 0});
     read_state();
   }
 
@@ -32,10 +35,19 @@ namespace fve
     latest = rates_at(state.solution);
     add(state.weights[2], latest);
 
-    moment.outflows = moment.total_outflows;
-    for (std::size_t part = 0; part < latest.outflows.size(); ++part)
-      moment.outflows[part].value = latest.outflows[part];
+    moment.outflows = latest.outflows;
+    moment.sources  = latest.sources;
     read_state();
+  }
+
+
+  template <int dim>
+  void
+  Budget<dim>::resume(const Moment &last)
+  {
+    moment = last;
+    if (stepper.present.solution.elapsed > 0)
+      latest = rates_at(stepper.present.solution);
   }
 
 
@@ -45,8 +57,14 @@ namespace fve
   {
     const Problem &problem = *domain.problem;
     if (!source || problem.on_time.of_flows() || problem.on_solution.of_flows())
-      source.emplace(domain, solution);
-    return {solution.outflows, (*source)(solution)};
+      {
+        source.emplace(domain, solution);
+        given_sources = given_inflows(domain, solution);
+      }
+    const std::vector<double> held = held_inflows(domain, solution);
+    return {name_outflows(domain.boundary_parts, solution.outflows),
+            measure_sources(domain, solution, given_sources),
+            std::accumulate(held.begin(), held.end(), (*source)(solution))};
   }
 
 
@@ -55,7 +73,9 @@ namespace fve
   Budget<dim>::add(const double duration, const Rates &rates)
   {
     for (std::size_t part = 0; part < rates.outflows.size(); ++part)
-      moment.total_outflows[part].value += duration * rates.outflows[part];
+      moment.total_outflows[part].value += duration * rates.outflows[part].value;
+    for (std::size_t line = 0; line < rates.sources.size(); ++line)
+      moment.total_sources[line].value += duration * rates.sources[line].value;
     moment.total_source += duration * rates.source;
   }
 

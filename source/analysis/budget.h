@@ -15,21 +15,22 @@ namespace fve
   {
   public:
     /// At the start. Keeps the references.
-    Budget(const Domain<dim> &domain,
-
-           const Probes<dim> &probes,
-           const TimeStepper &stepper);
+    Budget(const Domain<dim> &domain, const Probes<dim> &probes, const TimeStepper &stepper);
 
     /// After each step.
     void
     update();
+
+    /// Goes on from this one, at which the stepper is.
+    void
+    resume(const Moment &last);
 
     Moment moment;
 
   private:
     struct Rates
     {
-      std::vector<double> outflows;
+      std::vector<Figure> outflows, sources;
       double              source = 0;
     };
 
@@ -43,11 +44,13 @@ namespace fve
     read_state();
 
     const Domain<dim> &domain;
-
     const Probes<dim> &probes;
     const TimeStepper &stepper;
 
+    /// These two serve while the data stay the same.
     std::optional<NetSource> source;
-    Rates                    latest;
+    std::vector<double>      given_sources;
+
+    Rates latest;
   };
 } // namespace fve

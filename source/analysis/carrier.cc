@@ -5,6 +5,7 @@
 #include "discretization/hanging_faces.h"
 #include "discretization/nodal_terms.h"
 #include "discretization/outflow.h"
+#include "discretization/source_terms.h"
 
 namespace fve
 {
@@ -145,7 +146,8 @@ namespace fve
     const std::vector<Well>                       &wells = domain.problem->wells;
     std::map<unsigned int, std::vector<Site<dim>>> sites;
     for (const Site<dim> &site : domain.well_sites)
-      sites[site.point].push_back(site);
+      sites[site.point].push_back(
+        {site.cell, site.xi, site.point, share_of_rate(domain, solution, site)});
     for (unsigned int w = 0; w < wells.size(); ++w)
       if (wells[w].to.value)
         field.screens[std::minmax(wells[w].position.value, *wells[w].to.value)] = sites[w];

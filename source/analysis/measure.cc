@@ -2,6 +2,7 @@
 #include "analysis/measure.h"
 #include "base/threads.h"
 #include "discretization/face_batches.h"
+#include "discretization/source_terms.h"
 
 #include <map>
 
@@ -186,7 +187,8 @@ namespace fve
 
     std::vector<PartStatistics> results;
     for (std::size_t p = 0; p < parts.size(); ++p)
-      if (parts[p].measure > 0 || arealess[p].measure > 0)
+      if ((parts[p].measure > 0 || arealess[p].measure > 0) &&
+          !domain.boundary_parts[p].is_of_source)
         {
           Sums sums = parts[p].measure > 0 ? parts[p] : arealess[p];
           sums.range.include(arealess[p].range);
@@ -226,6 +228,31 @@ namespace fve
   }
 
 
+  std::vector<Figure>
+  name_outflows(const std::vector<BoundaryPart> &parts, const std::vector<double> &outflows)
+  {
+    std::vector<Figure> figures;
+    for (std::size_t p = 0; p < outflows.size(); ++p)
+      if (!parts[p].is_of_source)
+        figures.push_back({parts[p].name, outflows[p]});
+    return figures;
+  }
+
+
+  template <int dim>
+  std::vector<Figure>
+  measure_sources(const Domain<dim>         &domain,
+                  const Solution            &solution,
+                  const std::vector<double> &given)
+  {
+    const std::vector<double> held = held_inflows(domain, solution);
+    std::vector<Figure>       figures(held.size());
+    for (std::size_t line = 0; line < held.size(); ++line)
+      figures[line] = {domain.problem->source_names[line], given[line] + held[line]};
+    return figures;
+  }
+
+
   template <int dim>
   void
   measure(const Domain<dim> &domain,
@@ -240,9 +267,8 @@ namespace fve
     result.min                   = solution.baseline + lowest;
     result.max                   = solution.baseline + highest;
 
-    const std::vector<double> &outflows = solution.outflows;
-    for (std::size_t part = 0; part < outflows.size(); ++part)
-      result.outflows.push_back({domain.boundary_parts[part].name, outflows[part]});
+    result.outflows = name_outflows(domain.boundary_parts, solution.outflows);
+    result.sources  = measure_sources(domain, solution, given_inflows(domain, solution));
 
     result.probes     = read_probes(grid, solution, probes);
     result.boundaries = measure_boundaries(domain, solution);
@@ -323,6 +349,10 @@ namespace fve
   share_of(const Grid<2> &, const Face &);
   template double
   share_of(const Grid<3> &, const Face &);
+  template std::vector<Figure>
+  measure_sources(const Domain<2> &, const Solution &, const std::vector<double> &);
+  template std::vector<Figure>
+  measure_sources(const Domain<3> &, const Solution &, const std::vector<double> &);
   template double
   mesh_size(const Grid<2> &);
   template double

@@ -45,4 +45,15 @@ namespace fve
   template <int dim>
   double
   mesh_size(const Grid<dim> &grid);
+
+  /// Of a flow for each part, those that are no Source's.
+  std::vector<Figure>
+  name_outflows(const std::vector<BoundaryPart> &parts, const std::vector<double> &outflows);
+
+  /// The inflow of each Source and Well subsection, from the solution's `given_inflows`.
+  template <int dim>
+  std::vector<Figure>
+  measure_sources(const Domain<dim>         &domain,
+                  const Solution            &solution,
+                  const std::vector<double> &given);
 } // namespace fve

@@ -2,6 +2,7 @@
 #include "base/vectors.h"
 #include "discretization/face_terms.h"
 #include "discretization/nodal_sums.h"
+#include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"
 
 namespace fve
@@ -76,14 +77,14 @@ namespace fve
       uptakes = std::move(sums[0]);
     at_baseline =
       sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
-    double         on_sheets = 0;
+    double         outside_cells = 0;
     CellBatch<dim> cell(domain, solution);
     for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
       for (const double inflow : sheet_inflows(cell, sheet, rules.on_faces))
-        on_sheets += inflow;
-    at_baseline += nodes.processes.sum(on_sheets);
-    for (const Well &well : domain.problem->wells)
-      at_baseline += well.rate_at(solution.time);
+        outside_cells += inflow;
+    for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
+      outside_cells += well_flow(domain, solution, site).inflow;
+    at_baseline += nodes.processes.sum(outside_cells);
   }
 
 

@@ -7,8 +7,9 @@
 
 namespace fve
 {
-  /// ∫(f − c u_h) and the wells, with the quadrature of a solution's method, as a linear function
-  /// of its deviations. It serves for others too while the data stay the same. Collective.
+  /// ∫(f − c u_h), the sheets and the wells, with the quadrature of a solution's method, as a
+  /// linear function of its deviations. It serves for others too while the data stay the same.
+  /// Collective.
   class NetSource
   {
   public:

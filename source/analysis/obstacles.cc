@@ -13,7 +13,7 @@ namespace fve
     const Grid<dim> &grid      = domain.grid;
     const Problem   &problem   = *domain.problem;
     const auto       is_active = [&](const Well &well) {
-      return problem.is_transient || well.rate_at(time) != 0;
+      return problem.is_transient || !well.is_idle(time);
     };
 
     // A well's place within its cell changes from mesh to mesh, and the error with it.
@@ -23,7 +23,7 @@ namespace fve
         lies_between_nodes |= is_active(problem.wells[site.point]) && std::min(xi, 1 - xi) > 1e-6;
     if (grid.processes().any(lies_between_nodes))
       cycle.obstacle_to_limits = "a well lies between nodes";
-    if (grid.processes().any(!domain.dirichlet_points.empty()))
+    if (has_held_points(domain))
       cycle.obstacle_to_limits = "a held point or line loses its hold as the mesh is refined";
 
     const std::vector<double> diagonals = probes.means(grid, [&](const std::size_t s) {

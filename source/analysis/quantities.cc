@@ -5,6 +5,7 @@
 #include "base/vectors.h"
 #include "discretization/cell_batch.h"
 #include "discretization/face_batches.h"
+#include "discretization/source_terms.h"
 #include "expression/wording.h"
 
 #include <fmt/format.h>
@@ -40,11 +41,13 @@ namespace fve
       if (kind == Kind::flow)
         {
           add(domain.problem->interfaces, "interface");
+          add(domain.problem->sources, "source");
           add(domain.problem->wells, "well");
           return parts;
         }
-      if (kind != Kind::volume)
-        add(domain.boundary_parts, "boundary");
+      for (const BoundaryPart &part : domain.boundary_parts)
+        if (kind != Kind::volume && !part.is_of_source)
+          parts.emplace(part.name, "boundary");
       if (kind != Kind::outflow && kind != Kind::total_outflow && kind != Kind::area)
         for (const MaterialPart &part : domain.material_parts)
           if (part.n_cells > 0)
@@ -160,8 +163,14 @@ namespace fve
       double
       flow(const std::string &name)
       {
-        if (const Well *well = find_named(domain.problem->wells, name))
-          return well->rate_at(solution.time);
+        if (find_named(domain.problem->interfaces, name) == nullptr)
+          {
+            if (sources.empty())
+              sources = moment != nullptr ?
+                          moment->sources :
+                          measure_sources(domain, solution, given_inflows(domain, solution));
+            return find_figure(sources, name).value();
+          }
         if (interfaces.empty())
           interfaces = measure_interfaces(domain, constraints, solution);
         return find_named(interfaces, name)->flow;
@@ -197,6 +206,7 @@ namespace fve
 
       std::vector<PartStatistics>  boundaries{}, materials{};
       std::vector<InterfaceResult> interfaces{};
+      std::vector<Figure>          sources{};
     };
   } // namespace
 
@@ -222,8 +232,9 @@ namespace fve
                                              in_quotes(quantity.part),
                                              joined(meanings, " and of a ")));
         if (names.empty())
-          quantity.origin.refuse("flow() is that of an Interface or a Well, and the case has "
-                                 "none.\n  For a boundary, write outflow().");
+          quantity.origin.refuse(
+            "flow() is that of an Interface, a Source or a Well, and the case has "
+            "none.\n  For a boundary, write outflow().");
         if (meanings.empty())
           quantity.origin.refuse(fmt::format("{} names nothing that can stand there; the nearest "
                                              "name is {}.\n  Write one of these: {}.",

@@ -109,11 +109,11 @@ namespace fve
     double content = 0;
 
     /// Integrals since the start.
-    std::vector<Figure> total_outflows;
+    std::vector<Figure> total_outflows, total_sources;
     double              total_source = 0;
 
     /// Empty at the start.
-    std::vector<Figure>      outflows;
+    std::vector<Figure>      outflows, sources;
     std::vector<ProbeResult> probes;
 
     /// A Result that is not a number is there too.
@@ -150,7 +150,9 @@ namespace fve
     std::optional<ErrorBound> bound;
 
     std::vector<Figure> outflows;
-    /// ∫(f − c u_h) and the wells, integrated apart from the outflows. It needs the analysis.
+    /// The inflow of each Source and Well subsection.
+    std::vector<Figure> sources;
+    /// ∫(f − c u_h) and those, integrated apart from the outflows. It needs the analysis.
     std::optional<double>    net_source;
     std::vector<ProbeResult> probes;
 

@@ -2,6 +2,7 @@
 #include "discretization/cell_loop.h"
 #include "discretization/joints.h"
 #include "discretization/matrix_free_assembler.h"
+#include "discretization/source_terms.h"
 #include "discretization/tuned_assembler.h"
 #include "linear_algebra/nodal_matrix.h"
 #include "linear_algebra/patch_matrix.h"
@@ -210,8 +211,16 @@ namespace fve
                   const Solution     &solution,
                   const Linearisation linearisation)
   {
-    return assemble(form_of_flows(domain, solution, solution.method, linearisation),
-                    assemble_joints(domain, solution, linearisation));
+    std::optional<Solution> weighed;
+    if (domain.problem->weighs_sources())
+      weighed.emplace(solution).weights = weigh_sources(domain, solution);
+    const Solution &present = weighed ? *weighed : solution;
+
+    std::vector<LocalSystem> joints;
+    if (domain.has_joints)
+      domain.grid.processes().fail_together(
+        [&] { joints = assemble_joints(domain, present, linearisation); });
+    return assemble(form_of_flows(domain, present, present.method, linearisation), joints);
   }
 
 

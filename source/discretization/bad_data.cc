@@ -15,12 +15,12 @@ namespace fve
       std::copy(point.entries.begin(), point.entries.end(), position.begin());
 
       std::string text;
-      for (const auto &[name, origin, field] : problem.fields)
-        if (field->place_of)
+      for (const NamedField &named : problem.fields)
+        if (const auto &field = named.field; field->place_of)
           {
             const std::size_t index = field->by_element ? element : field->index_at(position);
             text += fmt::format("\n  There the field {} is {:g}, from {}.",
-                                name,
+                                named.name,
                                 field->values[index],
                                 field->place_of(index));
           }

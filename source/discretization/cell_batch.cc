@@ -445,12 +445,62 @@ namespace fve
           first == 0 ? material.reaction_and_source.origin : material.source_origin,
           "not finite");
     };
-    return reuse_constant(&Material::reaction_and_source, rule, latest_volume_data, [&] {
-      Batch *c = merge(&Material::reaction_and_source, rule, volume_values, check), *f = c + n;
-      if (solution.source_shift != 0)
-        for (std::size_t q = 0; q < n; ++q)
-          f[q] += solution.source_shift;
-      return VolumeData{c, f};
+    const VolumeData data =
+      reuse_constant(&Material::reaction_and_source, rule, latest_volume_data, [&] {
+        Batch *c = merge(&Material::reaction_and_source, rule, volume_values, check), *f = c + n;
+        if (solution.source_shift != 0)
+          for (std::size_t q = 0; q < n; ++q)
+            f[q] += solution.source_shift;
+        return VolumeData{c, f};
+      });
+    if (domain.source_sets.size() == 1)
+      return data;
+
+    std::copy_n(data.source, n, room_for(n, all_sources));
+    add_sources(&Source::density, rule, all_sources.data(), true);
+    return {data.reaction, all_sources.data()};
+  }
+
+
+  template <int dim>
+  void
+  CellBatch<dim>::for_each_source(const std::function<void(unsigned int, const Mask &)> &work) const
+  {
+    if (domain.source_sets.size() == 1)
+      return;
+    std::array<Index, n_lanes> sets;
+    for (unsigned int lane = 0; lane < n_lanes; ++lane)
+      sets[lane] = domain.cell_source_sets[this->cells[lane]];
+
+    for (unsigned int first = 0; first < n_lanes; ++first)
+      if (std::find(sets.begin(), sets.end(), sets[first]) == &sets[first])
+        {
+          const Mask lanes =
+            gather([&](const unsigned int lane) { return sets[lane] == sets[first]; }) > Batch(0.);
+          for (const unsigned int source : domain.source_sets[sets[first]])
+            work(source, lanes);
+        }
+  }
+
+
+  template <int dim>
+  void
+  CellBatch<dim>::add_sources(Datum Source::  *member,
+                              const Rule<dim> &rule,
+                              Batch           *sums,
+                              const bool       must_be_finite)
+  {
+    for_each_source([&](const unsigned int source, const Mask &lanes) {
+      const Datum &datum = domain.problem->sources[source].*member;
+      if (!datum)
+        return;
+      Batch *values = room_for(rule.points.size(), unmerged);
+      datum.evaluate(points_for(datum, rule, true), values);
+      if (must_be_finite)
+        require_finite(datum, rule, lanes, values);
+      const double scale = solution.weights.scale_of(source);
+      for (std::size_t q = 0; q < rule.points.size(); ++q)
+        sums[q] += xsimd::select(lanes, scale * values[q], Batch(0.));
     });
   }
 
@@ -504,9 +554,10 @@ namespace fve
 
   template <int dim>
   const Batch *
-  CellBatch<dim>::slope(Datum Material::*datum, const Rule<dim> &rule)
+  CellBatch<dim>::supply_slope(const Rule<dim> &rule)
   {
-    Batch *values = merge(datum, rule, slopes, [](const auto &...) {});
+    Batch *values = merge(&Material::supply_slope, rule, slopes, [](const auto &...) {});
+    add_sources(&Source::slope, rule, values);
     for (std::size_t q = 0; q < rule.points.size(); ++q)
       values[q] = usable(values[q]);
     return values;

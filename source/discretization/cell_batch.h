@@ -85,8 +85,24 @@ namespace fve
     LinearisedDiffusion<dim>
     linearised_diffusion(const Rule<dim> &rule);
 
+    /// With the Sources in f.
     VolumeData
     reaction_and_source(const Rule<dim> &rule);
+
+    /// `usable` values of u ∂c/∂u − ∂f/∂u.
+    const Batch *
+    supply_slope(const Rule<dim> &rule);
+
+    /// Calls `work(source, lanes)` for each Source on some of these cells.
+    void
+    for_each_source(const std::function<void(unsigned int, const Mask &)> &work) const;
+
+    /// Adds this datum of the cells' Sources to a value for each point.
+    void
+    add_sources(Datum Source::  *datum,
+                const Rule<dim> &rule,
+                Batch           *sums,
+                bool             must_be_finite = false);
 
     ContentData
     content(const Rule<dim> &rule);
@@ -136,9 +152,6 @@ namespace fve
                           (has_floor ? least_change_of_content / solution.scale : 0));
     }
 
-    /// `usable` values of a material's derivative.
-    const Batch *
-    slope(Datum Material::*datum, const Rule<dim> &rule);
 
     const Domain<dim>  &domain;
     const Solution     &solution;
@@ -212,7 +225,7 @@ namespace fve
 
     std::array<std::vector<Batch>, n_variables> variables;
     std::vector<Batch>           outputs, unmerged, volume_values, contents, slopes, velocities;
-    std::vector<Batch>           tensors;
+    std::vector<Batch>           tensors, all_sources;
     std::vector<Vec<dim, Batch>> reference_velocities;
 
     Latest<Tensors<dim>> latest_diffusion;

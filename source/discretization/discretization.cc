@@ -6,6 +6,7 @@
 #include "discretization/nodal_terms.h"
 #include "discretization/outflow.h"
 #include "discretization/periodic_flows.h"
+#include "discretization/source_terms.h"
 #include "problem/falling_content.h"
 #include "problem/tiles.h"
 
@@ -126,6 +127,12 @@ namespace fve
                 log};
       }
 
+      SourceWeights
+      weigh_sources(const Solution &solution) const override
+      {
+        return fve::weigh_sources(domain, solution);
+      }
+
       Array<double>
       control_volumes() const override
       {
@@ -212,6 +219,12 @@ namespace fve
       cancelling_source(const double time) const override
       {
         return fve::cancelling_source(domain, method, time);
+      }
+
+      double
+      net_inflow_at(const double constant, const double time) const override
+      {
+        return fve::net_inflow_at(domain, constant, time);
       }
 
       double

@@ -43,6 +43,9 @@ namespace fve
     virtual LinearSolver
     make_solver(const Array<NodeKind> &kinds, const SolverSettings &settings, Log &log) const = 0;
 
+    virtual SourceWeights
+    weigh_sources(const Solution &solution) const = 0;
+
     // Each control volume by itself.
 
     virtual Array<double>
@@ -85,6 +88,9 @@ namespace fve
 
     virtual double
     cancelling_source(double time) const = 0;
+
+    virtual double
+    net_inflow_at(double constant, double time) const = 0;
 
     virtual double
     mean_value(const Array<double> &nodal) const = 0;

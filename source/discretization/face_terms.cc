@@ -2,6 +2,7 @@
 #include "discretization/face_terms.h"
 #include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
+#include "problem/interfaces.h"
 #include "problem/sheets.h"
 #include "problem/stiff_faces.h"
 
@@ -89,6 +90,35 @@ namespace fve
         rates.push_back(
           std::max(face.sign() * lane_of(velocity[q.index][face.direction()], 0), 0.));
       return rates;
+    }
+
+
+    /// A Source's, linearised. `source` is the whole inflow at the solution.
+    template <int dim>
+    std::vector<ValueFlow>
+    flows_of_source(CellBatch<dim> &cell, const Sheet<dim> &sheet, const Rule<dim> &rule)
+    {
+      const Source          &source = cell.domain.problem->sources[sheet.source];
+      std::vector<ValueFlow> flows(rule.points.size(), {0., 0.});
+      const Batch           *densities = cell.evaluate_finite(source.density, rule, true);
+      for (const RulePoint<dim> &q : rule.points)
+        flows[q.index].source = densities[q.index];
+      if (source.slope)
+        {
+          const Batch                   *slopes  = cell.evaluate(source.slope, rule, true);
+          const CellFunction<dim, Batch> present = cell.values();
+          for (const RulePoint<dim> &q : rule.points)
+            {
+              flows[q.index].rate   = cell.usable(slopes[q.index]);
+              flows[q.index].offset = -flows[q.index].rate * present.value(q.sample);
+            }
+        }
+
+      const double share = sheet.share * cell.solution.weights.scale_of(sheet.source);
+      for (const RulePoint<dim> &q : rule.points)
+        flows[q.index] =
+          flows[q.index] * (cell.metric(q.xi).area(sheet.direction()) * (q.weight * share));
+      return flows;
     }
 
 
@@ -250,11 +280,26 @@ namespace fve
   std::vector<double>
   conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
   {
+    const Grid<dim> &grid      = cell.grid;
+    const Solution  &solution  = cell.solution;
+    const Interface &interface = cell.domain.problem->interfaces[face.interface];
+    const auto mean_at = [&, &nodes = grid.lattice.nodes_on_face(face.number)](const Vec<dim> &xi) {
+      double mean = solution.baseline;
+      for (std::size_t i = 0; i < nodes.size() && interface.resistance.uses(Variable::solution);
+           ++i)
+        mean +=
+          grid.lattice.shape_value(nodes[i], xi) *
+          (solution.values[grid.node(face.cell, nodes[i])] + solution.values[face.beyond[i]]) / 2;
+      return mean;
+    };
+
     std::vector<double> result;
     result.reserve(rule.points.size());
     for (const RulePoint<dim> &q : rule.points)
-      result.push_back(lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
-                       face.resistance);
+      result.push_back(
+        lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
+        resistance_at(
+          cell.domain, face, grid.point(face.cell, q.xi), solution.time, mean_at(q.sample)));
     return result;
   }
 
@@ -325,6 +370,9 @@ namespace fve
   std::vector<ValueFlow>
   sheet_flows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const Rule<dim> &rule)
   {
+    if (sheet.source != invalid_index)
+      return flows_of_source(cell, sheet, rule);
+
     std::vector<Vec<dim>> points(rule.points.size()), normals = points;
     for (const RulePoint<dim> &q : rule.points)
       {

@@ -86,7 +86,7 @@ namespace fve
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
-  /// The flow out at each point of a sheet, which is a source.
+  /// The flow out at each point of a sheet. At the solution it is all in ValueFlow::source.
   template <int dim>
   std::vector<ValueFlow>
   sheet_flows(CellBatch<dim> &cell, const Sheet<dim> &sheet, const Rule<dim> &rule);

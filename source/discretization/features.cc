@@ -3,11 +3,35 @@
 #include "discretization/features.h"
 #include "discretization/hanging_faces.h"
 #include "discretization/integrands.h"
+#include "discretization/source_terms.h"
 #include "discretization/terms.h"
 #include "linear_algebra/local_system.h"
 
 namespace fve
 {
+  namespace
+  {
+    template <int dim, typename System>
+    void
+    add_well(const CellBatch<dim> &cell, const Site<dim> &site, System &system)
+    {
+      const Grid<dim> &grid      = cell.grid;
+      const auto [inflow, slope] = well_flow(cell.domain, cell.solution, site);
+      const double rate          = lane_of(cell.usable(slope), 0);
+      const double present =
+        rate != 0 ? grid.value_at(cell.solution.values, site.cell, site.xi) : 0;
+      for (unsigned int i = 0; i < system.rhs.size(); ++i)
+        {
+          const double test = grid.lattice.shape_value(i, site.xi);
+          for (unsigned int j = 0; j < system.rhs.size() && rate != 0; ++j)
+            system.matrix[i][j] += test * rate * grid.lattice.shape_value(j, site.xi);
+          system.row_sums[i] += test * rate;
+          system.rhs[i] += test * (inflow + rate * present);
+        }
+    }
+  } // namespace
+
+
   template <int dim>
   Features<dim>::Features(const Domain<dim>  &domain,
                           const Solution     &solution,
@@ -68,8 +92,7 @@ namespace fve
                  system);
 
     for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
-      for (unsigned int i = 0; i < system.rhs.size(); ++i)
-        system.rhs[i] += well_supply(domain, site, i, cell.solution.time);
+      add_well(cell, site, system);
     if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index);
         hanging && has_hanging_terms)
       {

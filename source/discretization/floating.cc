@@ -3,6 +3,7 @@
 #include "discretization/face_terms.h"
 #include "discretization/floating.h"
 #include "discretization/integrate.h"
+#include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"
 
 #include <fmt/format.h>
@@ -37,6 +38,12 @@ namespace fve
         anchor_of(face.cell) = 1;
       for (const DirichletPoint &point : domain.dirichlet_points)
         anchor_of(point.cell) = 1;
+      for (const Sheet<dim> &sheet : grid.owned(domain.sheets))
+        if (sheet.source != invalid_index && domain.problem->sources[sheet.source].slope)
+          anchor_of(sheet.cell) = 1;
+      for (const Site<dim> &site : grid.owned(domain.well_sites))
+        if (domain.problem->wells[site.point].rate.uses(Variable::solution))
+          anchor_of(site.cell) = 1;
       processes.fail_together([&] {
         for (const Face &face : grid.owned(domain.natural_faces))
           if (const Boundary &side = domain.boundary_of(face);
@@ -58,7 +65,11 @@ namespace fve
       processes.fail_together([&] {
         std::vector<Index> linear;
         for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-          if (domain.material_of(cell).reaction_and_source.uses(Variable::solution))
+          if (const std::vector<unsigned int> &sources = domain.sources_in(cell);
+              domain.material_of(cell).reaction_and_source.uses(Variable::solution) ||
+              std::any_of(sources.begin(), sources.end(), [&](const unsigned int s) {
+                return bool(domain.problem->sources[s].slope);
+              }))
             anchor_of(cell) = 1;
           else
             linear.push_back(cell);
@@ -144,11 +155,12 @@ namespace fve
     };
 
 
-    /// With the quadrature of the solution's method.
+    /// Where u is the solution's baseline, with the quadrature of its method.
     template <int dim>
     Supply
-    integrate_supply(const Domain<dim> &domain, const Solution &zero, const unsigned int n_points)
+    integrate_supply(const Domain<dim> &domain, Solution zero, const unsigned int n_points)
     {
+      zero.weights = weigh_sources(domain, zero);
       const MethodRules<dim> rules(Rules<dim>::get(n_points, domain.grid.degree()), zero.method);
       const Processes       &processes = domain.grid.processes();
 
@@ -157,7 +169,8 @@ namespace fve
         for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const auto &rule) {
           for (const RulePoint<dim> &q : rule.points)
             {
-              const Batch source = term(q).source;
+              const ValueFlow loss   = term(q);
+              const Batch     source = loss.source - loss.offset;
               sums[0] += source;
               sums[1] += xsimd::abs(source);
             }
@@ -201,8 +214,9 @@ namespace fve
       Supply supply{inside[0], processes.sum(inflow), inside[2], inside[1] + processes.sum(size)};
       for (const Well &well : domain.problem->wells)
         {
-          supply.sources += well.rate_at(zero.time);
-          supply.size += std::abs(well.rate_at(zero.time));
+          const double rate = well.rate_at(zero.time, zero.baseline, zero.switch_width)[0];
+          supply.sources += rate;
+          supply.size += std::abs(rate);
         }
       return supply;
     }
@@ -317,6 +331,17 @@ namespace fve
 
   template <int dim>
   double
+  net_inflow_at(const Domain<dim> &domain, const double constant, const double time)
+  {
+    Solution level(Method::galerkin, time, constant);
+    level.values       = zeros(domain.grid.positions.size());
+    level.switch_width = 1e-6 * std::max(std::abs(constant), 1.);
+    return integrate_supply(domain, std::move(level), domain.grid.degree()).mismatch();
+  }
+
+
+  template <int dim>
+  double
   mean_value(const Domain<dim> &domain, const Array<double> &nodal)
   {
     const Rule<dim> &rule = Rules<dim>::get(domain.grid.degree() + 1).on_cell;
@@ -338,6 +363,10 @@ namespace fve
   cancelling_source(const Domain<2> &, Method, double);
   template double
   cancelling_source(const Domain<3> &, Method, double);
+  template double
+  net_inflow_at(const Domain<2> &, double, double);
+  template double
+  net_inflow_at(const Domain<3> &, double, double);
   template double
   mean_value(const Domain<2> &, const Array<double> &);
   template double

@@ -31,4 +31,9 @@ namespace fve
   template <int dim>
   double
   mean_value(const Domain<dim> &domain, const Array<double> &nodal);
+
+  /// Roughly what all sources and conditions bring where u is this constant.
+  template <int dim>
+  double
+  net_inflow_at(const Domain<dim> &domain, double constant, double time);
 } // namespace fve

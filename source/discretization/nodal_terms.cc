@@ -83,10 +83,11 @@ namespace fve
         part = part * storage;
       if (has_supplies)
         {
-          const Rule<dim> &rule = rules_of(domain).lumped_on_sub_cells;
-          const Batch     *c    = cells.evaluate(&Material::reaction_and_source, rule),
-                      *f        = c + rule.points.size();
-          const Batch                   *slope  = cells.slope(&Material::supply_slope, rule);
+          const Rule<dim>   &rule = rules_of(domain).lumped_on_sub_cells;
+          const Batch       *c    = cells.evaluate(&Material::reaction_and_source, rule);
+          std::vector<Batch> f(c + rule.points.size(), c + 2 * rule.points.size());
+          cells.add_sources(&Source::density, rule, f.data());
+          const Batch                   *slope  = cells.supply_slope(rule);
           const CellFunction<dim, Batch> values = cells.values();
           for (const RulePoint<dim> &q : rule.points)
             parts[q.sub_cell] +=

@@ -5,6 +5,25 @@
 
 namespace fve
 {
+  /// The integrals by which some inflows are divided, so that they add up to what the user gave.
+  /// Both
+  /// lists are empty until `weigh_sources` has found them.
+  struct SourceWeights
+  {
+    /// For each Source: that of its shape, with the method's quadrature; or else 1.
+    std::vector<double> shapes;
+
+    /// For each well whose screen follows the solution: that of the diffusion along it.
+    std::vector<double> screens;
+
+    double
+    scale_of(const unsigned int source) const
+    {
+      return shapes.empty() ? 1 : 1 / shapes[source];
+    }
+  };
+
+
   /// One method's u_h at one time: `baseline + values`, at each local node. Equations are written
   /// for the values alone, so that a large offset cancels before it is multiplied, and costs no
   /// digits.
@@ -40,6 +59,8 @@ namespace fve
     /// Added to f where sources and inflow must cancel, to remove what the method's quadrature
     /// leaves of them.
     double source_shift = 0;
+
+    SourceWeights weights;
 
     /// What the equation of each Dirichlet node leaves over, which is the outflow through its share
     /// of the boundary. In the order of Constraints::dirichlet_values.

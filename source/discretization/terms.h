@@ -162,7 +162,7 @@ namespace fve
       return;
     visit(ReactionAndSource<dim>(cells, rule));
     if (cells.domain.problem->supplies_use_solution)
-      visit(ChangeOfSupply<dim>{cells.slope(&Material::supply_slope, rule), cells.values()});
+      visit(ChangeOfSupply<dim>{cells.supply_slope(rule), cells.values()});
   }
 
 
@@ -178,16 +178,4 @@ namespace fve
   }
 
 
-  /// What a well brings to the row of one of its cell's nodes. Shares by the shape functions keep
-  /// its centre where it is.
-  template <int dim>
-  double
-  well_supply(const Domain<dim> &domain,
-              const Site<dim>   &site,
-              const unsigned int node,
-              const double       time)
-  {
-    return domain.problem->wells[site.point].rate_at(time) * site.share *
-           domain.grid.lattice.shape_value(node, site.xi);
-  }
 } // namespace fve

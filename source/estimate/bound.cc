@@ -30,7 +30,50 @@ namespace fve
     }
 
 
-    /// A well's gradient has a finite norm only with a weight that vanishes there.
+    /// A well's gradient has a finite norm only with a weight that vanishes there. The distance is
+    /// over
+    /// the mesh's diameter.
+    template <int dim>
+    double
+    weight_near(const Well &well, const double distance)
+    {
+      return well.to.value || dim == 2 ? distance : distance * distance;
+    }
+
+
+    /// The active ones that may decide the weight of some cell in a block.
+    template <int dim>
+    std::vector<const Well *>
+    wells_near(const Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
+    {
+      const Grid<dim>         &grid = estimate.domain.grid;
+      const std::vector<Well> &all  = estimate.domain.problem->wells;
+      Box<dim>                 box(grid.centre(block.first));
+      for (Index cell = block.first; cell < block.last && !all.empty(); ++cell)
+        for (const Index node : grid.nodes_of(cell))
+          box.include(grid.positions[node]);
+      const auto weight = [&](const Well &well, const double margin) {
+        return weight_near<dim>(
+          well, std::max(distance_to(well, (box.lower + box.upper) * 0.5) + margin, 0.) / diameter);
+      };
+
+      double                    highest = 1;
+      std::vector<const Well *> wells;
+      for (const Well &well : all)
+        if (weight(well, -box.diagonal() / 2) <= highest && !well.is_idle(estimate.solution.time))
+          {
+            wells.push_back(&well);
+            highest = std::min(highest, weight(well, box.diagonal() / 2));
+          }
+      wells.erase(std::remove_if(
+                    wells.begin(),
+                    wells.end(),
+                    [&](const Well *well) { return weight(*well, -box.diagonal() / 2) > highest; }),
+                  wells.end());
+      return wells;
+    }
+
+
     template <int dim>
     double
     well_weight(const Grid<dim>                 &grid,
@@ -44,7 +87,7 @@ namespace fve
           double furthest = 0;
           for (const Vec<dim> &corner : grid.at_vertices(grid.positions, cell))
             furthest = std::max(furthest, distance_to(*well, corner));
-          weight = std::min(weight, std::pow(furthest / diameter, well->to.value ? 1 : dim - 1));
+          weight = std::min(weight, weight_near<dim>(*well, furthest / diameter));
         }
       return weight;
     }
@@ -82,10 +125,7 @@ namespace fve
     Terms<double>
     measure_block(Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
     {
-      std::vector<const Well *> wells;
-      for (const Well &well : estimate.domain.problem->wells)
-        if (well.rate_at(estimate.solution.time) != 0)
-          wells.push_back(&well);
+      const std::vector<const Well *> wells = wells_near(estimate, block, diameter);
 
       CellResults<dim> &cells = estimate.cells;
       Mismatch<dim>     mismatch(
@@ -189,10 +229,14 @@ namespace fve
 
       std::vector<std::string> caveats;
       if (std::any_of(problem.wells.begin(), problem.wells.end(), [&](const Well &well) {
-            return well.rate_at(time) != 0;
+            return !well.is_idle(time);
           }))
         caveats.emplace_back("a well's energy is infinite, so errors near wells count for less");
-      if (domain.grid.processes().any(!domain.dirichlet_points.empty()))
+      if (std::any_of(problem.sources.begin(), problem.sources.end(), [](const Source &source) {
+            return source.boundary > 0;
+          }))
+        caveats.emplace_back("a Source holds u");
+      if (has_held_points(domain))
         caveats.emplace_back(dim == 2 ? "a held point does not bind the true solution" :
                                         "a held point or line does not bind the true solution");
       if (problem.is_nonlinear())

@@ -61,6 +61,9 @@ namespace fve
       problem.wells.clear();
       adjoint.well_sites.clear();
       adjoint.sheets.clear();
+      adjoint.source_sets.resize(1);
+      for (Source &source : problem.sources)
+        source.shape = {};
       adjoint.pieces.resize(domain.grid.patches.size()); // a library user's mesh counts as one
 
       // Across a periodic pair, z is higher by 1 on the goal's side.
@@ -182,7 +185,7 @@ namespace fve
                           (z.baseline + domain.grid.value_at(z.values, sheet.cell, q.xi));
         }
       for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
-        sums[flow] += domain.problem->wells[site.point].rate_at(z.time) * site.share *
+        sums[flow] += domain.problem->wells[site.point].rate_at(z.time)[0] * site.share *
                       (z.baseline + domain.grid.value_at(z.values, site.cell, site.xi));
 
       for (double &sum : sums.entries)
@@ -221,6 +224,10 @@ namespace fve
     names.reserve(domain.boundary_parts.size());
     for (const BoundaryPart &part : domain.boundary_parts)
       names.push_back(part.name);
+
+    for (const BoundaryPart &part : domain.boundary_parts)
+      if (part.is_of_source && part.name == name.value)
+        name.origin.refuse("a Goal is the outflow through a boundary.\n  Name one of those.");
 
     const auto found = std::find(names.begin(), names.end(), name.value);
     if (found == names.end())

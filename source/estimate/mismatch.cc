@@ -251,6 +251,7 @@ namespace fve
     const Rule<dim>               &rule     = rules.on_face_shares[face.number];
     const CellFunction<dim, Batch> u        = one_cell.values();
     const std::vector<ValueFlow>   given    = natural_flows(one_cell, face, rule);
+    const std::vector<double>      jumps    = all_jumps_on(face);
     const Mask                     here     = only(lane);
     const double                   baseline = cells.solution.baseline;
 
@@ -273,12 +274,12 @@ namespace fve
         Moments moments;
         for (const RulePoint<dim> &q : points_of(rule, share))
           {
-            const Batch rate    = given[q.index].rate;
-            const Batch outflow = is_stiff ? one_cell.metric(q.xi).area(face.direction()) *
+            const Batch rate     = given[q.index].rate;
+            const Batch outflow  = is_stiff ? one_cell.metric(q.xi).area(face.direction()) *
                                                (-stiff[q.index].inflow * q.weight) :
-                                             given[q.index].of(u, q);
-            const Batch residual =
-              sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) - outflow;
+                                              given[q.index].of(u, q);
+            const Batch residual = sigma(q.xi).flux[face.direction()] * (face.sign() * q.weight) +
+                                   jumps[q.index] - outflow;
             moments.add(residual, cells, q);
 
             const Batch  gap  = absorbs || is_stiff ? residual / rate : Batch(0.);
@@ -333,18 +334,46 @@ namespace fve
 
 
   template <int dim>
+  std::vector<double>
+  Mismatch<dim>::all_jumps_on(const BoundaryFace &face)
+  {
+    std::vector<double> sums(rules.on_face_shares[face.number].points.size());
+    for (const Sheet<dim> &sheet : items_of_cells(cells.domain.sheets, face.cell, face.cell + 1))
+      if (sheet.number == face.number)
+        {
+          const std::vector<double> jumps = jumps_on(sheet);
+          std::transform(sums.begin(), sums.end(), jumps.begin(), sums.begin(), std::plus());
+        }
+    return sums;
+  }
+
+
+  template <int dim>
   void
   Mismatch<dim>::add_sheet(const Sheet<dim> &sheet, const unsigned int lane)
   {
     const Rule<dim>             &rule  = rules.on_face_shares[sheet.number];
     const std::vector<double>    jumps = jumps_on(sheet);
     const std::vector<ValueFlow> given = sheet_flows(one_cell, sheet, rule);
+
+    // A Dirichlet face takes up whatever it brings.
+    const View<Face> held =
+      items_of_cells(cells.domain.dirichlet_faces, sheet.cell, sheet.cell + 1);
+    const bool is_held = std::any_of(
+      held.begin(), held.end(), [&](const Face &face) { return face.number == sheet.number; });
+
     for (unsigned int share = 0; 2 * share < sub_cells.size(); ++share)
       {
-        Moments moments;
+        const unsigned int vertex = rule.part(share)[0].sub_cell % sub_cells.size();
+        Moments            moments;
         for (const RulePoint<dim> &q : points_of(rule, share))
-          moments.add(given[q.index].source - jumps[q.index], cells, q);
-        add_on_share(moments, rule.part(share)[0].sub_cell % sub_cells.size(), only(lane));
+          {
+            moments.add(given[q.index].source - jumps[q.index], cells, q);
+            terms.source_noise +=
+              where(only(lane), xsimd::abs(given[q.index].source) * sub_cells[vertex].response);
+          }
+        if (!is_held)
+          add_on_share(moments, vertex, only(lane));
       }
   }
 
@@ -362,10 +391,7 @@ namespace fve
     const std::vector<ValueFlow>   given = natural_flows(one_cell, face, rules.on_face_shares);
     const std::vector<double>      rates = conductances(one_cell, face, rule);
     const CellFunction<dim, Batch> u     = one_cell.values();
-    std::vector<double>            jumps(rule.points.size());
-    for (const Sheet<dim> &sheet : items_of_cells(cells.domain.sheets, face.cell, face.cell + 1))
-      if (sheet.number == face.number)
-        jumps = jumps_on(sheet);
+    const std::vector<double>      jumps = all_jumps_on(face);
 
     const Mask here = only(lane);
     for (const RulePoint<dim> &q : rule.points)
@@ -479,7 +505,7 @@ namespace fve
     Mask balances(cells.solution.nodal_sinks.empty() && !domain.problem->is_stabilised() &&
                   !domain.carrier && !domain.problem->is_advective);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, first, last))
-      if (domain.problem->wells[site.point].rate_at(cells.solution.time) != 0)
+      if (!domain.problem->wells[site.point].is_idle(cells.solution.time))
         balances = balances & ~only(site.cell - first);
 
     for (const SubCell &sub_cell : sub_cells)

@@ -149,6 +149,10 @@ namespace fve
     std::vector<double>
     jumps_on(const Sheet<dim> &sheet);
 
+    /// The sum over the sheets on a face.
+    std::vector<double>
+    all_jumps_on(const BoundaryFace &face);
+
     void
     add_sheet(const Sheet<dim> &sheet, unsigned int lane);
 

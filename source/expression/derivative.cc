@@ -175,9 +175,12 @@ namespace fve
     std::unordered_map<Expression, Expression> &known = derivatives[argument];
 
     const auto is_flat = [&](const Expression f) {
-      const bool has_argument = (terms[f].coordinates & terms[argument].coordinates) != 0 ||
-                                (terms[f].variables & terms[argument].variables) != 0;
-      return !has_argument || is_piecewise_constant(terms[f].operation);
+      const bool has_argument =
+        (terms[f].coordinates & terms[argument].coordinates) != 0 ||
+        (terms[f].variables & terms[argument].variables) != 0 ||
+        (terms[f].uses_field && terms[argument].coordinates != 0 && !field_derivatives.empty());
+      return !has_argument ||
+             (is_piecewise_constant(terms[f].operation) && !is_continuous_field(terms[f]));
     };
     const auto is_leaf = [&](const Expression f) { return is_flat(f) || known.count(f) > 0; };
 
@@ -186,6 +189,11 @@ namespace fve
         known[f] = constant(0);
       else if (f == argument)
         known[f] = constant(1);
+      else if (is_continuous_field(terms[f]))
+        {
+          const unsigned int index = field_derivatives.at(terms[f].index) + terms[argument].index;
+          known[f]                 = uses(f, Variable::element) ? cell_array(index) : field(index);
+        }
       else if (known.count(f) == 0)
         {
           std::array<Expression, 3> operand_derivatives{};

@@ -97,9 +97,9 @@ namespace fve
         else if (term.operation == Operation::variable)
           values[s] = variables[term.index].lower;
         else if (field)
-          values[s] = field->by_element ?
-                        field->values[std::size_t(variables[unsigned(Variable::element)].lower)] :
-                        field->value({arguments[0], arguments[1], arguments[2]});
+          values[s] = field->value(
+            {arguments[0], arguments[1], arguments[2]},
+            field->by_element ? std::size_t(variables[unsigned(Variable::element)].lower) : 0);
         else if (term.operation == Operation::select)
           values[s] = values[values[a] != 0 ? b : c];
         else

@@ -3,12 +3,13 @@
 #include <algorithm>
 #include <array>
 #include <functional>
+#include <memory>
 #include <string>
 #include <vector>
 
 namespace fve
 {
-  /// Data that are constant on each cell of a regular grid, or on each element of a mesh file.
+  /// Data on a regular grid, or on the elements of a mesh file.
   struct Field
   {
     std::array<unsigned int, 3> cells{1, 1, 1};
@@ -21,6 +22,13 @@ namespace fve
     bool by_element = false;
     /// "k.txt:12", for the value with this index. It may be empty.
     std::function<std::string(std::size_t)> place_of{};
+
+    /// If the data are continuous, this gives them at a point of an element, and `values` only
+    /// their range.
+    std::function<double(const std::array<double, 3> &, std::size_t)> interpolant{};
+
+    /// For differences of the interpolant: far below its cells, and far above rounding.
+    double step = 0;
 
     /// A point beyond the grid takes the nearest value.
     std::size_t
@@ -36,9 +44,20 @@ namespace fve
     }
 
     double
-    value(const std::array<double, 3> &point) const
+    value(const std::array<double, 3> &point, const std::size_t element = 0) const
     {
-      return values[index_at(point)];
+      return interpolant ? interpolant(point, element) :
+             by_element  ? values.at(element) :
+                           values[index_at(point)];
     }
   };
+
+
+  /// Linear between the centres of the grid's cells, and level beyond the outer ones.
+  Field
+  interpolate_linearly(Field grid);
+
+  /// Of a continuous field, by coordinate d.
+  Field
+  derivative_of(const std::shared_ptr<const Field> &field, unsigned int d);
 } // namespace fve

@@ -55,6 +55,21 @@ namespace fve
   }
 
 
+  void
+  Graph::make_continuous(const unsigned int field, const unsigned int first_derivative)
+  {
+    field_derivatives[field] = first_derivative;
+    derivatives.clear();
+  }
+
+
+  bool
+  Graph::is_continuous_field(const Term &term) const
+  {
+    return term.operation == Operation::field && field_derivatives.count(term.index) > 0;
+  }
+
+
   Expression
   Graph::variable(const Variable variable)
   {
@@ -313,8 +328,9 @@ namespace fve
   std::vector<Expression>
   Graph::switches(const std::vector<Expression> &nodes) const
   {
-    return largest_parts(
-      *this, nodes, [](const Term &term) { return is_piecewise_constant(term.operation); });
+    return largest_parts(*this, nodes, [&](const Term &term) {
+      return is_piecewise_constant(term.operation) && !is_continuous_field(term);
+    });
   }
 
 

@@ -51,6 +51,11 @@ namespace fve
     Expression
     cell_array(unsigned int index);
 
+    /// Says that a field is continuous. Its derivatives by x, y and z are the three fields from
+    /// `first_derivative` on.
+    void
+    make_continuous(unsigned int field, unsigned int first_derivative);
+
     Expression
     variable(Variable variable);
 
@@ -100,7 +105,7 @@ namespace fve
     Expression
     apply(Operation operation, Expression a, Expression b);
 
-    /// Exact. Fields, comparisons and rounding have the derivative zero.
+    /// Exact. Comparisons, rounding and fields that are not continuous have the derivative zero.
     Expression
     derivative(Expression node, unsigned int d);
 
@@ -145,6 +150,9 @@ namespace fve
   private:
     using Key = std::array<std::uint64_t, 3>;
 
+    bool
+    is_continuous_field(const Term &term) const;
+
     /// The node for this term, new only if there is none yet.
     Expression
     insert(Term term);
@@ -163,7 +171,7 @@ namespace fve
 
     /// By argument, then by node.
     std::unordered_map<Expression, std::unordered_map<Expression, Expression>> derivatives;
-    std::unordered_map<unsigned int, unsigned int>                             table_derivatives;
+    std::unordered_map<unsigned int, unsigned int> table_derivatives, field_derivatives;
   };
 
 

@@ -57,18 +57,15 @@ namespace fve
     Batch
     sample(const Field &field, const Points &points, const unsigned int dim, const std::size_t q)
     {
-      if (field.by_element)
-        return gather(
-          [&, elements = values_of(points, unsigned(Variable::element))](const unsigned int lane) {
-            return field.values.at(std::size_t(lane_of(elements[q], lane)));
-          });
-
+      const Batch *const elements =
+        field.by_element ? values_of(points, unsigned(Variable::element)) : nullptr;
       const Batch *const x = points.inside != nullptr ? points.inside : points.x;
       return gather([&](const unsigned int lane) {
         std::array<double, 3> point{};
         for (unsigned int d = 0; d < dim; ++d)
           point[d] = lane_of(x[d * points.size + q], lane);
-        return field.value(point);
+        return field.value(point,
+                           elements != nullptr ? std::size_t(lane_of(elements[q], lane)) : 0);
       });
     }
   } // namespace

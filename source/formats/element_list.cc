@@ -142,6 +142,17 @@ namespace fve
   }
 
 
+  bool
+  ElementList::meet_point_array(const std::string &name)
+  {
+    point_array_names.push_back(name);
+    return std::any_of(
+      options.arrays.begin(), options.arrays.end(), [&](const ArrayRequest &request) {
+        return lower_case(request.name) == lower_case(name);
+      });
+  }
+
+
   void
   ElementList::refuse_slip(const std::size_t line, const std::string &text) const
   {

@@ -105,6 +105,10 @@ namespace fve
     std::vector<CellArray>   arrays;
     std::vector<std::string> array_names;
 
+    /// The same for those that have an entry for each node.
+    std::vector<CellArray>   point_arrays;
+    std::vector<std::string> point_array_names;
+
     /// As in MeshFile.
     double facet_misfit = 0;
 
@@ -149,6 +153,9 @@ namespace fve
     /// Keeps the name of an array, and says whether the options ask for its values.
     bool
     meet_array(const std::string &name);
+
+    bool
+    meet_point_array(const std::string &name);
 
     /// Refuses what the file says and the run would not follow.
     void

@@ -4,19 +4,6 @@
 
 namespace fve
 {
-  namespace
-  {
-    double
-    product(const Part part, const Barycentric &lambda)
-    {
-      double result = 1;
-      for (unsigned int i = 0; i < lambda.size(); ++i)
-        result *= ((part >> i) & 1) == 1 ? lambda[i] : 1.;
-      return result;
-    }
-  } // namespace
-
-
   ElementMap::ElementMap(const ElementList &list, const Element &element)
     : type(*element.type)
   {
@@ -31,7 +18,7 @@ namespace fve
         const Position    before = (*this)(lambda);
         for (unsigned int d = 0; d < 3; ++d)
           coefficients[n_nodes][d] -= before[d];
-        scales[n_nodes] = 1 / product(type.nodes[n_nodes], lambda);
+        scales[n_nodes] = 1 / product_on(type.nodes[n_nodes], lambda);
       }
   }
 
@@ -41,14 +28,14 @@ namespace fve
   {
     // Measuring from a vertex of the point's own edge or face keeps a plane x = c exactly plane.
     unsigned int first = 0;
-    while (product(type.nodes[first], lambda) == 0)
+    while (product_on(type.nodes[first], lambda) == 0)
       ++first;
     const Position &origin = coefficients[first];
 
     Position offset = {};
     for (unsigned int k = first + 1; k < n_nodes; ++k)
       {
-        const double weight    = scales[k] * product(type.nodes[k], lambda);
+        const double weight    = scales[k] * product_on(type.nodes[k], lambda);
         const bool   is_vertex = k < type.shape->vertices.size();
         for (unsigned int d = 0; d < 3; ++d)
           offset[d] += weight * (coefficients[k][d] - (is_vertex ? origin[d] : 0));

@@ -25,18 +25,21 @@ namespace fve
   find_array(const ElementList &list, const ArrayRequest &request)
   {
     for (const bool exactly : {true, false})
-      for (const CellArray &array : list.arrays)
-        if (exactly ? array.name == request.name :
-                      lower_case(array.name) == lower_case(request.name))
-          return array;
+      for (const std::vector<CellArray> *arrays : {&list.arrays, &list.point_arrays})
+        for (const CellArray &array : *arrays)
+          if (exactly ? array.name == request.name :
+                        lower_case(array.name) == lower_case(request.name))
+            return array;
 
-    const std::set names(list.array_names.begin(), list.array_names.end());
+    std::set names(list.array_names.begin(), list.array_names.end());
+    names.insert(list.point_array_names.begin(), list.point_array_names.end());
     request.origin.refuse(fmt::format(
-      "\"{}\" has no cell array \"{}\". {}",
+      "\"{}\" has no array \"{}\". {}",
       list.file,
       request.name,
-      names.empty() ? "It has none: they are read from VTU, VTK and Gmsh's $ElementData." :
-                      fmt::format("It has: {}.", fmt::join(names, ", "))));
+      names.empty() ?
+        "It has none: they are read from VTU, VTK and Gmsh's $ElementData and $NodeData." :
+        fmt::format("It has: {}.", fmt::join(names, ", "))));
   }
 
 

@@ -2,6 +2,7 @@
 #include "formats/labels.h"
 #include "formats/mesh_file.h"
 #include "formats/orient.h"
+#include "formats/point_array.h"
 #include "formats/readers/formats.h"
 #include "formats/repair.h"
 #include "formats/split.h"
@@ -61,6 +62,15 @@ namespace fve
     }
 
 
+    bool
+    is_at_nodes(const ElementList &list, const CellArray &array)
+    {
+      return std::any_of(list.point_arrays.begin(),
+                         list.point_arrays.end(),
+                         [&](const CellArray &one) { return &one == &array; });
+    }
+
+
     std::vector<CellArray>
     requested_arrays(const ElementList &list, const std::vector<unsigned int> &cells)
     {
@@ -70,7 +80,9 @@ namespace fve
           const CellArray  &all = find_array(list, request);
           const std::size_t n   = all.n_components;
           CellArray        &own = arrays.emplace_back(CellArray{request.name, n, {}});
-          for (const std::size_t c : cells)
+          if (is_at_nodes(list, all))
+            own.points = std::make_shared<const PointArray>(list, cells);
+          for (const std::size_t c : own.points ? own.points->nodes : cells)
             for (std::size_t i = c * n; i < (c + 1) * n; ++i)
               own.values.push_back(i < all.values.size() ? all.values[i] : NAN);
         }
@@ -123,6 +135,8 @@ namespace fve
       for (const ArrayRequest &request : list.options.arrays)
         {
           const CellArray &array = find_array(list, request);
+          if (is_at_nodes(list, array))
+            continue;
           for (std::size_t i = 0;
                i < std::min(array.values.size(), list.elements.size() * array.n_components);
                ++i)
@@ -176,10 +190,11 @@ namespace fve
                                                        seen.insert(id).second && is_held(list, id))
           list.refuse_slip(
             element.line,
-            fmt::format("The {} of a Dirichlet group is part of no cell, so it holds nothing. "
-                        "Embed it in the mesh; in Gmsh, with BooleanFragments or as in "
-                        "Point{{1}} In Surface{{1}}.",
-                        list.describe(element)));
+            fmt::format(
+              "The {} of a group with a value or a Source is part of no cell, so it holds nothing. "
+              "Embed it in the mesh; in Gmsh, with BooleanFragments or as in "
+              "Point{{1}} In Surface{{1}}.",
+              list.describe(element)));
     }
   } // namespace
 
@@ -201,7 +216,13 @@ namespace fve
     for (const NodeSet &set : list.node_sets)
       require_utf8(set.name, {file, ""});
     if (!options.material_array.name.empty())
-      take_groups_from(find_array(list, options.material_array), list);
+      {
+        const CellArray &ids = find_array(list, options.material_array);
+        if (is_at_nodes(list, ids))
+          options.material_array.origin.refuse(
+            "this is an array of the points.\n  Name one of the cells.");
+        take_groups_from(ids, list);
+      }
 
     std::vector<unsigned int> cells;
     for (unsigned int e = 0; e < list.elements.size(); ++e)

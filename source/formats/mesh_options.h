@@ -37,7 +37,8 @@ namespace fve
     ArrayRequest              material_array;
     std::vector<ArrayRequest> arrays;
 
-    /// The names or ids of the groups with a Dirichlet value. They may lie inside the domain.
+    /// The names or ids of the groups with a Dirichlet value or a Source. They may lie inside the
+    /// domain.
     std::vector<std::string> dirichlet_groups;
 
     /// The names of the Materials that have no Where.

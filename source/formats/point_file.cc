@@ -5,18 +5,24 @@
 namespace fve
 {
   std::vector<PointRow>
-  parse_points(const std::string_view bytes, const std::string &file, const unsigned int dim)
+  parse_points(const std::string_view bytes,
+               const std::string     &file,
+               const unsigned int     dim,
+               const std::string     &value_header)
   {
     const Sheet                sheet(bytes, file, Sheet::Use::table);
     std::array<std::size_t, 3> coordinates{};
     for (unsigned int d = 0; d < dim; ++d)
       coordinates[d] = sheet.find_column(std::string(1, "xyz"[d]));
-    const std::size_t values = sheet.find_column("value");
+    const std::size_t values = sheet.find_column(value_header);
 
-    std::optional<std::size_t> names;
-    for (std::size_t column = 0; column <= sheet.numeric_columns().back() + 1; ++column)
-      if (lower_case(sheet.header(column)) == "name")
+    std::optional<std::size_t> names, bottoms;
+    for (std::size_t column = 0, n = sheet.n_columns(); column < n; ++column)
+      if (const std::string header = lower_case(without_unit(sheet.header(column)));
+          header == "name")
         names = column;
+      else if (header == "bottom" && dim == 3)
+        bottoms = column;
 
     NumberReader          reader(file, "Give the row its numbers, or remove it.");
     std::vector<PointRow> rows(sheet.n_rows());
@@ -28,6 +34,8 @@ namespace fve
         rows[r].line  = sheet.cell(r, values).line;
         if (names)
           rows[r].name = sheet.cell(r, *names).text;
+        if (bottoms && !sheet.cell(r, *bottoms).text.empty())
+          rows[r].bottom = reader.read(sheet.cell(r, *bottoms));
       }
     reader.refuse_doubt();
     return rows;

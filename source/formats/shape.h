@@ -13,6 +13,16 @@ namespace fve
   /// A vertex, edge, face or the interior of a shape: bit i is set if λ_i is not zero on it.
   using Part = unsigned int;
 
+  /// Of the λ_i that live on the part. For a vertex it is the shape function.
+  inline double
+  product_on(const Part part, const Barycentric &lambda)
+  {
+    double result = 1;
+    for (unsigned int i = 0; i < lambda.size(); ++i)
+      result *= ((part >> i) & 1) == 1 ? lambda[i] : 1.;
+    return result;
+  }
+
 
   /// A reference element. Its vertices go round one face, and then round the opposite one.
   struct Shape

@@ -105,10 +105,23 @@ namespace fve
       }};
     }
 
+    /// These two are of a grid. In 3D, `may_be_plan()` says whether it may have x and y alone.
     inline Form<std::array<std::uint64_t, 3>>
-    cell_counts()
+    cell_counts(const std::function<bool()> &may_be_plan)
     {
-      return {&ValueReader::cell_counts, list_of(",")};
+      return {[=](ValueReader &reader, const Text &text) {
+                return reader.cell_counts(text, may_be_plan());
+              },
+              list_of(",")};
+    }
+
+    inline Form<Position>
+    corner(const std::function<bool()> &may_be_plan)
+    {
+      return {[=](ValueReader &reader, const Text &text) {
+                return reader.point(text, text.value, may_be_plan());
+              },
+              list_of(",")};
     }
 
     inline Form<Position>

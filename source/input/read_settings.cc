@@ -76,7 +76,8 @@ namespace fve
     std::vector<std::array<std::string, 3>>
     list_posed(const Parameters &parameters)
     {
-      const std::set<std::string> kinds{"Equation", "Material", "Boundary", "Interface", "Well"};
+      const std::set<std::string> kinds{
+        "Equation", "Material", "Boundary", "Interface", "Source", "Well"};
       std::vector<std::array<std::string, 3>> posed;
       for (const auto &subsection : parameters)
         for (const Parameter &parameter : subsection->parameters)

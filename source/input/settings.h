@@ -63,8 +63,21 @@ namespace fve
     Formula                          remove_where;
     Setting<std::optional<bool>>     follow_data;
 
+    /// From the top down. With them the box or the file is a plan, and `lines[2]` numbers the
+    /// planes of vertices from the bottom.
+    Setting<std::vector<Expression>>    surfaces;
+    Setting<std::vector<std::uint64_t>> layer_cells; ///< one for each layer
+    Setting<double>                     least_thickness;
+
     /// Whether single cells are refined: by an adaptive run, or to follow the data.
     bool refines_locally = false;
+
+    /// Of a box: those along which its lines are coordinates.
+    unsigned int
+    n_straight_axes(const unsigned int dim) const
+    {
+      return surfaces.value.empty() ? dim : 2;
+    }
   };
 
 
@@ -79,8 +92,12 @@ namespace fve
     std::optional<double>       missing_value;
     std::array<unsigned int, 3> cells{1, 1, 1};
     bool                        has_cells = false; ///< if not, the file must say
-    std::optional<Position>     lower_corner;
+    std::optional<Position>     lower_corner;      ///< z is NaN if only x and y are given
     std::optional<Position>     upper_corner;
+    bool                        is_linear = false;
+
+    /// Whether Mesh/Surfaces uses it, and whether Mesh/Remove where does.
+    bool is_in_surfaces = false, is_in_removal = false;
   };
 
 
@@ -104,6 +121,10 @@ namespace fve
 
     /// Whether the user has set them, or else they are the built-in 1.
     bool has_diffusion = false, has_capacity = false;
+
+    /// All that a run evaluates.
+    std::vector<Expression>
+    expressions(bool is_in_time) const;
   };
 
 
@@ -141,14 +162,31 @@ namespace fve
   };
 
 
+  struct SourceSettings
+  {
+    std::string          name;
+    Origin               origin;
+    Formula              where;
+    Setting<std::string> on;
+
+    /// It has a `value` alone, or else a `density`.
+    Formula density, total, value;
+  };
+
+
+  /// A Well subsection, or one row of its File. The rows of a file have one name, and stand
+  /// together.
   struct WellSettings
   {
     std::string         name;
     Setting<Position>   position;
-    Setting<Expression> rate; ///< a constant, or a function of t alone
+    Setting<Expression> rate; ///< of t and u
 
     /// The other end of a screen.
     Setting<std::optional<Position>> to;
+
+    /// The row's own rate, which multiplies `rate`.
+    double factor = 1;
   };
 
   struct InterfaceSettings
@@ -184,6 +222,10 @@ namespace fve
     std::vector<double> output_times;
 
     Clock clock;
+
+    /// Whether the run starts from the state to which it returns. The steady state is then the
+    /// first guess.
+    bool starts_periodic = false;
   };
 
   /// Plain runs have none of the fast versions that doc/architecture.md lists.
@@ -260,6 +302,9 @@ namespace fve
     bool                           matrices = false;
     Formula                        errors_where;
 
+    /// Whether the run goes on from the checkpoint in the directory.
+    bool resumes = false;
+
     /// By their titles in tables, such as "l2 error".
     std::vector<std::string> columns;
   };
@@ -284,6 +329,7 @@ namespace fve
     std::vector<FieldSettings>     fields; ///< Graph::field(i) is entry i
     std::vector<MaterialSettings>  materials;
     std::vector<BoundarySettings>  boundaries;
+    std::vector<SourceSettings>    sources;
     std::vector<WellSettings>      wells;
     std::vector<InterfaceSettings> interfaces;
     std::vector<LineSettings>      lines;

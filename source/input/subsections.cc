@@ -10,25 +10,14 @@ namespace fve
     static Settings                          unused;
     static const std::vector<SubsectionKind> kinds = [] {
       std::vector<SubsectionKind> list;
-      for (const MakeSubsection make : {subsections::top_level,
-                                        subsections::mesh,
-                                        subsections::time,
-                                        subsections::equation,
-                                        subsections::field,
-                                        subsections::table,
-                                        subsections::material,
-                                        subsections::boundary,
-                                        subsections::interface,
-                                        subsections::well,
-                                        subsections::discretization,
-                                        subsections::solver,
-                                        subsections::result,
-                                        subsections::output,
-                                        subsections::refinement,
-                                        subsections::line,
-                                        subsections::observation,
-                                        subsections::fit,
-                                        subsections::sweep})
+      for (const MakeSubsection make :
+           {subsections::top_level,  subsections::mesh,     subsections::time,
+            subsections::equation,   subsections::field,    subsections::table,
+            subsections::material,   subsections::boundary, subsections::interface,
+            subsections::source,     subsections::well,     subsections::discretization,
+            subsections::solver,     subsections::result,   subsections::output,
+            subsections::refinement, subsections::line,     subsections::observation,
+            subsections::fit,        subsections::sweep})
         list.push_back({make, make(unused)});
       return list;
     }();

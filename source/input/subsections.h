@@ -18,8 +18,8 @@ namespace fve
   namespace subsections
   {
     extern const MakeSubsection top_level, mesh, time, equation, field, table, material, boundary,
-      interface, well, discretization, refinement, solver, output, line, result, observation, fit,
-      sweep;
+      interface, source, well, discretization, refinement, solver, output, line, result,
+      observation, fit, sweep;
   }
 
 

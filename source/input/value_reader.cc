@@ -235,10 +235,10 @@ namespace fve
 
 
   std::array<std::uint64_t, 3>
-  ValueReader::cell_counts(const Text &text)
+  ValueReader::cell_counts(const Text &text, const bool may_be_in_plan)
   {
-    const unsigned int                  dim     = settings.dimension;
     const std::vector<std::string_view> entries = split_list(text.value, ',');
+    const unsigned int dim = may_be_in_plan && entries.size() == 2 ? 2 : settings.dimension;
     if (entries.size() != 1 && entries.size() != dim)
       text.origin.refuse(
         fmt::format("{0} has {1} entries, but Dimension is {2}.\n  Give {2} numbers "
@@ -349,7 +349,7 @@ namespace fve
 
 
   Position
-  ValueReader::point(const Text &text, const std::string_view part)
+  ValueReader::point(const Text &text, const std::string_view part, const bool may_be_in_plan)
   {
     const unsigned int            dim     = settings.dimension;
     std::vector<std::string_view> entries = split_list(part, ',');
@@ -360,6 +360,8 @@ namespace fve
     numbers.reserve(entries.size());
     for (const std::string_view entry : entries)
       numbers.push_back(number(text, entry));
+    if (may_be_in_plan && dim == 3 && numbers.size() == 2)
+      numbers.push_back(NAN);
     if (numbers.size() != dim)
       refuse_at(text,
                 part,

@@ -84,6 +84,13 @@ namespace fve
       scope.values[constant.name] = settings.graph.constant(constant.value);
     }
 
+    /// Whether a definition or a field has this name.
+    bool
+    knows(const std::string &name) const
+    {
+      return scope.values.count(name) > 0;
+    }
+
     /// Adds the coordinates, the variables that nothing hides, and then these definitions:
     /// "k = 1/3, r = sqrt(x^2 + y^2)".
     void
@@ -99,12 +106,13 @@ namespace fve
     std::uint64_t
     integer(const Text &text, std::string_view part, std::uint64_t least, std::uint64_t most);
 
+    /// A point in a plan has no z, which is then NaN.
     Position
-    point(const Text &text, std::string_view part);
+    point(const Text &text, std::string_view part, bool may_be_in_plan = false);
 
     /// One for each direction, or one for all. Entries beyond the dimension are 1.
     std::array<std::uint64_t, 3>
-    cell_counts(const Text &text);
+    cell_counts(const Text &text, bool may_be_in_plan);
 
     /// Separated by commas.
     std::vector<double>

@@ -5,6 +5,7 @@
 #include "mesh/box_lines.h"
 #include "mesh/coarse_mesh.h"
 #include "mesh/generator.h"
+#include "mesh/layers.h"
 #include "mesh/locate.h"
 #include "mesh/marks.h"
 
@@ -139,6 +140,9 @@ namespace fve
       for (const BoundarySettings &boundary : settings.boundaries)
         if (boundary.condition == Condition::dirichlet && !boundary.where.value)
           options.dirichlet_groups.push_back(boundary.name);
+      for (const SourceSettings &source : settings.sources)
+        if (!source.on.value.empty())
+          options.dirichlet_groups.push_back(source.on.value);
       options.is_anisotropic |= settings.equation.diffusion.value.size() > 1;
       for (const MaterialSettings &material : settings.materials)
         {
@@ -189,7 +193,8 @@ namespace fve
       MeshFile                    file;
       distribution.processes.fail_together(
         [&] { file = parse_mesh(read_file(path.value, path.origin), path.value, dim, options); });
-      refuse_materials_without_ids(settings, file);
+      if (settings.mesh.surfaces.value.empty())
+        refuse_materials_without_ids(settings, file);
       distribution.check_size(dim, file.cell_labels.size(), path.origin);
       return from_file<dim>(file);
     }
@@ -295,6 +300,15 @@ namespace fve
                    const Distribution &distribution,
                    const double        fewest_cells)
   {
+    if constexpr (dim == 3)
+      if (!settings.mesh.surfaces.value.empty())
+        {
+          const CoarseMesh<2> plan = make_coarse_mesh<2>(settings, distribution, HUGE_VAL);
+          distribution.check_size(dim,
+                                  plan.cells.size() * settings.mesh.lines[2].back(),
+                                  settings.mesh.layer_cells.origin);
+          return extrude(plan, settings.mesh);
+        }
     if (!settings.mesh.file.value.empty())
       return read<dim>(settings, distribution);
     if (settings.mesh.generator.value.empty())

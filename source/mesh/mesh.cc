@@ -5,6 +5,7 @@
 #include "mesh/coarse_mesh.h"
 #include "mesh/facets.h"
 #include "mesh/hanging.h"
+#include "mesh/layers.h"
 #include "mesh/marks.h"
 #include "mesh/mesh.h"
 #include "mesh/patch_size.h"
@@ -64,7 +65,7 @@ namespace fve
           recipe += fmt::format(
             " {} {} {} {} {}", node, int(term.operation), term.operands, term.value, term.index);
         }
-      return mesh.remove_where.value ?
+      return mesh.remove_where.value || !mesh.surfaces.value.empty() ?
                "" :
                fmt::format("{} {} {} {}", recipe, mesh.map.value, mesh.perturb.value, mesh.seed);
     }
@@ -89,7 +90,7 @@ namespace fve
   template <int dim>
   struct Mesh<dim>::State
   {
-    State(const Settings &all_settings, const Processes &processes)
+    State(const Settings &all_settings, const Processes &processes, const ReadFields &read_fields)
       : settings(all_settings.mesh)
       , processes(processes)
       , fewest_patches(fve::fewest_patches(all_settings, processes))
@@ -101,6 +102,10 @@ namespace fve
     {
       if (!settings.map.value.empty())
         map.emplace(all_settings.graph, settings.map.value, dim);
+      if (!settings.surfaces.value.empty())
+        processes.fail_together([&] {
+          layers.emplace(all_settings, read_fields(Box<dim>::around(coarse.cells.vertices)));
+        });
       lattice.degree = all_settings.degree.value;
       if (settings.remove_where.value)
         {
@@ -114,8 +119,9 @@ namespace fve
     void
     start()
     {
-      pieces        = find_pieces(coarse.cells);
-      lattice.depth = 0;
+      pieces            = find_pieces(coarse.cells);
+      lattice.depth     = 0;
+      has_noted_pinches = false;
       if (is_flat)
         return;
       if (!coarse.triangulation)
@@ -267,11 +273,23 @@ namespace fve
           coarse_cell_of(active_cell_index), portion_of(active_cell_index), slots, points);
     }
 
-    /// Moves the points by the user's Map, and refuses one that is not finite.
+    bool
+    moves_points() const
+    {
+      return map || layers;
+    }
+
+    /// Moves the points by the user's Map or between the Surfaces, and refuses one that is not
+    /// finite.
     template <typename Points>
     void
     move(Points &points) const
     {
+      if constexpr (dim == 3)
+        if (layers)
+          for_each_chunk(points.size(), 4096, [&](const std::size_t first, const std::size_t last) {
+            layers->move(&points[first], last - first);
+          });
       if (!map)
         return;
       for_each_chunk(points.size(), 4096, [&](const std::size_t first, const std::size_t last) {
@@ -317,7 +335,7 @@ namespace fve
     bool
     flag_cells_that_cut_curves() const
     {
-      if (!map && coarse.curved_points.empty() && settings.generator.value.empty())
+      if (!moves_points() && coarse.curved_points.empty() && settings.generator.value.empty())
         return false;
       Grid<dim> grid = make_grid();
       processes.fail_together([&] { move(grid.positions); });
@@ -349,6 +367,8 @@ namespace fve
     /// Of each coarse cell.
     Array<unsigned int>              pieces;
     std::optional<Program>           map;
+    std::optional<Layers>            layers;
+    bool                             has_noted_pinches = false;
     std::optional<Perturbation<dim>> perturbation;
     Lattice<dim>                     lattice;
 
@@ -361,8 +381,10 @@ namespace fve
 
 
   template <int dim>
-  Mesh<dim>::Mesh(const Settings &settings, const Processes &processes)
-    : state(std::make_unique<State>(settings, processes))
+  Mesh<dim>::Mesh(const Settings   &settings,
+                  const Processes  &processes,
+                  const ReadFields &read_fields)
+    : state(std::make_unique<State>(settings, processes, read_fields))
   {
     const auto refuse_beyond_memory = [&](const double refinements, const Origin &origin) {
       if (const auto cause =
@@ -455,6 +477,9 @@ namespace fve
     grid.is_split =
       state->coarse.cells.is_split && state->n_patches() == state->coarse.cells.size();
 
+    if constexpr (dim == 3)
+      if (state->layers && !std::exchange(state->has_noted_pinches, true))
+        state->layers->note_pinches(grid, state->coarse.log);
     state->processes.fail_together([&] { state->move(grid.positions); });
     grid.is_curved = grid.degree() > 1 && may_be_curved();
 
@@ -463,10 +488,12 @@ namespace fve
     if (hangs)
       grid.positions = conforming_positions(grid);
 
-    if (state->map && grid.is_curved && state->processes.any(find_fold(grid).has_value()))
+    if (state->moves_points() && grid.is_curved &&
+        state->processes.any(find_fold(grid).has_value()))
       {
-        state->coarse.log.note("The Map changes too fast within some cells for curved ones to "
-                               "follow it, so all cells have straight edges.");
+        state->coarse.log.note(std::string(state->map ? "The Map" : "A surface") +
+                               " changes too fast within some cells for curved ones to follow it, "
+                               "so all cells have straight edges.");
         straighten(grid);
       }
 
@@ -476,6 +503,8 @@ namespace fve
     state->processes.fail_together([&] {
       if (state->perturbation)
         refuse_folded_cells(grid, settings.perturb.origin, "Perturb less, or try another Seed.");
+      else if (state->layers)
+        refuse_folded_cells(grid, settings.surfaces.origin, advice("Raise Least thickness."));
       else if (state->map)
         refuse_folded_cells(grid,
                             settings.map.origin,
@@ -576,7 +605,7 @@ namespace fve
   bool
   Mesh<dim>::may_be_curved() const
   {
-    return state->map || !state->coarse.curved_points.empty() ||
+    return state->moves_points() || !state->coarse.curved_points.empty() ||
            !state->settings.generator.value.empty();
   }
 
@@ -623,8 +652,9 @@ namespace fve
     if (state->processes.any(found))
       return point;
 
-    const auto nearest =
-      state->map ? std::nullopt : snap_to_facets(state->coarse.cells, state->coarse.bulges, point);
+    const auto nearest = state->moves_points() ?
+                           std::nullopt :
+                           snap_to_facets(state->coarse.cells, state->coarse.bulges, point);
     if (nearest)
       state->coarse.log.note("The point " + to_string(point) +
                              " lies just beyond the mesh's flat faces, so it moves to " +

@@ -7,14 +7,19 @@
 
 namespace fve
 {
+  struct Field;
+
   /// The user's mesh, distributed over the processes, through its refinements. All functions that
   /// change or flatten it are collective.
   template <int dim>
   class Mesh
   {
   public:
+    /// Reads the fields that Surfaces uses, for a plan within this box.
+    using ReadFields = std::function<std::vector<std::shared_ptr<const Field>>(const Box<dim> &)>;
+
     /// Refuses a mesh that the settings would refine beyond the memory.
-    Mesh(const Settings &settings, const Processes &processes);
+    Mesh(const Settings &settings, const Processes &processes, const ReadFields &read_fields = {});
 
     Mesh(Mesh &&other) noexcept;
 

@@ -1,8 +1,8 @@
 #include "base/threads.h"
 #include "mesh/locate.h"
 #include "mesh/placement.h"
+#include "mesh/support_points.h"
 
-#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/manifold.h>
 #include <deal.II/grid/tria_accessor.h>
 #include <deal.II/grid/tria_iterator.h>
@@ -134,14 +134,14 @@ namespace fve
 
     /// Where MappingQ puts the nodes of a cell: on its manifolds.
     template <int dim>
-    struct NodePlacer : dealii::MappingQ<dim>
+    struct NodePlacer : OpenMappingQ<dim>
     {
-      using dealii::MappingQ<dim>::MappingQ;
+      using OpenMappingQ<dim>::OpenMappingQ;
 
       void
       place(const TriaCell<dim> &cell, std::vector<Vec<dim>> &points) const
       {
-        const std::vector<dealii::Point<dim>> nodes = this->compute_mapping_support_points(cell);
+        const auto nodes = this->support_points(cell);
         for (std::size_t i = 0; i < nodes.size(); ++i)
           points[i] = to_point<dim>(nodes[this->renumber_lexicographic_to_hierarchic[i]]);
       }

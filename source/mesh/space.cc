@@ -22,20 +22,20 @@ namespace fve
 
   template <int dim>
   GridMapping<dim>::GridMapping(const Grid<dim> &grid)
-    : MappingQ<dim>(grid.is_curved ? grid.degree() : 1)
+    : OpenMappingQ<dim>(grid.is_curved ? grid.degree() : 1)
     , grid(grid)
   {
   }
 
 
   template <int dim>
-  std::vector<Point<dim>>
-  GridMapping<dim>::compute_mapping_support_points(const Cell &cell) const
+  auto
+  GridMapping<dim>::support_points(const Cell &cell) const -> SupportPoints
   {
     if (!grid.is_curved)
-      return MappingQ<dim>::compute_mapping_support_points(cell);
+      return OpenMappingQ<dim>::support_points(cell);
 
-    std::vector<Point<dim>> points(grid.lattice.nodes_per_cell());
+    SupportPoints points(grid.lattice.nodes_per_cell());
     for (unsigned int i = 0; i < points.size(); ++i)
       points[this->renumber_lexicographic_to_hierarchic[i]] =
         to_deal_ii(grid.positions[grid.node(cell->index(), i)]);

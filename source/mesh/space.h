@@ -1,9 +1,9 @@
 #pragma once
 
 #include "mesh/grid.h"
+#include "mesh/support_points.h"
 
 #include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/mapping_q.h>
 #include <deal.II/grid/tria.h>
 
 #include <vector>
@@ -12,17 +12,18 @@ namespace fve
 {
   /// The map of the element's degree through a grid's nodes, for the cells of its Space.
   template <int dim>
-  class GridMapping : public dealii::MappingQ<dim>
+  class GridMapping : public OpenMappingQ<dim>
   {
   public:
     /// Keeps the reference.
     explicit GridMapping(const Grid<dim> &grid);
 
   private:
-    using Cell = typename dealii::Triangulation<dim>::cell_iterator;
+    using typename OpenMappingQ<dim>::Cell;
+    using typename OpenMappingQ<dim>::SupportPoints;
 
-    std::vector<dealii::Point<dim>>
-    compute_mapping_support_points(const Cell &cell) const override;
+    SupportPoints
+    support_points(const Cell &cell) const override;
 
     /// On one thread, FEValues keeps the last cell's Jacobians for a cell that looks like a
     /// translate of it. This declines, so that no digit depends on the number of threads.

@@ -33,6 +33,30 @@ namespace fve
                 ", derived from the exact solution" :
                 "");
     }
+
+
+    /// Those of one subsection.
+    template <int dim>
+    std::string
+    describe_wells(const View<Well> &wells)
+    {
+      const Well &first = wells[0];
+      std::string rate = first.rate.uses(Variable::solution) ? "varying with u" : "varying in time";
+      if (first.rate.variables == 0)
+        {
+          double total = 0;
+          for (const Well &well : wells)
+            total += well.rate_at(0)[0];
+          rate = fmt::format("{:g}", total);
+        }
+      if (wells.size() > 1)
+        return fmt::format("rate {} from {} wells", rate, wells.size());
+      return fmt::format(
+        "rate {} at ({:.10g}){}",
+        rate,
+        fmt::join(first.position.value.begin(), first.position.value.begin() + dim, ", "),
+        first.to.value ? ", screened to " + to_string(to_point<dim>(*first.to.value)) : "");
+    }
   } // namespace
 
 
@@ -78,24 +102,36 @@ namespace fve
                               ", source derived from the exact solution" :
                               "");
     for (const BoundaryPart &part : domain.boundary_parts)
-      text += fmt::format(
-        "  Boundary {:<16} {:>9.0f} faces  {}{}\n",
-        part.name,
-        part.n_faces,
-        part.is_axis ? "the axis" : describe(problem.boundaries[part.boundary]),
-        part.n_points > 0 ? fmt::format(", and at {:.0f} nodes off its faces", part.n_points) : "");
+      if (!part.is_of_source)
+        text += fmt::format("  Boundary {:<16} {:>9.0f} faces  {}{}\n",
+                            part.name,
+                            part.n_faces,
+                            part.is_axis ? "the axis" : describe(problem.boundaries[part.boundary]),
+                            part.n_points > 0 ?
+                              fmt::format(", and at {:.0f} nodes off its faces", part.n_points) :
+                              "");
     for (const Interface &interface : problem.interfaces)
       text += fmt::format("  Interface {:<15} from {}{}\n",
                           interface.name,
                           fmt::join(interface.between.value, " to "),
                           interface.resistance ? ", with a resistance" : "");
-    for (const Well &well : problem.wells)
-      text += fmt::format(
-        "  Well     {:<16} rate {} at ({:.10g}){}\n",
-        well.name,
-        well.rate.uses(Variable::time) ? "varying in time" : fmt::format("{:g}", well.rate_at(0)),
-        fmt::join(well.position.value.begin(), well.position.value.begin() + dim, ", "),
-        well.to.value ? ", screened to " + to_string(to_point<dim>(*well.to.value)) : "");
+    for (std::size_t s = 0; s < problem.sources.size(); ++s)
+      text += fmt::format("  Source   {:<16} {:>9.0f} {}  {}\n",
+                          problem.sources[s].name,
+                          domain.source_places[s].n_members,
+                          domain.source_places[s].is_on_faces ? "faces" : "cells",
+                          problem.sources[s].shape   ? "a total" :
+                          problem.sources[s].density ? "a density" :
+                                                       "a held value");
+    for (auto first = problem.wells.begin(), last = first; first != problem.wells.end();
+         first = last)
+      {
+        last = std::find_if(
+          first, problem.wells.end(), [&](const Well &well) { return well.line != first->line; });
+        text += fmt::format("  Well     {:<16} {}\n",
+                            first->name,
+                            describe_wells<dim>({&*first, std::size_t(last - first)}));
+      }
     if (is_floating)
       text += "Nothing fixes the level, so the solution is the one with zero mean.\n";
     return text;

@@ -236,6 +236,28 @@ namespace fve
 
 
   void
+  Directory::take_over(const std::map<std::string, std::size_t> &sizes)
+  {
+    on_first_process([&] {
+      for (const auto &[name, size] : sizes)
+        if (!fs::is_regular_file(path / name) || fs::file_size(path / name) < size)
+          throw InputError((path / name).string() + ": it lacks steps that the checkpoint has.\n  "
+                                                    "Restore it, or start anew without --resume.");
+      for (const auto &[name, size] : sizes)
+        fs::resize_file(path / name, size);
+
+      for (const fs::directory_entry &entry : fs::directory_iterator(own))
+        if (entry.path().extension() == ".part")
+          fs::remove(entry.path());
+      for (const std::string &name : read_lines(own / list_name))
+        written.insert(name);
+    });
+    for (const auto &entry : sizes)
+      written.insert(entry.first);
+  }
+
+
+  void
   Directory::put_results_aside()
   {
     for (const fs::directory_entry &entry : fs::directory_iterator(own))

@@ -3,6 +3,7 @@
 #include "base/processes.h"
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <optional>
 #include <ostream>
@@ -29,6 +30,12 @@ namespace fve
     void
     claim(const std::vector<std::string>                 &inputs,
           const std::function<bool(const std::string &)> &is_result);
+
+    /// Instead of putting the earlier run's files aside, goes on with them, and cuts these back to
+    /// so
+    /// many bytes. Throws an InputError if one is shorter, and then changes nothing.
+    void
+    take_over(const std::map<std::string, std::size_t> &sizes);
 
     /// The first process writes it.
     void

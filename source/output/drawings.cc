@@ -274,11 +274,9 @@ namespace fve
           {name, 1, [&](const Index cell, double *values) {
              std::array<double, 3> centre{};
              std::copy_n(grid.centre(cell).entries.begin(), dim, centre.begin());
-             const Field &data = *field.field;
              std::fill_n(values,
                          grid.lattice.nodes_per_cell(),
-                         data.by_element ? data.values[grid.patch_of(cell).element] :
-                                           data.value(centre));
+                         field.field->value(centre, grid.patch_of(cell).element));
            }});
       }
     return drawing;

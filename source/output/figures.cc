@@ -34,6 +34,13 @@ namespace fve
       }
 
       void
+      add_sources(const std::vector<Figure> &sources)
+      {
+        for (const auto &[name, value] : sources)
+          add({"sources", name}, "source " + name, Kind::flow, value);
+      }
+
+      void
       add_probes(const std::vector<ProbeResult> &probes)
       {
         for (std::size_t p = 0; p < probes.size(); ++p)
@@ -159,6 +166,7 @@ namespace fve
     if (result.history)
       list.add_history(*result.history);
     list.add_answers(result.results);
+    list.add_sources(result.sources);
     return list.figures;
   }
 
@@ -180,6 +188,9 @@ namespace fve
     list.add_probes(moment.probes);
     for (const auto &[name, value] : moment.results)
       list.add_result(name, value);
+    for (const auto &[name, value] : moment.total_sources)
+      list.add({"total_sources", name}, "total source " + name, Kind::value, value);
+    list.add_sources(moment.sources);
     return list.figures;
   }
 

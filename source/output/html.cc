@@ -1,3 +1,4 @@
+#include "output/budget_table.h"
 #include "output/convergence.h"
 #include "output/cycle_table.h"
 #include "output/escape.h"
@@ -189,6 +190,8 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
     if (has_cycles)
       {
         out << element("h2", "Flows and values");
+        for (const TextTable &table : budget_table(summary.cycles.back()))
+          write_table(out, table);
         write_table(out, figures_table(summary, settings));
       }
     if (has_cycles && !answers.empty())

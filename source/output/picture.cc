@@ -305,7 +305,8 @@ namespace fve
         }
       std::vector<Mark<dim>> wells;
       for (const Well &well : domain.problem->wells)
-        wells.push_back({to_point<dim>(well.position.value), "well " + well.name});
+        if (domain.problem->wells.size() <= 100) // or else they would hide the picture
+          wells.push_back({to_point<dim>(well.position.value), "well " + well.name});
       const char *title = dim == 2       ? "Materials and boundaries" :
                           has_boundaries ? "Boundaries" :
                                            "Materials";

@@ -1,4 +1,5 @@
 #include "output/answer_tables.h"
+#include "output/budget_table.h"
 #include "output/cycle_table.h"
 #include "output/report.h"
 
@@ -275,7 +276,8 @@ namespace fve
       for (const auto &[method, result] : summary.cycles.back().methods)
         if (result.history && (text.empty() || detail == Detail::verbose))
           text += report_budget(method, *result.history, detail);
-      text += report_last_mesh(summary, settings, detail);
+      text +=
+        to_text(budget_table(summary.cycles.back())) + report_last_mesh(summary, settings, detail);
       return detail == Detail::brief ? text : text + report_rest(summary);
     }
 

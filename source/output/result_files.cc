@@ -72,7 +72,7 @@ namespace fve
     if (!settings.questions.observations.empty())
       patterns += R"(|observations\.(csv|svg))";
     if (settings.time.end.value)
-      patterns += R"(|history(-galerkin)?\.csv|history\.svg)";
+      patterns += R"(|history(-galerkin)?\.csv|history\.svg|checkpoint\.fve)";
     if (settings.output.fields != FieldOutput::none)
       patterns += R"(|solution\.pvd|solution-\d{4,}([-.]\d+)*\.\w+)";
     if (settings.output.fields != FieldOutput::none && settings.exact_solution.value)
@@ -114,7 +114,7 @@ namespace fve
                            const std::size_t       cycle)
   {
     const Offset offset = choose_offset(grid, fields.solutions.front());
-    if (offset.value != 0 || offset.point != std::vector<double>(dim))
+    if (!offset.is_zero())
       summary.offsets[cycle] = offset;
   }
 
@@ -148,19 +148,64 @@ namespace fve
   }
 
 
+  std::string
+  ResultFiles::history_name(const Method method) const
+  {
+    return method == settings.methods.front() ? "history.csv" :
+                                                "history-" + key_of(method) + ".csv";
+  }
+
+
+  auto
+  ResultFiles::remember() const -> Memory
+  {
+    Memory memory{{}, series, offset_of(summary.cycles.size())};
+    for (const auto &[method, its] : steps)
+      memory.histories[method] = {its.heading(), history_sizes.at(method), its.curves()};
+    return memory;
+  }
+
+
+  void
+  ResultFiles::resume(const Memory &memory, const Moment &start)
+  {
+    std::map<std::string, std::size_t> sizes;
+    for (const auto &[method, history] : memory.histories)
+      {
+        Steps &its = steps.insert_or_assign(method, Steps(settings.time, start)).first->second;
+        if (its.heading() != history.heading)
+          Origin{directory.path / checkpoint_name, ""}.refuse(
+            "it is of a case with other boundaries, sources, probes or results, so the history "
+            "cannot go on.\n  Resume that case, or run this one without --resume.");
+        its.resume(history.curves);
+        sizes[history_name(method)] = history_sizes[method] = history.n_bytes;
+      }
+    directory.take_over(sizes);
+
+    is_under_way = true;
+    series       = memory.series;
+    if (!memory.offset.is_zero())
+      summary.offsets[summary.cycles.size()] = memory.offset;
+    if (!series.empty() && settings.output.format == "vtu")
+      write_pvd(directory, "solution.pvd", series);
+  }
+
+
   void
   ResultFiles::write_step(const Method method, const Moment &moment)
   {
-    const std::string name =
-      method == settings.methods.front() ? "history.csv" : "history-" + key_of(method) + ".csv";
+    const std::string name = history_name(method);
     if (moment.time == settings.time.start)
       {
         const Steps &fresh =
           steps.insert_or_assign(method, Steps(settings.time, moment)).first->second;
         write_text(name, [&] { return fresh.heading(); });
+        history_sizes[method] = fresh.heading().size();
       }
     is_under_way |= moment.time != settings.time.start;
-    directory.append(name, steps.at(method).add(moment));
+    const std::string row = steps.at(method).add(moment);
+    directory.append(name, row);
+    history_sizes[method] += row.size();
     check_interrupt(directory.processes);
   }
 

@@ -6,6 +6,8 @@
 
 namespace fve
 {
+  constexpr const char *checkpoint_name = "checkpoint.fve";
+
   /// Whether a run may write a file of this name.
   bool
   is_result(const Settings &settings, const std::string &name);
@@ -40,6 +42,29 @@ namespace fve
     void
     write_fields(const Domain<dim> &domain, const CycleFields<dim> &fields, bool is_last);
 
+    /// How far the files of a run in time have come.
+    struct Memory
+    {
+      struct Table
+      {
+        std::string   heading;
+        std::size_t   n_bytes = 0;
+        Steps::Curves curves;
+      };
+
+      std::map<Method, Table>                     histories;
+      std::vector<std::pair<double, std::string>> series;
+      Offset                                      offset;
+    };
+
+    Memory
+    remember() const;
+
+    /// Takes over the directory's files, and cuts them back to the memory. `start` has the names of
+    /// the figures. Refuses histories that do not go with either, and then changes nothing.
+    void
+    resume(const Memory &memory, const Moment &start);
+
     /// Whether a run in time has written any step.
     bool
     has_steps() const
@@ -58,6 +83,9 @@ namespace fve
   private:
     bool
     is_in_time() const;
+
+    std::string
+    history_name(Method method) const;
 
     /// Whether the cycle's end has a file of the solution.
     bool
@@ -85,6 +113,7 @@ namespace fve
     /// The files in solution.pvd, by cycle or by time.
     std::vector<std::pair<double, std::string>> series;
     std::map<Method, Steps>                     steps;
+    std::map<Method, std::size_t>               history_sizes;
     /// Of the last cycle.
     Pictures pictures;
     bool     is_under_way = false;

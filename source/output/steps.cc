@@ -87,11 +87,39 @@ namespace fve
     // The start has no outflows yet, nor the Results that use them, but it has their names.
     Moment later   = start;
     later.outflows = start.total_outflows;
+    later.sources  = start.total_sources;
     for (Figure &result : later.results)
       result.value = 0;
     for (const ListedFigure &figure : list_figures(later))
       if (figure.kind != Kind::detail)
         all_series.push_back({figure.title, figure.kind, {}});
+  }
+
+
+  unsigned int
+  Steps::slice_at(const double time) const
+  {
+    return unsigned((time - start_time) / duration * Trace::n_slices);
+  }
+
+
+  auto
+  Steps::curves() const -> Curves
+  {
+    Curves all(all_series.size());
+    std::transform(all_series.begin(), all_series.end(), all.begin(), [](const Series &series) {
+      return series.trace.points();
+    });
+    return all;
+  }
+
+
+  void
+  Steps::resume(const Curves &earlier)
+  {
+    for (std::size_t s = 0; s < all_series.size(); ++s)
+      for (const auto &[time, value] : earlier.at(s))
+        all_series[s].trace.add(slice_at(time), time, value);
   }
 
 
@@ -118,15 +146,15 @@ namespace fve
                      figures.end(),
                      [](const ListedFigure &figure) { return figure.kind == Kind::detail; }),
       figures.end());
-    auto       next  = figures.begin();
-    const auto slice = unsigned((moment.time - start_time) / duration * Trace::n_slices);
+    auto next = figures.begin();
+
 
     std::vector<std::optional<double>> numbers;
     for (Series &series : all_series)
       if (const auto &number = numbers.emplace_back(
             next != figures.end() && next->title == series.title ? std::optional(next++->number()) :
                                                                    std::nullopt))
-        series.trace.add(slice, moment.time, *number);
+        series.trace.add(slice_at(moment.time), moment.time, *number);
 
     std::string row = csv_row(numbers);
     return has_dates ? row.insert(row.find(','), "," + moment.date) : row;
@@ -150,10 +178,15 @@ namespace fve
     plots.insert(
       plots.end(),
       {plot_series(steps, "Probes", "u", [](const Series &s) { return s.kind == Kind::probe; }),
+       plot_series(
+         steps,
+         "Outflows",
+         "flow",
+         [](const Series &s) { return s.title.rfind("outflow ", 0) == 0 && !is_zero(s.trace); }),
        plot_series(steps,
-                   "Outflows",
-                   "flow",
-                   [](const Series &s) { return s.kind == Kind::flow && !is_zero(s.trace); }),
+                   "Sources",
+                   "inflow",
+                   [](const Series &s) { return s.title.rfind("source ", 0) == 0; }),
        plot_series(
          steps,
          "Budget",

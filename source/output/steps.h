@@ -53,7 +53,20 @@ namespace fve
 
     std::vector<Series> all_series;
 
+    /// The points of each series.
+    using Curves = std::vector<std::vector<std::pair<double, double>>>;
+
+    Curves
+    curves() const;
+
+    /// Before any step.
+    void
+    resume(const Curves &earlier);
+
   private:
+    unsigned int
+    slice_at(double time) const;
+
     double start_time, duration;
     bool   has_dates;
   };

@@ -11,6 +11,12 @@ namespace fve
   {
     std::vector<double> point;
     double              value = 0;
+
+    bool
+    is_zero() const
+    {
+      return value == 0 && point == std::vector<double>(point.size());
+    }
   };
 
 

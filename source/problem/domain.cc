@@ -12,6 +12,7 @@
 #include "problem/interfaces.h"
 #include "problem/periodic.h"
 #include "problem/sheets.h"
+#include "problem/sources.h"
 #include "problem/stiff_faces.h"
 #include "problem/wells.h"
 #include "problem/where.h"
@@ -31,6 +32,18 @@ namespace fve
 {
   namespace
   {
+    bool
+    is_named_in_mesh(const Material &material)
+    {
+      return !material.where;
+    }
+
+
+    bool
+    is_named_in_mesh(const Boundary &boundary)
+    {
+      return !boundary.where && !boundary.is_of_source;
+    }
 
 
     /// For each subsection, the labels that its name claims.
@@ -41,7 +54,7 @@ namespace fve
       const GroupIndex                    index(labels);
       std::vector<std::set<unsigned int>> claims(sections.size());
       for (std::size_t s = 1; s < sections.size(); ++s)
-        if (!sections[s].where)
+        if (is_named_in_mesh(sections[s]))
           claims[s] = index.labels_of(index.find(sections[s].name, sections[s].origin));
       return claims;
     }
@@ -300,15 +313,24 @@ namespace fve
 
       n_members = domain.grid.processes().sum(n_members);
       for (std::size_t b = 1; b < boundaries.size(); ++b)
-        if (n_members[b] == 0 && !boundaries[b].where &&
+        if (n_members[b] == 0 && is_named_in_mesh(boundaries[b]) &&
             lower_case(boundaries[b].name) != removed_name)
           boundaries[b].origin.refuse(
             boundaries[b].condition == Condition::dirichlet ?
               "it matches nothing: the group is part of no cell.\n  Embed it in the mesh; in Gmsh, "
               "with BooleanFragments or as in Point{1} In Surface{1}." :
               "it matches nothing: no face of it lies on the boundary.");
-      add_dirichlet_faces(context.marks, parts, domain);
-      add_dirichlet_points(context.marks, parts, domain);
+
+      // What a Source holds is marked with a label of its own.
+      std::vector<CellMark> faces = context.marks, all = context.marks;
+      for (Index s = 0; s < domain.problem->sources.size(); ++s)
+        if (const unsigned int boundary = domain.problem->sources[s].boundary; boundary > 0)
+          {
+            mark_held_places(domain, context.marks, s, parts.size(), faces, all);
+            parts.push_back(part_of_boundary(domain.boundary_parts, boundary));
+          }
+      add_dirichlet_faces(faces, parts, domain);
+      add_dirichlet_points(all, parts, domain);
     }
 
 
@@ -355,7 +377,8 @@ namespace fve
 
           const auto [entry, is_new] = part_by_name.emplace(name, domain.boundary_parts.size());
           if (is_new)
-            domain.boundary_parts.push_back({name, is_claimed ? p : 0});
+            domain.boundary_parts.push_back(
+              {name, is_claimed ? p : 0, 0, false, 0, is_claimed && boundaries[p].is_of_source});
           merged[p] = entry->second;
           domain.boundary_parts[merged[p]].n_faces += sizes[p];
         }
@@ -410,6 +433,7 @@ namespace fve
     domain.pieces = context.pieces;
     claim_cells(domain, context.materials);
     claim_faces(domain, context.boundaries);
+    claim_sources(domain, context);
     return domain;
   }
 
@@ -432,6 +456,8 @@ namespace fve
           "a source cannot be derived from it, since Flow gives the velocity no formula.\n  Set "
           "Source too, or give a Velocity.");
     claim_borders(domain);
+    if (domain.grid.processes().any(!domain.borders.empty()))
+      claim_sources(domain, context);
     return domain;
   }
 
@@ -472,10 +498,12 @@ namespace fve
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context)
   {
+    refuse_idle_sources(domain, context.marks);
     list_joints(domain);
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
-    domain.sheets     = find_sheets(domain);
+    domain.sheets = find_sheets(domain);
+    add_source_sheets(domain);
     domain.well_sites = find_well_sites(domain, context.outline);
     if (domain.grid.degree() == 1)
       domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);

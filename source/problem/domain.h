@@ -19,6 +19,8 @@ namespace fve
     bool is_axis = false;
     /// Its Dirichlet nodes that lie on none of its faces.
     double n_points = 0;
+    /// Whether it is what a Source holds. Its flow is then reported as that Source's.
+    bool is_of_source = false;
   };
 
 
@@ -51,6 +53,37 @@ namespace fve
     Index        cell = 0;
     unsigned int node = 0;
     Index        part = 0; ///< as in Face
+  };
+
+
+  /// What a Source's On names, before its Where.
+  struct SourcePlace
+  {
+    /// A flag for each of the domain's parts, and for each of the mesh's boundary labels.
+    std::vector<bool> material_parts, boundary_parts, labels;
+    Index             interface = invalid_index;
+
+    bool is_on_faces = false;
+
+    /// The cells or faces that are left after its Where, on all processes.
+    double n_members = 0;
+  };
+
+
+  /// One side of a face that a Source's On names.
+  struct SourceFace : BoundaryFace
+  {
+    Index source = 0;
+
+    /// 1 on the boundary, and inside ½; or 1 and 0 for the finer and the coarser side.
+    double share = 1;
+
+    /// As in Face.
+    double area_share = 1;
+    bool   is_inner   = false;
+
+    /// By the Where.
+    bool is_chosen = true;
   };
 
 
@@ -89,8 +122,17 @@ namespace fve
     std::vector<Border>         borders;
     std::vector<JointFace<dim>> joint_faces;
 
-    /// Sorted by cell.
+    /// Both are sorted by cell.
     std::vector<Sheet<dim>> sheets;
+    std::vector<SourceFace> source_faces;
+
+    /// One for each of Problem::sources.
+    std::vector<SourcePlace> source_places;
+
+    /// The sets of Sources that act on a cell together, and each cell's. The first set is empty,
+    /// and so are the cells' entries if there is no other.
+    std::vector<std::vector<unsigned int>> source_sets = std::vector<std::vector<unsigned int>>(1);
+    CellParts                              cell_source_sets;
 
 
     /// Whether any process has a joint, and one whose resistance varies within a face.
@@ -139,12 +181,50 @@ namespace fve
       return problem->materials[material_parts[cell_parts[cell]].material];
     }
 
+    const std::vector<unsigned int> &
+    sources_in(const Index cell) const
+    {
+      return source_sets[source_sets.size() > 1 ? cell_source_sets[cell] : 0];
+    }
+
+    bool
+    has_source(const Index cell, const unsigned int source) const
+    {
+      return std::binary_search(sources_in(cell).begin(), sources_in(cell).end(), source);
+    }
+
+    /// Whether a screen's parts share its rate by the present solution, and so give it up as they
+    /// fall dry. Site::share is then only that of the length.
+    bool
+    follows_solution(const Well &well) const
+    {
+      return well.to.value && problem->diffusion_uses_solution &&
+             !(carrier &&
+               carrier->screens.count(std::minmax(well.position.value, *well.to.value)) > 0);
+    }
+
     const Boundary &
     boundary_of(const Face &face) const
     {
       return problem->boundaries[boundary_parts[face.part].boundary];
     }
   };
+
+
+  /// Whether u is held at a point or on a line, and not on faces or cells.
+  template <int dim>
+  bool
+  has_held_points(const Domain<dim> &domain)
+  {
+    const std::vector<Source> &sources = domain.problem->sources;
+    for (std::size_t s = 0; s < sources.size(); ++s)
+      if (domain.source_places[s].n_members == 0)
+        return true;
+    return std::any_of(
+      domain.boundary_parts.begin(), domain.boundary_parts.end(), [](const BoundaryPart &part) {
+        return part.n_points > 0 && !part.is_of_source;
+      });
+  }
 
 
   /// What a mesh knows of a grid beyond its cells.
@@ -169,7 +249,8 @@ namespace fve
   context_of(const Mesh<dim> &mesh, const Grid<dim> &grid);
 
 
-  /// Only what each cell is made of, and what holds on each boundary face. Collective.
+  /// Only what each cell is made of, what holds on each boundary face, and where the Sources act.
+  /// Collective.
   template <int dim>
   Domain<dim>
   claim_parts(std::shared_ptr<const Problem> problem,
@@ -206,7 +287,8 @@ namespace fve
   connect(Domain<dim> &domain);
 
   /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet
-  /// points, stiff Robin faces, the sheets and the wells. Refuses a well outside the mesh.
+  /// points, what Sources hold, stiff Robin faces, the sheets and the wells. Refuses a well outside
+  /// the mesh, and a Source that acts nowhere.
   template <int dim>
   void
   complete(Domain<dim> &domain, const GridContext<dim> &context);

@@ -11,7 +11,7 @@ namespace fve
   read_field(const FieldSettings &settings, const Box<dim> &mesh, Log &log);
 
 
-  /// Reads the field files, and takes the mesh's arrays. Refuses a field that does not cover the
+  /// Reads the field files, and takes the mesh's arrays. Refuses a field that lies beside the
   /// mesh, whose latest grid this is. Collective.
   template <int dim>
   std::vector<NamedField>
@@ -24,5 +24,5 @@ namespace fve
   /// The owned cells that are larger than the field's, and so only sample its values there.
   template <int dim>
   std::vector<Index>
-  cells_coarser_than(const Grid<dim> &grid, const Field &field);
+  cells_coarser_than(const Grid<dim> &grid, const NamedField &named);
 } // namespace fve

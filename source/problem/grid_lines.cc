@@ -34,11 +34,8 @@ namespace fve
             list.push_back(*formula.value);
       };
       const auto add_coefficients = [&](const Coefficients &given) {
-        for (const auto *entries : {&given.diffusion, &given.velocity, &given.dispersivity})
-          data.in_cells.insert(data.in_cells.end(), entries->value.begin(), entries->value.end());
-        add(data.in_cells, {{given.reaction.value, {}}, given.source});
-        if (settings.time.end.value)
-          add(data.in_cells, {{given.content.value, {}}, given.initial_value});
+        for (const Expression datum : given.expressions(settings.time.end.value.has_value()))
+          data.in_cells.push_back(datum);
       };
 
       add_coefficients(settings.equation);
@@ -52,6 +49,9 @@ namespace fve
         add(data.on_faces, {boundary.where, boundary.value, boundary.transfer_coefficient});
       for (const InterfaceSettings &interface : settings.interfaces)
         add(data.on_faces, {interface.where, interface.resistance});
+      for (const SourceSettings &source : settings.sources)
+        add(source.on.value.empty() ? data.in_cells : data.on_faces,
+            {source.where, source.density, source.value});
       return data;
     }
 
@@ -221,8 +221,9 @@ namespace fve
       Log unheard;
       data.in_cells.insert(data.in_cells.end(), data.on_faces.begin(), data.on_faces.end());
       for (const Expression part : graph.subexpressions(data.in_cells))
-        if (const Graph::Term term = graph[part];
-            term.operation == Operation::field && settings.fields[term.index].array.value.empty())
+        if (const Graph::Term term = graph[part]; term.operation == Operation::field &&
+                                                  settings.fields[term.index].array.value.empty() &&
+                                                  !settings.fields[term.index].is_linear)
           {
             const NamedField named = read_field(settings.fields[term.index], box, unheard);
             for (Axis &axis : axes)
@@ -240,9 +241,12 @@ namespace fve
     Box<dim>          box(Vec<dim>{});
     for (unsigned int d = 0; d < dim; ++d)
       {
-        axes.emplace_back(settings.mesh, d);
         const std::vector<double> lines      = lines_of_box(settings.mesh, d);
         std::tie(box.lower[d], box.upper[d]) = std::pair(lines.front(), lines.back());
+        if (d < settings.mesh.n_straight_axes(dim))
+          axes.emplace_back(settings.mesh, d);
+        else // a field's place along z is of no account here
+          std::tie(box.lower[d], box.upper[d]) = std::pair(-1e50, 1e50);
       }
 
     add_places(settings, box, axes);
@@ -250,7 +254,7 @@ namespace fve
       add_places(*settings.flow.value, box, axes);
 
     std::array<std::vector<double>, dim> missing;
-    for (unsigned int d = 0; d < dim; ++d)
+    for (unsigned int d = 0; d < axes.size(); ++d)
       missing[d] = axes[d].missing();
     return missing;
   }

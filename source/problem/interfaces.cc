@@ -2,6 +2,7 @@
 #include "formats/text.h"
 #include "problem/evaluate_in_cell.h"
 #include "problem/interfaces.h"
+#include "problem/stiff_faces.h"
 #include "problem/where.h"
 
 #include <fmt/format.h>
@@ -230,7 +231,7 @@ namespace fve
           for (Border *border : claimed)
             {
               border->interface  = i;
-              border->resistance = 0;
+              border->resistance = interface.has_changing_resistance() ? 1 : 0;
 
               // The later material's Where has drawn the border.
               const auto material_at = [&](const unsigned int s) {
@@ -242,7 +243,8 @@ namespace fve
                   domain.problem->materials[std::max(material_at(0), material_at(1))].outlines)
                   .cosine;
             }
-          varies |= interface.resistance && set_resistances(grid, interface.resistance, claimed);
+          if (interface.resistance && !interface.has_changing_resistance())
+            varies |= set_resistances(grid, interface.resistance, claimed);
         });
         if (!processes.any(!claimed.empty()))
           interface.where.origin.refuse(
@@ -296,6 +298,43 @@ namespace fve
   }
 
 
+  template <int dim>
+  double
+  resistance_at(const Domain<dim>    &domain,
+                const JointFace<dim> &face,
+                const Vec<dim>       &point,
+                const double          time,
+                const double          u)
+  {
+    const Interface &interface = domain.problem->interfaces[face.interface];
+    if (!interface.has_changing_resistance())
+      return face.resistance;
+
+    std::array<double, n_variables> variables{};
+    variables[unsigned(Variable::time)]     = time;
+    variables[unsigned(Variable::solution)] = u;
+    const BoundaryFace first                = face.is_first ? BoundaryFace(face) : face.other;
+    const Vec<dim>     inside = point + (domain.grid.centre(first.cell) - point) * 1e-6;
+    const double       value =
+      evaluate_in_cell(interface.resistance, domain.grid, first.cell, point, inside, variables)[0];
+    if (!(value >= 0))
+      interface.resistance.origin.refuse(fmt::format(
+        "it is {:g} at {} and t = {:g}{}, which is negative or not a number.",
+        value,
+        to_string(point),
+        time,
+        interface.resistance.uses(Variable::solution) ? fmt::format(", where u = {:g}", u) : ""));
+
+    // The cut stays, so a contact that becomes perfect has the resistance that rounding allows.
+    const double least = 1 / std::min(stiff_coefficient(domain, Face{first}, variables), 1e100);
+    return std::max(value, least) / face.area_share;
+  }
+
+
+  template double
+  resistance_at(const Domain<2> &, const JointFace<2> &, const Vec<2> &, double, double);
+  template double
+  resistance_at(const Domain<3> &, const JointFace<3> &, const Vec<3> &, double, double);
   template void
   claim_borders(Domain<2> &);
   template void

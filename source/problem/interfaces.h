@@ -24,4 +24,13 @@ namespace fve
   template <int dim>
   void
   list_joints(Domain<dim> &domain);
+
+  /// At a point of a joint, where the mean of its two sides is u. This is not collective.
+  template <int dim>
+  double
+  resistance_at(const Domain<dim>    &domain,
+                const JointFace<dim> &face,
+                const Vec<dim>       &point,
+                double                time,
+                double                u);
 } // namespace fve

@@ -1,5 +1,6 @@
 #include "problem/interfaces.h"
 #include "problem/resolution.h"
+#include "problem/sources.h"
 #include "problem/tiles.h"
 #include "problem/where.h"
 
@@ -259,6 +260,50 @@ namespace fve
 
 
     template <int dim>
+    void
+    check_source(Graph                     graph,
+                 const Formula            &where,
+                 const Domain<dim>        &domain,
+                 const CellTree<dim>      &tree,
+                 const unsigned int        index,
+                 std::vector<Misfit<dim>> &misfits)
+    {
+      const Grid<dim>                &grid  = domain.grid;
+      const SourcePlace              &place = domain.source_places[index];
+      const std::optional<Expression> holds = step_to_check(graph, where, place.is_on_faces, dim);
+      if (!holds)
+        return;
+
+      Enclosure              step(graph, {*holds});
+      std::vector<Tile<dim>> cut;
+      double                 claimed = 0;
+      for (const SourceFace &face : grid.owned(domain.source_faces))
+        if (face.source == index)
+          {
+            const Tile<dim> tile = tile_of(grid, face);
+            claimed += face.is_chosen ? tile.measure() : 0;
+            if (!step.over(tile.interior())[0].is_point())
+              cut.push_back(tile);
+          }
+      const Wrong<dim> wrong =
+        place.is_on_faces ?
+          find_wrong(step, cut, grid.processes()) :
+          find_wrong(graph, *holds, Tiles<dim>{domain, tree, false, subsections_at(place, domain)});
+      if (wrong.measure == 0)
+        return;
+
+      for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
+        if (domain.has_source(cell, index))
+          claimed += Tile<dim>{cell, grid.at_vertices(grid.positions, cell)}.measure();
+      misfits.push_back({where.origin,
+                         wrong.place,
+                         place.is_on_faces,
+                         wrong.measure / std::max(grid.processes().sum(claimed), wrong.measure),
+                         wrong.cells});
+    }
+
+
+    template <int dim>
     bool
     jumps_within_tiles(const Graph                   &graph,
                        const std::vector<Expression> &datum,
@@ -289,6 +334,8 @@ namespace fve
         check(settings.graph, boundary->where, faces, b, misfits);
     for (Index i = 0; i < settings.interfaces.size(); ++i)
       check_interface(settings.graph, settings.interfaces[i].where, domain, i, misfits);
+    for (unsigned int s = 0; s < settings.sources.size(); ++s)
+      check_source(settings.graph, settings.sources[s].where, domain, tree, s, misfits);
     return misfits;
   }
 
@@ -311,6 +358,14 @@ namespace fve
         if (data.source.value && jumps_within_tiles(settings.graph, {*data.source.value}, cells))
           jumps.push_back({data.source.origin});
       }
+
+    for (std::size_t s = 0; s < settings.sources.size(); ++s)
+      if (const auto &[density, origin] = settings.sources[s].density; density)
+        if (const SourcePlace &place = domain.source_places[s]; jumps_within_tiles(
+              settings.graph,
+              {*density},
+              Tiles<dim>{domain, tree, place.is_on_faces, subsections_at(place, domain)}))
+          jumps.push_back({origin});
 
     // Jumps in Dirichlet values have a caveat of their own.
     const Problem &problem = *domain.problem;

@@ -12,7 +12,7 @@ namespace fve
     /// An index into Problem::interfaces, if one claims it.
     Index interface = invalid_index;
 
-    /// At its centre. The grid is cut where this is positive.
+    /// At its centre, or 1 if it changes with t or u. The grid is cut where this is positive.
     double resistance = 0;
 
     /// As in Face.
@@ -43,21 +43,25 @@ namespace fve
   };
 
 
-  /// A cell's face through which the flux of the exact solution jumps. So a source that is derived
-  /// from it has a part there, for each unit of area.
+  /// A cell's face with an inflow for each unit of area. That is a Source's, or the part of a
+  /// derived
+  /// source by which the flux of the exact solution jumps there.
   template <int dim>
   struct Sheet : BoundaryFace
   {
     Index beyond = 0;
 
-    /// How much of the jump is this cell's.
+    /// How much of the inflow is this cell's.
     double share = 0.5;
 
-    /// On a joint, its resistance. Each side then gets what it lacks of the joint's law.
-    double resistance = 0;
+    /// Whether it is derived on a joint. Each side then gets what it lacks of the joint's law.
+    bool is_on_joint = false;
 
     /// Where the true jump lies within the cells: a point on either side of it, this one's first.
     std::optional<std::array<Vec<dim>, 2>> across{};
+
+    /// An index into Problem::sources, unless it is derived.
+    Index source = invalid_index;
   };
 
 

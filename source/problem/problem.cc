@@ -94,6 +94,17 @@ namespace fve
         for (const NamedField &field : problem.fields)
           fields.push_back(field.field);
 
+        // The Results' quantities are fields of the graph too, and the derivatives come after them.
+        fields.resize(std::max(
+          fields.size(), settings.questions.first_field + settings.questions.quantities.size()));
+        for (unsigned int i = 0; i < problem.fields.size(); ++i)
+          if (fields[i]->interpolant)
+            {
+              graph.make_continuous(i, fields.size());
+              for (unsigned int d = 0; d < settings.dimension; ++d)
+                fields.push_back(std::make_shared<const Field>(derivative_of(fields[i], d)));
+            }
+
         const auto note_diffusion = [&](const Coefficients &data) {
           for (const Expression entry : data.diffusion.value)
             problem.diffusion_uses_solution |= graph.uses(entry, Variable::solution);
@@ -123,6 +134,9 @@ namespace fve
         if (problem.is_transient)
           all.push_back(data.content.value);
         add_tables(all, given.name, false);
+        for (const SourceSettings &source : settings.sources)
+          if (source.density.value)
+            all.push_back(*source.density.value);
         material.side_of_poles = compile_poles(all, given.origin);
 
         note(&Dependence::coefficients, formulas.diffusion);
@@ -225,6 +239,42 @@ namespace fve
                                       given.between,
                                       compile_for_faces(given.where),
                                       compile(given.resistance)});
+        if (given.resistance.value)
+          note(&Dependence::coefficients, {*given.resistance.value});
+      }
+
+      void
+      add(const SourceSettings &given)
+      {
+        Source &source        = problem.sources.emplace_back();
+        source.name           = problem.source_names.emplace_back(given.name);
+        source.origin         = given.origin;
+        source.on             = given.on;
+        source.where_in_cells = compile(given.where);
+        source.where_on_faces = compile_for_faces(given.where);
+        if (given.value.value)
+          {
+            BoundarySettings held;
+            held.name                                                   = given.origin.name;
+            held.origin                                                 = given.origin;
+            held.value                                                  = given.value;
+            source.boundary                                             = problem.boundaries.size();
+            problem.boundaries.emplace_back(compile(held)).is_of_source = true;
+            return;
+          }
+
+        Expression density = given.density.value.value();
+        if (given.total.value)
+          {
+            source.shape = compile(given.density);
+            density      = graph.product(*given.total.value, density);
+          }
+        note(&Dependence::supplies, {density});
+        density        = as_supply(density);
+        source.density = compile(density, given.density.origin);
+        if (graph.uses(density, Variable::solution))
+          source.slope =
+            compile(graph.apply(Operation::negate, slope(density)), given.density.origin);
       }
 
       void
@@ -238,10 +288,24 @@ namespace fve
       void
       add(const WellSettings &given)
       {
-        const Expression rate = given.rate.value;
+        const bool is_new = problem.wells.empty() || problem.wells.back().name != given.name;
+        if (is_new)
+          {
+            problem.source_names.push_back(given.name);
+            note(&Dependence::supplies, {given.rate.value});
+          }
+        const Expression rate = as_supply(given.rate.value);
         problem.wells.push_back(
-          {given.name, given.position, given.to, compile(rate, given.rate.origin)});
-        note(&Dependence::supplies, {rate});
+          {given.name,
+           given.position,
+           given.to,
+           is_new ? compile({rate, slope(rate)}, given.rate.origin) : problem.wells.back().rate,
+           given.factor,
+           unsigned(problem.source_names.size() - 1)});
+
+        // Its parts share the rate by the diffusion.
+        problem.on_solution.supplies |= given.to.value && problem.diffusion_uses_solution;
+        problem.supplies_use_solution |= given.to.value && problem.diffusion_uses_solution;
       }
 
       void
@@ -495,18 +559,34 @@ namespace fve
   } // namespace
 
 
-  double
-  Well::rate_at(const double time) const
+  std::array<double, 2>
+  Well::rate_at(const double time, const double u, const double switch_width) const
   {
-    const Batch now = time;
-    Points      nowhere{1};
-    nowhere.variables[unsigned(Variable::time)] = &now;
+    const std::array<Batch, 3> state{time, u, switch_width};
+    Points                     nowhere{1};
+    nowhere.variables[unsigned(Variable::time)]         = state.data();
+    nowhere.variables[unsigned(Variable::solution)]     = &state[1];
+    nowhere.variables[unsigned(Variable::switch_width)] = &state[2];
 
-    Batch value;
-    rate.evaluate(nowhere, &value);
-    if (!std::isfinite(lane_of(value, 0)))
-      rate.origin.refuse(fmt::format("it is not finite at t = {:g}.", time));
-    return lane_of(value, 0);
+    std::array<Batch, 2> values;
+    rate.evaluate(nowhere, values.data());
+    if (!std::isfinite(lane_of(values[0], 0)))
+      rate.origin.refuse(
+        fmt::format("it is not finite at t = {:g}{}.",
+                    time,
+                    rate.uses(Variable::solution) ? fmt::format(" and u = {:g}", u) : ""));
+    return {factor * lane_of(values[0], 0), factor * lane_of(values[1], 0)};
+  }
+
+
+  bool
+  Problem::weighs_sources() const
+  {
+    return std::any_of(
+             sources.begin(), sources.end(), [](const Source &one) { return bool(one.shape); }) ||
+           (diffusion_uses_solution && std::any_of(wells.begin(), wells.end(), [](const Well &one) {
+              return one.to.value.has_value();
+            }));
   }
 
 
@@ -560,6 +640,8 @@ namespace fve
       compiler.add(interface);
 
     problem.removal_outlines = compiler.compile_outlines(settings.mesh.remove_where);
+    for (const SourceSettings &source : settings.sources)
+      compiler.add(source);
     for (const WellSettings &well : settings.wells)
       compiler.add(well);
     for (const Quantity &quantity : settings.questions.quantities)

@@ -128,6 +128,9 @@ namespace fve
     Origin       partner_origin;
     Datum        jump;
     bool         jump_is_derived = false;
+
+    /// Whether it is the Value of a Source, which finds its own faces and nodes.
+    bool is_of_source = false;
   };
 
 
@@ -139,6 +142,32 @@ namespace fve
 
     /// Either may be empty.
     Datum where, resistance;
+
+    bool
+    has_changing_resistance() const
+    {
+      return resistance.uses(Variable::time) || resistance.uses(Variable::solution);
+    }
+  };
+
+
+  struct Source
+  {
+    std::string          name;
+    Origin               origin;
+    Setting<std::string> on;
+
+    /// Both are empty without a Where.
+    Datum where_in_cells, where_on_faces;
+
+    /// The inflow for each unit of volume or area; and −∂/∂u of that, if it uses u.
+    Datum density, slope;
+
+    /// With a Total, the density is to be divided by the integral of this.
+    Datum shape;
+
+    /// With a Value instead of those: an index into Problem::boundaries.
+    unsigned int boundary = 0;
   };
 
 
@@ -150,11 +179,22 @@ namespace fve
     /// The other end of its screen, if it has one.
     Setting<std::optional<Position>> to;
 
-    /// Of the time alone.
-    Datum rate;
+    /// Of the time and u, and then its derivative by u.
+    Datum  rate;
+    double factor = 1;
 
-    double
-    rate_at(double time) const;
+    /// An index into Problem::source_names.
+    unsigned int line = 0;
+
+    /// The inflow, and its derivative by u.
+    std::array<double, 2>
+    rate_at(double time, double u = 0, double switch_width = 0) const;
+
+    bool
+    is_idle(const double time) const
+    {
+      return !rate.uses(Variable::solution) && rate_at(time)[0] == 0;
+    }
   };
 
 
@@ -163,6 +203,9 @@ namespace fve
     std::string                  name;
     Origin                       origin;
     std::shared_ptr<const Field> field;
+
+    /// Whether it jumps between the cells of a grid, which the mesh should resolve.
+    bool has_cells_to_follow = false;
   };
 
 
@@ -207,9 +250,13 @@ namespace fve
     std::vector<Boundary> boundaries;
 
     std::vector<Interface>  interfaces;
+    std::vector<Source>     sources;
     std::vector<Well>       wells;
     std::vector<NamedField> fields;
     std::vector<TableInUse> tables_in_solution;
+
+    /// The lines of the budget: those of the sources, and then one for each Well subsection.
+    std::vector<std::string> source_names;
 
     /// One for each of Questions::quantities. It is empty unless that is an integral.
     std::vector<Datum> integrands;
@@ -278,6 +325,10 @@ namespace fve
     /// Whether some faces must match others.
     bool
     has_paired_faces() const;
+
+    /// Whether some inflow is divided by an integral: see SourceWeights.
+    bool
+    weighs_sources() const;
 
     bool
     is_nonlinear() const

@@ -1,4 +1,5 @@
 #include "problem/evaluate_in_cell.h"
+#include "problem/interfaces.h"
 #include "problem/regions.h"
 #include "problem/sheets.h"
 
@@ -75,23 +76,29 @@ namespace fve
 
     template <int dim>
     double
-    density_of(const Problem    &problem,
-               const Sheet<dim> &sheet,
-               const State<dim> &own,
-               const State<dim> &other,
-               const Vec<dim>   &normal)
+    density_of(const Domain<dim> &domain,
+               const Sheet<dim>  &sheet,
+               const Vec<dim>    &point,
+               const double       time,
+               const State<dim>  &own,
+               const State<dim>  &other,
+               const Vec<dim>    &normal)
     {
-      if (sheet.resistance > 0)
-        {
-          // What is carried through a joint comes from upstream.
-          const double out = dot(own.velocity, normal),
-                       in  = std::max(-dot(other.velocity, normal), 0.);
-          return dot(own.conducted, normal) + (own.u - other.u) / sheet.resistance -
-                 std::min(out, 0.) * own.u - in * other.u;
-        }
+      for (const JointFace<dim> &face :
+           items_of_cells(domain.joint_faces, sheet.cell, sheet.cell + 1))
+        if (sheet.is_on_joint && face.number == sheet.number)
+          {
+            // What is carried through a joint comes from upstream.
+            const double out = dot(own.velocity, normal),
+                         in  = std::max(-dot(other.velocity, normal), 0.);
+            return dot(own.conducted, normal) +
+                   (own.u - other.u) /
+                     resistance_at(domain, face, point, time, (own.u + other.u) / 2) -
+                   std::min(out, 0.) * own.u - in * other.u;
+          }
 
       Vec<dim> jump = own.conducted - other.conducted;
-      if (!problem.is_advective)
+      if (!domain.problem->is_advective)
         jump -= own.velocity * own.u - other.velocity * other.u;
 
       // The face is a step of a staircase. Where u has a kink, that lies along the true normal.
@@ -119,7 +126,7 @@ namespace fve
     std::vector<Sheet<dim>> sheets;
     for (const JointFace<dim> &face : domain.joint_faces)
       if (is_derived(face.cell, face.other.cell))
-        sheets.push_back({face, face.other.cell, 1, face.resistance});
+        sheets.push_back({face, face.other.cell, 1, true});
 
     // A Dirichlet face takes up any jump.
     const auto is_held = [&](const BoundaryFace &side) {
@@ -139,7 +146,7 @@ namespace fve
               auto across = find_switch(domain, cell, centre);
               if (!across && (across = find_switch(domain, beyond, centre)))
                 std::swap((*across)[0], (*across)[1]);
-              sheets.push_back({face.sides[s], beyond, face.coarser ? 1 : 0.5, 0, across});
+              sheets.push_back({face.sides[s], beyond, face.coarser ? 1 : 0.5, false, across});
             }
       }
     sort_by_cell(sheets);
@@ -167,7 +174,8 @@ namespace fve
     // What is left of a flux that is continuous comes from the distance between the two points.
     std::vector<double> densities(points.size());
     for (std::size_t q = 0; q < points.size(); ++q)
-      if (const double density = density_of(*domain.problem, sheet, own[q], other[q], normals[q]);
+      if (const double density =
+            density_of(domain, sheet, points[q], time, own[q], other[q], normals[q]);
           std::abs(density) > 1e-8 * std::min(norm(own[q].conducted), norm(other[q].conducted)) &&
           std::isfinite(density))
         densities[q] = density;

@@ -1,5 +1,6 @@
 #include "problem/feature_search.h"
 #include "problem/resolution.h"
+#include "problem/sources.h"
 
 #include <deal.II/base/quadrature_lib.h>
 
@@ -59,11 +60,12 @@ namespace fve
     class Subjects
     {
     public:
-      Subjects(const Settings &settings, const Problem &problem, const Enclosure::Region &place)
+      template <int dim>
+      Subjects(const Settings &settings, const Domain<dim> &domain)
         : graph(settings.graph)
         , settings(settings)
-        , problem(problem)
-        , place(place)
+        , problem(*domain.problem)
+        , place(region_of(bounding_box(domain.grid), true))
       {
         add_material(0, settings.equation);
         for (std::size_t m = 0; m < settings.materials.size(); ++m)
@@ -71,6 +73,17 @@ namespace fve
         for (std::size_t b = 0; b < problem.boundaries.size(); ++b)
           if (const BoundarySettings *boundary = settings_of_boundary(settings, problem, b))
             add_boundary(b, *boundary);
+        for (std::size_t s = 0; s < settings.sources.size(); ++s)
+          {
+            const SourcePlace      &on     = domain.source_places[s];
+            const std::vector<bool> has_it = subsections_at(on, domain);
+            for (std::size_t i = 0; i < has_it.size(); ++i)
+              if (has_it[i])
+                add(settings.sources[s].density,
+                    Criterion::amount,
+                    on.is_on_faces ? Sampled::on_faces : Sampled::in_cells,
+                    i);
+          }
       }
 
       Graph                graph;
@@ -264,7 +277,7 @@ namespace fve
   find_unseen_data(const Settings &settings, const Domain<dim> &domain, const CellTree<dim> &tree)
   {
     const Processes &processes = domain.grid.processes();
-    Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
+    Subjects         subjects(settings, domain);
 
     std::vector<Unseen<dim>> result;
     for (const Subject &subject : subjects.list)
@@ -305,7 +318,7 @@ namespace fve
                   const double           tolerance,
                   std::set<std::string> &names)
   {
-    Subjects subjects(settings, *domain.problem, region_of(bounding_box(domain.grid), true));
+    Subjects subjects(settings, domain);
 
     std::vector<Unseen<dim>> result;
     for (const Subject &subject : subjects.list)

@@ -33,6 +33,12 @@ namespace fve
                     at(square > 0 ? std::clamp(dot(point - start, span) / square, 0., 1.) : 0));
       }
 
+      bool
+      comes_near(const Box<dim> &box) const
+      {
+        return distance_to((box.lower + box.upper) * 0.5) <= 0.75 * box.diagonal();
+      }
+
       Vec<dim> start, span;
     };
 
@@ -73,43 +79,49 @@ namespace fve
     }
 
 
-    /// The t at which the screen passes from one half of a cell to the next, with 0 and 1.
+    /// For each screen, the t at which it passes from one half of a cell to the next, with 0 and 1.
     template <int dim>
-    std::vector<double>
-    find_breaks(const Grid<dim> &grid, const Screen<dim> &screen)
+    std::vector<std::vector<double>>
+    find_breaks(const Grid<dim> &grid, const std::vector<Screen<dim>> &screens)
     {
+      struct Break
+      {
+        std::size_t screen;
+        double      t;
+      };
       const auto search = [&](const Index first, const Index last) {
-        std::vector<double> found;
+        Box<dim> all(grid.centre(first));
         for (Index cell = first; cell < last; ++cell)
-          {
-            const auto     corners = grid.at_vertices(grid.positions, cell);
-            const Box<dim> box     = Box<dim>::around(corners);
-            if (screen.distance_to(box.lower) <= 1.01 * box.diagonal())
-              for (int d = 0; d < dim; ++d)
-                for (const double level : {0., 0.5, 1.})
-                  if (const auto t = pierce(screen, grid.map(cell), d, level))
-                    found.push_back(*t);
-          }
+          for (const Index node : grid.nodes_of(cell))
+            all.include(grid.positions[node]);
+
+        std::vector<Break> found;
+        for (std::size_t s = 0; s < screens.size(); ++s)
+          for (Index cell = screens[s].comes_near(all) ? first : last; cell < last; ++cell)
+            if (screens[s].comes_near(Box<dim>::around(grid.at_vertices(grid.positions, cell))))
+              for (unsigned int plane = 0; plane < 3 * dim; ++plane)
+                if (const auto t = pierce(screens[s], grid.map(cell), plane / 3, 0.5 * (plane % 3)))
+                  found.push_back({s, *t});
         return found;
       };
 
-      std::vector<double> all;
-      for (const std::vector<double> &some : map_chunks(grid.n_owned_cells(), 4096, search))
+      std::vector<Break> all;
+      for (const std::vector<Break> &some : map_chunks(grid.n_owned_cells(), 256, search))
         all.insert(all.end(), some.begin(), some.end());
       all = grid.processes().gather(all);
-      std::sort(all.begin(), all.end());
+      std::sort(all.begin(), all.end(), [](const Break &a, const Break &b) { return a.t < b.t; });
 
-      constexpr double    rounding = 1e-9;
-      std::vector<double> breaks{0};
-      for (const double t : all)
-        if (t > breaks.back() + rounding && t < 1 - rounding)
-          breaks.push_back(t);
-      breaks.push_back(1);
+      constexpr double                 rounding = 1e-9;
+      std::vector<std::vector<double>> breaks(screens.size(), std::vector<double>(1));
+      for (const auto &[screen, t] : all)
+        if (t > breaks[screen].back() + rounding && t < 1 - rounding)
+          breaks[screen].push_back(t);
+      for (std::vector<double> &of_screen : breaks)
+        of_screen.push_back(1);
       return breaks;
     }
 
 
-    /// The geometric mean of A in the directions at right angles to the screen.
     template <int dim>
     double
     diffusion_across(const Vec<dim> &span, const std::vector<double> &entries)
@@ -127,83 +139,80 @@ namespace fve
     }
 
 
-    /// The data are those at the start, at rest, and for the initial value, or else for u = 1.
+    /// Of a unit length. The data are those at the start, and at rest.
     template <int dim>
     double
-    weight_at(const Domain<dim> &domain, const Screen<dim> &screen, const Site<dim> &site)
+    weight_at(const Domain<dim> &domain, const Well &well, const Site<dim> &site)
     {
-      const Material &material  = domain.material_of(site.cell);
-      const Vec<dim>  on_screen = domain.grid.point(site.cell, site.xi);
-      const Vec<dim>  point     = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
-
-      std::array<double, n_variables> values{};
-      values[unsigned(Variable::time)]     = domain.problem->start_time;
-      values[unsigned(Variable::solution)] = 1;
-
-      const auto evaluate = [&](const Datum &datum) {
-        return evaluate_in_cell(datum, domain.grid, site.cell, point, point, values);
-      };
-      if (material.diffusion.uses(Variable::solution) && material.initial_value)
-        values[unsigned(Variable::solution)] = evaluate(material.initial_value)[0];
-
-      const double diffusion = diffusion_across(screen.span, evaluate(material.diffusion));
-      if (!(diffusion > 0 && std::isfinite(diffusion)))
-        material.diffusion.origin.refuse(
-          "it is not positive and finite on a well's screen, at " + to_string(on_screen) + "." +
-          (material.diffusion.uses(Variable::solution) ?
-             "\n  The screen takes it at the Initial value: give one at which it is." :
-             ""));
-
       // Round an axis, a screen that is not along it sweeps a disc or a cone.
-      return diffusion *
-             (domain.problem->is_axisymmetric && screen.span[0] != 0 ? on_screen[0] : 1);
+      const Vec<dim> point = domain.grid.point(site.cell, site.xi);
+      const double   sweep =
+        domain.problem->is_axisymmetric && Screen<dim>(well).span[0] != 0 ? point[0] : 1;
+      if (domain.follows_solution(well))
+        return sweep;
+
+      const double diffusion =
+        diffusion_at_screen(domain, well, site, domain.problem->start_time, 0);
+      if (!(diffusion > 0 && std::isfinite(diffusion)))
+        domain.material_of(site.cell).diffusion.origin.refuse(
+          "it is not positive and finite on a well's screen, at " + to_string(point) + ".");
+      return sweep * diffusion;
     }
 
 
+    /// Of these wells. Site::point is the well's index.
     template <int dim>
     std::vector<Site<dim>>
-    find_screen_sites(const Domain<dim> &domain, const Outline<dim> &outline, const Well &well)
+    find_screen_sites(const Domain<dim>               &domain,
+                      const Outline<dim>              &outline,
+                      const std::vector<unsigned int> &indices)
     {
-      // What a screen's water brings goes where that water does.
-      if (domain.carrier)
-        if (const auto same =
-              domain.carrier->screens.find(std::minmax(well.position.value, *well.to.value));
-            same != domain.carrier->screens.end())
-          return same->second;
+      const Grid<dim>         &grid  = domain.grid;
+      const std::vector<Well> &wells = domain.problem->wells;
 
-      const Grid<dim>  &grid = domain.grid;
-      const Screen<dim> screen(well);
-      find_sites(grid, outline, {well.position, {*well.to.value, well.to.origin}});
+      std::vector<Screen<dim>>       screens;
+      std::vector<Setting<Position>> ends;
+      for (const unsigned int w : indices)
+        {
+          screens.emplace_back(wells[w]);
+          ends.insert(ends.end(),
+                      {wells[w].position, {wells[w].to.value.value(), wells[w].to.origin}});
+        }
+      find_sites(grid, outline, ends);
 
-      const std::vector<double> breaks = find_breaks(grid, screen);
-      const Gauss               gauss(grid.degree());
-      std::vector<Vec<dim>>     points;
-      std::vector<double>       lengths;
-      for (std::size_t i = 0; i + 1 < breaks.size(); ++i)
-        for (std::size_t q = 0; q < gauss.points.size(); ++q)
-          {
-            points.push_back(
-              screen.at(breaks[i] * (1 - gauss.points[q]) + breaks[i + 1] * gauss.points[q]));
-            lengths.push_back((breaks[i + 1] - breaks[i]) * gauss.weights[q]);
-          }
+      const std::vector<std::vector<double>>       breaks = find_breaks(grid, screens);
+      const Gauss                                  gauss(grid.degree());
+      std::vector<Vec<dim>>                        points;
+      std::vector<std::pair<unsigned int, double>> parts; // each point's well and length
+      for (std::size_t s = 0; s < screens.size(); ++s)
+        for (std::size_t i = 0; i + 1 < breaks[s].size(); ++i)
+          for (std::size_t q = 0; q < gauss.points.size(); ++q)
+            {
+              const double length = breaks[s][i + 1] - breaks[s][i];
+              points.push_back(screens[s].at(breaks[s][i] + length * gauss.points[q]));
+              parts.emplace_back(indices[s], length * gauss.weights[q]);
+            }
 
       Located<dim> located = locate(grid, points);
       for (std::size_t i = 0; i < points.size(); ++i)
         if (!located.is_inside[i] && !outline(points[i]))
-          well.to.origin.refuse("the screen leaves the mesh, at " + to_string(points[i]) +
-                                ".\n  Give each part that is within it a Well of its own.");
+          wells[parts[i].first].to.origin.refuse(
+            "the screen leaves the mesh, at " + to_string(points[i]) +
+            ".\n  Give each part that is within it a Well of its own.");
 
-      double total = 0;
+      std::vector<double> totals(wells.size());
       grid.processes().fail_together([&] {
         for (Site<dim> &site : located.sites)
           {
-            site.share *= lengths[site.point] * weight_at(domain, screen, site);
-            total += site.cell < grid.n_owned_cells() ? site.share : 0;
+            const auto [w, length] = parts[site.point];
+            site.point             = w;
+            site.share *= length * weight_at(domain, wells[w], site);
+            totals[w] += site.cell < grid.n_owned_cells() ? site.share : 0;
           }
       });
-      total = grid.processes().sum(total);
+      totals = grid.processes().sum(totals);
       for (Site<dim> &site : located.sites)
-        site.share /= total;
+        site.share /= totals[site.point];
       return std::move(located.sites);
     }
   } // namespace
@@ -216,22 +225,52 @@ namespace fve
     const std::vector<Well> &wells = domain.problem->wells;
 
     std::vector<Site<dim>>         sites;
-    std::vector<unsigned int>      point_wells;
+    std::vector<unsigned int>      point_wells, screens;
     std::vector<Setting<Position>> positions;
     for (unsigned int w = 0; w < wells.size(); ++w)
-      if (wells[w].to.value)
-        for (const Site<dim> &site : find_screen_sites(domain, outline, wells[w]))
-          sites.push_back({site.cell, site.xi, w, site.share});
-      else
+      if (!wells[w].to.value)
         {
           point_wells.push_back(w);
           positions.push_back(wells[w].position);
         }
+      else if (const std::pair<Position, Position> ends =
+                 std::minmax(wells[w].position.value, *wells[w].to.value);
+               domain.carrier && domain.carrier->screens.count(ends) > 0)
+        // What a screen's water brings goes where that water does.
+        for (const Site<dim> &site : domain.carrier->screens.at(ends))
+          sites.push_back({site.cell, site.xi, w, site.share});
+      else
+        screens.push_back(w);
+
+    if (!screens.empty())
+      for (const Site<dim> &site : find_screen_sites(domain, outline, screens))
+        sites.push_back(site);
     for (const Site<dim> &site : find_sites(domain.grid, outline, positions))
       sites.push_back({site.cell, site.xi, point_wells[site.point], site.share});
 
     sort_by_cell(sites);
     return sites;
+  }
+
+
+  template <int dim>
+  double
+  diffusion_at_screen(const Domain<dim> &domain,
+                      const Well        &well,
+                      const Site<dim>   &site,
+                      const double       time,
+                      const double       u)
+  {
+    const Vec<dim> on_screen = domain.grid.point(site.cell, site.xi);
+    const Vec<dim> point     = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
+
+    std::array<double, n_variables> values{};
+    values[unsigned(Variable::time)]     = time;
+    values[unsigned(Variable::solution)] = u;
+    return diffusion_across(
+      Screen<dim>(well).span,
+      evaluate_in_cell(
+        domain.material_of(site.cell).diffusion, domain.grid, site.cell, point, point, values));
   }
 
 
@@ -247,6 +286,10 @@ namespace fve
   find_well_sites(const Domain<2> &, const Outline<2> &);
   template std::vector<Site<3>>
   find_well_sites(const Domain<3> &, const Outline<3> &);
+  template double
+  diffusion_at_screen(const Domain<2> &, const Well &, const Site<2> &, double, double);
+  template double
+  diffusion_at_screen(const Domain<3> &, const Well &, const Site<3> &, double, double);
   template double
   distance_to(const Well &, const Vec<2> &);
   template double

@@ -11,6 +11,15 @@ namespace fve
   std::vector<Site<dim>>
   find_well_sites(const Domain<dim> &domain, const Outline<dim> &outline);
 
+  /// The geometric mean of A in the directions at right angles to the screen, at one of its sites.
+  template <int dim>
+  double
+  diffusion_at_screen(const Domain<dim> &domain,
+                      const Well        &well,
+                      const Site<dim>   &site,
+                      double             time,
+                      double             u);
+
   /// From a point to the well or its screen.
   template <int dim>
   double

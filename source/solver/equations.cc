@@ -502,7 +502,7 @@ namespace fve
 
 
   void
-  Equations::complete(Solution &solution, const Residual &residual) const
+  Equations::complete(Solution &solution, const Residual &residual)
   {
     release(solution.nodal_sinks);
     complete(solution,
@@ -513,8 +513,13 @@ namespace fve
 
 
   void
-  Equations::complete(Solution &solution, const Array<double> &residual, Array<double> growth) const
+  Equations::complete(Solution &solution, const Array<double> &residual, Array<double> growth)
   {
+    if (!known_weights || problem.on_time.of_flows() || problem.on_solution.supplies)
+      known_weights = discretization.weigh_sources(solution);
+    solution.weights = *known_weights;
+
+
     solution.dirichlet_reactions.clear();
     for (const auto &[node, value] : constraints.dirichlet_values)
       solution.dirichlet_reactions.push_back(residual[node]);

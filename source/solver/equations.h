@@ -116,14 +116,15 @@ namespace fve
     Range
     bounds(const Solution &solution);
 
-    /// Gives a solution the Dirichlet reactions, nodal sinks and periodic flows that go with its
-    /// residual.
+    /// Gives a solution the Dirichlet reactions, nodal sinks, periodic flows and source weights
+    /// that
+    /// go with its residual.
     void
-    complete(Solution &solution, const Residual &residual) const;
+    complete(Solution &solution, const Residual &residual);
 
     /// The same where the content grows at these rates, or not at all if there are none.
     void
-    complete(Solution &solution, const Array<double> &residual, Array<double> growth) const;
+    complete(Solution &solution, const Array<double> &residual, Array<double> growth);
 
     /// Before the baseline changes.
     void
@@ -218,6 +219,7 @@ namespace fve
     } combined;
 
     std::optional<Array<double>> known_rates;
+    std::optional<SourceWeights> known_weights;
 
     /// What the supplies allow, for deviations from this baseline.
     struct Survey

@@ -188,6 +188,16 @@ namespace fve
   }
 
 
+  bool
+  Schedule::resume(const double time)
+  {
+    pass({0, time - settings.start, time});
+    return std::any_of(problem.switches.begin(), problem.switches.end(), [&](const Switch &one) {
+      return one.jumps && std::abs(one.time - time) <= 4 * resolution(time);
+    });
+  }
+
+
   auto
   Schedule::find_events() -> std::vector<Span>
   {

@@ -42,6 +42,10 @@ namespace fve
     void
     pass(const Span &span);
 
+    /// Goes straight to a breakpoint. Says whether the data jump there.
+    bool
+    resume(double time);
+
     /// Where a datum changes most, as far as the search finds; each with a length that resolves it.
     std::vector<Span>
     find_events();

@@ -5,12 +5,57 @@
 #include "solver/steady.h"
 #include "solver/value_bounds.h"
 
+#include <boost/math/tools/toms748_solve.hpp>
 #include <fmt/format.h>
 
 namespace fve
 {
   namespace
   {
+    /// Where only Sources and wells fix the level: the constant at which all inflows cancel, if one
+    /// is
+    /// found. Far from it, as below a river's bed, Newton's method would have nothing to go by.
+    std::optional<double>
+    find_balanced_level(const Equations &equations, const double time)
+    {
+      const Discretization &discretization = equations.discretization;
+      if (!discretization.problem.supplies_use_solution ||
+          discretization.problem.source_names.empty() ||
+          equations.constraints.boundary_range.width() >= 0)
+        return std::nullopt;
+
+      const auto inflow = [&](const double level) {
+        return discretization.net_inflow_at(level, time);
+      };
+      try
+        {
+          double near = 0, at_near = inflow(near);
+          for (int power = 0; power < 8 && at_near != 0; ++power)
+            {
+              const double far = std::copysign(std::pow(10., power), at_near), at_far = inflow(far);
+              if (at_far * at_near < 0)
+                {
+                  std::uintmax_t most_steps = 20;
+                  const auto [low, high] =
+                    boost::math::tools::toms748_solve(inflow,
+                                                      std::min(near, far),
+                                                      std::max(near, far),
+                                                      near < far ? at_near : at_far,
+                                                      near < far ? at_far : at_near,
+                                                      boost::math::tools::eps_tolerance<double>(12),
+                                                      most_steps);
+                  return (low + high) / 2;
+                }
+              std::tie(near, at_near) = std::pair(far, at_far);
+            }
+        }
+      catch (const InputError &) // the data make no sense at some level
+        {
+        }
+      return std::nullopt;
+    }
+
+
     /// Sets the solution to a constant at which the data make sense, and linearises there. Prefers
     /// one at which A vanishes nowhere. Returns the constant.
     double
@@ -18,7 +63,8 @@ namespace fve
     {
       const Constraints &constraints = equations.constraints;
       const Problem     &problem     = equations.discretization.problem;
-      const double       mean        = constraints.mean_boundary_value;
+      const double       mean =
+        find_balanced_level(equations, solution.time).value_or(constraints.mean_boundary_value);
 
       const auto take = [&](const double constant) {
         Range range = constraints.boundary_range;

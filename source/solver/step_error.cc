@@ -6,11 +6,10 @@
 namespace fve
 {
   StepError::StepError(const Equations &equations, const double tolerance, const double least_share)
-    : equations(equations)
+    : peaks(zeros(equations.discretization.nodes.n_local_nodes()))
+    , equations(equations)
     , tolerance(tolerance)
     , least_share(least_share)
-    , peaks(zeros(equations.discretization.nodes.n_local_nodes()))
-
   {
     if (equations.discretization.problem.on_solution.content)
       volumes = equations.discretization.control_volumes();

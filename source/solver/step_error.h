@@ -33,6 +33,12 @@ namespace fve
     /// A solution that starts flat has no range but one that it is foreseen to reach.
     double least_width = 0;
 
+    /// The greatest |u| at each node.
+    Array<double> peaks;
+
+    /// Through each boundary, without the signs.
+    std::vector<double> totals;
+
   private:
     /// The range of u by which errors are measured.
     double
@@ -45,8 +51,6 @@ namespace fve
     const Equations &equations;
     const double     tolerance, least_share;
 
-    /// The greatest |u| at each node.
-    Array<double> peaks;
 
     /// Only for a content that is not linear.
     Array<double> volumes;
@@ -54,8 +58,5 @@ namespace fve
     {
       double mean = 0, of_width = 0;
     } capacity;
-
-    /// Through each boundary, without the signs.
-    std::vector<double> totals;
   };
 } // namespace fve

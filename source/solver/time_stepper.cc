@@ -119,6 +119,81 @@ namespace fve
   }
 
 
+  Solution
+  TimeStepper::Memory::solution(const Method method) const
+  {
+    Solution result(method, time_of_data, baseline);
+    result.values       = nodal[0];
+    result.elapsed      = elapsed;
+    result.scale        = scale;
+    result.switch_width = switch_width;
+    return result;
+  }
+
+
+  auto
+  TimeStepper::remember() const -> Memory
+  {
+    const Solution     &now      = present.solution;
+    const bool          has_gain = now.elapsed > 0;
+    const Array<double> none     = has_gain ? Array<double>() : zeros(now.values.size());
+    return {present.time,
+            now.time,
+            now.elapsed,
+            now.baseline,
+            now.scale,
+            now.switch_width,
+            proposal,
+            last_error_constant,
+            foreseen_width,
+            has_jumped,
+            follows_startup,
+            n_steps,
+            n_rejected,
+            errors.seen,
+            present.bounds,
+            now.outflows,
+            errors.totals,
+            {now.values,
+             has_gain ? present.gain : none,
+             has_gain ? present.unenforced_gain() : none,
+             errors.peaks}};
+  }
+
+
+  void
+  TimeStepper::resume(const Memory &memory, const bool have_data_changed)
+  {
+    if (memory.elapsed == 0)
+      return;
+
+    present.time        = memory.time;
+    present.solution    = memory.solution(present.solution.method);
+    present.gain        = memory.nodal[1];
+    present.smooth_gain = memory.nodal[2];
+    present.bounds      = memory.bounds;
+    equations.linearise(present.solution, Linearisation::fixed_point);
+    present.content = equations.content(present.solution);
+
+    Array<double> residual = equations.gains(present.solution);
+    add_multiple(-1, present.gain, residual);
+    equations.complete(present.solution, residual, present.gain);
+    present.solution.outflows = memory.outflows;
+
+    // A run that ended here has not looked for a jump at its end.
+    has_jumped          = schedule.resume(memory.time) || memory.has_jumped || have_data_changed;
+    follows_startup     = memory.follows_startup;
+    proposal            = memory.proposal;
+    last_error_constant = memory.last_error_constant;
+    foreseen_width      = memory.foreseen_width;
+    n_steps             = memory.n_steps;
+    n_rejected          = memory.n_rejected;
+    errors.seen         = memory.seen;
+    errors.peaks        = memory.nodal[3];
+    errors.totals       = memory.passed;
+  }
+
+
   double
   TimeStepper::total_content() const
   {

@@ -76,6 +76,31 @@ namespace fve
 
     unsigned int n_steps = 0, n_rejected = 0;
 
+    /// All that it needs to go on from a breakpoint.
+    struct Memory
+    {
+      double              time = 0, time_of_data = 0, elapsed = 0;
+      double              baseline = 0, scale = 0, switch_width = 0;
+      double              proposal = 0, last_error_constant = 0, foreseen_width = 0;
+      bool                has_jumped = true, follows_startup = false;
+      unsigned int        n_steps = 0, n_rejected = 0;
+      Range               seen, bounds;
+      std::vector<double> outflows, passed;
+
+      /// The values, the gain with and without what enforces the bounds, and the peaks.
+      std::array<Array<double>, 4> nodal;
+
+      Solution
+      solution(Method method) const;
+    };
+
+    Memory
+    remember() const;
+
+    /// Before any step, and from the memory's own solution. Data that have changed are a jump.
+    void
+    resume(const Memory &memory, bool have_data_changed);
+
   private:
     using Span = Schedule::Span;
 

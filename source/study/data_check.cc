@@ -119,7 +119,7 @@ namespace fve
         allow_for(all, *its.goal);
 
     for (const NamedField &field : domain.problem->fields)
-      if (domain.grid.processes().any(!cells_coarser_than(domain.grid, *field.field).empty()))
+      if (domain.grid.processes().any(!cells_coarser_than(domain.grid, field).empty()))
         {
           result.log.warn(field.origin.place + ": the mesh is coarser than the field " +
                           field.name + ", so it only samples it.");

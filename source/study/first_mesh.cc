@@ -84,7 +84,15 @@ namespace fve
       };
       grid.processes().fail_together([&] {
         for (Index cell = 0; cell < grid.n_owned_cells(); ++cell)
-          check(domain.material_of(cell).reaction_and_source, cell, grid.centre(cell));
+          {
+            check(domain.material_of(cell).reaction_and_source, cell, grid.centre(cell));
+            for (const unsigned int s : domain.sources_in(cell))
+              if (const Datum &density = domain.problem->sources[s].density)
+                check(density, cell, grid.centre(cell));
+          }
+        for (const Sheet<dim> &sheet : grid.owned(domain.sheets))
+          if (sheet.source != invalid_index)
+            check(domain.problem->sources[sheet.source].density, sheet.cell, grid.centre(sheet));
         for (const Face &face : grid.owned(domain.natural_faces))
           if (domain.boundary_of(face).condition == Condition::neumann)
             check(domain.boundary_of(face).value, face.cell, grid.centre(face));
@@ -132,7 +140,14 @@ namespace fve
   Mesh<dim>
   make_first_mesh(const Settings &settings, const Processes &processes)
   {
-    Mesh<dim> mesh(settings, processes);
+    Mesh<dim> mesh(settings, processes, [&](const Box<dim> &plan) {
+      Log                                       unheard;
+      std::vector<std::shared_ptr<const Field>> fields;
+      fields.reserve(settings.fields.size());
+      for (const FieldSettings &field : settings.fields)
+        fields.push_back(field.is_in_surfaces ? read_field(field, plan, unheard).field : nullptr);
+      return fields;
+    });
     if (!settings.mesh.remove_where.value)
       return mesh;
 

@@ -205,7 +205,7 @@ namespace fve
             }
         for (const NamedField &field : problem->fields)
           if (const std::vector<Index> cells =
-                is_small ? cells_coarser_than(domain.grid, *field.field) : std::vector<Index>();
+                is_small ? cells_coarser_than(domain.grid, field) : std::vector<Index>();
               processes.any(!cells.empty()))
             needs.add(field.origin, cells);
         start.grid = std::move(domain.grid);
@@ -253,7 +253,7 @@ namespace fve
         if (is_plain_box(settings.mesh) && !has_hanging_nodes && !is_last)
           {
             bool has_halved = false;
-            for (unsigned int d = 0; d < dim; ++d)
+            for (unsigned int d = 0; d < settings.mesh.n_straight_axes(dim); ++d)
               has_halved |= halve_across(d, needs.cells[d]);
             if (has_halved && cells_of_box() > most_lined)
               refuse(*needs.names.begin(), most_lined);

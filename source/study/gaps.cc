@@ -1,6 +1,7 @@
 #include "discretization/floating.h"
 #include "formats/text.h"
 #include "problem/evaluate_in_cell.h"
+#include "problem/field_cover.h"
 #include "problem/resolution.h"
 #include "problem/tiles.h"
 #include "study/gaps.h"
@@ -186,6 +187,7 @@ namespace fve
   void
   refuse_gaps(const Settings &settings, const Domain<dim> &domain)
   {
+    refuse_uncovered_places(settings, domain);
     refuse_conditions_on_axis(settings, domain);
     refuse_unclaimed_faces(settings, domain);
 
@@ -204,8 +206,10 @@ namespace fve
     remove_null_space(domain, settings.time.start, constraints);
     if (constraints.is_floating)
       origin_of("Equation/Initial value", settings)
-        .refuse_slip("at Time/Start nothing fixes the level of the steady state.\n  Give the "
-                     "Initial value itself, or a Dirichlet or Robin condition that holds then.");
+        .refuse_slip(
+          fmt::format("at Time/Start nothing fixes the level of the {} state.\n  Give the Initial "
+                      "value itself, or a Dirichlet or Robin condition that holds then.",
+                      settings.time.starts_periodic ? "periodic" : "steady"));
   }
 
 

@@ -5,6 +5,7 @@
 
 namespace fve
 {
+  struct Checkpoint;
   struct Effort;
 
   /// Is told how a run in time goes. Every call is collective.
@@ -24,6 +25,25 @@ namespace fve
     at_output_time(const Domain<dim> & /*domain*/,
                    const CycleFields<dim> & /*fields*/,
                    double /*time*/)
+    {
+    }
+
+    /// After that. `make` gives all of a checkpoint but its cycle and files.
+    virtual void
+    offer_checkpoint(const std::function<Checkpoint()> & /*make*/, double /*time*/)
+    {
+    }
+
+    /// The one from which this mesh's run is to go on, if any.
+    virtual Checkpoint *
+    checkpoint_to_resume()
+    {
+      return nullptr;
+    }
+
+    /// That one fits, and is needed no more. The moment has the names of the figures.
+    virtual void
+    resume(const Moment & /*start*/)
     {
     }
   };

@@ -1,9 +1,14 @@
 #include "base/interrupt.h"
+#include "base/stopwatch.h"
+#include "formats/text.h"
 #include "output/result_files.h"
+#include "study/checkpoint.h"
 #include "study/cycles.h"
 #include "study/search.h"
 #include "study/sensitivities.h"
 #include "study/study.h"
+
+#include <fmt/format.h>
 
 namespace fve
 {
@@ -39,6 +44,14 @@ namespace fve
       {
         summary.sweep = search.sweep;
         summary.fit   = search.fit;
+        if (settings.output.resumes)
+          directory.processes.fail_together([&] {
+            const std::string file = directory.path / checkpoint_name;
+            if (!std::filesystem::exists(file))
+              Origin{file, ""}.refuse("there is no checkpoint to go on from.\n  Name the earlier "
+                                      "run's directory with --output, or start without --resume.");
+            pending = parse_checkpoint(read_file(file, {"--resume", ""}), file);
+          });
       }
 
       Summary
@@ -50,6 +63,10 @@ namespace fve
         try
           {
             run_cycles(simulation, summary, *this);
+            if (pending)
+              pending->origin.refuse(fmt::format(
+                "it belongs to another mesh: it is of cycle {}, which this case does not reach.",
+                pending->cycle));
             Trials trials(settings, directory.processes);
             find_sensitivities(trials, summary);
           }
@@ -58,7 +75,7 @@ namespace fve
             // A finer mesh or a later time can meet a fault in the data that the first one missed.
             if (files.has_advanced())
               save_what_is_finished();
-            else
+            else if (!pending)
               directory.restore_earlier_results();
             throw;
           }
@@ -81,7 +98,7 @@ namespace fve
       void
       after_step(const Method method, const Moment &moment) override
       {
-        files.write_step(method, moment);
+        pending ? check_interrupt(directory.processes) : files.write_step(method, moment);
       }
 
       void
@@ -89,7 +106,39 @@ namespace fve
                      const CycleFields<dim> &fields,
                      const double            time) override
       {
-        files.write_time(domain, fields, time);
+        if (!pending)
+          files.write_time(domain, fields, time);
+      }
+
+      /// Where output times come thick and fast, checkpoints take a twentieth of the run at most.
+      void
+      offer_checkpoint(const std::function<Checkpoint()> &make, const double time) override
+      {
+        seconds_to_wait -= stopwatch.lap();
+        if (pending || (directory.processes.any(seconds_to_wait > 0) &&
+                        time != settings.time.start && time != settings.time.end.value))
+          return;
+
+        const Uninterrupted uninterrupted;
+        Checkpoint          checkpoint = make();
+        checkpoint.cycle               = summary.cycles.size();
+        checkpoint.files               = files.remember();
+        directory.write(checkpoint_name,
+                        [&](std::ostream &out) { write_checkpoint(out, checkpoint); });
+        seconds_to_wait = 20 * stopwatch.lap();
+      }
+
+      Checkpoint *
+      checkpoint_to_resume() override
+      {
+        return pending && pending->cycle == summary.cycles.size() ? &*pending : nullptr;
+      }
+
+      void
+      resume(const Moment &start) override
+      {
+        files.resume(pending->files, start);
+        pending.reset();
       }
 
       void
@@ -104,6 +153,8 @@ namespace fve
       void
       before_next_cycle() override
       {
+        if (pending)
+          return;
         files.prepare_cycle(finished->setup->domain, finished->fields, false);
         files.write_figures();
         files.write_fields(finished->setup->domain, finished->fields, false);
@@ -131,6 +182,8 @@ namespace fve
       void
       save_what_is_finished()
       {
+        if (pending)
+          return;
         summary.is_interrupted = directory.processes.any(interrupting_signal() != 0);
         try
           {
@@ -150,6 +203,12 @@ namespace fve
       Directory      &directory;
       Summary         summary;
       ResultFiles     files;
+
+      /// Until the run has come to it, nothing is written. The cycles before its own are solved
+      /// again.
+      std::optional<Checkpoint> pending;
+      Stopwatch                 stopwatch;
+      double                    seconds_to_wait = 0;
 
       /// The latest cycle, which is drawn if no other follows.
       std::shared_ptr<const Run<dim>> finished;
@@ -172,6 +231,12 @@ namespace fve
   Summary
   run_study(const Settings &given, const Processes &processes, const Console &console)
   {
+    if (given.output.resumes && !given.time.end.value)
+      Origin{"--resume", ""}.refuse(
+        "only a run in time can be resumed.\n  Set Time/End, or leave this out.");
+    if (given.output.resumes && !(given.questions.sweeps.empty() && given.questions.fits.empty()))
+      Origin{"--resume", ""}.refuse("a sweep or a fit cannot be resumed.\n  Leave this out.");
+
     Settings settings = given;
     settings.amend([path = given.output.has_directory ?
                              given.output.directory :

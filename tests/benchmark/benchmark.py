@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable
 
 import accuracy
+import modflow
 from runs import HERE, Command, Run, make_mesh, measure, median_runs, write_rough_field
 
 parser = argparse.ArgumentParser(prog="tests/benchmark/run", description=__doc__)
@@ -237,6 +238,7 @@ def main() -> None:
     for part in (plain, default, hexahedra, lines, hard, heat, nonlinear, advection, analysis,
                  threads, processes, growth, degree_4, large, start, portable, limits):
         parts[part.__name__] = part
+    parts["modflow"] = partial(modflow.compare, BUILD, ARGUMENTS.repeats)
 
     chosen = [name for word in ARGUMENTS.parts
               for name in (headline if word == "headline" else [word])]

@@ -40,7 +40,8 @@ namespace fve::cases
     Moment
     moment_at(const double time, const double probe)
     {
-      return {time, 0, 1, 5 + time, {{"top", 2 * time}}, 3 * time, {}, {{{0, 0}, probe, {}}}};
+      return {
+        time, 0, 1, 5 + time, {{"top", 2 * time}}, {}, 3 * time, {}, {}, {{{0, 0}, probe, {}}}};
     }
   } // namespace
 

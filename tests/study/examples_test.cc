@@ -331,6 +331,25 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, Valley)
+  {
+    // The river takes the rain on 2 km² of gentle slopes, less what the wells pump.
+    const MethodResult result = result_of(run_example("valley", {"Methods=FVE"}));
+    EXPECT_NEAR(result.results[0].value, 2e6 * 0.2 / 365 - 500, 2);
+  }
+
+
+  TEST(Examples, Chip)
+  {
+    // All 60 W cross the paste and the back. The hottest point is above the mean of its own path.
+    const MethodResult result = result_of(run_example("chip", {"Refinement/Cycles=2"}));
+    EXPECT_NEAR(result.interfaces[0].flow, 60, 1e-6);
+    EXPECT_NEAR(outflow_of(result, "zmin"), 60, 1e-6);
+    EXPECT_GT(result.results[1].value,
+              1 / (5000 * 9e-4) + 0.002 / (390 * 9e-4) + (1e-5 + 5e-4 / 120) / 1e-4);
+  }
+
+
   TEST(Examples, EachHasATest)
   {
     // anchor_3d.prm belongs to Anchor3d.

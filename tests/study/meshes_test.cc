@@ -85,6 +85,7 @@ namespace fve::cases
     on_lattice(const Scratch &scratch, const unsigned int dim)
     {
       return {fmt::format("Dimension={}", dim),
+              "Mesh/Ignore=lines",
               "Mesh/File=" + scratch.write("m.vtk", lattice(dim))};
     }
 

@@ -325,10 +325,16 @@ namespace fve::formats
     }
 
 
-    /// The cell arrays of a file. One may be spread over several sections.
-    class ElementData
+    /// The cell arrays or the point arrays of a file. One may be spread over several sections.
+    class Arrays
     {
     public:
+      explicit Arrays(const bool are_at_nodes)
+        : are_at_nodes(are_at_nodes)
+      {
+      }
+
+
       /// Reads a section up to its end, if the array is asked for.
       bool
       read(Scanner &in, ElementList &list)
@@ -337,7 +343,7 @@ namespace fve::formats
         for (std::size_t i = 0, n = in.count(); i < n; ++i)
           if (const std::string_view line = in.filled_line(); i == 0)
             name = to_name(line, list.file);
-        if (!list.meet_array(name))
+        if (!(are_at_nodes ? list.meet_point_array(name) : list.meet_array(name)))
           return false;
 
         for (std::size_t n_reals = in.count(); n_reals > 0; --n_reals)
@@ -347,13 +353,14 @@ namespace fve::formats
           header.push_back(in.count());
         in.end_line();
         if (header.size() < 3 || header[1] == 0 || header[1] > 9)
-          in.refuse("The header of $ElementData is damaged. Export the mesh again.");
+          in.refuse("The header of an array is damaged. Export the mesh again.");
 
-        const auto [entry, is_new] = known.try_emplace(name, list.arrays.size(), header[0]);
-        const auto [a, step]       = entry->second;
+        std::vector<CellArray> &arrays = are_at_nodes ? list.point_arrays : list.arrays;
+        const auto [entry, is_new]     = known.try_emplace(name, arrays.size(), header[0]);
+        const auto [a, step]           = entry->second;
         if (is_new)
-          list.arrays.push_back({name, header[1], {}});
-        if (step != header[0] || list.arrays[a].n_components != header[1])
+          arrays.push_back({name, header[1], {}});
+        if (step != header[0] || arrays[a].n_components != header[1])
           {
             list.refuse_slip(
               in.line(),
@@ -361,7 +368,7 @@ namespace fve::formats
                           excerpt(name)));
             return false;
           }
-        read_values(in, header[2], list, list.arrays[a]);
+        read_values(in, header[2], list, arrays[a]);
         return true;
       }
 
@@ -372,13 +379,14 @@ namespace fve::formats
                   const ElementList &list,
                   CellArray         &array)
       {
-        if (!element_index)
-          element_index = list.index_elements();
-        array.values.resize(list.elements.size() * array.n_components, NAN);
+        if (!index)
+          index = are_at_nodes ? list.node_index : list.index_elements();
+        array.values.resize(
+          (are_at_nodes ? list.nodes.size() : list.elements.size()) * array.n_components, NAN);
         for (std::size_t n = 0; n < n_entries; ++n)
           {
             // A view may cover elements that were not saved.
-            const unsigned int e = element_index->find(in.value<Int>());
+            const unsigned int e = index->find(in.value<Int>());
             for (std::size_t c = 0; c < array.n_components; ++c)
               if (const double value = in.binary ? in.value<double>() : in.number_or_gap();
                   e != no_index)
@@ -386,8 +394,9 @@ namespace fve::formats
           }
       }
 
-      std::optional<TagIndex> element_index;
-      /// By name: the place in ElementList::arrays, and the time step.
+      const bool              are_at_nodes;
+      std::optional<TagIndex> index;
+      /// By name: the place among the list's arrays, and the time step.
       std::map<std::string, std::pair<std::size_t, std::size_t>> known;
     };
 
@@ -415,7 +424,7 @@ namespace fve::formats
     {
       unsigned int version = starts_with(in.peek(), "$no") && in.peek() != "$nodes" ? 1 : 0;
       Entities     entities;
-      ElementData  data;
+      Arrays       of_elements(false), of_nodes(true);
       while (!in.at_end())
         {
           const std::string_view header  = in.word();
@@ -454,7 +463,8 @@ namespace fve::formats
           else if (section == "$elements")
             read_elements_41(in, list, entities);
           else
-            is_read = section == "$elementdata" && data.read(in, list);
+            is_read = (section == "$elementdata" && of_elements.read(in, list)) ||
+                      (section == "$nodedata" && of_nodes.read(in, list));
 
           if (is_read)
             in.expect(end);

@@ -155,11 +155,14 @@ namespace fve::formats
     void
     read_values(Scanner &in, const Attribute &array, const bool of_cells, ElementList &list)
     {
-      if (of_cells && array.type != "string" && !array.name.empty() && meet_array(array.name, list))
+      if (array.type != "string" && !array.name.empty() &&
+          (of_cells ? meet_array(array.name, list) :
+                      array.n_tuples == list.nodes.size() && list.meet_point_array(array.name)))
         append_tuples(in,
                       array.is_colour && !in.binary ? read_colour : value_reader(array.type, in),
                       array.n_tuples,
-                      list.arrays.emplace_back(CellArray{array.name, array.n_components, {}}));
+                      (of_cells ? list.arrays : list.point_arrays)
+                        .emplace_back(CellArray{array.name, array.n_components, {}}));
       else
         skip_values(in, array);
       skip_metadata(in, array.n_components);

@@ -54,7 +54,12 @@ namespace fve::formats
 
         for (const pugi::xml_node data : piece.children("CellData"))
           for (const pugi::xml_node array : data.children("DataArray"))
-            read_cell_array(array, n_cells);
+            if (meet_array(attribute(array, "Name"), list))
+              append_array(array, n_cells, list.arrays);
+        for (const pugi::xml_node data : piece.children("PointData"))
+          for (const pugi::xml_node array : data.children("DataArray"))
+            if (list.meet_point_array(attribute(array, "Name")))
+              append_array(array, list.nodes.size() - first_node, list.point_arrays);
         add_cells(cells, first_node, list);
       }
 
@@ -106,23 +111,25 @@ namespace fve::formats
 
       /// Appends to the array of that name from the pieces before.
       void
-      read_cell_array(const pugi::xml_node array, const std::size_t n_cells)
+      append_array(const pugi::xml_node    array,
+                   const std::size_t       n_tuples,
+                   std::vector<CellArray> &arrays)
       {
-        const std::string name = attribute(array, "Name");
-        if (attribute(array, "type") == "String" || !meet_array(name, list))
+        if (attribute(array, "type") == "String")
           return;
-        const auto [entry, is_new] = array_places.emplace(name, list.arrays.size());
-        if (is_new)
-          list.arrays.push_back({name, count(array, "NumberOfComponents", "1"), {}});
-        read_array(array, [&, place = entry->second](Scanner &in, const ValueReader read) {
-          append_tuples(in, read, n_cells, list.arrays[place]);
+        const std::string name  = attribute(array, "Name");
+        auto              known = std::find_if(
+          arrays.begin(), arrays.end(), [&](const CellArray &one) { return one.name == name; });
+        if (known == arrays.end())
+          known = arrays.insert(known, {name, count(array, "NumberOfComponents", "1"), {}});
+        read_array(array, [&](Scanner &in, const ValueReader read) {
+          append_tuples(in, read, n_tuples, *known);
         });
       }
 
-      const XmlFile                     &xml;
-      Decoder                           &decoder;
-      ElementList                       &list;
-      std::map<std::string, std::size_t> array_places;
+      const XmlFile &xml;
+      Decoder       &decoder;
+      ElementList   &list;
     };
 
 

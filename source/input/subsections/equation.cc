@@ -70,8 +70,9 @@ namespace fve
                 coefficients.initial_value,
                 "",
                 initial_value(),
-                "u at Time/Start, or `steady` for the steady state of the data then. Empty: Exact "
-                "solution, or 0 without one. In a steady run with u in its data, the first guess.");
+                "u at Time/Start; `steady` for the steady state of the data then; or `periodic` "
+                "for the state to which the run returns at Time/End. Empty: Exact solution, or 0 "
+                "without one. In a steady run with u in its data, the first guess.");
         add_one(
           "Velocity",
           coefficients.velocity,
@@ -108,12 +109,21 @@ namespace fve
       Coefficients coefficients;
 
     private:
-      /// The word `steady` gives an empty optional.
+      /// The words `steady` and `periodic` give an empty optional.
       Form<std::optional<Expression>>
       initial_value()
       {
         return {[this](ValueReader &reader, const Text &text) -> std::optional<Expression> {
-          if (equal_ignoring_case(text.value, "steady"))
+          const bool is_periodic =
+            equal_ignoring_case(text.value, "periodic") && !reader.knows(text.value);
+          if (is_periodic && !settings.time.end.value)
+            text.origin.refuse(
+              "a periodic state needs a run in time.\n  Set Time/End to the end of one period.");
+          if (is_named && (is_periodic || settings.time.starts_periodic))
+            text.origin.refuse("a periodic state is that of the whole domain.\n  Set Initial value "
+                               "in Equation alone.");
+          settings.time.starts_periodic = is_periodic;
+          if (is_periodic || equal_ignoring_case(text.value, "steady"))
             return std::nullopt;
           return at_start(reader.expression(text, text.value, in_time));
         }};

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace fve
 {
   namespace
@@ -15,9 +17,10 @@ namespace fve
       explicit FieldSubsection(Settings &settings)
         : Subsection(settings,
                      "Field NAME",
-                     "Data that are constant on each cell of a regular grid, or on each cell of "
-                     "the mesh file. NAME becomes a variable in expressions.")
+                     "Data on a regular grid, or an array of the mesh file. NAME becomes a "
+                     "variable in expressions. It must cover the places where it is read.")
       {
+        const auto may_be_plan = [] { return true; };
         add("File",
             field.file,
             "",
@@ -28,7 +31,8 @@ namespace fve
             field.array,
             "",
             forms::text(),
-            "Instead of File: a cell array of the mesh file. A cell's parts inherit its value.");
+            "Instead of File: a cell array of the mesh file, whose value a cell's parts inherit; "
+            "or a point array, which is interpolated.");
         add("Keyword",
             field.keyword,
             "",
@@ -48,17 +52,27 @@ namespace fve
         add("Cells",
             cells,
             "",
-            forms::cell_counts(),
+            forms::cell_counts(may_be_plan),
             "Of the grid in each direction, as in `60, 220`. One number stands for every "
-            "direction. Required, unless an ESRI or Eclipse file gives them.");
+            "direction. In 3D, two make a field that is constant along z. Required, unless an ESRI "
+            "or Eclipse file gives them.");
         add("Lower corner",
             field.lower_corner,
             "",
-            forms::point(),
+            forms::corner(may_be_plan),
             "Of the grid. Empty: that of an ESRI grid, or else of the mesh's bounding box. "
             "Swapping a coordinate with the upper corner's flips that axis.");
-        add(
-          "Upper corner", field.upper_corner, "", forms::point(), "Of the grid. Empty: likewise.");
+        add("Upper corner",
+            field.upper_corner,
+            "",
+            forms::corner(may_be_plan),
+            "Of the grid. Empty: likewise.");
+        add("Interpolation",
+            field.is_linear,
+            "constant",
+            forms::choice<bool>({{"constant", false}, {"linear", true}}),
+            "Constant on each cell of the grid, or linear between the cells' centres and level "
+            "beyond the outer ones.");
       }
 
       void
@@ -75,6 +89,20 @@ namespace fve
           finish_grid();
         else
           check_array();
+        const auto reads_it = [&](const std::vector<Expression> &data) {
+          const std::vector<Expression> parts = settings.graph.subexpressions(data);
+          return std::any_of(parts.begin(), parts.end(), [&](const Expression part) {
+            return settings.graph[part].operation == Operation::field &&
+                   settings.graph[part].index == settings.fields.size();
+          });
+        };
+        const MeshSettings &mesh = settings.mesh;
+        field.is_in_surfaces     = reads_it(mesh.surfaces.value);
+        field.is_in_removal      = mesh.remove_where.value && reads_it({*mesh.remove_where.value});
+        if (field.is_in_surfaces && !field.array.value.empty())
+          mesh.surfaces.origin.refuse("a height cannot come from the array " + name +
+                                      ".\n  Give that field a File with a raster.");
+
         field.name   = name;
         field.origin = origin;
         settings.fields.push_back(field);
@@ -88,6 +116,11 @@ namespace fve
           refuse_ignored(parameter(field.column),
                          "Keyword picks a record, which has no columns",
                          "remove Keyword");
+
+        for (const std::optional<Position> &corner : {field.lower_corner, field.upper_corner})
+          if (corner && std::isnan((*corner)[2]) &&
+              split_list(text(parameter(cells)).value, ',').size() == 1)
+            cells[2] = 1;
 
         if (const double n_values = double(cells[0]) * double(cells[1]) * double(cells[2]);
             n_values > max_field_values)
@@ -111,8 +144,9 @@ namespace fve
       check_array() const
       {
         for (const Parameter &other : parameters)
-          if (other.is_given && other.field != &field.array &&
-              other.field != &field.missing_value && other.field != &field.column)
+          if (other.is_given && (other.field != &field.is_linear || field.is_linear) &&
+              other.field != &field.array && other.field != &field.missing_value &&
+              other.field != &field.column)
             refuse_ignored(other, "the values come from Array, cell by cell", "remove Array");
         if (settings.mesh.file.value.empty())
           field.array.origin.refuse("an array is read from the mesh file, and there is none.\n  "

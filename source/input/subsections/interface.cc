@@ -56,8 +56,9 @@ namespace fve
         add("Resistance",
             joint.resistance,
             "0",
-            forms::expression({0, "Mesh the joint as a thin Material, whose Diffusion may use u."}),
-            "`q . n = (u in the first - u in the second) / Resistance`. 0: u is continuous.");
+            forms::expression({Allowed::t | Allowed::u}),
+            "`q . n = (u in the first - u in the second) / Resistance`. 0: u is continuous. It may "
+            "use t, and u as the mean of the two sides.");
       }
 
     private:

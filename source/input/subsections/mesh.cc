@@ -1,3 +1,4 @@
+#include "base/multilinear.h"
 #include "formats/text.h"
 #include "input/subsections.h"
 
@@ -5,6 +6,7 @@
 
 #include <cmath>
 #include <filesystem>
+#include <numeric>
 
 namespace fve
 {
@@ -25,6 +27,19 @@ namespace fve
     }
 
 
+    Form<std::vector<std::uint64_t>>
+    counts()
+    {
+      const auto read = [](ValueReader &reader, const Text &text) {
+        std::vector<std::uint64_t> list;
+        for (const std::string_view entry : split_list(text.value, ','))
+          list.push_back(reader.integer(text, entry, 1, 100'000));
+        return list;
+      };
+      return {read, list_of(",")};
+    }
+
+
     class MeshSubsection : public Subsection
     {
     public:
@@ -35,20 +50,21 @@ namespace fve
                      "ymin, ymax, zmin and zmax, with the ids 0 to 5.")
         , mesh(settings.mesh)
       {
+        const auto is_plan = [this] { return parameter(mesh.surfaces).is_given; };
         add("Lower corner",
             mesh.lower_corner,
             "",
-            forms::point(),
+            forms::corner(is_plan),
             "Of the box, as in `-1, 0`. Empty: 0 in every direction.");
         add("Upper corner",
             mesh.upper_corner,
             "",
-            forms::point(),
+            forms::corner(is_plan),
             "Of the box. Empty: 1 in every direction.");
         add("Cells",
             mesh.cells,
             "4",
-            forms::cell_counts(),
+            forms::cell_counts(is_plan),
             "Of the box in each direction, as in `8, 4`. One number stands for every direction.");
         add("X lines",
             mesh.lines[0],
@@ -102,6 +118,24 @@ namespace fve
             forms::expressions(),
             "Moves every vertex of every refined mesh, as in `x + 0.1*sin(pi*y); y`. It cannot use "
             "a field. Expressions, probes, wells and fields use the moved coordinates.");
+        add("Surfaces",
+            mesh.surfaces,
+            "",
+            forms::expressions(),
+            "In 3D: heights in x, y and fields, from the top down, as in `ground; 10; -50`. The "
+            "box or File is then a plan in 2D. The layers are the materials 1, 2, ..., and the "
+            "boundaries are the plan's, `top` and `bottom`.");
+        add("Layer cells",
+            mesh.layer_cells,
+            "1",
+            counts(),
+            "Across each layer, as in `2, 4`. One number stands for all.");
+        add("Least thickness",
+            mesh.least_thickness,
+            "0",
+            forms::number(),
+            "A surface is lowered until the layer above it has this. 0: a layer that pinches out "
+            "is refused.");
         add("Remove where",
             mesh.remove_where,
             "",
@@ -153,6 +187,7 @@ namespace fve
           mesh.perturb.origin.refuse("this is a share of an edge, and two vertices must not "
                                      "meet.\n  Write a number from 0 to below 0.5, such as 0.2.");
         choose_file();
+        check_surfaces();
         check_one_source();
         check_file_options();
         for (unsigned int d = 0; d < settings.dimension; ++d)
@@ -160,6 +195,75 @@ namespace fve
         check_map();
         check_radius();
         evaluate_generator_arguments(reader);
+        if (!mesh.surfaces.value.empty())
+          {
+            const std::vector<std::uint64_t> &counts = mesh.layer_cells.value;
+            mesh.lines[2].resize(std::accumulate(counts.begin(), counts.end(), std::size_t(1)));
+            std::iota(mesh.lines[2].begin(), mesh.lines[2].end(), 0);
+          }
+      }
+
+      void
+      check_surfaces()
+      {
+        const auto &[surfaces, where]      = mesh.surfaces;
+        std::vector<std::uint64_t> &counts = mesh.layer_cells.value;
+        if (surfaces.empty() &&
+            (counts != std::vector<std::uint64_t>{1} || mesh.least_thickness.value != 0))
+          refuse_ignored(mesh.least_thickness.value != 0 ? parameter(mesh.least_thickness) :
+                                                           parameter(mesh.layer_cells),
+                         "the mesh has no layers",
+                         "set Surfaces");
+        if (surfaces.empty())
+          return;
+
+        if (settings.dimension == 2)
+          where.refuse(
+            "layers need three dimensions.\n  Set Dimension = 3 at the top of the file.");
+        if (surfaces.size() == 1)
+          where.refuse(
+            "one surface bounds no layer.\n  Give the top and the bottom, as in ground; -50.");
+        for (const Expression height : surfaces)
+          if (bit(settings.graph[height].coordinates, 2))
+            where.refuse("a height cannot use z.\n  Write it in x, y and fields.");
+        if (counts.size() == 1)
+          counts.resize(surfaces.size() - 1, counts[0]);
+        if (counts.size() != surfaces.size() - 1)
+          mesh.layer_cells.origin.refuse(
+            fmt::format("it has {} entries for {} layers.\n  Give one for each, or one for all.",
+                        counts.size(),
+                        surfaces.size() - 1));
+        if (mesh.least_thickness.value < 0)
+          mesh.least_thickness.origin.refuse(
+            "a thickness is not negative.\n  Write one such as 0.1.");
+        check_plan();
+      }
+
+      void
+      check_plan()
+      {
+        for (const Parameter *other : {&parameter(mesh.lines[2]),
+                                       &parameter(mesh.map),
+                                       &parameter(mesh.generator),
+                                       &parameter(mesh.material_array)})
+          if (other->is_given)
+            refuse_ignored(*other, "Surfaces makes layers on a box or a File", "remove Surfaces");
+
+        const char *const advice = "with Surfaces, the box is a plan.\n  Give x and y alone.";
+        for (const Position *corner : {&mesh.lower_corner, &mesh.upper_corner})
+          if (parameter(*corner).is_given && !std::isnan((*corner)[2]))
+            parameter(*corner).origin.refuse(advice);
+        if (split_list(text(parameter(mesh.cells)).value, ',').size() == 3)
+          mesh.cells.origin.refuse(advice);
+        mesh.lower_corner[2] = 0;
+        mesh.upper_corner[2] = 1;
+      }
+
+      /// Of the box or the file.
+      unsigned int
+      dimension() const
+      {
+        return mesh.surfaces.value.empty() ? settings.dimension : 2;
       }
 
       void
@@ -201,7 +305,7 @@ namespace fve
       const Parameter *
       changed_box_parameter() const
       {
-        for (unsigned int d = 0; d < settings.dimension; ++d)
+        for (unsigned int d = 0; d < dimension(); ++d)
           {
             if (mesh.lower_corner[d] != 0)
               return &parameter(mesh.lower_corner);
@@ -238,7 +342,7 @@ namespace fve
         if (box != nullptr && (has_file || has_generator))
           refuse_ignored(
             *box, "it describes a box, and the mesh comes from " + source, "remove " + source);
-        if (box != nullptr && n_lined == settings.dimension)
+        if (box != nullptr && n_lined == dimension())
           refuse_ignored(*box,
                          "lines replace the corners and cells in every direction",
                          "remove the lines of a direction");

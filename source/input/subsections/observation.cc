@@ -109,8 +109,8 @@ namespace fve
       read_points()
       {
         auto &points = settings.questions.points;
-        for (const PointRow &row :
-             parse_points(read_file(file.value, file.origin), file.value, settings.dimension))
+        for (const PointRow &row : parse_points(
+               read_file(file.value, file.origin), file.value, settings.dimension, "value"))
           {
             observation.measurements.push_back({row.value, {}, row.name, points.size()});
             points.emplace_back(row.point,

@@ -30,6 +30,12 @@ namespace fve
         }
       for (const BoundarySettings &boundary : settings.boundaries)
         data.insert(data.end(), {boundary.value, boundary.transfer_coefficient});
+      for (const InterfaceSettings &interface : settings.interfaces)
+        data.push_back(interface.resistance);
+      for (const SourceSettings &source : settings.sources)
+        data.push_back(source.density);
+      for (const WellSettings &well : settings.wells)
+        data.push_back({well.rate.value, well.rate.origin});
 
       for (const auto &[node, origin] : data)
         if (node && settings.graph.uses(*node, Variable::solution))
