@@ -41,35 +41,34 @@ namespace fve
     }
 
 
-    /// The active ones that may decide the weight of some cell in a block.
+    /// Those of these that may decide the weight of one of the cells [first, last).
     template <int dim>
     std::vector<const Well *>
-    wells_near(const Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
+    wells_near(const Grid<dim>                 &grid,
+               const Index                      first,
+               const Index                      last,
+               const std::vector<const Well *> &all,
+               const double                     diameter)
     {
-      const Grid<dim>         &grid = estimate.domain.grid;
-      const std::vector<Well> &all  = estimate.domain.problem->wells;
-      Box<dim>                 box(grid.centre(block.first));
-      for (Index cell = block.first; cell < block.last && !all.empty(); ++cell)
+      Box<dim> box(grid.positions[grid.node(first, 0)]);
+      for (Index cell = first; cell < last && !all.empty(); ++cell)
         for (const Index node : grid.nodes_of(cell))
           box.include(grid.positions[node]);
-      const auto weight = [&](const Well &well, const double margin) {
-        return weight_near<dim>(
-          well, std::max(distance_to(well, (box.lower + box.upper) * 0.5) + margin, 0.) / diameter);
-      };
 
-      double                    highest = 1;
+      const double        radius = box.diagonal() / 2 / diameter;
+      std::vector<double> lowest(all.size());
+      double              highest = 1;
+      for (std::size_t w = 0; w < all.size(); ++w)
+        {
+          const double distance = distance_to(*all[w], (box.lower + box.upper) * 0.5) / diameter;
+          lowest[w]             = weight_near<dim>(*all[w], std::max(distance - radius, 0.));
+          highest               = std::min(highest, weight_near<dim>(*all[w], distance + radius));
+        }
+
       std::vector<const Well *> wells;
-      for (const Well &well : all)
-        if (weight(well, -box.diagonal() / 2) <= highest && !well.is_idle(estimate.solution.time))
-          {
-            wells.push_back(&well);
-            highest = std::min(highest, weight(well, box.diagonal() / 2));
-          }
-      wells.erase(std::remove_if(
-                    wells.begin(),
-                    wells.end(),
-                    [&](const Well *well) { return weight(*well, -box.diagonal() / 2) > highest; }),
-                  wells.end());
+      for (std::size_t w = 0; w < all.size(); ++w)
+        if (lowest[w] <= highest)
+          wells.push_back(all[w]);
       return wells;
     }
 
@@ -125,7 +124,12 @@ namespace fve
     Terms<double>
     measure_block(Estimate<dim> &estimate, const BlockFlux<dim> &block, const double diameter)
     {
-      const std::vector<const Well *> wells = wells_near(estimate, block, diameter);
+      const Grid<dim>          &grid = estimate.domain.grid;
+      std::vector<const Well *> wells;
+      for (const Well &well : estimate.domain.problem->wells)
+        if (!well.is_idle(estimate.solution.time))
+          wells.push_back(&well);
+      wells = wells_near(grid, block.first, block.last, wells, diameter);
 
       CellResults<dim> &cells = estimate.cells;
       Mismatch<dim>     mismatch(
@@ -139,9 +143,10 @@ namespace fve
           const Index first = block.first + b * n_lanes;
           if (!wells.empty())
             {
+              const std::vector<const Well *> nearest =
+                wells_near(grid, first, std::min(first + n_lanes, block.last), wells, diameter);
               const Batch weight = gather([&](const unsigned int lane) {
-                return well_weight(
-                  estimate.domain.grid, std::min(first + lane, block.last - 1), wells, diameter);
+                return well_weight(grid, std::min(first + lane, block.last - 1), nearest, diameter);
               });
               for (Batch *square : {&terms.oscillation,
                                     &terms.both,

@@ -122,7 +122,8 @@ namespace fve
   AlgebraicMultigrid::AlgebraicMultigrid(std::shared_ptr<const SparseRows> matrix,
                                          const Array<NodeKind>            &kinds,
                                          const Exchange                   &nodes,
-                                         std::optional<Prolongation>       first)
+                                         std::optional<Prolongation>       first,
+                                         Columns                           columns)
   {
     Array<RowKind> row_kinds(kinds.size());
     for_each_index(kinds.size(), [&](const Index node) {
@@ -133,9 +134,11 @@ namespace fve
     while (levels.back().unknowns.n_global > sizes::amg_level_to_factorise)
       {
         Level       &fine = levels.back();
-        Prolongation next = first ?
-                              *std::exchange(first, std::nullopt) :
-                              interpolate_from_aggregates(*fine.matrix, fine.kinds, fine.unknowns);
+        Prolongation next =
+          first           ? *std::exchange(first, std::nullopt) :
+          columns.empty() ? interpolate_from_aggregates(*fine.matrix, fine.kinds, fine.unknowns) :
+                            interpolate_from_aggregates(
+                              gather_columns(*fine.matrix, columns), fine.kinds, fine.unknowns);
 
         // Smoothing suffices, or coarsening has stalled.
         const Index n = next.coarse_unknowns.n_local();
@@ -146,6 +149,7 @@ namespace fve
 
         fine.weights     = std::move(next.weights);
         fine.restriction = transpose(fine.weights, n);
+        columns          = coarsen_columns(columns, fine.restriction);
         Level &coarse    = levels.emplace_back(
           std::make_shared<SparseRows>(coarsen_rows(fine.restriction, *fine.matrix, fine.weights)),
           Array<RowKind>(n, RowKind::whole),

@@ -3,6 +3,7 @@
 #include "base/rounds.h"
 #include "linear_algebra/algebraic.h"
 #include "linear_algebra/coarsening.h"
+#include "linear_algebra/columns.h"
 
 #include <deque>
 #include <optional>
@@ -21,7 +22,8 @@ namespace fve
     AlgebraicMultigrid(std::shared_ptr<const SparseRows> matrix,
                        const Array<NodeKind>            &kinds,
                        const Exchange                   &nodes,
-                       std::optional<Prolongation>       first = {});
+                       std::optional<Prolongation>       first   = {},
+                       Columns                           columns = {});
 
     /// Approximates the solution.
     void

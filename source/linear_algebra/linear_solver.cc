@@ -70,7 +70,8 @@ namespace fve
                  std::make_shared<const SparseRows>(first->low_order_rows()),
         kinds,
         grid.node_exchange,
-        std::move(from_elements));
+        std::move(from_elements),
+        find_columns(grid));
       return [solver](const SystemMatrix &matrix, const Target &target, Array<double> &vector) {
         return solver->solve(
           [&](auto &y, const auto &x) { matrix.multiply(y, x); }, target, vector);

@@ -48,37 +48,93 @@ namespace fve
       return {xi, norm(miss(xi))};
     }
 
+    /// With a margin for what the cells may hold, or else for all that is near them.
+    template <int dim>
+    Box<dim>
+    widened(Box<dim> box, const bool is_tight)
+    {
+      const double diagonal = box.diagonal();
+      for (int d = 0; d < dim; ++d)
+        {
+          const double margin =
+            is_tight ? 1e-6 * diagonal + 1e-14 * std::abs(box.lower[d]) : diagonal;
+          box.lower[d] -= margin;
+          box.upper[d] += margin;
+        }
+      return box;
+    }
+
+
     template <int dim>
     std::vector<Candidate<dim>>
-    find_candidates(const Grid<dim>             &grid,
-                    const std::vector<Vec<dim>> &points,
-                    const Index                  first,
-                    const Index                  last)
+    find_candidates(const Grid<dim>                 &grid,
+                    const std::vector<Vec<dim>>     &points,
+                    const std::vector<unsigned int> &wanted,
+                    const bool                       is_tight,
+                    const Index                      first,
+                    const Index                      last)
     {
-      Box<dim> box(grid.positions[grid.nodes_of(first)[0]]);
+      Box<dim> all(grid.positions[grid.nodes_of(first)[0]]);
       for (Index cell = first; cell < last; ++cell)
         for (const Index node : grid.nodes_of(cell))
-          box.include(grid.positions[node]);
+          all.include(grid.positions[node]);
+      all = widened(all, is_tight);
+      std::vector<unsigned int> near;
+      std::copy_if(wanted.begin(),
+                   wanted.end(),
+                   std::back_inserter(near),
+                   [&](const unsigned int p) { return all.is_within(0, points[p]); });
 
       std::vector<Candidate<dim>> candidates;
-      for (unsigned int p = 0; p < points.size(); ++p)
-        if (box.is_within(box.diagonal(), points[p]))
-          for (Index cell = first; cell < last; ++cell)
-            {
-              const auto corners = grid.at_vertices(grid.positions, cell);
-              if (const auto nearest = !is_near<dim>(corners, points[p]) ?
-                                         std::nullopt :
-                                         std::optional(nearest_on_map(grid.map(cell), points[p])))
-                {
-                  double shortest_edge = HUGE_VAL;
-                  for (int d = 0; d < dim; ++d)
-                    shortest_edge = std::min(shortest_edge, norm(corners[1U << d] - corners[0]));
-                  candidates.push_back({{cell, nearest->xi, p},
-                                        nearest->distance,
-                                        1e-9 * shortest_edge + 1e-15 * norm(points[p])});
-                }
-            }
+      for (Index cell = first; cell < last && !near.empty(); ++cell)
+        {
+          const auto     corners       = grid.at_vertices(grid.positions, cell);
+          const Box<dim> box           = widened(Box<dim>::around(corners), is_tight);
+          double         shortest_edge = HUGE_VAL;
+          for (int d = 0; d < dim; ++d)
+            shortest_edge = std::min(shortest_edge, norm(corners[1U << d] - corners[0]));
+          for (const unsigned int p : near)
+            if (box.is_within(0, points[p]))
+              {
+                const Nearest<dim> nearest = nearest_on_map(grid.map(cell), points[p]);
+                candidates.push_back({{cell, nearest.xi, p},
+                                      nearest.distance,
+                                      1e-9 * shortest_edge + 1e-15 * norm(points[p])});
+              }
+        }
       return candidates;
+    }
+
+
+    /// A thin cell is near many points, so that is asked only for those that no straight cell
+    /// holds.
+    template <int dim>
+    std::vector<Candidate<dim>>
+    find_candidates(const Grid<dim> &grid, const std::vector<Vec<dim>> &points)
+    {
+      std::vector<Candidate<dim>> all;
+      std::vector<double>         n_holders(points.size());
+      for (const bool is_tight : {true, false})
+        {
+          std::vector<unsigned int> wanted;
+          for (unsigned int p = 0; p < points.size() && !(is_tight && grid.is_curved); ++p)
+            if (n_holders[p] == 0)
+              wanted.push_back(p);
+          for (const auto &some :
+               map_chunks(wanted.empty() ? 0 : grid.n_local_cells(),
+                          256,
+                          [&](const Index first, const Index last) {
+                            return find_candidates(grid, points, wanted, is_tight, first, last);
+                          }))
+            for (const Candidate<dim> &candidate : some)
+              if (!is_tight || candidate.distance <= candidate.slack)
+                {
+                  all.push_back(candidate);
+                  ++n_holders[candidate.site.point];
+                }
+          n_holders = grid.processes().sum(n_holders);
+        }
+      return all;
     }
   } // namespace
 
@@ -100,14 +156,12 @@ namespace fve
     if (points.empty())
       return {};
 
-    const auto chunks = map_chunks(grid.n_local_cells(), 256, [&](Index first, Index last) {
-      return find_candidates(grid, points, first, last);
-    });
+    const std::vector<Candidate<dim>> candidates = find_candidates(grid, points);
 
     std::vector<double> least(points.size(), HUGE_VAL);
-    for (const auto &candidates : chunks)
-      for (const Candidate<dim> &candidate : candidates)
-        least[candidate.site.point] = std::min(least[candidate.site.point], candidate.distance);
+
+    for (const Candidate<dim> &candidate : candidates)
+      least[candidate.site.point] = std::min(least[candidate.site.point], candidate.distance);
     for (double &distance : least)
       distance = grid.processes().min(distance);
 
@@ -116,14 +170,14 @@ namespace fve
 
     Located<dim>        located;
     std::vector<double> n_sites(points.size()), n_inside(points.size());
-    for (const auto &candidates : chunks)
-      for (const auto &[site, distance, slack] : candidates)
-        if (distance <= least[site.point] + slack)
-          {
-            located.sites.push_back(site);
-            n_sites[site.point] += site.cell < grid.n_owned_cells();
-            n_inside[site.point] += distance <= slack + typing_error;
-          }
+
+    for (const auto &[site, distance, slack] : candidates)
+      if (distance <= least[site.point] + slack)
+        {
+          located.sites.push_back(site);
+          n_sites[site.point] += site.cell < grid.n_owned_cells();
+          n_inside[site.point] += distance <= slack + typing_error;
+        }
 
     n_sites = grid.processes().sum(n_sites);
     for (Site<dim> &site : located.sites)

@@ -1,4 +1,4 @@
-"""Times fve beside MODFLOW 6 on the same cells. Each model here has a .prm file of its name."""
+"""Times fve beside MODFLOW 6. Each model here has a .prm file of its name."""
 
 import shutil
 import struct
@@ -188,6 +188,7 @@ def compare(build: Path, repeats: int) -> None:
         ("aquifer", aquifer, (), ("Discretization/Degree=2", "Time/Step=10")),
         ("strata", lambda: strata(1), (), layered),
         ("strata", lambda: strata(5), ("Mesh/Cells=250, 200",), layered),
+        ("strata", lambda: strata(5), ("Mesh/Cells=150, 120", "Mesh/Layer cells=4, 2, 4"), layered),
         ("plume", plume, (), ("Mesh/Refinements=1", "Time/Step=10"))]
     references: dict[str, list[float]] = {}
     for name, write, settings, finer in cases:
@@ -198,5 +199,6 @@ def compare(build: Path, repeats: int) -> None:
         values = [model.value_at(*probe["point"]) for probe in ours.cycle["fve"]["probes"]]
         our_error, their_error = (max(abs(a - b) for a, b in zip(found, references[name]))
                                   for found in (probes_of(ours), values))
-        print(f"  {name:<8}{ours.cycle['cells']:>8} cells: fve {ours}, off by {our_error:.1e}; "
-              f"MODFLOW {theirs}, off by {their_error:.1e}; {ours.over(theirs)}", flush=True)
+        print(f"  {name:<8}fve on {ours.cycle['cells']} cells {ours}, off by {our_error:.1e}; "
+              f"MODFLOW on {len(model.centres) * (len(model.planes) - 1)} {theirs}, "
+              f"off by {their_error:.1e}; {ours.over(theirs)}", flush=True)
