@@ -377,14 +377,14 @@ namespace fve
                           found->second.value);
 
 
-    // Where the user has said what the answer is, a brief report has only that.
+    // Where the user has said what the answer is, a brief report has only that and the budget.
     const std::string answers  = to_text(answer_tables(summary, settings));
     const std::string accuracy = report_accuracy(summary, settings);
     if (answers.empty() || detail != Detail::brief)
       text += answers + report_figures(summary, settings, detail) + (accuracy.empty() ? "" : "\n") +
               accuracy;
     else
-      text += accuracy + answers;
+      text += accuracy + to_text(budget_table(summary.cycles.back())) + answers;
 
     const std::vector<std::string> warnings = summary.warnings();
     if (!warnings.empty())

@@ -56,21 +56,23 @@ namespace fve::cases
   TEST(ParallelLayers, TakeNoMoreIterationsWhenTheyAreThin)
   {
     const auto iterations = [](const std::string &aspect) {
-      return result_of(run(insulated + Case{"Dimension=3",
-                                            "Methods=FVE",
-                                            "Definitions=a = " + aspect,
-                                            "Mesh/Upper corner=20*a, 20*a",
-                                            "Mesh/Cells=20, 20",
-                                            "Mesh/Surfaces=12 + 3*sin(x/a/6)*cos(y/a/5) + x/20; 6 "
-                                            "+ 2*sin(x/a/7) + x/20; x/20",
-                                            "Mesh/Layer cells=6",
-                                            "Material 1/Diffusion=10",
-                                            "Material 2/Diffusion=0.1",
-                                            "Boundary xmin/Value=0",
-                                            "Boundary xmax/Value=y/a",
-                                            "Solver/Type=amg",
-                                            "Output/Analysis=false"},
-                           all))
+      return result_of(
+               run(
+                 insulated +
+                   Case{"Dimension=3",
+                        "Methods=FVE",
+                        "Definitions=a = " + aspect + ", bed = x/20",
+                        "Mesh/Upper corner=20*a, 20*a",
+                        "Mesh/Cells=20, 20",
+                        "Mesh/Surfaces=bed + 12 + 3*sin((x + y)/a/6); bed + 6 + 2*sin(x/a/7); bed",
+                        "Mesh/Layer cells=6",
+                        "Material 1/Diffusion=10",
+                        "Material 2/Diffusion=0.1",
+                        "Boundary xmin/Value=0",
+                        "Boundary xmax/Value=y/a",
+                        "Solver/Type=amg",
+                        "Output/Analysis=false"},
+                 all))
         .iterations;
     };
     EXPECT_LE(iterations("1e4"), 2 * iterations("1"));
