@@ -38,6 +38,11 @@ namespace fve
           rows[r].bottom = reader.read(sheet.cell(r, *bottoms));
       }
     reader.refuse_doubt();
+    if (const std::string last = rows.empty() ? "" : lower_case(rows.back().name);
+        last == "total" || last == "sum")
+      sheet.refuse(
+        rows.size() - 1,
+        "The last row seems to be a total, and would count as a point. Remove or rename it.");
     return rows;
   }
 } // namespace fve

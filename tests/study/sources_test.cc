@@ -266,6 +266,11 @@ $EndElements
     EXPECT_CONTAINS(
       refusal_of({"Well field/File=" + scratch.write("far.csv", "x,y,rate\n0,0,1\n2,0,1\n")}, all),
       "far.csv:3");
+    EXPECT_CONTAINS(
+      refusal_of({"Well field/File=" +
+                  scratch.write("sum.csv", "name,x,y,rate\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n")},
+                 all),
+      "a total");
   }
 
 
