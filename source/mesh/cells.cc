@@ -101,7 +101,14 @@ namespace fve
     first_cell_of(const Cells<dim> &cells, const std::uint64_t rank, const unsigned int n_processes)
     {
       if (!cells.tiling || !cells.tiling->merges || rank == n_processes)
-        return cells.size() * rank / n_processes;
+        {
+          // A column of a layered mesh stays whole.
+          Index first = cells.size() * rank / n_processes;
+          while (dim == 3 && !cells.tiling && first > 0 && first < cells.size() &&
+                 cells.neighbours[first - 1].back() == first)
+            ++first;
+          return first;
+        }
       const std::vector<BoxTile<dim>> tiles = cells.tiling->list_tiles();
       return tiles[tiles.size() * rank / n_processes].first;
     }

@@ -81,7 +81,10 @@ namespace fve
       const bool is_large     = cells.size() > many_cells || (cells.tiling && cells.tiling->merges);
       const bool is_refined =
         coarse.halvings + settings.mesh.refinements.value > 0 || !settings.refinement.is_empty();
-      return is_large && !coarse.triangulation && std::isfinite(fewest_patches) &&
+
+      // Processes then get whole columns of the layers, which AMG needs where those are thin.
+      const bool has_columns = !settings.mesh.surfaces.value.empty() && !is_refined;
+      return (is_large || has_columns) && !coarse.triangulation && std::isfinite(fewest_patches) &&
              (!is_refined || (cells.size() >= fewest_patches && !pairs_faces(settings)));
     }
   } // namespace
