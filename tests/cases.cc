@@ -207,12 +207,11 @@ namespace fve::cases
                     const Processes   &processes)
     : settings(std::move(given))
   {
-    Mesh<dim>  mesh = make_first_mesh<dim>(settings, processes);
-    Log        log;
-    const auto problem = std::make_shared<const Problem>(
-      make_problem(settings, read_fields(settings.fields, mesh, mesh.make_grid(), log)));
-    Domains<dim>     domains = fit_domains(settings, problem, mesh, mesh.make_grid());
-    const Grid<dim> &grid    = domains.own.grid;
+    Mesh<dim>        mesh = make_first_mesh<dim>(settings, processes);
+    Log              log;
+    const Problems   problems = make_problems(settings, mesh, mesh.make_grid(), log);
+    Domains<dim>     domains  = fit_domains(settings, problems, mesh, mesh.make_grid());
+    const Grid<dim> &grid     = domains.own.grid;
     for (unsigned int round = 0; round < rounds; ++round)
       {
         // The choice goes by position, so it is the same for any number of processes.
@@ -226,9 +225,9 @@ namespace fve::cases
               cells.push_back(cell);
           }
         mesh.refine(grid, cells);
-        domains = fit_domains(settings, problem, mesh, mesh.make_grid());
+        domains = fit_domains(settings, problems, mesh, mesh.make_grid());
       }
-    setup = make_setup(settings, mesh, std::move(domains));
+    setup = make_setup(settings, std::move(domains));
   }
 
   template struct Posed<2>;

@@ -136,7 +136,8 @@ namespace fve
     result.computed.resize(questions.observations.size());
     for (std::size_t o = 0; o < questions.observations.size(); ++o)
       for (const Measurement &measurement : questions.observations[o].measurements)
-        if (const std::optional<Expression> &of = questions.observations[o].of; !measurement.time)
+        if (const std::optional<Expression> &of = questions.observations[o].of;
+            !measurement.time && !questions.observations[o].repeats)
           result.computed[o].push_back(of ? evaluate(settings, *of, values, time) :
                                             points[measurement.point].value);
   }
@@ -189,6 +190,8 @@ namespace fve
   {
     const std::vector<Measurement> &all = settings.questions.observations[observation].measurements;
     const std::size_t               next = computed[observation].size();
-    return next < all.size() ? all[next].time.value_or(HUGE_VAL) : HUGE_VAL;
+    return next < all.size() && !settings.questions.observations[observation].repeats ?
+             all[next].time.value_or(HUGE_VAL) :
+             HUGE_VAL;
   }
 } // namespace fve

@@ -108,7 +108,7 @@ namespace fve
       }
 
 
-    for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
+    for (const WellSite<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
       {
         const double inflow = well_flow(domain, solution, site).inflow;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)

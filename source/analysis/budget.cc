@@ -9,10 +9,12 @@ namespace fve
   template <int dim>
   Budget<dim>::Budget(const Domain<dim> &domain,
                       const Probes<dim> &probes,
-                      const TimeStepper &stepper)
+                      const TimeStepper &stepper,
+                      const unsigned int number)
     : domain(domain)
     , probes(probes)
     , stepper(stepper)
+    , own(stepper[number])
   {
     moment.total_outflows =
       name_outflows(domain.boundary_parts, std::vector<double>(domain.boundary_parts.size()));
@@ -26,14 +28,14 @@ namespace fve
   void
   Budget<dim>::update()
   {
-    const auto &state = stepper.present;
+    const auto &state = own.present;
     if (state.middle)
       {
-        add(state.weights[0], latest);
-        add(state.weights[1], rates_at(*state.middle));
+        add(stepper.weights[0], latest);
+        add(stepper.weights[1], rates_at(*state.middle));
       }
     latest = rates_at(state.solution);
-    add(state.weights[2], latest);
+    add(stepper.weights[2], latest);
 
     moment.outflows = latest.outflows;
     moment.sources  = latest.sources;
@@ -46,8 +48,8 @@ namespace fve
   Budget<dim>::resume(const Moment &last)
   {
     moment = last;
-    if (stepper.present.solution.elapsed > 0)
-      latest = rates_at(stepper.present.solution);
+    if (!last.outflows.empty())
+      latest = rates_at(own.present.solution);
   }
 
 
@@ -56,8 +58,10 @@ namespace fve
   Budget<dim>::rates_at(const Solution &solution) -> Rates
   {
     const Problem &problem = *domain.problem;
-    if (!source || problem.on_time.of_flows() || problem.on_solution.of_flows())
+    if (!source || problem.on_time.of_flows() || problem.on_solution.of_flows() ||
+        (problem.needs_other_cases() && (others != solution.others || !problem.brings.empty())))
       {
+        others = solution.others;
         source.emplace(domain, solution);
         given_sources = given_inflows(domain, solution);
       }
@@ -84,11 +88,11 @@ namespace fve
   void
   Budget<dim>::read_state()
   {
-    const auto &state = stepper.present;
-    moment.time       = state.time;
+    const auto &state = own.present;
+    moment.time       = stepper.time;
     moment.min        = state.solution.baseline + state.range.lowest;
     moment.max        = state.solution.baseline + state.range.highest;
-    moment.content    = stepper.total_content();
+    moment.content    = own.total_content();
     moment.probes     = read_probes(domain.grid, state.solution, probes);
   }
 

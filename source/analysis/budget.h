@@ -14,8 +14,11 @@ namespace fve
   class Budget
   {
   public:
-    /// At the start. Keeps the references.
-    Budget(const Domain<dim> &domain, const Probes<dim> &probes, const TimeStepper &stepper);
+    /// At the start, for the case with this number. Keeps the references.
+    Budget(const Domain<dim> &domain,
+           const Probes<dim> &probes,
+           const TimeStepper &stepper,
+           unsigned int       number);
 
     /// After each step.
     void
@@ -46,10 +49,12 @@ namespace fve
     const Domain<dim> &domain;
     const Probes<dim> &probes;
     const TimeStepper &stepper;
+    const CaseInTime  &own;
 
     /// These two serve while the data stay the same.
-    std::optional<NetSource> source;
-    std::vector<double>      given_sources;
+    std::optional<NetSource>    source;
+    std::vector<double>         given_sources;
+    std::vector<SharedHandover> others;
 
     Rates latest;
   };

@@ -82,7 +82,7 @@ namespace fve
     for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
       for (const double inflow : sheet_inflows(cell, sheet, rules.on_faces))
         outside_cells += inflow;
-    for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
+    for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
       outside_cells += well_flow(domain, solution, site).inflow;
     at_baseline += nodes.processes.sum(outside_cells);
   }
@@ -92,8 +92,9 @@ namespace fve
   NetSource::operator()(const Solution &solution) const
   {
     if (!uptakes)
-      return at_baseline;
-    return at_baseline - sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
+      return at_baseline + solution.retained;
+    return at_baseline + solution.retained -
+           sum_over(nodes.n_owned, nodes.processes, [&](const Index node) {
              return (*uptakes)[node] * solution.values[node];
            });
   }

@@ -38,9 +38,12 @@ namespace fve
         for (const auto &item : items)
           parts.emplace(item.name, noun);
       };
-      if (kind == Kind::flow)
+      if (kind == Kind::flow || kind == Kind::total_flow)
         {
-          add(domain.problem->interfaces, "interface");
+          if (kind == Kind::flow)
+            add(domain.problem->interfaces, "interface");
+          for (const Bringing &bringing : domain.problem->brings)
+            parts.emplace(domain.problem->source_names[bringing.line], "source");
           add(domain.problem->sources, "source");
           add(domain.problem->wells, "well");
           return parts;
@@ -131,6 +134,10 @@ namespace fve
               return find_figure(moment->total_outflows, name).value();
             case Kind::flow:
               return is_start ? NAN : flow(name);
+            case Kind::total_flow:
+              return find_figure(moment->total_sources, name).value();
+            case Kind::result:
+              return coupled(quantity.item);
             case Kind::lowest:
               return name.empty() ? extremes().lowest : statistics(name, boundary).min;
             case Kind::highest:
@@ -203,6 +210,7 @@ namespace fve
       const Solution                 &solution;
       const std::vector<ProbeResult> &points;
       const Moment                   *moment;
+      const CoupledResults           &coupled;
 
       std::vector<PartStatistics>  boundaries{}, materials{};
       std::vector<InterfaceResult> interfaces{};
@@ -233,8 +241,11 @@ namespace fve
                                              joined(meanings, " and of a ")));
         if (names.empty())
           quantity.origin.refuse(
-            "flow() is that of an Interface, a Source or a Well, and the case has "
-            "none.\n  For a boundary, write outflow().");
+            quantity.kind == Kind::total_flow ?
+              "total_flow() is that of a Source or a Well, and the case has none.\n  For a "
+              "boundary, write total_outflow()." :
+              "flow() is that of an Interface, a Source or a Well, and the case has "
+              "none.\n  For a boundary, write outflow().");
         if (meanings.empty())
           quantity.origin.refuse(fmt::format("{} names nothing that can stand there; the nearest "
                                              "name is {}.\n  Write one of these: {}.",
@@ -252,9 +263,10 @@ namespace fve
                   const Constraints              &constraints,
                   const Solution                 &solution,
                   const std::vector<ProbeResult> &points,
-                  const Moment                   *moment)
+                  const Moment                   *moment,
+                  const CoupledResults           &coupled)
   {
-    Reader<dim>         reader{domain, constraints, solution, points, moment};
+    Reader<dim>         reader{domain, constraints, solution, points, moment, coupled};
     std::vector<double> values(quantities.size());
     for (std::size_t q = 0; q < values.size(); ++q)
       values[q] = reader.read(quantities[q], domain.problem->integrands[q]);
@@ -270,7 +282,8 @@ namespace fve
                   const Constraints &,
                   const Solution &,
                   const std::vector<ProbeResult> &,
-                  const Moment *);
+                  const Moment *,
+                  const CoupledResults &);
   template void
   check_names(const std::vector<Quantity> &, const Domain<3> &);
   template std::vector<double>
@@ -279,5 +292,6 @@ namespace fve
                   const Constraints &,
                   const Solution &,
                   const std::vector<ProbeResult> &,
-                  const Moment *);
+                  const Moment *,
+                  const CoupledResults &);
 } // namespace fve

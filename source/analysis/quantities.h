@@ -12,6 +12,8 @@ namespace fve
   void
   check_names(const std::vector<Quantity> &quantities, const Domain<dim> &domain);
 
+  using CoupledResults = std::function<double(const CoupledItem &)>;
+
   /// The value of each. The start of a run in time has NaN for its flows. `points` are those of
   /// Questions, and `moment` is null in a steady run. Collective.
   template <int dim>
@@ -21,5 +23,6 @@ namespace fve
                   const Constraints              &constraints,
                   const Solution                 &solution,
                   const std::vector<ProbeResult> &points,
-                  const Moment                   *moment);
+                  const Moment                   *moment,
+                  const CoupledResults           &coupled);
 } // namespace fve

@@ -225,6 +225,16 @@ namespace fve
     /// What is to be said of this mesh. A run raises the last mesh's warnings, besides those of its
     /// input.
     Log log;
+
+    /// As in Settings. They have this one's methods, unless they have no name.
+    std::vector<CycleResult> coupled;
+    std::string              name;
+
+    CycleResult &
+    of_case(const unsigned int c)
+    {
+      return c == 0 ? *this : coupled[c - 1];
+    }
   };
 
 

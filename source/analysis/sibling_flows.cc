@@ -1,6 +1,7 @@
 #include "analysis/sibling_flows.h"
 #include "base/threads.h"
 #include "discretization/cell_outflows.h"
+#include "discretization/drive.h"
 
 namespace fve
 {
@@ -81,10 +82,10 @@ namespace fve
         for (const HangingCell<dim> &hanging : grid.owned(grid.hanging_cells))
           {
             cell.reinit(hanging.cell);
-            const RulePoint<dim> &q = centre.points[0];
-            const Vec<dim, Batch> gradient =
-              cell.metric(q.xi).gradient(cell.values().gradient(q.sample));
-            const Vec<dim, Batch> flux = multiply(cell.diffusion(centre)[0], gradient);
+            const RulePoint<dim> &q     = centre.points[0];
+            const Vec<dim, Batch> slope = cell.values().gradient(q.sample) - Drive<dim>(cell)(q.xi);
+            const Vec<dim, Batch> gradient = cell.metric(q.xi).gradient(slope);
+            const Vec<dim, Batch> flux     = multiply(cell.diffusion(centre)[0], gradient);
             for (int d = 0; d <= dim; ++d)
               sums[d][hanging.regular_nodes[hanging.anchor]] += d < dim ? -lane_of(flux[d], 0) : 1;
           }

@@ -42,7 +42,7 @@ namespace fve
     const Vec<dim>  point    = lane_of(cells.map.value(q.xi), lane);
 
     std::string place = to_string(point);
-    if (problem.is_transient)
+    if (problem.duration > 0)
       place += fmt::format(" and t = {:g}", solution.time);
     if (problem.is_nonlinear() && !solution.values.empty())
       place += fmt::format(", where u = {:g}",

@@ -152,6 +152,9 @@ namespace fve
         supply(Variable::element, [&](const RulePoint<dim> &) { return elements; });
       }
 
+    if (!datum.coupled.empty())
+      supply_coupled(datum, rule, points);
+
     for (int d = 0; d < dim && v; ++d)
       points.variables[unsigned(Variable::velocity_x) + d] = v + d * n;
 
@@ -167,6 +170,45 @@ namespace fve
         return flow * BoundaryFace{0, face}.sign() / norm(normal);
       });
     return points;
+  }
+
+
+  // A value and a content are read where u is, so that two cases find the same exchange.
+  template <int dim>
+  void
+  CellBatch<dim>::supply_coupled(const Datum &datum, const Rule<dim> &rule, Points &points)
+  {
+    Batch *values = room_for(datum.coupled.size() * rule.points.size(), coupled_batches);
+    for (const CoupledVariable &variable : datum.coupled)
+      {
+        const Handover<dim> &other    = handover_of<dim>(solution, variable.of_case);
+        const Aspect         aspect   = variable.aspect;
+        const bool           is_nodal = aspect != Aspect::content && aspect != Aspect::dissipation;
+        const Array<double> *table =
+          (aspect == Aspect::content ? other.contents : other.dissipations).get();
+        const std::size_t n_nodes = this->grid.lattice.nodes_per_cell();
+
+        const CellFunction<dim, Batch> function = this->function_of([&](const unsigned int i) {
+          return gather([&](const unsigned int lane) {
+            const Index cell = this->cells[lane];
+            return is_nodal ? other.values[other.grid->node(cell, i)] :
+                   table    ? (*table)[cell * n_nodes + i] :
+                              0;
+          });
+        });
+        for (const RulePoint<dim> &q : rule.points)
+          values[q.index] =
+            aspect == Aspect::value   ? other.baseline + function.value(q.sample) :
+            aspect == Aspect::content ? function.value(q.sample) :
+            aspect == Aspect::dissipation ?
+                                        xsimd::max(function.value(q.xi), Batch(0.)) :
+                                        this->metric(q.xi).gradient(function.gradient(
+                                          q.xi))[unsigned(aspect) - unsigned(Aspect::gradient_x)];
+
+        room_for(variable.index() + 1, coupled_places)[variable.index()] = values;
+        values += rule.points.size();
+      }
+    points.coupled = coupled_places.data();
   }
 
 
@@ -571,15 +613,30 @@ namespace fve
     const std::size_t n      = rule.points.size();
     Vec<dim, Batch>  *result = room_for(n, reference_velocities);
 
-    if (domain.carrier)
-      for (const RulePoint<dim> &q : rule.points)
-        for (unsigned int lane = 0; lane < n_lanes; ++lane)
-          {
-            const Vec<dim> flux =
-              domain.carrier->reference_flux(this->cells[lane], q.sub_cell, q.xi);
-            for (int d = 0; d < dim; ++d)
-              set_lane(result[q.index][d], lane, flux[d]);
-          }
+    if (const FluxField<dim> *field = flow())
+      {
+        // Within a sub-cell, component d goes linearly from its sub-face to the cell's face.
+        PerVertex<dim, Vec<dim, Batch>> inner, outer;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          for (int d = 0; d < dim; ++d)
+            {
+              const double per_area =
+                (bit(v, d) ? 0.5 : -0.5) * n_vertices<dim> * domain.problem->flow_factor;
+              inner[v][d] = per_area * gather([&](const unsigned int lane) {
+                              return field->cells[this->cells[lane]][v].inner[d];
+                            });
+              outer[v][d] = per_area * gather([&](const unsigned int lane) {
+                              return field->cells[this->cells[lane]][v].outer[d];
+                            });
+            }
+        for (const RulePoint<dim> &q : rule.points)
+          for (int d = 0; d < dim; ++d)
+            {
+              const double outwards = std::abs(2 * q.xi[d] - 1);
+              result[q.index][d] =
+                outwards * outer[q.sub_cell][d] - (1 - outwards) * inner[q.sub_cell][d];
+            }
+      }
     else
       {
         const Batch *components = velocity(rule);
@@ -601,7 +658,7 @@ namespace fve
   const Batch *
   CellBatch<dim>::velocity(const Rule<dim> &rule)
   {
-    if (!domain.carrier)
+    if (!domain.problem->flow)
       return merge(&Material::velocity,
                    rule,
                    velocities,
@@ -621,6 +678,19 @@ namespace fve
           result[d * n + q.index] = xsimd::select(volume > Batch(0.), v[d] / volume, Batch(0.));
       }
     return result;
+  }
+
+
+  template <int dim>
+  const Batch *
+  CellBatch<dim>::drive(const Rule<dim> &rule)
+  {
+    return merge(&Material::drive,
+                 rule,
+                 drives,
+                 [&](const Material &material, const Mask &lanes, const Batch *values) {
+                   require_finite(material.drive, rule, lanes, values);
+                 });
   }
 
 

@@ -115,6 +115,18 @@ namespace fve
     const Batch *
     velocity(const Rule<dim> &rule);
 
+    /// Likewise g, as it is given. The scheme takes a Drive.
+    const Batch *
+    drive(const Rule<dim> &rule);
+
+    /// Null unless a Flow gives the velocity. It is to be multiplied by Problem::flow_factor.
+    const FluxField<dim> *
+    flow() const
+    {
+      const std::optional<unsigned int> &number = domain.problem->flow;
+      return number ? handover_of<dim>(solution, *number).flux.get() : nullptr;
+    }
+
     /// Output i at point q is entry `i * rule.points.size() + q`. Nothing is checked.
     const Batch *
     evaluate(const Datum &datum, const Rule<dim> &rule, bool from_inside = false);
@@ -184,6 +196,10 @@ namespace fve
     Points
     points_for(const Datum &datum, const Rule<dim> &rule, bool from_inside, double inwards = 0);
 
+    /// Gives the points the values of the CoupledVariables that the datum uses.
+    void
+    supply_coupled(const Datum &datum, const Rule<dim> &rule, Points &points);
+
     /// Calls `work(material, lanes)` for each material in the batch.
     template <typename Work>
     void
@@ -225,7 +241,8 @@ namespace fve
 
     std::array<std::vector<Batch>, n_variables> variables;
     std::vector<Batch>           outputs, unmerged, volume_values, contents, slopes, velocities;
-    std::vector<Batch>           tensors, all_sources;
+    std::vector<Batch>           tensors, all_sources, drives, coupled_batches;
+    std::vector<const Batch *>   coupled_places;
     std::vector<Vec<dim, Batch>> reference_velocities;
 
     Latest<Tensors<dim>> latest_diffusion;

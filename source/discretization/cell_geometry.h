@@ -79,6 +79,30 @@ namespace fve
       return {Multilinear<dim, Batch>(values), grid.degree() > 1 ? polynomial(nodal) : nullptr};
     }
 
+    /// The one that has `value_at(i)` at each cell's node i.
+    template <typename ValueAt>
+    CellFunction<dim, Batch>
+    function_of(const ValueAt &value_at) const
+    {
+      const unsigned int    degree = grid.degree();
+      PerVertex<dim, Batch> values;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        {
+          unsigned int node = 0;
+          for (unsigned int d = dim; d-- > 0;)
+            node = node * (degree + 1) + bit(v, d) * degree;
+          values[v] = value_at(node);
+        }
+      if (degree == 1)
+        return {Multilinear<dim, Batch>(values)};
+
+      Polynomial<dim, Batch> higher{degree, std::vector<Batch>(grid.lattice.nodes_per_cell())};
+      for (unsigned int i = 0; i < higher.values.size(); ++i)
+        higher.values[i] = value_at(i);
+      return {Multilinear<dim, Batch>(values),
+              std::make_shared<const Polynomial<dim, Batch>>(std::move(higher))};
+    }
+
     /// Valid until the next call.
     const Metric<dim> &
     metric(const Vec<dim> &xi)

@@ -169,7 +169,7 @@ namespace fve
         const ValueFlow &sink = (*integrands.at_vertices)[v];
         local.matrix(v, v) += lane_of(sink.rate, lane);
         local.row_sums(v) += lane_of(sink.rate, lane);
-        local.rhs(v) -= lane_of(sink.offset, lane);
+        local.rhs(v) -= lane_of(sink.offset - sink.source, lane);
       }
 
     const Index cell = form.cells.cells[lane];

@@ -38,6 +38,14 @@ namespace fve
     };
 
 
+    bool
+    is_known(const Datum &value, const Problem &problem, const Surroundings &surroundings)
+    {
+      return (value.variables & (velocity_variables | bit_of(Variable::coupled))) == 0 ||
+             !surroundings.others.empty() || !problem.needs_other_cases();
+    }
+
+
     template <int dim>
     std::vector<Claim>
     list_claims(const Domain<dim> &domain, const Solution &moment)
@@ -59,16 +67,18 @@ namespace fve
         CellBatch<dim>     cells(domain, moment);
         const View<Face>   faces(&domain.dirichlet_faces[first], last - first);
         for_each_face_batch(faces, cells, [&](const Face *const *batch) {
-          const Face      &face = *batch[0];
-          const Rule<dim> &rule = face_nodes[face.number];
-          const Batch     *values =
-            cells.evaluate_finite(domain.boundary_of(face).value, rule, domain.has_joints);
+          const Face      &face   = *batch[0];
+          const Rule<dim> &rule   = face_nodes[face.number];
+          const Datum     &value  = domain.boundary_of(face).value;
+          const Batch     *values = is_known(value, *domain.problem, moment) ?
+                                      cells.evaluate_finite(value, rule, domain.has_joints) :
+                                      nullptr;
           for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
             for (const RulePoint<dim> &q : rule.points)
               claims.push_back(
                 {grid.node(cells.cells[lane], grid.lattice.nodes_on_face(face.number)[q.index]),
                  domain.boundary_parts[face.part].boundary,
-                 lane_of(values[q.index], lane)});
+                 values ? lane_of(values[q.index], lane) : 0});
         });
         sort_and_drop_repeats(claims);
         return claims;
@@ -85,9 +95,12 @@ namespace fve
           const unsigned int boundary = domain.boundary_parts[point.part].boundary;
           const Rule<dim>    place(std::vector{grid.lattice.reference_node(point.node)});
           cell.reinit(point.cell);
-          const Batch *value =
-            cell.evaluate_finite(domain.problem->boundaries[boundary].value, place);
-          all.push_back({grid.node(point.cell, point.node), boundary, lane_of(*value, 0)});
+          const Datum &value = domain.problem->boundaries[boundary].value;
+          all.push_back({grid.node(point.cell, point.node),
+                         boundary,
+                         is_known(value, *domain.problem, moment) ?
+                           lane_of(*cell.evaluate_finite(value, place), 0) :
+                           0});
         }
       return all;
     }
@@ -106,7 +119,8 @@ namespace fve
         {
           const Boundary &boundary = domain.boundary_of(face);
 
-          if (!boundary.transfer_coefficient || boundary.value.uses(Variable::solution))
+          if (!boundary.transfer_coefficient || boundary.value.uses(Variable::solution) ||
+              !is_known(boundary.value, *domain.problem, moment))
             continue;
 
           cell.reinit(face.cell);
@@ -178,12 +192,12 @@ namespace fve
 
   template <int dim>
   Constraints
-  make_constraints(const Domain<dim> &domain, const double time)
+  make_constraints(const Domain<dim> &domain, const Surroundings &surroundings)
   {
     const Grid<dim> &grid      = domain.grid;
     const Processes &processes = grid.processes();
 
-    const Solution      moment(Method::fve, time);
+    const Solution      moment(Method::fve, surroundings);
     std::vector<Claim>  claims;
     std::vector<double> boundary_values;
     processes.fail_together([&] {
@@ -197,7 +211,7 @@ namespace fve
     grid.point_exchange.update_ghosts(values.data());
 
     Constraints constraints;
-    constraints.offsets = find_offsets(domain, time);
+    constraints.offsets = find_offsets(domain, surroundings.time);
     jump =
       processes.max(std::max(jump, share_with_periodic_copies(grid, constraints.offsets, values)));
 
@@ -243,7 +257,7 @@ namespace fve
 
 
   template Constraints
-  make_constraints(const Domain<2> &, double);
+  make_constraints(const Domain<2> &, const Surroundings &);
   template Constraints
-  make_constraints(const Domain<3> &, double);
+  make_constraints(const Domain<3> &, const Surroundings &);
 } // namespace fve

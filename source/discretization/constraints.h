@@ -24,10 +24,11 @@ namespace fve
   };
 
 
+  /// A value that uses the velocity counts as 0 until the cases that give that are known.
   /// Collective.
   template <int dim>
   Constraints
-  make_constraints(const Domain<dim> &domain, double time);
+  make_constraints(const Domain<dim> &domain, const Surroundings &surroundings);
 
 
   /// Gives a solution its Dirichlet, periodic and hanging values. Collective.

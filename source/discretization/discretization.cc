@@ -80,9 +80,15 @@ namespace fve
       }
 
       Constraints
-      make_constraints(const double time) const override
+      make_constraints(const Surroundings &surroundings) const override
       {
-        return fve::make_constraints(domain, time);
+        return fve::make_constraints(domain, surroundings);
+      }
+
+      void
+      remove_null_space(const Surroundings &surroundings, Constraints &constraints) const override
+      {
+        fve::remove_null_space(domain, surroundings, constraints);
       }
 
       LinearSystem
@@ -182,9 +188,9 @@ namespace fve
       }
 
       Solution
-      initial_values(const Solution &otherwise) const override
+      initial_values(const Solution &otherwise, const Range &boundary_range) const override
       {
-        return fve::initial_values(domain, otherwise);
+        return fve::initial_values(domain, otherwise, boundary_range);
       }
 
       void
@@ -216,15 +222,15 @@ namespace fve
       }
 
       double
-      cancelling_source(const double time) const override
+      cancelling_source(const Surroundings &surroundings) const override
       {
-        return fve::cancelling_source(domain, method, time);
+        return fve::cancelling_source(domain, method, surroundings);
       }
 
       double
-      net_inflow_at(const double constant, const double time) const override
+      net_inflow_at(const double constant, const Surroundings &surroundings) const override
       {
-        return fve::net_inflow_at(domain, constant, time);
+        return fve::net_inflow_at(domain, constant, surroundings);
       }
 
       double
@@ -233,6 +239,28 @@ namespace fve
         return fve::mean_value(domain, nodal);
       }
 
+
+      bool
+      has_nodes_of(const Discretization &other) const override
+      {
+        const Grid<dim> &its = dynamic_cast<const OnDomain &>(other).domain.grid;
+        return !nodes.processes().any(its.nodes != domain.grid.nodes ||
+                                      its.node_exchange.n_global != nodes.node_exchange.n_global);
+      }
+
+      Array<double>
+      disturbance() const override
+      {
+        return tabulate(nodes.n_local_nodes(), [&](const Index node) {
+          double phase = 0, sum = 0;
+          for (int d = 0; d < dim; ++d)
+            phase += (domain.grid.positions[node][d] - region[d].lower) / region[d].width() *
+                     std::sqrt(7. - 2 * d);
+          for (int k = 1; k <= 8; ++k)
+            sum += std::sin(k * (phase + k)) / 8;
+          return sum;
+        });
+      }
 
     private:
       const Domain<dim> &domain;

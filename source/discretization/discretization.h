@@ -28,7 +28,10 @@ namespace fve
     // The equations.
 
     virtual Constraints
-    make_constraints(double time) const = 0;
+    make_constraints(const Surroundings &surroundings) const = 0;
+
+    virtual void
+    remove_null_space(const Surroundings &surroundings, Constraints &constraints) const = 0;
 
     virtual LinearSystem
     assemble_system(const Solution &solution, Linearisation linearisation) const = 0;
@@ -77,7 +80,7 @@ namespace fve
     // The data.
 
     virtual Solution
-    initial_values(const Solution &otherwise) const = 0;
+    initial_values(const Solution &otherwise, const Range &boundary_range) const = 0;
 
     virtual void
     check_content(const Solution &solution, double margin, std::vector<Range> &checked) const = 0;
@@ -87,13 +90,23 @@ namespace fve
     mean_diffusion(const Solution &solution) const = 0;
 
     virtual double
-    cancelling_source(double time) const = 0;
+    cancelling_source(const Surroundings &surroundings) const = 0;
 
     virtual double
-    net_inflow_at(double constant, double time) const = 0;
+    net_inflow_at(double constant, const Surroundings &surroundings) const = 0;
 
     virtual double
     mean_value(const Array<double> &nodal) const = 0;
+
+    // Beside other cases.
+
+    /// Whether the other has the same nodes, which joints and periodic sides may prevent.
+    virtual bool
+    has_nodes_of(const Discretization &other) const = 0;
+
+    /// A smooth function of size 1 that has no symmetry.
+    virtual Array<double>
+    disturbance() const = 0;
 
     /// Whether lumping lets a solution keep within the bounds of its data.
     bool
@@ -107,7 +120,8 @@ namespace fve
     has_moving_tests() const
     {
       return method == Method::galerkin && problem.has_supg() &&
-             (problem.on_time.coefficients || problem.on_solution.coefficients);
+             (problem.on_time.coefficients || problem.on_solution.coefficients ||
+              problem.on_other_cases().coefficients);
     }
 
     const Problem     &problem;

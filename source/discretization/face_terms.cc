@@ -54,7 +54,7 @@ namespace fve
 
       std::array<double, n_variables> variables{};
       variables[unsigned(Variable::time)] = cell.solution.time;
-      if (cell.domain.carrier)
+      if (cell.domain.problem->flow)
         {
           const Batch *velocity = cell.velocity(Rules<dim>::get(1).on_cell);
           for (int d = 0; d < dim; ++d)
@@ -71,7 +71,7 @@ namespace fve
         if (limit < strongest.coefficient)
           {
             variables[unsigned(Variable::solution)] = value;
-            limit = std::max(limit, stiff_coefficient(cell.domain, face, variables));
+            limit = std::max(limit, stiff_coefficient(cell.domain, face, variables, cell.solution));
           }
       return limit < strongest.coefficient ? limit / strongest.coefficient : 1;
     }
@@ -296,10 +296,8 @@ namespace fve
     std::vector<double> result;
     result.reserve(rule.points.size());
     for (const RulePoint<dim> &q : rule.points)
-      result.push_back(
-        lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
-        resistance_at(
-          cell.domain, face, grid.point(face.cell, q.xi), solution.time, mean_at(q.sample)));
+      result.push_back(lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
+                       resistance_at(cell.domain, face, q.xi, solution, mean_at(q.sample)));
     return result;
   }
 
@@ -460,8 +458,11 @@ namespace fve
   diffusive_outflows(CellBatch<dim> &cells, const Rule<dim> &rule)
   {
     std::vector<Batch> outflows;
-    add_outflows(
-      cells, through_planes(cells, Diffusion<dim>{cells.diffusion(rule)}), rule, outflows);
+    const Drive<dim>   drive(cells);
+    const Tensors<dim> a = cells.diffusion(rule);
+    add_outflows(cells, through_planes(cells, Diffusion<dim>{a}), rule, outflows);
+    if (drive)
+      add_outflows(cells, through_planes(cells, DrivenFlux<dim>{a, drive}), rule, outflows);
     return outflows;
   }
 

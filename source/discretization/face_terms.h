@@ -113,7 +113,7 @@ namespace fve
   std::vector<Batch>
   tested_areas(CellBatch<dim> &cells, const Rule<dim> &rule);
 
-  /// What −A∇u_h takes out of each row.
+  /// What −A(∇u_h − g) takes out of each row.
   template <int dim>
   std::vector<Batch>
   diffusive_outflows(CellBatch<dim> &cells, const Rule<dim> &rule);

@@ -13,7 +13,7 @@ namespace fve
   {
     template <int dim, typename System>
     void
-    add_well(const CellBatch<dim> &cell, const Site<dim> &site, System &system)
+    add_well(const CellBatch<dim> &cell, const WellSite<dim> &site, System &system)
     {
       const Grid<dim> &grid      = cell.grid;
       const auto [inflow, slope] = well_flow(cell.domain, cell.solution, site);
@@ -91,7 +91,7 @@ namespace fve
                  rules.on_faces[sheet.number],
                  system);
 
-    for (const Site<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
+    for (const WellSite<dim> &site : items_of_cells(domain.well_sites, index, index + 1))
       add_well(cell, site, system);
     if (const HangingCell<dim> *hanging = domain.grid.hanging_cell(index);
         hanging && has_hanging_terms)

@@ -16,9 +16,9 @@ namespace fve
     /// source in u does is for the nonlinear solver to find.
     template <int dim>
     std::vector<double>
-    find_anchors(const Domain<dim> &domain, const double time)
+    find_anchors(const Domain<dim> &domain, const Surroundings &surroundings)
     {
-      Solution zero(Method::fve, time);
+      Solution zero(Method::fve, surroundings);
       if (domain.problem->on_solution.of_flows())
         zero.values = zeros(domain.grid.positions.size());
 
@@ -187,8 +187,15 @@ namespace fve
         offset.values[node] = rise;
       domain.grid.constrain(offset.values);
 
-      double inflow = 0, size = 0;
+      double inflow = 0, wells = 0, size = 0;
       processes.fail_together([&] {
+        for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
+          {
+            const double rate = well_flow(domain, offset, site).inflow;
+            wells += rate;
+            size += std::abs(rate);
+          }
+
         CellBatch<dim> cell(domain, offset);
         for (const Face &face : domain.grid.owned(domain.natural_faces))
           {
@@ -211,14 +218,10 @@ namespace fve
             }
       });
 
-      Supply supply{inside[0], processes.sum(inflow), inside[2], inside[1] + processes.sum(size)};
-      for (const Well &well : domain.problem->wells)
-        {
-          const double rate = well.rate_at(zero.time, zero.baseline, zero.switch_width)[0];
-          supply.sources += rate;
-          supply.size += std::abs(rate);
-        }
-      return supply;
+      return {inside[0] + processes.sum(wells),
+              processes.sum(inflow),
+              inside[2],
+              inside[1] + processes.sum(size)};
     }
 
 
@@ -272,20 +275,22 @@ namespace fve
 
   template <int dim>
   std::vector<bool>
-  find_anchored_pieces(const Domain<dim> &domain, const double time)
+  find_anchored_pieces(const Domain<dim> &domain, const Surroundings &surroundings)
   {
-    const std::vector<double> anchors = find_anchors(domain, time);
+    const std::vector<double> anchors = find_anchors(domain, surroundings);
     return {anchors.begin(), anchors.end()};
   }
 
 
   template <int dim>
   void
-  remove_null_space(const Domain<dim> &domain, const double time, Constraints &constraints)
+  remove_null_space(const Domain<dim>  &domain,
+                    const Surroundings &surroundings,
+                    Constraints        &constraints)
   {
     const Grid<dim>          &grid = domain.grid;
-    const Solution            zero(Method::fve, time);
-    const std::vector<double> anchors = find_anchors(domain, time);
+    const Solution            zero(Method::fve, surroundings);
+    const std::vector<double> anchors = find_anchors(domain, surroundings);
     if (domain.problem->has_velocity && anchors == std::vector<double>{0} &&
         (domain.problem->is_nonlinear() || is_anchored_by_velocity(domain, zero)))
       return;
@@ -321,19 +326,21 @@ namespace fve
 
   template <int dim>
   double
-  cancelling_source(const Domain<dim> &domain, const Method method, const double time)
+  cancelling_source(const Domain<dim>  &domain,
+                    const Method        method,
+                    const Surroundings &surroundings)
   {
     const Supply supply =
-      integrate_supply(domain, Solution(method, time), domain.quadrature_points());
+      integrate_supply(domain, Solution(method, surroundings), domain.quadrature_points());
     return -supply.mismatch() / supply.volume;
   }
 
 
   template <int dim>
   double
-  net_inflow_at(const Domain<dim> &domain, const double constant, const double time)
+  net_inflow_at(const Domain<dim> &domain, const double constant, const Surroundings &surroundings)
   {
-    Solution level(Method::galerkin, time, constant);
+    Solution level(Method::galerkin, surroundings, constant);
     level.values       = zeros(domain.grid.positions.size());
     level.switch_width = 1e-6 * std::max(std::abs(constant), 1.);
     return integrate_supply(domain, std::move(level), domain.grid.degree()).mismatch();
@@ -352,21 +359,21 @@ namespace fve
 
 
   template std::vector<bool>
-  find_anchored_pieces(const Domain<2> &, double);
+  find_anchored_pieces(const Domain<2> &, const Surroundings &);
   template std::vector<bool>
-  find_anchored_pieces(const Domain<3> &, double);
+  find_anchored_pieces(const Domain<3> &, const Surroundings &);
   template void
-  remove_null_space(const Domain<2> &, double, Constraints &);
+  remove_null_space(const Domain<2> &, const Surroundings &, Constraints &);
   template void
-  remove_null_space(const Domain<3> &, double, Constraints &);
+  remove_null_space(const Domain<3> &, const Surroundings &, Constraints &);
   template double
-  cancelling_source(const Domain<2> &, Method, double);
+  cancelling_source(const Domain<2> &, Method, const Surroundings &);
   template double
-  cancelling_source(const Domain<3> &, Method, double);
+  cancelling_source(const Domain<3> &, Method, const Surroundings &);
   template double
-  net_inflow_at(const Domain<2> &, double, double);
+  net_inflow_at(const Domain<2> &, double, const Surroundings &);
   template double
-  net_inflow_at(const Domain<3> &, double, double);
+  net_inflow_at(const Domain<3> &, double, const Surroundings &);
   template double
   mean_value(const Domain<2> &, const Array<double> &);
   template double

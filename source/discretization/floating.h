@@ -11,20 +11,22 @@ namespace fve
   /// level.
   template <int dim>
   std::vector<bool>
-  find_anchored_pieces(const Domain<dim> &domain, double time);
+  find_anchored_pieces(const Domain<dim> &domain, const Surroundings &surroundings);
 
 
   /// Pins a node of a floating problem. Refuses sources and inflow that do not cancel, and a mesh
   /// of several pieces of which one floats.
   template <int dim>
   void
-  remove_null_space(const Domain<dim> &domain, double time, Constraints &constraints);
+  remove_null_space(const Domain<dim>  &domain,
+                    const Surroundings &surroundings,
+                    Constraints        &constraints);
 
 
   /// The constant source that cancels what the method's quadrature leaves of sources and inflow.
   template <int dim>
   double
-  cancelling_source(const Domain<dim> &domain, Method method, double time);
+  cancelling_source(const Domain<dim> &domain, Method method, const Surroundings &surroundings);
 
 
   /// The mean of a finite element function over the domain.
@@ -35,5 +37,5 @@ namespace fve
   /// Roughly what all sources and conditions bring where u is this constant.
   template <int dim>
   double
-  net_inflow_at(const Domain<dim> &domain, double constant, double time);
+  net_inflow_at(const Domain<dim> &domain, double constant, const Surroundings &surroundings);
 } // namespace fve

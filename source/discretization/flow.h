@@ -117,6 +117,20 @@ namespace fve
   };
 
 
+  /// A flux that does not depend on δ.
+  template <int dim>
+  struct GivenFlux
+  {
+    Vec<dim, Batch> flux;
+
+    ValueFlow
+    through(const Metric<dim> &metric, const unsigned int d, const double weight) const
+    {
+      return {0., dot(metric.cofactors[d], flux) * (metric.turn * weight)};
+    }
+  };
+
+
   /// The flux rate × (t·∇δ + shift), on a plane of constant ξ_d whose tangent is t = ∂x/∂ξ_d.
   template <int dim>
   struct RiseFlux

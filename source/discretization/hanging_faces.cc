@@ -34,10 +34,11 @@ namespace fve
     const Domain<dim> &domain = cell.domain;
     const Rules<dim>  &rules  = Rules<dim>::get(domain.problem->quadrature_points);
     CellSystem<dim>    outflows;
-    if (domain.carrier)
+    if (const FluxField<dim> *flow = cell.flow())
       for (const RulePoint<dim> &q : rules.at_nodes.points)
         {
-          const double rate = domain.carrier->into_anchors.at(hanging.cell)[q.sub_cell];
+          const double rate =
+            domain.problem->flow_factor * flow->into_anchors.at(hanging.cell)[q.sub_cell];
           add_tested(ValueFlow{rate, rate * cell.solution.baseline}, 1, q, outflows);
         }
     else if (domain.problem->has_velocity)
@@ -61,6 +62,7 @@ namespace fve
 
     const Rules<dim>        &rules  = Rules<dim>::get(1);
     const RulePoint<dim>    &centre = rules.on_cell.points[0];
+    const Vec<dim, Batch>    drive  = Drive<dim>(cell)(centre.xi);
     const Matrix<dim, Batch> a      = cell.diffusion(rules.on_cell)[0];
     const Metric<dim>        metric = cell.metric(centre.xi);
     const Matrix<dim, Batch> resistances =
@@ -88,9 +90,10 @@ namespace fve
 
               const GradientFlow<dim> flow{multiply(metric.cofactors, conormal) *
                                            -metric.inverse_determinant};
+              const double            factor = std::min(1., greatest_share / share);
               for (unsigned int j = 0; j < n_vertices<dim>; ++j)
-                outflows.matrix[q.sub_cell][j] +=
-                  std::min(1., greatest_share / share) * lane_of(flow.derivative(centre, j), 0);
+                outflows.matrix[q.sub_cell][j] += factor * lane_of(flow.derivative(centre, j), 0);
+              outflows.rhs[q.sub_cell] += factor * lane_of(dot(flow.weights, drive), 0);
             }
         }
     return into_anchor(hanging, outflows);

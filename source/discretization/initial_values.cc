@@ -91,9 +91,10 @@ namespace fve
     const double baseline =
       baseline_for(all, range.size() < 1e30 ? float((range.lowest + range.highest) / 2) : 0);
 
-    Solution solution(Method::fve, otherwise.time, baseline);
+    Solution solution(Method::fve, otherwise, baseline);
     solution.values = mean_values(domain, otherwise, baseline);
-    if (domain.problem->is_transient)
+    if (domain.problem->is_transient &&
+        !(domain.problem->on_other_cases().content && otherwise.others.empty()))
       match_contents(
         domain, integrate_at_nodes(domain, otherwise, &Material::initial_content)[0], solution);
     solution.method = otherwise.method;

@@ -194,14 +194,16 @@ namespace fve
 
   template <int dim>
   void
-  fail_if_unstable(const Domain<dim> &domain, const Constraints &constraints, const double time)
+  fail_if_unstable(const Domain<dim>  &domain,
+                   const Constraints  &constraints,
+                   const Surroundings &surroundings)
   {
     const Grid<dim> &grid = domain.grid;
     if (grid.degree() == 1)
       return;
 
     // An A that uses u is taken for a constant.
-    Solution solution(Method::fve, time, constraints.mean_boundary_value);
+    Solution solution(Method::fve, surroundings, constraints.mean_boundary_value);
     solution.values = zeros(grid.n_local_nodes());
 
     std::optional<Array<double>> mode;
@@ -235,7 +237,7 @@ namespace fve
 
 
   template void
-  fail_if_unstable(const Domain<2> &, const Constraints &, double);
+  fail_if_unstable(const Domain<2> &, const Constraints &, const Surroundings &);
   template void
-  fail_if_unstable(const Domain<3> &, const Constraints &, double);
+  fail_if_unstable(const Domain<3> &, const Constraints &, const Surroundings &);
 } // namespace fve

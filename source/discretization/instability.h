@@ -9,5 +9,7 @@ namespace fve
   /// place. Collective.
   template <int dim>
   void
-  fail_if_unstable(const Domain<dim> &domain, const Constraints &constraints, double time);
+  fail_if_unstable(const Domain<dim>  &domain,
+                   const Constraints  &constraints,
+                   const Surroundings &surroundings);
 } // namespace fve

@@ -1,3 +1,4 @@
+#include "discretization/carried_water.h"
 #include "discretization/integrands.h"
 #include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
@@ -20,6 +21,14 @@ namespace fve
     {
       sum.rate += flux.rate;
       sum.constant += flux.rate * flux.shift;
+    }
+
+
+    template <int dim>
+    void
+    add(const GivenFlux<dim> &flux, FluxSum<dim> &sum)
+    {
+      sum.constant += flux.flux;
     }
 
 
@@ -133,16 +142,9 @@ namespace fve
             add_upwinding(residual, carried.rate, flux.diffusion, metric, q, flux);
         }
 
-      // What a carrying flow's sources add dilutes.
-      if (const FluxField<dim> *carrier = cells.domain.carrier.get())
-        {
-          PerVertex<dim, ValueFlow> &sinks = result.at_vertices.emplace();
-          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-            sinks[v] =
-              ValueFlow{1., cells.solution.baseline} * gather([&](const unsigned int lane) {
-                return carrier->cells[cells.cells[lane]][v].added;
-              });
-        }
+      // As v·∇u leaves out the water that has the local value, only what dilutes is a sink.
+      if (cells.domain.problem->flow)
+        result.at_vertices = sinks_of_water(cells, &FluxField<dim>::SubCell::dilution);
     }
   } // namespace
 

@@ -76,7 +76,7 @@ namespace fve
   bool
   has_advective_weak_form(const Domain<dim> &domain, const Method method)
   {
-    return (domain.carrier || domain.problem->is_advective) &&
+    return (domain.problem->flow || domain.problem->is_advective) &&
            (method == Method::galerkin || domain.grid.degree() > 1);
   }
 } // namespace fve

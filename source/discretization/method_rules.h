@@ -36,9 +36,9 @@ namespace fve
                     method,
                     (domain.problem->is_transient &&
                      lumps_content(*domain.problem, method, domain.grid.degree())) ||
-                      ((domain.problem->is_monotone || domain.problem->has_steep_supplies) &&
+                      ((domain.problem->is_monotone || domain.problem->lumps_supplies) &&
                        domain.problem->lumps_content != false),
-                    domain.problem->has_steep_supplies)
+                    domain.problem->lumps_supplies)
     {
     }
 

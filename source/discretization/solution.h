@@ -2,6 +2,7 @@
 
 #include "base/vectors.h"
 #include "input/settings.h"
+#include "problem/surroundings.h"
 
 namespace fve
 {
@@ -27,19 +28,18 @@ namespace fve
   /// One method's u_h at one time: `baseline + values`, at each local node. Equations are written
   /// for the values alone, so that a large offset cancels before it is multiplied, and costs no
   /// digits.
-  struct Solution
+  struct Solution : Surroundings
   {
-    explicit Solution(const Method method   = Method::fve,
-                      const double time     = 0,
-                      const double baseline = 0)
-      : method(method)
-      , time(time)
+    explicit Solution(const Method        method       = Method::fve,
+                      const Surroundings &surroundings = {},
+                      const double        baseline     = 0)
+      : Surroundings(surroundings)
+      , method(method)
       , baseline(baseline)
     {
     }
 
     Method        method;
-    double        time;
     double        baseline;
     Array<double> values;
 
@@ -69,6 +69,10 @@ namespace fve
     /// What each node's equation loses besides its terms: the gain of content, and the limiter's
     /// flows. Empty if there is neither.
     Array<double> nodal_sinks;
+
+    /// The part of what goes into storage with a Flow's water that stays in the content, since the
+    /// capacity grows with that water. On all processes.
+    double retained = 0;
 
     /// What diffuses out of a periodic boundary and into its partner, for each of
     /// Periodicity::ties.

@@ -1,5 +1,7 @@
 #include "base/threads.h"
+#include "discretization/carried_water.h"
 #include "discretization/cell_batch.h"
+#include "discretization/face_terms.h"
 #include "discretization/source_terms.h"
 #include "problem/sources.h"
 #include "problem/wells.h"
@@ -96,7 +98,7 @@ namespace fve
 
     template <int dim>
     double
-    value_at(const Domain<dim> &domain, const Solution &solution, const Site<dim> &site)
+    value_at(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site)
     {
       return solution.baseline + domain.grid.value_at(solution.values, site.cell, site.xi);
     }
@@ -106,17 +108,18 @@ namespace fve
     /// length.
     template <int dim>
     double
-    share_at(const Domain<dim> &domain,
-             const Solution    &solution,
-             const Site<dim>   &site,
-             const double       u)
+    share_at(const Domain<dim>   &domain,
+             const Solution      &solution,
+             const WellSite<dim> &site,
+             const double         u)
     {
+      if (site.in_flow != invalid_index)
+        return handover_of<dim>(solution, domain.problem->flow.value()).flux->shares[site.in_flow];
       const std::vector<double> &screens = solution.weights.screens;
       if (screens.empty() || !(screens[site.point] > 0))
         return site.share;
       return site.share *
-             diffusion_at_screen(
-               domain, domain.problem->wells[site.point], site, solution.time, u) /
+             diffusion_at_screen(domain, domain.problem->wells[site.point], site, solution, u) /
              screens[site.point];
     }
   } // namespace
@@ -124,7 +127,7 @@ namespace fve
 
   template <int dim>
   double
-  share_of_rate(const Domain<dim> &domain, const Solution &solution, const Site<dim> &site)
+  share_of_rate(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site)
   {
     return share_at(domain, solution, site, value_at(domain, solution, site));
   }
@@ -132,14 +135,17 @@ namespace fve
 
   template <int dim>
   WellFlow
-  well_flow(const Domain<dim> &domain, const Solution &solution, const Site<dim> &site)
+  well_flow(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site)
   {
     const Well &well = domain.problem->wells[site.point];
-    if (!domain.problem->supplies_use_solution)
+    if (!domain.problem->supplies_use_solution && !domain.problem->needs_other_cases())
       return {well.rate_at(solution.time)[0] * site.share};
 
     const double u = value_at(domain, solution, site), share = share_at(domain, solution, site, u);
-    const auto [rate, by_u] = well.rate_at(solution.time, u, solution.switch_width);
+    const auto [rate, by_u] = well.rate_at(solution.time,
+                                           u,
+                                           solution.switch_width,
+                                           coupled_values(well.rate, solution, site.cell, site.xi));
 
     // What one part gives up the others take, which no cell's matrix can say. So only a share's
     // damping is linearised.
@@ -147,6 +153,65 @@ namespace fve
     const double damping =
       step > 0 ? rate * (share - share_at(domain, solution, site, u + step)) / step : 0;
     return {rate * share, (damping > 0 ? damping : 0) - by_u * share};
+  }
+
+
+  template <int dim>
+  std::vector<CellInflow<dim>>
+  list_inflows(const Domain<dim> &domain, const Solution &solution)
+  {
+    const MethodRules<dim> rules(domain, Method::fve);
+    const auto             in_cells = [&](const Index first, const Index last) {
+      std::vector<CellInflow<dim>> found;
+      CellBatch<dim>               cells(domain, solution);
+      for (Index batch = first; batch < last; batch += n_lanes)
+        {
+          cells.reinit(batch, last);
+          cells.for_each_source([&](const unsigned int source, const Mask &lanes) {
+            const Datum &density = domain.problem->sources[source].density;
+            if (!density)
+              return;
+            const Batch          *values = cells.evaluate(density, rules.in_cells, true);
+            PerVertex<dim, Batch> rates;
+            rates.fill(0.);
+            for (const RulePoint<dim> &q : rules.in_cells.points)
+              rates[q.sub_cell] +=
+                values[q.index] * cells.dx(q) * solution.weights.scale_of(source);
+            for (unsigned int lane = 0; lane < cells.n_cells; ++lane)
+              if (lanes.get(lane))
+                {
+                  found.push_back({cells.cells[lane], source});
+                  for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+                    found.back().rates[v] = lane_of(rates[v], lane);
+                }
+          });
+        }
+      return found;
+    };
+
+    std::vector<CellInflow<dim>> all;
+    for (const auto &some : map_chunks(
+           domain.source_sets.size() > 1 ? domain.grid.n_local_cells() : 0, 2048, in_cells))
+      all.insert(all.end(), some.begin(), some.end());
+
+    CellBatch<dim> cell(domain, solution);
+    for (const Sheet<dim> &sheet : domain.sheets)
+      if (sheet.source != invalid_index)
+        {
+          const std::vector<double> inflows = sheet_inflows(cell, sheet, rules.on_faces);
+          all.push_back({sheet.cell, sheet.source});
+          for (unsigned int i = 0; i < inflows.size(); ++i)
+            all.back().rates[vertices_of<dim>(sheet)[i]] = inflows[i];
+        }
+    for (const WellSite<dim> &site : domain.well_sites)
+      {
+        const double inflow = well_flow(domain, solution, site).inflow;
+        all.push_back({site.cell, domain.problem->wells[site.point].line});
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          all.back().rates[v] = inflow * domain.grid.lattice.shape_value(v, site.xi);
+      }
+    sort_by_cell(all);
+    return all;
   }
 
 
@@ -159,12 +224,14 @@ namespace fve
     if (!problem.weighs_sources())
       return {};
 
+    const bool    have_weights = problem.screens_follow_solutions();
     SourceWeights weights{{}, std::vector<double>(problem.wells.size())};
-    for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
-      if (const Well &well = problem.wells[site.point]; domain.follows_solution(well))
+    for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
+      if (const Well &well = problem.wells[site.point];
+          well.to.value && site.in_flow == invalid_index && have_weights)
         weights.screens[site.point] +=
           site.share *
-          diffusion_at_screen(domain, well, site, solution.time, value_at(domain, solution, site));
+          diffusion_at_screen(domain, well, site, solution, value_at(domain, solution, site));
     weights.screens = processes.sum(weights.screens);
 
     const std::vector<Integral> integrals = integrate_sources(domain, solution, &Source::shape);
@@ -196,8 +263,9 @@ namespace fve
     for (unsigned int s = 0; s < integrals.size(); ++s)
       inflows[s] = integrals[s][0] * solution.weights.scale_of(s);
     domain.grid.processes().fail_together([&] {
-      for (const Site<dim> &site : domain.grid.owned(domain.well_sites))
+      for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
         inflows[domain.problem->wells[site.point].line] += well_flow(domain, solution, site).inflow;
+      add_carried_inflows(domain, solution, inflows);
     });
     return domain.grid.processes().sum(inflows);
   }
@@ -216,9 +284,13 @@ namespace fve
 
 
   template WellFlow
-  well_flow(const Domain<2> &, const Solution &, const Site<2> &);
+  well_flow(const Domain<2> &, const Solution &, const WellSite<2> &);
   template double
-  share_of_rate(const Domain<2> &, const Solution &, const Site<2> &);
+  share_of_rate(const Domain<2> &, const Solution &, const WellSite<2> &);
+  template std::vector<CellInflow<2>>
+  list_inflows(const Domain<2> &, const Solution &);
+  template std::vector<CellInflow<3>>
+  list_inflows(const Domain<3> &, const Solution &);
   template SourceWeights
   weigh_sources(const Domain<2> &, const Solution &);
   template std::vector<double>
@@ -226,9 +298,9 @@ namespace fve
   template std::vector<double>
   held_inflows(const Domain<2> &, const Solution &);
   template WellFlow
-  well_flow(const Domain<3> &, const Solution &, const Site<3> &);
+  well_flow(const Domain<3> &, const Solution &, const WellSite<3> &);
   template double
-  share_of_rate(const Domain<3> &, const Solution &, const Site<3> &);
+  share_of_rate(const Domain<3> &, const Solution &, const WellSite<3> &);
   template SourceWeights
   weigh_sources(const Domain<3> &, const Solution &);
   template std::vector<double>

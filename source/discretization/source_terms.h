@@ -18,12 +18,17 @@ namespace fve
 
   template <int dim>
   WellFlow
-  well_flow(const Domain<dim> &domain, const Solution &solution, const Site<dim> &site);
+  well_flow(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site);
 
   /// Site::share, as the solution makes it.
   template <int dim>
   double
-  share_of_rate(const Domain<dim> &domain, const Solution &solution, const Site<dim> &site);
+  share_of_rate(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site);
+
+  /// What each Density and each well brings to FVE's sub-cells of degree 1, in all local cells.
+  template <int dim>
+  std::vector<CellInflow<dim>>
+  list_inflows(const Domain<dim> &domain, const Solution &solution);
 
   // The rest is collective.
 

@@ -1,3 +1,4 @@
+#include "discretization/carried_water.h"
 #include "discretization/face_terms.h"
 #include "discretization/hanging_faces.h"
 #include "discretization/sub_cell_terms.h"
@@ -68,20 +69,17 @@ namespace fve
   vertex_sinks(CellBatch<dim> &cells)
   {
     const Domain<dim> &domain = cells.domain;
-    if (!(domain.carrier || domain.problem->is_advective) ||
-        cells.linearisation == Linearisation::diffusion_alone || domain.grid.degree() > 1)
+    if (cells.linearisation == Linearisation::diffusion_alone || domain.grid.degree() > 1)
+      return std::nullopt;
+    if (domain.problem->flow)
+      return sinks_of_water(cells, &FluxField<dim>::SubCell::withdrawal);
+    if (!domain.problem->is_advective)
       return std::nullopt;
 
-    const PerVertex<dim, Batch> outflows =
-      domain.problem->is_advective ? outflows_of_water(cells) : PerVertex<dim, Batch>{};
-    PerVertex<dim, ValueFlow> sinks;
+    const PerVertex<dim, Batch> outflows = outflows_of_water(cells);
+    PerVertex<dim, ValueFlow>   sinks;
     for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      {
-        const Batch removed = gather([&](const unsigned int lane) {
-          return domain.carrier ? domain.carrier->cells[cells.cells[lane]][v].removed : 0;
-        });
-        sinks[v]            = ValueFlow{1., cells.solution.baseline} * (removed - outflows[v]);
-      }
+      sinks[v] = ValueFlow{1., cells.solution.baseline} * -outflows[v];
     return sinks;
   }
 

@@ -27,9 +27,8 @@ namespace fve
   }
 
 
-  /// FVE's sinks at degree 1 that belong to whole sub-cells, and take u at their vertices. A
-  /// carrying
-  /// flow's own sinks remove u with the water; and −u div v turns div(vu) into v·∇u.
+  /// FVE's sinks at degree 1 that belong to whole sub-cells, and take u at their vertices. A Flow's
+  /// sinks and storage take u with the water; and −u div v turns div(vu) into v·∇u.
   template <int dim>
   std::optional<PerVertex<dim, ValueFlow>>
   vertex_sinks(CellBatch<dim> &cells);

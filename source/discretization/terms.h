@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/cell_batch.h"
+#include "discretization/drive.h"
 #include "discretization/flow.h"
 
 // The physics, at a point: div(Σ fluxes) + Σ sinks = 0. Both assemblers, both methods, the outflows
@@ -23,24 +24,40 @@ namespace fve
   };
 
 
-  /// −(∂A/∂u)∇u* (u − u*)
+  /// A g
+  template <int dim>
+  struct DrivenFlux
+  {
+    Tensors<dim> a;
+    Drive<dim>   drive;
+
+    GivenFlux<dim>
+    operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
+    {
+      return {multiply(a[q.index], metric.gradient(drive(q.xi)))};
+    }
+  };
+
+
+  /// −(∂A/∂u)(∇u* − g) (u − u*)
   template <int dim>
   struct ChangeOfDiffusion
   {
     Tensors<dim>             slope;
     CellFunction<dim, Batch> present;
+    Drive<dim>               drive;
 
     CarriedFlux<dim>
     operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
     {
-      return {multiply(slope[q.index], metric.gradient(present.gradient(q.xi))) * -1.,
+      return {multiply(slope[q.index], metric.gradient(drive(q.xi) - present.gradient(q.xi))),
               -present.value(q.sample)};
     }
   };
 
 
   /// On a sub-face, A is a mean over the values of u across the cell, and so also changes with
-  /// their rise r = ∂u/∂ξ_d: −(∂A/∂r)∇u* (r − r*)
+  /// their rise r = ∂u/∂ξ_d: −(∂A/∂r)(∇u* − g) (r − r*)
   template <int dim>
   struct ChangeOfMeanDiffusion
   {
@@ -48,13 +65,14 @@ namespace fve
     const Rule<dim>         &rule;
     Tensors<dim>             slope;
     CellFunction<dim, Batch> present;
+    Drive<dim>               drive;
 
     RiseFlux<dim>
     operator()(const RulePoint<dim> &q, const Metric<dim> &metric) const
     {
       const unsigned int    d        = rule.sub_faces[q.index / rule.part_size].direction;
       const Vec<dim, Batch> gradient = present.gradient(q.xi);
-      return {multiply(slope[q.index], metric.gradient(gradient)) * -1.,
+      return {multiply(slope[q.index], metric.gradient(drive(q.xi) - gradient)),
               cells.map.gradient(q.xi)[d],
               -gradient[d]};
     }
@@ -133,12 +151,15 @@ namespace fve
   void
   for_each_diffusive_flux(CellBatch<dim> &cells, const Rule<dim> &rule, const Visit &visit)
   {
+    const Drive<dim>               drive(cells);
     const LinearisedDiffusion<dim> diffusion = cells.linearised_diffusion(rule);
     visit(Diffusion<dim>{diffusion.tensors});
+    if (drive)
+      visit(DrivenFlux<dim>{diffusion.tensors, drive});
     if (diffusion.by_solution)
-      visit(ChangeOfDiffusion<dim>{diffusion.by_solution, cells.values()});
+      visit(ChangeOfDiffusion<dim>{diffusion.by_solution, cells.values(), drive});
     if (diffusion.by_rise)
-      visit(ChangeOfMeanDiffusion<dim>{cells, rule, diffusion.by_rise, cells.values()});
+      visit(ChangeOfMeanDiffusion<dim>{cells, rule, diffusion.by_rise, cells.values(), drive});
   }
 
 

@@ -90,7 +90,7 @@ namespace fve
           const ValueFlow &sink = (*integrands.at_vertices)[v];
           system.matrix[v][v] += sink.rate;
           system.row_sums[v] += sink.rate;
-          system.rhs[v] -= sink.offset;
+          system.rhs[v] -= sink.offset - sink.source;
         }
     }
 

@@ -250,6 +250,10 @@ namespace fve
         caveats.emplace_back("a velocity carries u");
       else if (problem.is_monotone)
         caveats.emplace_back("the limiter changes the flows");
+      if (problem.has_drive)
+        caveats.emplace_back("the scheme interpolates the Drive");
+      if (problem.needs_other_cases() && !problem.flow)
+        caveats.emplace_back("the data have the errors of a coupled case");
       if (constraints.dirichlet_values_jump)
         caveats.emplace_back("the Dirichlet values jump, which makes the true energy infinite");
       if (constraints.offsets.variation > 1e-9 * constraints.offsets.largest)
@@ -426,7 +430,7 @@ namespace fve
     const ErrorBound &bound = *result.bound;
 
     if (bound.relative > 1e-6 && find_figure(result.errors, "energy") > bound.estimate &&
-        !problem.is_nonlinear() && !problem.has_velocity)
+        !problem.is_nonlinear() && !problem.has_velocity && !problem.needs_other_cases())
       log.warn("the error exceeds its bound. Either the Exact solution does not solve this "
                "problem,\n  or the mesh misses some of the data.");
 

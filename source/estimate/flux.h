@@ -196,6 +196,7 @@ namespace fve
     OwnFlux(CellBatch<dim> &cells, const Rule<dim> &rule)
       : u(cells.values())
       , cells(cells)
+      , drive(cells)
       , least(least_conductances(cells))
       , diffusion(cells.diffusion(rule))
     {
@@ -214,11 +215,12 @@ namespace fve
     [[gnu::always_inline]] Value
     operator()(const RulePoint<dim> &q) const
     {
-      const Metric<dim> &metric = cells.metric(q.xi);
-      Value              value{conductance(metric, diffusion[q.index]), u.gradient(q.xi), {}};
+      const Metric<dim>    &metric = cells.metric(q.xi);
+      Value                 value{conductance(metric, diffusion[q.index]), u.gradient(q.xi), {}};
+      const Vec<dim, Batch> slope = drive ? value.gradient - drive(q.xi) : value.gradient;
       for (int d = 0; d < dim; ++d)
         {
-          value.flux[d] = -dot(value.conductance[d], value.gradient);
+          value.flux[d] = -dot(value.conductance[d], slope);
           if (transport)
             value.flux[d] += (*transport)(q, metric).through(metric, d, 1).of(u, q);
         }
@@ -232,6 +234,7 @@ namespace fve
 
   private:
     CellBatch<dim>                      &cells;
+    const Drive<dim>                     drive;
     const std::optional<Vec<dim, Batch>> least;
     const Tensors<dim>                   diffusion;
     std::optional<Transport<dim>>        transport;

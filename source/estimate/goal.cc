@@ -248,14 +248,11 @@ namespace fve
     Constraints       constraints = make_constraints(domain, time);
     remove_null_space(domain, time, constraints);
 
-    Effort              effort;
-    Log                 log; // a poor z only widens the gap
-    const Solution      z       = solve_steady(*discretize(domain, Method::fve),
-                                    constraints,
-                                    solver,
-                                    Solution(Method::fve, time),
-                                    effort,
-                                    log);
+    Log         log; // a poor z only widens the gap
+    const auto  discretization = discretize(domain, Method::fve);
+    SteadyState influence(*discretization, constraints, solver, Solution(Method::fve, time), log);
+    influence.solve(solver.tolerance);
+    const Solution     &z       = influence.solution;
     const Estimate<dim> adjoint = make_estimate(domain, constraints, z, true);
 
     const auto rest_of = [](const Terms<double> &terms) {

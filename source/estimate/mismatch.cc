@@ -501,9 +501,9 @@ namespace fve
     for (const Step<dim> &step : items_of_cells(block.steps, first, last))
       add_step(sigma, step);
 
-    // Wells, a limiter and a carrier's sinks supply sub-cells with what no point shows.
+    // Wells, a limiter and a Flow's sinks supply sub-cells with what no point shows.
     Mask balances(cells.solution.nodal_sinks.empty() && !domain.problem->is_stabilised() &&
-                  !domain.carrier && !domain.problem->is_advective);
+                  !domain.problem->flow && !domain.problem->is_advective);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, first, last))
       if (!domain.problem->wells[site.point].is_idle(cells.solution.time))
         balances = balances & ~only(site.cell - first);

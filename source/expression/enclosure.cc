@@ -51,7 +51,7 @@ namespace fve
     if (term.operation == Operation::coordinate)
       return region[term.index];
     if (term.operation == Operation::variable)
-      return variables[term.index];
+      return term.index < n_variables ? variables[term.index] : Interval{-HUGE_VAL, HUGE_VAL};
     if (step.field)
       return step.field_values;
     if (step.table)
@@ -95,7 +95,7 @@ namespace fve
         else if (term.operation == Operation::coordinate)
           values[s] = arguments[term.index];
         else if (term.operation == Operation::variable)
-          values[s] = variables[term.index].lower;
+          values[s] = term.index < n_variables ? variables[term.index].lower : NAN;
         else if (field)
           values[s] = field->value(
             {arguments[0], arguments[1], arguments[2]},

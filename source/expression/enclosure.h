@@ -43,7 +43,8 @@ namespace fve
       return n_operations;
     }
 
-    /// The values of the variables other than the time. `at` takes the lower ends.
+    /// The values of the variables other than the time. `at` takes the lower ends. A
+    /// CoupledVariable may have any.
     std::array<Interval, n_variables> variables{};
 
   private:

@@ -13,7 +13,8 @@ namespace fve
 
 
   /// Evaluates a Program, or anything that is called like one, at loose points. Output i at point
-  /// p is entry `p * n_outputs + i`. `inside` is as in Points.
+  /// p is entry `p * n_outputs + i`. `inside` is as in Points. All points have the same
+  /// values of the CoupledVariables.
   template <int dim, typename Function>
   std::vector<double>
   evaluate_at(const Function             &function,
@@ -22,7 +23,8 @@ namespace fve
               const std::size_t           n_points,
               const Vec<dim>             *inside    = nullptr,
               const std::optional<double> time      = {},
-              const PointValues          &variables = {})
+              const PointValues          &variables = {},
+              const std::vector<double>  &coupled   = {})
   {
     constexpr std::size_t most_batches = 32;
 
@@ -30,6 +32,14 @@ namespace fve
     std::array<Batch, dim * most_batches>                    x, x_inside;
     std::vector<Batch>                                       values(n_outputs * most_batches);
     std::array<std::array<Batch, most_batches>, n_variables> variable_batches;
+    std::vector<std::array<Batch, most_batches>>             coupled_batches(coupled.size());
+    std::vector<const Batch *>                               coupled_values;
+    for (std::size_t i = 0; i < coupled.size(); ++i)
+      {
+        coupled_batches[i].fill(coupled[i]);
+        coupled_values.push_back(coupled_batches[i].data());
+      }
+
     for (std::size_t first = 0; first < n_points; first += most_batches * n_lanes)
       {
         const std::size_t  n    = std::min(n_points - first, most_batches * n_lanes);
@@ -56,6 +66,7 @@ namespace fve
                 });
               batches.variables[v] = variable_batches[v].data();
             }
+        batches.coupled = coupled.empty() ? nullptr : coupled_values.data();
         function(batches, values.data());
 
         for (std::size_t p = 0; p < n; ++p)

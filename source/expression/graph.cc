@@ -77,6 +77,57 @@ namespace fve
   }
 
 
+  Expression
+  Graph::variable(const CoupledVariable &variable)
+  {
+    return insert({Operation::variable,
+                   {},
+                   0,
+                   n_variables + variable.index(),
+                   0,
+                   false,
+                   bit_of(Variable::coupled)});
+  }
+
+
+  std::vector<CoupledVariable>
+  Graph::coupled_variables(const std::vector<Expression> &nodes) const
+  {
+    const auto has_none = [&](const Expression f) { return !uses(f, Variable::coupled); };
+
+    std::vector<CoupledVariable> found;
+    for (const Expression part : subexpressions(nodes, has_none))
+      if (terms[part].operation == Operation::variable && !has_none(part))
+        {
+          const unsigned int index = terms[part].index - n_variables;
+          found.push_back({index / n_aspects, Aspect(index % n_aspects)});
+        }
+    return found;
+  }
+
+
+  Expression
+  Graph::copy(const Graph                                   &other,
+              const Expression                               node,
+              const std::function<Expression(const Term &)> &field_for)
+  {
+    std::unordered_map<Expression, Expression> images;
+    for (const Expression part : other.subexpressions({node}))
+      {
+        Term term = other[part];
+        for (unsigned int i = 0; i < n_operands(term.operation); ++i)
+          term.operands[i] = images.at(term.operands[i]);
+        if (is_table(term.operation))
+          {
+            tables.push_back(other.table(term.index));
+            term.index = tables.size() - 1;
+          }
+        images[part] = term.operation == Operation::field ? field_for(term) : insert(term);
+      }
+    return images.at(node);
+  }
+
+
   unsigned int
   Graph::add_table(Piecewise function)
   {

@@ -59,6 +59,19 @@ namespace fve
     Expression
     variable(Variable variable);
 
+    /// Its index as a variable counts on from `n_variables`.
+    Expression
+    variable(const CoupledVariable &variable);
+
+    std::vector<CoupledVariable>
+    coupled_variables(const std::vector<Expression> &nodes) const;
+
+    /// An expression of another graph. `field_for(term)` stands for each of its fields.
+    Expression
+    copy(const Graph                                   &other,
+         Expression                                     node,
+         const std::function<Expression(const Term &)> &field_for);
+
     /// Keeps a function that is continuous or in steps, and returns its index.
     unsigned int
     add_table(Piecewise function);

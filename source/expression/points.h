@@ -42,5 +42,8 @@ namespace fve
 
     /// By Variable, `size` values for each one that the expressions use.
     std::array<const Batch *, n_variables> variables{};
+
+    /// The same by CoupledVariable::index.
+    const Batch *const *coupled = nullptr;
   };
 } // namespace fve

@@ -47,10 +47,13 @@ namespace fve
     const Batch *
     values_of(const Points &points, const unsigned int variable)
     {
-      if (points.variables[variable] == nullptr)
+      const Batch *values = variable < n_variables    ? points.variables[variable] :
+                            points.coupled != nullptr ? points.coupled[variable - n_variables] :
+                                                        nullptr;
+      if (values == nullptr)
         throw std::logic_error("An expression uses Variable " + std::to_string(variable) +
                                ", but the points come without its values.");
-      return points.variables[variable];
+      return values;
     }
 
 

@@ -25,10 +25,14 @@ namespace fve
     /// These two smooth the data during continuation: the width of the ramp that replaces a jump in
     /// u, and an artificial diffusion.
     switch_width,
-    added_diffusion
+    added_diffusion,
+
+    /// Stands for all CoupledVariables, and has no value of its own.
+    coupled
   };
 
-  constexpr unsigned int n_variables = 13;
+  /// Those with a value.
+  constexpr unsigned int n_variables = unsigned(Variable::coupled);
 
   /// The variable's place in Graph::Term::variables.
   constexpr unsigned int
@@ -36,4 +40,31 @@ namespace fve
   {
     return 1U << static_cast<unsigned int>(variable);
   }
+
+
+  /// What data may use of a coupled case.
+  enum class Aspect : unsigned char
+  {
+    value,
+    gradient_x,
+    gradient_y,
+    gradient_z,
+    content,
+    dissipation
+  };
+
+  constexpr unsigned int n_aspects = 6;
+
+  /// The main case has the number 0, and Settings::coupled the next ones.
+  struct CoupledVariable
+  {
+    unsigned int of_case = 0;
+    Aspect       aspect  = Aspect::value;
+
+    unsigned int
+    index() const
+    {
+      return of_case * n_aspects + unsigned(aspect);
+    }
+  };
 } // namespace fve

@@ -13,10 +13,11 @@ namespace fve
   {
     using Kind = Quantity::Kind;
 
-    const std::array<std::pair<const char *, Kind>, 11> quantity_names = {
+    const std::array<std::pair<const char *, Kind>, 12> quantity_names = {
       {{"outflow", Kind::outflow},
        {"total_outflow", Kind::total_outflow},
        {"flow", Kind::flow},
+       {"total_flow", Kind::total_flow},
        {"lowest", Kind::lowest},
        {"highest", Kind::highest},
        {"mean", Kind::mean},
@@ -36,6 +37,19 @@ namespace fve
 
     const Scope usual = scope;
     scope.values.insert(results.begin(), results.end());
+    for (const std::string_view word : words_in(text.value))
+      if (const auto [first, last] = coupled_results.equal_range(word);
+          first != last && !knows(first->first))
+        {
+          if (std::next(first) != last)
+            refuse_at(text,
+                      word,
+                      "several coupled cases have a Result of this name.",
+                      fmt::format("Put the case's name before it, as in {}_{}.",
+                                  case_names.at(first->second.of_case),
+                                  first->first));
+          scope.values[first->first] = coupled_result(first->second, text.origin);
+        }
     for (const auto &[name, kind] : quantity_names)
       scope.readers[name] = [&, kind = kind](const std::string_view arguments) {
         // Within the brackets there are no further quantities.
@@ -71,9 +85,10 @@ namespace fve
       refuse_at(text, place, cause, advice);
     };
 
-    if ((kind == Kind::content || kind == Kind::total_outflow) && !settings.time.end.value)
-      refuse("content() and total_outflow() are for runs in time.",
-             "Set Time/End, or use integral(u) or outflow().");
+    if ((kind == Kind::content || kind == Kind::total_outflow || kind == Kind::total_flow) &&
+        !settings.time.end.value)
+      refuse("content(), total_outflow() and total_flow() are for runs in time.",
+             "Set Time/End, or use integral(u), outflow() or flow().");
     if (unquote(arguments).empty() && kind != Kind::content && kind != Kind::lowest &&
         kind != Kind::highest && kind != Kind::mean && kind != Kind::volume)
       refuse("these brackets cannot be empty.",
@@ -114,13 +129,32 @@ namespace fve
   }
 
 
+  Expression
+  ValueReader::coupled_result(const CoupledItem &item, const Origin &origin)
+  {
+    Questions &questions  = settings.questions;
+    questions.first_field = n_fields;
+    questions.quantities.push_back({Kind::result, origin, "", 0, 0, item});
+    return settings.graph.field(n_fields + questions.quantities.size() - 1);
+  }
+
+
+  void
+  ValueReader::add_results_of(const Settings &other)
+  {
+    for (std::size_t r = 0; r < other.questions.results.size() && !other.name.empty(); ++r)
+      for (const std::string &prefix : {std::string(), other.name + "_"})
+        coupled_results.emplace(prefix + other.questions.results[r].name,
+                                CoupledItem{other.number, r});
+  }
+
+
   void
   ValueReader::add_result(const ResultSettings &result)
   {
     if (scope.values.count(result.name) > 0)
-      result.origin.refuse(
-        in_quotes(result.name) +
-        " is already a variable, a field or a definition.\n  Give the Result another name.");
+      result.origin.refuse(in_quotes(result.name) + " is already a variable, a field, a definition "
+                                                    "or a case.\n  Give the Result another name.");
     results[result.name] = result.value;
   }
 } // namespace fve

@@ -12,6 +12,14 @@
 
 namespace fve
 {
+  /// The number of a coupled case, and an index into its Results or its Observations.
+  struct CoupledItem
+  {
+    unsigned int of_case = 0;
+    std::size_t  index   = 0;
+  };
+
+
   /// A figure of the solution that a formula names, such as outflow(inside).
   struct Quantity
   {
@@ -20,6 +28,7 @@ namespace fve
       outflow,
       total_outflow,
       flow,
+      total_flow,
       lowest,
       highest,
       mean,
@@ -27,7 +36,10 @@ namespace fve
       volume,
       content,
       integral,
-      at
+      at,
+      /// A Result of a coupled case.
+      result
+
     };
 
     Kind   kind = Kind::at;
@@ -40,7 +52,11 @@ namespace fve
 
     /// Of `at`: an index into Questions::points.
     std::size_t point = 0;
+
+    /// Of `result`.
+    CoupledItem item{};
   };
+
 
   struct ResultSettings
   {
@@ -48,6 +64,9 @@ namespace fve
     Origin      origin;
     Expression  value = 0;
     std::string unit;
+
+    /// The main case repeats those of the coupled ones.
+    std::optional<CoupledItem> repeats{};
   };
 
   struct Measurement
@@ -73,6 +92,9 @@ namespace fve
 
     /// Those with a time are in its order.
     std::vector<Measurement> measurements;
+
+    /// As in ResultSettings. That case then computes it.
+    std::optional<CoupledItem> repeats{};
   };
 
   struct Definition

@@ -1,6 +1,7 @@
 #include "expression/wording.h"
 #include "formats/groups.h"
 #include "formats/text.h"
+#include "input/coupled_cases.h"
 #include "input/parameter_file.h"
 #include "input/parameters.h"
 #include "input/read_settings.h"
@@ -28,28 +29,6 @@ namespace fve
     }
 
 
-    /// Gives a Flow the Dimension and the Coordinates of the case that it carries.
-    void
-    inherit_space(const Subsection &carried, Subsection &flow)
-    {
-      for (const char *name : {"Dimension", "Coordinates"})
-        {
-          const Text outer    = carried.text(carried.parameters[carried.find(name).value()]);
-          Parameter &own      = flow.parameters[flow.find(name).value()];
-          const bool is_given = own.is_given;
-          if (is_given && flow.text(own).value != outer.value)
-            own.origin.refuse(fmt::format(
-              "this is {}, but the case that has this file as its Flow has {} ({}).\n  Remove it, "
-              "or make the two agree.",
-              flow.text(own).value,
-              outer.value,
-              outer.origin.place));
-          flow.set(own, outer);
-          own.is_given = is_given;
-        }
-    }
-
-
     void
     replace_definition(const std::string &typed, Subsection &top_level)
     {
@@ -74,7 +53,7 @@ namespace fve
     }
 
     std::vector<std::array<std::string, 3>>
-    list_posed(const Parameters &parameters)
+    list_posed(const Parameters &parameters, const std::string &prefix)
     {
       const std::set<std::string> kinds{
         "Equation", "Material", "Boundary", "Interface", "Source", "Well"};
@@ -83,24 +62,74 @@ namespace fve
         for (const Parameter &parameter : subsection->parameters)
           if (parameter.is_given &&
               (kinds.count(subsection->keyword) > 0 || parameter.name == "Definitions"))
-            posed.push_back(
-              {subsection->origin.name, parameter.name, subsection->text(parameter).value});
+            posed.push_back({prefix + subsection->origin.name,
+                             parameter.name,
+                             subsection->text(parameter).value});
       return posed;
     }
 
+    /// Reads its subsections of the kinds from `first` up to `last`.
     void
-    fill_settings(const Parameters         &parameters,
-                  dealii::ParameterHandler &handler,
-                  const std::string        &file,
-                  Settings                 &settings)
+    read_kinds(CaseFile &file, const std::string &first, const std::string &last)
     {
-      ValueReader reader(settings);
-      for (const auto &subsection : parameters)
-        subsection->announce(reader);
-      for (const auto &subsection : parameters)
-        subsection->read(reader);
+      for (const auto &subsection : file.parameters)
+        if (const SubsectionKind *kind = find_kind(subsection->keyword);
+            kind >= find_kind(first) && kind <= find_kind(last))
+          subsection->read(file.reader);
+    }
 
-      if (sets_nothing(parameters))
+
+    /// The tables of all files set one clock.
+    void
+    announce(CaseFiles &files)
+    {
+      Clock &clock = files.front().settings.time.clock;
+      for (CaseFile &file : files)
+        {
+          const bool is_main = file.settings.number == 0;
+          if (!is_main)
+            inherit_parameters(files.front(), file);
+          file.settings.time.clock = clock;
+          for (const auto &subsection : file.parameters)
+            if (is_main || subsection->keyword != "Time")
+              subsection->announce(file.reader);
+          clock = file.settings.time.clock;
+          announce_cases(files, file);
+        }
+    }
+
+
+    /// Once the main case has its equation.
+    void
+    read_coupled(CaseFile &file, CaseFiles &files)
+    {
+      CaseFile &main                            = files.front();
+      file.settings.time.clock                  = main.settings.time.clock;
+      const std::vector<FieldSettings> borrowed = borrow_definitions(main, file);
+      read_kinds(file, "", "");
+      take_mesh_and_time(main, file);
+      read_kinds(file, "Equation", "Solver");
+      file.settings.fields.insert(file.settings.fields.end(), borrowed.begin(), borrowed.end());
+      if (file.settings.name.empty())
+        return;
+
+      for (const CaseFile &earlier : files)
+        file.reader.add_results_of(earlier.settings);
+      read_kinds(file, "Result", "Output");
+      read_kinds(file, "Line", "Observation");
+      for (const auto &subsection : file.parameters)
+        if (subsection->keyword == "Fit" || subsection->keyword == "Sweep")
+          file.settings.log.note(subsection->origin.say("only the main case's is run."));
+    }
+
+
+    void
+    finish_file(CaseFile &case_file)
+    {
+      const std::string &file     = case_file.path;
+      Settings          &settings = case_file.settings;
+      const ValueReader &reader   = case_file.reader;
+      if (sets_nothing(case_file.parameters))
         Origin{file, ""}.refuse(
           "the file sets nothing.\n  Check that it is the file "
           "that you meant. \"fve --print-defaults\" prints one to start from.");
@@ -118,8 +147,9 @@ namespace fve
         settings.output.directory = "output" / std::filesystem::path(file).stem();
       if (settings.title.empty())
         settings.title = std::filesystem::path(file).filename();
-      settings.posed                = list_posed(parameters);
-      settings.effective_parameters = write_parameters(parameters, handler);
+      if (!settings.name.empty())
+        settings.posed =
+          list_posed(case_file.parameters, settings.number > 0 ? settings.name + ": " : "");
     }
 
 
@@ -146,33 +176,25 @@ namespace fve
     }
 
 
-    /// `top_level` and `file` are those of the case that the flow carries.
-    Settings
-    read_flow(const Text &path, const Subsection &top_level, const std::string &file)
+    /// Gives the main case a coupled one, and that the settings which they share.
+    void
+    adopt(Settings other, Settings &main)
     {
-      if (std::error_code error; std::filesystem::equivalent(path.value, file, error))
-        path.origin.refuse("this names its own file, but a case cannot be its own flow.\n  Put the "
-                           "steady flow problem in a second file, and name that.");
-
-      Settings flow;
-      flow.is_of_format_1 = path.origin.forgives_slips;
-      dealii::ParameterHandler handler;
-      const Parameters         parameters =
-        read_parameters(read_file(path.value, path.origin), path.value, {}, handler, flow);
-      inherit_space(top_level, *parameters.front());
-      fill_settings(parameters, handler, path.value, flow);
-
-      if (flow.time.end.value)
-        flow.time.end.origin.refuse(
-          fmt::format("this makes the file transient, but a Flow ({}) must be steady."
-                      "\n  Remove it, or give a Velocity in t instead of the Flow.",
-                      path.origin.place));
-      if (!flow.flow_file.value.empty())
-        flow.flow_file.origin.refuse(
-          fmt::format("this file is a Flow ({}), and cannot have a Flow itself."
-                      "\n  Remove it, or give this file a Velocity instead.",
-                      path.origin.place));
-      return flow;
+      other.methods         = main.methods;
+      other.assembler       = main.assembler;
+      other.refinement      = main.refinement;
+      other.refinement.goal = {};
+      if (!other.name.empty())
+        {
+          if (other.output.probes.value.empty())
+            other.output.probes = main.output.probes;
+          if (other.lines.empty())
+            other.lines = main.lines;
+        }
+      main.log.add(other.log);
+      main.inputs.insert(main.inputs.end(), other.inputs.begin(), other.inputs.end());
+      main.posed.insert(main.posed.end(), other.posed.begin(), other.posed.end());
+      main.coupled.push_back(std::move(other));
     }
   } // namespace
 
@@ -184,13 +206,40 @@ namespace fve
                 const std::vector<std::string> &definitions,
                 const unsigned int              cycle)
   {
-    Settings settings;
-    settings.cycle = cycle;
-    dealii::ParameterHandler handler;
-    const Parameters parameters = read_parameters(bytes, file, overrides, handler, settings);
+    CaseFiles files;
+    CaseFile &main     = files.emplace_back(bytes, file, overrides, false);
+    Settings &settings = main.settings;
     for (const std::string &definition : definitions)
-      replace_definition(definition, *parameters.front());
-    fill_settings(parameters, handler, file, settings);
+      replace_definition(definition, *main.parameters.front());
+    open_coupled_files(files);
+    for (CaseFile &one : files)
+      one.settings.cycle = cycle;
+
+    // The coupled cases need the main one's definitions and time, and its Results need theirs.
+    announce(files);
+    read_kinds(main, "", "Solver");
+    for (std::size_t c = 1; c < files.size(); ++c)
+      {
+        read_coupled(files[c], files);
+        main.reader.add_results_of(files[c].settings);
+      }
+    read_kinds(main, "Result", "Result");
+    for (std::size_t c = 1; c < files.size(); ++c)
+      repeat_questions(files[c].settings, main);
+    read_kinds(main, "Output", "Sweep");
+
+    for (CaseFile &one : files)
+      {
+        finish_file(one);
+        if (const std::optional<unsigned int> flow = one.settings.flow.value)
+          check_brings(one.settings, files[*flow].settings);
+        if (const Formula &removal = settings.mesh.remove_where; removal.value)
+          insulate_removed(removal.origin, one.settings);
+      }
+    for (std::size_t c = 1; c < files.size(); ++c)
+      adopt(std::move(files[c].settings), settings);
+    settings.effective_parameters = write_parameters(main.parameters, main.handler);
+
     settings.redefined = [=, text = std::string(bytes)](const Definitions &values) {
       std::vector<std::string> all = definitions;
       for (const auto &[name, value] : values)
@@ -202,19 +251,6 @@ namespace fve
     };
 
 
-    const Formula &removal = settings.mesh.remove_where;
-    if (removal.value)
-      insulate_removed(removal.origin, settings);
-
-    if (const Text &path = settings.flow_file; !path.value.empty())
-      {
-        Settings flow = read_flow(path, *parameters.front(), file);
-        if (removal.value)
-          insulate_removed(removal.origin, flow);
-        settings.log.add(flow.log);
-        settings.inputs.insert(settings.inputs.end(), flow.inputs.begin(), flow.inputs.end());
-        settings.flow = {std::make_shared<const Settings>(std::move(flow)), path.origin};
-      }
-    return settings;
+    return std::move(settings);
   }
 } // namespace fve

@@ -6,7 +6,7 @@ namespace fve
   Coefficients::expressions(const bool is_in_time) const
   {
     std::vector<Expression> all{reaction.value};
-    for (const auto *entries : {&diffusion, &velocity, &dispersivity})
+    for (const auto *entries : {&diffusion, &velocity, &dispersivity, &drive})
       all.insert(all.end(), entries->value.begin(), entries->value.end());
     if (source.value)
       all.push_back(*source.value);

@@ -118,6 +118,7 @@ namespace fve
 
     Setting<std::vector<Expression>> velocity;     ///< empty, or dim entries
     Setting<std::vector<Expression>> dispersivity; ///< empty if both are 0; else along and across
+    Setting<std::vector<Expression>> drive;        ///< empty, or dim entries
 
     /// Whether the user has set them, or else they are the built-in 1.
     bool has_diffusion = false, has_capacity = false;
@@ -188,6 +189,14 @@ namespace fve
     /// The row's own rate, which multiplies `rate`.
     double factor = 1;
   };
+
+  /// A Well or a Source of the Flow's case, and the value of u in the water that it adds.
+  struct BringsSettings
+  {
+    std::string name;
+    Formula     value;
+  };
+
 
   struct InterfaceSettings
   {
@@ -331,6 +340,7 @@ namespace fve
     std::vector<BoundarySettings>  boundaries;
     std::vector<SourceSettings>    sources;
     std::vector<WellSettings>      wells;
+    std::vector<BringsSettings>    brings;
     std::vector<InterfaceSettings> interfaces;
     std::vector<LineSettings>      lines;
     TimeSettings                   time;
@@ -347,10 +357,24 @@ namespace fve
     OutputSettings      output;
     Questions           questions;
 
-    Setting<std::string> flow_file;
-    /// The steady case whose flux is the velocity, if there is one. Its mesh settings are unused.
-    Setting<std::shared_ptr<const Settings>> flow;
-    double                                   flow_factor = 1;
+    /// What the coupled cases call its solution. Empty for a file that only a Flow names, which has
+    /// no figures of its own.
+    std::string name = "u";
+
+    /// The number of this case, as in CoupledVariable; and for a coupled one, who names its file.
+    unsigned int number = 0;
+    Origin       origin;
+
+    /// The main case has all others, whichever file names them. They have its time, its methods
+    /// and its plan, and no mesh of their own.
+    std::vector<Settings> coupled;
+
+    /// The number of the case whose flux is the velocity.
+    Setting<std::optional<unsigned int>> flow;
+    double                               flow_factor = 1;
+
+    /// Whether it is steady at each moment of a run in time.
+    bool is_quasi_steady = false;
 
     /// The case file, and then all others that the run reads.
     std::vector<std::string> inputs;
@@ -377,6 +401,25 @@ namespace fve
     /// Makes a change here, and in the case whenever it is read again.
     void
     amend(const std::function<void(Settings &)> &change);
+
+    unsigned int
+    n_cases() const
+    {
+      return 1 + coupled.size();
+    }
+
+    const Settings &
+    of_case(const unsigned int c) const
+    {
+      return c == 0 ? *this : coupled[c - 1];
+    }
+
+    /// Whether its equation has a content.
+    bool
+    stores() const
+    {
+      return time.end.value && !is_quasi_steady;
+    }
 
     bool
     follows_data() const

@@ -11,13 +11,13 @@ namespace fve
     static const std::vector<SubsectionKind> kinds = [] {
       std::vector<SubsectionKind> list;
       for (const MakeSubsection make :
-           {subsections::top_level,  subsections::mesh,     subsections::time,
-            subsections::equation,   subsections::field,    subsections::table,
-            subsections::material,   subsections::boundary, subsections::interface,
-            subsections::source,     subsections::well,     subsections::discretization,
-            subsections::solver,     subsections::result,   subsections::output,
-            subsections::refinement, subsections::line,     subsections::observation,
-            subsections::fit,        subsections::sweep})
+           {subsections::top_level,   subsections::mesh,       subsections::time,
+            subsections::equation,    subsections::field,      subsections::table,
+            subsections::material,    subsections::boundary,   subsections::interface,
+            subsections::source,      subsections::well,       subsections::discretization,
+            subsections::solver,      subsections::coupled,    subsections::result,
+            subsections::output,      subsections::refinement, subsections::line,
+            subsections::observation, subsections::fit,        subsections::sweep})
         list.push_back({make, make(unused)});
       return list;
     }();
@@ -41,8 +41,26 @@ namespace fve
     const auto moves = [](const MaterialSettings &material) {
       return !material.coefficients.velocity.value.empty();
     };
-    return !settings.flow_file.value.empty() || !settings.equation.velocity.value.empty() ||
+    return settings.flow.value || !settings.equation.velocity.value.empty() ||
            std::any_of(settings.materials.begin(), settings.materials.end(), moves);
+  }
+
+
+  void
+  add_brings(const Subsection &subsection, const Formula &value, Settings &settings)
+  {
+    if (!settings.flow.value)
+      value.origin.refuse("this is for the water of a Flow, and the case has none.\n  Set "
+                          "Equation/Flow, or give what flows in.");
+    for (const Parameter &other : subsection.parameters)
+      if (other.is_given && other.field != &value)
+        refuse_ignored(
+          other, "Brings takes the place and the rate from the Flow's case", "remove Brings");
+    for (const BringsSettings &earlier : settings.brings)
+      if (earlier.name == subsection.name)
+        value.origin.refuse("this is set twice, first at " + earlier.value.origin.place +
+                            ".\n  Remove one of the two.");
+    settings.brings.push_back({subsection.name, value});
   }
 
 

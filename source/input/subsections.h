@@ -18,7 +18,7 @@ namespace fve
   namespace subsections
   {
     extern const MakeSubsection top_level, mesh, time, equation, field, table, material, boundary,
-      interface, source, well, discretization, refinement, solver, output, line, result,
+      interface, source, well, discretization, refinement, solver, coupled, output, line, result,
       observation, fit, sweep;
   }
 
@@ -42,6 +42,10 @@ namespace fve
   /// Whether Flow, or a Velocity in Equation or in a Material, is set.
   bool
   sets_a_velocity(const Settings &settings);
+
+  /// For a Well or a Source that stands for one of the Flow's.
+  void
+  add_brings(const Subsection &subsection, const Formula &value, Settings &settings);
 
   /// Refuses a parameter that needs `what`, a result of the analysis of FVE's solution, if the run
   /// has no such analysis.

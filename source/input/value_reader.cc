@@ -27,6 +27,10 @@ namespace fve
        {"vn", Variable::normal_velocity}}};
 
 
+    /// What follows a case's name, by Aspect.
+    const std::array<std::string, n_aspects> aspect_suffixes =
+      {"", "_x", "_y", "_z", "_content", "_dissipation"};
+
     /// The cause and the advice for variables that may not stand in an expression.
     std::pair<std::string, std::string>
     why_not_allowed(const unsigned int variables, const Allowed &allowed)
@@ -37,6 +41,12 @@ namespace fve
                   allowed.instead_of_u :
                   "u may stand in Diffusion, Reaction, Source, Content, Transfer coefficient, "
                   "and a Neumann or Robin Value."};
+      if (variables & Allowed::cases)
+        return {"this cannot depend on a coupled case.",
+                "Another case may stand wherever u may, and in Capacity, Velocity and Drive."};
+      if (variables & Allowed::gradient)
+        return {"this cannot depend on the case's own gradient.",
+                "Only a coupled case, or a Result's integral(), may use that."};
       if (variables & Allowed::t)
         return {"this cannot depend on the time t.",
                 "To switch something on or off, put the comparison into a coefficient, a Value or "
@@ -68,6 +78,23 @@ namespace fve
     if (const std::string_view last = trim(list.substr(begin)); !last.empty())
       entries.push_back(last);
     return entries;
+  }
+
+
+  std::vector<std::string_view>
+  words_in(const std::string_view text)
+  {
+    std::vector<std::string_view> words;
+    for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end + 1)
+      {
+        for (end = begin;
+             end < text.size() &&
+             (std::isalnum(static_cast<unsigned char>(text[end])) || text[end] == '_');)
+          ++end;
+        if (end > begin)
+          words.push_back(text.substr(begin, end - begin));
+      }
+    return words;
   }
 
 
@@ -118,6 +145,59 @@ namespace fve
     const unsigned int index = n_fields++;
     scope.values[name] =
       is_cell_array ? settings.graph.cell_array(index) : settings.graph.field(index);
+  }
+
+
+  void
+  ValueReader::add_case(const std::string &name, const unsigned int number, const Origin &origin)
+  {
+    case_names.emplace(number, name);
+    for (unsigned int a = 0; a < n_aspects; ++a)
+      {
+        const std::string full    = name + aspect_suffixes[a];
+        const auto        is_full = [&](const auto &variable) { return full == variable.first; };
+        if (const auto fault = std::any_of(variable_names.begin(), variable_names.end(), is_full) ?
+                                 in_quotes(full) + " is already a variable." :
+                                 name_fault(full))
+          origin.refuse(*fault + "\n  Choose another name: expressions use the case by it.");
+        if (Aspect(a) != Aspect::gradient_z || settings.dimension == 3)
+          scope.values[full] = settings.graph.variable(CoupledVariable{number, Aspect(a)});
+      }
+  }
+
+
+  std::vector<FieldSettings>
+  ValueReader::borrow_definition(const ValueReader     &main,
+                                 const Text            &text,
+                                 const std::string_view name)
+  {
+    const auto is_named = [&](const auto &variable) { return name == variable.first; };
+    if (std::count(main.definition_names.begin(), main.definition_names.end(), name) == 0 ||
+        name_fault(name) || std::any_of(variable_names.begin(), variable_names.end(), is_named))
+      return {};
+
+    const Graph     &graph = main.settings.graph;
+    const Expression node  = main.scope.values.find(name)->second;
+    if ((graph[node].variables & (Allowed::u | Allowed::v | Allowed::vn)) != 0)
+      refuse_at(text,
+                name,
+                "the main case defines this by u or the velocity, which may mean that case's or "
+                "this one's.",
+                "Define it in this file too, or write a case's name in place of u there.");
+
+    std::vector<FieldSettings> fields;
+    scope.values[std::string(name)] =
+      settings.graph.copy(graph, node, [&](const Graph::Term &term) {
+        if (borrowed_fields.count(term.index) == 0)
+          {
+            const bool is_array =
+              !fields.emplace_back(main.settings.fields.at(term.index)).array.value.empty();
+            borrowed_fields[term.index] =
+              is_array ? settings.graph.cell_array(n_fields++) : settings.graph.field(n_fields++);
+          }
+        return borrowed_fields[term.index];
+      });
+    return fields;
   }
 
 
@@ -215,10 +295,17 @@ namespace fve
   ValueReader::expression(const Text &text, const std::string_view part, const Allowed &allowed)
   {
     Graph             &graph = settings.graph;
-    const Expression   node  = parse(text, part);
+    const Expression   node  = without_own_name(parse(text, part));
     const unsigned int named = graph[node].variables & ~bit_of(Variable::element);
-
-    if (const unsigned int forbidden = named & ~allowed.variables; forbidden != 0)
+    const unsigned int cases = (allowed.variables & Allowed::u) != 0 ? Allowed::cases : 0;
+    for (const CoupledVariable &variable : graph.coupled_variables({node}))
+      if (variable.of_case == settings.number && (allowed.variables & Allowed::gradient) == 0)
+        refuse_at(
+          text,
+          part,
+          "this cannot depend on the case's own content or dissipation.",
+          "Write it in terms of u. Only a coupled case, or a Result's integral(), may use those.");
+    if (const unsigned int forbidden = named & ~(allowed.variables | cases); forbidden != 0)
       {
         const auto [cause, advice] = why_not_allowed(forbidden, allowed);
         refuse_at(text, part, cause, advice);
@@ -231,6 +318,25 @@ namespace fve
     settings.log.note(
       fmt::format("Time/End is not set, so the run is steady, and t is {}.", settings.time.start));
     return graph.substitute(node, Variable::time, graph.constant(settings.time.start));
+  }
+
+
+  Expression
+  ValueReader::without_own_name(const Expression node)
+  {
+    Graph &graph = settings.graph;
+    if (!graph.uses(node, Variable::coupled))
+      return node;
+
+    std::map<Expression, Variable> own{
+      {graph.variable(CoupledVariable{settings.number}), Variable::solution}};
+    for (unsigned int d = 0; d < settings.dimension; ++d)
+      own[graph.variable(
+        CoupledVariable{settings.number, Aspect(unsigned(Aspect::gradient_x) + d)})] =
+        Variable(unsigned(Variable::gradient_x) + d);
+    return graph.rewrite(node, [&](const Expression part) {
+      return own.count(part) > 0 ? graph.variable(own[part]) : part;
+    });
   }
 
 
@@ -387,6 +493,12 @@ namespace fve
     if (!is_identifier(name))
       return in_quotes(name) +
              " is not a name, which has only A-Z, a-z, 0-9 and _, and no digit first.";
+    if (const auto found = scope.values.find(name);
+        found != scope.values.end() &&
+        std::count(definition_names.begin(), definition_names.end(), name) == 0 &&
+        settings.graph[found->second].index >= n_variables &&
+        settings.graph[found->second].operation == Operation::variable)
+      return in_quotes(name) + " already stands for a case of this run.";
     if (scope.values.count(name) > 0 || name == "z")
       return in_quotes(name) + " is already a coordinate, a constant, a field or a definition.";
     if (scope.tables.count(name) > 0 || unread_tables.count(name) > 0)

@@ -22,6 +22,9 @@ namespace fve
     static constexpr unsigned int u = bit_of(Variable::solution);
     static constexpr unsigned int v =
       bit_of(Variable::velocity_x) | bit_of(Variable::velocity_y) | bit_of(Variable::velocity_z);
+    /// They may also stand wherever u may.
+    static constexpr unsigned int cases = bit_of(Variable::coupled);
+
     static constexpr unsigned int vn = bit_of(Variable::normal_velocity);
     static constexpr unsigned int gradient =
       bit_of(Variable::gradient_x) | bit_of(Variable::gradient_y) | bit_of(Variable::gradient_z);
@@ -35,6 +38,10 @@ namespace fve
   /// The entries of a list. Separators inside brackets do not count, nor does one at the end.
   std::vector<std::string_view>
   split_list(std::string_view list, char separator);
+
+  /// All that may be names.
+  std::vector<std::string_view>
+  words_in(std::string_view text);
 
   /// What stands before the "=" of "k = 1/3".
   std::string_view
@@ -83,6 +90,15 @@ namespace fve
     {
       scope.values[constant.name] = settings.graph.constant(constant.value);
     }
+
+    /// Lets expressions use a case's solution and its other Aspects. The file's own is u.
+    void
+    add_case(const std::string &name, unsigned int number, const Origin &origin);
+
+    /// Takes over the main case's definition of this name, if there is one. Returns the fields that
+    /// it needs, which are to follow the file's own.
+    std::vector<FieldSettings>
+    borrow_definition(const ValueReader &main, const Text &text, std::string_view name);
 
     /// Whether a definition or a field has this name.
     bool
@@ -133,9 +149,19 @@ namespace fve
     void
     add_result(const ResultSettings &result);
 
+    /// Formulas may use that case's Results too.
+    void
+    add_results_of(const Settings &other);
+
+    Expression
+    coupled_result(const CoupledItem &item, const Origin &origin);
+
     /// `what` names them and `advice` follows, in a refusal.
     std::vector<double>
     increasing_numbers(const Text &text, const std::string &what, const std::string &advice);
+
+    /// Whether the run has other cases.
+    bool is_coupled = false;
 
     /// The definition or field called t, if there is one.
     std::optional<Origin> hides_time;
@@ -145,6 +171,10 @@ namespace fve
   private:
     Expression
     parse(const Text &text, std::string_view part);
+
+    /// With u in place of the file's own name.
+    Expression
+    without_own_name(Expression node);
 
     /// Why this cannot be a new name, if it cannot.
     std::optional<std::string>
@@ -159,6 +189,13 @@ namespace fve
     std::vector<std::string>                       definition_names;
     std::map<std::string, Expression, std::less<>> results;
     unsigned int                                   n_fields = 0;
+
+    /// By their numbers.
+    std::map<unsigned int, std::string>                  case_names;
+    std::multimap<std::string, CoupledItem, std::less<>> coupled_results;
+
+    /// By the main case's index, those of its fields that definitions have brought along.
+    std::map<unsigned int, Expression> borrowed_fields;
 
     std::map<std::string, std::function<void()>, std::less<>> unread_tables;
     std::map<std::string, const Rows *>                       table_rows;

@@ -248,8 +248,10 @@ namespace fve
   PatchMatrix<dim>::add(const double factor, const SystemMatrix &matrix)
   {
     const auto &other = dynamic_cast<const PatchMatrix &>(matrix);
-    Assert(other.joints.empty(), dealii::ExcMessage("A joint stores nothing."));
     stencils.add(factor, other.stencils);
+    for (std::size_t j = 0; j < other.joints.size(); ++j)
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        joints.at(j).system.add_row(v, factor, other.joints[j].system, v);
   }
 
 

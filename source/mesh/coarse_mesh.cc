@@ -130,7 +130,7 @@ namespace fve
     }
 
 
-    /// Adds what a case asks of the mesh file. The case that gives its Flow shares the mesh.
+    /// Adds what a case asks of the mesh file. The coupled cases share the mesh.
     void
     add_requests(const Settings &settings, MeshOptions &options)
     {
@@ -150,8 +150,8 @@ namespace fve
           if (!material.where.value)
             options.materials.push_back(material.name);
         }
-      if (settings.flow.value)
-        add_requests(*settings.flow.value, options);
+      for (const Settings &other : settings.coupled)
+        add_requests(other, options);
     }
 
 

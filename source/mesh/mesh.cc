@@ -35,7 +35,7 @@ namespace fve
              std::any_of(settings.interfaces.begin(),
                          settings.interfaces.end(),
                          [](const auto &one) { return one.resistance.value.has_value(); }) ||
-             (settings.flow.value && pairs_faces(*settings.flow.value));
+             std::any_of(settings.coupled.begin(), settings.coupled.end(), pairs_faces);
     }
 
 

@@ -29,6 +29,18 @@ namespace fve
 
 
   void
+  Nodes::share_among_periodic_copies(Array<double> &nodal) const
+  {
+    if (!has_periodic_copies())
+      return;
+    Array<double> counts(nodal.size(), 1.);
+    sum_over_periodic_copies(counts);
+    for (std::size_t node = 0; node < nodal.size(); ++node)
+      nodal[node] /= counts[node];
+  }
+
+
+  void
   Nodes::constrain(Array<double> &nodal) const
   {
     constrain_locally(nodal);

@@ -73,6 +73,10 @@ namespace fve
       node_exchange.sum(nodal.data());
     }
 
+    /// The other way: gives each of them an equal share of their common entry.
+    void
+    share_among_periodic_copies(Array<double> &nodal) const;
+
     /// Null if the node does not hang.
     const HangingNode *
     hanging_node(const Index node) const

@@ -41,11 +41,14 @@ namespace fve
       return HUGE_VAL;
 
     double fewest = std::max(64U, 16 * processes.size());
-    if (!settings.materials.empty() ||
-        !settings.graph.switches(settings.equation.diffusion.value).empty())
-      fewest = std::max(fewest, settings.dimension == 2 ? 2048. : 512.);
-    for (const FieldSettings &field : settings.fields)
-      fewest = std::max(fewest, double(field.cells[0]) * field.cells[1] * field.cells[2]);
+    for (unsigned int c = 0; c < settings.n_cases(); ++c)
+      {
+        const Settings &its = settings.of_case(c);
+        if (!its.materials.empty() || !its.graph.switches(its.equation.diffusion.value).empty())
+          fewest = std::max(fewest, settings.dimension == 2 ? 2048. : 512.);
+        for (const FieldSettings &field : its.fields)
+          fewest = std::max(fewest, double(field.cells[0]) * field.cells[1] * field.cells[2]);
+      }
     return fewest;
   }
 

@@ -41,7 +41,9 @@ namespace fve
     describe_wells(const View<Well> &wells)
     {
       const Well &first = wells[0];
-      std::string rate = first.rate.uses(Variable::solution) ? "varying with u" : "varying in time";
+      std::string rate  = first.rate.uses(Variable::solution) ? "varying with u" :
+                          first.rate.uses(Variable::coupled)  ? "varying with a coupled case" :
+                                                                "varying in time";
       if (first.rate.variables == 0)
         {
           double total = 0;
@@ -80,18 +82,25 @@ namespace fve
 
   template <int dim>
   std::string
-  describe(const Domain<dim> &domain, const Extent &extent, const bool is_floating)
+  describe_mesh(const Grid<dim> &grid, const Extent &extent)
+  {
+    return fmt::format("Mesh: {:.0f} cells{} and {} unknowns in {}D, within ({:.7g}) to ({:.7g})\n",
+                       grid.n_global_cells(),
+                       grid.degree() > 1 ? fmt::format(" of degree {}", grid.degree()) : "",
+                       grid.node_exchange.n_global,
+                       dim,
+                       fmt::join(extent.lower, ", "),
+                       fmt::join(extent.upper, ", "));
+  }
+
+
+  template <int dim>
+  std::string
+  describe(const Domain<dim> &domain, const bool is_floating)
   {
     const Problem &problem = *domain.problem;
 
-    std::string text = fmt::format(
-      "Mesh: {:.0f} cells{} and {} unknowns in {}D, within ({:.7g}) to ({:.7g})\n",
-      domain.grid.n_global_cells(),
-      domain.grid.degree() > 1 ? fmt::format(" of degree {}", domain.grid.degree()) : "",
-      domain.grid.node_exchange.n_global,
-      dim,
-      fmt::join(extent.lower, ", "),
-      fmt::join(extent.upper, ", "));
+    std::string text;
     for (const MaterialPart &part : domain.material_parts)
       if (part.n_cells > 0 || part.material > 0)
         text += fmt::format("  Material {:<16} {:>9.0f} cells  {}{}\n",
@@ -132,6 +141,9 @@ namespace fve
                             first->name,
                             describe_wells<dim>({&*first, std::size_t(last - first)}));
       }
+    for (const Bringing &bringing : problem.brings)
+      text += fmt::format("  Water    {:<16} from the Flow, with a value of its own\n",
+                          problem.source_names[bringing.line]);
     if (is_floating)
       text += "Nothing fixes the level, so the solution is the one with zero mean.\n";
     return text;
@@ -147,7 +159,11 @@ namespace fve
   template Extent
   extent_of(const Grid<3> &);
   template std::string
-  describe(const Domain<2> &, const Extent &, bool);
+  describe(const Domain<2> &, bool);
   template std::string
-  describe(const Domain<3> &, const Extent &, bool);
+  describe_mesh(const Grid<2> &, const Extent &);
+  template std::string
+  describe(const Domain<3> &, bool);
+  template std::string
+  describe_mesh(const Grid<3> &, const Extent &);
 } // namespace fve

@@ -18,5 +18,9 @@ namespace fve
   /// What was understood: the cells of each material, and the faces and condition of each boundary.
   template <int dim>
   std::string
-  describe(const Domain<dim> &domain, const Extent &extent, bool is_floating);
+  describe(const Domain<dim> &domain, bool is_floating);
+
+  template <int dim>
+  std::string
+  describe_mesh(const Grid<dim> &grid, const Extent &extent);
 } // namespace fve

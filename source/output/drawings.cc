@@ -1,5 +1,6 @@
 #include "base/basis.h"
 #include "base/threads.h"
+#include "discretization/drive.h"
 #include "discretization/method_rules.h"
 #include "output/drawings.h"
 
@@ -95,16 +96,18 @@ namespace fve
     }
 
 
-    /// v u_h − A∇u_h, for runs without the conservative flux.
+    /// v u_h − A(∇u_h − g), for runs without the conservative flux.
     template <int dim>
     auto
     plain_fluxes(CellBatch<dim> &cells, const Rule<dim> &rule)
     {
+      const Drive<dim>   drive(cells);
       const Tensors<dim> diffusion = cells.diffusion(rule);
-      return [&cells, diffusion, v = velocities(cells, rule), u = cells.values()](
+      return [&cells, diffusion, drive, v = velocities(cells, rule), u = cells.values()](
                const RulePoint<dim> &q) {
         return v(q) * (cells.solution.baseline + u.value(q.xi)) -
-               multiply(diffusion[q.index], cells.metric(q.xi).gradient(u.gradient(q.xi)));
+               multiply(diffusion[q.index],
+                        cells.metric(q.xi).gradient(u.gradient(q.xi) - drive(q.xi)));
       };
     }
 
@@ -146,6 +149,45 @@ namespace fve
     }
 
 
+    /// In whose run it was found: a Flow's case is FVE's in both.
+    template <int dim>
+    Method
+    method_of(const CycleFields<dim> &fields, const Solution &solution)
+    {
+      return &solution == fields.solutions.data() ? solution.method : Method::galerkin;
+    }
+
+
+    /// One that no array has yet.
+    template <int dim>
+    std::string
+    free_name(std::string name, const std::string &suffix, const Drawing<dim> &drawing)
+    {
+      while (std::any_of(
+        drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
+        name += suffix;
+      return name;
+    }
+
+
+    template <int dim>
+    void
+    add_coupled_case(const CycleFields<dim> &fields, Drawing<dim> &drawing)
+    {
+      for (const Solution &solution : fields.solutions)
+        drawing.add(
+          free_name(fields.name + (&solution == fields.solutions.data() ? "" : "_galerkin"),
+                    "_case",
+                    drawing),
+          [&](const Index cell, const unsigned int i) {
+            return solution.baseline + solution.values[fields.domain->grid.node(cell, i)];
+          });
+      drawing.add(free_name(fields.name + "_flux", "_case", drawing),
+                  [means = cell_means(*fields.domain, fields.solutions.front(), plain_fluxes<dim>)](
+                    const Index cell, unsigned int) { return (*means)[cell]; });
+    }
+
+
     template <int dim>
     void
     add_nodal_arrays(const Grid<dim>        &grid,
@@ -162,7 +204,7 @@ namespace fve
 
       const Solution &first = fields.solutions.front(), &last = fields.solutions.back();
       for (const Solution &solution : fields.solutions)
-        add(key_of(solution.method), [&](const Index node) {
+        add(key_of(method_of(fields, solution)), [&](const Index node) {
           return solution.baseline - offset.value + solution.values[node];
         });
       if (fields.solutions.size() > 1)
@@ -264,12 +306,13 @@ namespace fve
         return std::sqrt(cells.indicators[cell]);
       });
 
+    for (const CycleFields<dim> &other : fields.coupled)
+      if (!other.name.empty())
+        add_coupled_case(other, drawing);
+
     for (const NamedField &field : domain.problem->fields)
       {
-        std::string name = field.name;
-        while (std::any_of(
-          drawing.arrays.begin(), drawing.arrays.end(), [&](auto &a) { return a.name == name; }))
-          name += "_field";
+        const std::string name = free_name(field.name, "_field", drawing);
         drawing.arrays.push_back(
           {name, 1, [&](const Index cell, double *values) {
              std::array<double, 3> centre{};
@@ -354,7 +397,7 @@ namespace fve
       {
         out << (dim == 2 ? "x,y" : "x,y,z");
         for (const Solution &solution : fields.solutions)
-          out << ',' << key_of(solution.method);
+          out << ',' << key_of(method_of(fields, solution));
         out << (fields.exact ? ",exact\n" : "\n");
       }
 

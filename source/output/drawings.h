@@ -18,6 +18,23 @@ namespace fve
 
     /// Empty on a large mesh.
     std::map<Method, std::vector<PointError<dim>>> point_errors;
+
+    /// As in Settings, with their solutions in this one's order.
+    std::vector<CycleFields> coupled;
+    std::string              name;
+    const Domain<dim>       *domain = nullptr;
+
+    CycleFields &
+    of_case(const unsigned int c)
+    {
+      return c == 0 ? *this : coupled[c - 1];
+    }
+
+    const CycleFields &
+    of_case(const unsigned int c) const
+    {
+      return c == 0 ? *this : coupled[c - 1];
+    }
   };
 
 

@@ -189,10 +189,18 @@ tbody tr:nth-child(even) { background: #f2f2f2; }
 
     if (has_cycles)
       {
-        out << element("h2", "Flows and values");
-        for (const TextTable &table : budget_table(summary.cycles.back()))
-          write_table(out, table);
-        write_table(out, figures_table(summary, settings));
+        const auto write_figures =
+          [&](const std::string &heading, const Summary &its, const Settings &its_settings) {
+            out << element("h2", heading);
+            for (const TextTable &table : budget_table(its.cycles.back()))
+              write_table(out, table);
+            write_table(out, figures_table(its, its_settings));
+          };
+        write_figures("Flows and values", summary, settings);
+        for (const Settings &other : settings.coupled)
+          if (!other.name.empty())
+            write_figures(
+              "Flows and values of " + other.name, summary.of_case(other.number), other);
       }
     if (has_cycles && !answers.empty())
       write_convergence(out, summary, settings);

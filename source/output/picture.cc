@@ -323,16 +323,18 @@ namespace fve
                 const Extent      &extent,
                 const Settings    &settings)
   {
-    Pictures   pictures;
-    const auto add = [&](const Viewpoint<dim> &view, const std::string &where) {
+    Pictures          pictures;
+    const std::string whose = settings.number > 0 ? ", for " + settings.name : "";
+    const auto        add   = [&](const Viewpoint<dim> &view, std::string where) {
+      where += whose;
       pictures.of_solution.push_back(draw_solution(view, where, domain.grid, solution, settings));
       pictures.of_problem.push_back(draw_problem(view, where, domain));
     };
     add(Viewpoint<dim>(extent), dim == 2 ? "" : " on the surface");
     if constexpr (dim == 3)
       {
-        pictures.of_problem.push_back(
-          draw_problem(Viewpoint<3>(extent).from_behind(), " from behind and below", domain));
+        pictures.of_problem.push_back(draw_problem(
+          Viewpoint<3>(extent).from_behind(), " from behind and below" + whose, domain));
         const auto [normal, offset] =
           choose_cut(domain.grid, solution, extent, settings.output.probes.value);
         add({extent, normal, offset},

@@ -377,14 +377,25 @@ namespace fve
                           found->second.value);
 
 
-    // Where the user has said what the answer is, a brief report has only that and the budget.
-    const std::string answers  = to_text(answer_tables(summary, settings));
-    const std::string accuracy = report_accuracy(summary, settings);
-    if (answers.empty() || detail != Detail::brief)
-      text += answers + report_figures(summary, settings, detail) + (accuracy.empty() ? "" : "\n") +
-              accuracy;
-    else
-      text += accuracy + to_text(budget_table(summary.cycles.back())) + answers;
+    // Where the user has said what the answer is, a brief report has only that and the budgets.
+    const std::string                  answers  = to_text(answer_tables(summary, settings));
+    const std::string                  accuracy = report_accuracy(summary, settings);
+    const std::vector<ResultSettings> &results  = settings.questions.results;
+    const bool                         is_short = detail == Detail::brief && !answers.empty() &&
+                          (results.empty() || !results.front().repeats || !summary.sweep.empty());
+
+    const auto figures_of = [&](const Summary &its, const Settings &its_settings) {
+      return is_short ? to_text(budget_table(its.cycles.back())) :
+                        report_figures(its, its_settings, detail);
+    };
+    std::string figures = figures_of(summary, settings), coupled;
+    for (const Settings &other : settings.coupled)
+      if (const std::string its =
+            other.name.empty() ? "" : figures_of(summary.of_case(other.number), other);
+          !its.empty())
+        coupled += "\nCoupled " + other.name + "\n" + its;
+    text += is_short ? accuracy + figures + coupled + answers :
+                       answers + figures + (accuracy.empty() ? "" : "\n") + accuracy + coupled;
 
     const std::vector<std::string> warnings = summary.warnings();
     if (!warnings.empty())

@@ -26,17 +26,69 @@ namespace fve
     }
 
 
+    /// Of the names of a case's own files.
     std::string
-    stem_of(const LineSettings &line)
+    prefix_of(const Settings &of_case)
     {
-      return "line-" + escape_file_name(line.name);
+      return of_case.number > 0 ? of_case.name + "-" : "";
+    }
+
+
+    std::string
+    stem_of(const LineSettings &line, const Settings &of_case)
+    {
+      return prefix_of(of_case) + "line-" + escape_file_name(line.name);
+    }
+
+
+    /// For a checkpoint.
+    std::string
+    stored_name_of(const Settings &of_case)
+    {
+      return of_case.number > 0 ? of_case.name : "";
+    }
+
+
+    Plot
+    titled(Plot plot, const Settings &of_case)
+    {
+      if (of_case.number > 0)
+        plot.title.insert(0, of_case.name + ": ");
+      return plot;
+    }
+
+
+    /// The main case repeats the others' Results.
+    std::vector<Plot>
+    plot_histories(const Settings                                        &settings,
+                   const std::map<unsigned int, std::map<Method, Steps>> &steps)
+    {
+      std::vector<Plot> plots;
+      for (const auto &[c, its] : steps)
+        for (const Plot &plot :
+             plot_history(its, c == 0 ? settings.questions.results : std::vector<ResultSettings>()))
+          plots.push_back(titled(plot, settings.of_case(c)));
+      return plots;
+    }
+
+
+    /// Calls `work(line, its_case, its_result)` for the lines of all cases, on the latest mesh.
+    template <typename Work>
+    void
+    for_each_line(const Settings &settings, const Summary &summary, const Work &work)
+    {
+      for (unsigned int c = 0; c < settings.n_cases() && !summary.cycles.empty(); ++c)
+        for (const LineSettings &line : settings.of_case(c).lines)
+          work(line,
+               settings.of_case(c),
+               c == 0 ? summary.cycles.back() : summary.cycles.back().coupled[c - 1]);
     }
 
 
     std::vector<Plot>
-    all_plots(const Summary                 &summary,
-              const Settings                &settings,
-              const std::map<Method, Steps> &steps)
+    all_plots(const Summary                                         &summary,
+              const Settings                                        &settings,
+              const std::map<unsigned int, std::map<Method, Steps>> &steps)
     {
       const Questions  &questions = settings.questions;
       std::vector<Plot> plots     = plot_sweep(summary.sweep, questions);
@@ -45,10 +97,12 @@ namespace fve
       };
       if (!summary.cycles.empty())
         add(plot_observations(summary.answer(), questions));
-      add(plot_history(steps, questions.results));
-      for (const LineSettings &line : settings.lines)
-        if (!summary.cycles.empty())
-          add({plot_line(line, summary.cycles.back(), settings.dimension)});
+      add(plot_histories(settings, steps));
+      for_each_line(settings,
+                    summary,
+                    [&](const LineSettings &line, const Settings &its, const CycleResult &result) {
+                      add({titled(plot_line(line, result, settings.dimension), its)});
+                    });
       return plots;
     }
   } // namespace
@@ -72,22 +126,29 @@ namespace fve
     if (!settings.questions.observations.empty())
       patterns += R"(|observations\.(csv|svg))";
     if (settings.time.end.value)
-      patterns += R"(|history(-galerkin)?\.csv|history\.svg|checkpoint\.fve)";
+      patterns += R"(|history\.svg|checkpoint\.fve)";
     if (settings.output.fields != FieldOutput::none)
       patterns += R"(|solution\.pvd|solution-\d{4,}([-.]\d+)*\.\w+)";
     if (settings.output.fields != FieldOutput::none && settings.exact_solution.value)
       patterns += R"(|stress-points\.vtu)";
     if (settings.output.matrices)
       patterns += R"(|(fve|galerkin)-(stiffness|mass|rhs)\.mtx)";
-    if (settings.output.nodal_values)
-      patterns += R"(|nodal-values\.csv)";
+
     if (settings.output.control_volumes)
       patterns += R"(|control-volumes([-.]\d+)*\.p?vtu)";
 
-    return std::regex_match(name, std::regex(patterns)) ||
-           std::any_of(settings.lines.begin(), settings.lines.end(), [&](const LineSettings &line) {
-             return name == stem_of(line) + ".csv" || name == stem_of(line) + ".svg";
-           });
+    for (unsigned int c = 0; c < settings.n_cases(); ++c)
+      {
+        const Settings &its = settings.of_case(c);
+        if (settings.time.end.value)
+          patterns += "|" + prefix_of(its) + R"(history(-galerkin)?\.csv)";
+        if (settings.output.nodal_values)
+          patterns += "|" + prefix_of(its) + R"(nodal-values\.csv)";
+        for (const LineSettings &line : its.lines)
+          if (name == stem_of(line, its) + ".csv" || name == stem_of(line, its) + ".svg")
+            return true;
+      }
+    return std::regex_match(name, std::regex(patterns));
   }
 
 
@@ -149,10 +210,11 @@ namespace fve
 
 
   std::string
-  ResultFiles::history_name(const Method method) const
+  ResultFiles::history_name(const unsigned int number, const Method method) const
   {
-    return method == settings.methods.front() ? "history.csv" :
-                                                "history-" + key_of(method) + ".csv";
+    return prefix_of(settings.of_case(number)) + (method == settings.methods.front() ?
+                                                    "history.csv" :
+                                                    "history-" + key_of(method) + ".csv");
   }
 
 
@@ -160,27 +222,29 @@ namespace fve
   ResultFiles::remember() const -> Memory
   {
     Memory memory{{}, series, offset_of(summary.cycles.size())};
-    for (const auto &[method, its] : steps)
-      memory.histories[method] = {its.heading(), history_sizes.at(method), its.curves()};
+    for (const auto &[c, of_case] : steps)
+      for (const auto &[method, its] : of_case)
+        memory.histories[stored_name_of(settings.of_case(c))][method] = {
+          its.heading(), history_sizes.at(history_name(c, method)), its.curves()};
     return memory;
   }
 
 
   void
-  ResultFiles::resume(const Memory &memory, const Moment &start)
+  ResultFiles::resume(const Memory &memory, const std::map<unsigned int, Moment> &starts)
   {
-    std::map<std::string, std::size_t> sizes;
-    for (const auto &[method, history] : memory.histories)
-      {
-        Steps &its = steps.insert_or_assign(method, Steps(settings.time, start)).first->second;
-        if (its.heading() != history.heading)
-          Origin{directory.path / checkpoint_name, ""}.refuse(
-            "it is of a case with other boundaries, sources, probes or results, so the history "
-            "cannot go on.\n  Resume that case, or run this one without --resume.");
-        its.resume(history.curves);
-        sizes[history_name(method)] = history_sizes[method] = history.n_bytes;
-      }
-    directory.take_over(sizes);
+    for (const auto &[c, start] : starts)
+      for (const auto &[method, history] : memory.histories.at(stored_name_of(settings.of_case(c))))
+        {
+          Steps &its = steps[c].insert_or_assign(method, Steps(settings.time, start)).first->second;
+          if (its.heading() != history.heading)
+            Origin{directory.path / checkpoint_name, ""}.refuse(
+              "it is of a case with other boundaries, sources, probes or results, so the history "
+              "cannot go on.\n  Resume that case, or run this one without --resume.");
+          its.resume(history.curves);
+          history_sizes[history_name(c, method)] = history.n_bytes;
+        }
+    directory.take_over(history_sizes);
 
     is_under_way = true;
     series       = memory.series;
@@ -192,20 +256,20 @@ namespace fve
 
 
   void
-  ResultFiles::write_step(const Method method, const Moment &moment)
+  ResultFiles::write_step(const unsigned int number, const Method method, const Moment &moment)
   {
-    const std::string name = history_name(method);
+    const std::string name = history_name(number, method);
     if (moment.time == settings.time.start)
       {
         const Steps &fresh =
-          steps.insert_or_assign(method, Steps(settings.time, moment)).first->second;
+          steps[number].insert_or_assign(method, Steps(settings.time, moment)).first->second;
         write_text(name, [&] { return fresh.heading(); });
-        history_sizes[method] = fresh.heading().size();
+        history_sizes[name] = fresh.heading().size();
       }
     is_under_way |= moment.time != settings.time.start;
-    const std::string row = steps.at(method).add(moment);
+    const std::string row = steps.at(number).at(method).add(moment);
     directory.append(name, row);
-    history_sizes[method] += row.size();
+    history_sizes[name] += row.size();
     check_interrupt(directory.processes);
   }
 
@@ -224,8 +288,7 @@ namespace fve
 
     // Often enough to watch, but not for each of a thousand output times.
     if (index % (1 + times.size() / 20) == 0)
-      write_text("history.svg",
-                 [&] { return to_svg(plot_history(steps, settings.questions.results)); });
+      write_text("history.svg", [&] { return to_svg(plot_histories(settings, steps)); });
 
     // Any cycle may prove to be the last, so each is drawn until the next has ended.
     if (settings.output.fields == FieldOutput::none)
@@ -254,8 +317,20 @@ namespace fve
     if (draws_solution(is_last) || (is_last && output.control_volumes && !is_in_time()))
       note_offset(domain.grid, fields, summary.cycles.size() - 1);
 
-    if (is_last && output.fields != FieldOutput::none)
-      pictures = draw_pictures(domain, fields.solutions.front(), summary.extent, settings);
+    if (!is_last || output.fields == FieldOutput::none)
+      return;
+
+    pictures = {};
+    for (unsigned int c = 0; c < settings.n_cases(); ++c)
+      if (const CycleFields<dim> &its = fields.of_case(c); !its.name.empty())
+        {
+          const auto [of_solution, of_problem] =
+            draw_pictures(*its.domain, its.solutions.front(), summary.extent, settings.of_case(c));
+          pictures.of_solution.insert(
+            pictures.of_solution.end(), of_solution.begin(), of_solution.end());
+          pictures.of_problem.insert(
+            pictures.of_problem.end(), of_problem.begin(), of_problem.end());
+        }
   }
 
 
@@ -268,8 +343,7 @@ namespace fve
                     [&](std::ostream &out) { write_summary(out, summary, settings.questions); });
     write_text("effective.prm", [&] { return settings.effective_parameters; });
     if (has_steps())
-      write_text("history.svg",
-                 [&] { return to_svg(plot_history(steps, settings.questions.results)); });
+      write_text("history.svg", [&] { return to_svg(plot_histories(settings, steps)); });
     const Questions &questions = settings.questions;
     if (!summary.sweep.empty())
       {
@@ -297,14 +371,16 @@ namespace fve
           write_text("convergence.svg",
                      [&] { return to_svg(plot_convergence(summary, settings)); });
 
-        for (const LineSettings &line : settings.lines)
-          {
-            const std::string  stem = stem_of(line);
-            const CycleResult &last = summary.cycles.back();
+        for_each_line(
+          settings,
+          summary,
+          [&](const LineSettings &line, const Settings &its, const CycleResult &result) {
+            const std::string stem = stem_of(line, its);
             directory.write(stem + ".csv",
-                            [&](std::ostream &out) { write_line(out, line, last, dim); });
-            write_text(stem + ".svg", [&] { return to_svg({plot_line(line, last, dim)}); });
-          }
+                            [&](std::ostream &out) { write_line(out, line, result, dim); });
+            write_text(stem + ".svg",
+                       [&] { return to_svg({titled(plot_line(line, result, dim), its)}); });
+          });
       }
     directory.write("report.html", [&](std::ostream &out) {
       write_html(out, summary, settings, pictures, all_plots(summary, settings, steps));
@@ -336,10 +412,11 @@ namespace fve
     for (const Solution &solution : fields.solutions)
       if (is_last && output.matrices)
         write_matrices(directory, domain, solution);
-    if (is_last && output.nodal_values)
-      directory.write_in_turn("nodal-values.csv", [&](std::ostream &out) {
-        write_nodal_values(out, domain.grid, fields);
-      });
+    for (unsigned int c = 0; c < settings.n_cases() && is_last && output.nodal_values; ++c)
+      if (const CycleFields<dim> &its = fields.of_case(c); !its.name.empty())
+        directory.write_in_turn(
+          prefix_of(settings.of_case(c)) + "nodal-values.csv",
+          [&](std::ostream &out) { write_nodal_values(out, its.domain->grid, its); });
     if (is_last && output.control_volumes)
       write_drawing(
         directory, "control-volumes", draw_control_volumes(domain.grid, fields, offset), "vtu");

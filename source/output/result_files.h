@@ -21,7 +21,7 @@ namespace fve
 
     /// In time: the start of a cycle, and then each step. Throws if the run is interrupted.
     void
-    write_step(Method method, const Moment &moment);
+    write_step(unsigned int number, Method method, const Moment &moment);
 
     /// In time: the start, and each output time. The per-cell results may be empty.
     template <int dim>
@@ -52,7 +52,9 @@ namespace fve
         Steps::Curves curves;
       };
 
-      std::map<Method, Table>                     histories;
+      /// By the name of a coupled case. The main one has none.
+      std::map<std::string, std::map<Method, Table>> histories;
+
       std::vector<std::pair<double, std::string>> series;
       Offset                                      offset;
     };
@@ -60,10 +62,11 @@ namespace fve
     Memory
     remember() const;
 
-    /// Takes over the directory's files, and cuts them back to the memory. `start` has the names of
-    /// the figures. Refuses histories that do not go with either, and then changes nothing.
+    /// Takes over the directory's files, and cuts them back to the memory. `starts` have the names
+    /// of
+    /// each case's figures. Refuses histories that do not go with either, and then changes nothing.
     void
-    resume(const Memory &memory, const Moment &start);
+    resume(const Memory &memory, const std::map<unsigned int, Moment> &starts);
 
     /// Whether a run in time has written any step.
     bool
@@ -85,7 +88,7 @@ namespace fve
     is_in_time() const;
 
     std::string
-    history_name(Method method) const;
+    history_name(unsigned int number, Method method) const;
 
     /// Whether the cycle's end has a file of the solution.
     bool
@@ -112,8 +115,10 @@ namespace fve
 
     /// The files in solution.pvd, by cycle or by time.
     std::vector<std::pair<double, std::string>> series;
-    std::map<Method, Steps>                     steps;
-    std::map<Method, std::size_t>               history_sizes;
+
+    /// By the number of the case, and by the name of the file.
+    std::map<unsigned int, std::map<Method, Steps>> steps;
+    std::map<std::string, std::size_t>              history_sizes;
     /// Of the last cycle.
     Pictures pictures;
     bool     is_under_way = false;

@@ -154,6 +154,16 @@ namespace fve
   }
 
 
+  Summary
+  Summary::of_case(const unsigned int number) const
+  {
+    Summary its;
+    for (const CycleResult &cycle : cycles)
+      its.cycles.push_back(cycle.coupled[number - 1]);
+    return its;
+  }
+
+
   std::vector<std::string>
   Summary::warnings() const
   {
@@ -196,6 +206,9 @@ namespace fve
           entry["step"] = *cycle.step;
         for (const auto &[method, result] : cycle.methods)
           entry[key_of(method)] = to_json(result);
+        for (const CycleResult &other : cycle.coupled)
+          for (const auto &[method, result] : other.methods)
+            entry[key_of(method)]["coupled"][other.name] = to_json(result);
         json["cycles"].push_back(entry);
       }
     for (const auto &[cycle, offset] : summary.offsets)

@@ -114,6 +114,10 @@ namespace fve
     std::vector<std::string>
     warnings() const;
 
+    /// The cycles of a coupled case, as if it had run alone.
+    Summary
+    of_case(unsigned int number) const;
+
     /// The first method's, on the latest mesh.
     const MethodResult &
     answer() const

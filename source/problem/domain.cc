@@ -496,15 +496,15 @@ namespace fve
 
   template <int dim>
   void
-  complete(Domain<dim> &domain, const GridContext<dim> &context)
+  complete(Domain<dim> &domain, const GridContext<dim> &context, const Domain<dim> *const flow)
   {
     refuse_idle_sources(domain, context.marks);
-    list_joints(domain);
+    list_joints(domain, flow);
     claim_marks(domain, context);
     domain.grid.processes().fail_together([&] { constrain_stiff_faces(domain); });
     domain.sheets = find_sheets(domain);
     add_source_sheets(domain);
-    domain.well_sites = find_well_sites(domain, context.outline);
+    domain.well_sites = find_well_sites(domain, context.outline, flow);
     if (domain.grid.degree() == 1)
       domain.hanging_volumes = share_hanging_volumes(domain.grid, domain.problem->is_axisymmetric);
   }
@@ -547,7 +547,7 @@ namespace fve
   template void
   connect(Domain<2> &);
   template void
-  complete(Domain<2> &, const GridContext<2> &);
+  complete(Domain<2> &, const GridContext<2> &, const Domain<2> *);
   template struct Domain<2>;
   template Domain<3>
   claim_domain(std::shared_ptr<const Problem>, Grid<3>, const GridContext<3> &);
@@ -556,6 +556,6 @@ namespace fve
   template void
   connect(Domain<3> &);
   template void
-  complete(Domain<3> &, const GridContext<3> &);
+  complete(Domain<3> &, const GridContext<3> &, const Domain<3> *);
   template struct Domain<3>;
 } // namespace fve

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/groups.h"
-#include "problem/flux_field.h"
+#include "problem/handover.h"
 #include "problem/paired_faces.h"
 #include "problem/problem.h"
 #include "problem/sites.h"
@@ -53,6 +53,14 @@ namespace fve
     Index        cell = 0;
     unsigned int node = 0;
     Index        part = 0; ///< as in Face
+  };
+
+
+  template <int dim>
+  struct WellSite : Site<dim>
+  {
+    /// On a screen that the Flow's case has too: the index of its site there, whose share holds.
+    Index in_flow = invalid_index;
   };
 
 
@@ -111,7 +119,7 @@ namespace fve
     std::vector<Face>           dirichlet_faces;
     std::vector<Face>           natural_faces;
     std::vector<DirichletPoint> dirichlet_points; ///< one for each owned node and part
-    std::vector<Site<dim>>      well_sites;
+    std::vector<WellSite<dim>>  well_sites;
 
     /// Those on the axis of an axisymmetric domain, which have no area and take no condition.
     std::vector<Face> axis_faces;
@@ -148,8 +156,6 @@ namespace fve
     /// For each patch, which of the mesh's connected pieces it is in.
     std::vector<unsigned int> pieces;
 
-    /// Null unless another problem's flux is the velocity.
-    std::shared_ptr<const FluxField<dim>> carrier;
 
     /// As `share_hanging_volumes` gives them, at degree 1.
     std::vector<double> hanging_volumes;
@@ -193,15 +199,6 @@ namespace fve
       return std::binary_search(sources_in(cell).begin(), sources_in(cell).end(), source);
     }
 
-    /// Whether a screen's parts share its rate by the present solution, and so give it up as they
-    /// fall dry. Site::share is then only that of the length.
-    bool
-    follows_solution(const Well &well) const
-    {
-      return well.to.value && problem->diffusion_uses_solution &&
-             !(carrier &&
-               carrier->screens.count(std::minmax(well.position.value, *well.to.value)) > 0);
-    }
 
     const Boundary &
     boundary_of(const Face &face) const
@@ -286,10 +283,10 @@ namespace fve
   void
   connect(Domain<dim> &domain);
 
-  /// The last step, after the `carrier` is set: the joints' faces, the mesh file's Dirichlet
-  /// points, what Sources hold, stiff Robin faces, the sheets and the wells. Refuses a well outside
-  /// the mesh, and a Source that acts nowhere.
+  /// The last step: the joints' faces, the mesh file's Dirichlet points, what Sources hold, stiff
+  /// Robin faces, the sheets and the wells. The domain of its Flow, if any, must be complete.
+  /// Refuses a well outside the mesh, and a Source that acts nowhere.
   template <int dim>
   void
-  complete(Domain<dim> &domain, const GridContext<dim> &context);
+  complete(Domain<dim> &domain, const GridContext<dim> &context, const Domain<dim> *flow = nullptr);
 } // namespace fve

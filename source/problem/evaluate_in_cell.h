@@ -3,12 +3,13 @@
 #include "base/threads.h"
 #include "expression/evaluate_at.h"
 #include "mesh/grid.h"
+#include "problem/handover.h"
 #include "problem/problem.h"
 
 namespace fve
 {
-  /// A datum at one point of a cell, with these values of the Variables. Fields are read at
-  /// `inside`.
+  /// A datum at one point of a cell, with these values of the Variables, and those of
+  /// `coupled_values`. Fields are read at `inside`.
   template <int dim>
   std::vector<double>
   evaluate_in_cell(const Datum                    &datum,
@@ -16,13 +17,17 @@ namespace fve
                    const Index                     cell,
                    const Vec<dim>                 &point,
                    const Vec<dim>                 &inside,
-                   std::array<double, n_variables> values)
+                   std::array<double, n_variables> values,
+                   std::vector<double>             coupled = {})
   {
+    if (coupled.empty())
+      coupled = coupled_values<dim>(datum, {}, cell, {});
     values[unsigned(Variable::element)] = grid.patch_of(cell).element;
     PointValues variables;
     for (unsigned int v = 0; v < n_variables; ++v)
       variables[v] = &values[v];
-    return evaluate_at<dim>(datum.evaluate, datum.n_outputs, &point, 1, &inside, {}, variables);
+    return evaluate_at<dim>(
+      datum.evaluate, datum.n_outputs, &point, 1, &inside, {}, variables, coupled);
   }
 
 

@@ -89,7 +89,7 @@ namespace fve
   {
     const Problem   &problem = *domain.problem;
     const Grid<dim> &grid    = domain.grid;
-    if (!problem.on_solution.content)
+    if (!problem.on_solution.content || problem.on_other_cases().content)
       return;
 
     // Each material is searched in the cell that widens its range last.

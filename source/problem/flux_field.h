@@ -4,10 +4,21 @@
 #include "mesh/locate.h"
 
 #include <map>
-#include <set>
 
 namespace fve
 {
+  /// What one of a problem's Wells or Sources brings to the sub-cells of a cell.
+  template <int dim>
+  struct CellInflow
+  {
+    Index cell = 0;
+
+    /// An index into Problem::source_names.
+    unsigned int           line = 0;
+    PerVertex<dim, double> rates{};
+  };
+
+
   /// Another problem's flows on the same cells, which serve as a velocity. They balance on every
   /// control volume.
   template <int dim>
@@ -19,8 +30,25 @@ namespace fve
       /// face.
       Vec<dim> inner, outer;
 
-      /// What sources and wells add, and what sinks and wells remove.
+      /// What sources and wells add, and what sinks and wells remove. Neither offsets the other.
       double added, removed;
+
+      /// What goes into storage, or with a negative sign comes out of it.
+      double stored;
+
+      /// The water that brings no u of itself, and that which has the local value. A negative
+      /// factor turns the flow round.
+      double
+      dilution(const double factor) const
+      {
+        return std::abs(factor) * (factor > 0 ? added : removed);
+      }
+
+      double
+      withdrawal(const double factor) const
+      {
+        return dilution(-factor) + factor * stored;
+      }
     };
 
     /// For each local cell.
@@ -29,28 +57,10 @@ namespace fve
     /// For each hanging cell, what flows from its hanging vertices' sub-cells into the anchor's.
     std::map<Index, PerVertex<dim, double>> into_anchors;
 
-    /// The cells and numbers of its problem's joints' faces. No other face within the domain has a
-    /// flow of its own.
-    std::set<std::pair<Index, unsigned int>> joint_faces;
+    /// Sorted by cell.
+    std::vector<CellInflow<dim>> inflows;
 
-    /// How the wells' screens share out their water, by their two ends.
-    std::map<std::pair<Position, Position>, std::vector<Site<dim>>> screens;
-
-    /// The flux at a point of a sub-cell, in reference coordinates: component d is the flow through
-    /// a plane of constant ξ_d, for each unit of its area.
-    Vec<dim>
-    reference_flux(const Index cell, const unsigned int vertex, const Vec<dim> &xi) const
-    {
-      const SubCell &flows = cells[cell][vertex];
-
-      Vec<dim> flux;
-      for (int d = 0; d < dim; ++d)
-        {
-          const double outwards = std::abs(2 * xi[d] - 1);
-          const double per_area = (bit(vertex, d) ? 0.5 : -0.5) * n_vertices<dim>;
-          flux[d] = (outwards * flows.outer[d] - (1 - outwards) * flows.inner[d]) * per_area;
-        }
-      return flux;
-    }
+    /// For each of its domain's well sites, the share that it has of its well's rate.
+    std::vector<double> shares;
   };
 } // namespace fve

@@ -77,7 +77,7 @@ namespace fve
         rate = graph.difference(rate, divergence(graph, material.velocity, settings));
       const Expression steady =
         graph.sum(divergence(graph, flux, settings), graph.product(rate, u));
-      if (!settings.time.end.value)
+      if (!settings.stores())
         return steady;
       return graph.sum(steady, graph.derivative(at_exact(given.content.value), Variable::time));
     }
@@ -94,6 +94,9 @@ namespace fve
     for (unsigned int d = velocity.size(); d < dim; ++d)
       velocity.push_back(settings.flow.value ? graph.variable(velocity_variable(d)) :
                                                graph.constant(0));
+    drive = given.drive.value;
+    drive.resize(dim, graph.constant(0));
+
     const auto with_velocity = [&](Expression datum) {
       for (unsigned int d = 0; d < dim; ++d)
         datum = graph.substitute(datum, velocity_variable(d), velocity[d]);
@@ -114,13 +117,23 @@ namespace fve
       {
         Expression flux = graph.constant(0);
         for (unsigned int j = 0; j < dim; ++j)
-          flux = graph.sum(
-            flux, graph.product(entry(graph, diffusion, dim, i, j), graph.derivative(*exact, j)));
+          flux = graph.sum(flux,
+                           graph.product(entry(graph, diffusion, dim, i, j),
+                                         graph.difference(graph.derivative(*exact, j), drive[j])));
         exact_flux.push_back(graph.substitute(flux, Variable::solution, *exact));
       }
 
     if (given.source.value && !settings.manufactures)
       return;
+
+    std::vector<Expression> differentiated = exact_flux;
+    differentiated.insert(differentiated.end(), velocity.begin(), velocity.end());
+    if (settings.stores())
+      differentiated.push_back(given.content.value);
+    if (!graph.coupled_variables(differentiated).empty())
+      settings.exact_solution.origin.refuse(
+        "a source cannot be derived from it, since a coupled case gives the flux or the content no "
+        "formula.\n  Set Source too.");
 
     const Expression imbalance =
       graph.difference(source, graph.substitute(source, Variable::solution, *exact));

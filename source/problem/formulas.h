@@ -17,13 +17,16 @@ namespace fve
     /// Zeros if none is given, and the variables if another problem's flux gives it.
     std::vector<Expression> velocity;
 
+    /// Zeros if none is given.
+    std::vector<Expression> drive;
+
     Expression reaction;
 
     /// The one that is given, else the one that the exact solution implies, else zero.
     /// `Manufacture` adds to the first what it lacks at the exact solution.
     Expression source;
 
-    /// A∇u of the exact solution, if there is one.
+    /// A(∇u − g) of the exact solution, if there is one.
     std::vector<Expression> exact_flux;
   };
 

@@ -34,7 +34,7 @@ namespace fve
             list.push_back(*formula.value);
       };
       const auto add_coefficients = [&](const Coefficients &given) {
-        for (const Expression datum : given.expressions(settings.time.end.value.has_value()))
+        for (const Expression datum : given.expressions(settings.stores()))
           data.in_cells.push_back(datum);
       };
 
@@ -249,9 +249,8 @@ namespace fve
           std::tie(box.lower[d], box.upper[d]) = std::pair(-1e50, 1e50);
       }
 
-    add_places(settings, box, axes);
-    if (settings.flow.value)
-      add_places(*settings.flow.value, box, axes);
+    for (unsigned int c = 0; c < settings.n_cases(); ++c)
+      add_places(settings.of_case(c), box, axes);
 
     std::array<std::vector<double>, dim> missing;
     for (unsigned int d = 0; d < axes.size(); ++d)

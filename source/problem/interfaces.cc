@@ -258,8 +258,17 @@ namespace fve
 
   template <int dim>
   void
-  list_joints(Domain<dim> &domain)
+  list_joints(Domain<dim> &domain, const Domain<dim> *const flow)
   {
+    const auto is_crossed = [&](const BoundaryFace &face) {
+      if (flow == nullptr)
+        return domain.problem->has_velocity;
+      const auto its = items_of_cells(flow->joint_faces, face.cell, face.cell + 1);
+      return std::any_of(its.begin(), its.end(), [&](const JointFace<dim> &other) {
+        return other.number == face.number;
+      });
+    };
+
     Grid<dim> &grid = domain.grid;
 
     std::vector<std::pair<JointFace<dim>, PerVertex<dim, Index>>> joints;
@@ -275,9 +284,7 @@ namespace fve
           face.other          = other;
           face.area_share     = border.area_share;
           face.other_vertices = beyond;
-          face.is_crossed     = domain.carrier ?
-                                  domain.carrier->joint_faces.count({own.cell, own.number}) > 0 :
-                                  domain.problem->has_velocity;
+          face.is_crossed     = is_crossed(own);
           for (const unsigned int i : grid.lattice.nodes_on_face(own.number))
             face.beyond.push_back(
               grid.node(other.cell, grid.lattice.corresponding_node(beyond, i)));
@@ -302,21 +309,36 @@ namespace fve
   double
   resistance_at(const Domain<dim>    &domain,
                 const JointFace<dim> &face,
-                const Vec<dim>       &point,
-                const double          time,
+                const Vec<dim>       &xi,
+                const Surroundings   &surroundings,
                 const double          u)
   {
     const Interface &interface = domain.problem->interfaces[face.interface];
     if (!interface.has_changing_resistance())
       return face.resistance;
 
+    const Vec<dim>                  point = domain.grid.point(face.cell, xi);
+    const double                    time  = surroundings.time;
     std::array<double, n_variables> variables{};
     variables[unsigned(Variable::time)]     = time;
     variables[unsigned(Variable::solution)] = u;
     const BoundaryFace first                = face.is_first ? BoundaryFace(face) : face.other;
     const Vec<dim>     inside = point + (domain.grid.centre(first.cell) - point) * 1e-6;
-    const double       value =
-      evaluate_in_cell(interface.resistance, domain.grid, first.cell, point, inside, variables)[0];
+
+    // Both sides must find the same, so a coupled case counts with the mean of its two.
+    std::vector<double> coupled = coupled_values(interface.resistance, surroundings, face.cell, xi);
+    if (!coupled.empty())
+      {
+        PerVertex<dim, Vec<dim>> corners;
+        for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+          corners[v] = reference_vertex<dim>(face.other_vertices[v]);
+        const std::vector<double> beyond = coupled_values(
+          interface.resistance, surroundings, face.other.cell, interpolate<dim>(corners, xi));
+        for (std::size_t i = 0; i < coupled.size(); ++i)
+          coupled[i] = (coupled[i] + beyond[i]) / 2;
+      }
+    const double value = evaluate_in_cell(
+      interface.resistance, domain.grid, first.cell, point, inside, variables, coupled)[0];
     if (!(value >= 0))
       interface.resistance.origin.refuse(fmt::format(
         "it is {:g} at {} and t = {:g}{}, which is negative or not a number.",
@@ -326,21 +348,30 @@ namespace fve
         interface.resistance.uses(Variable::solution) ? fmt::format(", where u = {:g}", u) : ""));
 
     // The cut stays, so a contact that becomes perfect has the resistance that rounding allows.
-    const double least = 1 / std::min(stiff_coefficient(domain, Face{first}, variables), 1e100);
+    const double least =
+      1 / std::min(stiff_coefficient(domain, Face{first}, variables, surroundings), 1e100);
     return std::max(value, least) / face.area_share;
   }
 
 
   template double
-  resistance_at(const Domain<2> &, const JointFace<2> &, const Vec<2> &, double, double);
+  resistance_at(const Domain<2> &,
+                const JointFace<2> &,
+                const Vec<2> &,
+                const Surroundings &,
+                double);
   template double
-  resistance_at(const Domain<3> &, const JointFace<3> &, const Vec<3> &, double, double);
+  resistance_at(const Domain<3> &,
+                const JointFace<3> &,
+                const Vec<3> &,
+                const Surroundings &,
+                double);
   template void
   claim_borders(Domain<2> &);
   template void
   claim_borders(Domain<3> &);
   template void
-  list_joints(Domain<2> &);
+  list_joints(Domain<2> &, const Domain<2> *);
   template void
-  list_joints(Domain<3> &);
+  list_joints(Domain<3> &, const Domain<3> *);
 } // namespace fve

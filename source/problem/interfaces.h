@@ -20,17 +20,18 @@ namespace fve
   std::vector<InnerFace>
   joints_among(const std::vector<Border> &borders);
 
-  /// Fills in the joints' faces and the grid's joints, once the nodes have their final numbers.
+  /// Fills in the joints' faces and the grid's joints, once the nodes have their final numbers. A
+  /// Flow crosses only those that its own domain has too.
   template <int dim>
   void
-  list_joints(Domain<dim> &domain);
+  list_joints(Domain<dim> &domain, const Domain<dim> *flow);
 
   /// At a point of a joint, where the mean of its two sides is u. This is not collective.
   template <int dim>
   double
   resistance_at(const Domain<dim>    &domain,
                 const JointFace<dim> &face,
-                const Vec<dim>       &point,
-                double                time,
+                const Vec<dim>       &xi,
+                const Surroundings   &surroundings,
                 double                u);
 } // namespace fve

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include <numeric>
 #include <set>
 #include <utility>
 
@@ -108,6 +109,7 @@ namespace fve
         const auto note_diffusion = [&](const Coefficients &data) {
           for (const Expression entry : data.diffusion.value)
             problem.diffusion_uses_solution |= graph.uses(entry, Variable::solution);
+          problem.has_drive |= !data.drive.value.empty();
         };
         note_diffusion(settings.equation);
         for (const MaterialSettings &material : settings.materials)
@@ -143,6 +145,11 @@ namespace fve
         note(&Dependence::coefficients, formulas.velocity);
         note(&Dependence::coefficients, {formulas.reaction});
         note(&Dependence::supplies, {formulas.source});
+        if (problem.has_drive)
+          {
+            material.drive = compile(formulas.drive, data.drive.origin);
+            note(&Dependence::supplies, formulas.drive);
+          }
 
         formulas.reaction = as_supply(formulas.reaction);
         formulas.source   = as_supply(formulas.source);
@@ -206,10 +213,14 @@ namespace fve
         boundary.value_may_jump = !graph.switches({value}).empty();
 
         // A stiff Robin face takes its value as a Dirichlet value too.
-        if (given.condition != Condition::neumann)
+        if (given.condition != Condition::neumann && !graph.uses(value, Variable::coupled))
           note(&Dependence::dirichlet_values, {value});
         if ((boundary.value.variables & velocity_variables) != 0)
-          problem.on_time.dirichlet_values |= problem.on_time.coefficients;
+          {
+            problem.on_time.dirichlet_values |= problem.on_time.coefficients;
+            for (auto &[number, borrowing] : problem.on_cases)
+              borrowing.parts.dirichlet_values |= borrowing.parts.coefficients;
+          }
         if (given.condition == Condition::dirichlet)
           return boundary;
         const std::vector all{value, given.transfer_coefficient.value.value_or(value)};
@@ -275,6 +286,14 @@ namespace fve
         if (graph.uses(density, Variable::solution))
           source.slope =
             compile(graph.apply(Operation::negate, slope(density)), given.density.origin);
+      }
+
+      void
+      add(const BringsSettings &given)
+      {
+        problem.brings.push_back({compile(given.value), unsigned(problem.source_names.size())});
+        problem.source_names.push_back(given.name);
+        note(&Dependence::supplies, {given.value.value.value()});
       }
 
       void
@@ -410,6 +429,9 @@ namespace fve
       {
         problem.has_steep_supplies |= are_steep(graph, {law}, fields);
         problem.supplies_use_solution |= graph.uses(law, Variable::solution);
+        for (const auto &[number, aspect] : graph.coupled_variables({law}))
+          problem.on_cases[number].exchanges |=
+            aspect == Aspect::value || aspect == Aspect::content;
         return without_jumps(law);
       }
 
@@ -448,11 +470,15 @@ namespace fve
             variables |= graph[output].variables;
             is_constant &= graph[output].operation == Operation::constant;
           }
+        const std::vector<CoupledVariable> coupled = graph.coupled_variables(outputs);
+        for (const auto &[number, aspect] : coupled)
+          problem.on_cases[number].aspects.insert(aspect);
         return {Program(graph, outputs, settings.dimension, fields),
                 unsigned(outputs.size()),
                 origin,
                 variables,
-                is_constant};
+                is_constant,
+                coupled};
       }
 
       Datum
@@ -488,6 +514,8 @@ namespace fve
         data_in_time.push_back(content);
 
         problem.on_time.content |= graph.uses(content, Variable::time);
+        for (const CoupledVariable &variable : graph.coupled_variables({content}))
+          problem.on_cases[variable.of_case].parts.content = true;
 
         const Expression spread = without_jumps(content), capacity = slope(spread);
         material.content = compile({spread, capacity}, origin);
@@ -547,6 +575,8 @@ namespace fve
             data_in_time.push_back(datum);
             problem.on_solution.*part |= graph.uses(datum, Variable::solution);
           }
+        for (const CoupledVariable &variable : graph.coupled_variables(data))
+          problem.on_cases[variable.of_case].parts.*part = true;
       }
 
       const Settings                           &settings;
@@ -560,13 +590,21 @@ namespace fve
 
 
   std::array<double, 2>
-  Well::rate_at(const double time, const double u, const double switch_width) const
+  Well::rate_at(const double               time,
+                const double               u,
+                const double               switch_width,
+                const std::vector<double> &coupled) const
   {
     const std::array<Batch, 3> state{time, u, switch_width};
     Points                     nowhere{1};
     nowhere.variables[unsigned(Variable::time)]         = state.data();
     nowhere.variables[unsigned(Variable::solution)]     = &state[1];
     nowhere.variables[unsigned(Variable::switch_width)] = &state[2];
+
+    const std::vector<Batch>   others(coupled.begin(), coupled.end());
+    std::vector<const Batch *> places(others.size());
+    std::iota(places.begin(), places.end(), others.data());
+    nowhere.coupled = places.data();
 
     std::array<Batch, 2> values;
     rate.evaluate(nowhere, values.data());
@@ -579,14 +617,44 @@ namespace fve
   }
 
 
+  Dependence
+  Problem::on_other_cases() const
+  {
+    Dependence all;
+    for (const auto &[number, borrowing] : on_cases)
+      all |= borrowing.parts;
+    return all;
+  }
+
+
+  bool
+  Problem::content_drifts() const
+  {
+    return on_time.content || std::any_of(on_cases.begin(), on_cases.end(), [&](const auto &entry) {
+             return entry.second.parts.content && entry.first != flow;
+           });
+  }
+
+
+  bool
+  Problem::screens_follow_solutions() const
+  {
+    return diffusion_uses_solution ||
+           std::any_of(materials.begin(), materials.end(), [](const Material &material) {
+             return material.diffusion.uses(Variable::coupled);
+           });
+  }
+
+
   bool
   Problem::weighs_sources() const
   {
     return std::any_of(
              sources.begin(), sources.end(), [](const Source &one) { return bool(one.shape); }) ||
-           (diffusion_uses_solution && std::any_of(wells.begin(), wells.end(), [](const Well &one) {
-              return one.to.value.has_value();
-            }));
+           (std::any_of(wells.begin(),
+                        wells.end(),
+                        [](const Well &one) { return one.to.value.has_value(); }) &&
+            screens_follow_solutions());
   }
 
 
@@ -607,15 +675,20 @@ namespace fve
     problem.fields             = std::move(fields);
     problem.is_axisymmetric    = settings.axisymmetric.value;
     problem.coordinates_origin = settings.axisymmetric.origin;
-    problem.is_transient       = settings.time.end.value.has_value();
+    problem.is_transient       = settings.stores();
     problem.start_time         = settings.time.start;
     problem.duration = settings.time.end.value.value_or(settings.time.start) - settings.time.start;
-    problem.has_velocity      = settings.flow.value != nullptr;
+    problem.flow     = settings.flow.value;
+    problem.flow_factor       = settings.flow_factor;
+    problem.has_velocity      = problem.flow.has_value();
     problem.quadrature_points = settings.quadrature_points;
     problem.assembler         = settings.assembler;
     problem.advection         = settings.advection;
     problem.is_monotone       = settings.monotone.value_or(false);
     problem.lumps_content     = settings.lumps_content;
+
+    if (problem.flow)
+      problem.on_cases[*problem.flow].parts = {true, true};
 
     Compiler           compiler(settings, problem);
     const std::string &file = settings.mesh.origin.place;
@@ -644,12 +717,15 @@ namespace fve
       compiler.add(source);
     for (const WellSettings &well : settings.wells)
       compiler.add(well);
+    for (const BringsSettings &brings : settings.brings)
+      compiler.add(brings);
     for (const Quantity &quantity : settings.questions.quantities)
       compiler.add(quantity);
     if (const auto &[exact, origin] = settings.exact_solution; exact)
       compiler.add_exact_solution(*exact, origin);
-    if (problem.is_transient)
+    if (settings.time.end.value)
       compiler.add_changes_in_time();
+    problem.lumps_supplies = problem.has_steep_supplies;
     return problem;
   }
 } // namespace fve

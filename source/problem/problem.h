@@ -8,7 +8,9 @@
 #include "input/settings.h"
 
 #include <functional>
+#include <map>
 #include <memory>
+#include <set>
 
 namespace fve
 {
@@ -30,6 +32,9 @@ namespace fve
 
     /// Whether it is known to be the same everywhere and always. It then reads no points.
     bool is_constant = false;
+
+    std::vector<CoupledVariable> coupled{};
+
 
     explicit operator bool() const
     {
@@ -75,6 +80,9 @@ namespace fve
 
     Datum velocity;
     Datum velocity_divergence;
+
+    /// Zeros where only other materials have one.
+    Datum drive;
 
     /// s and ∂s/∂u; and the latter for intervals, if it uses u.
     Datum                    content;
@@ -146,7 +154,8 @@ namespace fve
     bool
     has_changing_resistance() const
     {
-      return resistance.uses(Variable::time) || resistance.uses(Variable::solution);
+      return resistance.uses(Variable::time) || resistance.uses(Variable::solution) ||
+             resistance.uses(Variable::coupled);
     }
   };
 
@@ -179,7 +188,7 @@ namespace fve
     /// The other end of its screen, if it has one.
     Setting<std::optional<Position>> to;
 
-    /// Of the time and u, and then its derivative by u.
+    /// Of the time, u and the coupled cases; and then its derivative by u.
     Datum  rate;
     double factor = 1;
 
@@ -188,13 +197,26 @@ namespace fve
 
     /// The inflow, and its derivative by u.
     std::array<double, 2>
-    rate_at(double time, double u = 0, double switch_width = 0) const;
+    rate_at(double                     time,
+            double                     u            = 0,
+            double                     switch_width = 0,
+            const std::vector<double> &coupled      = {}) const;
 
     bool
     is_idle(const double time) const
     {
-      return !rate.uses(Variable::solution) && rate_at(time)[0] == 0;
+      return (rate.variables & ~bit_of(Variable::time)) == 0 && rate_at(time)[0] == 0;
     }
+  };
+
+
+  /// What the water of one of the Flow's wells or sources brings.
+  struct Bringing
+  {
+    Datum value;
+
+    /// Indices into Problem::source_names: this problem's, and the Flow's.
+    unsigned int line = 0, flow_line = 0;
   };
 
 
@@ -239,6 +261,35 @@ namespace fve
     {
       return coefficients || supplies;
     }
+
+    bool
+    of_anything() const
+    {
+      return of_flows() || dirichlet_values || content;
+    }
+
+    Dependence &
+    operator|=(const Dependence &other)
+    {
+      coefficients |= other.coefficients;
+      supplies |= other.supplies;
+      dirichlet_values |= other.dirichlet_values;
+      content |= other.content;
+      return *this;
+    }
+  };
+
+
+  /// What a problem takes from a coupled case.
+  struct Borrowing
+  {
+    /// None, if only a Result uses it.
+    Dependence parts;
+
+    std::set<Aspect> aspects;
+
+    /// Whether a source, a reaction or a condition uses its value or its content.
+    bool exchanges = false;
   };
 
 
@@ -252,10 +303,12 @@ namespace fve
     std::vector<Interface>  interfaces;
     std::vector<Source>     sources;
     std::vector<Well>       wells;
+    std::vector<Bringing>   brings;
     std::vector<NamedField> fields;
     std::vector<TableInUse> tables_in_solution;
 
-    /// The lines of the budget: those of the sources, and then one for each Well subsection.
+    /// The lines of the budget: those of the sources, one for each Well subsection, and those of
+    /// `brings`.
     std::vector<std::string> source_names;
 
     /// One for each of Questions::quantities. It is empty unless that is an integral.
@@ -277,6 +330,7 @@ namespace fve
     bool   is_axisymmetric = false;
     Origin coordinates_origin;
 
+    /// Whether it has a content. One that is steady at each moment has only a duration.
     bool   is_transient = false;
     double start_time = 0, duration = 0;
 
@@ -296,19 +350,33 @@ namespace fve
     /// The content counts as depending on u where the capacity does.
     Dependence on_time, on_solution;
 
+    /// By the other case's number.
+    std::map<unsigned int, Borrowing> on_cases;
+
+    /// What the other cases take from this one.
+    std::set<Aspect> lent_aspects;
+    bool             is_a_flow = false;
+
     /// Whether the data jump with u, and whether they have poles in u.
     bool switches_with_solution = false, has_poles = false;
 
     /// Whether a source, a reaction or a condition uses u, and whether its slope has no bound.
     bool supplies_use_solution = false, has_steep_supplies = false;
 
+    /// Whether FVE reads u at the nodes in them. Steep supplies need that, and so does an exchange.
+    bool lumps_supplies = false;
+
     bool reaction_may_be_negative = false;
 
     /// Whether A uses u, and whether it is like van Genuchten's conductivity.
     bool diffusion_uses_solution = false, diffusion_has_cusp = false;
 
-    /// The materials give the velocity, unless another problem's flux does.
-    bool has_velocity = false;
+    /// The materials give the velocity, unless the flux of the case with this number does.
+    bool                        has_velocity = false;
+    std::optional<unsigned int> flow;
+    double                      flow_factor = 1;
+
+    bool has_drive = false;
 
     /// Whether the term is v·∇u, and not div(vu).
     bool is_advective = false;
@@ -321,6 +389,31 @@ namespace fve
     /// Empty if each method has its own way.
     std::optional<bool> lumps_content;
 
+
+    /// On all of them together.
+    Dependence
+    on_other_cases() const;
+
+    bool
+    needs_other_cases() const
+    {
+      return on_other_cases().of_anything();
+    }
+
+    /// Whether the content follows the water that the Flow's case stores.
+    bool
+    content_follows_flow() const
+    {
+      return flow && on_cases.at(*flow).parts.content;
+    }
+
+    /// Whether something else can change it while u stays. u then has no bounds.
+    bool
+    content_drifts() const;
+
+    /// Whether the screens' parts share their rates by a diffusion that the solutions change.
+    bool
+    screens_follow_solutions() const;
 
     /// Whether some faces must match others.
     bool

@@ -18,7 +18,8 @@ namespace fve
       };
       const Boundary &boundary = domain.boundary_of(face);
       const Datum    &h        = boundary.transfer_coefficient;
-      if (!h || changes(h) || boundary.value.uses(Variable::solution))
+      if (!h || changes(h) || boundary.value.uses(Variable::solution) ||
+          boundary.value.uses(Variable::coupled))
         return false;
 
       const Grid<dim> &grid    = domain.grid;
@@ -37,14 +38,23 @@ namespace fve
       Variables start{};
       start[unsigned(Variable::time)]     = domain.problem->start_time;
       start[unsigned(Variable::solution)] = on_face(boundary.value, start);
-      return transfer > stiff_coefficient(domain, face, start) && std::isfinite(transfer);
+      const bool is_unknown =
+        ((material.diffusion.variables | material.reaction_and_source.variables |
+          material.velocity.variables | material.content.variables) &
+         bit_of(Variable::coupled)) != 0;
+      return (is_unknown ? transfer >= 1e12 :
+                           transfer > stiff_coefficient(domain, face, start, {})) &&
+             std::isfinite(transfer);
     }
   } // namespace
 
 
   template <int dim>
   double
-  stiff_coefficient(const Domain<dim> &domain, const Face &face, const Variables variables)
+  stiff_coefficient(const Domain<dim>  &domain,
+                    const Face         &face,
+                    const Variables     variables,
+                    const Surroundings &surroundings)
   {
     const Problem  &problem  = *domain.problem;
     const Material &material = domain.material_of(face.cell);
@@ -52,7 +62,14 @@ namespace fve
     const double    depth    = 2 * norm(centre - domain.grid.centre(face));
 
     const auto inside = [&](const Datum &datum) {
-      return evaluate_in_cell(datum, domain.grid, face.cell, centre, centre, variables);
+      return evaluate_in_cell(
+        datum,
+        domain.grid,
+        face.cell,
+        centre,
+        centre,
+        variables,
+        coupled_values(datum, surroundings, face.cell, reference_centre<dim>()));
     };
     const auto largest = [&](const Datum &datum) {
       Range range;
@@ -87,9 +104,9 @@ namespace fve
 
 
   template double
-  stiff_coefficient(const Domain<2> &, const Face &, Variables);
+  stiff_coefficient(const Domain<2> &, const Face &, Variables, const Surroundings &);
   template double
-  stiff_coefficient(const Domain<3> &, const Face &, Variables);
+  stiff_coefficient(const Domain<3> &, const Face &, Variables, const Surroundings &);
   template void
   constrain_stiff_faces(Domain<2> &);
   template void

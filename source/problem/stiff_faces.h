@@ -12,7 +12,8 @@ namespace fve
   double
   stiff_coefficient(const Domain<dim>              &domain,
                     const Face                     &face,
-                    std::array<double, n_variables> variables);
+                    std::array<double, n_variables> variables,
+                    const Surroundings             &surroundings);
 
 
   /// Makes a Dirichlet face of each that is always stiff. Its flow then comes from the balance.

@@ -113,12 +113,14 @@ namespace fve
         add_here(data.source, Criterion::amount);
         for (const Expression entry : data.velocity.value)
           add_here({entry, data.velocity.origin}, Criterion::amount);
+        for (const Expression entry : data.drive.value)
+          add_here({entry, data.drive.origin}, Criterion::amount);
 
         // Derived data have their features where it has. Their own terms cancel, which intervals
         // do not see.
         add_here(settings.exact_solution, Criterion::variation);
 
-        if (settings.time.end.value)
+        if (settings.stores())
           {
             add_here(
               {graph.derivative(data.content.value, Variable::solution), data.content.origin},

@@ -3,6 +3,8 @@
 #include "problem/evaluate_in_cell.h"
 #include "problem/wells.h"
 
+#include <boost/range/iterator_range.hpp>
+
 #include <utility>
 
 namespace fve
@@ -148,7 +150,7 @@ namespace fve
       const Vec<dim> point = domain.grid.point(site.cell, site.xi);
       const double   sweep =
         domain.problem->is_axisymmetric && Screen<dim>(well).span[0] != 0 ? point[0] : 1;
-      if (domain.follows_solution(well))
+      if (domain.problem->screens_follow_solutions())
         return sweep;
 
       const double diffusion =
@@ -219,12 +221,28 @@ namespace fve
 
 
   template <int dim>
-  std::vector<Site<dim>>
-  find_well_sites(const Domain<dim> &domain, const Outline<dim> &outline)
+  std::vector<WellSite<dim>>
+  find_well_sites(const Domain<dim>       &domain,
+                  const Outline<dim>      &outline,
+                  const Domain<dim> *const flow)
   {
+    using Ends         = std::pair<Position, Position>;
+    const auto ends_of = [](const Well &well) -> Ends {
+      return std::minmax(well.position.value, well.to.value.value());
+    };
+
+    // Of two with the same ends, the first will do.
+    std::map<Ends, unsigned int>       screens_of_flow;
+    std::multimap<unsigned int, Index> sites_of_flow;
+    for (unsigned int w = 0; flow != nullptr && w < flow->problem->wells.size(); ++w)
+      if (flow->problem->wells[w].to.value)
+        screens_of_flow.emplace(ends_of(flow->problem->wells[w]), w);
+    for (Index s = 0; flow != nullptr && s < flow->well_sites.size(); ++s)
+      sites_of_flow.emplace(flow->well_sites[s].point, s);
+
     const std::vector<Well> &wells = domain.problem->wells;
 
-    std::vector<Site<dim>>         sites;
+    std::vector<WellSite<dim>>     sites;
     std::vector<unsigned int>      point_wells, screens;
     std::vector<Setting<Position>> positions;
     for (unsigned int w = 0; w < wells.size(); ++w)
@@ -233,20 +251,22 @@ namespace fve
           point_wells.push_back(w);
           positions.push_back(wells[w].position);
         }
-      else if (const std::pair<Position, Position> ends =
-                 std::minmax(wells[w].position.value, *wells[w].to.value);
-               domain.carrier && domain.carrier->screens.count(ends) > 0)
-        // What a screen's water brings goes where that water does.
-        for (const Site<dim> &site : domain.carrier->screens.at(ends))
-          sites.push_back({site.cell, site.xi, w, site.share});
+      else if (const auto same = screens_of_flow.find(ends_of(wells[w]));
+               same != screens_of_flow.end())
+        for (const auto &[well, s] :
+             boost::make_iterator_range(sites_of_flow.equal_range(same->second)))
+          {
+            const Site<dim> &site = flow->well_sites[s];
+            sites.push_back({{site.cell, site.xi, w, site.share}, s});
+          }
       else
         screens.push_back(w);
 
     if (!screens.empty())
       for (const Site<dim> &site : find_screen_sites(domain, outline, screens))
-        sites.push_back(site);
+        sites.push_back({site});
     for (const Site<dim> &site : find_sites(domain.grid, outline, positions))
-      sites.push_back({site.cell, site.xi, point_wells[site.point], site.share});
+      sites.push_back({{site.cell, site.xi, point_wells[site.point], site.share}});
 
     sort_by_cell(sites);
     return sites;
@@ -255,22 +275,28 @@ namespace fve
 
   template <int dim>
   double
-  diffusion_at_screen(const Domain<dim> &domain,
-                      const Well        &well,
-                      const Site<dim>   &site,
-                      const double       time,
-                      const double       u)
+  diffusion_at_screen(const Domain<dim>  &domain,
+                      const Well         &well,
+                      const Site<dim>    &site,
+                      const Surroundings &surroundings,
+                      const double        u)
   {
     const Vec<dim> on_screen = domain.grid.point(site.cell, site.xi);
     const Vec<dim> point     = on_screen + (domain.grid.centre(site.cell) - on_screen) * 1e-9;
 
     std::array<double, n_variables> values{};
-    values[unsigned(Variable::time)]     = time;
+    values[unsigned(Variable::time)]     = surroundings.time;
     values[unsigned(Variable::solution)] = u;
+    const Datum &diffusion               = domain.material_of(site.cell).diffusion;
     return diffusion_across(
       Screen<dim>(well).span,
-      evaluate_in_cell(
-        domain.material_of(site.cell).diffusion, domain.grid, site.cell, point, point, values));
+      evaluate_in_cell(diffusion,
+                       domain.grid,
+                       site.cell,
+                       point,
+                       point,
+                       values,
+                       coupled_values(diffusion, surroundings, site.cell, site.xi)));
   }
 
 
@@ -282,14 +308,22 @@ namespace fve
   }
 
 
-  template std::vector<Site<2>>
-  find_well_sites(const Domain<2> &, const Outline<2> &);
-  template std::vector<Site<3>>
-  find_well_sites(const Domain<3> &, const Outline<3> &);
+  template std::vector<WellSite<2>>
+  find_well_sites(const Domain<2> &, const Outline<2> &, const Domain<2> *);
+  template std::vector<WellSite<3>>
+  find_well_sites(const Domain<3> &, const Outline<3> &, const Domain<3> *);
   template double
-  diffusion_at_screen(const Domain<2> &, const Well &, const Site<2> &, double, double);
+  diffusion_at_screen(const Domain<2> &,
+                      const Well &,
+                      const Site<2> &,
+                      const Surroundings &,
+                      double);
   template double
-  diffusion_at_screen(const Domain<3> &, const Well &, const Site<3> &, double, double);
+  diffusion_at_screen(const Domain<3> &,
+                      const Well &,
+                      const Site<3> &,
+                      const Surroundings &,
+                      double);
   template double
   distance_to(const Well &, const Vec<2> &);
   template double

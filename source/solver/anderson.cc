@@ -3,10 +3,23 @@
 
 #include <deal.II/lac/full_matrix.h>
 
+#include <utility>
+
 namespace fve
 {
   Anderson::Anderson(const Exchange &nodes, const unsigned int depth)
-    : nodes(nodes)
+    : Anderson(
+        [&nodes](const Array<double> &a, const Array<double> &b) {
+          return sum_over(
+            nodes.n_owned, nodes.processes, [&](const std::size_t i) { return a[i] * b[i]; });
+        },
+        depth)
+  {
+  }
+
+
+  Anderson::Anderson(ScalarProduct product, const unsigned int depth)
+    : product(std::move(product))
     , depth(depth)
   {
   }
@@ -16,7 +29,7 @@ namespace fve
   Anderson::forget()
   {
     changes.clear();
-    last_step.clear();
+    has_last = false;
   }
 
 
@@ -26,9 +39,7 @@ namespace fve
     std::vector<double> products;
     products.reserve(changes.size());
     for (const Change &change : changes)
-      products.push_back(sum_over(nodes.n_owned, nodes.processes, [&](const std::size_t i) {
-        return change.of_step[i] * vector[i];
-      }));
+      products.push_back(product(change.of_step, vector));
     return products;
   }
 
@@ -39,7 +50,7 @@ namespace fve
     const std::size_t n = values.size();
     add_multiple(1, step, values);
 
-    if (nodes.processes.any(!last_step.empty()))
+    if (std::exchange(has_last, true))
       {
         if (changes.size() == depth)
           changes.pop_back();

@@ -3,6 +3,7 @@
 #include "base/exchange.h"
 
 #include <deque>
+#include <functional>
 
 namespace fve
 {
@@ -11,7 +12,12 @@ namespace fve
   class Anderson
   {
   public:
-    /// Keeps the reference.
+    /// Collective.
+    using ScalarProduct = std::function<double(const Array<double> &, const Array<double> &)>;
+
+    Anderson(ScalarProduct product, unsigned int depth);
+
+    /// For nodal arrays. Keeps the reference.
     Anderson(const Exchange &nodes, unsigned int depth);
 
     /// Moves the values on, from the step that they call for. Collective.
@@ -35,10 +41,11 @@ namespace fve
     std::vector<double>
     products_with(const Array<double> &vector) const;
 
-    const Exchange    &nodes;
-    const unsigned int depth;
+    const ScalarProduct product;
+    const unsigned int  depth;
 
     Array<double> last_step, last_successor;
+    bool          has_last = false;
 
     /// The latest comes first.
     std::deque<Change> changes;

@@ -34,13 +34,14 @@ namespace fve
 
 
   void
-  Equations::set_storage(const double new_factor, Array<double> new_known)
+  Equations::set_storage(const double new_factor, Array<double> new_known, Array<double> new_rates)
   {
-    if (new_factor != factor)
+    if (new_factor != factor || problem.content_follows_flow())
       combined = {};
     combined.system.rhs.clear();
-    factor = new_factor;
-    known  = std::move(new_known);
+    factor         = new_factor;
+    known          = std::move(new_known);
+    capacity_rates = std::move(new_rates);
   }
 
 
@@ -49,25 +50,38 @@ namespace fve
   {
     tested_at = std::move(tests);
     assemble_storage(present);
-    assembled_time.reset();
+    assembled.reset();
+  }
+
+
+  Dependence
+  Equations::changes_until(const Surroundings &surroundings) const
+  {
+    Dependence changes;
+    if (!assembled || assembled->time != surroundings.time)
+      changes = problem.on_time;
+    for (const auto &[number, borrowing] : problem.on_cases)
+      if (borrowing.parts.of_anything() &&
+          (!assembled || assembled->others.at(number) != surroundings.others.at(number)))
+        changes |= borrowing.parts;
+    return changes;
   }
 
 
   void
   Equations::linearise(const Solution &solution, const Linearisation linearisation)
   {
-    const Dependence &on_time = problem.on_time, &on_solution = problem.on_solution;
-    const bool        has_moved = assembled_time != solution.time;
+    const Dependence changes = changes_until(solution), &on_solution = problem.on_solution;
+    const bool       has_shifted = std::exchange(baseline, solution.baseline) != solution.baseline;
+    has_flows &= !has_shifted;
 
     Stopwatch stopwatch;
-    assembled_time.reset(); // in case the data are refused
-    if (!has_flows || on_solution.of_flows() || (has_moved && on_time.of_flows()))
-      assemble_flows(solution, linearisation);
-
-    if (factor > 0 && (!storage || on_solution.content || (has_moved && on_time.content)))
+    assembled.reset(); // in case the data are refused
+    if (!has_flows || on_solution.of_flows() || changes.of_flows())
+      assemble_flows(solution, linearisation, changes);
+    if (factor > 0 && (!storage || has_shifted || on_solution.content || changes.content))
       assemble_storage(solution);
-
-    assembled_time = solution.time;
+    assembled = solution;
     assembly_seconds += stopwatch.lap();
   }
 
@@ -88,10 +102,12 @@ namespace fve
 
 
   void
-  Equations::assemble_flows(const Solution &solution, const Linearisation linearisation)
+  Equations::assemble_flows(const Solution     &solution,
+                            const Linearisation linearisation,
+                            const Dependence   &changes)
   {
     const bool keeps_matrix =
-      flows.matrix && !problem.on_time.coefficients && !problem.on_solution.of_flows();
+      flows.matrix && !changes.coefficients && !problem.on_solution.of_flows();
     if (!keeps_matrix)
       {
         combined     = {};
@@ -99,7 +115,8 @@ namespace fve
       }
     has_flows = false;
     combined.system.rhs.clear();
-    if (problem.on_time.of_flows() || problem.supplies_use_solution ||
+    if (changes.of_flows() || problem.supplies_use_solution ||
+        (problem.has_drive && problem.diffusion_uses_solution) ||
         (survey && survey->baseline != solution.baseline))
       survey.reset();
 
@@ -142,6 +159,19 @@ namespace fve
   }
 
 
+  void
+  Equations::add_storage(SystemMatrix &matrix, const double share) const
+  {
+    storage->add_to(matrix, share * factor);
+    if (!problem.content_follows_flow() ||
+        discretization.nodes.processes().max(capacity_rates.size()) == 0)
+      return;
+    Array<double> diagonal = capacity_rates;
+    discretization.nodes.share_among_periodic_copies(diagonal);
+    matrix.add_to_diagonal(-share, diagonal);
+  }
+
+
   const LinearSystem &
   Equations::system()
   {
@@ -154,7 +184,7 @@ namespace fve
             if (limiter)
               matrix->add_diffusion(limiter->upwind_couplings());
             if (factor > 0)
-              storage->add_to(*matrix, factor);
+              add_storage(*matrix);
             combined.system.matrix = matrix;
           }
 
@@ -165,7 +195,8 @@ namespace fve
       return flows;
     if (combined.system.rhs.empty())
       combined.system.rhs = tabulate(flows.rhs.size(), [&](const std::size_t i) {
-        return flows.rhs[i] + (factor > 0 ? factor * (known[i] - storage->at_baseline[i]) : 0);
+        return flows.rhs[i] + (factor > 0 ? factor * (known[i] - storage->at_baseline[i]) : 0) +
+               (capacity_rates.empty() ? 0 : capacity_rates[i] * baseline);
       });
     return combined.system;
   }
@@ -180,7 +211,7 @@ namespace fve
     const auto matrix = flows.matrix->clone();
     matrix->add_diffusion(limiter->couplings());
     if (factor > 0)
-      storage->add_to(*matrix, factor);
+      add_storage(*matrix);
     return matrix;
   }
 
@@ -195,7 +226,7 @@ namespace fve
     if (limiter)
       matrix->add_diffusion(limiter->upwind_couplings());
     if (factor > 0)
-      storage->add_to(*matrix, share_of_storage * factor);
+      add_storage(*matrix, share_of_storage);
     return matrix;
   }
 
@@ -378,7 +409,8 @@ namespace fve
       norm_of(present.rhs) + combined.norm * range_of(solution.values, nodes.processes).size();
     if (problem.on_solution.of_flows())
       noise += norm_of(rates()) * std::abs(solution.baseline);
-    if (factor > 0 && (problem.on_solution.content || problem.on_time.content))
+    if (factor > 0 && (problem.on_solution.content || problem.on_time.content ||
+                       problem.on_other_cases().content))
       noise += factor * norm_of(base);
     return epsilon * noise;
   }
@@ -389,7 +421,7 @@ namespace fve
   {
     const Processes     &processes = discretization.nodes.processes();
     const Array<double> &rhs = system().rhs, &size = sizes();
-    const double         baseline = problem.is_nonlinear() ? std::abs(solution.baseline) : 0;
+    const double         offset = problem.is_nonlinear() ? std::abs(solution.baseline) : 0;
     const double stored = problem.on_solution.content ? least_change_of_content * factor : 0;
 
     // Where next to nothing ties a node, its value is of no account.
@@ -402,8 +434,7 @@ namespace fve
       for (Index i = first; i < last; ++i)
         {
           const double rounding =
-            16 * epsilon *
-              (std::abs(rhs[i]) + size[i] * (baseline + std::abs(solution.values[i]))) +
+            16 * epsilon * (std::abs(rhs[i]) + size[i] * (offset + std::abs(solution.values[i]))) +
             (stored > 0 ? stored * std::abs(base[i] + known[i]) : 0);
           const double excess = std::abs(residual[i]) - rounding - idle;
           if (excess > largest * size[i] && constraints.kinds[i] == NodeKind::free)
@@ -426,7 +457,7 @@ namespace fve
   {
     // A periodic jump drives a flow as a source does, and so does a content that changes in time.
     if (!have_limiter() || !limiter->may_break_bounds() || constraints.offsets.largest > 0 ||
-        (factor > 0 && problem.on_time.content))
+        (factor > 0 && problem.content_drifts()))
       return false;
 
     Range bounds = limiter->find_bounds(solution, supplies(solution));
@@ -515,7 +546,8 @@ namespace fve
   void
   Equations::complete(Solution &solution, const Array<double> &residual, Array<double> growth)
   {
-    if (!known_weights || problem.on_time.of_flows() || problem.on_solution.supplies)
+    if (!known_weights || problem.on_time.of_flows() || problem.on_solution.supplies ||
+        problem.needs_other_cases())
       known_weights = discretization.weigh_sources(solution);
     solution.weights = *known_weights;
 
@@ -533,10 +565,4 @@ namespace fve
   }
 
 
-  void
-  Equations::forget_flows()
-  {
-    Assert(factor == 0, dealii::ExcMessage("A run in time keeps its baseline."));
-    has_flows = false;
-  }
 } // namespace fve

@@ -7,16 +7,18 @@
 namespace fve
 {
   /// One method's balances, in a steady state or at the end of an implicit step. They keep what
-  /// they have assembled until the time or the solution changes it. Everything is collective.
+  /// they have assembled until the time, the solution or another case changes it. Everything is
+  /// collective.
   class Equations
   {
   public:
     /// Keeps the references.
     Equations(const Discretization &discretization, const Constraints &constraints);
 
-    /// From now on, the content grows at the rate factor × (content − known).
+    /// From now on, the content grows at the rate factor × (content − known). Where a Flow's water
+    /// makes the capacity grow at these rates, it brings the local value along.
     void
-    set_storage(double factor, Array<double> known);
+    set_storage(double factor, Array<double> known, Array<double> capacity_rates = {});
 
     /// From now on, SUPG's test functions weight the content as they do for `tests`. Takes the
     /// content of `present`.
@@ -117,8 +119,7 @@ namespace fve
     bounds(const Solution &solution);
 
     /// Gives a solution the Dirichlet reactions, nodal sinks, periodic flows and source weights
-    /// that
-    /// go with its residual.
+    /// that go with its residual.
     void
     complete(Solution &solution, const Residual &residual);
 
@@ -126,9 +127,6 @@ namespace fve
     void
     complete(Solution &solution, const Array<double> &residual, Array<double> growth);
 
-    /// Before the baseline changes.
-    void
-    forget_flows();
 
     /// False if nothing can bring the more, the higher u is.
     bool
@@ -169,18 +167,34 @@ namespace fve
   private:
     struct Survey;
 
+    /// What has to be made again, were u the same.
+    Dependence
+    changes_until(const Surroundings &surroundings) const;
+
     void
-    assemble_flows(const Solution &solution, Linearisation linearisation);
+    assemble_flows(const Solution   &solution,
+                   Linearisation     linearisation,
+                   const Dependence &changes);
 
     void
     assemble_storage(const Solution &solution);
 
-    /// A function from a node to the rate at which its content grows.
+    void
+    add_storage(SystemMatrix &matrix, double share = 1) const;
+
+    /// A function from a node to the rate at which the flows must fill it.
     auto
     storage_rates(const Solution &solution) const
     {
-      return [content = storage->of(solution.values), start = known.data(), factor = factor](
-               const std::size_t node) { return factor * (content(node) - start[node]); };
+      return [content  = storage->of(solution.values),
+              start    = known.data(),
+              factor   = factor,
+              growth   = capacity_rates.empty() ? nullptr : capacity_rates.data(),
+              u        = solution.values.data(),
+              baseline = solution.baseline](const std::size_t node) {
+        const double rate = factor * (content(node) - start[node]);
+        return growth ? rate - growth[node] * (baseline + u[node]) : rate;
+      };
     }
 
     /// The flows' row sums.
@@ -200,12 +214,15 @@ namespace fve
 
     const Problem &problem;
 
-    std::optional<double>   assembled_time;
+    /// For which the flows and the storage hold.
+    std::optional<Surroundings> assembled;
+    double                      baseline = 0;
+
     bool                    has_flows = false, has_slope_of_diffusion = false;
     std::optional<Solution> tested_at;
 
     std::optional<Content> storage;
-    Array<double>          base, known;
+    Array<double>          base, known, capacity_rates;
     double                 factor = 0;
 
     /// What follows from `flows`, the storage and the limiter. It starts anew when one of them

@@ -46,7 +46,7 @@ namespace fve
     // Where A vanishes, no residual holds back a step. The maximum principle does.
     const Problem &problem = equations.discretization.problem;
     if (problem.diffusion_uses_solution && equations.discretization.keeps_bounds() &&
-        (equations.storage_factor() > 0 ? !problem.on_time.content :
+        (equations.storage_factor() > 0 ? !problem.content_drifts() :
                                           !problem.supplies_use_solution))
       {
         allowed = equations.bounds(solution);

@@ -15,25 +15,35 @@ namespace fve
   } // namespace
 
 
-  Schedule::Schedule(const Problem           &problem,
-                     TimeSettings             time_settings,
-                     const unsigned int       refinements,
-                     const Enclosure::Region &place)
-    : problem(problem)
-    , settings(std::move(time_settings))
+  Schedule::Schedule(const std::vector<const Problem *> &problems,
+                     TimeSettings                        time_settings,
+                     const unsigned int                  refinements,
+                     const Enclosure::Region            &place)
+    : settings(std::move(time_settings))
     , refinements(refinements)
     , place(place)
   {
+    for (const Problem *problem : problems)
+      {
+        const auto added =
+          switches.insert(switches.end(), problem->switches.begin(), problem->switches.end());
+        std::inplace_merge(switches.begin(),
+                           added,
+                           switches.end(),
+                           [](const Switch &a, const Switch &b) { return a.time < b.time; });
+        may_jump |= problem->may_jump_in_time;
+      }
     if (settings.step.value)
       return;
 
     Enclosure::Region run = place;
     run.back()            = {settings.start, *settings.end.value};
-    for (Signal signal : problem.signals)
-      {
-        times_of_events.push_back(signal.survey(run, settings.tolerance));
-        signals.push_back(std::move(signal));
-      }
+    for (const Problem *problem : problems)
+      for (Signal signal : problem->signals)
+        {
+          times_of_events.push_back(signal.survey(run, settings.tolerance));
+          signals.push_back(std::move(signal));
+        }
   }
 
 
@@ -65,8 +75,8 @@ namespace fve
     const auto is_after = [&](const double a, const double b) { return a > b + 4 * resolution(b); };
 
     // A switch within rounding of the limit is at the limit.
-    Span                       span{0, 0, limit};
-    const std::vector<Switch> &switches = problem.switches;
+    Span span{0, 0, limit};
+
     for (auto next = std::partition_point(
            switches.begin(),
            switches.end(),
@@ -170,7 +180,7 @@ namespace fve
   {
     const double time =
       span.reaches_breakpoint && moment == span.end ? span.breakpoint : settings.start + moment;
-    if (!problem.may_jump_in_time)
+    if (!may_jump)
       return time;
     return std::min(std::max(time, last_breakpoint + resolution(last_breakpoint)),
                     span.breakpoint - resolution(span.breakpoint));
@@ -192,7 +202,7 @@ namespace fve
   Schedule::resume(const double time)
   {
     pass({0, time - settings.start, time});
-    return std::any_of(problem.switches.begin(), problem.switches.end(), [&](const Switch &one) {
+    return std::any_of(switches.begin(), switches.end(), [&](const Switch &one) {
       return one.jumps && std::abs(one.time - time) <= 4 * resolution(time);
     });
   }

@@ -24,10 +24,10 @@ namespace fve
     };
 
     /// `place` holds the mesh. A fixed Step is halved with each refinement.
-    Schedule(const Problem           &problem,
-             TimeSettings             settings,
-             unsigned int             refinements,
-             const Enclosure::Region &place);
+    Schedule(const std::vector<const Problem *> &problems,
+             TimeSettings                        settings,
+             unsigned int                        refinements,
+             const Enclosure::Region            &place);
 
     /// The next step, which is no longer than the proposal and ends at `limit` at the latest. A
     /// startup step is short beside the way that is left.
@@ -83,7 +83,10 @@ namespace fve
     double
     resolution(double time) const;
 
-    const Problem     &problem;
+    /// Of all problems, in the order of time.
+    std::vector<Switch> switches;
+    bool                may_jump = false;
+
     const TimeSettings settings;
     const unsigned int refinements;
 

@@ -20,7 +20,7 @@ namespace fve
                    const Solution       &like,
                    const double          constant)
     {
-      Solution solution(like.method, like.time, constant);
+      Solution solution(like.method, like, constant);
       solution.values = zeros(like.values.size());
       solution.scale  = like.scale;
       try

@@ -10,10 +10,11 @@ namespace fve
          const Constraints          &constraints,
          const Solution             &solution,
          const AnalysisRequest<dim> &request,
+         const Method                method,
          CycleResult                &cycle)
   {
-    MethodResult &result = cycle.methods[solution.method];
-    if (solution.method != Method::fve || domain.problem->is_transient)
+    MethodResult &result = cycle.methods[method];
+    if (method != Method::fve || settings.time.end.value)
       return analyse(domain, constraints, solution, request, result);
 
     const Setting<std::string> &goal = settings.refinement.goal;
@@ -49,6 +50,7 @@ namespace fve
          const Constraints &,
          const Solution &,
          const AnalysisRequest<2> &,
+         Method,
          CycleResult &);
   template CellResults<3>
   assess(const Settings &,
@@ -56,5 +58,6 @@ namespace fve
          const Constraints &,
          const Solution &,
          const AnalysisRequest<3> &,
+         Method,
          CycleResult &);
 } // namespace fve

@@ -4,8 +4,8 @@
 
 namespace fve
 {
-  /// Analyses a solution. A steady one of FVE also gets its error bound, the Goal's bounds, and the
-  /// warnings that follow from them. Collective.
+  /// Analyses a solution for a method's figures. A steady one of FVE also gets its error bound, the
+  /// Goal's bounds, and the warnings that follow from them. Collective.
   template <int dim>
   CellResults<dim>
   assess(const Settings             &settings,
@@ -13,5 +13,6 @@ namespace fve
          const Constraints          &constraints,
          const Solution             &solution,
          const AnalysisRequest<dim> &request,
+         Method                      method,
          CycleResult                &cycle);
 } // namespace fve

@@ -8,7 +8,12 @@ namespace fve
 {
   namespace
   {
-    constexpr std::size_t n_arrays = std::tuple_size_v<decltype(TimeStepper::Memory::nodal)>;
+    [[noreturn]] void
+    refuse_other(const Origin &origin, const std::string &cause)
+    {
+      origin.refuse(cause +
+                    ".\n  Resume the case that wrote it, or run this one without --resume.");
+    }
 
 
     /// Half way from each node to the mean centre of its cells, which parts the sides of a joint.
@@ -81,13 +86,64 @@ namespace fve
   } // namespace
 
 
+  void
+  Checkpoint::refuse_unless_of(const Settings &settings) const
+  {
+    std::vector<Method> methods;
+    for (const auto &entry : files.histories.at(""))
+      methods.push_back(entry.first);
+    if (methods != settings.methods)
+      refuse_other(origin, "it is of a run with other Methods");
+    if (start != settings.time.start)
+      refuse_other(origin, fmt::format("it is of a run that starts at t = {}", start));
+    if (const double time = clocks.at(methods.front()).time; time > settings.time.end.value)
+      refuse_other(origin, fmt::format("it is at t = {}, which is after Time/End", time));
+
+    auto stored = cases.begin();
+    for (unsigned int c = 0; c < settings.n_cases(); ++c)
+      if (const Settings &its = settings.of_case(c); !its.name.empty())
+        {
+          if (stored == cases.end() || (c > 0 && stored->name != its.name) ||
+              (stored->runs.at(methods.front()).n_arrays > 1) != its.stores())
+            refuse_other(origin, "it is of a run with other coupled cases");
+
+          const std::vector<ObservationSettings> &observations = its.questions.observations;
+          const std::vector<std::vector<double>> &computed =
+            stored++->runs.at(methods.front()).computed;
+          if (!std::equal(observations.begin(),
+                          observations.end(),
+                          computed.begin(),
+                          computed.end(),
+                          [](const ObservationSettings &now, const std::vector<double> &so_far) {
+                            return so_far.size() <= now.measurements.size();
+                          }))
+            refuse_other(origin, "it is of a run with other Observations");
+        }
+    if (stored != cases.end())
+      refuse_other(origin, "it is of a run with other coupled cases");
+  }
+
+
+  auto
+  Checkpoint::find(const Settings &of_case, const Method method) const -> const Run *
+  {
+    if (of_case.name.empty())
+      return nullptr;
+    const auto is_wanted = [&](const Case &one) {
+      return one.name == (of_case.number > 0 ? of_case.name : "");
+    };
+    return &std::find_if(cases.begin(), cases.end(), is_wanted)->runs.at(method);
+  }
+
+
   template <int dim>
   void
-  Checkpoint::collect(const Grid<dim> &grid)
+  Checkpoint::collect(const std::size_t index, const Grid<dim> &grid)
   {
-    dimension                          = dim;
+    auto &[name, runs, rows, n_values] = cases[index];
+
     const std::vector<Vec<dim>> points = points_for_nodes(grid);
-    rows.reserve(points.size() * (dim + n_arrays * runs.size()));
+    rows.reserve(points.size() * (dim + runs.begin()->second.stepper.nodal.size() * runs.size()));
     for (Index node = 0; node < points.size(); ++node)
       {
         rows.insert(rows.end(), points[node].entries.begin(), points[node].entries.end());
@@ -96,20 +152,28 @@ namespace fve
             rows.push_back(array[node]);
       }
     for (auto &[method, run] : runs)
-      run.stepper.nodal = {};
+      run.n_arrays = std::exchange(run.stepper.nodal, {}).size();
     if (grid.processes().size() > 1)
       rows = grid.processes().gather(rows);
+    n_values = rows.size();
   }
 
 
   template <int dim>
   void
-  Checkpoint::distribute(const Grid<dim> &grid)
+  Checkpoint::distribute(const std::size_t index, const Grid<dim> &grid)
   {
-    const std::size_t width  = dimension + n_arrays * runs.size();
-    const auto        refuse = [&](const std::string &cause) {
-      origin.refuse("it belongs to another mesh: " + cause +
-                    ".\n  Resume the case that wrote it, or run this one without --resume.");
+    std::map<Method, Run> &runs  = cases[index].runs;
+    std::vector<double>   &rows  = cases[index].rows;
+    std::size_t            width = dimension;
+    for (auto &[method, run] : runs)
+      {
+        run.stepper.nodal.resize(run.n_arrays);
+        width += run.n_arrays;
+      }
+
+    const auto refuse = [&](const std::string &cause) {
+      refuse_other(origin, "it belongs to another mesh: " + cause);
     };
     if (dimension != dim || rows.size() != width * grid.point_exchange.n_global)
       refuse(fmt::format("it has {} nodes in {}D, and this one has {}",
@@ -145,11 +209,11 @@ namespace fve
 
 
   template void
-  Checkpoint::collect(const Grid<2> &);
+  Checkpoint::collect(std::size_t, const Grid<2> &);
   template void
-  Checkpoint::collect(const Grid<3> &);
+  Checkpoint::collect(std::size_t, const Grid<3> &);
   template void
-  Checkpoint::distribute(const Grid<2> &);
+  Checkpoint::distribute(std::size_t, const Grid<2> &);
   template void
-  Checkpoint::distribute(const Grid<3> &);
+  Checkpoint::distribute(std::size_t, const Grid<3> &);
 } // namespace fve

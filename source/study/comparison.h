@@ -16,6 +16,8 @@ namespace fve
   {
     const auto give_up = [&](const std::exception &error) {
       cycle.methods.erase(method);
+      for (CycleResult &other : cycle.coupled)
+        other.methods.erase(method);
       cycle.log.note(fmt::format("{}'s method fails on {} cells.", name_of(method), cycle.cells));
       cycle.log.warn(fmt::format(
         "the comparison with {}'s method is missing, and {}'s result stands. The cause:\n  {}",

@@ -5,6 +5,8 @@
 #include "study/cycles.h"
 #include "study/remedies.h"
 
+#include <fmt/format.h>
+
 namespace fve
 {
   namespace
@@ -50,13 +52,25 @@ namespace fve
   {
     const Setup<dim> &setup = *simulation.setup();
     summary.extent          = extent_of(setup.domain.grid);
-    summary.description = describe(setup.domain, summary.extent, setup.constraints.is_floating) +
-                          describe_threads(setup.domain.grid.processes());
+    summary.description     = describe_mesh(setup.domain.grid, summary.extent) +
+                          describe(setup.domain, setup.constraints.is_floating);
+    for (const Settings &other : simulation.settings().coupled)
+      if (const Setup<dim> &its = setup.of_case(other.number); !other.name.empty())
+        summary.description += fmt::format("Coupled {}, from {}{}\n",
+                                           other.name,
+                                           other.inputs.front(),
+                                           other.is_quasi_steady ? ", steady at each moment" : "") +
+                               describe(its.domain, its.constraints.is_floating);
+    summary.description += describe_threads(setup.domain.grid.processes());
 
     summary.log.add(simulation.settings().log);
     summary.log.add(simulation.mesh().log());
     summary.log.add(simulation.log());
     warn_of_materials(setup.domain, simulation.mesh().materials(), summary.log);
+    for (const Settings &other : simulation.settings().coupled)
+      if (!other.name.empty())
+        warn_of_materials(
+          setup.of_case(other.number).domain, simulation.mesh().materials(), summary.log);
     warn_of_plan(simulation.settings(), summary.log);
   }
 

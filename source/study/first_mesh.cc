@@ -57,9 +57,8 @@ namespace fve
     const Settings *
     steady_case(const Settings &settings)
     {
-      return settings.flow.value ? settings.flow.value.get() :
-             !settings.time.end.value || settings.equation.starts_steady ? &settings :
-                                                                           nullptr;
+      const Settings &first = settings.of_case(settings.flow.value.value_or(0));
+      return !first.stores() || first.equation.starts_steady ? &first : nullptr;
     }
 
 
@@ -114,7 +113,9 @@ namespace fve
       Grid<dim>  grid    = mesh.make_grid();
       const auto problem = std::make_shared<const Problem>(
         make_problem(*steady, read_fields(steady->fields, mesh, grid, unheard)));
-      Domains<dim> domains = fit_domains(*steady, problem, mesh, std::move(grid));
+      if (problem->needs_other_cases())
+        return is_isolated;
+      Domains<dim> domains = fit_domains(*steady, {problem}, mesh, std::move(grid));
       Domain<dim> &domain  = domains.own;
       complete(domain, domains.context);
       const std::vector<bool> is_anchored = find_anchored_pieces(domain, steady->time.start);

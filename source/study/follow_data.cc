@@ -68,21 +68,16 @@ namespace fve
         , processes(processes)
         , start{first_mesh(std::move(spare)), {}, {}, {}}
       {
-        start.grid    = start.mesh.make_grid();
-        start.problem = std::make_shared<const Problem>(
-          make_problem(settings, read_fields(settings.fields, start.mesh, start.grid, start.log)));
-        given_cells = given_cells > 0 ? given_cells : start.grid.n_global_cells();
+        start.grid     = start.mesh.make_grid();
+        start.problems = make_problems(settings, start.mesh, start.grid, start.log);
+        given_cells    = given_cells > 0 ? given_cells : start.grid.n_global_cells();
       }
 
       Start<dim>
       run()
       {
         const double n_before = start.grid.n_global_cells();
-        if (settings.follows_data() && settings.flow.value)
-          {
-            Log unheard;
-            flow = flow_problem(settings, start.mesh, start.grid, unheard);
-          }
+
         for (unsigned int round = 0; settings.follows_data() && refine(round == most_rounds);
              ++round)
           check_interrupt(processes);
@@ -243,9 +238,8 @@ namespace fve
       refine(const bool is_last)
       {
         Needs<dim> needs;
-        add_needs(settings, start.problem, needs);
-        if (flow && !needs.unseen)
-          add_needs(*settings.flow.value, flow, needs);
+        for (unsigned int c = 0; c < settings.n_cases() && !needs.unseen; ++c)
+          add_needs(settings.of_case(c), start.problems[c], needs);
         if (needs.names.empty())
           return false;
 
@@ -308,8 +302,8 @@ namespace fve
       double          given_cells = 0;
       Start<dim>      start;
 
-      std::shared_ptr<const Problem> flow;
-      bool                           has_hanging_nodes = false;
+
+      bool has_hanging_nodes = false;
 
       /// The names of the data that have been found wanting, and of all that were refined for.
       std::set<std::string> rough, followed;

@@ -2,6 +2,7 @@
 
 #include "mesh/mesh.h"
 #include "problem/problem.h"
+#include "study/setup.h"
 
 namespace fve
 {
@@ -9,9 +10,9 @@ namespace fve
   template <int dim>
   struct Start
   {
-    Mesh<dim>                      mesh;
-    Grid<dim>                      grid;
-    std::shared_ptr<const Problem> problem;
+    Mesh<dim> mesh;
+    Grid<dim> grid;
+    Problems  problems;
 
     /// What reading the fields has found, and what was added to the mesh.
     Log log;

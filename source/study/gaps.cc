@@ -120,7 +120,7 @@ namespace fve
                 setter->name));
       };
       refuse_without(&Coefficients::has_diffusion, "Diffusion");
-      if (settings.time.end.value)
+      if (settings.stores())
         refuse_without(&Coefficients::has_capacity, "Capacity");
 
       for (const MaterialPart &part : parts)
@@ -151,6 +151,7 @@ namespace fve
             domain.material_of(cell).velocity, grid, cell, point, inside, variables);
           std::copy(v.begin(), v.end(), velocities[s].entries.begin());
         }
+      // One that a coupled case gives is not known yet, and so not a number.
       return std::abs(
                dot(velocities[0] - velocities[1], tile_of(grid, face.finer_side()).normal())) >
              1e-4 * std::max(norm(velocities[0]), norm(velocities[1]));
@@ -200,7 +201,7 @@ namespace fve
     refuse_built_in_coefficients(settings, domain.material_parts);
     refuse_jumps_of_velocity(settings, domain);
 
-    if (!domain.problem->starts_steady)
+    if (!domain.problem->starts_steady || domain.problem->needs_other_cases())
       return;
     Constraints constraints = make_constraints(domain, settings.time.start);
     remove_null_space(domain, settings.time.start, constraints);

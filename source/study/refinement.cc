@@ -1,4 +1,5 @@
 #include "base/partition.h"
+#include "base/vectors.h"
 #include "estimate/marking.h"
 #include "problem/resolution.h"
 #include "study/refinement.h"
@@ -27,6 +28,29 @@ namespace fve
       if (grid.processes().sum(rest) < 0.01 * grid.processes().sum(stuck))
         return {};
       return mark_cells(indicators, grid.processes());
+    }
+
+
+    /// Of all cases that have a bound, each relative to its own norm.
+    template <int dim>
+    Array<double>
+    combine_indicators(const CycleFields<dim> &fields, const CycleResult &cycle)
+    {
+      const auto weight_of = [](const CycleResult &its) {
+        const ErrorBound &bound  = its.methods.at(Method::fve).bound.value();
+        const double      weight = std::pow(bound.relative / bound.estimate, 2);
+        return std::isfinite(weight) ? weight : 0;
+      };
+      const auto has_name = [](const CycleResult &other) { return !other.name.empty(); };
+      if (std::none_of(cycle.coupled.begin(), cycle.coupled.end(), has_name))
+        return fields.cells.indicators;
+
+      Array<double> sum = zeros(fields.cells.indicators.size());
+      add_multiple(weight_of(cycle), fields.cells.indicators, sum);
+      for (std::size_t c = 0; c < cycle.coupled.size(); ++c)
+        if (has_name(cycle.coupled[c]))
+          add_multiple(weight_of(cycle.coupled[c]), fields.coupled[c].cells.indicators, sum);
+      return sum;
     }
 
 
@@ -96,13 +120,13 @@ namespace fve
 
   template <int dim>
   std::optional<Domains<dim>>
-  refine_or_stop(const Settings                       &settings,
-                 const std::shared_ptr<const Problem> &problem,
-                 const Domain<dim>                    &domain,
-                 const CellResults<dim>               &results,
-                 Mesh<dim>                            &mesh,
-                 Summary                              &summary,
-                 const Resolution                     &resolution)
+  refine_or_stop(const Settings         &settings,
+                 const Problems         &problems,
+                 const Domain<dim>      &domain,
+                 const CycleFields<dim> &fields,
+                 Mesh<dim>              &mesh,
+                 Summary                &summary,
+                 const Resolution       &resolution)
   {
     const Grid<dim>          &grid = domain.grid;
     const RefinementSettings &plan = settings.refinement;
@@ -121,9 +145,14 @@ namespace fve
       }
     else if (plan.tolerance > 0)
       {
-        const MethodResult &result = summary.cycles.back().methods.at(Method::fve);
-        const bool          is_solved =
-          !resolution.misses_data && meets(plan.tolerance, plan.goal.value, result);
+        const MethodResult             &result  = summary.cycles.back().methods.at(Method::fve);
+        const std::vector<CycleResult> &coupled = summary.cycles.back().coupled;
+        const bool                      is_solved =
+          !resolution.misses_data && meets(plan.tolerance, plan.goal.value, result) &&
+          std::all_of(coupled.begin(), coupled.end(), [&](const CycleResult &other) {
+            return result.goal || other.name.empty() ||
+                   meets(plan.tolerance, "", other.methods.at(Method::fve));
+          });
         summary.tolerance_is_met = is_solved && resolution.misfit <= plan.tolerance;
         if (result.goal && plan.tolerance < 2 * resolution.misfit &&
             resolution.misfit <= finest_misfit &&
@@ -151,8 +180,9 @@ namespace fve
       {
         cells = choose_cells(mesh,
                              grid,
-                             plan.goal.value.empty() || plan.is_own_plan ? results.indicators :
-                                                                           results.goal_indicators);
+                             plan.goal.value.empty() || plan.is_own_plan ?
+                               combine_indicators(fields, summary.cycles.back()) :
+                               fields.cells.goal_indicators);
         for (const Index cell : resolution.cells)
           if (mesh.can_refine(grid, cell))
             cells.push_back(cell);
@@ -177,7 +207,7 @@ namespace fve
       mesh.refine(grid, cells);
     else
       mesh.refine_globally();
-    Domains<dim> next = fit_domains(settings, problem, mesh, mesh.make_grid());
+    Domains<dim> next = fit_domains(settings, problems, mesh, mesh.make_grid());
     if (most > 0 && next.own.grid.node_exchange.n_global > most)
       return stop(too_many);
     return next;
@@ -186,17 +216,17 @@ namespace fve
 
   template std::optional<Domains<2>>
   refine_or_stop(const Settings &,
-                 const std::shared_ptr<const Problem> &,
+                 const Problems &,
                  const Domain<2> &,
-                 const CellResults<2> &,
+                 const CycleFields<2> &,
                  Mesh<2> &,
                  Summary &,
                  const Resolution &);
   template std::optional<Domains<3>>
   refine_or_stop(const Settings &,
-                 const std::shared_ptr<const Problem> &,
+                 const Problems &,
                  const Domain<3> &,
-                 const CellResults<3> &,
+                 const CycleFields<3> &,
                  Mesh<3> &,
                  Summary &,
                  const Resolution &);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/analyse.h"
+#include "output/drawings.h"
 #include "output/summary.h"
 #include "study/data_check.h"
 #include "study/setup.h"
@@ -11,11 +12,11 @@ namespace fve
   /// run stops there. Collective.
   template <int dim>
   std::optional<Domains<dim>>
-  refine_or_stop(const Settings                       &settings,
-                 const std::shared_ptr<const Problem> &problem,
-                 const Domain<dim>                    &domain,
-                 const CellResults<dim>               &results,
-                 Mesh<dim>                            &mesh,
-                 Summary                              &summary,
-                 const Resolution                     &resolution);
+  refine_or_stop(const Settings         &settings,
+                 const Problems         &problems,
+                 const Domain<dim>      &domain,
+                 const CycleFields<dim> &fields,
+                 Mesh<dim>              &mesh,
+                 Summary                &summary,
+                 const Resolution       &resolution);
 } // namespace fve

@@ -15,7 +15,7 @@ namespace fve
     may_act(const Settings &settings)
     {
       return !settings.time.end.value && !sets_a_velocity(settings) &&
-             !settings.exact_solution.value;
+             !settings.exact_solution.value && settings.coupled.empty();
     }
   } // namespace
 

@@ -4,20 +4,27 @@
 #include "discretization/constraints.h"
 #include "mesh/mesh.h"
 
-// From a mesh to a problem that is ready to solve. Everything is collective.
+// From a mesh to problems that are ready to solve. Everything is collective.
 
 namespace fve
 {
-  /// A case and its Flow on one grid, with their joints and periodic sides connected.
+  /// By the cases' numbers.
+  using Problems = std::vector<std::shared_ptr<const Problem>>;
+
+
+  /// All cases on one grid, with their joints and periodic sides connected.
   template <int dim>
   struct Domains
   {
-    Domain<dim>                own;
-    std::optional<Domain<dim>> flow;
-    GridContext<dim>           context;
+    Domain<dim>              own;
+    std::vector<Domain<dim>> coupled;
+    GridContext<dim>         context;
 
-    /// What reading the Flow's fields has found.
-    Log log;
+    Domain<dim> &
+    of_case(const unsigned int c)
+    {
+      return c == 0 ? own : coupled[c - 1];
+    }
   };
 
 
@@ -26,6 +33,8 @@ namespace fve
   struct Setup
   {
     Domain<dim> domain;
+
+    /// At the start, and as far as they are known without the other cases.
     Constraints constraints;
 
     /// Output/Probes, and then the points of Questions.
@@ -35,33 +44,29 @@ namespace fve
     /// What has come up on the way.
     Log log;
 
-    /// As in CycleResult, for the Flow.
-    std::string obstacle_to_limits;
-    Inexactness misfit;
+    /// As in Settings.
+    std::vector<Setup> coupled;
+
+    const Setup &
+    of_case(const unsigned int c) const
+    {
+      return c == 0 ? *this : coupled[c - 1];
+    }
   };
 
 
-  /// That of the case that Flow names.
+  /// The log gets what reading the fields finds.
   template <int dim>
-  std::shared_ptr<const Problem>
-  flow_problem(const Settings &settings, const Mesh<dim> &mesh, const Grid<dim> &grid, Log &log);
+  Problems
+  make_problems(const Settings &settings, const Mesh<dim> &mesh, const Grid<dim> &grid, Log &log);
 
   /// Starts from the mesh's latest grid. Shrinks the patches until they follow the joints and the
   /// periodic sides, and in an adaptive run refines on until the faces there match.
   template <int dim>
   Domains<dim>
-  fit_domains(const Settings                       &settings,
-              const std::shared_ptr<const Problem> &problem,
-              Mesh<dim>                            &mesh,
-              Grid<dim>                             grid);
+  fit_domains(const Settings &settings, const Problems &problems, Mesh<dim> &mesh, Grid<dim> grid);
 
-  /// Solves the case that gives the velocity, if there is one.
   template <int dim>
   Setup<dim>
-  make_setup(const Settings &settings, const Mesh<dim> &mesh, Domains<dim> domains);
-
-  /// Meets the data at every quadrature point, which refuses those that make no sense.
-  template <int dim>
-  void
-  check_data(const Settings &settings, const Setup<dim> &setup);
+  make_setup(const Settings &settings, Domains<dim> domains);
 } // namespace fve

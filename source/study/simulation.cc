@@ -1,4 +1,5 @@
 #include "analysis/answers.h"
+#include "study/cases.h"
 #include "study/gaps.h"
 #include "study/refinement.h"
 #include "study/remedies.h"
@@ -8,6 +9,46 @@
 
 namespace fve
 {
+  namespace
+  {
+    /// What the coupled cases' data lack, and what is to be said of them, holds for the main one
+    /// too.
+    template <int dim>
+    Resolution
+    check_all_cases(const Settings   &settings,
+                    const Mesh<dim>  &mesh,
+                    const Setup<dim> &setup,
+                    CycleResult      &result)
+    {
+      Resolution coupled;
+      for (const Settings &other : settings.coupled)
+        {
+          CycleResult     &its = result.of_case(other.number);
+          const Resolution resolution =
+            check_resolution(other, mesh, setup.of_case(other.number).domain, its);
+          coupled.misses_data |= resolution.misses_data;
+          coupled.cells.insert(
+            coupled.cells.end(), resolution.cells.begin(), resolution.cells.end());
+
+          if (result.obstacle_to_limits.empty())
+            result.obstacle_to_limits = its.obstacle_to_limits;
+          result.misfit.include(its.misfit);
+          result.has_uncertain_order |= its.has_uncertain_order;
+          for (const std::string &note :
+               other.name.empty() ? std::vector<std::string>() : its.log.notes())
+            result.log.note(other.name + ": " + note);
+          for (const std::string &warning : its.log.warnings())
+            result.log.warn(other.origin.say(warning));
+        }
+
+      Resolution all = check_resolution(settings, mesh, setup.domain, result);
+      all.misses_data |= coupled.misses_data;
+      all.cells.insert(all.cells.end(), coupled.cells.begin(), coupled.cells.end());
+      return all;
+    }
+  } // namespace
+
+
   template <int dim>
   Simulation<dim>::Simulation(Settings                 given,
                               const Processes         &processes,
@@ -22,11 +63,12 @@ namespace fve
                                 "start from a coarser mesh.",
                                 start.grid.node_exchange.n_global));
 
-    domains                 = fit_domains(chosen, start.problem, start.mesh, std::move(start.grid));
+    domains = fit_domains(chosen, start.problems, start.mesh, std::move(start.grid));
     const Setup<dim> &first = *setup();
     try
       {
-        refuse_gaps(chosen, first.domain);
+        for (unsigned int c = chosen.n_cases(); c-- > 0;)
+          refuse_gaps(chosen.of_case(c), first.of_case(c).domain);
       }
     catch (const InputError &)
       {
@@ -42,8 +84,8 @@ namespace fve
   Simulation<dim>::setup()
   {
     if (domains)
-      present = std::make_shared<Setup<dim>>(
-        make_setup(chosen, start.mesh, *std::exchange(domains, std::nullopt)));
+      present =
+        std::make_shared<Setup<dim>>(make_setup(chosen, *std::exchange(domains, std::nullopt)));
     return present;
   }
 
@@ -53,11 +95,11 @@ namespace fve
   Simulation<dim>::run(TimeObserver<dim> &observer)
   {
     Run<dim>   run;
-    const auto solve = [&](std::vector<Solution> from) {
+    const auto solve = [&](Guesses from) {
       run.setup = setup();
       static_cast<Solved<dim> &>(run) =
         solve_and_analyse(chosen, *present, n_refinements, std::move(from), observer);
-      run.resolution = check_resolution(chosen, start.mesh, present->domain, run.result);
+      run.resolution = check_all_cases(chosen, start.mesh, *present, run.result);
       bound_answers(chosen, run.result.methods.begin()->second);
     };
     solve(std::exchange(guesses, {}));
@@ -69,7 +111,7 @@ namespace fve
                       "refines adaptively. Refinement/Cycles = 1 keeps that mesh.");
         make_own_plan(chosen, run.result);
         start   = make_start<dim>(chosen, processes);
-        domains = fit_domains(chosen, start.problem, start.mesh, std::move(start.grid));
+        domains = fit_domains(chosen, start.problems, start.mesh, std::move(start.grid));
         solve({});
       }
     if (needs_monotone(chosen, *present->domain.problem, run.fields.solutions.front()))
@@ -79,7 +121,7 @@ namespace fve
         Problem monotone        = *present->domain.problem;
         monotone.is_monotone    = true;
         present->domain.problem = std::make_shared<const Problem>(std::move(monotone));
-        solve(std::move(run.fields.solutions));
+        solve({std::move(run.fields.solutions)});
       }
     run.result.log.add(remedies);
     return run;
@@ -98,16 +140,18 @@ namespace fve
 
     const Domain<dim> &domain = last.setup->domain;
     domains                   = refine_or_stop(
-      chosen, start.problem, domain, last.fields.cells, start.mesh, summary, last.resolution);
+      chosen, start.problems, domain, last.fields, start.mesh, summary, last.resolution);
     if (!domains)
       return false;
 
     ++n_refinements;
     present.reset();
-    if (!domain.problem->is_transient)
-      for (const Solution &solution : last.fields.solutions)
-        guesses.emplace_back(solution.method, solution.time, solution.baseline).values =
-          start.mesh.carry_over(domain.grid, solution.values, domains->own.grid);
+    guesses.resize(chosen.time.end.value ? 0 : chosen.n_cases());
+    for (unsigned int c = 0; c < guesses.size(); ++c)
+      for (const Solution &solution : last.fields.of_case(c).solutions)
+        guesses[c].emplace_back(solution.method, solution.time, solution.baseline).values =
+          start.mesh.carry_over(
+            last.setup->of_case(c).domain.grid, solution.values, domains->of_case(c).grid);
     return true;
   }
 
@@ -120,7 +164,7 @@ namespace fve
 
     present.reset();
     start   = make_start<dim>(chosen, processes);
-    domains = fit_domains(chosen, start.problem, start.mesh, std::move(start.grid));
+    domains = fit_domains(chosen, start.problems, start.mesh, std::move(start.grid));
   }
 
 

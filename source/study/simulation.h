@@ -83,6 +83,6 @@ namespace fve
     /// The present mesh's domains wait here until their setup is needed.
     std::optional<Domains<dim>> domains;
     std::shared_ptr<Setup<dim>> present;
-    std::vector<Solution>       guesses;
+    Guesses                     guesses;
   };
 } // namespace fve

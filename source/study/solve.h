@@ -1,12 +1,14 @@
 #pragma once
 
 #include "output/drawings.h"
+#include "solver/discrete_case.h"
+#include "solver/effort.h"
 #include "study/setup.h"
 
 namespace fve
 {
   struct Checkpoint;
-  struct Effort;
+
 
   /// Is told how a run in time goes. Every call is collective.
   template <int dim>
@@ -15,9 +17,9 @@ namespace fve
   public:
     virtual ~TimeObserver() = default;
 
-    /// At the start, and after each step.
+    /// At the start, and after each step, for each case that has a name.
     virtual void
-    after_step(Method /*method*/, const Moment & /*moment*/)
+    after_step(unsigned int /*number*/, Method /*method*/, const Moment & /*moment*/)
     {
     }
 
@@ -41,9 +43,9 @@ namespace fve
       return nullptr;
     }
 
-    /// That one fits, and is needed no more. The moment has the names of the figures.
+    /// That one fits, and is needed no more. The cases' moments have the names of the figures.
     virtual void
-    resume(const Moment & /*start*/)
+    resume(const std::map<unsigned int, Moment> & /*starts*/)
     {
     }
   };
@@ -57,17 +59,26 @@ namespace fve
   };
 
 
+  /// For the steady states: by case, and in the order of the methods. Any may be missing from the
+  /// end.
+  using Guesses = std::vector<std::vector<Solution>>;
+
   /// Solves and analyses with each method. Each of the mesh's `refinements` also refines the steps
-  /// in time. There may be guesses for the steady states of some methods. Collective.
+  /// in time.  Collective.
   template <int dim>
   Solved<dim>
-  solve_and_analyse(const Settings       &settings,
-                    const Setup<dim>     &setup,
-                    unsigned int          refinements,
-                    std::vector<Solution> guesses,
-                    TimeObserver<dim>    &observer);
+  solve_and_analyse(const Settings    &settings,
+                    const Setup<dim>  &setup,
+                    unsigned int       refinements,
+                    Guesses            guesses,
+                    TimeObserver<dim> &observer);
 
-  /// Notes what a method's solution took, and passes on what its solvers said.
+  /// Notes what a method's solutions took, and passes on what their solvers said. The main case has
+  /// the seconds that the others have not.
   void
-  record(Method method, const Effort &effort, double seconds, const Log &log, CycleResult &result);
+  record(Method                     method,
+         const DiscreteCases       &cases,
+         const std::vector<Effort> &efforts,
+         double                     seconds,
+         CycleResult               &cycle);
 } // namespace fve

@@ -2,6 +2,7 @@
 #include "base/stopwatch.h"
 #include "formats/text.h"
 #include "output/result_files.h"
+#include "study/cases.h"
 #include "study/checkpoint.h"
 #include "study/cycles.h"
 #include "study/search.h"
@@ -96,9 +97,9 @@ namespace fve
 
     private:
       void
-      after_step(const Method method, const Moment &moment) override
+      after_step(const unsigned int number, const Method method, const Moment &moment) override
       {
-        pending ? check_interrupt(directory.processes) : files.write_step(method, moment);
+        pending ? check_interrupt(directory.processes) : files.write_step(number, method, moment);
       }
 
       void
@@ -135,9 +136,9 @@ namespace fve
       }
 
       void
-      resume(const Moment &start) override
+      resume(const std::map<unsigned int, Moment> &starts) override
       {
-        files.resume(pending->files, start);
+        files.resume(pending->files, starts);
         pending.reset();
       }
 

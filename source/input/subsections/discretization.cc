@@ -73,7 +73,7 @@ namespace fve
                            "one of the two.");
         if (settings.degree.value == 1)
           return;
-        if (!settings.flow_file.value.empty())
+        if (settings.flow.value)
           refuse("a Flow", "Give a Velocity, or ");
         if (sets_a_velocity(settings) && settings.advection != Advection::central)
           refuse(

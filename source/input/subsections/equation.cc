@@ -55,11 +55,12 @@ namespace fve
         add_one("Capacity",
                 capacity,
                 "1",
-                forms::expression({Allowed::t,
+                forms::expression({Allowed::t | Allowed::cases,
                                    "Set Content instead: what a unit volume holds, the integral of "
                                    "the capacity over u. For a Table cp, that is cp_integral(u)."}),
                 "Makes `s = Capacity * u`: density times specific heat, the storage coefficient, "
-                "the porosity. It cannot use u. Unused in a steady run.");
+                "the porosity. It cannot use u. Unused in a steady run. Among coupled cases, 0 "
+                "makes one steady at each moment.");
         add_one("Content",
                 coefficients.content,
                 "",
@@ -73,18 +74,27 @@ namespace fve
                 "u at Time/Start; `steady` for the steady state of the data then; or `periodic` "
                 "for the state to which the run returns at Time/End. Empty: Exact solution, or 0 "
                 "without one. In a steady run with u in its data, the first guess.");
-        add_one(
-          "Velocity",
-          coefficients.velocity,
-          "",
-          forms::expressions({Allowed::t, "For a flow that is solved for, set Equation/Flow."}),
-          "v: an entry for each coordinate, separated by `;`. Empty: none.");
+        add_one("Velocity",
+                coefficients.velocity,
+                "",
+                forms::expressions({Allowed::t | Allowed::cases,
+                                    "For a flow that is solved for, set Equation/Flow."}),
+                "v: an entry for each coordinate, separated by `;`. Empty: none.");
         add_one("Dispersivity",
                 coefficients.dispersivity,
                 "0; 0",
                 forms::expressions(in_time),
                 "Along v and across it. A gains the first times the speed in the direction of v, "
                 "and the second times the speed across it.");
+        add_one(
+          "Drive",
+          coefficients.drive,
+          "",
+          forms::expressions({Allowed::t | Allowed::cases,
+                              "Put what depends on u into Diffusion, which multiplies the Drive."}),
+          "g, as for buoyancy: the flux is `v u - A (grad u - g)`, and Neumann and Robin "
+          "conditions give `A (grad u - g) . n`. An entry for each coordinate, separated by `;`. "
+          "Empty: none.");
       }
 
       void
@@ -141,13 +151,16 @@ namespace fve
                         n,
                         dim,
                         dim * dim));
-        if (const std::size_t n = coefficients.velocity.value.size(); n != 0 && n != dim)
-          coefficients.velocity.origin.refuse(
-            fmt::format("a velocity has {0} entries in {0}D, not {1}.\n  Give one for each "
-                        "coordinate, separated by \";\".",
-                        dim,
-                        n));
-        if (parameter(coefficients.velocity).is_given && !settings.flow_file.value.empty())
+        for (const auto &[vector, noun] :
+             {std::pair(&coefficients.velocity, "velocity"), {&coefficients.drive, "drive"}})
+          if (const std::size_t n = vector->value.size(); n != 0 && n != dim)
+            vector->origin.refuse(
+              fmt::format("a {2} has {0} entries in {0}D, not {1}.\n  Give one for each "
+                          "coordinate, separated by \";\".",
+                          dim,
+                          n,
+                          noun));
+        if (parameter(coefficients.velocity).is_given && settings.flow.value)
           refuse_ignored(parameter(coefficients.velocity),
                          "the velocity comes from Equation/Flow",
                          "remove Flow");
@@ -157,7 +170,13 @@ namespace fve
       finish_content()
       {
         Graph     &graph        = settings.graph;
-        const bool is_transient = settings.time.end.value.has_value();
+        const bool is_transient = settings.stores();
+        if (settings.is_quasi_steady && !settings.name.empty() &&
+            (parameter(coefficients.content).is_given ||
+             (capacity.value && graph.constant_value(*capacity.value) != 0.)))
+          origin.refuse("it stores something, while Equation/Capacity = 0 makes the case steady at "
+                        "each moment.\n  Give every material a positive Capacity, or none.");
+
         if (parameter(coefficients.content).is_given)
           {
             // A file that lists every default has Equation's Capacity too.
@@ -210,6 +229,7 @@ namespace fve
           lengths.clear();
       }
 
+    protected:
       Formula capacity;
     };
 
@@ -224,11 +244,11 @@ namespace fve
       {
         add_coefficients();
         add("Flow",
-            settings.flow_file,
+            flow,
             "",
             forms::text(Pattern::input_path),
-            "Instead of Velocity: a steady case's file, which is solved on this mesh. Its flux is "
-            "v.");
+            "Instead of Velocity: the name of a coupled case, whose flux is v. Or a case's file, "
+            "which is then steady at each moment.");
         add("Flow factor",
             settings.flow_factor,
             "1",
@@ -256,25 +276,30 @@ namespace fve
 
     private:
       void
-      finish(ValueReader &) override
+      finish(ValueReader &reader) override
       {
+        settings.is_quasi_steady |= settings.time.end.value && reader.is_coupled &&
+                                    settings.graph.constant_value(capacity.value.value()) == 0.;
         if (settings.manufactures && !settings.exact_solution.value)
           refuse_ignored(parameter(settings.manufactures), "there is no Exact solution", "set one");
-        if (settings.flow_file.value.empty() && settings.flow_factor != 1)
+        if (!settings.flow.value && settings.flow_factor != 1)
           refuse_ignored(parameter(settings.flow_factor), "no Flow is set", "set Flow");
 
-        if (!settings.flow_file.value.empty() && settings.is_advective.value_or(false))
+        if (settings.flow.value && settings.is_advective.value_or(false))
           refuse_ignored(
             parameter(settings.is_advective), "a Flow balances by itself", "give a Velocity");
 
         if (const auto &[exact, where] = settings.exact_solution;
-            !parameter(coefficients.initial_value).is_given && settings.time.end.value)
+            !parameter(coefficients.initial_value).is_given && settings.stores())
           coefficients.initial_value =
             exact ? Formula{at_start(*exact), where} :
                     Formula{settings.graph.constant(0), coefficients.initial_value.origin};
         finish_coefficients();
         settings.equation = coefficients;
       }
+
+      /// Settings::flow is found when the files are opened.
+      std::string flow;
     };
 
 

@@ -86,7 +86,8 @@ namespace fve
              settings.questions.quantities_in(settings.graph, *observation.of))
           {
             const Quantity::Kind kind = settings.questions.quantities[q].kind;
-            has_flows |= kind == Quantity::Kind::outflow || kind == Quantity::Kind::flow;
+            has_flows |= kind == Quantity::Kind::outflow || kind == Quantity::Kind::flow ||
+                         kind == Quantity::Kind::result;
           }
         for (std::size_t i = 0; i < times.size(); ++i)
           if (const double t = times[i];

@@ -24,6 +24,8 @@ namespace fve
         {
           if (settings.graph.constant_value(set.reaction.value).value_or(0) < 0)
             return "a negative " + set.reaction.origin.name;
+          if (!set.drive.value.empty())
+            return set.drive.origin.name;
           for (const Expression entry : set.diffusion.value)
             data.push_back({entry, set.diffusion.origin});
           data.insert(data.end(), {{set.reaction.value, set.reaction.origin}, set.source});
@@ -40,6 +42,8 @@ namespace fve
       for (const auto &[node, origin] : data)
         if (node && settings.graph.uses(*node, Variable::solution))
           return "u in " + origin.name;
+        else if (node && settings.graph.uses(*node, Variable::coupled))
+          return "a coupled case in " + origin.name;
       return std::nullopt;
     }
 

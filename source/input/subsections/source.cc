@@ -40,18 +40,27 @@ namespace fve
             "",
             forms::expression({Allowed::t}),
             "Instead of those two: holds u at this value on all its nodes.");
+        add("Brings",
+            brings,
+            "",
+            forms::expression({Allowed::t}),
+            "Instead of all those, for a Source of the Flow's case: u in the water that it adds. "
+            "What it removes has the local value.");
       }
 
     private:
       void
       finish(ValueReader &) override
       {
+        if (brings.value)
+          return add_brings(*this, brings, settings);
         if (source.value.value)
           for (const Formula *other : {&source.density, &source.total})
             if (other->value)
               refuse_ignored(parameter(*other), "Value holds u, whatever flows in", "remove Value");
         if (!source.value.value && !source.density.value && !source.total.value)
-          origin.refuse("it says nothing of what flows in.\n  Set a Density, a Total or a Value.");
+          origin.refuse("it says nothing of what flows in.\n  Set a Density, a Total or a Value; "
+                        "or Brings, for one of the Flow's.");
         if (source.total.value)
           finish_total();
 
@@ -77,6 +86,7 @@ namespace fve
       }
 
       SourceSettings source;
+      Formula        brings;
     };
   } // namespace
 

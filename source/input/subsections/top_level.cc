@@ -33,6 +33,11 @@ namespace fve
             "",
             forms::text(),
             "It heads the report. Empty: the name of the case file.");
+        add("Name",
+            own_name,
+            "u",
+            forms::text(),
+            "What [coupled cases](coupling.md) call this one's solution.");
         add("Dimension",
             settings.dimension,
             "2",
@@ -57,6 +62,12 @@ namespace fve
             "may use earlier ones, fields and tables.");
       }
 
+      void
+      announce(ValueReader &reader) override
+      {
+        read_early(reader, settings.dimension);
+      }
+
     private:
       void
       finish(ValueReader &reader) override
@@ -70,6 +81,9 @@ namespace fve
       }
 
       Text definitions;
+
+      /// The reader of the cases takes it, before any value is read.
+      std::string own_name;
     };
   } // namespace
 

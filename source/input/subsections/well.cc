@@ -40,6 +40,12 @@ namespace fve
             rate(),
             "The total, which may use t and u. A positive rate flows in. With File it multiplies "
             "each row's. Empty: 0, or 1 with File.");
+        add("Brings",
+            brings,
+            "",
+            forms::expression({Allowed::t}),
+            "Instead of all those, for a Well of the Flow's case: u in the water that it adds. "
+            "What it removes has the local value.");
       }
 
     private:
@@ -69,6 +75,8 @@ namespace fve
           if (source.name == name)
             origin.refuse("a Source has this name too, and each has a line in the budget.\n  "
                           "Rename one of them.");
+        if (brings.value)
+          return add_brings(*this, brings, settings);
         well.name = name;
         if (!parameter(well.rate).is_given)
           well.rate.value = settings.graph.constant(file.value.empty() ? 0 : 1);
@@ -114,6 +122,7 @@ namespace fve
 
       WellSettings well;
       Text         file;
+      Formula      brings;
     };
   } // namespace
 
