@@ -45,10 +45,10 @@ namespace fve
 
   template <int dim>
   void
-  Budget<dim>::resume(const Moment &last)
+  Budget<dim>::resume(const Moment &earlier)
   {
-    moment = last;
-    if (!last.outflows.empty())
+    moment = earlier;
+    if (!earlier.outflows.empty())
       latest = rates_at(own.present.solution);
   }
 
@@ -58,13 +58,16 @@ namespace fve
   Budget<dim>::rates_at(const Solution &solution) -> Rates
   {
     const Problem &problem = *domain.problem;
-    if (!source || problem.on_time.of_flows() || problem.on_solution.of_flows() ||
-        (problem.needs_other_cases() && (others != solution.others || !problem.brings.empty())))
+    if (!source || problem.on_solution.of_flows() ||
+        (problem.on_time.of_flows() && !problem.is_same_at(last.time, solution.time)) ||
+        (problem.needs_other_cases() && last.others != solution.others))
       {
-        others = solution.others;
+        last = solution;
         source.emplace(domain, solution);
         given_sources = given_inflows(domain, solution);
       }
+    else if (!problem.brings.empty())
+      given_sources = given_inflows(domain, solution);
     const std::vector<double> held = held_inflows(domain, solution);
     return {name_outflows(domain.boundary_parts, solution.outflows),
             measure_sources(domain, solution, given_sources),

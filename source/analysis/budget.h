@@ -26,7 +26,7 @@ namespace fve
 
     /// Goes on from this one, at which the stepper is.
     void
-    resume(const Moment &last);
+    resume(const Moment &earlier);
 
     Moment moment;
 
@@ -51,10 +51,10 @@ namespace fve
     const TimeStepper &stepper;
     const CaseInTime  &own;
 
-    /// These two serve while the data stay the same.
-    std::optional<NetSource>    source;
-    std::vector<double>         given_sources;
-    std::vector<SharedHandover> others;
+    /// These two serve while the data stay as they were in the last surroundings.
+    std::optional<NetSource> source;
+    std::vector<double>      given_sources;
+    Surroundings             last;
 
     Rates latest;
   };

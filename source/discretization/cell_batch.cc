@@ -178,32 +178,41 @@ namespace fve
   void
   CellBatch<dim>::supply_coupled(const Datum &datum, const Rule<dim> &rule, Points &points)
   {
+    const auto function_in_cells =
+      [&, n = std::size_t(this->grid.lattice.nodes_per_cell())](const Array<double> *table) {
+        return this->function_of([&](const unsigned int i) {
+          return gather([&](const unsigned int lane) {
+            return table ? (*table)[this->cells[lane] * n + i] : 0;
+          });
+        });
+      };
+
     Batch *values = room_for(datum.coupled.size() * rule.points.size(), coupled_batches);
     for (const CoupledVariable &variable : datum.coupled)
       {
-        const Handover<dim> &other    = handover_of<dim>(solution, variable.of_case);
-        const Aspect         aspect   = variable.aspect;
-        const bool           is_nodal = aspect != Aspect::content && aspect != Aspect::dissipation;
-        const Array<double> *table =
-          (aspect == Aspect::content ? other.contents : other.dissipations).get();
-        const std::size_t n_nodes = this->grid.lattice.nodes_per_cell();
+        const Handover<dim> &other  = handover_of<dim>(solution, variable.of_case);
+        const Aspect         aspect = variable.aspect;
+        const auto           fill   = [&](const auto &value_at) {
+          for (const RulePoint<dim> &q : rule.points)
+            values[q.index] = value_at(q);
+        };
 
-        const CellFunction<dim, Batch> function = this->function_of([&](const unsigned int i) {
-          return gather([&](const unsigned int lane) {
-            const Index cell = this->cells[lane];
-            return is_nodal ? other.values[other.grid->node(cell, i)] :
-                   table    ? (*table)[cell * n_nodes + i] :
-                              0;
+        if (aspect == Aspect::value)
+          fill([baseline = other.baseline, u = this->function(other.values, *other.grid)](
+                 const RulePoint<dim> &q) { return baseline + u.value(q.sample); });
+        else if (aspect == Aspect::content)
+          fill([s = function_in_cells(other.contents.get())](const RulePoint<dim> &q) {
+            return s.value(q.sample);
           });
-        });
-        for (const RulePoint<dim> &q : rule.points)
-          values[q.index] =
-            aspect == Aspect::value   ? other.baseline + function.value(q.sample) :
-            aspect == Aspect::content ? function.value(q.sample) :
-            aspect == Aspect::dissipation ?
-                                        xsimd::max(function.value(q.xi), Batch(0.)) :
-                                        this->metric(q.xi).gradient(function.gradient(
-                                          q.xi))[unsigned(aspect) - unsigned(Aspect::gradient_x)];
+        else if (aspect == Aspect::dissipation)
+          fill([heat = function_in_cells(other.dissipations.get())](const RulePoint<dim> &q) {
+            return xsimd::max(heat.value(q.xi), Batch(0.));
+          });
+        else
+          fill([&, u = this->function(other.values, *other.grid)](const RulePoint<dim> &q) {
+            return this->metric(q.xi).gradient(
+              u.gradient(q.xi))[unsigned(aspect) - unsigned(Aspect::gradient_x)];
+          });
 
         room_for(variable.index() + 1, coupled_places)[variable.index()] = values;
         values += rule.points.size();

@@ -32,11 +32,11 @@ namespace fve
     const unsigned int last    = std::min<std::size_t>(n, n_lanes) - 1;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       {
-        const Index                 cell  = new_cells[std::min(lane, last)];
-        const PerVertex<dim, Index> slots = lattice.slots_of(cell);
-        cells[lane]                       = cell;
+        const Index                 cell = new_cells[std::min(lane, last)];
+        const PerVertex<dim, Index> its = slots[lane] = lattice.slots_of(cell);
+        cells[lane]                                   = cell;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          nodes[lane][v] = grid.nodes[slots[v]];
+          nodes[lane][v] = grid.nodes[its[v]];
       }
     n_cells = last + 1;
 

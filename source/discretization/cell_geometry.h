@@ -79,6 +79,22 @@ namespace fve
       return {Multilinear<dim, Batch>(values), grid.degree() > 1 ? polynomial(nodal) : nullptr};
     }
 
+    /// The same on a grid that has these cells, but may have other nodes.
+    CellFunction<dim, Batch>
+    function(const Array<double> &nodal, const Grid<dim> &other) const
+    {
+      if (grid.degree() > 1)
+        return function_of([&](const unsigned int i) {
+          return gather([&](const unsigned int lane) { return nodal[other.node(cells[lane], i)]; });
+        });
+
+      PerVertex<dim, Batch> values;
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        values[v] =
+          gather([&](const unsigned int lane) { return nodal[other.nodes[slots[lane][v]]]; });
+      return {Multilinear<dim, Batch>(values)};
+    }
+
     /// The one that has `value_at(i)` at each cell's node i.
     template <typename ValueAt>
     CellFunction<dim, Batch>
@@ -167,6 +183,9 @@ namespace fve
       latest_metric.turn                = turn_at(xi);
       latest_metric.volume              = determinant * latest_metric.turn;
     }
+
+    /// Of the vertices.
+    std::array<PerVertex<dim, Index>, n_lanes> slots{};
 
     const bool is_axisymmetric;
 

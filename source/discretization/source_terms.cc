@@ -100,7 +100,9 @@ namespace fve
     double
     value_at(const Domain<dim> &domain, const Solution &solution, const WellSite<dim> &site)
     {
-      return solution.baseline + domain.grid.value_at(solution.values, site.cell, site.xi);
+      return solution.baseline + (solution.values.empty() ?
+                                    0 :
+                                    domain.grid.value_at(solution.values, site.cell, site.xi));
     }
 
 

@@ -1,3 +1,4 @@
+#include "expression/evaluate_at.h"
 #include "expression/laws.h"
 #include "expression/means.h"
 #include "expression/program.h"
@@ -358,6 +359,18 @@ namespace fve
         for (const Expression jump : graph.switches(data_in_time))
           problem.may_jump_in_time |= graph.uses(jump, Variable::time);
 
+        const auto is_step = [&](const Expression part) {
+          const Graph::Term term = graph[part];
+          return is_piecewise_constant(term.operation) &&
+                 term.variables == bit_of(Variable::time) && term.coordinates == 0 &&
+                 !term.uses_field;
+        };
+        std::vector<Expression> clock;
+        for (const Expression part : graph.subexpressions(data_in_time, is_step))
+          if (is_step(part) || part == graph.variable(Variable::time))
+            clock.push_back(part);
+        problem.clock = compile(clock, {});
+
         const auto is_known = [](const Graph::Term &term) {
           return (term.variables & ~bit_of(Variable::time)) == 0;
         };
@@ -614,6 +627,19 @@ namespace fve
                     time,
                     rate.uses(Variable::solution) ? fmt::format(" and u = {:g}", u) : ""));
     return {factor * lane_of(values[0], 0), factor * lane_of(values[1], 0)};
+  }
+
+
+  bool
+  Problem::is_same_at(const double time, const double other) const
+  {
+    if (time == other || !on_time.of_anything())
+      return true;
+    const auto read_at = [&](const double t) {
+      const Vec<3> nowhere{};
+      return evaluate_at<3>(clock.evaluate, clock.n_outputs, &nowhere, 1, nullptr, t);
+    };
+    return clock && read_at(time) == read_at(other);
   }
 
 

@@ -344,6 +344,9 @@ namespace fve
     /// Whether any datum has a comparison, a rounding or a table in steps of the time.
     bool may_jump_in_time = false;
 
+    /// Where the data change in time only by such steps, those. Otherwise the time itself.
+    Datum clock;
+
     /// The parts of the data that use the time, and neither u nor a computed velocity.
     std::vector<Signal> signals;
 
@@ -389,6 +392,10 @@ namespace fve
     /// Empty if each method has its own way.
     std::optional<bool> lumps_content;
 
+
+    /// Whether its own data are sure to be the same at both times.
+    bool
+    is_same_at(double time, double other) const;
 
     /// On all of them together.
     Dependence

@@ -481,8 +481,6 @@ namespace fve
             }))
           exchanging.push_back(c);
         members.push_back(c);
-        is_constant &=
-          !cases[c].problem().is_transient && !cases[c].problem().on_time.of_anything();
       }
   }
 
@@ -527,16 +525,34 @@ namespace fve
       for (const auto &[other, borrowing] : cases[c].problem().on_cases)
         if (borrowing.parts.of_anything() && !contains(members, other))
           inputs.push_back(handovers[other]);
-    if (solved_for == inputs)
+
+    bool is_same = !solved.empty() && solved_for == inputs;
+    for (std::size_t m = 0; m < solved.size(); ++m)
+      is_same &=
+        cases[members[m]].problem().is_same_at(solved[m].time, tasks[members[m]].solution->time);
+    for (std::size_t m = 0; m < solved.size() && is_same; ++m)
+      {
+        Solution &solution                          = *tasks[members[m]].solution;
+        std::tie(solved[m].time, solved[m].elapsed) = std::tie(solution.time, solution.elapsed);
+        solution                                    = solved[m];
+      }
+    if (is_same)
       return;
 
-    solved_for.reset();
+    solved.clear();
     modes.reset();
     if (const unsigned int c = members.front(); members.size() == 1)
       solve_member(c, tasks[c], cases[c].solver.tolerance);
     else
       Sweeps(*this, tasks).run();
-    if (is_constant)
-      solved_for = std::move(inputs);
+
+    const auto is_quasi_steady = [&](const unsigned int c) {
+      return !cases[c].problem().is_transient && cases[c].problem().duration > 0;
+    };
+    if (!std::all_of(members.begin(), members.end(), is_quasi_steady))
+      return;
+    solved_for = std::move(inputs);
+    for (const unsigned int c : members)
+      solved.push_back(*tasks[c].solution);
   }
 } // namespace fve

@@ -41,9 +41,10 @@ namespace fve
     /// In the order of a sweep. Those that are *lagged* are used before they are solved.
     std::vector<unsigned int> members, lagged, exchanging;
 
-    /// Whether nothing of its own changes in time; and then what it has been solved for.
-    bool                                       is_constant = true;
-    std::optional<std::vector<SharedHandover>> solved_for;
+    /// Where no member has a content: the latest solutions, and what they took from earlier groups.
+    /// They serve until that or their own data change.
+    std::vector<Solution>       solved;
+    std::vector<SharedHandover> solved_for;
 
     /// By number, the greatest range that each has had.
     std::vector<double> scales;

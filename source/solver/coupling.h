@@ -19,8 +19,8 @@ namespace fve
     Coupling(const Coupling &) = delete;
     ~Coupling();
 
-    /// Throws a SolverFailure, which names the case. Those that never change are solved only once,
-    /// so their solutions must stay as they are.
+    /// Throws a SolverFailure, which names the case. A case without a content is solved again only
+    /// when its data have changed.
     void
     solve(const Tasks &tasks);
 

@@ -58,7 +58,7 @@ namespace fve
   Equations::changes_until(const Surroundings &surroundings) const
   {
     Dependence changes;
-    if (!assembled || assembled->time != surroundings.time)
+    if (!assembled || !problem.is_same_at(assembled->time, surroundings.time))
       changes = problem.on_time;
     for (const auto &[number, borrowing] : problem.on_cases)
       if (borrowing.parts.of_anything() &&

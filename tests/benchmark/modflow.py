@@ -148,13 +148,19 @@ def strata(split: int) -> Model:
     return model
 
 
-def plume() -> Model:
+def plume(has_seasons: bool) -> Model:
     def conductivity(x: float, y: float) -> float:
         return 10 * exp(0.8 * sin(x / 90) * cos(y / 60))
 
     flow, solute = (Model(name, 200, 80, 5, [level(1), level(0)]) for name in ("gwf", "gwt"))
     flow.add("npf", block("OPTIONS", ["SAVE_SPECIFIC_DISCHARGE"]), ICELLTYPE=0, K=[conductivity])
-    flow.add("ic", STRT=5)
+    flow.add("ic", STRT=[lambda x, y: 10 - x / 100])
+    if has_seasons:
+        flow.add("sto", block("GRIDDATA", ["ICONVERT", "CONSTANT 0", "SS", "CONSTANT 0.01"])
+                 + block("PERIOD 1", ["TRANSIENT"]))
+        flow.add("wel", block("DIMENSIONS", ["MAXBOUND 1"]) + "".join(
+            block(f"PERIOD {i + 1}", [f"{flow.cell(402.5, 302.5)} {rate}"])
+            for i, rate in enumerate((-15, 15) * 2)))
     # The heads hold half a cell from the outer centres.
     flow.add_list("ghb", [f"{flow.cell(x, y)} {10 * (x < 5)} {2 * conductivity(x, y)}"
                           for x, y in flow.centres if x < 5 or x > 995])
@@ -164,8 +170,8 @@ def plume() -> Model:
     solute.add("dsp", ALH=5, ATH1=0.5)
     solute.add("mst", POROSITY=0.25)
     solute.add("ssm", block("SOURCES", []))
-    solute.finish("CONCENTRATION")
-    write_simulation([(1000, 200)], "CG", transports=True)
+    solute.finish("CONCENTRATION", 4)
+    write_simulation([(250, 50)] * 4, "CG", transports=True)
     return solute
 
 
@@ -189,7 +195,8 @@ def compare(build: Path, repeats: int) -> None:
         ("strata", lambda: strata(1), (), layered),
         ("strata", lambda: strata(5), ("Mesh/Cells=250, 200",), layered),
         ("strata", lambda: strata(5), ("Mesh/Cells=150, 120", "Mesh/Layer cells=4, 2, 4"), layered),
-        ("plume", plume, (), ("Mesh/Refinements=1", "Time/Step=10"))]
+        ("plume", lambda: plume(False), (), ("Mesh/Refinements=1", "Time/Step=10")),
+        ("seasons", lambda: plume(True), (), ("Mesh/Refinements=1", "Time/Step=10"))]
     references: dict[str, list[float]] = {}
     for name, write, settings, finer in cases:
         model = write()

@@ -149,6 +149,6 @@ namespace fve
     scratch.write("water/flow.JSON", R"({"Field k": {"File": "k #1.txt", "Cells": 1}})");
     const Settings settings =
       read_settings(R"({"Equation": {"Flow": "water/flow.JSON"}})", scratch.path / "case.json");
-    EXPECT_EQ(settings.flow.value->fields.at(0).file.value, scratch.path / "water/k #1.txt");
+    EXPECT_EQ(settings.coupled.at(0).fields.at(0).file.value, scratch.path / "water/k #1.txt");
   }
 } // namespace fve

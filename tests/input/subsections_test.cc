@@ -177,7 +177,7 @@ namespace fve
   TEST_F(FlowCase, IsReadInThisDimensionAndRepeats)
   {
     const Settings settings = read(with_flow("subsection Equation\nset Source = z\nend"));
-    EXPECT_EQ(settings.flow.value->dimension, 3U);
+    EXPECT_EQ(settings.coupled.at(0).dimension, 3U);
     EXPECT_TRUE(read_settings(settings.effective_parameters, "again.prm").flow.value);
   }
 
@@ -188,7 +188,7 @@ namespace fve
     expect_message(refusal("\nset Methods = FEM"), path + ":2:", "choice");
     expect_message(refusal("set Dimension = 2"), path + ":1:", "agree");
     expect_message(refusal("subsection Time\nset End = 1\nend"), path + ":2:", "steady");
-    expect_message(refusal("subsection Equation\nset Flow = a\nend"), path + ":2:", "itself");
+    expect_message(refusal("subsection Equation\nset Flow = a\nend"), path + ":2:", "/a");
     expect_message(refusal_of("", with_flow(""), path), "--set: Equation/Flow:", "own file");
   }
 } // namespace fve
