@@ -195,7 +195,7 @@ namespace fve
     result.imbalance       = size == 0 || is_constant ? 0 : residual / size;
     result.net_source      = solution.method == Method::fve && grid.degree() == 1 ?
                                grid.processes().sum(total.net_source) :
-                               NetSource(domain, solution)(solution);
+                               net_source(domain, solution);
     for (const double inflow : held_inflows(domain, solution))
       *result.net_source += inflow;
     if (analysis.errors)

@@ -58,20 +58,24 @@ namespace fve
   Budget<dim>::rates_at(const Solution &solution) -> Rates
   {
     const Problem &problem = *domain.problem;
-    if (!source || problem.on_solution.of_flows() ||
-        (problem.on_time.of_flows() && !problem.is_same_at(last.time, solution.time)) ||
-        (problem.needs_other_cases() && last.others != solution.others))
-      {
-        last = solution;
-        source.emplace(domain, solution);
-        given_sources = given_inflows(domain, solution);
-      }
-    else if (!problem.brings.empty())
+    const bool     has_changed =
+      !last || problem.on_solution.of_flows() ||
+      (problem.on_time.of_flows() && !problem.is_same_at(last->time, solution.time)) ||
+      (problem.needs_other_cases() && last->others != solution.others);
+    last = solution;
+    if (has_changed)
+      source.reset();
+    else if (!source)
+      source.emplace(domain, solution);
+    if (has_changed || !problem.brings.empty())
       given_sources = given_inflows(domain, solution);
+
     const std::vector<double> held = held_inflows(domain, solution);
     return {name_outflows(domain.boundary_parts, solution.outflows),
             measure_sources(domain, solution, given_sources),
-            std::accumulate(held.begin(), held.end(), (*source)(solution))};
+            std::accumulate(held.begin(),
+                            held.end(),
+                            source ? (*source)(solution) : net_source(domain, solution))};
   }
 
 

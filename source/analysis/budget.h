@@ -52,9 +52,9 @@ namespace fve
     const CaseInTime  &own;
 
     /// These two serve while the data stay as they were in the last surroundings.
-    std::optional<NetSource> source;
-    std::vector<double>      given_sources;
-    Surroundings             last;
+    std::optional<NetSource>    source;
+    std::vector<double>         given_sources;
+    std::optional<Surroundings> last;
 
     Rates latest;
   };

@@ -1,6 +1,7 @@
 #include "analysis/net_source.h"
 #include "base/vectors.h"
 #include "discretization/face_terms.h"
+#include "discretization/integrate.h"
 #include "discretization/nodal_sums.h"
 #include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"
@@ -49,17 +50,17 @@ namespace fve
             }
         }
     }
-  } // namespace
 
 
-  template <int dim>
-  NetSource::NetSource(const Domain<dim> &domain, const Solution &solution)
-    : nodes(domain.grid.point_exchange)
-  {
-    const MethodRules<dim> rules(domain, solution.method);
-
-    auto sums = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells, auto &parts) {
-      parts.assign(parts.size(), {{0., 0.}});
+    /// What the batch's cells lose: for each node's deviation, and in the first part where those
+    /// are zero.
+    template <int dim>
+    void
+    find_losses(CellBatch<dim>             &cells,
+                const MethodRules<dim>     &rules,
+                std::vector<Vec<2, Batch>> &parts)
+    {
+      parts.assign(cells.grid.lattice.nodes_per_cell(), {{0., 0.}});
       for_each_volume_term(cells, rules.in_cells, [&](const auto &term, const Rule<dim> &rule) {
         for (const RulePoint<dim> &q : rule.points)
           {
@@ -69,22 +70,64 @@ namespace fve
             parts[0][1] += loss.offset - loss.source;
           }
       });
-      if (domain.problem->is_advective && domain.grid.degree() > 1)
+      if (cells.domain.problem->is_advective && cells.grid.degree() > 1)
         add_dilution(cells, rules, parts);
-    });
+    }
 
+
+    /// Of the sheets and the wells.
+    template <int dim>
+    double
+    inflow_outside_cells(const Domain<dim>      &domain,
+                         const Solution         &solution,
+                         const MethodRules<dim> &rules)
+    {
+      double         sum = 0;
+      CellBatch<dim> cell(domain, solution);
+      for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
+        for (const double inflow : sheet_inflows(cell, sheet, rules.on_faces))
+          sum += inflow;
+      for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
+        sum += well_flow(domain, solution, site).inflow;
+      return domain.grid.processes().sum(sum);
+    }
+  } // namespace
+
+
+  template <int dim>
+  double
+  net_source(const Domain<dim> &domain, const Solution &solution)
+  {
+    const MethodRules<dim> rules(domain, solution.method);
+    const Vec<1>           loss = integrate<1>(domain, solution, [&](CellBatch<dim> &cells) {
+      thread_local std::vector<Vec<2, Batch>> parts;
+      find_losses(cells, rules, parts);
+      Batch sum = parts[0][1];
+      for (unsigned int j = 0; j < parts.size(); ++j)
+        sum += parts[j][0] * gather([&](const unsigned int lane) {
+                 return solution
+                   .values[cells.grid.degree() == 1 ? cells.nodes[lane][j] :
+                                                                cells.grid.node(cells.cells[lane], j)];
+               });
+      return Vec<1, Batch>{{sum}};
+    });
+    return inflow_outside_cells(domain, solution, rules) + solution.retained - loss[0];
+  }
+
+
+  template <int dim>
+  NetSource::NetSource(const Domain<dim> &domain, const Solution &solution)
+    : nodes(domain.grid.point_exchange)
+  {
+    const MethodRules<dim> rules(domain, solution.method);
+    auto sums = sum_at_nodes<2>(domain, solution, [&](CellBatch<dim> &cells, auto &parts) {
+      find_losses(cells, rules, parts);
+    });
     if (range_of(sums[0], nodes.processes).size() != 0)
       uptakes = std::move(sums[0]);
     at_baseline =
-      sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return -sums[1][node]; });
-    double         outside_cells = 0;
-    CellBatch<dim> cell(domain, solution);
-    for (const Sheet<dim> &sheet : domain.grid.owned(domain.sheets))
-      for (const double inflow : sheet_inflows(cell, sheet, rules.on_faces))
-        outside_cells += inflow;
-    for (const WellSite<dim> &site : domain.grid.owned(domain.well_sites))
-      outside_cells += well_flow(domain, solution, site).inflow;
-    at_baseline += nodes.processes.sum(outside_cells);
+      inflow_outside_cells(domain, solution, rules) -
+      sum_over(nodes.n_owned, nodes.processes, [&](const Index node) { return sums[1][node]; });
   }
 
 
@@ -100,6 +143,10 @@ namespace fve
   }
 
 
+  template double
+  net_source(const Domain<2> &, const Solution &);
+  template double
+  net_source(const Domain<3> &, const Solution &);
   template NetSource::NetSource(const Domain<2> &, const Solution &);
   template NetSource::NetSource(const Domain<3> &, const Solution &);
 } // namespace fve

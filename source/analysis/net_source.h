@@ -7,9 +7,14 @@
 
 namespace fve
 {
-  /// ∫(f − c u_h), the sheets and the wells, with the quadrature of a solution's method, as a
-  /// linear function of its deviations. It serves for others too while the data stay the same.
+  /// ∫(f − c u_h), the sheets and the wells, with the quadrature of the solution's method.
   /// Collective.
+  template <int dim>
+  double
+  net_source(const Domain<dim> &domain, const Solution &solution);
+
+
+  /// The same as a linear function of the deviations, which serves while the data stay the same.
   class NetSource
   {
   public:

@@ -26,6 +26,18 @@ namespace fve
     }
 
 
+    /// The solution, or a copy of it with the weights that its sources need.
+    template <int dim>
+    const Solution &
+    with_weights(const Domain<dim> &domain, const Solution &solution, std::optional<Solution> &copy)
+    {
+      if (!domain.problem->weighs_sources())
+        return solution;
+      copy.emplace(solution).weights = weigh_sources(domain, solution);
+      return *copy;
+    }
+
+
     AffineConstraints<double>
     hanging_node_constraints(const Nodes &nodes)
     {
@@ -212,9 +224,7 @@ namespace fve
                   const Linearisation linearisation)
   {
     std::optional<Solution> weighed;
-    if (domain.problem->weighs_sources())
-      weighed.emplace(solution).weights = weigh_sources(domain, solution);
-    const Solution &present = weighed ? *weighed : solution;
+    const Solution         &present = with_weights(domain, solution, weighed);
 
     std::vector<LocalSystem> joints;
     if (domain.has_joints)
@@ -224,6 +234,60 @@ namespace fve
   }
 
 
+  template <int dim>
+  Array<double>
+  assemble_rhs(const Domain<dim> &domain, const Solution &solution)
+  {
+    const Grid<dim> &grid    = domain.grid;
+    const Problem   &problem = *domain.problem;
+    if (solution.method != Method::fve || problem.assembler != AssemblerKind::tuned ||
+        grid.degree() > 1 || domain.has_joints)
+      return assemble_system(domain, solution).rhs;
+
+    std::optional<Solution> weighed;
+    const Solution         &present = with_weights(domain, solution, weighed);
+
+    // Of the fluxes only the Drive has a part in it, and the velocity by what it carries of the
+    // baseline.
+    const Assembler<dim> assembler =
+      tuned_fve_assembler(domain,
+                          present,
+                          Linearisation::tangent,
+                          problem.has_drive || (problem.has_velocity && solution.baseline != 0));
+    const Lattice<dim> &lattice = grid.lattice;
+    Array<double>       by_slot =
+      zeros(std::size_t(grid.patch_exchange.n_owned) * lattice.slots_per_patch());
+    const CellSink<dim> add =
+      [&](const Index first, const Index last, const CellSystem<dim, Batch> &systems) {
+        for (Index cell = first; cell < last; ++cell)
+          {
+            const PerVertex<dim, Index> slots = lattice.slots_of(cell);
+            for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+              by_slot[slots[v]] += lane_of(systems.rhs[v], cell - first);
+          }
+      };
+    grid.processes().fail_together([&] {
+      for_each_chunk(grid.patch_exchange.n_owned,
+                     lattice.patches_per_chunk(),
+                     [&](const Index first, const Index last) {
+                       assembler(
+                         first * lattice.cells_per_patch(), last * lattice.cells_per_patch(), add);
+                     });
+    });
+
+    Array<double> rhs = zeros(grid.n_local_nodes());
+    for (std::size_t slot = 0; slot < by_slot.size(); ++slot)
+      rhs[grid.nodes[slot]] += by_slot[slot];
+    grid.condense(rhs);
+    grid.node_exchange.sum(rhs.data());
+    return rhs;
+  }
+
+
+  template Array<double>
+  assemble_rhs(const Domain<2> &, const Solution &);
+  template Array<double>
+  assemble_rhs(const Domain<3> &, const Solution &);
   template WeakForm<2>
   form_of_flows(const Domain<2> &, const Solution &, Method, Linearisation);
   template Assembler<2>

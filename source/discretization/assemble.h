@@ -39,4 +39,9 @@ namespace fve
   assemble_system(const Domain<dim> &domain,
                   const Solution    &solution,
                   Linearisation      linearisation = Linearisation::tangent);
+
+  /// Its right-hand side alone, for data that do not use u. Collective.
+  template <int dim>
+  Array<double>
+  assemble_rhs(const Domain<dim> &domain, const Solution &solution);
 } // namespace fve

@@ -97,6 +97,12 @@ namespace fve
         return fve::assemble_system(domain, solution, linearisation);
       }
 
+      Array<double>
+      assemble_rhs(const Solution &solution) const override
+      {
+        return fve::assemble_rhs(domain, solution);
+      }
+
       Content
       assemble_content(const Solution &solution, const Solution &tested_at) const override
       {

@@ -36,6 +36,9 @@ namespace fve
     virtual LinearSystem
     assemble_system(const Solution &solution, Linearisation linearisation) const = 0;
 
+    virtual Array<double>
+    assemble_rhs(const Solution &solution) const = 0;
+
     virtual Content
     assemble_content(const Solution &solution, const Solution &tested_at) const = 0;
 

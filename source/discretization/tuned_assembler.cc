@@ -129,14 +129,17 @@ namespace fve
   Assembler<dim>
   tuned_fve_assembler(const Domain<dim>  &domain,
                       const Solution     &solution,
-                      const Linearisation linearisation)
+                      const Linearisation linearisation,
+                      const bool          with_fluxes)
   {
-    return [&, linearisation](const Index first, const Index last, const CellSink<dim> &sink) {
+    return [&, linearisation, with_fluxes](
+             const Index first, const Index last, const CellSink<dim> &sink) {
       const MethodRules<dim> rules(domain, Method::fve);
       CellBatch<dim>         cells(domain, solution, linearisation);
       Features<dim>          features(domain, solution, Method::fve, linearisation);
       assemble_batches(first, last, cells, &features, sink, [&](CellSystem<dim, Batch> &systems) {
-        add_sub_faces(cells, rules.on_sub_faces, systems);
+        if (with_fluxes)
+          add_sub_faces(cells, rules.on_sub_faces, systems);
         add_sub_cells(cells, rules.in_cells, systems);
       });
     };
@@ -167,11 +170,11 @@ namespace fve
 
 
   template Assembler<2>
-  tuned_fve_assembler(const Domain<2> &, const Solution &, Linearisation);
+  tuned_fve_assembler(const Domain<2> &, const Solution &, Linearisation, bool);
   template Assembler<2>
   tuned_assembler(const WeakForm<2> &);
   template Assembler<3>
-  tuned_fve_assembler(const Domain<3> &, const Solution &, Linearisation);
+  tuned_fve_assembler(const Domain<3> &, const Solution &, Linearisation, bool);
   template Assembler<3>
   tuned_assembler(const WeakForm<3> &);
 } // namespace fve

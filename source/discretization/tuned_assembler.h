@@ -7,12 +7,13 @@
 
 namespace fve
 {
-  /// About a solution, to which it keeps a reference.
+  /// About a solution, to which it keeps a reference. Without the fluxes it has no sub-faces.
   template <int dim>
   Assembler<dim>
   tuned_fve_assembler(const Domain<dim> &domain,
                       const Solution    &solution,
-                      Linearisation      linearisation);
+                      Linearisation      linearisation,
+                      bool               with_fluxes = true);
 
   template <int dim>
   Assembler<dim>

@@ -121,14 +121,15 @@ namespace fve
       survey.reset();
 
     // The stabilisation is made from the flows themselves, and not from their derivatives.
-    LinearSystem fresh = discretization.assemble_system(
-      solution, limiter ? Linearisation::fixed_point : linearisation);
-    flows.rhs = std::move(fresh.rhs);
+    if (keeps_matrix)
+      flows.rhs = discretization.assemble_rhs(solution);
+    else
+      flows = discretization.assemble_system(solution,
+                                             limiter ? Linearisation::fixed_point : linearisation);
     has_flows = true;
     if (keeps_matrix)
       return;
 
-    flows.matrix = std::move(fresh.matrix);
     known_rates.reset();
 
 

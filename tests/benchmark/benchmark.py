@@ -158,6 +158,15 @@ def advection() -> None:
         say(f"{scheme:<12}{run}: {run.over(still)}")
 
 
+def coupled() -> None:
+    chain = (f"Coupled a/File={HERE / 'parent.prm'}", "Equation/Source=2*a")
+    parent, daughter, both = in_turn(fve("parent"), fve("daughter"), fve("daughter", *chain))
+    say(f"parent      {parent}\n  daughter    {daughter}")
+    say(f"chain       {both}: {both.seconds / (parent.seconds + daughter.seconds):.2f}x the time "
+        "of the two alone")
+    alone("salt wedge", "../../prm/salt_wedge")
+
+
 def analysis() -> None:
     for workload in ("square", "bored_block"):
         full, bare = in_turn(fve(workload, ANALYSIS), fve(workload))
@@ -235,8 +244,8 @@ def main() -> None:
         **{name: partial(against_q1, name) for name in ("square", "cube", "rough")},
     }
     headline = list(parts)
-    for part in (plain, default, hexahedra, lines, hard, heat, nonlinear, advection, analysis,
-                 threads, processes, growth, degree_4, large, start, portable, limits):
+    for part in (plain, default, hexahedra, lines, hard, heat, nonlinear, advection, coupled,
+                 analysis, threads, processes, growth, degree_4, large, start, portable, limits):
         parts[part.__name__] = part
     parts["modflow"] = partial(modflow.compare, BUILD, ARGUMENTS.repeats)
 

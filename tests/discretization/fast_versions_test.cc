@@ -271,4 +271,34 @@ namespace fve::cases
       EXPECT_NEAR(error_of(result.methods.at(Method::fve), "stress_points"), 1.212, 0.05);
     EXPECT_TRUE(std::filesystem::is_empty(scratch.path));
   }
+
+
+  TEST(ParallelFastVersions, TheRightHandSideAloneIsThatOfTheSystem)
+  {
+    in_2d_and_3d([](const auto dim) {
+      for (const unsigned int rounds : {0, 2})
+        {
+          const std::string rest = dim == 2 ? "" : "; 1";
+          Settings          settings =
+            settings_of(distorted(dim, 3, 3) + Case{"Mesh/Refinements=1",
+                                                    "Equation/Source=x*y",
+                                                    "Equation/Reaction=2",
+                                                    "Equation/Velocity=y; 1" + rest,
+                                                    "Equation/Drive=y; x*x" + rest,
+                                                    "Boundary default/Type=Robin",
+                                                    "Boundary default/Transfer coefficient=2",
+                                                    "Source s/On=xmax",
+                                                    "Source s/Total=3"});
+          settings.mesh.refines_locally = rounds > 0;
+          const Posed<dim> posed(settings, rounds, 1, {MPI_COMM_WORLD});
+          Solution         level(Method::fve, 0, 7);
+          level.values = Array<double>(posed.setup.domain.grid.n_local_nodes(), 0.);
+
+          const Array<double> whole = assemble_system(posed.setup.domain, level).rhs,
+                              alone = assemble_rhs(posed.setup.domain, level);
+          for (Index node = 0; node < posed.setup.domain.grid.node_exchange.n_owned; ++node)
+            EXPECT_NEAR(alone[node], whole[node], 1e-13);
+        }
+    });
+  }
 } // namespace fve::cases

@@ -136,7 +136,9 @@ namespace fve
     expect_refusal({"Coordinates=Axisymmetric", "Mesh/Lower corner=-1, 0"}, "radius");
     expect_refusal({"Equation/Velocity=1"}, "2 entries");
     expect_refusal({"Equation/Dispersivity=1; -1"}, "negative");
-    expect_refusal({"Equation/Flow=a.prm", "Material m/Velocity=1; 0"}, "Flow");
+    expect_refusal(
+      {"Equation/Flow=" FVE_SOURCE_DIR "/prm/two_wells_flow.inc", "Material m/Velocity=1; 0"},
+      "Flow");
     expect_refusal({"Boundary a/Type=Periodic"}, "Partner");
     expect_refusal({"Boundary a/Partner=b"}, "Periodic");
     expect_refusal({"Interface i/Between=a, a"}, "different");

@@ -27,6 +27,40 @@ namespace fve::cases
   }
 
 
+  TEST(Examples, Busbar)
+  {
+    const Summary summary = run_example("busbar");
+    for (const auto &[method, result] : results_of(summary))
+      {
+        EXPECT_NEAR(result.max, std::sqrt(293.15 * 293.15 + 0.06 * 0.06 / (4 * 2.3e-8)), 0.02);
+        EXPECT_NEAR(total_outflow(result) / result.results[1].value, 1, 1e-3);
+      }
+    EXPECT_TRUE(summary.warnings().empty());
+  }
+
+
+  TEST(Examples, SaltWedge)
+  {
+    const Summary summary = run_example("salt_wedge");
+    for (const auto &[method, result] : results_of(summary))
+      for (unsigned int p = 0; p < 3; ++p)
+        EXPECT_NEAR(result.probes[p].value, 0.25 * (p + 1), 1e-3);
+    EXPECT_TRUE(summary.warnings().empty());
+  }
+
+
+  // The share is from finite volumes of equal capacity, which the water passes one a step.
+  TEST(Examples, HeatStore)
+  {
+    const Summary summary = run_example("heat_store", {"Time/End=365", "Time/Output times="});
+    const History history = *result_of(summary).history;
+    EXPECT_NEAR(history.moments.back().total_sources[0].value / (182.5 * 500 * 4.18 * 30), 1, 1e-9);
+    EXPECT_NEAR(result_of(summary).results[0].value, 0.7855, 0.005);
+    EXPECT_LT(lost(history), 1e-8);
+    EXPECT_TRUE(summary.warnings().empty());
+  }
+
+
   TEST(Examples, PumpingTest)
   {
     const History history = *result_of(run_example("pumping_test")).history;
