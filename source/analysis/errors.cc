@@ -296,12 +296,13 @@ namespace fve
                 recovered ? &*recovered : nullptr);
 
     // Simpson's rule has the corners, where a singularity lies. Above degree 1 it only gives the
-    // order of magnitude. Errors that are rounding need no care.
-    Batch simpson = 0.;
+    // order of magnitude. A large mesh resolves what is smooth, so a small gap there comes from a
+    // cell's distortion. Errors that are rounding need no care.
+    const double allowed = !corners ? 100 : domain.is_large() ? 0.5 : 0.05;
+    Batch        simpson = 0.;
     for (const RulePoint<dim> &q : stress_points.points)
       simpson += square(errors[q.index]) * cells.dx(q);
-    const Batch excess =
-      xsimd::abs(simpson - plain.h1) - (corners ? 0.05 : 100) * plain.h1 - 1e-16 * plain.size;
+    const Batch excess = xsimd::abs(simpson - plain.h1) - allowed * plain.h1 - 1e-16 * plain.size;
 
     const auto add = [&](const Integrals &integrals, const unsigned int lane) {
       ++sums.n_cells;

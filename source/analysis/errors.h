@@ -98,8 +98,7 @@ namespace fve
     errors_of(CellBatch<dim> &cells, StressPointValues<dim> gradients) const;
 
     /// At each point of a rule: 1 where it counts, and not a number where `Errors where` leaves it
-    /// out.
-    /// Empty if all count.
+    /// out. Empty if all count.
     std::vector<Batch>
     mask(CellBatch<dim> &cells, const Rule<dim> &rule) const;
 

@@ -54,6 +54,14 @@ namespace fve
       visit(*mean.corner, mean.directions, dot(mean.sum, mean.sum) / (mean.count * mean.count));
     };
 
+    // Where no node hangs, all stars count, and that of its lowest node is enough for a point.
+    const bool is_conforming = std::all_of(
+      block.stars.begin(), block.stars.end(), [](const Star &star) { return star.is_conforming; });
+    const auto is_left = [&](const Corner<dim> &corner, const unsigned int steps) {
+      return is_conforming && block.nodes[corner.cell][corner.vertex ^ steps] <
+                                block.nodes[corner.cell][corner.vertex];
+    };
+
     std::vector<Mean>  faces, edges;
     std::vector<Index> edge_ends;
     for (const Star &star : block.stars)
@@ -67,12 +75,20 @@ namespace fve
           {
             add(corner, 0, vertex);
             for (int d = 0; d < dim; ++d)
-              add(corner, (n_vertices<dim> - 1) ^ (1U << d), faces[corner.faces[d]]);
+              {
+                const unsigned int directions = (n_vertices<dim> - 1) ^ (1U << d);
+                Mean              &face       = faces[corner.faces[d]];
+                if (is_left(corner, directions) || is_left(corner, 1U << (d + 1) % dim) ||
+                    is_left(corner, 1U << (d + dim - 1) % dim))
+                  ++face.count;
+                else
+                  add(corner, directions, face);
+              }
           }
         if (star.is_closed)
           report(vertex);
         for (const Mean &face : faces)
-          if (face.count == 2)
+          if (face.count == 2 && face.corner)
             report(face);
         if (dim == 2)
           continue;
@@ -82,6 +98,8 @@ namespace fve
         for (const Corner<dim> &corner : block.corners_of(star))
           for (int d = 0; d < dim; ++d)
             {
+              if (is_left(corner, 1U << d))
+                continue;
               const Index       end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
               const std::size_t e =
                 std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();

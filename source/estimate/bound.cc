@@ -2,7 +2,6 @@
 #include "discretization/integrate.h"
 #include "estimate/bound.h"
 #include "estimate/cell_flux.h"
-#include "estimate/circulation.h"
 #include "estimate/equilibration.h"
 #include "problem/wells.h"
 
@@ -31,8 +30,7 @@ namespace fve
 
 
     /// A well's gradient has a finite norm only with a weight that vanishes there. The distance is
-    /// over
-    /// the mesh's diameter.
+    /// over the mesh's diameter.
     template <int dim>
     double
     weight_near(const Well &well, const double distance)
@@ -315,10 +313,10 @@ namespace fve
     , layers(find_lifting_layers(domain, solution))
     , is_for_goal(is_for_goal)
     , diameter(bounding_box(domain.grid).diagonal())
-    , circulates(domain.grid.degree() == 1 && circulation_pays(domain.grid))
+    , reach(reach_of_circulation(domain.grid))
     , by_block(Block<dim>::count(domain.grid))
   {
-    flux.resize(circulates || is_for_goal ? by_block.size() : 0);
+    flux.resize(reach == Reach::mesh || is_for_goal ? by_block.size() : 0);
     resize_and_clear(cells.indicators, domain.grid.n_owned_cells());
     resize_and_clear(cells.fluxes, keeps_means ? domain.grid.n_owned_cells() : 0);
   }
@@ -328,13 +326,14 @@ namespace fve
   void
   Estimate<dim>::add_block(const Block<dim> &block, std::vector<SubCellFlows<dim>> &flows)
   {
-    if (!flux.empty())
-      return equilibrate(domain, solution, block, flows, flux[block.index()]);
-
-    // Without a circulation or a goal, σ is measured while its block is in the cache, and dropped.
+    // Unless all of σ is needed, it is measured while its block is in the cache, and dropped.
     thread_local BlockFlux<dim> passing;
-    equilibrate(domain, solution, block, flows, passing);
-    by_block[block.index()] = measure_block(*this, passing, diameter);
+    BlockFlux<dim>             &its_flux = flux.empty() ? passing : flux[block.index()];
+    equilibrate(domain, solution, block, flows, its_flux);
+    if (reach == Reach::block)
+      circulate(domain, solution, block, its_flux);
+    if (flux.empty())
+      by_block[block.index()] = measure_block(*this, passing, diameter);
   }
 
 
@@ -370,7 +369,7 @@ namespace fve
   void
   Estimate<dim>::finish(const Constraints &constraints)
   {
-    if (circulates)
+    if (reach == Reach::mesh)
       circulate(domain, solution, flux, false);
     if (domain.grid.degree() > 1)
       by_block.resize((flux = find_cell_fluxes(domain, solution, is_for_goal)).size());
@@ -382,12 +381,12 @@ namespace fve
         terms.both > 1e-12 * terms.energy && !problem.needs_no_diffusion() &&
         circulation_fits(domain.grid))
       {
-        if (!circulates && !is_for_goal)
+        if (reach != Reach::mesh && !is_for_goal)
           {
             flux.resize(by_block.size());
             add_all_blocks();
           }
-        if (!circulates)
+        if (reach != Reach::mesh)
           circulate(domain, solution, flux, false);
         circulate(domain, solution, flux, true);
         measure();

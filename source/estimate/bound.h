@@ -1,6 +1,7 @@
 #pragma once
 
 #include "analysis/analyse.h"
+#include "estimate/circulation.h"
 #include "estimate/mismatch.h"
 
 namespace fve
@@ -52,7 +53,7 @@ namespace fve
 
     const bool                 is_for_goal;
     const double               diameter;
-    const bool                 circulates;
+    const Reach                reach;
     std::vector<Terms<double>> by_block;
   };
 

@@ -158,27 +158,23 @@ namespace fve
     template <int dim>
     struct Circulation
     {
-      const Domain<dim>           &domain;
-      const Solution              &solution;
-      std::vector<BlockFlux<dim>> &flux;
+      const Domain<dim> &domain;
+      const Solution    &solution;
+      /// Consecutive blocks, and their loops.
+      BlockFlux<dim> *const flux;
+      const std::size_t     n_blocks;
+      const Loops<dim>      loops;
 
+      const Index       first_cell = n_blocks > 0 ? flux[0].first : 0;
       const Shapes<dim> shapes{};
-      const Loops<dim>  loops{domain.grid};
       Array<float>      weights{}, residual{}, direction{}, work{}, inverse_diagonal{};
 
+      /// Goes on from `start`.
       void
-      run(const bool has_detours)
+      iterate(double square, const bool has_detours)
       {
-        const std::size_t n_batches = (domain.grid.n_owned_cells() + n_lanes - 1) / n_lanes;
-        weights.resize(n_batches * n_points<dim> * n_weights<dim> * n_lanes);
-        for (Array<float> *vector : {&residual, &direction, &work, &inverse_diagonal})
-          vector->resize(n_batches * n_loops<dim> * n_lanes);
-
-        double square = 0;
-        domain.grid.processes().fail_together([&] { square = start(); });
-        square = domain.grid.processes().sum(square);
-
-        loops.sum(inverse_diagonal);
+        square = loops.sum(square);
+        loops.sum(inverse_diagonal, HUGE_VALF);
         for_each_index(work.size(),
                        [&](const std::size_t i) { inverse_diagonal[i] = 1 / inverse_diagonal[i]; });
 
@@ -210,6 +206,12 @@ namespace fve
       using Field = typename Shapes<dim>::Field;
       using Sizes = typename Shapes<dim>::Sizes;
 
+      Index
+      batch_of(const Index cell) const
+      {
+        return (cell - first_cell) / n_lanes;
+      }
+
       static std::size_t
       entry(const Index batch, const unsigned int loop)
       {
@@ -228,21 +230,26 @@ namespace fve
       double
       sum_over_batches(const Part &part)
       {
-        const auto parts = map_chunks(flux.size(), 1, [&](const std::size_t block, std::size_t) {
+        const auto parts = map_chunks(n_blocks, 1, [&](const std::size_t block, std::size_t) {
           Batch sum   = 0.;
-          Index batch = flux[block].first / n_lanes;
+          Index batch = batch_of(flux[block].first);
           for (BatchFlux<dim> &its_flux : flux[block].batches)
             sum += part(batch++, its_flux);
           return sum_of_lanes(sum);
         });
-        return domain.grid.processes().sum(std::accumulate(parts.begin(), parts.end(), 0.));
+        return loops.sum(std::accumulate(parts.begin(), parts.end(), 0.));
       }
 
       /// Returns this process's part of the misfit's square.
       double
       start()
       {
-        const auto parts = map_chunks(flux.size(), 1, [&](const std::size_t block, std::size_t) {
+        const std::size_t n_batches = n_blocks > 0 ? batch_of(flux[n_blocks - 1].last - 1) + 1 : 0;
+        weights.resize(n_batches * n_points<dim> * n_weights<dim> * n_lanes);
+        for (Array<float> *vector : {&residual, &direction, &work, &inverse_diagonal})
+          vector->resize(n_batches * n_loops<dim> * n_lanes);
+
+        const auto parts = map_chunks(n_blocks, 1, [&](const std::size_t block, std::size_t) {
           CellBatch<dim> cells(domain, solution);
           Batch          square = 0.;
           for (Index b = 0; b < flux[block].batches.size(); ++b)
@@ -258,7 +265,7 @@ namespace fve
       Batch
       start(CellBatch<dim> &cells, const BatchFlux<dim> &its_flux)
       {
-        const Index              batch = cells.cells[0] / n_lanes;
+        const Index              batch = batch_of(cells.cells[0]);
         const RaviartThomas<dim> sigma(cells, its_flux);
         const OwnFlux<dim>       own_flux(cells, shapes.gauss);
         const Batch is_cell = gather([&](const unsigned int lane) { return lane < cells.n_cells; });
@@ -310,8 +317,7 @@ namespace fve
       }
 
       /// In 2D the sizes of the loops are the values of a stream function. Adds the best one that
-      /// is Q1,
-      /// and returns what that takes off the square.
+      /// is Q1 on the whole mesh, and returns what that takes off the square.
       double
       follow_stream_function()
       {
@@ -414,7 +420,7 @@ namespace fve
       double
       precondition()
       {
-        loops.sum(work);
+        loops.sum(work, 0);
         return sum_over_batches([&](const Index batch, const BatchFlux<dim> &) {
           Batch product = 0.;
           for (std::size_t i = entry(batch, 0); i < entry(batch + 1, 0); i += n_lanes)
@@ -458,8 +464,8 @@ namespace fve
       void
       advance(const double length)
       {
-        for_each_chunk(flux.size(), 1, [&](const std::size_t block, std::size_t) {
-          std::size_t i = entry(flux[block].first / n_lanes, 0);
+        for_each_chunk(n_blocks, 1, [&](const std::size_t block, std::size_t) {
+          std::size_t i = entry(batch_of(flux[block].first), 0);
           for (BatchFlux<dim> &its_flux : flux[block].batches)
 #pragma GCC unroll 54
             for (unsigned int l = 0; l < n_loops<dim>; ++l, i += n_lanes)
@@ -487,6 +493,11 @@ namespace fve
             return true;
       return false;
     }
+
+
+    /// For all of σ and the iteration's arrays.
+    template <int dim>
+    constexpr double bytes_per_cell = 40 * n_loops<dim>;
   } // namespace
 
 
@@ -496,24 +507,31 @@ namespace fve
   {
     const Processes &processes = grid.processes();
     const double     n_entries = double(grid.n_owned_cells()) * n_loops<dim>;
-    const double     bytes     = 40 * n_entries * processes.size_on_this_machine();
+    const double     bytes =
+      bytes_per_cell<dim> * grid.n_owned_cells() * processes.size_on_this_machine();
     return !processes.any(2 * n_entries > invalid_index || bytes > available_memory() / 2);
   }
 
 
   template <int dim>
-  bool
-  circulation_pays(const Grid<dim> &grid)
+  Reach
+  reach_of_circulation(const Grid<dim> &grid)
   {
+    if (grid.degree() > 1)
+      return Reach::none;
     if (is_small(grid))
-      return true;
+      return Reach::mesh;
 
 
     const double n_distorted =
       sum_over(grid.n_owned_cells(), grid.processes(), [&](const Index cell) {
         return double(is_distorted<dim>(grid.at_vertices(grid.positions, cell)));
       });
-    return n_distorted > 0.1 * grid.n_global_cells() && circulation_fits(grid);
+    if (n_distorted <= 0.1 * grid.n_global_cells())
+      return Reach::none;
+    return bytes_per_cell<dim> * grid.n_global_cells() < 5e8 && circulation_fits(grid) ?
+             Reach::mesh :
+             Reach::block;
   }
 
 
@@ -524,18 +542,38 @@ namespace fve
             std::vector<BlockFlux<dim>> &flux,
             const bool                   has_detours)
   {
-    Circulation<dim>{domain, solution, flux}.run(has_detours);
+    Circulation<dim> circulation{
+      domain, solution, flux.data(), flux.size(), Loops<dim>(domain.grid)};
+    double square = 0;
+    domain.grid.processes().fail_together([&] { square = circulation.start(); });
+    circulation.iterate(square, has_detours);
+  }
+
+
+  template <int dim>
+  void
+  circulate(const Domain<dim> &domain,
+            const Solution    &solution,
+            const Block<dim>  &block,
+            BlockFlux<dim>    &flux)
+  {
+    Circulation<dim> circulation{domain, solution, &flux, 1, Loops<dim>(domain.grid, block)};
+    circulation.iterate(circulation.start(), false);
   }
 
 
   template bool
   circulation_fits(const Grid<2> &);
-  template bool
-  circulation_pays(const Grid<2> &);
+  template Reach
+  reach_of_circulation(const Grid<2> &);
+  template void
+  circulate(const Domain<2> &, const Solution &, const Block<2> &, BlockFlux<2> &);
   template bool
   circulation_fits(const Grid<3> &);
-  template bool
-  circulation_pays(const Grid<3> &);
+  template Reach
+  reach_of_circulation(const Grid<3> &);
+  template void
+  circulate(const Domain<3> &, const Solution &, const Block<3> &, BlockFlux<3> &);
   template void
   circulate(const Domain<2> &, const Solution &, std::vector<BlockFlux<2>> &, bool);
   template void

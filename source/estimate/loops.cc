@@ -1,4 +1,3 @@
-#include "analysis/block.h"
 #include "base/threads.h"
 #include "estimate/loops.h"
 
@@ -16,7 +15,7 @@ namespace fve
     struct Sighting
     {
       std::uint64_t name = 0;
-      /// invalid_index in a ghost cell.
+      /// invalid_index in any other cell.
       Index entry = 0;
     };
 
@@ -55,29 +54,24 @@ namespace fve
     }
 
 
+    /// Adds those at a vertex of a cell, which has this position among the cells or is not of them.
     template <int dim>
     void
-    find_sightings(const Grid<dim> &grid, const View<Index> &corners, std::vector<Sighting> &found)
+    add_sightings(const Exchange              &nodes,
+                  const PerVertex<dim, Index> &its,
+                  const unsigned int           v,
+                  const Index                  position,
+                  std::vector<Sighting>       &found)
     {
       static const auto loops_at = list_loops_at_vertices<dim>();
-      const Exchange   &nodes    = grid.point_exchange;
 
-      found.clear();
-      for (const Index corner : corners)
-        {
-          const Index                 cell = corner / n_vertices<dim>, v = corner % n_vertices<dim>;
-          const PerVertex<dim, Index> its = grid.nodes_of(cell);
-          for (const LoopAtVertex &at : loops_at[v])
-            if (nodes.global_index(its[v]) <= nodes.global_index(its[at.along_edge]))
-              found.push_back(
-                {std::uint64_t(its[at.along_edge]) << 32 | its[at.along_axis],
-                 cell < grid.n_owned_cells() ?
-                   (cell / n_lanes * n_loops<dim> + at.loop) * n_lanes + cell % n_lanes :
-                   invalid_index});
-        }
-      std::sort(found.begin(), found.end(), [](const Sighting &a, const Sighting &b) {
-        return a.name != b.name ? a.name < b.name : a.entry < b.entry;
-      });
+      for (const LoopAtVertex &at : loops_at[v])
+        if (nodes.global_index(its[v]) <= nodes.global_index(its[at.along_edge]))
+          found.push_back(
+            {std::uint64_t(its[at.along_edge]) << 32 | its[at.along_axis],
+             position == invalid_index ?
+               invalid_index :
+               (position / n_lanes * n_loops<dim> + at.loop) * n_lanes + position % n_lanes});
     }
 
 
@@ -140,40 +134,79 @@ namespace fve
 
 
   template <int dim>
+  struct Loops<dim>::Chunk
+  {
+    /// Lists the loops that were found at this node.
+    void
+    add(const Exchange &nodes, const Index node)
+    {
+      std::sort(found.begin(), found.end(), [](const Sighting &a, const Sighting &b) {
+        return a.name != b.name ? a.name < b.name : a.entry < b.entry;
+      });
+      for (auto first = found.begin(), last = first; first != found.end(); first = last)
+        {
+          last = std::find_if(first, found.end(), [&](auto &s) { return s.name != first->name; });
+          const bool is_shared = last[-1].entry == invalid_index;
+          if (first->entry == invalid_index || last == first + 1)
+            continue;
+
+          Lists &lists = is_shared ? shared : own;
+          for (auto s = first; s != last && s->entry != invalid_index; ++s)
+            lists.entries.push_back(s->entry);
+          lists.ends.push_back(lists.entries.size());
+          if (is_shared)
+            names.push_back({nodes.global_index(node),
+                             nodes.global_index(first->name >> 32),
+                             nodes.global_index(Index(first->name))});
+        }
+      found.clear();
+    }
+
+    std::vector<Sighting>   found;
+    Lists                   own, shared;
+    std::vector<GlobalName> names;
+  };
+
+
+  template <int dim>
+  Loops<dim>::Loops(const Grid<dim> &grid, const Block<dim> &block)
+  {
+    Chunk chunk;
+    for (const Star &star : block.stars)
+      {
+        for (const Corner<dim> &corner : block.corners_of(star))
+          add_sightings<dim>(grid.point_exchange,
+                             block.nodes[corner.cell],
+                             corner.vertex,
+                             corner.cell < block.n_own ? corner.cell : invalid_index,
+                             chunk.found);
+        chunk.add(grid.point_exchange, star.node);
+      }
+    own.push_back(std::move(chunk.own));
+    shared = std::move(chunk.shared);
+  }
+
+
+  template <int dim>
   Loops<dim>::Loops(const Grid<dim> &grid)
   {
-    struct Chunk
-    {
-      Lists                   own, shared;
-      std::vector<GlobalName> names;
-    };
-
     const Exchange      &nodes = grid.point_exchange;
     const Adjacency<dim> adjacency(grid);
 
     const auto list = [&](const Index first_node, const Index last_node) {
-      Chunk                 chunk;
-      std::vector<Sighting> found;
+      Chunk chunk;
       for (Index node = first_node; node < last_node; ++node)
         {
-          find_sightings(grid, adjacency.of(node), found);
-          for (auto first = found.begin(), last = first; first != found.end(); first = last)
+          for (const Index corner : adjacency.of(node))
             {
-              last =
-                std::find_if(first, found.end(), [&](auto &s) { return s.name != first->name; });
-              const bool is_shared = last[-1].entry == invalid_index;
-              if (first->entry == invalid_index || last == first + 1)
-                continue;
-
-              Lists &lists = is_shared ? chunk.shared : chunk.own;
-              for (auto s = first; s != last && s->entry != invalid_index; ++s)
-                lists.entries.push_back(s->entry);
-              lists.ends.push_back(lists.entries.size());
-              if (is_shared)
-                chunk.names.push_back({nodes.global_index(node),
-                                       nodes.global_index(first->name >> 32),
-                                       nodes.global_index(Index(first->name))});
+              const Index cell = corner / n_vertices<dim>;
+              add_sightings<dim>(nodes,
+                                 grid.nodes_of(cell),
+                                 corner % n_vertices<dim>,
+                                 cell < grid.n_owned_cells() ? cell : invalid_index,
+                                 chunk.found);
             }
+          chunk.add(nodes, node);
         }
       return chunk;
     };
@@ -197,7 +230,7 @@ namespace fve
 
   template <int dim>
   void
-  Loops<dim>::sum(Array<float> &entries) const
+  Loops<dim>::sum(Array<float> &entries, const float outside) const
   {
     const auto add_up = [&](const Index *first, const Index *last) {
       return std::accumulate(
@@ -207,13 +240,16 @@ namespace fve
       std::for_each(first, last, [&](const Index i) { entries[i] = value; });
     };
 
-    std::vector<double> sums(exchange.n_local());
+    std::vector<double> sums(exchange ? exchange->n_local() : 0);
+    if (exchange)
+      {
+        for_each_loop(shared, [&](const Index loop, const Index *first, const Index *last) {
+          sums[shared_indices[loop]] += add_up(first, last);
+        });
+        exchange->sum(sums.data());
+      }
     for_each_loop(shared, [&](const Index loop, const Index *first, const Index *last) {
-      sums[shared_indices[loop]] += add_up(first, last);
-    });
-    exchange.sum(sums.data());
-    for_each_loop(shared, [&](const Index loop, const Index *first, const Index *last) {
-      fill(first, last, sums[shared_indices[loop]]);
+      fill(first, last, exchange ? sums[shared_indices[loop]] : outside);
     });
 
     for_each_chunk(own.size(), 1, [&](const std::size_t chunk, std::size_t) {

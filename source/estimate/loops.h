@@ -1,7 +1,6 @@
 #pragma once
 
-#include "base/batch.h"
-#include "mesh/grid.h"
+#include "analysis/block.h"
 
 namespace fve
 {
@@ -37,18 +36,29 @@ namespace fve
   }();
 
 
-  /// Knows which of the owned cells' loops are one and the same. An array of them has an entry for
+  /// Knows which of some cells' loops are one and the same. An array of them has an entry for
   /// each batch of cells, each of `cell_loops` and each lane, in that order.
   template <int dim>
   class Loops
   {
   public:
-    /// Collective.
+    /// Of the owned cells. It is collective, and so are the sums.
     explicit Loops(const Grid<dim> &grid);
 
-    /// Gives each entry the sum of all its loop's entries, on all processes. Collective.
+    /// Of a block's own cells alone.
+    Loops(const Grid<dim> &grid, const Block<dim> &block);
+
+    /// Gives each entry the sum of all its loop's entries. A loop that leaves a block gets
+    /// `outside`.
     void
-    sum(Array<float> &entries) const;
+    sum(Array<float> &entries, float outside) const;
+
+    /// Over the processes that have these loops.
+    double
+    sum(const double part) const
+    {
+      return exchange ? exchange->processes.sum(part) : part;
+    }
 
   private:
     /// Some loops: the entries of each, one loop after the other.
@@ -57,11 +67,13 @@ namespace fve
       std::vector<Index> entries, ends;
     };
 
+    struct Chunk;
+
     std::vector<Lists> own;
 
-    /// The loops that other processes have too, and their indices in the exchange.
-    Lists              shared;
-    std::vector<Index> shared_indices;
-    Exchange           exchange;
+    /// The loops that other cells have too, and their indices in the exchange with other processes.
+    Lists                   shared;
+    std::vector<Index>      shared_indices;
+    std::optional<Exchange> exchange;
   };
 } // namespace fve
