@@ -120,6 +120,19 @@ namespace fve::cases
   }
 
 
+  Summary
+  run_in(const Scratch   &scratch,
+         const Case      &overrides,
+         const bool       resumes,
+         const Processes &processes)
+  {
+    Settings settings = settings_of(overrides + Case{"Output/Directory=" + scratch.path.string()});
+    settings.output.resumes = resumes;
+    std::ostream nowhere(nullptr);
+    return run_study(settings, processes, {nowhere, nowhere});
+  }
+
+
   MethodResult
   result_of(const Summary &summary, const Method method)
   {
@@ -162,7 +175,7 @@ namespace fve::cases
   std::string
   warning_with(const std::string &word, const Summary &summary)
   {
-    for (const std::string &warning : summary.log.warnings())
+    for (const std::string &warning : summary.warnings())
       if (warning.find(word) != std::string::npos)
         return warning;
     return "";

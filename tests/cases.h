@@ -60,6 +60,13 @@ namespace fve::cases
   Summary
   run(const Case &overrides, const Processes &processes = {}, const std::string &file = "");
 
+  /// The same with its files, which stay in this directory.
+  Summary
+  run_in(const Scratch   &scratch,
+         const Case      &overrides,
+         bool             resumes   = false,
+         const Processes &processes = {});
+
   /// Of the last cycle.
   MethodResult
   result_of(const Summary &summary, Method method = Method::fve);

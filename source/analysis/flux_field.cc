@@ -118,11 +118,7 @@ namespace fve
       const BoundaryPart &part     = domain.boundary_parts[face.part];
       auto               &sub_cell = field.cells[face.cell][share.from];
 
-      const auto outer_faces = items_of_cells(domain.grid.boundary_faces, face.cell, face.cell + 1);
-      const bool is_outer =
-        std::any_of(outer_faces.begin(), outer_faces.end(), [&](const BoundaryFace &one) {
-          return one.number == face.number;
-        });
+      const bool is_outer = find_face(domain.grid.boundary_faces, face) != nullptr;
       if (!(is_outer && part.is_of_source))
         sub_cell.outer[face.direction()] += share.flow;
       if (!is_outer || part.is_of_source)

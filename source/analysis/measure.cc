@@ -162,10 +162,7 @@ namespace fve
   double
   share_of(const Grid<dim> &grid, const Face &face)
   {
-    for (const BoundaryFace &outer : items_of_cells(grid.boundary_faces, face.cell, face.cell + 1))
-      if (outer.number == face.number)
-        return face.area_share;
-    return 0.5;
+    return find_face(grid.boundary_faces, face) ? face.area_share : 0.5;
   }
 
 

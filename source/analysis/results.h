@@ -199,6 +199,7 @@ namespace fve
     std::uint64_t cells    = 0;
     std::uint64_t unknowns = 0;
     double        h        = 0;
+    unsigned int  degree   = 1;
 
     /// If it is fixed.
     std::optional<double> step;

@@ -357,10 +357,7 @@ namespace fve
     const std::vector<ValueFlow> given = sheet_flows(one_cell, sheet, rule);
 
     // A Dirichlet face takes up whatever it brings.
-    const View<Face> held =
-      items_of_cells(cells.domain.dirichlet_faces, sheet.cell, sheet.cell + 1);
-    const bool is_held = std::any_of(
-      held.begin(), held.end(), [&](const Face &face) { return face.number == sheet.number; });
+    const bool is_held = find_face(cells.domain.dirichlet_faces, sheet) != nullptr;
 
     for (unsigned int share = 0; 2 * share < sub_cells.size(); ++share)
       {

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <vector>
 
 namespace fve
@@ -32,6 +33,8 @@ namespace fve
 
     /// Whether its argument is the clock's t.
     bool has_dates = false;
+
+    std::optional<double> period;
   };
 
 

@@ -181,6 +181,25 @@ namespace fve
     }
 
 
+    /// A logger may have a column "ms" between its times and its values.
+    Stamps
+    with_milliseconds(const Sheet &sheet, Stamps times)
+    {
+      const std::size_t column = times.columns.back() + 1;
+      if (column + 1 >= sheet.n_columns() || sheet.header(column) != "ms")
+        return times;
+
+      times.columns.push_back(column);
+      times.read = [&sheet, column, read = times.read](const std::size_t row) {
+        std::optional<Stamp> stamp = read(row);
+        if (stamp)
+          stamp->seconds += value_of(sheet.cell(row, column).text).value_or(0) / 1000;
+        return stamp;
+      };
+      return times;
+    }
+
+
     /// A year that has no leap day, for dates that have no year.
     constexpr int common_year = 2001;
 
@@ -276,7 +295,9 @@ namespace fve
                           }};
       const bool   is_timed = best->has_time && !(is_packed && chosen.size() == 1 &&
                                                 sheet.cell(middle, first).text.size() == 8);
-      return is_timed || !parts[hour] ? stamps : with_time_of_day(sheet, parts, stamps);
+      return is_timed     ? with_milliseconds(sheet, stamps) :
+             !parts[hour] ? stamps :
+                            with_time_of_day(sheet, parts, stamps);
     }
 
 

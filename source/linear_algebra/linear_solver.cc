@@ -134,8 +134,14 @@ namespace fve
     const double bytes_free   = grid.processes().min(available_memory()) / 2;
     if (is_matrix_free && factor_bytes < bytes_free)
       plan.push_back(low_order);
-    if (factor_bytes * degree < bytes_free)
-      plan.push_back(direct);
+    if (factor_bytes * degree >= bytes_free)
+      return plan;
+
+    // Steps in time solve many times with one matrix.
+    if (dim == 2 && n * degree < sizes::system_for_klu)
+      for (std::size_t s = has_levels; s < plan.size(); ++s)
+        plan[s].budget = 100;
+    plan.push_back(direct);
     return plan;
   }
 
@@ -143,12 +149,17 @@ namespace fve
   bool
   LinearSolver::correct(const SharedMatrix &matrix, const double reduction, Array<double> &vector)
   {
+    if (iterations_spent > strategies[strategy].budget)
+      {
+        strategy  = strategies.size() - 1;
+        corrector = nullptr;
+      }
     if (prepared_for.lock() != matrix && excess_iterations > iterations_for_set_up)
       corrector = nullptr;
     if (!corrector)
       {
         prepared_for      = matrix;
-        excess_iterations = 0;
+        excess_iterations = iterations_spent = 0;
         try
           {
             corrector = strategies[strategy].prepare(matrix);
@@ -176,6 +187,7 @@ namespace fve
     const Outcome outcome = corrector(*matrix, target, vector);
     iterations_left -= outcome.iterations;
     n_iterations += outcome.iterations;
+    iterations_spent += outcome.iterations;
 
     const double digits = std::max(-std::log10(target.reduction), 1.);
     if (is_fresh)

@@ -59,6 +59,9 @@ namespace fve
 
       /// As in Target. It holds only while there is another strategy to take.
       unsigned int patience = 0;
+
+      /// After so many iterations with one preconditioner, the factors would have been cheaper.
+      double budget = HUGE_VAL;
     };
 
     /// The solvers to try in turn.
@@ -93,5 +96,8 @@ namespace fve
     /// The iterations for each digit while the preconditioner was fresh, and how many more than
     /// that it has cost since.
     double fresh_pace = 0, excess_iterations = 0;
+
+    /// Since the preconditioner was made.
+    unsigned int iterations_spent = 0;
   };
 } // namespace fve

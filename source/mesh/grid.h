@@ -171,6 +171,18 @@ namespace fve
   }
 
 
+  /// The entry that such a list of faces has for this face, or null.
+  template <typename Item>
+  inline const Item *
+  find_face(const std::vector<Item> &faces, const BoundaryFace &face)
+  {
+    for (const Item &item : items_of_cells(faces, face.cell, face.cell + 1))
+      if (item.number == face.number)
+        return &item;
+    return nullptr;
+  }
+
+
   /// Takes the items up to a cell's own off the front of such a list, for loops over consecutive
   /// cells.
   template <typename Item>

@@ -1,5 +1,6 @@
 #include "expression/wording.h"
 #include "output/answer_tables.h"
+#include "output/searches.h"
 
 #include <fmt/format.h>
 
@@ -25,7 +26,7 @@ namespace fve
 
     /// What is known of the first method's value.
     std::string
-    comment_on(const Summary &summary, const std::size_t r)
+    comment_on(const Summary &summary, const Clock &clock, const std::size_t r)
     {
       Row                 comments;
       const MethodResult &result = summary.answer();
@@ -40,21 +41,24 @@ namespace fve
                claims != summary.extrapolated.end())
         comments.push_back(fve::to_text(claims->second.results[r].second));
 
+      const auto when = [&](const double t) {
+        return clock.has_dates() ? clock.date_at(t) : fmt::format("t = {:.6g}", t);
+      };
       if (result.history)
         if (const Peak &peak = result.history->peaks[r]; peak.min < peak.max)
-          comments.push_back(
-            fmt::format("highest {:.6g} at t = {:.6g}, lowest {:.6g} at t = {:.6g}",
-                        peak.max + 0.,
-                        peak.time_of_max,
-                        peak.min + 0.,
-                        peak.time_of_min));
+          comments.push_back(fmt::format("highest {:.6g} at {}, lowest {:.6g} at {}",
+                                         peak.max + 0.,
+                                         when(peak.time_of_max),
+                                         peak.min + 0.,
+                                         when(peak.time_of_min)));
       return joined(comments, "; ");
     }
 
     TextTable
-    results_table(const Summary &summary, const Questions &questions)
+    results_table(const Summary &summary, const Settings &settings)
     {
-      TextTable table{{{summary.answer().history ? "Result at the end" : "Result"}}};
+      const Questions &questions = settings.questions;
+      TextTable        table{{{summary.answer().history ? "Result at the end" : "Result"}}};
       for (const ResultSettings &result : questions.results)
         table.rows.push_back({with_unit(result)});
       for (const auto &[method, result] : summary.cycles.back().methods)
@@ -64,7 +68,7 @@ namespace fve
             table.rows[r + 1].push_back(to_text(result.results[r].value));
         }
       for (std::size_t r = 0; r <= questions.results.size(); ++r)
-        table.rows[r].push_back(r == 0 ? "" : comment_on(summary, r - 1));
+        table.rows[r].push_back(r == 0 ? "" : comment_on(summary, settings.time.clock, r - 1));
       return table;
     }
 
@@ -112,7 +116,7 @@ namespace fve
       TextTable table{{{fmt::format("Fit in {} runs", fit.runs),
                         "value",
                         "standard error",
-                        fit.has_converged ? "" : "It has NOT converged"}}};
+                        fit.has_converged ? "without the mesh's error" : "It has NOT converged"}}};
       for (std::size_t i = 0; i < fit.values.size(); ++i)
         {
           const Fit::Value &value = fit.values[i];
@@ -134,17 +138,23 @@ namespace fve
     }
 
     TextTable
-    sweep_table(const std::vector<Member> &members, const Questions &questions)
+    sweep_table(const std::vector<Member> &members, const Settings &settings)
     {
-      TextTable table{{{"Sweep"}}};
-      for (const ResultSettings &result : questions.results)
-        table.rows[0].push_back(with_unit(result));
+      std::vector<SweepColumn> columns = sweep_columns(members, settings);
+      columns.erase(std::remove_if(columns.begin(),
+                                   columns.end(),
+                                   [](const SweepColumn &column) { return !column.is_telling; }),
+                    columns.end());
+
+      TextTable table{{{settings.time.end.value ? "Sweep, at the end" : "Sweep"}}};
+      for (const SweepColumn &column : columns)
+        table.rows[0].push_back(column.prefix + with_unit(*column.result));
       table.rows[0].emplace_back();
       for (const Member &member : members)
         {
           Row &row = table.rows.emplace_back(Row{fve::to_text(member.definitions)});
-          for (std::size_t r = 0; r < questions.results.size(); ++r)
-            row.push_back(member.error.empty() ? to_text(member.results[r].value) : "-");
+          for (const SweepColumn &column : columns)
+            row.push_back(to_text(column.values[&member - members.data()]));
           row.emplace_back(!member.error.empty()   ? "fails" :
                            member.warnings.empty() ? "" :
                                                      "has a warning");
@@ -166,7 +176,7 @@ namespace fve
     const Questions       &questions = settings.questions;
     std::vector<TextTable> tables;
     if (!summary.sweep.empty())
-      tables.push_back(sweep_table(summary.sweep, questions));
+      tables.push_back(sweep_table(summary.sweep, settings));
     if (summary.fit)
       tables.push_back(fit_table(*summary.fit));
     if (summary.cycles.empty() || !summary.sweep.empty())
@@ -174,7 +184,7 @@ namespace fve
     if (!questions.observations.empty())
       tables.push_back(observation_table(summary, questions));
     if (!questions.results.empty())
-      tables.push_back(results_table(summary, questions));
+      tables.push_back(results_table(summary, settings));
     if (!summary.sensitivities.empty())
       tables.push_back(sensitivity_table(summary, questions));
     return tables;

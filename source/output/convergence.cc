@@ -39,8 +39,7 @@ namespace fve
 
 
     /// The slope of a curve's fine end against h, if it spans a halving of that. It is whole if it
-    /// is
-    /// nearly so. `power` is that of h in the abscissa.
+    /// is nearly so. `power` is that of h in the abscissa.
     std::optional<double>
     slope_of(const Curve &curve, const double power)
     {
@@ -91,10 +90,11 @@ namespace fve
                      [](const ColumnGroup &group) { return group.kind == Kind::estimate; });
 
       const CycleResult &first = cycles.front(), &last = cycles.back();
-      const Column      &sizes =
-        first.cells == last.cells && first.step != last.step   ? table[0].columns.back() :
-             settings.refinement.adaptive || last.h > 0.9 * first.h ? all[0].columns[1] :
-                                                                      table[0].columns[0];
+      const Column      &sizes = first.cells == last.cells && first.step != last.step ?
+                                   table[0].columns.back() :
+                                 settings.refinement.adaptive || last.h > 0.9 * first.h ?
+                                   all[0].columns[1] :
+                                   table[0].columns[first.degree != last.degree];
 
       Plot         plot{"Estimate of the energy error", sizes.name, "error", true, true, {}};
       unsigned int n_figures = 0;
@@ -111,8 +111,18 @@ namespace fve
                            n_figures % Curve::n_colours);
                 curve.has_markers = true;
                 for (std::size_t c = 0; c < cycles.size() && !column.is_order; ++c)
-                  if (column.values[c] > 0.)
-                    curve.points.emplace_back(sizes.values[c].value(), *column.values[c]);
+                  {
+                    // Each degree's meshes have a curve of their own.
+                    if (!curve.points.empty() && cycles[c].degree != cycles[c - 1].degree &&
+                        cycles[c].cells != cycles[c - 1].cells)
+                      {
+                        plot.curves.push_back(curve);
+                        curve.points.clear();
+                        curve.label.clear();
+                      }
+                    if (column.values[c] > 0.)
+                      curve.points.emplace_back(sizes.values[c].value(), *column.values[c]);
+                  }
                 if (!curve.points.empty())
                   plot.curves.push_back(curve);
               }

@@ -32,7 +32,8 @@ namespace fve
             ratio = std::max(ratio, fine.divisions[d] / coarse.divisions[d]);
           if (fine.cells == coarse.cells)
             ratio = coarse.step.value_or(1) / fine.step.value_or(1);
-          if (ratio == 1 || !(errors.values[last] > 0. && errors.values[last - 1] > 0.))
+          if (ratio == 1 || fine.degree != coarse.degree ||
+              !(errors.values[last] > 0. && errors.values[last - 1] > 0.))
             return std::nullopt;
           return std::log(*errors.values[last - 1] / *errors.values[last]) / std::log(ratio);
         }
@@ -139,8 +140,7 @@ namespace fve
 
 
     /// Adds those that there are. A Result that falls towards zero is the user's own norm, and gets
-    /// its
-    /// orders.
+    /// its orders.
     void
     add_groups(const CycleTable               &table,
                const std::vector<std::string> &titles,
@@ -328,6 +328,13 @@ namespace fve
 
     CycleTable chosen{is_adaptive ? ColumnGroup{"", Kind::count, {table[0].columns[1]}} :
                                     sizes_of(cycles)};
+    if (cycles.front().degree != cycles.back().degree)
+      {
+        Column degrees{"degree", false, {}};
+        for (const CycleResult &cycle : cycles)
+          degrees.values.emplace_back(cycle.degree);
+        chosen[0].columns.insert(chosen[0].columns.begin(), degrees);
+      }
     add_groups(table, titles, cycles, settings.dimension, chosen);
     return chosen;
   }

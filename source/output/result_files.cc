@@ -91,7 +91,7 @@ namespace fve
               const std::map<unsigned int, std::map<Method, Steps>> &steps)
     {
       const Questions  &questions = settings.questions;
-      std::vector<Plot> plots     = plot_sweep(summary.sweep, questions);
+      std::vector<Plot> plots     = plot_sweep(summary.sweep, settings);
       const auto        add       = [&](const std::vector<Plot> &more) {
         plots.insert(plots.end(), more.begin(), more.end());
       };
@@ -348,8 +348,8 @@ namespace fve
     if (!summary.sweep.empty())
       {
         directory.write("sweep.csv",
-                        [&](std::ostream &out) { write_sweep(out, summary.sweep, questions); });
-        write_text("sweep.svg", [&] { return to_svg(plot_sweep(summary.sweep, questions)); });
+                        [&](std::ostream &out) { write_sweep(out, summary.sweep, settings); });
+        write_text("sweep.svg", [&] { return to_svg(plot_sweep(summary.sweep, settings)); });
       }
     if (!summary.cycles.empty() && !questions.observations.empty())
       {

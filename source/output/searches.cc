@@ -34,14 +34,49 @@ namespace fve
   } // namespace
 
 
-  void
-  write_sweep(std::ostream &out, const std::vector<Member> &members, const Questions &questions)
+  std::vector<SweepColumn>
+  sweep_columns(const std::vector<Member> &members, const Settings &settings)
   {
+    const std::vector<ResultSettings> &results = settings.questions.results;
+    std::vector<SweepColumn>           columns;
+    for (std::size_t r = 0; r < results.size(); ++r)
+      {
+        SweepColumn &column = columns.emplace_back(SweepColumn{&results[r], "", {}});
+        for (const Member &member : members)
+          column.values.push_back(member.error.empty() ? member.results[r].value : NAN);
+      }
+
+    const auto add_extremes =
+      [&](const std::size_t r, const char *prefix, double Peak::*value, double Peak::*time) {
+        SweepColumn column{&results[r], prefix, {}, false};
+        for (const Member &member : members)
+          {
+            column.values.push_back(member.peaks.empty() ? NAN : member.peaks[r].*value);
+            column.is_telling |= std::isfinite(column.values.back()) &&
+                                 member.peaks[r].*time > settings.time.start &&
+                                 column.values.back() != member.results[r].value;
+          }
+        columns.push_back(column);
+      };
+    for (std::size_t r = 0; r < results.size() && settings.time.end.value; ++r)
+      {
+        add_extremes(r, "highest ", &Peak::max, &Peak::time_of_max);
+        add_extremes(r, "lowest ", &Peak::min, &Peak::time_of_min);
+      }
+    return columns;
+  }
+
+
+  void
+  write_sweep(std::ostream &out, const std::vector<Member> &members, const Settings &settings)
+  {
+    const std::vector<SweepColumn> columns = sweep_columns(members, settings);
+
     std::vector<std::string> names;
-    for (const SweepSettings &sweep : questions.sweeps)
+    for (const SweepSettings &sweep : settings.questions.sweeps)
       names.push_back(sweep.name);
-    for (const ResultSettings &result : questions.results)
-      names.push_back("result " + result.name);
+    for (const SweepColumn &column : columns)
+      names.push_back((column.prefix.empty() ? "result " : column.prefix) + column.result->name);
     names.emplace_back("remark");
     out << csv_heading(names);
 
@@ -50,9 +85,8 @@ namespace fve
         std::vector<std::optional<double>> numbers;
         for (const Definition &definition : member.definitions)
           numbers.emplace_back(definition.value);
-        for (const Figure &result : member.results)
-          numbers.push_back(if_finite(result.value));
-        numbers.resize(names.size() - 1);
+        for (const SweepColumn &column : columns)
+          numbers.push_back(if_finite(column.values[&member - members.data()]));
         out << csv_row(numbers,
                        !member.error.empty()   ? "error: " + member.error :
                        member.warnings.empty() ? "" :
@@ -62,8 +96,9 @@ namespace fve
 
 
   std::vector<Plot>
-  plot_sweep(const std::vector<Member> &members, const Questions &questions)
+  plot_sweep(const std::vector<Member> &members, const Settings &settings)
   {
+    const Questions &questions = settings.questions;
     if (members.empty())
       return {};
     const auto longest = std::max_element(
@@ -76,9 +111,12 @@ namespace fve
       range.include(value);
 
     std::vector<Plot> plots;
-    for (const ResultSettings &result : questions.results)
+    for (const SweepColumn &column : sweep_columns(members, settings))
       {
-        Plot                                plot{result.name,
+        if (!column.is_telling)
+          continue;
+        const ResultSettings               &result = *column.result;
+        Plot                                plot{column.prefix + result.name,
                   longest->name,
                   result.unit.empty() ? result.name : result.unit,
                   suits_logarithms(range),
@@ -94,9 +132,8 @@ namespace fve
               continue;
             if (is_new)
               plot.curves.push_back({entry->first, entry->second, Stroke::solid, true, {}});
-            plot.curves[entry->second].points.emplace_back(
-              member.definitions[along].value,
-              member.error.empty() ? member.results[plots.size()].value : NAN);
+            plot.curves[entry->second].points.emplace_back(member.definitions[along].value,
+                                                           column.values[&member - members.data()]);
           }
         for (Curve &curve : plot.curves)
           std::sort(curve.points.begin(), curve.points.end(), [](const auto &a, const auto &b) {

@@ -7,13 +7,30 @@
 
 namespace fve
 {
+  /// A Result at the end, or one of its extremes in time, in each member of a sweep.
+  struct SweepColumn
+  {
+    const ResultSettings *result = nullptr;
+
+    /// "highest ", "lowest " or empty.
+    std::string         prefix;
+    std::vector<double> values;
+
+    /// False for an extreme that all members have at their start or their end.
+    bool is_telling = true;
+  };
+
+  /// The Results come first. A member that has failed has NaN.
+  std::vector<SweepColumn>
+  sweep_columns(const std::vector<Member> &members, const Settings &settings);
+
   /// sweep.csv
   void
-  write_sweep(std::ostream &out, const std::vector<Member> &members, const Questions &questions);
+  write_sweep(std::ostream &out, const std::vector<Member> &members, const Settings &settings);
 
   /// Each Result against the definition that has the most values.
   std::vector<Plot>
-  plot_sweep(const std::vector<Member> &members, const Questions &questions);
+  plot_sweep(const std::vector<Member> &members, const Settings &settings);
 
   /// observations.csv
   void

@@ -1,3 +1,4 @@
+#include "formats/dates.h"
 #include "output/convergence.h"
 #include "output/escape.h"
 #include "output/steps.h"
@@ -31,7 +32,7 @@ namespace fve
     {
       const auto &[first_method, first_steps] = *steps.begin();
 
-      Plot         plot{title, "time", y_label, false, false, {}};
+      Plot         plot{title, first_steps.time_label, y_label, false, false, {}};
       unsigned int n_wanted = 0;
       for (std::size_t s = 0; s < first_steps.all_series.size(); ++s)
         if (is_wanted(first_steps.all_series[s]) && n_wanted++ < Curve::n_colours)
@@ -40,7 +41,9 @@ namespace fve
               const Steps::Series &series = its_steps.all_series.at(s);
               plot.curves.push_back(
                 curve_of(method, method == first_method ? series.title : "", n_wanted - 1));
-              plot.curves.back().points = series.trace.points();
+              for (const auto &[time, value] : series.trace.points())
+                plot.curves.back().points.emplace_back(
+                  (time - its_steps.time_origin) / its_steps.time_unit, value);
             }
 
       if (n_wanted > Curve::n_colours)
@@ -84,6 +87,10 @@ namespace fve
     , duration(settings.end.value.value() - settings.start)
     , has_dates(!start.date.empty())
   {
+    if (has_dates)
+      std::tie(time_label, time_origin, time_unit) =
+        std::tuple("days since " + start.date, start_time, seconds_a_day / settings.clock.unit);
+
     // The start has no outflows yet, nor the Results that use them, but it has their names.
     Moment later   = start;
     later.outflows = start.total_outflows;

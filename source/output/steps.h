@@ -53,6 +53,10 @@ namespace fve
 
     std::vector<Series> all_series;
 
+    /// Of the plots. A clock with dates shows days since the start.
+    std::string time_label  = "time";
+    double      time_origin = 0, time_unit = 1;
+
     /// The points of each series.
     using Curves = std::vector<std::vector<std::pair<double, double>>>;
 

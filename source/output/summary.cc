@@ -81,6 +81,12 @@ namespace fve
         json["results"] = by_name(member.results);
       else
         json["error"] = member.error;
+      for (const Peak &peak : member.peaks)
+        if (peak.min <= peak.max)
+          json["peaks"][peak.name] = {{"min", peak.min},
+                                      {"max", peak.max},
+                                      {"time_of_min", peak.time_of_min},
+                                      {"time_of_max", peak.time_of_max}};
       return json;
     }
 
@@ -201,7 +207,10 @@ namespace fve
               {"cycles", Json::array()}};
     for (const CycleResult &cycle : summary.cycles)
       {
-        Json entry{{"cells", cycle.cells}, {"unknowns", cycle.unknowns}, {"h", cycle.h}};
+        Json entry{{"cells", cycle.cells},
+                   {"unknowns", cycle.unknowns},
+                   {"h", cycle.h},
+                   {"degree", cycle.degree}};
         if (cycle.step)
           entry["step"] = *cycle.step;
         for (const auto &[method, result] : cycle.methods)

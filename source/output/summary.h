@@ -36,6 +36,9 @@ namespace fve
 
     /// Empty unless it has failed.
     std::string error{};
+
+    /// In time, one for each Result.
+    std::vector<Peak> peaks{};
   };
 
   struct Fit

@@ -150,7 +150,10 @@ namespace fve
       }
     else
       {
-        const auto [normal, offset] = cut.value();
+        // Off any plane of nodes, where rounding would leave holes.
+        const unsigned int normal = cut.value().first;
+        const double       offset =
+          cut.value().second + 1e-7 * (extent.upper[normal] - extent.lower[normal]);
         Range heights;
         for (const Vec<3> &corner : corners)
           heights.include(corner[normal] - offset);

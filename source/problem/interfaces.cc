@@ -261,12 +261,7 @@ namespace fve
   list_joints(Domain<dim> &domain, const Domain<dim> *const flow)
   {
     const auto is_crossed = [&](const BoundaryFace &face) {
-      if (flow == nullptr)
-        return domain.problem->has_velocity;
-      const auto its = items_of_cells(flow->joint_faces, face.cell, face.cell + 1);
-      return std::any_of(its.begin(), its.end(), [&](const JointFace<dim> &other) {
-        return other.number == face.number;
-      });
+      return flow ? find_face(flow->joint_faces, face) != nullptr : domain.problem->has_velocity;
     };
 
     Grid<dim> &grid = domain.grid;

@@ -84,18 +84,17 @@ namespace fve
                const State<dim>  &other,
                const Vec<dim>    &normal)
     {
-      for (const JointFace<dim> &face :
-           items_of_cells(domain.joint_faces, sheet.cell, sheet.cell + 1))
-        if (sheet.is_on_joint && face.number == sheet.number)
-          {
-            // What is carried through a joint comes from upstream.
-            const double out = dot(own.velocity, normal),
-                         in  = std::max(-dot(other.velocity, normal), 0.);
-            return dot(own.conducted, normal) +
-                   (own.u - other.u) /
-                     resistance_at(domain, face, point, time, (own.u + other.u) / 2) -
-                   std::min(out, 0.) * own.u - in * other.u;
-          }
+      if (const JointFace<dim> *face = find_face(domain.joint_faces, sheet);
+          face && sheet.is_on_joint)
+        {
+          // What is carried through a joint comes from upstream.
+          const double out = dot(own.velocity, normal),
+                       in  = std::max(-dot(other.velocity, normal), 0.);
+          return dot(own.conducted, normal) +
+                 (own.u - other.u) /
+                   resistance_at(domain, *face, point, time, (own.u + other.u) / 2) -
+                 std::min(out, 0.) * own.u - in * other.u;
+        }
 
       Vec<dim> jump = own.conducted - other.conducted;
       if (!domain.problem->is_advective)
@@ -130,9 +129,7 @@ namespace fve
 
     // A Dirichlet face takes up any jump.
     const auto is_held = [&](const BoundaryFace &side) {
-      const View<Face> faces = items_of_cells(domain.dirichlet_faces, side.cell, side.cell + 1);
-      return std::any_of(
-        faces.begin(), faces.end(), [&](const Face &face) { return face.number == side.number; });
+      return find_face(domain.dirichlet_faces, side) != nullptr;
     };
     const CellParts regions = find_regions(domain, &Material::exact_switches);
     for (const InnerFace &face :

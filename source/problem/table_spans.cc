@@ -74,8 +74,9 @@ namespace fve
 
 
     void
-    check(const Piecewise &table, const Range &read, const Clock &clock)
+    check(const Piecewise &table, const Range &read, const TimeSettings &time)
     {
+      const Clock    &clock    = time.clock;
       const Coverage &coverage = *table.coverage;
       const auto      text_of  = [&](const Range &span) {
         return fmt::format("{:.10g} to {:.10g}", span.lowest, span.highest) +
@@ -97,6 +98,14 @@ namespace fve
           coverage.has_dates ?
             "Check Time/Unit, Origin, Start and End." :
             "Check the unit of time: a table in hours is read in seconds as table(t/3600)."));
+
+      if (time.starts_periodic && coverage.has_dates && coverage.period)
+        if (const double n = (time.end.value.value() - time.start) / *coverage.period;
+            std::abs(n - std::round(n)) > 0.01 * n)
+          table.source.refuse_slip(
+            fmt::format("the run is periodic from Start to End, which is {:.3g} times this table's "
+                        "Period.\n  Let it last a whole number of them, or leave out the Period.",
+                        n));
 
       for (const Range &gap : coverage.gaps)
         if (read.lowest < gap.highest - slack && read.highest > gap.lowest + slack)
@@ -127,6 +136,6 @@ namespace fve
       if (reads_a_file(part))
         check(*graph.table(graph[part].index),
               range_of_argument(graph, graph[part].operands[0], when, time),
-              time.clock);
+              time);
   }
 } // namespace fve

@@ -1,4 +1,5 @@
 #include "base/vectors.h"
+#include "solver/anderson.h"
 #include "solver/common_modes.h"
 #include "solver/equations.h"
 
@@ -133,7 +134,8 @@ namespace fve
     }
 
 
-    /// p and r by leader and case. A node without an exchange takes the mean of the others.
+    /// p and r by leader and case, with Σ|r p| = 1, so that a mean serves for their product. A node
+    /// without an exchange takes the mean of the others.
     std::array<Blocks, 2>
     find_directions(const Blocks &sums, const Nodes &nodes)
     {
@@ -165,46 +167,42 @@ namespace fve
               b[e] = has_own ? sums[e / n][e % n][node] : mean[e];
             eliminate(b, n, p, r);
             for (std::size_t j = 0; j < n; ++j)
-              for (std::size_t i = 0; i <= j; ++i)
-                std::tie(directions[0][j][i][node], directions[1][j][i][node]) =
-                  std::pair(p[j * n + i], r[j * n + i]);
+              {
+                double weight = 0;
+                for (std::size_t i = 0; i <= j; ++i)
+                  weight += std::abs(r[j * n + i] * p[j * n + i]);
+
+                for (std::size_t i = 0; i <= j; ++i)
+                  std::tie(directions[0][j][i][node], directions[1][j][i][node]) =
+                    std::pair(p[j * n + i] / weight, r[j * n + i]);
+              }
           }
       });
       return directions;
     }
 
 
-    /// R J P, with a mean of r p for each case's fluxes, and exact for the constant.
-    std::shared_ptr<const SystemMatrix>
+    /// R J P, with a mean of r p for each case's fluxes. It is still to be made exact for the
+    /// constant.
+    std::shared_ptr<SystemMatrix>
     make_matrix(const std::vector<std::shared_ptr<const SystemMatrix>> &blocks,
                 const Blocks                                           &sums,
                 const std::vector<Array<double>>                       &p,
                 const std::vector<Array<double>>                       &r)
     {
       const std::size_t leader = p.size() - 1;
-      const auto        matrix = blocks[leader]->clone();
+      auto              matrix = blocks[leader]->clone();
       const Exchange   &nodes  = matrix->nodes.node_exchange;
-
-      Array<double> product = zeros(p[0].size());
       for (std::size_t c = 0; c <= leader; ++c)
         {
-          const Array<double> own = blocks[c]->times(p[c]);
-          for_each_index(product.size(), [&](const std::size_t i) {
-            double row = own[i];
-            for (std::size_t d = 0; d <= leader; ++d)
-              row += d != c ? sums[c][d][i] * p[d][i] : 0;
-            product[i] += r[c][i] * row;
-          });
-
           const Vec<2> weighted =
             sum_over<2>(nodes.n_owned, nodes.processes, [&](const std::size_t i) {
-              const double weight = std::abs(sums[c][c][i]) * p[leader][i];
+              const double weight = std::abs(sums[c][c][i]) * r[leader][i];
               return Vec<2>{{weight * std::abs(r[c][i] * p[c][i]), weight}};
             });
-          if (c < leader && weighted[1] > 0)
-            matrix->add(weighted[0] / weighted[1], *blocks[c]);
+          if (weighted[1] > 0)
+            matrix->add(weighted[0] / weighted[1] - (c == leader), *blocks[c]);
         }
-      make_exact_for(p[leader], std::move(product), *matrix);
       return matrix;
     }
   } // namespace
@@ -222,11 +220,10 @@ namespace fve
     if (!are_complete)
       return;
 
-    const Blocks sums = find_row_sums(tasks, numbers, residuals, nodes.processes());
-    auto [ps, rs]     = find_directions(sums, nodes);
+    sums          = find_row_sums(tasks, numbers, residuals, nodes.processes());
+    auto [ps, rs] = find_directions(sums, nodes);
 
-    std::vector<std::shared_ptr<const SystemMatrix>> blocks;
-    std::vector<Array<double>>                       closeness;
+    std::vector<Array<double>> closeness;
     for (std::size_t j = 0; j < numbers.size(); ++j)
       {
         const DiscreteCase    &one       = cases[numbers[j]];
@@ -247,7 +244,17 @@ namespace fve
             mode.p[c][i] *= factor;
             mode.r[c][i] *= factor;
           });
-        mode.matrix = make_matrix(blocks, sums, mode.p, mode.r);
+        const std::shared_ptr<SystemMatrix> matrix   = make_matrix(blocks, sums, mode.p, mode.r);
+        const Array<double>                 ones     = ones_where_free(kinds);
+        Array<double>                       row_sums = times(mode, ones);
+        const Vec<3>                        totals =
+          sum_over<3>(nodes.node_exchange.n_owned, nodes.processes(), [&](const std::size_t i) {
+            return Vec<3>{
+              {row_sums[i], std::abs(sums[j][j][i]), double(kinds[i] == NodeKind::dirichlet)}};
+          });
+        are_floating |= std::abs(totals[0]) < 1e-11 * totals[1] && totals[2] == 0;
+        make_exact_for(ones, std::move(row_sums), *matrix);
+        mode.matrix = matrix;
         mode.kinds  = kinds;
         // NOLINTNEXTLINE(modernize-make-unique): a LinearSolver cannot be moved
         mode.solver.reset(
@@ -256,8 +263,27 @@ namespace fve
   }
 
 
+  Array<double>
+  CommonModes::times(const Mode &mode, const Array<double> &x) const
+  {
+    Array<double> product = zeros(x.size());
+    for (std::size_t c = 0; c < mode.p.size(); ++c)
+      {
+        const Array<double> own = blocks[c]->times(
+          tabulate(x.size(), [&](const std::size_t i) { return mode.p[c][i] * x[i]; }));
+        for_each_index(product.size(), [&](const std::size_t i) {
+          double row = own[i];
+          for (std::size_t d = 0; d < mode.p.size(); ++d)
+            row += d != c ? sums[c][d][i] * mode.p[d][i] * x[i] : 0;
+          product[i] += mode.r[c][i] * row;
+        });
+      }
+    return product;
+  }
+
+
   std::optional<Array<double>>
-  CommonModes::amplitudes(Mode &mode, const std::vector<Array<double>> &gains)
+  CommonModes::amplitudes(Mode &mode, const std::vector<Array<double>> &gains, const bool is_exact)
   {
     Array<double> sum = zeros(mode.kinds.size());
     for (std::size_t c = 0; c < mode.r.size(); ++c)
@@ -265,7 +291,20 @@ namespace fve
         for_each_index(sum.size(), [&](const std::size_t i) { sum[i] += mode.r[c][i] * gain[i]; });
     try
       {
-        return mode.solver->correction(mode.matrix, sum, 1e-4);
+        constexpr unsigned int most_steps = 30;
+        Array<double>          x          = mode.solver->correction(mode.matrix, sum, 1e-4);
+        Anderson               anderson(nodes.node_exchange, most_steps);
+        for (unsigned int n = 0; n < most_steps && is_exact; ++n)
+          {
+            Array<double> rest = sum;
+            add_multiple(-1, times(mode, x), rest);
+            Array<double> step = mode.solver->correction(mode.matrix, rest, 1e-4);
+            if (range_of(step, nodes.processes()).size() <=
+                1e-2 * range_of(x, nodes.processes()).size())
+              break;
+            anderson.advance(x, std::move(step));
+          }
+        return x;
       }
     catch (const SolverFailure &)
       {
@@ -276,10 +315,10 @@ namespace fve
 
 
   void
-  CommonModes::correct(const Tasks &tasks, const Residuals &residuals)
+  CommonModes::correct(const Tasks &tasks, const Residuals &residuals, const bool is_exact)
   {
     for (Mode &mode : modes)
-      if (const auto amplitude = amplitudes(mode, residuals(true)))
+      if (const auto amplitude = amplitudes(mode, residuals(true), is_exact))
         for (std::size_t c = 0; c < mode.p.size(); ++c)
           {
             Array<double> &values = tasks[numbers[c]].solution->values;

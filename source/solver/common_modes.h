@@ -28,8 +28,10 @@ namespace fve
                 std::vector<unsigned int> numbers,
                 const Residuals          &residuals);
 
+    /// A mode's matrix has the mean of its directions. Where those vary, `is_exact` iterates on the
+    /// true R J P.
     void
-    correct(const Tasks &tasks, const Residuals &residuals);
+    correct(const Tasks &tasks, const Residuals &residuals, bool is_exact);
 
     /// As Coupling::include_common_responses.
     void
@@ -38,6 +40,9 @@ namespace fve
 
     /// False if the cases have different nodes, or a mode's equation has no solution.
     bool are_complete = true;
+
+    /// Whether nothing fixes the level of a mode.
+    bool are_floating = false;
 
   private:
     struct Mode
@@ -52,11 +57,20 @@ namespace fve
 
     /// (R J P)⁻¹ R of these. Nothing if the solver fails.
     std::optional<Array<double>>
-    amplitudes(Mode &mode, const std::vector<Array<double>> &gains);
+    amplitudes(Mode &mode, const std::vector<Array<double>> &gains, bool is_exact = false);
+
+    /// R J P x
+    Array<double>
+    times(const Mode &mode, const Array<double> &x) const;
 
     const Nodes                    &nodes;
     const std::vector<unsigned int> numbers;
     std::deque<Mode>                modes;
-    Log                             unheard;
+
+    /// J: each case's own block, and the row sums of all blocks.
+    std::vector<std::shared_ptr<const SystemMatrix>> blocks;
+    std::vector<std::vector<Array<double>>>          sums;
+
+    Log unheard;
   };
 } // namespace fve

@@ -243,9 +243,8 @@ namespace fve
       return all;
     }
 
-    /// Sweeps from this state, and gives the change.
-    Array<double>
-    sweep(const Array<double> &state, const double accuracy, const bool renews_modes = false)
+    void
+    unpack(const Array<double> &state)
     {
       for (const Part &part : parts)
         {
@@ -256,14 +255,59 @@ namespace fve
                        return state[part.first + i] + shift;
                      });
         }
+    }
 
+    double
+    lowest(const Array<double> &state, const Part &part) const
+    {
+      const auto first = state.begin() + std::ptrdiff_t(part.first);
+      return part.baseline +
+             range_of({first, first + std::ptrdiff_t(n_nodes(part.number))}, processes).lowest;
+    }
+
+    /// Whether a case that was nowhere negative now is. A law such as k a b has false solutions
+    /// there.
+    bool
+    turns_negative(const Array<double> &from, const Array<double> &to) const
+    {
+      return std::any_of(parts.begin(), parts.end(), [&](const Part &part) {
+        return lowest(from, part) >= -1e-6 * part.scale && lowest(to, part) < -1e-3 * part.scale;
+      });
+    }
+
+    /// Takes such a case no more than nine tenths of the way to zero.
+    void
+    keep_signs(const Array<double> &from, Array<double> &to) const
+    {
+      for (const Part &part : parts)
+        {
+          if (lowest(from, part) >= -1e-6 * part.scale)
+            for (std::size_t i = part.first; i < part.first + n_nodes(part.number); ++i)
+              to[i] = std::max(to[i], from[i] - 0.9 * std::abs(part.baseline + from[i]));
+        }
+    }
+
+    /// Corrects the common modes, and gives the state that results.
+    Array<double>
+    correct(const Array<double> &state, const bool renews_modes, const bool is_exact)
+    {
+      unpack(state);
       const CommonModes::Residuals find_residuals = [&](const bool are_limited) {
         return residuals(are_limited);
       };
       if (renews_modes)
         group.modes.emplace(cases, tasks, exchanging, find_residuals);
-      if (group.modes)
-        group.modes->correct(tasks, find_residuals);
+      if (!group.modes)
+        return state;
+      group.modes->correct(tasks, find_residuals, is_exact);
+      return pack();
+    }
+
+    /// Sweeps from this state, and gives the change.
+    Array<double>
+    sweep(const Array<double> &state, const double accuracy)
+    {
+      unpack(state);
       for (const Part &part : parts)
         offer(part.number, *tasks[part.number].solution);
       solve_all(accuracy);
@@ -291,37 +335,53 @@ namespace fve
                1e3 * tolerance;
     }
 
-    void
-    converge(Array<double> state)
+    bool
+    is_step() const
     {
-      const bool is_step =
-        is_any([&](const unsigned int c) { return tasks[c].equations().storage_factor() > 0; });
+      return is_any(
+        [&](const unsigned int c) { return tasks[c].equations().storage_factor() > 0; });
+    }
 
+    /// A *wary* iteration is slower, but copes with strong nonlinearity: it takes half steps while
+    /// they are large, keeps the signs, and renews the modes. Returns why it fails, if it does.
+    std::optional<std::string>
+    iterate(Array<double> state, const bool is_wary)
+    {
       Array<double>                   safe = state;
       std::pair<double, unsigned int> change{1e-4, group.members.back()};
       double                          accuracy = 1e-7, milestone = HUGE_VAL;
       std::string                     obstacle;
       anderson.forget();
       for (unsigned int n = 1, n_idle = 0, n_retreats = 0;
-           n <= most_sweeps && n_idle < (is_step ? patience_in_time : patience) &&
+           n <= most_sweeps && n_idle < (is_step() && !is_wary ? patience_in_time : patience) &&
            n_retreats < most_retreats;
            ++n, ++n_idle)
         {
+          const bool is_far = is_wary && (n == 1 || change.first > 1e-3);
           const bool renews_modes =
-            exchanging.size() > 1 && (n == 1 || n_idle % 4 == 3 || !group.modes);
+            exchanging.size() > 1 && (n == 1 || n_idle % 4 == 3 || !group.modes || is_far);
           accuracy = std::max(std::min(accuracy, 1e-3 * change.first), tolerance);
 
-          Array<double> step;
-          const auto    retreat = [&](const std::exception &error) {
+          Array<double>                   corrected, step;
+          std::pair<double, unsigned int> wanted;
+          const auto                      retreat = [&](const std::exception &error) {
             obstacle = error.what();
-            ++n_retreats;
+
+            n_retreats = n == 1 ? most_retreats : n_retreats + 1;
             state =
               tabulate(state.size(), [&](const std::size_t i) { return (state[i] + safe[i]) / 2; });
             anderson.forget();
           };
           try
             {
-              step = sweep(state, accuracy, renews_modes);
+              corrected = correct(state, renews_modes, is_wary);
+              if (is_wary)
+                {
+                  add_multiple(-1, state, step = corrected);
+                  wanted = size_of(step);
+                  keep_signs(state, corrected);
+                }
+              step = sweep(corrected, accuracy);
             }
           catch (const InputError &error)
             {
@@ -336,15 +396,21 @@ namespace fve
 
           if (rescale() || renews_modes)
             anderson.forget();
-          change = size_of(step);
-          if (!(change.first < 1e10))
+
+          // A sweep may undo a correction that is wrong, and then the two together change nothing.
+          const std::pair<double, unsigned int> swept = size_of(step);
+          add_multiple(-1, state, corrected);
+          add_multiple(1, corrected, step);
+          const std::pair<double, unsigned int> whole = size_of(step);
+          change                                      = std::max({whole, swept, wanted});
+          if (!(whole.first < 1e10) || (swept.first > 1e-4 && whole.first < 1e-3 * swept.first))
             break;
           if (accuracy == tolerance &&
               change.first <= (n_idle > 2 ? noise() : std::min(noise(), 10 * tolerance)))
             {
               for (const Part &part : parts)
                 group.scales[part.number] = part.scale;
-              return;
+              return std::nullopt;
             }
           if (change.first < milestone / 2)
             std::tie(milestone, n_idle) = std::pair(change.first, 0);
@@ -354,21 +420,43 @@ namespace fve
           anderson.advance(state, step);
           Array<double> taken = state;
           add_multiple(-1, safe, taken);
-          if (!(product(taken, step) > 0))
-            add_multiple(1, step, state = safe);
+          if (is_far || !(product(taken, step) > 0))
+            add_multiple(is_far ? 0.5 : 1, step, state = safe);
+          if (is_wary)
+            keep_signs(safe, state);
         }
+      return fmt::format("a sweep still changes {} by {:.1e} of its range.{}",
+                         cases[change.second].name,
+                         change.first,
+                         obstacle.empty() ? "" : "\n  A sweep was stopped by this: " + obstacle);
+    }
+
+    void
+    converge(const Array<double> &state)
+    {
+      std::optional<std::string> failure = iterate(state, false);
+      if (failure)
+        failure = iterate(state, true);
+      else if (const Array<double> first = pack();
+               exchanging.size() > 1 && turns_negative(state, first) && iterate(state, true))
+        failure = iterate(first, false);
+      const bool is_floating = group.modes && group.modes->are_floating && !is_step();
+      if (!failure && !is_floating)
+        return;
 
       std::vector<std::string> names;
       for (const unsigned int c : group.members)
         names.push_back(cases[c].name);
+      if (is_floating)
+        throw SolverFailure(
+          fmt::format("Nothing fixes the common level of {}, which only exchange.\n  Give one of "
+                      "them a Dirichlet or Robin condition, or follow them in time.",
+                      fmt::join(names, " and ")));
       throw SolverFailure(fmt::format(
-        "The coupling of {} does not converge: a sweep still changes {} by {:.1e} of its "
-        "range.{}{}",
+        "The coupling of {} does not converge: {}{}",
         fmt::join(names, " and "),
-        cases[change.second].name,
-        change.first,
-        obstacle.empty() ? "" : "\n  A sweep was stopped by this: " + obstacle,
-        is_step ?
+        *failure,
+        is_step() ?
           "" :
           "\n  There may be no stable steady state, as when heating runs away. Weaken the "
           "coupling, give an Initial value near the answer, or follow the solution in time."));
@@ -417,7 +505,8 @@ namespace fve
       for (unsigned int n = 0; n < n_sweeps && size_of(direction).first > 1e-3 * slight; ++n)
         {
           Array<double> before = along(direction, slight);
-          direction            = sweep(before, 1e-4 * slight);
+
+          direction = sweep(before, 1e-4 * slight);
           add_multiple(-1, root, before);
           add_multiple(1, before, direction);
           const double overlap = product(direction, before), square = product(before, before);

@@ -74,6 +74,9 @@ namespace fve
              settings.tolerance,
              std::clamp(one.solver.tolerance / settings.tolerance, 1e-6, 1.))
   {
+    if (problem.is_a_flow && settings.theta.value_or(1) < 0.5)
+      one.origin.refuse("a Flow that stores water needs a Time/Theta of 0.5 or more.\n  Raise it, "
+                        "or leave it out.");
   }
 
 
@@ -343,6 +346,15 @@ namespace fve
         trial.capacity_rate = present.capacity_rate;
         if (problem.is_a_flow)
           complete_given(nullptr);
+
+        // In that flux the Dirichlet nodes do not grow, so all their growth is left to the step's
+        // end.
+        if (problem.is_a_flow && settings.theta)
+          {
+            trial.smooth_gain = trial.gain;
+            for (const auto &[node, value] : constraints.dirichlet_values)
+              trial.gain[node] = 0;
+          }
       },
       true);
   }

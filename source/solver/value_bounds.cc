@@ -1,3 +1,4 @@
+#include "base/vectors.h"
 #include "solver/value_bounds.h"
 
 namespace fve
@@ -14,6 +15,13 @@ namespace fve
       discretization.problem.has_velocity ? discretization.throughflows(solution) : Array<double>();
     const double baseline = solution.baseline;
 
+    // Another case keeps its own bounds only so far. A source of its making that is this slight
+    // beside the largest, or beside what the velocity brings, may have either sign.
+    const Processes &processes   = discretization.nodes.processes();
+    const bool       is_borrowed = discretization.problem.on_other_cases().supplies;
+    const double     slight      = is_borrowed ? 1e-5 * range_of(flows.rhs, processes).size() : 0,
+                 width           = is_borrowed ? range_of(solution.values, processes).width() : 0;
+
     const auto bounds_at = [&](const Index node) -> Range {
       const double rate = rates[node], noise = sizes.empty() ? 0 : 1e-6 * sizes[node];
       if (rate > noise)
@@ -22,7 +30,7 @@ namespace fve
         return {-HUGE_VAL, HUGE_VAL};
 
       const double source   = flows.rhs[node] + rate * baseline,
-                   rounding = 1e-6 * noise * std::abs(baseline);
+                   rounding = noise * (1e-6 * std::abs(baseline) + width) + slight;
       return {source < -rounding ? -HUGE_VAL : HUGE_VAL, source > rounding ? HUGE_VAL : -HUGE_VAL};
     };
     const auto bounds_of_chunk = [&](const Index first, const Index last) {
@@ -37,7 +45,6 @@ namespace fve
     for (const Range &part :
          map_chunks(discretization.nodes.node_exchange.n_owned, entries_per_chunk, bounds_of_chunk))
       bounds.include(part);
-    return {discretization.nodes.processes().min(bounds.lowest),
-            discretization.nodes.processes().max(bounds.highest)};
+    return {processes.min(bounds.lowest), processes.max(bounds.highest)};
   }
 } // namespace fve

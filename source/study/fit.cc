@@ -92,10 +92,20 @@ namespace fve
         Vector x;
         for (const Unknown &unknown : unknowns)
           x.push_back(unknown.x_of(unknown.fit.guess.value));
-        summary                 = trials.run(definitions_at(x));
+        const std::string advice = "\n  That is at the fit's first guess, " +
+                                   to_text(definitions_at(x)) +
+                                   ". Start the fit from other values.";
+        try
+          {
+            summary = trials.run(definitions_at(x));
+          }
+        catch (const SolverFailure &failure)
+          {
+            throw RunError(failure.what() + advice);
+          }
         std::optional<Vector> r = residuals_of(summary);
         if (!r)
-          throw RunError(trials.failure + "\n  Start the fit from other values.");
+          throw RunError(trials.failure + advice);
         keep(x, summary, *r);
         noise             = noise_of(summary, trials.settings);
         problem.tolerance = noise / 100;
@@ -226,6 +236,12 @@ namespace fve
         const double variance = questions.observations[0].uncertainty ? 1 :
                                 freedom > 0                           ? least_square / freedom :
                                                                         NAN;
+
+        if (questions.observations[0].uncertainty && freedom > 0 && least_square > 9 * freedom)
+          fit.warnings.push_back(fmt::format(
+            "the misfit is {:.3g} times the Uncertainty, so the standard errors are too small.\n  "
+            "The model does not explain the measurements, or they are less certain than was said.",
+            std::sqrt(least_square / freedom)));
 
         Vector deviations;
         for (std::size_t j = 0; j < x.size(); ++j)

@@ -150,6 +150,7 @@ namespace fve
       result.cells    = domain.grid.n_global_cells();
       result.unknowns = domain.grid.node_exchange.n_global;
       result.h        = mesh_size(domain.grid);
+      result.degree   = domain.grid.degree();
       if (main.refinement.rebuilds)
         result.divisions = divisions_of(main, result.cells);
       if (main.time.step.value)

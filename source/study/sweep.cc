@@ -40,6 +40,8 @@ namespace fve
           {
             for (const Answer &answer : run->answer().results)
               member.results.push_back({answer.name, answer.value});
+            if (const std::optional<History> &history = run->answer().history)
+              member.peaks = history->peaks;
             member.warnings = run->warnings();
             run->sweep      = std::move(summary.sweep);
             summary         = std::move(*run);

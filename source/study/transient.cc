@@ -269,6 +269,7 @@ namespace fve
         {
           Moment &start = starts[c] = track.budget.moment;
           start.date                = settings.time.clock.date_at(start.time);
+          take_points(settings.of_case(c).questions, start.probes);
           for (const ResultSettings &result : settings.of_case(c).questions.results)
             start.results.push_back({result.name, 0});
         }

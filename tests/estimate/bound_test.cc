@@ -217,6 +217,19 @@ namespace fve::cases
   }
 
 
+  TEST(Bound, IsSharpWhereEachBlockCirculatesAlone)
+  {
+    const MethodResult result = result_of(run({"Dimension=3",
+                                               "Methods=FVE",
+                                               "Mesh/Cells=62",
+                                               "Mesh/Perturb=0.25",
+                                               "Equation/Exact solution=x*x - y*z + 2*z*z"}));
+    EXPECT_EQ(result.bound->caveats, std::vector<std::string>());
+    EXPECT_GT(result.bound->estimate, error_of(result, "energy"));
+    EXPECT_LT(result.bound->estimate, 1.05 * error_of(result, "energy"));
+  }
+
+
   TEST(Bound, IsASharpTheoremOnRoughHexahedraWithCurvedDirichletValues)
   {
     for (const unsigned int rounds : {0, 2})

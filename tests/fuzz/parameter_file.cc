@@ -39,8 +39,8 @@ namespace
   {
     const std::string text = fve::lower_case(fve::plain_characters(fve::decode_text(bytes, "")));
     const auto        has  = [&](const char *part) { return text.find(part) != text.npos; };
-    return has("\\u") || (has("/") && (has("include") || has("flow") || has("table") || has("\\") ||
-                                       (has("{") && has("_"))));
+    return has("\\u") || (has("/") && (has("include") || has("flow") || has("coupled") ||
+                                       has("table") || has("\\") || (has("{") && has("_"))));
   }
 } // namespace
 

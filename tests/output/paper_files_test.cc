@@ -2,6 +2,7 @@
 
 #include <iterator>
 #include <numeric>
+#include <regex>
 #include <sstream>
 
 #include "cases.h"
@@ -10,15 +11,6 @@ namespace fve::cases
 {
   namespace
   {
-    /// Runs a case into the directory.
-    void
-    run_into(const Scratch &scratch, const Case &overrides, const Processes &processes = {})
-    {
-      std::ostream nowhere(nullptr);
-      run_study(settings_of(overrides + Case{"Output/Directory=" + scratch.path.string()}),
-                processes,
-                {nowhere, nowhere});
-    }
 
 
     /// Of a Matrix Market file, or of a CSV file, without its first line.
@@ -49,19 +41,20 @@ namespace fve::cases
         {
           const Processes all{MPI_COMM_WORLD};
           const Scratch   scratch(all);
-          run_into(scratch,
-                   {"Equation/Diffusion=3",
-                    "Equation/Reaction=2",
-                    "Equation/Source=7",
-                    "Equation/Capacity=5",
-                    "Boundary default/Type=Robin",
-                    "Boundary default/Transfer coefficient=1",
-                    "Boundary default/Value=1000",
-                    "Output/Matrices=true",
-                    "Output/Nodal values=true",
-                    fmt::format("Discretization/Degree={}", degree),
-                    fmt::format("Discretization/Mass matrix={}", mass)},
-                   all);
+          run_in(scratch,
+                 {"Equation/Diffusion=3",
+                  "Equation/Reaction=2",
+                  "Equation/Source=7",
+                  "Equation/Capacity=5",
+                  "Boundary default/Type=Robin",
+                  "Boundary default/Transfer coefficient=1",
+                  "Boundary default/Value=1000",
+                  "Output/Matrices=true",
+                  "Output/Nodal values=true",
+                  fmt::format("Discretization/Degree={}", degree),
+                  fmt::format("Discretization/Mass matrix={}", mass)},
+                 false,
+                 all);
 
           // Its columns are x, y, fve and galerkin.
           const std::vector<double> nodes = numbers_in(scratch.read("nodal-values.csv"));
@@ -99,7 +92,8 @@ namespace fve::cases
       {
         const Processes all{MPI_COMM_WORLD};
         const Scratch   scratch(all);
-        run_into(scratch, {"Equation/Exact solution=exp(x*y)", "Output/Fields=last", more}, all);
+        run_in(
+          scratch, {"Equation/Exact solution=exp(x*y)", "Output/Fields=last", more}, false, all);
         const std::string file = scratch.read("stress-points.vtu");
         EXPECT_CONTAINS(file, fmt::format("NumberOfPoints=\"{}\"", n));
         EXPECT_CONTAINS(file, "galerkin_gradient_error");
@@ -114,7 +108,7 @@ namespace fve::cases
                      "Discretization/Degree=2",
                      "Refinement/Cycles=3",
                      "Result own/Value=sqrt(integral((u - x^3)^2))"};
-    run_into(scratch, study + Case{"Output/Columns=H1, own"});
+    run_in(scratch, study + Case{"Output/Columns=H1, own"});
     const std::string table = scratch.read("convergence.tex"),
                       plot  = scratch.read("convergence.svg");
     EXPECT_EQ(count(table, "\\begin{tabular}"), 1U);
@@ -127,5 +121,25 @@ namespace fve::cases
 
     EXPECT_CONTAINS(refusal_of(study + Case{"Output/Columns=stress_points"}), "gauss_points");
     EXPECT_CONTAINS(refusal_of({"Output/Columns=l2"}), "Exact solution");
+  }
+
+
+  TEST(PaperFiles, HaveEachDegreesOwnOrders)
+  {
+    const Scratch scratch;
+    run_in(scratch,
+           {"Methods=FVE",
+            "Equation/Exact solution=exp(x)*sin(2*y)",
+            "Refinement/Strategy=rebuild",
+            "Refinement/Cycles=4",
+            "Mesh/Cells=8*2^mod(cycle, 2)",
+            "Discretization/Degree=1 + 2*floor(cycle/2)",
+            "Output/Columns=energy"});
+    const std::string table = scratch.read("convergence.tex"),
+                      plot  = scratch.read("convergence.svg");
+    EXPECT_CONTAINS(table, "degree & $h$");
+    EXPECT_TRUE(std::regex_search(table, std::regex(R"(\$3\$ & \$0.177\$ & \S+ & -- )"))) << table;
+    EXPECT_CONTAINS(plot, "slope 1");
+    EXPECT_CONTAINS(plot, "slope 3");
   }
 } // namespace fve::cases

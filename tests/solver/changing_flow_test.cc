@@ -117,6 +117,56 @@ namespace fve::cases
   }
 
 
+  TEST(ChangingFlow, BringsItsWaterOnceInTheThetaScheme)
+  {
+    // The head starts at its steady state, whose flux is 1.
+    const CoupledFiles coupled;
+    const Case         carried = insulated +
+                         coupled("h",
+                                 insulated + Case{"Equation/Initial value=1 - x",
+                                                  "Boundary xmin/Value=1",
+                                                  "Boundary xmax/Value=0"}) +
+                         Case{"Equation/Flow=h",
+                              "Equation/Diffusion=1e-3",
+                              "Mesh/Cells=20, 1",
+                              "Boundary xmin/Type=Robin",
+                              "Boundary xmin/Transfer coefficient=max(-vn, 0)",
+                              "Boundary xmin/Value=1",
+                              "Time/End=0.3",
+                              "Time/Step=0.01"};
+    const MethodResult result = result_of(run(carried + Case{"Time/Theta=0.5"}));
+    EXPECT_NEAR(outflow_of(result, "xmin"), -1, 1e-6);
+    EXPECT_NEAR(result.history->moments.back().content, 0.3, 1e-6);
+    EXPECT_CONTAINS(refusal_of(carried + Case{"Time/Theta=0"}), "Theta of 0.5 or more");
+  }
+
+
+  TEST(CarriedDaughter, StaysPositive)
+  {
+    const CoupledFiles coupled;
+    const Case         carried =
+      insulated +
+      Case{"Equation/Velocity=1; 0", "Equation/Diffusion=1e-4", "Boundary xmin/Value=0"};
+    for (const double k : {10., 1e5})
+      {
+        const Summary summary =
+          run(carried +
+              coupled("d",
+                      carried + Case{"Equation/Capacity=0.3",
+                                     fmt::format("Equation/Source={}*p_content", k)}) +
+              Case{"Name=p",
+                   "Methods=FVE",
+                   "Mesh/Cells=40, 1",
+                   "Equation/Capacity=0.6",
+                   fmt::format("Equation/Reaction={}", 0.6 * k),
+                   "Equation/Initial value=abs(x - 0.2) < 0.1",
+                   "Time/End=0.1",
+                   "Time/Output times=0.02, 0.05"});
+        expect_within(result_of(summary, "d").history.value(), 0, 2, 1e-4);
+      }
+  }
+
+
   TEST(ChangingFlow, InAFileBringsASlugBackAsItsCoupledCaseDoes)
   {
     const CoupledFiles coupled;

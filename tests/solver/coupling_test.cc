@@ -212,6 +212,63 @@ namespace fve::cases
 
 
   // Water at speed 1 passes an immobile twin in which u decays at the rate 1.
+  TEST(Reactants, LoseAlikeAndStayPositive)
+  {
+    // a − b is linear, and a fast reaction leaves a = max(1 − 2x, 0).
+    const CoupledFiles coupled;
+    for (const char *law : {"a*b", "a/(0.1 + a)*b/(0.1 + b)"})
+      for (const double k : {50., 100., 500., 1e4})
+        {
+          const Case sink = insulated + Case{fmt::format("Equation/Source=-{}*{}", k, law)};
+          SCOPED_TRACE(sink.back());
+          const Summary summary =
+            run(sink + coupled("b", sink + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=1"}) +
+                Case{"Name=a",
+                     "Methods=FVE",
+                     "Mesh/Cells=20, 1",
+                     "Boundary xmin/Value=1",
+                     "Boundary xmax/Value=0"});
+          const MethodResult a = result_of(summary), b = result_of(summary, "b");
+          EXPECT_NEAR(total_outflow(a), total_outflow(b), 1e-5);
+          EXPECT_NEAR(outflow_of(a, "xmin") - outflow_of(b, "xmin"), -2, 1e-5);
+          EXPECT_GE(a.min, -1e-6);
+          EXPECT_GE(outflow_of(a, "xmin"), -2 - 1e-5);
+        }
+  }
+
+
+  TEST(Exchange, ThatIsQuadraticReachesItsEquilibrium)
+  {
+    // a + b is linear, from 2 where b = a² = 1.
+    const CoupledFiles coupled;
+    const Summary      summary =
+      run(insulated +
+          coupled("b", insulated + Case{"Equation/Source=1e7*(a^2 - b)", "Boundary xmax/Value=0"}) +
+          Case{"Name=a",
+               "Mesh/Cells=20, 1",
+               "Equation/Source=-1e7*(a^2 - b)",
+               "Boundary xmin/Value=1",
+               "Methods=FVE"});
+    EXPECT_NEAR(outflow_of(result_of(summary), "xmin"), -2, 0.01);
+    EXPECT_NEAR(outflow_of(result_of(summary, "b"), "xmax"), 2, 0.01);
+  }
+
+
+  TEST(Exchange, NeedsSomethingToFixItsLevel)
+  {
+    const CoupledFiles coupled;
+    const Case both = insulated + coupled("b", insulated + Case{"Equation/Source=10*(a - b) - 1"}) +
+                      Case{"Name=a", "Equation/Source=10*(b - a) + 1"};
+    EXPECT_CONTAINS(failure_of(both), "Nothing fixes the common level");
+    EXPECT_NEAR(result_of(run(both + Case{"Boundary xmin/Type=Robin",
+                                          "Boundary xmin/Transfer coefficient=1e-3",
+                                          "Boundary xmin/Value=7"}))
+                  .max,
+                7,
+                1e-4);
+  }
+
+
   TEST(Exchange, WithAnImmobileCaseActsOnWhatIsCarried)
   {
     const CoupledFiles coupled;

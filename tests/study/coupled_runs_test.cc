@@ -12,18 +12,6 @@ namespace fve::cases
                                       "Result peak/Value=highest()"};
 
 
-    Summary
-    run_in(const Scratch   &scratch,
-           const Case      &overrides,
-           const bool       resumes   = false,
-           const Processes &processes = {})
-    {
-      Settings settings =
-        settings_of(overrides + Case{"Output/Directory=" + scratch.path.string()});
-      settings.output.resumes = resumes;
-      std::ostream nowhere(nullptr);
-      return run_study(settings, processes, {nowhere, nowhere});
-    }
   } // namespace
 
 
@@ -206,6 +194,30 @@ namespace fve::cases
     EXPECT_CONTAINS(output.read("lower-nodal-values.csv"), "x,y,fve,galerkin");
     EXPECT_CONTAINS(output.read("lower-line-cut.csv"), "galerkin");
     EXPECT_NEAR(result_of(run({}, {}, output.path / "effective.prm"), "lower").max, 0.25, 1e-3);
+  }
+
+
+  TEST(CoupledRun, OpensACheckpointOfFormat2)
+  {
+    const Scratch scratch;
+    std::filesystem::copy(FVE_SOURCE_DIR "/tests/data/checkpoint_2",
+                          scratch.path,
+                          std::filesystem::copy_options::recursive);
+
+    // It is at t = 1, with a = 2 + t and b = 2t + t²/2.
+    const CoupledFiles coupled;
+    const Summary      summary = run_in(scratch,
+                                   insulated + coupled("b", insulated + Case{"Equation/Source=a"}) +
+                                     Case{"Name=a",
+                                          "Methods=FVE",
+                                          "Mesh/Cells=2",
+                                          "Equation/Source=1",
+                                          "Time/End=2",
+                                          "Time/Output times=1",
+                                          "Output/Fields=none"},
+                                   true);
+    EXPECT_NEAR(result_of(summary).max, 4, 1e-6);
+    EXPECT_NEAR(result_of(summary, "b").max, 6, 1e-3);
   }
 
 

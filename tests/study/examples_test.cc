@@ -370,4 +370,17 @@ namespace fve::cases
       EXPECT_TRUE(file.path().extension() != ".prm" || tested.count(letters_of(file.path().stem())))
         << file.path();
   }
+
+
+  TEST(Examples, Degrees)
+  {
+    const Summary summary = run_example("degrees");
+    for (unsigned int degree = 1; degree <= 4; ++degree)
+      {
+        const auto error_in = [&](const unsigned int cycle) {
+          return error_of(summary.cycles.at(cycle).methods.at(Method::fve), "h1");
+        };
+        EXPECT_NEAR(std::log2(error_in(3 * degree - 2) / error_in(3 * degree - 1)), degree, 0.15);
+      }
+  }
 } // namespace fve::cases

@@ -25,20 +25,6 @@ namespace fve::cases
       whole{"Time/End=2", "Time/Output times=0.5, 1, 1.5"};
 
 
-    Summary
-    run_in(const Scratch   &scratch,
-           const Case      &overrides,
-           const bool       resumes,
-           const Processes &processes = {})
-    {
-      Settings settings =
-        settings_of(overrides + Case{"Output/Directory=" + scratch.path.string()});
-      settings.output.resumes = resumes;
-      std::ostream nowhere(nullptr);
-      return run_study(settings, processes, {nowhere, nowhere});
-    }
-
-
     std::string
     refusal_to_resume(const Scratch &scratch, const Case &overrides)
     {

@@ -186,6 +186,25 @@ namespace fve::cases
   }
 
 
+  TEST(Sweep, GivesEachMembersPeakInTime)
+  {
+    // u = g sin t
+    const Scratch scratch;
+    const Summary summary = run_in(scratch,
+                                   insulated + Case{"Definitions=g = 1",
+                                                    "Mesh/Cells=1",
+                                                    "Equation/Source=g*cos(t)",
+                                                    "Time/End=3",
+                                                    "Time/Maximum step=0.02",
+                                                    "Result hot/Value=highest()",
+                                                    "Sweep g/Values=2, 5"});
+    EXPECT_NEAR(summary.sweep[0].peaks[0].max, 2, 1e-3);
+    EXPECT_NEAR(summary.sweep[1].peaks[0].max, 5, 3e-3);
+    EXPECT_CONTAINS(scratch.read("sweep.csv"), "\"highest hot\",\"lowest hot\"");
+    EXPECT_CONTAINS(scratch.read("sweep.svg"), "highest hot");
+  }
+
+
   TEST(Sweep, RefusesBeforeItRuns)
   {
     EXPECT_CONTAINS(refusal_of(wall + Case{"Sweep D/Values=1"}), "nearest name is \"d\"");
@@ -215,6 +234,16 @@ namespace fve::cases
     EXPECT_NEAR(fit.values[0].standard_error.value(), std::sqrt(0.06 * 5 / 6), 1e-5);
     EXPECT_NEAR(fit.values[1].standard_error.value(), std::sqrt(0.06 * 2), 1e-5);
     EXPECT_NEAR(fit.correlations[0][1], -1 / std::sqrt(5. / 3), 1e-5);
+
+    // The misfit is √0.06.
+    for (const double sigma : {0.2, 0.02})
+      {
+        Case weighted = line;
+        for (const double x : {0., 0.5, 1.})
+          weighted.push_back(fmt::format("Observation {}/Uncertainty={}", x, sigma));
+        EXPECT_EQ(warning_with("12.2 times the Uncertainty", run(weighted, world)).empty(),
+                  sigma == 0.2);
+      }
 
     // With b held at 2.5, a is the mean of the rest.
     const Fit bounded = run(line + Case{"Fit b/Lower=2.5"}, world).fit.value();

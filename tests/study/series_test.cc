@@ -115,6 +115,30 @@ namespace fve::cases
   }
 
 
+  TEST(Series, TakeALoggersMilliseconds)
+  {
+    const Scratch     scratch;
+    const std::string rows = "Date,Time,ms,LEVEL\n2024/03/05,14:00:00,0,0\n2024/03/"
+                             "05,14:00:00,500,4\n2024/03/05,14:00:01,0,0\n";
+    EXPECT_NEAR(
+      end_of({"Table q/File=" + scratch.write("q.csv", rows), "Time/End=1"}).content, 2, 1e-3);
+  }
+
+
+  TEST(Series, MustFitAPeriodicRun)
+  {
+    const Scratch scratch;
+    const Case    periodic =
+      bucket + Case{"Table q/File=" + scratch.write("q.csv", ones_on({1, 2, 3, 4})),
+                    "Table q/Period=4",
+                    "Time/Unit=d",
+                    "Equation/Reaction=1",
+                    "Equation/Initial value=periodic"};
+    EXPECT_EQ(refusal_of(periodic + Case{"Time/End=8"}), "");
+    EXPECT_CONTAINS(refusal_of(periodic + Case{"Time/End=2"}), "0.5 times this table's Period");
+  }
+
+
   TEST(Series, PutATypicalYearIntoThatOfTheOrigin)
   {
     const Scratch scratch;

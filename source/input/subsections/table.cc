@@ -258,6 +258,7 @@ namespace fve
         coverage.file      = file.value;
         coverage.rows      = {arguments.front(), arguments.back()};
         coverage.has_dates = readings.argument.start.has_value();
+        coverage.period    = period;
         if (!goes_on && !period && readings.interval > 0)
           {
             const auto interval_at = [&](const std::size_t a, const std::size_t b) {
