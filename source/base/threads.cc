@@ -4,6 +4,8 @@
 #include <deal.II/base/multithread_info.h>
 #include <deal.II/base/parallel.h>
 
+#include <tbb/task_arena.h>
+
 #include <atomic>
 #include <exception>
 #include <mutex>
@@ -48,7 +50,10 @@ namespace fve
     if (n_chunks <= 1 || dealii::MultithreadInfo::n_threads() == 1)
       run(0, n_chunks);
     else
-      dealii::parallel::apply_to_subranges(std::size_t(0), n_chunks, run, 1);
+      // A chunk that waits for chunks of its own must not start another: they share its thread's
+      // arrays.
+      tbb::this_task_arena::isolate(
+        [&] { dealii::parallel::apply_to_subranges(std::size_t(0), n_chunks, run, 1); });
 
     if (failure)
       std::rethrow_exception(failure);

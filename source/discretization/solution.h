@@ -7,8 +7,7 @@
 namespace fve
 {
   /// The integrals by which some inflows are divided, so that they add up to what the user gave.
-  /// Both
-  /// lists are empty until `weigh_sources` has found them.
+  /// Both lists are empty until `weigh_sources` has found them.
   struct SourceWeights
   {
     /// For each Source: that of its shape, with the method's quadrature; or else 1.

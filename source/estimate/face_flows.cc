@@ -145,8 +145,7 @@ namespace fve
       using OnFace                         = std::array<double, power(highest_degree + 1, dim - 1)>;
 
       /// What is left on a thin cell's face counts the root of this less among the gaps, and costs
-      /// as
-      /// much more when the cell has to carry it along itself.
+      /// as much more when the cell has to carry it along itself.
       double
       largest_aspect_ratio() const
       {

@@ -433,8 +433,7 @@ namespace fve
   Sheet::header(const std::size_t column) const
   {
     // The first of the widest rows that stand together above the data: titles come before it, and
-    // units
-    // after. A Campbell logger's title may be wider.
+    // units after. A Campbell logger's title may be wider.
     const auto is_narrower = [](const Line &a, const Line &b) {
       return a.cells.size() < b.cells.size();
     };

@@ -7,8 +7,7 @@ namespace fve
 {
   /// The matrix of a grid's nodes, before Dirichlet values are imposed. A process holds its own
   /// cells' part, as a NodalMatrix, a PatchMatrix or a MatrixFreeOperator. Hanging nodes have
-  /// neither
-  /// rows nor columns.
+  /// neither rows nor columns.
   ///
   /// Vectors have an entry for each local node, and a ghost's is its owner's. What makes a vector
   /// is collective.

@@ -32,8 +32,7 @@ namespace fve
           const std::function<bool(const std::string &)> &is_result);
 
     /// Instead of putting the earlier run's files aside, goes on with them, and cuts these back to
-    /// so
-    /// many bytes. Throws an InputError if one is shorter, and then changes nothing.
+    /// so many bytes. Throws an InputError if one is shorter, and then changes nothing.
     void
     take_over(const std::map<std::string, std::size_t> &sizes);
 

@@ -63,8 +63,8 @@ namespace fve
     remember() const;
 
     /// Takes over the directory's files, and cuts them back to the memory. `starts` have the names
-    /// of
-    /// each case's figures. Refuses histories that do not go with either, and then changes nothing.
+    /// of each case's figures. Refuses histories that do not go with either, and then changes
+    /// nothing.
     void
     resume(const Memory &memory, const std::map<unsigned int, Moment> &starts);
 

@@ -44,8 +44,7 @@ namespace fve
 
 
   /// A cell's face with an inflow for each unit of area. That is a Source's, or the part of a
-  /// derived
-  /// source by which the flux of the exact solution jumps there.
+  /// derived source by which the flux of the exact solution jumps there.
   template <int dim>
   struct Sheet : BoundaryFace
   {

@@ -280,11 +280,9 @@ namespace fve
     keep_signs(const Array<double> &from, Array<double> &to) const
     {
       for (const Part &part : parts)
-        {
-          if (lowest(from, part) >= -1e-6 * part.scale)
-            for (std::size_t i = part.first; i < part.first + n_nodes(part.number); ++i)
-              to[i] = std::max(to[i], from[i] - 0.9 * std::abs(part.baseline + from[i]));
-        }
+        if (lowest(from, part) >= -1e-6 * part.scale)
+          for (std::size_t i = part.first; i < part.first + n_nodes(part.number); ++i)
+            to[i] = std::max(to[i], from[i] - 0.9 * std::abs(part.baseline + from[i]));
     }
 
     /// Corrects the common modes, and gives the state that results.
@@ -365,8 +363,7 @@ namespace fve
           Array<double>                   corrected, step;
           std::pair<double, unsigned int> wanted;
           const auto                      retreat = [&](const std::exception &error) {
-            obstacle = error.what();
-
+            obstacle   = error.what();
             n_retreats = n == 1 ? most_retreats : n_retreats + 1;
             state =
               tabulate(state.size(), [&](const std::size_t i) { return (state[i] + safe[i]) / 2; });

@@ -9,6 +9,18 @@
 
 namespace fve
 {
+  TEST(Chunks, KeepTheirThreadWhileTheyWaitForTheirOwn)
+  {
+    for_each_chunk(64, 1, [&](const std::size_t outer, std::size_t) {
+      thread_local std::size_t present;
+      present = outer;
+      std::vector<double> roots(20 * entries_per_chunk);
+      for_each_index(roots.size(), [&](const std::size_t i) { roots[i] = std::cbrt(i); });
+      EXPECT_EQ(present, outer);
+    });
+  }
+
+
   TEST(Rounds, RunEachChunkOnce)
   {
     const Rounds rounds(
