@@ -39,7 +39,7 @@ namespace
     add("threads", po::value<int>()->value_name("N"), "threads for each process");
     add("resume", "go on from the checkpoint in the output directory");
     add("verbose", "print every table, and not only the answer");
-    add("check", "validate the input, and solve and write nothing");
+    add("check", "validate the input, and write nothing");
     add("print-defaults", "print a .prm file with every parameter");
     add("print-reference", "print the parameter reference, in Markdown");
     add("help,h", "print this");

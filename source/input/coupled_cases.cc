@@ -104,6 +104,12 @@ namespace fve
       if (const Settings &its = other.settings; !its.name.empty() && its.name != "u")
         file.reader.add_case(its.name, its.number, its.origin);
 
+    const auto rebuilds = [](const CaseFile &one) {
+      return one.text("Refinement", "Strategy").value == "rebuild";
+    };
+    if (rebuilds(files.front()) && !rebuilds(file))
+      file.reader.add_constant({"cycle", double(file.settings.cycle)});
+
     // The name that it has when it runs alone.
     if (const Text own = file.text("", "Name"); own.value != "u" && own.value != file.settings.name)
       file.reader.add_case(own.value, file.settings.number, own.origin);

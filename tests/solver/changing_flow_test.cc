@@ -258,11 +258,11 @@ namespace fve::cases
                                "Result speed/Value=sqrt(integral(vx^2 + vy^2))"};
       for (const std::string &density : {std::string("c"), "exp(-" + height + ")"})
         EXPECT_LT(
-          answer_of(
-            result_of(
-              run(layers + coupled("p", insulated + full_tensor(dim) + Case{drive + "-" + density}),
-                  world)),
-            "speed"),
+          answer_of(result_of(run(layers + coupled("p",
+                                                   insulated + full_tensor(dim) +
+                                                     Case{fmt::format("{}-{}", drive, density)}),
+                                  world)),
+                    "speed"),
           1e-9);
     });
   }

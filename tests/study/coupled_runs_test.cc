@@ -134,6 +134,19 @@ namespace fve::cases
   }
 
 
+  TEST(CoupledRun, RebuildsEachCaseWithTheCycle)
+  {
+    const CoupledFiles coupled;
+    const Summary      summary = run(coupled("b", sag + Case{"Equation/Source=8*(1 + cycle)"}) +
+                                Case{"Equation/Source=b",
+                                     "Refinement/Strategy=rebuild",
+                                     "Refinement/Cycles=2",
+                                     "Discretization/Degree=1 + cycle"});
+    EXPECT_EQ(summary.cycles.back().degree, 2);
+    EXPECT_NEAR(result_of(summary, "b").max, 2, 1e-8);
+  }
+
+
   TEST(CoupledRun, RefinesForEachCase)
   {
     const CoupledFiles coupled;
