@@ -205,6 +205,13 @@ namespace fve
       return has_changed;
     }
 
+    Range
+    range_in(const Array<double> &state, const Part &part) const
+    {
+      const auto first = state.begin() + std::ptrdiff_t(part.first);
+      return range_of({first, first + std::ptrdiff_t(n_nodes(part.number))}, processes);
+    }
+
     /// The largest entry over its scale, and the case that has it.
     std::pair<double, unsigned int>
     size_of(const Array<double> &step) const
@@ -212,10 +219,7 @@ namespace fve
       std::pair<double, unsigned int> largest{0, group.members.back()};
       for (const Part &part : parts)
         {
-          const auto   first = step.begin() + std::ptrdiff_t(part.first);
-          const double size =
-            range_of({first, first + std::ptrdiff_t(n_nodes(part.number))}, processes).size() /
-            part.scale;
+          const double size = range_in(step, part).size() / part.scale;
           if (!(size <= largest.first))
             largest = {size, part.number};
         }
@@ -260,9 +264,7 @@ namespace fve
     double
     lowest(const Array<double> &state, const Part &part) const
     {
-      const auto first = state.begin() + std::ptrdiff_t(part.first);
-      return part.baseline +
-             range_of({first, first + std::ptrdiff_t(n_nodes(part.number))}, processes).lowest;
+      return part.baseline + range_in(state, part).lowest;
     }
 
     /// Whether a case that was nowhere negative now is. A law such as k a b has false solutions

@@ -52,7 +52,7 @@ namespace fve
             {
               check_data(*one.discretization, *one.constraints, known.time);
               if (one.problem().is_transient ||
-                  !(one.problem().is_a_flow || !one.problem().lent_aspects.empty()))
+                  (!one.problem().is_a_flow && one.problem().lent_aspects.empty()))
                 continue;
               SteadyState state(*one.discretization,
                                 *one.constraints,
