@@ -19,51 +19,73 @@ namespace fve
 
   namespace
   {
-    /// Names a face at a vertex by the far ends of its edges from there.
+    /// Numbers the edges and faces of one star after the other, in the order in which they appear.
     template <int dim>
-    std::uint64_t
-    face_key(const PerVertex<dim, Index> &nodes, const unsigned int vertex, const unsigned int d)
+    class StarNumbering
     {
-      const std::uint64_t a = nodes[vertex ^ (1U << (d + 1) % dim)];
-      const std::uint64_t b = nodes[vertex ^ (1U << (d + dim - 1) % dim)];
-      return std::min(a, b) << 32 | std::max(a, b);
-    }
+    public:
+      void
+      operator()(Block<dim> &block, Star &star)
+      {
+        number_edges(block, star);
+        number_faces(block, star);
+        star.is_closed = 2 * star.n_faces == dim * (star.last - star.first);
+      }
 
+    private:
+      /// An edge is known by its far end.
+      void
+      number_edges(Block<dim> &block, Star &star)
+      {
+        Index *const far_ends = room_for(dim * (star.last - star.first), ends);
 
-    template <int dim>
-    void
-    number_faces(Block<dim> &block, Star &star, std::vector<std::uint64_t> &keys)
-    {
-      keys.resize(std::max<std::size_t>(keys.size(), dim * (star.last - star.first)));
-      unsigned int n_faces = 0;
-      for (Index c = star.first; c < star.last; ++c)
-        {
-          Corner<dim>                 &corner = block.corners[c];
-          const PerVertex<dim, Index> *nodes  = &block.nodes[corner.cell];
-          if (const HangingCell<dim> *hanging = block.hanging[corner.cell])
-            {
-              star.hangs |= hanging->hangs(corner.vertex);
-              star.is_conforming &= !star.hangs;
-              for (int d = 0; d < dim; ++d)
-                star.is_conforming &= !hanging->hangs(corner.vertex ^ (1U << d));
-              // At its anchor, a hanging face then has the same name as the coarse face beyond it.
-              if (corner.vertex == hanging->anchor)
-                nodes = &hanging->regular_nodes;
-            }
+        unsigned int n_edges = 0;
+        for (Index c = star.first; c < star.last; ++c)
+          {
+            Corner<dim> &corner = block.corners[c];
+            if (const HangingCell<dim> *hanging = block.hanging[corner.cell])
+              {
+                star.hangs |= hanging->hangs(corner.vertex);
+                star.is_conforming &= !star.hangs;
+                for (int d = 0; d < dim; ++d)
+                  star.is_conforming &= !hanging->hangs(corner.vertex ^ (1U << d));
+              }
+            for (int d = 0; d < dim; ++d)
+              {
+                const Index  end = far_ends[n_edges] = block.end_of_edge(corner, d);
+                unsigned int edge                    = 0;
+                while (far_ends[edge] != end)
+                  ++edge;
+                corner.edges[d] = edge;
+                n_edges += edge == n_edges;
+              }
+          }
+        star.n_edges = n_edges;
+      }
 
+      /// A face is known by its two edges; in 2D, by its one.
+      void
+      number_faces(Block<dim> &block, Star &star)
+      {
+        const std::size_t n_edges = star.n_edges;
+        numbers.assign(dim == 2 ? n_edges : n_edges * n_edges, invalid_index);
+
+        unsigned int n_faces = 0;
+        for (Index c = star.first; c < star.last; ++c)
           for (int d = 0; d < dim; ++d)
             {
-              keys[n_faces]     = face_key<dim>(*nodes, corner.vertex, d);
-              unsigned int face = 0;
-              while (keys[face] != keys[n_faces])
-                ++face;
-              corner.faces[d] = face;
-              n_faces += face == n_faces;
+              Corner<dim>       &corner = block.corners[c];
+              const unsigned int a = corner.edges[(d + 1) % dim], b = corner.edges[(d + 2) % dim];
+              Index &number = numbers[dim == 2 ? a : std::min(a, b) * n_edges + std::max(a, b)];
+
+              corner.faces[d] = number = std::min(number, n_faces);
+              n_faces += number == n_faces;
             }
-        }
-      star.n_faces   = n_faces;
-      star.is_closed = 2 * n_faces == dim * (star.last - star.first);
-    }
+        star.n_faces = n_faces;
+      }
+
+      std::vector<Index> ends, numbers;
+    };
   } // namespace
 
 
@@ -99,7 +121,7 @@ namespace fve
       return entry->second;
     };
 
-    std::vector<std::uint64_t> keys;
+    StarNumbering<dim> number;
     for (Index cell = first; cell < last; ++cell)
       for (unsigned int v = 0; v < n_vertices<dim>; ++v)
         {
@@ -122,7 +144,7 @@ namespace fve
               corner.vertex       = entry % n_vertices<dim>;
             }
           star.last = corners.size();
-          number_faces(*this, star, keys);
+          number(*this, star);
         }
   }
 

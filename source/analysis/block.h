@@ -21,8 +21,9 @@ namespace fve
     /// A position in Block::cells.
     Index        cell   = 0;
     unsigned int vertex = 0;
-    /// For each direction, the number in the star of the cell's face at this vertex.
-    std::array<unsigned int, dim> faces{};
+    /// For each direction, the numbers in the star of the cell's edge along it from this vertex,
+    /// and of its face across it.
+    std::array<unsigned int, dim> edges{}, faces{};
 
     /// Arrays over a block's cells are kept in batches.
     Index
@@ -44,8 +45,8 @@ namespace fve
   {
     Index        node  = 0;
     Index        first = 0, last = 0; ///< in Block::corners
-    unsigned int n_faces = 0;
-    bool         hangs   = false;
+    unsigned int n_edges = 0, n_faces = 0;
+    bool         hangs = false;
     /// Whether neither the node nor the far end of an edge from it hangs.
     bool is_conforming = true;
     /// Whether each face has a cell on both sides.

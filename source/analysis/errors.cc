@@ -387,7 +387,10 @@ namespace fve
         std::array<GlobalIndex, 2> key{node(0), node(directions)};
         for (unsigned int steps = 1; steps < n_vertices<dim>; ++steps)
           key = std::min(key, {node(steps), node(~steps)});
-        sums.points.push_back({key, place(), std::sqrt(value)});
+        // Where no node hangs, every star counts, and that of the lowest node is enough.
+        if (key[0] == node(0) || directions == n_vertices<dim> - 1 ||
+            !domain.grid.hanging_cells.empty())
+          sums.points.push_back({key, place(), std::sqrt(value)});
       };
     average_at_stress_points(block, gradient_errors, note);
     for (Index c = 0; c < block.n_own; ++c)

@@ -4,6 +4,7 @@
 #include "problem/regions.h"
 
 #include <bitset>
+#include <map>
 
 namespace fve
 {
@@ -70,21 +71,25 @@ namespace fve
     void
     list_star_nodes(const Block<dim> &block, const Star &star, std::vector<Index> &nodes)
     {
-      // Each face of the star has one node opposite the centre, and so has each cell.
-      constexpr unsigned int far = n_vertices<dim> - 1;
-      nodes.resize(1 + star.n_faces + star.last - star.first);
-      nodes[0]         = star.node;
+      // Each face, cell and edge of the star has one node opposite the centre. In 2D, its edges are
+      // its faces.
+      constexpr unsigned int far            = n_vertices<dim> - 1;
+      const unsigned int     first_of_edges = 1 + star.n_faces + star.last - star.first;
+      nodes.resize(first_of_edges + (dim == 3 ? star.n_edges : 0));
+      nodes[0] = star.node;
+
       unsigned int end = 1 + star.n_faces;
       for (const Corner<dim> &corner : block.corners_of(star))
         {
+          const PerVertex<dim, Index> &its = block.nodes[corner.cell];
           for (int d = 0; d < dim; ++d)
-            nodes[1 + corner.faces[d]] = block.nodes[corner.cell][corner.vertex ^ far ^ (1U << d)];
-          nodes[end++] = block.nodes[corner.cell][corner.vertex ^ far];
+            {
+              nodes[1 + corner.faces[d]] = its[corner.vertex ^ far ^ (1U << d)];
+              if (dim == 3)
+                nodes[first_of_edges + corner.edges[d]] = its[corner.vertex ^ (1U << d)];
+            }
+          nodes[end++] = its[corner.vertex ^ far];
         }
-      if constexpr (dim == 3)
-        for (const Corner<dim> &corner : block.corners_of(star))
-          for (int d = 0; d < dim; ++d)
-            include(nodes, block.nodes[corner.cell][corner.vertex ^ (1U << d)]);
     }
   } // namespace
 
@@ -153,7 +158,8 @@ namespace fve
             fits.vertices[corner.cell] |= 1U << corner.vertex;
           }
     };
-    FitQueue<dim> queue{grid, values, keep};
+    // A batch costs as much as its largest star, so those of about one size share a queue.
+    std::map<unsigned int, FitQueue<dim>> queues;
     for (Index s = 0; s < block.stars.size(); ++s)
       {
         const Star &star     = block.stars[s];
@@ -167,8 +173,11 @@ namespace fve
         if (!is_inner)
           continue;
 
-        FitTask<dim> &task =
-          queue.add(s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
+        const unsigned int magnitude = std::ilogb(corners.size() - 0.5);
+        if (queues.count(magnitude) == 0)
+          queues.emplace(magnitude, FitQueue<dim>{grid, values, keep});
+        FitTask<dim> &task = queues.at(magnitude).add(
+          s, grid.positions[star.node], is_plain ? round_inner_vertex : elsewhere);
         if (is_plain)
           list_star_nodes(block, star, task.nodes);
         else
@@ -176,7 +185,8 @@ namespace fve
             for (const Index node : grid.regular_nodes_of(block.cells[corner.cell]))
               include(task.nodes, node);
       }
-    queue.finish();
+    for (auto &[magnitude, queue] : queues)
+      queue.finish();
   }
 
 

@@ -27,8 +27,8 @@ namespace fve
 
 
   /// The paper's plain average over the cells round such a point. `visit(corner, directions,
-  /// square)` gets its square, perhaps more than once. Cells' centres and hanging faces are left
-  /// out.
+  /// square)` gets its square, from the star of each of its nodes. Cells' centres and hanging faces
+  /// are left out.
   template <int dim, typename Visit>
   void
   average_at_stress_points(const Block<dim>                          &block,
@@ -54,16 +54,7 @@ namespace fve
       visit(*mean.corner, mean.directions, dot(mean.sum, mean.sum) / (mean.count * mean.count));
     };
 
-    // Where no node hangs, all stars count, and that of its lowest node is enough for a point.
-    const bool is_conforming = std::all_of(
-      block.stars.begin(), block.stars.end(), [](const Star &star) { return star.is_conforming; });
-    const auto is_left = [&](const Corner<dim> &corner, const unsigned int steps) {
-      return is_conforming && block.nodes[corner.cell][corner.vertex ^ steps] <
-                                block.nodes[corner.cell][corner.vertex];
-    };
-
-    std::vector<Mean>  faces, edges;
-    std::vector<Index> edge_ends;
+    std::vector<Mean> faces, edges;
     for (const Star &star : block.stars)
       {
         if (!star.is_conforming)
@@ -71,47 +62,29 @@ namespace fve
 
         Mean vertex;
         faces.assign(star.n_faces, {});
+        edges.assign(dim == 3 ? star.n_edges : 0, {});
         for (const Corner<dim> &corner : block.corners_of(star))
           {
             add(corner, 0, vertex);
             for (int d = 0; d < dim; ++d)
               {
-                const unsigned int directions = (n_vertices<dim> - 1) ^ (1U << d);
-                Mean              &face       = faces[corner.faces[d]];
-                if (is_left(corner, directions) || is_left(corner, 1U << (d + 1) % dim) ||
-                    is_left(corner, 1U << (d + dim - 1) % dim))
-                  ++face.count;
-                else
-                  add(corner, directions, face);
+                add(corner, (n_vertices<dim> - 1) ^ (1U << d), faces[corner.faces[d]]);
+                if (dim == 3)
+                  add(corner, 1U << d, edges[corner.edges[d]]);
               }
           }
+
         if (star.is_closed)
           report(vertex);
+        else if (dim == 3)
+          for (const Corner<dim> &corner : block.corners_of(star))
+            for (int d = 0; d < dim; ++d)
+              edges[corner.edges[d]].is_on_boundary |=
+                faces[corner.faces[(d + 1) % dim]].count < 2 ||
+                faces[corner.faces[(d + 2) % dim]].count < 2;
         for (const Mean &face : faces)
-          if (face.count == 2 && face.corner)
+          if (face.count == 2)
             report(face);
-        if (dim == 2)
-          continue;
-
-        edge_ends.clear();
-        edges.clear();
-        for (const Corner<dim> &corner : block.corners_of(star))
-          for (int d = 0; d < dim; ++d)
-            {
-              if (is_left(corner, 1U << d))
-                continue;
-              const Index       end = block.nodes[corner.cell][corner.vertex ^ (1U << d)];
-              const std::size_t e =
-                std::find(edge_ends.begin(), edge_ends.end(), end) - edge_ends.begin();
-              if (e == edge_ends.size())
-                {
-                  edge_ends.push_back(end);
-                  edges.emplace_back();
-                }
-              add(corner, 1U << d, edges[e]);
-              edges[e].is_on_boundary |= faces[corner.faces[(d + 1) % dim]].count < 2 ||
-                                         faces[corner.faces[(d + 2) % dim]].count < 2;
-            }
         for (const Mean &edge : edges)
           if (!edge.is_on_boundary)
             report(edge);

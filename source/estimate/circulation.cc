@@ -3,6 +3,7 @@
 #include "base/vectors.h"
 #include "discretization/assemble.h"
 #include "estimate/circulation.h"
+#include "estimate/loop_fields.h"
 #include "estimate/loops.h"
 #include "linear_algebra/linear_solver.h"
 
@@ -27,7 +28,7 @@ namespace fve
 
     /// Gauss points, and the distinct entries of K⁻¹ at each.
     template <int dim>
-    constexpr unsigned int n_points = power(3, dim);
+    constexpr unsigned int n_points = LoopFields<dim>::n_points;
 
     template <int dim>
     constexpr unsigned int n_weights = dim *(dim + 1) / 2;
@@ -55,80 +56,6 @@ namespace fve
       batch.store_unaligned(values.data());
       std::copy(values.begin(), values.end(), lanes);
     }
-
-
-    /// The field of a unit of flow round each loop. It has the components that follow the axis.
-    template <int dim>
-    struct Shapes
-    {
-      using Field = std::array<Vec<dim, Batch>, n_points<dim>>;
-      using Sizes = std::array<Batch, n_loops<dim>>;
-
-      static constexpr unsigned int first_axis = dim == 2 ? 2 : 0;
-      static constexpr unsigned int per_axis   = dim == 2 ? 9 : 18;
-
-      const Rule<dim> &gauss = Rules<dim>::get(3).on_cell;
-
-      std::array<std::array<Vec<2>, n_loops<dim>>, n_points<dim>> values;
-
-      Shapes()
-      {
-        const auto lagrange = [](const double t) {
-          return Vec<3>{{(1 - t) * (1 - 2 * t), 4 * t * (1 - t), t * (2 * t - 1)}};
-        };
-        const auto slopes = [](const double t) {
-          return Vec<3>{{4 * t - 3, 4 - 8 * t, 4 * t - 1}};
-        };
-
-        for (const RulePoint<dim> &q : gauss.points)
-          for (unsigned int l = 0; l < n_loops<dim>; ++l)
-            {
-              const auto &[at, axis] = cell_loops<dim>[l];
-              const unsigned int d = (axis + 1) % 3, e = (axis + 2) % 3;
-
-              double along = 1;
-              if constexpr (dim == 3)
-                along = -slopes(q.xi[axis])[at[axis]];
-              values[q.index][l] = {{along * lagrange(q.xi[d])[at[d]] * slopes(q.xi[e])[at[e]],
-                                     -along * slopes(q.xi[d])[at[d]] * lagrange(q.xi[e])[at[e]]}};
-            }
-      }
-
-      Field
-      field_of(const Sizes &sizes) const
-      {
-        Field field{};
-        for (unsigned int axis = first_axis, first = 0; axis < 3; ++axis, first += per_axis)
-          for (unsigned int q = 0; q < n_points<dim>; ++q)
-            {
-              Vec<2, Batch> sum{};
-              for (unsigned int l = first; l < first + per_axis; ++l)
-                for (unsigned int i = 0; i < 2; ++i)
-                  sum[i] += sizes[l] * values[q][l][i];
-              field[q][(axis + 1) % 3] += sum[0];
-              field[q][(axis + 2) % 3] += sum[1];
-            }
-        return field;
-      }
-
-      /// The transpose of `field_of`.
-      Sizes
-      test(const Field &field) const
-      {
-        Sizes sizes;
-        for (unsigned int l = 0; l < n_loops<dim>; ++l)
-          {
-            const unsigned int axis = first_axis + l / per_axis;
-
-            Vec<2, Batch> sum{};
-            for (unsigned int q = 0; q < n_points<dim>; ++q)
-              for (unsigned int i = 0; i < 2; ++i)
-                sum[i] += field[q][(axis + 1 + i) % 3] * values[q][l][i];
-            sizes[l] = sum[0] + sum[1];
-          }
-        return sizes;
-      }
-    };
 
 
     /// The loop's flow crosses the shares on either side of it, in opposite senses.
@@ -165,9 +92,10 @@ namespace fve
       const std::size_t     n_blocks;
       const Loops<dim>      loops;
 
-      const Index       first_cell = n_blocks > 0 ? flux[0].first : 0;
-      const Shapes<dim> shapes{};
-      Array<float>      weights{}, residual{}, direction{}, work{}, inverse_diagonal{};
+      const Index           first_cell = n_blocks > 0 ? flux[0].first : 0;
+      const LoopFields<dim> shapes{};
+      const Rule<dim>      &gauss = Rules<dim>::get(3).on_cell;
+      Array<float>          weights{}, residual{}, direction{}, work{}, inverse_diagonal{};
 
       /// Goes on from `start`.
       void
@@ -203,8 +131,8 @@ namespace fve
           }
       }
 
-      using Field = typename Shapes<dim>::Field;
-      using Sizes = typename Shapes<dim>::Sizes;
+      using Field = typename LoopFields<dim>::Field;
+      using Sizes = typename LoopFields<dim>::Sizes;
 
       Index
       batch_of(const Index cell) const
@@ -267,34 +195,32 @@ namespace fve
       {
         const Index              batch = batch_of(cells.cells[0]);
         const RaviartThomas<dim> sigma(cells, its_flux);
-        const OwnFlux<dim>       own_flux(cells, shapes.gauss);
+        const OwnFlux<dim>       own_flux(cells, gauss);
         const Batch is_cell = gather([&](const unsigned int lane) { return lane < cells.n_cells; });
 
-        Batch square = 0.;
-        Field weighted;
-        Sizes diagonal{};
-        for (const RulePoint<dim> &q : shapes.gauss.points)
+        Batch                  square = 0.;
+        Field                  weighted;
+        std::array<Field, dim> its_weights;
+        for (const RulePoint<dim> &q : gauss.points)
           {
             const auto               own = own_flux(q);
             const Vec<dim, Batch>    gap = own.flux - sigma(q.xi).flux;
             const Matrix<dim, Batch> w =
               inverse_of_symmetric(symmetric_part(own.conductance)) * (is_cell * q.weight);
-            weighted[q.index] = multiply(w, gap);
-            square += dot(gap, weighted[q.index]);
+            const Vec<dim, Batch> slope = multiply(w, gap);
+            square += dot(gap, slope);
 
             for (int d = 0; d < dim; ++d)
-              for (int e = d; e < dim; ++e)
-                store(w[d][e], weight(batch, q.index, d, e));
-            for (unsigned int l = 0; l < n_loops<dim>; ++l)
               {
-                const unsigned int axis = cell_loops<dim>[l].axis;
-                const unsigned int d = (axis + 1) % 3, e = (axis + 2) % 3;
-                const auto [a, b] = shapes.values[q.index][l].entries;
-                diagonal[l] += w[d][d] * (a * a) + w[d][e] * (2 * a * b) + w[e][e] * (b * b);
+                weighted[d][q.index] = slope[d];
+                for (int e = 0; e < dim; ++e)
+                  its_weights[d][e][q.index] = w[d][e];
+                for (int e = d; e < dim; ++e)
+                  store(w[d][e], weight(batch, q.index, d, e));
               }
           }
 
-        const Sizes tested = shapes.test(weighted);
+        const Sizes tested = shapes.test(weighted), diagonal = shapes.squares(its_weights);
         for (unsigned int l = 0; l < n_loops<dim>; ++l)
           {
             const std::size_t i = entry(batch, l);
@@ -327,15 +253,19 @@ namespace fve
         };
 
         // The sizes and the field of each vertex's shape function.
-        PerVertex<dim, std::array<double, n_loops<dim>>>  hats;
-        PerVertex<dim, std::array<Vec<2>, n_points<dim>>> fields{};
+        PerVertex<dim, std::array<double, n_loops<dim>>>    hats;
+        PerVertex<dim, std::array<Vec<dim>, n_points<dim>>> fields;
         for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-          for (unsigned int l = 0; l < n_loops<dim>; ++l)
-            {
-              hats[v][l] = grid.lattice.shape_value(v, {{l % 3 * 0.5, digit(l, 3, 1) * 0.5}});
-              for (unsigned int q = 0; q < n_points<dim>; ++q)
-                fields[v][q] += shapes.values[q][l] * hats[v][l];
-            }
+          {
+            Sizes sizes;
+            for (unsigned int l = 0; l < n_loops<dim>; ++l)
+              sizes[l] = hats[v][l] =
+                grid.lattice.shape_value(v, {{l % 3 * 0.5, digit(l, 3, 1) * 0.5}});
+            const Field field = shapes.field_of(sizes);
+            for (unsigned int q = 0; q < n_points<dim>; ++q)
+              for (unsigned int d = 0; d < dim; ++d)
+                fields[v][q][d] = lane_of(field[d][q], 0);
+          }
 
         const auto system_of = [&](const Index cell) {
           CellSystem<dim> system;
@@ -449,9 +379,9 @@ namespace fve
               Vec<dim, Batch> weighted{};
               for (int d = 0; d < dim; ++d)
                 for (int e = 0; e < dim; ++e)
-                  weighted[d] += load(weight(batch, q, d, e)) * field[q][e];
-              curvature += dot(weighted, field[q]);
-              field[q] = weighted;
+                  weighted[d] += load(weight(batch, q, d, e)) * field[e][q];
+              for (int d = 0; d < dim; ++d)
+                curvature += weighted[d] * std::exchange(field[d][q], weighted[d]);
             }
 
           sizes = shapes.test(field);

@@ -10,68 +10,64 @@ namespace fve
 {
   namespace
   {
-    /// A loop belongs to the lowest node of the vertex or edge from which it starts. There it is
-    /// named by the nodes along that edge and along its axis.
-    struct Sighting
-    {
-      std::uint64_t name = 0;
-      /// invalid_index in any other cell.
-      Index entry = 0;
-    };
-
-    /// The three nodes, by their global indices.
+    /// A loop belongs to the lowest node of the vertex or edge from which it starts. It is named by
+    /// the global indices of that node, and of those along that edge and along its axis.
     using GlobalName = std::array<std::uint64_t, 3>;
 
+    /// For a loop that starts from the vertex itself, or that has no axis.
+    constexpr unsigned int no_direction = 3;
 
-    /// One of `cell_loops`, as seen from a vertex.
-    struct LoopAtVertex
-    {
-      unsigned int loop = 0;
-      /// The vertices that name it. The vertex itself stands for none.
-      unsigned int along_edge = 0, along_axis = 0;
-    };
 
-    /// Without the loops that lie inside the cell.
+    /// By vertex, direction of the edge from whose middle it starts, and axis: one of `cell_loops`.
     template <int dim>
-    PerVertex<dim, std::vector<LoopAtVertex>>
-    list_loops_at_vertices()
-    {
-      PerVertex<dim, std::vector<LoopAtVertex>> result;
+    constexpr auto loops_at_vertices = [] {
+      std::array<std::array<std::array<unsigned int, 3>, 4>, n_vertices<dim>> result{};
       for (unsigned int l = 0; l < n_loops<dim>; ++l)
         {
           const Loop<dim> &loop  = cell_loops<dim>[l];
-          unsigned int     spans = 0, upper = 0;
-          for (int d = 0; d < dim; ++d)
+          unsigned int     spans = 0, upper = 0, edge = no_direction;
+          for (unsigned int d = 0; d < dim; ++d)
             {
               spans |= unsigned(loop.at[d] == 1) << d;
               upper |= unsigned(loop.at[d] == 2) << d;
+              edge = loop.at[d] == 1 ? d : edge;
             }
           for (unsigned int v = 0; v < n_vertices<dim> && __builtin_popcount(spans) < 2; ++v)
             if ((v & ~spans) == upper)
-              result[v].push_back({l, v ^ spans, dim == 2 ? v : v ^ (1U << loop.axis)});
+              result[v][edge][loop.axis] = l;
         }
       return result;
-    }
+    }();
 
 
-    /// Adds those at a vertex of a cell, which has this position among the cells or is not of them.
-    template <int dim>
+    /// Calls `visit(number, edge, axis)` for the loops of a corner's cell that belong to its star.
+    /// Their numbers are below that of the star's edges and twice its faces.
+    template <int dim, typename Visit>
     void
-    add_sightings(const Exchange              &nodes,
-                  const PerVertex<dim, Index> &its,
-                  const unsigned int           v,
-                  const Index                  position,
-                  std::vector<Sighting>       &found)
+    for_each_loop_at(const Exchange    &nodes,
+                     const Block<dim>  &block,
+                     const Star        &star,
+                     const Corner<dim> &corner,
+                     const Visit       &visit)
     {
-      static const auto loops_at = list_loops_at_vertices<dim>();
-
-      for (const LoopAtVertex &at : loops_at[v])
-        if (nodes.global_index(its[v]) <= nodes.global_index(its[at.along_edge]))
-          found.push_back(
-            {std::uint64_t(its[at.along_edge]) << 32 | its[at.along_axis],
-             position == invalid_index ?
-               invalid_index :
-               (position / n_lanes * n_loops<dim> + at.loop) * n_lanes + position % n_lanes});
+      const GlobalIndex own = nodes.global_index(star.node);
+      if (dim == 2)
+        visit(0, no_direction, 2);
+      for (unsigned int d = 0; d < dim; ++d)
+        {
+          if (dim == 3)
+            visit(corner.edges[d], no_direction, d);
+          if (own > nodes.global_index(block.nodes[corner.cell][corner.vertex ^ (1U << d)]))
+            continue;
+          if constexpr (dim == 2)
+            visit(1 + corner.edges[d], d, 2);
+          else
+            for (const unsigned int axis : {(d + 1) % 3, (d + 2) % 3})
+              visit(star.n_edges + 2 * corner.faces[3 - d - axis] +
+                      (corner.edges[d] < corner.edges[axis]),
+                    d,
+                    axis);
+        }
     }
 
 
@@ -121,110 +117,108 @@ namespace fve
     }
 
 
-    /// Calls `visit(loop, first, last)` with the entries of each loop.
-    template <typename Lists, typename Visit>
-    void
-    for_each_loop(const Lists &lists, const Visit &visit)
-    {
-      const Index *entries = lists.entries.data();
-      for (Index loop = 0, first = 0; loop < lists.ends.size(); first = lists.ends[loop++])
-        visit(loop, entries + first, entries + lists.ends[loop]);
-    }
   } // namespace
 
 
+  /// Lists the loops of the cells [first, last).
   template <int dim>
   struct Loops<dim>::Chunk
   {
-    /// Lists the loops that were found at this node.
     void
-    add(const Exchange &nodes, const Index node)
+    add(const Block<dim> &block, const Star &star)
     {
-      std::sort(found.begin(), found.end(), [](const Sighting &a, const Sighting &b) {
-        return a.name != b.name ? a.name < b.name : a.entry < b.entry;
-      });
-      for (auto first = found.begin(), last = first; first != found.end(); first = last)
-        {
-          last = std::find_if(first, found.end(), [&](auto &s) { return s.name != first->name; });
-          const bool is_shared = last[-1].entry == invalid_index;
-          if (first->entry == invalid_index || last == first + 1)
-            continue;
+      leaders.assign(star.n_edges + 2 * star.n_faces, invalid_index);
+      const auto position_of = [&](const Corner<dim> &corner) {
+        return block.cells[corner.cell] - first;
+      };
+      const auto is_inside = [&](const Corner<dim> &corner) {
+        return position_of(corner) < last - first;
+      };
 
-          Lists &lists = is_shared ? shared : own;
-          for (auto s = first; s != last && s->entry != invalid_index; ++s)
-            lists.entries.push_back(s->entry);
-          lists.ends.push_back(lists.entries.size());
-          if (is_shared)
-            names.push_back({nodes.global_index(node),
-                             nodes.global_index(first->name >> 32),
-                             nodes.global_index(Index(first->name))});
-        }
-      found.clear();
+      for (const Corner<dim> &corner : block.corners_of(star))
+        if (const Index position = position_of(corner); is_inside(corner))
+          for_each_loop_at(
+            nodes,
+            block,
+            star,
+            corner,
+            [&](const unsigned int number, const unsigned int edge, const unsigned int axis) {
+              const unsigned int loop = loops_at_vertices<dim>[corner.vertex][edge][axis];
+              const Index        entry =
+                (position / n_lanes * n_loops<dim> + loop) * n_lanes + position % n_lanes;
+              if (leaders[number] == invalid_index)
+                leaders[number] = entry;
+              else
+                links.push_back({entry, leaders[number]});
+            });
+
+      for (const Corner<dim> &corner : block.corners_of(star))
+        if (!is_inside(corner))
+          for_each_loop_at(
+            nodes,
+            block,
+            star,
+            corner,
+            [&](const unsigned int number, const unsigned int edge, const unsigned int axis) {
+              if (leaders[number] == invalid_index)
+                return;
+              const auto along = [&](const unsigned int d) {
+                return nodes.global_index(d < dim ? block.end_of_edge(corner, d) : star.node);
+              };
+              shared.push_back(std::exchange(leaders[number], invalid_index));
+              names.push_back({along(no_direction), along(edge), along(axis)});
+            });
     }
 
-    std::vector<Sighting>   found;
-    Lists                   own, shared;
-    std::vector<GlobalName> names;
+    const Exchange &nodes;
+    const Index     first, last;
+
+    std::vector<Link>       links{};
+    std::vector<Index>      shared{}, leaders{};
+    std::vector<GlobalName> names{};
   };
 
 
   template <int dim>
   Loops<dim>::Loops(const Grid<dim> &grid, const Block<dim> &block)
   {
-    Chunk chunk;
+    Chunk chunk{grid.point_exchange, block.cells[0], block.cells[0] + block.n_own};
     for (const Star &star : block.stars)
-      {
-        for (const Corner<dim> &corner : block.corners_of(star))
-          add_sightings<dim>(grid.point_exchange,
-                             block.nodes[corner.cell],
-                             corner.vertex,
-                             corner.cell < block.n_own ? corner.cell : invalid_index,
-                             chunk.found);
-        chunk.add(grid.point_exchange, star.node);
-      }
-    own.push_back(std::move(chunk.own));
+      chunk.add(block, star);
+    links.push_back(std::move(chunk.links));
     shared = std::move(chunk.shared);
   }
 
 
   template <int dim>
   Loops<dim>::Loops(const Grid<dim> &grid)
+    : links(Block<dim>::count(grid))
   {
-    const Exchange      &nodes = grid.point_exchange;
     const Adjacency<dim> adjacency(grid);
 
-    const auto list = [&](const Index first_node, const Index last_node) {
-      Chunk chunk;
-      for (Index node = first_node; node < last_node; ++node)
-        {
-          for (const Index corner : adjacency.of(node))
-            {
-              const Index cell = corner / n_vertices<dim>;
-              add_sightings<dim>(nodes,
-                                 grid.nodes_of(cell),
-                                 corner % n_vertices<dim>,
-                                 cell < grid.n_owned_cells() ? cell : invalid_index,
-                                 chunk.found);
-            }
-          chunk.add(nodes, node);
-        }
-      return chunk;
+    // A star is listed by the block that has its first cell.
+    const auto list = [&](const Index first, const Index last) {
+      thread_local Block<dim> block;
+      block.reinit(grid, adjacency, first, last);
+      Chunk chunk{grid.point_exchange, 0, grid.n_owned_cells()};
+      for (const Star &star : block.stars)
+        if (block.corners[star.first].cell < block.n_own)
+          chunk.add(block, star);
+      links[block.index()] = std::move(chunk.links);
+      return std::pair(std::move(chunk.shared), std::move(chunk.names));
     };
 
     std::vector<GlobalName> names;
     grid.processes().fail_together([&] {
-      for (Chunk &chunk : map_chunks(grid.positions.size(), 2048, list))
+      for (const auto &[leaders, their_names] :
+           map_chunks(grid.n_owned_cells(), Block<dim>::size, list))
         {
-          own.push_back(std::move(chunk.own));
-          names.insert(names.end(), chunk.names.begin(), chunk.names.end());
-          for_each_loop(chunk.shared, [&](Index, const Index *first, const Index *last) {
-            shared.entries.insert(shared.entries.end(), first, last);
-            shared.ends.push_back(shared.entries.size());
-          });
+          shared.insert(shared.end(), leaders.begin(), leaders.end());
+          names.insert(names.end(), their_names.begin(), their_names.end());
         }
     });
     if (grid.processes().size() > 1)
-      exchange = make_exchange(nodes, names, shared_indices);
+      exchange = make_exchange(grid.point_exchange, names, shared_indices);
   }
 
 
@@ -232,31 +226,23 @@ namespace fve
   void
   Loops<dim>::sum(Array<float> &entries, const float outside) const
   {
-    const auto add_up = [&](const Index *first, const Index *last) {
-      return std::accumulate(
-        first, last, 0., [&](double sum, Index i) { return sum + entries[i]; });
+    const auto for_each_link = [&](const auto &work) {
+      for_each_chunk(links.size(), 1, [&](const std::size_t block, std::size_t) {
+        for (const Link &link : links[block])
+          work(entries[link.entry], entries[link.leader]);
+      });
     };
-    const auto fill = [&](const Index *first, const Index *last, const float value) {
-      std::for_each(first, last, [&](const Index i) { entries[i] = value; });
-    };
+    for_each_link([](const float entry, float &leader) { leader += entry; });
 
     std::vector<double> sums(exchange ? exchange->n_local() : 0);
+    for (std::size_t loop = 0; loop < shared_indices.size(); ++loop)
+      sums[shared_indices[loop]] += entries[shared[loop]];
     if (exchange)
-      {
-        for_each_loop(shared, [&](const Index loop, const Index *first, const Index *last) {
-          sums[shared_indices[loop]] += add_up(first, last);
-        });
-        exchange->sum(sums.data());
-      }
-    for_each_loop(shared, [&](const Index loop, const Index *first, const Index *last) {
-      fill(first, last, exchange ? sums[shared_indices[loop]] : outside);
-    });
+      exchange->sum(sums.data());
+    for (std::size_t loop = 0; loop < shared.size(); ++loop)
+      entries[shared[loop]] = exchange ? sums[shared_indices[loop]] : outside;
 
-    for_each_chunk(own.size(), 1, [&](const std::size_t chunk, std::size_t) {
-      for_each_loop(own[chunk], [&](Index, const Index *first, const Index *last) {
-        fill(first, last, add_up(first, last));
-      });
-    });
+    for_each_link([](float &entry, const float leader) { entry = leader; });
   }
 
 

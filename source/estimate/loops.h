@@ -61,19 +61,18 @@ namespace fve
     }
 
   private:
-    /// Some loops: the entries of each, one loop after the other.
-    struct Lists
+    /// The first entry of a loop leads its others.
+    struct Link
     {
-      std::vector<Index> entries, ends;
+      Index entry, leader;
     };
-
     struct Chunk;
 
-    std::vector<Lists> own;
-
-    /// The loops that other cells have too, and their indices in the exchange with other processes.
-    Lists                   shared;
-    std::vector<Index>      shared_indices;
+    /// By block.
+    std::vector<std::vector<Link>> links;
+    /// The leaders of the loops that other cells have too, and their indices in the exchange with
+    /// other processes.
+    std::vector<Index>      shared, shared_indices;
     std::optional<Exchange> exchange;
   };
 } // namespace fve

@@ -19,39 +19,36 @@ namespace fve
 {
   namespace
   {
-    /// The file's cells along a Z curve, with those of an element together.
+    /// The file's cells along a Z curve, by the centres of their elements. That of a split one is
+    /// the
+    /// last corner of its cells.
     template <int dim>
     Array<Index>
     order_cells(const MeshFile &file, const Array<Vec<dim>> &vertices)
     {
-      std::vector<std::pair<std::uint64_t, Index>> firsts; // of each element's cells
-      for (Index c = 0; c < file.cell_elements.size(); ++c)
-        if (c == 0 || file.cell_elements[c] != file.cell_elements[c - 1])
-          firsts.emplace_back(0, c);
+      constexpr int  n_bits = 16, last = n_vertices<dim> - 1;
+      const Box<dim> box = Box<dim>::around(vertices);
 
-      constexpr int  n_bits = 16;
-      const Box<dim> box    = Box<dim>::around(vertices);
-      for_each_index(firsts.size(), [&](const std::size_t e) {
-        const unsigned int *corners = &file.cell_vertices[std::size_t(firsts[e].second) << dim];
-        const Vec<dim>      inside =
-          (vertices[corners[0]] + vertices[corners[n_vertices<dim> - 1]]) * 0.5;
+      Array<std::pair<std::uint64_t, Index>> keyed(file.cell_elements.size());
+      for_each_index(keyed.size(), [&](const std::size_t cell) {
+        const unsigned int *corners = &file.cell_vertices[cell << dim];
+        const Vec<dim>      point =
+          (vertices[corners[file.is_split ? last : 0]] + vertices[corners[last]]) * 0.5;
+
+        std::uint64_t key = 0;
         for (int d = 0; d < dim; ++d)
           {
-            const double       share = (inside[d] - box.lower[d]) / (box.upper[d] - box.lower[d]);
+            const double       share = (point[d] - box.lower[d]) / (box.upper[d] - box.lower[d]);
             const unsigned int place = share * ((1U << n_bits) - 1);
             for (int b = 0; b < n_bits; ++b)
-              firsts[e].first |= std::uint64_t(bit(place, b)) << (b * dim + d);
+              key |= std::uint64_t(bit(place, b)) << (b * dim + d);
           }
+        keyed[cell] = {key, cell};
       });
-      tbb::parallel_sort(firsts.begin(), firsts.end());
+      tbb::parallel_sort(keyed.begin(), keyed.end());
 
-      Array<Index> order;
-      order.reserve(file.cell_elements.size());
-      for (const auto &[key, first] : firsts)
-        for (Index c = first;
-             c < file.cell_elements.size() && file.cell_elements[c] == file.cell_elements[first];
-             ++c)
-          order.push_back(c);
+      Array<Index> order(keyed.size());
+      for_each_index(order.size(), [&](const std::size_t i) { order[i] = keyed[i].second; });
       return order;
     }
 
