@@ -3,6 +3,7 @@
 #include "base/runtime.h"
 #include "formats/text.h"
 #include "input/read_settings.h"
+#include "input/value_reader.h"
 #include "study/study.h"
 
 #include <boost/program_options.hpp>
@@ -92,6 +93,12 @@ namespace
         Settings    settings;
         runtime.processes.fail_together([&] {
           settings = read_settings(read_file(file, {"fve", ""}), file, overrides, definitions);
+          for (const SweepSettings &sweep : settings.questions.sweeps)
+            for (const std::string &definition : definitions)
+              if (name_of_definition(definition) == sweep.name)
+                Origin{"--define", ""}.refuse("the case sweeps over " + sweep.name +
+                                              ".\n  For one value of it, use --set \"Sweep " +
+                                              sweep.name + "/Values = ...\".");
         });
         settings.output.resumes = given.count("resume") > 0;
         if (given.count("check"))

@@ -1,6 +1,7 @@
 #include "analysis/balance.h"
 #include "analysis/sibling_flows.h"
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"
 

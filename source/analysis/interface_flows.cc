@@ -1,6 +1,7 @@
 #include "analysis/interface_flows.h"
 #include "discretization/cell_gains.h"
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "discretization/network.h"
 #include "discretization/outflow.h"
 

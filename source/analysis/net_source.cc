@@ -2,6 +2,7 @@
 #include "base/vectors.h"
 #include "discretization/face_terms.h"
 #include "discretization/integrate.h"
+#include "discretization/joint_flows.h"
 #include "discretization/nodal_sums.h"
 #include "discretization/source_terms.h"
 #include "discretization/sub_cell_terms.h"

@@ -99,6 +99,16 @@ namespace fve
     std::string name;
     double      min = HUGE_VAL, max = -HUGE_VAL;
     double      time_of_min = 0, time_of_max = 0;
+
+    /// By their keys in summary.json. None, if it has never had a value.
+    std::vector<Figure>
+    figures() const
+    {
+      if (!(min <= max))
+        return {};
+      return {
+        {"min", min}, {"max", max}, {"time_of_min", time_of_min}, {"time_of_max", time_of_max}};
+    }
   };
 
   /// A run in time at its start, or after a step.

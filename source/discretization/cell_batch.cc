@@ -72,6 +72,21 @@ namespace fve
     }
 
 
+    /// Calls `work(key, lanes)` for each of the values that `key_of(lane)` takes.
+    template <typename KeyOf, typename Work>
+    void
+    for_each_group(const KeyOf &key_of, const Work &work)
+    {
+      std::array<decltype(key_of(0)), n_lanes> keys;
+      for (unsigned int lane = 0; lane < n_lanes; ++lane)
+        keys[lane] = key_of(lane);
+      for (auto key = keys.begin(); key != keys.end(); ++key)
+        if (std::find(keys.begin(), key, *key) == key)
+          work(*key,
+               gather([&](const unsigned int lane) { return keys[lane] == *key; }) > Batch(0.));
+    }
+
+
     const Solution no_solution;
   } // namespace
 
@@ -261,17 +276,8 @@ namespace fve
     if (const Material *material = sole_material())
       return work(*material, all_lanes);
 
-    std::array<const Material *, n_lanes> materials;
-    for (unsigned int lane = 0; lane < n_lanes; ++lane)
-      materials[lane] = &domain.material_of(this->cells[lane]);
-
-    for (unsigned int first = 0; first < n_lanes; ++first)
-      if (std::find(materials.begin(), materials.end(), materials[first]) == &materials[first])
-        {
-          const Batch is_same =
-            gather([&](const unsigned int lane) { return materials[lane] == materials[first]; });
-          work(*materials[first], is_same > Batch(0.));
-        }
+    for_each_group([&](const unsigned int lane) { return &domain.material_of(this->cells[lane]); },
+                   [&](const Material *material, const Mask &lanes) { work(*material, lanes); });
   }
 
 
@@ -519,18 +525,12 @@ namespace fve
   {
     if (domain.source_sets.size() == 1)
       return;
-    std::array<Index, n_lanes> sets;
-    for (unsigned int lane = 0; lane < n_lanes; ++lane)
-      sets[lane] = domain.cell_source_sets[this->cells[lane]];
-
-    for (unsigned int first = 0; first < n_lanes; ++first)
-      if (std::find(sets.begin(), sets.end(), sets[first]) == &sets[first])
-        {
-          const Mask lanes =
-            gather([&](const unsigned int lane) { return sets[lane] == sets[first]; }) > Batch(0.);
-          for (const unsigned int source : domain.source_sets[sets[first]])
-            work(source, lanes);
-        }
+    for_each_group(
+      [&](const unsigned int lane) -> Index { return domain.cell_source_sets[this->cells[lane]]; },
+      [&](const Index set, const Mask &lanes) {
+        for (const unsigned int source : domain.source_sets[set])
+          work(source, lanes);
+      });
   }
 
 

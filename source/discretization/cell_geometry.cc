@@ -70,14 +70,14 @@ namespace fve
 
 
   template <int dim>
-  std::shared_ptr<const Polynomial<dim, Batch>>
-  CellGeometry<dim>::polynomial(const Array<double> &nodal) const
+  CellFunction<dim, Batch>
+  CellGeometry<dim>::function(const Array<double> &nodal, const Grid<dim> &other) const
   {
-    Polynomial<dim, Batch> result{grid.degree(), std::vector<Batch>(grid.lattice.nodes_per_cell())};
-    for (unsigned int i = 0; i < result.values.size(); ++i)
-      result.values[i] =
-        gather([&](const unsigned int lane) { return nodal[grid.node(cells[lane], i)]; });
-    return std::make_shared<const Polynomial<dim, Batch>>(std::move(result));
+    return function_of([&](const unsigned int i) {
+      return gather([&](const unsigned int lane) {
+        return nodal[grid.degree() == 1 ? other.nodes[slots[lane][i]] : other.node(cells[lane], i)];
+      });
+    });
   }
 
 

@@ -73,49 +73,37 @@ namespace fve
     CellFunction<dim, Batch>
     function(const Array<double> &nodal) const
     {
-      PerVertex<dim, Batch> values;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        values[v] = gather([&](const unsigned int lane) { return nodal[nodes[lane][v]]; });
-      return {Multilinear<dim, Batch>(values), grid.degree() > 1 ? polynomial(nodal) : nullptr};
+      if (grid.degree() > 1)
+        return function(nodal, grid);
+      return function_of([&](const unsigned int v) {
+        return gather([&](const unsigned int lane) { return nodal[nodes[lane][v]]; });
+      });
     }
 
     /// The same on a grid that has these cells, but may have other nodes.
     CellFunction<dim, Batch>
-    function(const Array<double> &nodal, const Grid<dim> &other) const
-    {
-      if (grid.degree() > 1)
-        return function_of([&](const unsigned int i) {
-          return gather([&](const unsigned int lane) { return nodal[other.node(cells[lane], i)]; });
-        });
-
-      PerVertex<dim, Batch> values;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-        values[v] =
-          gather([&](const unsigned int lane) { return nodal[other.nodes[slots[lane][v]]]; });
-      return {Multilinear<dim, Batch>(values)};
-    }
+    function(const Array<double> &nodal, const Grid<dim> &other) const;
 
     /// The one that has `value_at(i)` at each cell's node i.
     template <typename ValueAt>
     CellFunction<dim, Batch>
     function_of(const ValueAt &value_at) const
     {
-      const unsigned int    degree = grid.degree();
-      PerVertex<dim, Batch> values;
-      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+      PerVertex<dim, Batch> corner_values;
+      if (grid.degree() == 1)
         {
-          unsigned int node = 0;
-          for (unsigned int d = dim; d-- > 0;)
-            node = node * (degree + 1) + bit(v, d) * degree;
-          values[v] = value_at(node);
+          for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+            corner_values[v] = value_at(v);
+          return {Multilinear<dim, Batch>(corner_values)};
         }
-      if (degree == 1)
-        return {Multilinear<dim, Batch>(values)};
 
-      Polynomial<dim, Batch> higher{degree, std::vector<Batch>(grid.lattice.nodes_per_cell())};
+      Polynomial<dim, Batch> higher{grid.degree(),
+                                    std::vector<Batch>(grid.lattice.nodes_per_cell())};
       for (unsigned int i = 0; i < higher.values.size(); ++i)
         higher.values[i] = value_at(i);
-      return {Multilinear<dim, Batch>(values),
+      for (unsigned int v = 0; v < n_vertices<dim>; ++v)
+        corner_values[v] = higher.values[grid.lattice.node_at_vertex(v)];
+      return {Multilinear<dim, Batch>(corner_values),
               std::make_shared<const Polynomial<dim, Batch>>(std::move(higher))};
     }
 
@@ -168,10 +156,6 @@ namespace fve
     CellFunction<dim, Vec<dim, Batch>> map;
 
   private:
-    std::shared_ptr<const Polynomial<dim, Batch>>
-    polynomial(const Array<double> &nodal) const;
-
-
     void
     compute_metric(const Vec<dim> &xi)
     {

@@ -1,6 +1,7 @@
 #include "discretization/assemble.h"
 #include "discretization/cell_outflows.h"
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "linear_algebra/local_system.h"
 
 #include <numeric>

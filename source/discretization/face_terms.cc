@@ -1,98 +1,14 @@
 #include "base/basis.h"
+#include "discretization/conditions.h"
 #include "discretization/face_terms.h"
 #include "discretization/method_rules.h"
 #include "discretization/sub_cell_terms.h"
-#include "problem/interfaces.h"
 #include "problem/sheets.h"
-#include "problem/stiff_faces.h"
 
 namespace fve
 {
   namespace
   {
-    /// A∇u·n = inflow + coefficient × (ambient − u)
-    struct NaturalCondition
-    {
-      double inflow = 0, coefficient = 0, ambient = 0;
-    };
-
-
-    /// The inflow and the ambient value with which the exact solution meets the condition.
-    template <int dim>
-    void
-    derive(CellBatch<dim>                &cell,
-           const Face                    &face,
-           const Rule<dim>               &rule,
-           std::vector<NaturalCondition> &conditions)
-    {
-      const Batch *exact = cell.evaluate_finite(&Material::exact_and_flux, rule);
-      for (const RulePoint<dim> &q : rule.points)
-        {
-          const Vec<dim> normal = lane_of(cell.metric(q.xi).cofactors[face.direction()], 0);
-
-          Vec<dim> flux;
-          for (int d = 0; d < dim; ++d)
-            flux[d] = lane_of(exact[(1 + d) * rule.points.size() + q.index], 0);
-          conditions[q.index].inflow  = face.sign() * dot(flux, normal) / norm(normal);
-          conditions[q.index].ambient = lane_of(exact[q.index], 0);
-        }
-    }
-
-
-    /// A stiff Robin face whose coefficient changes cannot become a Dirichlet face, so the
-    /// coefficient is capped at the stiff one. Returns the factor on it.
-    template <int dim>
-    double
-    limit_transfer(CellBatch<dim>                      &cell,
-                   const Face                          &face,
-                   const std::vector<NaturalCondition> &conditions)
-    {
-      const NaturalCondition &strongest =
-        *std::max_element(conditions.begin(), conditions.end(), [](const auto &a, const auto &b) {
-          return a.coefficient < b.coefficient;
-        });
-
-      std::array<double, n_variables> variables{};
-      variables[unsigned(Variable::time)] = cell.solution.time;
-      if (cell.domain.problem->flow)
-        {
-          const Batch *velocity = cell.velocity(Rules<dim>::get(1).on_cell);
-          for (int d = 0; d < dim; ++d)
-            variables[unsigned(Variable::velocity_x) + d] = lane_of(velocity[d], 0);
-        }
-
-      std::vector<double> values{strongest.ambient};
-      if (cell.domain.problem->is_nonlinear())
-        for (const double value : cell.grid.at_vertices(cell.solution.values, face.cell))
-          values.push_back(cell.solution.baseline + value);
-
-      double limit = 0;
-      for (const double value : values)
-        if (limit < strongest.coefficient)
-          {
-            variables[unsigned(Variable::solution)] = value;
-            limit = std::max(limit, stiff_coefficient(cell.domain, face, variables, cell.solution));
-          }
-      return limit < strongest.coefficient ? limit / strongest.coefficient : 1;
-    }
-
-
-    /// What the velocity takes out through each unit of a face in the reference cell.
-    template <int dim>
-    std::vector<double>
-    exports(CellBatch<dim> &cell, const BoundaryFace &face, const Rule<dim> &rule)
-    {
-      const Vec<dim, Batch> *velocity = cell.reference_velocity(rule);
-
-      std::vector<double> rates;
-      rates.reserve(rule.points.size());
-      for (const RulePoint<dim> &q : rule.points)
-        rates.push_back(
-          std::max(face.sign() * lane_of(velocity[q.index][face.direction()], 0), 0.));
-      return rates;
-    }
-
-
     /// A Source's, linearised. `source` is the whole inflow at the solution.
     template <int dim>
     std::vector<ValueFlow>
@@ -193,61 +109,6 @@ namespace fve
 
 
   template <int dim>
-  std::vector<NaturalFlow>
-  evaluate_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
-  {
-    Assert(rule.face == face.number, dealii::ExcMessage("The rule must lie on the face."));
-    const Boundary   &boundary = cell.domain.boundary_of(face);
-    const std::size_t n        = rule.points.size();
-
-    std::vector<NaturalCondition> conditions(n);
-    if (boundary.transfer_coefficient)
-      {
-        const Batch *coefficient = cell.evaluate_finite(boundary.transfer_coefficient, rule, true);
-        cell.require_not_negative(coefficient, rule, boundary.transfer_coefficient.origin);
-        for (std::size_t q = 0; q < n; ++q)
-          conditions[q].coefficient = lane_of(coefficient[q], 0);
-      }
-
-    if (boundary.value_is_derived)
-      derive(cell, face, rule, conditions);
-    else
-      {
-        const auto meaning =
-          boundary.transfer_coefficient ? &NaturalCondition::ambient : &NaturalCondition::inflow;
-        const Batch *value = cell.evaluate_finite(boundary.value, rule, true);
-        for (std::size_t q = 0; q < n; ++q)
-          conditions[q].*meaning = lane_of(value[q], 0);
-      }
-
-    const bool changes =
-      (boundary.transfer_coefficient.variables & ~bit_of(Variable::element)) != 0;
-    const double area  = boundary.value_is_derived ? 1 : face.area_share;
-    const double share = area * (changes ? limit_transfer(cell, face, conditions) : 1);
-
-    std::vector<NaturalFlow> transfers;
-    transfers.reserve(n);
-    for (const auto &[inflow, coefficient, ambient] : conditions)
-      transfers.push_back({share * coefficient,
-                           area * inflow + share * coefficient * (ambient - cell.solution.baseline),
-                           area * inflow});
-
-    if (cell.domain.problem->supplies_use_solution)
-      {
-        const CellFunction<dim, Batch> present = cell.values();
-        const Batch                   *slopes  = cell.evaluate(boundary.slope, rule, true);
-        for (const RulePoint<dim> &q : rule.points)
-          {
-            const double slope = share * lane_of(cell.usable(slopes[q.index]), 0);
-            transfers[q.index].rate += slope;
-            transfers[q.index].supply += slope * lane_of(present.value(q.sample), 0);
-          }
-      }
-    return transfers;
-  }
-
-
-  template <int dim>
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule)
   {
@@ -272,94 +133,6 @@ namespace fve
       }
     if (!cell.solution.periodic_flows.empty())
       add_periodic_flows(cell, face, rule, flows);
-    return flows;
-  }
-
-
-  template <int dim>
-  std::vector<double>
-  conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule)
-  {
-    const Grid<dim> &grid      = cell.grid;
-    const Solution  &solution  = cell.solution;
-    const Interface &interface = cell.domain.problem->interfaces[face.interface];
-    const auto mean_at = [&, &nodes = grid.lattice.nodes_on_face(face.number)](const Vec<dim> &xi) {
-      double mean = solution.baseline;
-      for (std::size_t i = 0; i < nodes.size() && interface.resistance.uses(Variable::solution);
-           ++i)
-        mean +=
-          grid.lattice.shape_value(nodes[i], xi) *
-          (solution.values[grid.node(face.cell, nodes[i])] + solution.values[face.beyond[i]]) / 2;
-      return mean;
-    };
-
-    std::vector<double> result;
-    result.reserve(rule.points.size());
-    for (const RulePoint<dim> &q : rule.points)
-      result.push_back(lane_of(cell.metric(q.xi).area(face.direction()), 0) * q.weight /
-                       resistance_at(cell.domain, face, q.xi, solution, mean_at(q.sample)));
-    return result;
-  }
-
-
-  template <int dim>
-  std::vector<Crossing>
-  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules)
-  {
-    const Rule<dim>      &rule = rules[face.number], &other_rule = rules[face.other.number];
-    std::vector<Crossing> result(rule.points.size());
-    if (!face.is_crossed || cell.linearisation == Linearisation::diffusion_alone)
-      return result;
-
-
-    cell.reinit(face.other.cell);
-    const std::vector<double> in = exports(cell, face.other, other_rule);
-    cell.reinit(face.cell);
-    const std::vector<double> out = exports(cell, face, rule);
-
-    PerVertex<dim, Vec<dim>> corners;
-    for (unsigned int v = 0; v < n_vertices<dim>; ++v)
-      corners[v] = reference_vertex<dim>(face.other_vertices[v]);
-    for (const RulePoint<dim> &q : rule.points)
-      {
-        const auto is_nearer = [xi = interpolate<dim>(corners, q.xi)](const auto &a,
-                                                                      const auto &b) {
-          return norm(a.xi - xi) < norm(b.xi - xi);
-        };
-        const auto across =
-          std::min_element(other_rule.points.begin(), other_rule.points.end(), is_nearer);
-        result[q.index] = {out[q.index] * q.weight, in[across->index] * q.weight};
-      }
-    return result;
-  }
-
-
-  template <int dim>
-  std::vector<ValueFlow>
-  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules)
-  {
-    const Rule<dim> &rule = rules[face.number];
-
-
-    // From the nodes' jumps, so that both sides have the same digits.
-    const std::vector<unsigned int> &nodes = cell.grid.lattice.nodes_on_face(face.number);
-    Polynomial<dim, double>          jumps{cell.grid.degree(),
-                                  std::vector<double>(cell.grid.lattice.nodes_per_cell())};
-    for (std::size_t i = 0; i < nodes.size(); ++i)
-      jumps.values[nodes[i]] = cell.solution.values[cell.grid.node(face.cell, nodes[i])] -
-                               cell.solution.values[face.beyond[i]];
-
-    const std::vector<Crossing> carried = crossings(cell, face, rules);
-    const std::vector<double>   rates   = conductances(cell, face, rule);
-    std::vector<ValueFlow>      flows;
-    flows.reserve(rates.size());
-    for (const RulePoint<dim> &q : rule.points)
-      {
-        const auto [out, in] = carried[q.index];
-        flows.push_back(
-          {out - in,
-           (out - in) * cell.solution.baseline + (rates[q.index] + in) * jumps.value(q.sample)});
-      }
     return flows;
   }
 
@@ -496,26 +269,10 @@ namespace fve
   }
 
 
-  template std::vector<NaturalFlow>
-  evaluate_condition(CellBatch<2> &, const Face &, const Rule<2> &);
-  template std::vector<NaturalFlow>
-  evaluate_condition(CellBatch<3> &, const Face &, const Rule<3> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<2> &, const Face &, const Rule<2> &);
   template std::vector<ValueFlow>
   natural_flows(CellBatch<3> &, const Face &, const Rule<3> &);
-  template std::vector<Crossing>
-  crossings(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
-  template std::vector<Crossing>
-  crossings(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
-  template std::vector<double>
-  conductances(CellBatch<2> &, const JointFace<2> &, const Rule<2> &);
-  template std::vector<double>
-  conductances(CellBatch<3> &, const JointFace<3> &, const Rule<3> &);
-  template std::vector<ValueFlow>
-  natural_flows(CellBatch<2> &, const JointFace<2> &, const FaceRules<2> &);
-  template std::vector<ValueFlow>
-  natural_flows(CellBatch<3> &, const JointFace<3> &, const FaceRules<3> &);
   template std::vector<ValueFlow>
   sheet_flows(CellBatch<2> &, const Sheet<2> &, const Rule<2> &);
   template std::vector<double>

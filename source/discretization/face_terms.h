@@ -38,53 +38,12 @@ namespace fve
   }
 
 
-  /// A Neumann or Robin condition at a point, as the outflow for each unit of area:
-  /// −n·A∇u = rate × (u − baseline) − supply.
-  struct NaturalFlow
-  {
-    double rate   = 0;
-    double supply = 0;
-    /// The part of the supply that owes nothing to an ambient value.
-    double inflow = 0;
-  };
-
-
-  /// The physics of Neumann and Robin faces, for both methods.
-  template <int dim>
-  std::vector<NaturalFlow>
-  evaluate_condition(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
-
-
   /// The flow out at each point of a natural face: the condition's, and what the velocity carries.
   /// A periodic face passes the solution's periodic flows.
   template <int dim>
   std::vector<ValueFlow>
   natural_flows(CellBatch<dim> &cell, const Face &face, const Rule<dim> &rule);
 
-
-  /// At each point of a joint's face, dS over the resistance.
-  template <int dim>
-  std::vector<double>
-  conductances(CellBatch<dim> &cell, const JointFace<dim> &face, const Rule<dim> &rule);
-
-  /// v·n dS through a joint, each way by the velocity of the side that it leaves.
-  struct Crossing
-  {
-    double out = 0, in = 0;
-  };
-
-
-  /// At each point of a joint's face, by the rules of all faces.
-  template <int dim>
-  std::vector<Crossing>
-  crossings(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
-
-
-  /// The flow out at each point of a joint's face: (u − u beyond) dS over the resistance, and what
-  /// the velocity carries from upstream.
-  template <int dim>
-  std::vector<ValueFlow>
-  natural_flows(CellBatch<dim> &cell, const JointFace<dim> &face, const FaceRules<dim> &rules);
 
   /// The flow out at each point of a sheet. At the solution it is all in ValueFlow::source.
   template <int dim>

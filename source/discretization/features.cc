@@ -3,6 +3,7 @@
 #include "discretization/features.h"
 #include "discretization/hanging_faces.h"
 #include "discretization/integrands.h"
+#include "discretization/joint_flows.h"
 #include "discretization/source_terms.h"
 #include "discretization/terms.h"
 #include "linear_algebra/local_system.h"

@@ -1,5 +1,6 @@
 #include "base/vectors.h"
 #include "discretization/assemble.h"
+#include "discretization/conditions.h"
 #include "discretization/face_terms.h"
 #include "discretization/floating.h"
 #include "discretization/integrate.h"

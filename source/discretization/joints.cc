@@ -1,4 +1,5 @@
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "discretization/joints.h"
 
 namespace fve

@@ -1,4 +1,5 @@
 #include "base/vectors.h"
+#include "discretization/conditions.h"
 #include "discretization/face_terms.h"
 #include "discretization/nodal_sums.h"
 #include "discretization/nodal_terms.h"

@@ -1,6 +1,7 @@
 #include "discretization/carried_water.h"
 #include "discretization/face_terms.h"
 #include "discretization/hanging_faces.h"
+#include "discretization/joint_flows.h"
 #include "discretization/sub_cell_terms.h"
 
 namespace fve

@@ -48,10 +48,7 @@ namespace fve
                const std::vector<const Well *> &all,
                const double                     diameter)
     {
-      Box<dim> box(grid.positions[grid.node(first, 0)]);
-      for (Index cell = first; cell < last && !all.empty(); ++cell)
-        for (const Index node : grid.nodes_of(cell))
-          box.include(grid.positions[node]);
+      const Box<dim> box = box_round_cells(grid, first, last);
 
       const double        radius = box.diagonal() / 2 / diameter;
       std::vector<double> lowest(all.size());
@@ -127,7 +124,8 @@ namespace fve
       for (const Well &well : estimate.domain.problem->wells)
         if (!well.is_idle(estimate.solution.time))
           wells.push_back(&well);
-      wells = wells_near(grid, block.first, block.last, wells, diameter);
+      if (!wells.empty())
+        wells = wells_near(grid, block.first, block.last, wells, diameter);
 
       CellResults<dim> &cells = estimate.cells;
       Mismatch<dim>     mismatch(

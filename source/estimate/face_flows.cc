@@ -9,6 +9,7 @@
 #include "discretization/cell_outflows.h"
 #include "discretization/dual_cell.h"
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "estimate/face_flows.h"
 #include "estimate/flux.h"
 #include "mesh/hanging.h"

@@ -1,5 +1,7 @@
 #include "base/basis.h"
+#include "discretization/conditions.h"
 #include "discretization/face_terms.h"
+#include "discretization/joint_flows.h"
 #include "estimate/mismatch.h"
 
 namespace fve

@@ -27,17 +27,18 @@ namespace fve
               const std::vector<double>  &coupled   = {})
   {
     constexpr std::size_t most_batches = 32;
+    const std::size_t     n_batches    = std::min((n_points + n_lanes - 1) / n_lanes, most_batches);
 
-    std::vector<double>                                      result(n_points * n_outputs);
-    std::array<Batch, dim * most_batches>                    x, x_inside;
-    std::vector<Batch>                                       values(n_outputs * most_batches);
+    std::vector<double>                   result(n_points * n_outputs);
+    std::array<Batch, dim * most_batches> x, x_inside;
+    std::vector<Batch>                    values((n_outputs + coupled.size()) * n_batches);
     std::array<std::array<Batch, most_batches>, n_variables> variable_batches;
-    std::vector<std::array<Batch, most_batches>>             coupled_batches(coupled.size());
     std::vector<const Batch *>                               coupled_values;
     for (std::size_t i = 0; i < coupled.size(); ++i)
       {
-        coupled_batches[i].fill(coupled[i]);
-        coupled_values.push_back(coupled_batches[i].data());
+        Batch *const first = values.data() + (n_outputs + i) * n_batches;
+        std::fill_n(first, n_batches, Batch(coupled[i]));
+        coupled_values.push_back(first);
       }
 
     for (std::size_t first = 0; first < n_points; first += most_batches * n_lanes)

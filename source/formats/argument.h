@@ -1,5 +1,6 @@
 #pragma once
 
+#include "formats/argument_columns.h"
 #include "formats/clock.h"
 #include "formats/dates.h"
 #include "formats/sheet.h"
@@ -32,10 +33,6 @@ namespace fve
                 const std::string       &column,
                 std::optional<DateOrder> order,
                 NumberReader            &reader);
-
-  /// The first column, but for a data frame's unnamed row numbers.
-  std::size_t
-  first_argument(const Sheet &sheet);
 
   Argument
   read_numbers(const Sheet &sheet, std::size_t column, NumberReader &reader);

@@ -414,6 +414,13 @@ namespace fve
       return c == 0 ? *this : coupled[c - 1];
     }
 
+    /// In a checkpoint, where the main case has none.
+    std::string
+    stored_name() const
+    {
+      return number > 0 ? name : "";
+    }
+
     /// Whether its equation has a content.
     bool
     stores() const

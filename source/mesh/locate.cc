@@ -74,11 +74,7 @@ namespace fve
                     const Index                      first,
                     const Index                      last)
     {
-      Box<dim> all(grid.positions[grid.nodes_of(first)[0]]);
-      for (Index cell = first; cell < last; ++cell)
-        for (const Index node : grid.nodes_of(cell))
-          all.include(grid.positions[node]);
-      all = widened(all, is_tight);
+      const Box<dim>            all = widened(box_round_cells(grid, first, last), is_tight);
       std::vector<unsigned int> near;
       std::copy_if(wanted.begin(),
                    wanted.end(),
@@ -191,6 +187,18 @@ namespace fve
 
   template <int dim>
   Box<dim>
+  box_round_cells(const Grid<dim> &grid, const Index first, const Index last)
+  {
+    Box<dim> box(grid.positions[grid.node(first, 0)]);
+    for (Index cell = first; cell < last; ++cell)
+      for (const Index node : grid.nodes_of(cell))
+        box.include(grid.positions[node]);
+    return box;
+  }
+
+
+  template <int dim>
+  Box<dim>
   bounding_box(const Grid<dim> &grid)
   {
     Box<dim> box(Vec<dim>{});
@@ -221,6 +229,10 @@ namespace fve
   nearest_in_cell<2>(const PerVertex<2, Vec<2>> &, const Vec<2> &);
   template std::optional<Nearest<3>>
   nearest_in_cell<3>(const PerVertex<3, Vec<3>> &, const Vec<3> &);
+  template Box<2>
+  box_round_cells(const Grid<2> &, Index, Index);
+  template Box<3>
+  box_round_cells(const Grid<3> &, Index, Index);
   template Box<2>
   bounding_box(const Grid<2> &);
   template Box<3>

@@ -107,6 +107,11 @@ namespace fve
   };
 
 
+  /// Round the vertices of the cells [first, last).
+  template <int dim>
+  Box<dim>
+  box_round_cells(const Grid<dim> &grid, Index first, Index last);
+
   /// That of the whole mesh. Collective.
   template <int dim>
   Box<dim>

@@ -230,6 +230,12 @@ namespace fve
           }
       }
 
+    if (cycles.front().degree != cycles.back().degree)
+      {
+        Column &degrees = table[0].columns.emplace_back(Column{"degree", false, {}});
+        for (const CycleResult &cycle : cycles)
+          degrees.values.emplace_back(cycle.degree);
+      }
     if (!cycles.back().divisions.empty())
       table.push_back(sizes_of(cycles));
 
@@ -328,13 +334,8 @@ namespace fve
 
     CycleTable chosen{is_adaptive ? ColumnGroup{"", Kind::count, {table[0].columns[1]}} :
                                     sizes_of(cycles)};
-    if (cycles.front().degree != cycles.back().degree)
-      {
-        Column degrees{"degree", false, {}};
-        for (const CycleResult &cycle : cycles)
-          degrees.values.emplace_back(cycle.degree);
-        chosen[0].columns.insert(chosen[0].columns.begin(), degrees);
-      }
+    if (const Column &last = table[0].columns.back(); last.name == "degree")
+      chosen[0].columns.insert(chosen[0].columns.begin(), last);
     add_groups(table, titles, cycles, settings.dimension, chosen);
     return chosen;
   }

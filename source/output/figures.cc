@@ -96,13 +96,8 @@ namespace fve
       add_history(const History &history)
       {
         for (const Peak &peak : history.peaks)
-          if (peak.min <= peak.max)
-            {
-              add_detail({"peaks", peak.name, "min"}, peak.min);
-              add_detail({"peaks", peak.name, "max"}, peak.max);
-              add_detail({"peaks", peak.name, "time_of_min"}, peak.time_of_min);
-              add_detail({"peaks", peak.name, "time_of_max"}, peak.time_of_max);
-            }
+          for (const auto &[key, value] : peak.figures())
+            add_detail({"peaks", peak.name, key}, value);
         add({"steps"}, "steps", Kind::count, history.steps);
         add({"rejected_steps"}, "rejected steps", Kind::count, history.rejected_steps);
         for (std::size_t m = 0; m < history.moments.size(); ++m)

@@ -41,14 +41,6 @@ namespace fve
     }
 
 
-    /// For a checkpoint.
-    std::string
-    stored_name_of(const Settings &of_case)
-    {
-      return of_case.number > 0 ? of_case.name : "";
-    }
-
-
     Plot
     titled(Plot plot, const Settings &of_case)
     {
@@ -224,7 +216,7 @@ namespace fve
     Memory memory{{}, series, offset_of(summary.cycles.size())};
     for (const auto &[c, of_case] : steps)
       for (const auto &[method, its] : of_case)
-        memory.histories[stored_name_of(settings.of_case(c))][method] = {
+        memory.histories[settings.of_case(c).stored_name()][method] = {
           its.heading(), history_sizes.at(history_name(c, method)), its.curves()};
     return memory;
   }
@@ -234,7 +226,7 @@ namespace fve
   ResultFiles::resume(const Memory &memory, const std::map<unsigned int, Moment> &starts)
   {
     for (const auto &[c, start] : starts)
-      for (const auto &[method, history] : memory.histories.at(stored_name_of(settings.of_case(c))))
+      for (const auto &[method, history] : memory.histories.at(settings.of_case(c).stored_name()))
         {
           Steps &its = steps[c].insert_or_assign(method, Steps(settings.time, start)).first->second;
           if (its.heading() != history.heading)

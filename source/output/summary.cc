@@ -82,11 +82,8 @@ namespace fve
       else
         json["error"] = member.error;
       for (const Peak &peak : member.peaks)
-        if (peak.min <= peak.max)
-          json["peaks"][peak.name] = {{"min", peak.min},
-                                      {"max", peak.max},
-                                      {"time_of_min", peak.time_of_min},
-                                      {"time_of_max", peak.time_of_max}};
+        for (const auto &[key, value] : peak.figures())
+          json["peaks"][peak.name][key] = value;
       return json;
     }
 

@@ -407,6 +407,13 @@ namespace fve
       return on_other_cases().of_anything();
     }
 
+    /// Whether another case needs it.
+    bool
+    lends() const
+    {
+      return is_a_flow || !lent_aspects.empty();
+    }
+
     /// Whether the content follows the water that the Flow's case stores.
     bool
     content_follows_flow() const

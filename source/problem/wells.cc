@@ -92,10 +92,7 @@ namespace fve
         double      t;
       };
       const auto search = [&](const Index first, const Index last) {
-        Box<dim> all(grid.centre(first));
-        for (Index cell = first; cell < last; ++cell)
-          for (const Index node : grid.nodes_of(cell))
-            all.include(grid.positions[node]);
+        const Box<dim> all = box_round_cells(grid, first, last);
 
         std::vector<Break> found;
         for (std::size_t s = 0; s < screens.size(); ++s)

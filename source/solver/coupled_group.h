@@ -27,6 +27,10 @@ namespace fve
   private:
     class Sweeps;
 
+    /// Until the members agree.
+    void
+    sweep(const Tasks &tasks);
+
     /// Its own data use those.
     std::vector<SharedHandover>
     borrowed_by(unsigned int number) const;

@@ -51,8 +51,7 @@ namespace fve
           if (DiscreteCase &one = cases[c]; !one.problem().needs_other_cases())
             {
               check_data(*one.discretization, *one.constraints, known.time);
-              if (one.problem().is_transient ||
-                  (!one.problem().is_a_flow && one.problem().lent_aspects.empty()))
+              if (one.problem().is_transient || !one.problem().lends())
                 continue;
               SteadyState state(*one.discretization,
                                 *one.constraints,

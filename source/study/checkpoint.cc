@@ -129,9 +129,7 @@ namespace fve
   {
     if (of_case.name.empty())
       return nullptr;
-    const auto is_wanted = [&](const Case &one) {
-      return one.name == (of_case.number > 0 ? of_case.name : "");
-    };
+    const auto is_wanted = [&](const Case &one) { return one.name == of_case.stored_name(); };
     return &std::find_if(cases.begin(), cases.end(), is_wanted)->runs.at(method);
   }
 

@@ -3,7 +3,7 @@
 #include "analysis/obstacles.h"
 #include "analysis/peclet_number.h"
 #include "analysis/quantities.h"
-#include "analysis/table_ranges.h"
+#include "analysis/solution_checks.h"
 #include "base/stopwatch.h"
 #include "discretization/instability.h"
 #include "mesh/box_lines.h"
@@ -121,7 +121,7 @@ namespace fve
               efforts.push_back(states[c].effort());
               coupling.fill_in(c, states[c].solution);
               if (m == 0)
-                check_table_ranges(
+                check_solution(
                   setup.of_case(c).domain, states[c].solution, solved.result.of_case(c).log);
               if (m == 0 && cases[c].problem().needs_other_cases())
                 constraints[c] = states[c].constraints;

@@ -138,6 +138,7 @@ namespace fve::cases
     const std::string table = scratch.read("convergence.tex"),
                       plot  = scratch.read("convergence.svg");
     EXPECT_CONTAINS(table, "degree & $h$");
+    EXPECT_CONTAINS(scratch.read("convergence.csv"), R"("cells","unknowns","degree",)");
     EXPECT_TRUE(std::regex_search(table, std::regex(R"(\$3\$ & \$0.177\$ & \S+ & -- )"))) << table;
     EXPECT_CONTAINS(plot, "slope 1");
     EXPECT_CONTAINS(plot, "slope 3");

@@ -39,6 +39,8 @@ end
     EXPECT_EQ(fve("case.prm --define K=3"), 2);
     EXPECT_CONTAINS(messages, "nearest name is \"k\"");
     EXPECT_EQ(fve("case.prm --define k=0,5"), 2);
+    EXPECT_EQ(fve("case.prm --define k=3 --set 'Sweep k/Values=1, 2'"), 2);
+    EXPECT_CONTAINS(messages, "the case sweeps over k");
   }
 
 

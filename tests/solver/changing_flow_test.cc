@@ -46,6 +46,23 @@ namespace fve::cases
   } // namespace
 
 
+  TEST(ParallelChangingFlow, NotesWaterThatEntersWithNoValue)
+  {
+    // The water goes from xmin to xmax, and the tracer's default is Neumann.
+    const CoupledFiles coupled(world);
+    const Case         through =
+      insulated +
+      coupled("head", insulated + Case{"Boundary xmin/Value=1", "Boundary xmax/Value=0"}) +
+      Case{"Equation/Flow=head"};
+    const auto notes_with = [&](const std::string &held) {
+      return fmt::to_string(
+        fmt::join(run(through + Case{"Boundary " + held + "/Value=1"}, world).log.notes(), " "));
+    };
+    EXPECT_CONTAINS(notes_with("ymin"), "enters through the Neumann boundary xmin");
+    EXPECT_EQ(notes_with("xmin").find("Neumann"), std::string::npos);
+  }
+
+
   TEST(ParallelChangingFlow, KeepsAUniformTracerUniform)
   {
     const CoupledFiles coupled(world);
