@@ -82,13 +82,17 @@ namespace fve
   double
   PolynomialMultigrid::find_largest_eigenvalue(const SystemMatrix &matrix)
   {
-    // The power method, from values that look random and are alike on all processes.
+    // From values that look random and are alike on all processes. The highest modes are few, and
+    // the
+    // power method would be slow to find them. So this takes Chebyshev's polynomials, which keep
+    // down all below four fifths of the estimate so far.
     Array<double> x = tabulate(kinds.size(), [&](const Index i) {
       return kinds[i] == NodeKind::free ? nodes.global_index(i) * 2654435761U % 1021 - 510. : 0;
     });
 
-    double largest = 1;
-    for (unsigned int iteration = 0; iteration < 8; ++iteration)
+    Array<double> previous = zeros(x.size());
+    double        largest  = 1;
+    for (unsigned int iteration = 0; iteration < 10; ++iteration)
       {
         matrix.multiply(residual, x);
         smoother(smoothed, residual);
@@ -97,8 +101,11 @@ namespace fve
         });
 
         largest = std::abs(sums[0] / sums[1]);
-        for_each_index(x.size(),
-                       [&](const Index i) { x[i] = std::exchange(smoothed[i], 0.) / largest; });
+        for_each_index(x.size(), [&](const Index i) {
+          previous[i] =
+            4 * std::exchange(smoothed[i], 0.) / (0.8 * largest) - 2 * x[i] - previous[i];
+        });
+        x.swap(previous);
       }
     return 1.15 * largest;
   }

@@ -365,6 +365,25 @@ namespace fve::cases
   }
 
 
+  // The smoother's highest modes are few in 3D, and Chebyshev's method fails if they are missed.
+  TEST(Degree, MultigridServesAnInsulatedCube)
+  {
+    for (unsigned int degree = 2; degree <= 4; ++degree)
+      {
+        const MethodResult result = result_of(run(insulated + of_degree(degree) +
+                                                  Case{"Dimension=3",
+                                                       "Methods=FVE",
+                                                       "Output/Analysis=false",
+                                                       "Equation/Source=1",
+                                                       "Boundary xmin/Value=0",
+                                                       "Mesh/Cells=8"}));
+        EXPECT_NEAR(result.max, 0.5, 1e-8);
+        EXPECT_EQ(result.solver, "multigrid");
+        EXPECT_LE(result.iterations, 9);
+      }
+  }
+
+
   TEST(Hunt, AboveDegree1NothingGrowsOrTheRunNamesThePlace)
   {
     unsigned int n_failures = 0;
