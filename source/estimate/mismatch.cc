@@ -501,11 +501,13 @@ namespace fve
       add_step(sigma, step);
 
     // Wells, a limiter and a Flow's sinks supply sub-cells with what no point shows.
-    Mask balances(cells.solution.nodal_sinks.empty() && !domain.problem->is_stabilised() &&
-                  !domain.problem->flow && !domain.problem->is_advective);
+    Mask has_well(false);
     for (const Site<dim> &site : items_of_cells(domain.well_sites, first, last))
       if (!domain.problem->wells[site.point].is_idle(cells.solution.time))
-        balances = balances & ~only(site.cell - first);
+        has_well = has_well | only(site.cell - first);
+    const Mask balances =
+      ~has_well & Mask(cells.solution.nodal_sinks.empty() && !domain.problem->is_stabilised() &&
+                       !domain.problem->flow && !domain.problem->is_advective);
 
     for (const SubCell &sub_cell : sub_cells)
       {
@@ -523,7 +525,9 @@ namespace fve
                     (sub_cell.response * sub_cell.response));
       }
 
-    terms.detours = where(terms.both > 4. * (terms.energy + terms.oscillation), terms.both);
+    // No way is good from a well, whose energy is infinite.
+    terms.detours =
+      where(~has_well & (terms.both > 4. * (terms.energy + terms.oscillation)), terms.both);
     terms.unsymmetric_lifting = terms.lifting * terms.unsymmetric;
     for (unsigned int lane = 0; lane < n_lanes; ++lane)
       if (bit(lifting_lanes, lane) && liftings[lane].is_unresolved)
