@@ -15,17 +15,6 @@ namespace fve
     constexpr std::size_t      npos   = std::string_view::npos;
 
 
-    /// Whether a number's comma may as well group thousands, as in 1,250.
-    bool
-    may_group_thousands(std::string_view cell)
-    {
-      cell.remove_prefix(cell.find_first_not_of("+-"));
-      const std::size_t comma = cell.find(',');
-      return comma >= 1 && comma <= 3 && cell[0] != '0' && cell.size() == comma + 4 &&
-             cell.find_first_not_of(digits, comma + 1) == npos;
-    }
-
-
     /// The least float is a common mark, and is printed with any number of digits.
     bool
     is_marked(const double value, const double mark)
@@ -80,6 +69,16 @@ namespace fve
                                                 "#ref!",
                                                 "#value!"};
     return !cell.empty() && (cell[0] < '0' || cell[0] > '9') && words.count(lower_case(cell)) == 1;
+  }
+
+
+  bool
+  may_group_thousands(std::string_view cell, const char mark)
+  {
+    cell.remove_prefix(std::min(cell.find_first_not_of("+-"), cell.size()));
+    const std::size_t place = cell.find(mark);
+    return place >= 1 && place <= 3 && cell[0] != '0' && cell.size() == place + 4 &&
+           cell.find_first_not_of(digits, place + 1) == npos;
   }
 
 
@@ -147,7 +146,7 @@ namespace fve
       {
         if (first_comma.line == 0)
           first_comma = cell;
-        comma_is_certain = comma_is_certain || !may_group_thousands(cell.text);
+        comma_is_certain = comma_is_certain || !may_group_thousands(cell.text, ',');
       }
     if (!std::isfinite(factor * *value))
       refuse_file(
@@ -157,7 +156,7 @@ namespace fve
 
 
   void
-  NumberReader::refuse_doubt() const
+  NumberReader::refuse_doubt(const bool commas_are_decimal) const
   {
     if (first_comma.line > 0 && first_point.line > 0)
       refuse_file(file,
@@ -167,7 +166,7 @@ namespace fve
                               excerpt(first_comma.text),
                               excerpt(first_point.text),
                               first_point.line));
-    if (first_comma.line > 0 && !comma_is_certain)
+    if (first_comma.line > 0 && !comma_is_certain && !commas_are_decimal)
       refuse_file(file,
                   first_comma.line,
                   fmt::format("The comma in {} may mark decimals or thousands. Write decimals with "

@@ -28,6 +28,11 @@ namespace fve
   value_of(std::string_view cell);
 
 
+  /// Whether a number's comma or point may as well group thousands, as in 1,250.
+  bool
+  may_group_thousands(std::string_view cell, char mark);
+
+
   /// Reads the numbers of one file, which must agree on their decimal mark.
   class NumberReader
   {
@@ -41,9 +46,10 @@ namespace fve
     double
     read(const Row &cell);
 
-    /// Once all are read: refuses commas that may as well group thousands.
+    /// Once all are read: refuses commas beside points, and those that may as well group thousands,
+    /// unless the layout has shown that they do not.
     void
-    refuse_doubt() const;
+    refuse_doubt(bool commas_are_decimal = false) const;
 
     bool
     has_decimal_commas() const

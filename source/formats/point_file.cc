@@ -37,7 +37,7 @@ namespace fve
         if (bottoms && !sheet.cell(r, *bottoms).text.empty())
           rows[r].bottom = reader.read(sheet.cell(r, *bottoms));
       }
-    reader.refuse_doubt();
+    sheet.refuse_doubt(reader);
     if (const std::string last = rows.empty() ? "" : lower_case(rows.back().name);
         last == "total" || last == "sum")
       sheet.refuse(

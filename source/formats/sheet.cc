@@ -461,4 +461,39 @@ namespace fve
     const Line &line = rows[row];
     return {column < line.cells.size() ? line.cells[column] : "", line.number};
   }
+
+
+  void
+  Sheet::refuse_doubt(const NumberReader &reader) const
+  {
+    // A shorter column of commas may be chance.
+    constexpr std::size_t many_rows = 20;
+
+    std::optional<Row> doubtful_point;
+    bool               has_decimal_point = false, has_decimal_comma = false;
+    for (std::size_t c = 0; c < numeric.size() && separator() == ';'; ++c)
+      {
+        std::optional<Row> first_point;
+        std::size_t        n_commas = 0, n_small = 0;
+        for (std::size_t row = 0; row < n_rows(); ++row)
+          if (const Row entry = cell(row, numeric[c]); may_group_thousands(entry.text, '.'))
+            first_point = first_point.value_or(entry);
+          else if (entry.text.find('.') != std::string_view::npos)
+            has_decimal_point = true;
+          else if (entry.text.find(',') != std::string_view::npos)
+            ++n_commas;
+          else
+            n_small += std::abs(value_of(entry.text).value_or(HUGE_VAL)) < 1000 ? 1 : 0;
+        has_decimal_comma |= n_commas >= many_rows && n_small == 0;
+        doubtful_point = doubtful_point || n_small == 0 ? doubtful_point : first_point;
+      }
+
+    reader.refuse_doubt(has_decimal_comma);
+    if (doubtful_point && !has_decimal_point)
+      refuse_file(file,
+                  doubtful_point->line,
+                  fmt::format("The point in {} may mark decimals or thousands. Write it with no "
+                              "thousands separator, or with a fourth decimal.",
+                              excerpt(doubtful_point->text)));
+  }
 } // namespace fve

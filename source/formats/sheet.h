@@ -40,6 +40,12 @@ namespace fve
       return numeric;
     }
 
+    /// Once the reader has had its cells: refuses a comma or a point that may as well group
+    /// thousands.
+    /// A spreadsheet that separates by semicolons may write 1.500 for 1500, and 1,500 for 1.5.
+    void
+    refuse_doubt(const NumberReader &reader) const;
+
     /// The first one that is not blank.
     std::size_t
     first_column() const;

@@ -214,7 +214,7 @@ namespace fve
                   has_own_codes ? epw_missing_from(column) : HUGE_VAL,
                   reader,
                   rows.codes);
-    reader.refuse_doubt();
+    request.is_of_format_1 ? reader.refuse_doubt() : sheet.refuse_doubt(reader);
 
     keep_readings(sheet, values, rows);
     if (rows.values.empty())

@@ -265,4 +265,24 @@ namespace fve
       EXPECT_TRUE(table_refused("", {"no column"}));
     }
   } // namespace
+
+
+  TEST(TableFile, TakesALongColumnOfThreeDecimalsAfterCommas)
+  {
+    std::string text = "t;head\n0;10,234\n";
+    EXPECT_TRUE(table_refused(text, {"\"10,234\"", "thousands"}));
+    for (int row = 1; row < 20; ++row)
+      text += std::to_string(row) + ";10,125\n";
+    EXPECT_EQ(parse_table(text, "rain.csv", {}).values.back(), 10.125);
+    EXPECT_TRUE(table_refused(text + "20;980\n", {"thousands"}));
+  }
+
+
+  TEST(TableFile, RefusesPointsThatMayGroupThousands)
+  {
+    EXPECT_TRUE(table_refused("t;Q\n0;980\n1;1.250\n", {"rain.csv:3:", "\"1.250\"", "thousands"}));
+    for (const char *text :
+         {"t,Q\n0,980\n1,1.250\n", "t;Q\n0.5;980\n1;1.250\n", "t;Q\n0;1.980\n1;1.250\n"})
+      EXPECT_EQ(parse_table(text, "rain.csv", {}).values.back(), 1.25) << text;
+  }
 } // namespace fve
