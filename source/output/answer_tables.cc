@@ -116,7 +116,8 @@ namespace fve
       TextTable table{{{fmt::format("Fit in {} runs", fit.runs),
                         "value",
                         "standard error",
-                        fit.has_converged ? "without the mesh's error" : "It has NOT converged"}}};
+                        "on a finer mesh",
+                        fit.has_converged ? "" : "It has NOT converged"}}};
       for (std::size_t i = 0; i < fit.values.size(); ++i)
         {
           const Fit::Value &value = fit.values[i];
@@ -129,6 +130,7 @@ namespace fve
             {value.definition.name,
              to_text(value.definition.value),
              value.standard_error ? fmt::format("{:.3g}", *value.standard_error) : "-",
+             value.mesh_shift ? fmt::format("{:+.2g}", *value.mesh_shift) : "-",
              value.is_on_bound    ? "on its bound" :
              !value.is_determined ? "not determined" :
              correlations.empty() ? "" :

@@ -98,6 +98,8 @@ namespace fve
           entry = {{"value", value.definition.value}, {"on_bound", value.is_on_bound}};
           if (value.standard_error)
             entry["standard_error"] = *value.standard_error;
+          if (value.mesh_shift)
+            entry["mesh_shift"] = *value.mesh_shift;
           for (std::size_t j = 0; j < fit.correlations.size(); ++j)
             if (j != i && std::isfinite(fit.correlations[i][j]))
               entry["correlations"][fit.values[j].definition.name] = fit.correlations[i][j];

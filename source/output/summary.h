@@ -48,6 +48,8 @@ namespace fve
       Definition            definition;
       std::optional<double> standard_error{};
       bool                  is_on_bound = false, is_determined = true;
+      /// About how far it would move on a mesh twice as fine.
+      std::optional<double> mesh_shift{};
     };
 
     Definitions

@@ -15,6 +15,9 @@ namespace fve
 
     constexpr unsigned int most_steps = 60;
 
+    /// Of the finer mesh on which the optimum is tried.
+    constexpr double most_finer_unknowns = 500'000;
+
     double
     square_of(const Vector &v)
     {
@@ -230,6 +233,8 @@ namespace fve
             }
         fit.correlations = covariance_of(columns, std::max(5 * std::pow(noise, 2. / 3), 1e-5));
 
+        find_mesh_shifts(x, r, columns, fit.correlations);
+
         const auto   is_free = [](const Fit::Value &value) { return !value.is_on_bound; };
         const double freedom =
           double(r.size()) - double(std::count_if(fit.values.begin(), fit.values.end(), is_free));
@@ -262,6 +267,41 @@ namespace fve
         for (std::size_t i = 0; i < x.size(); ++i)
           for (std::size_t j = 0; j < x.size(); ++j)
             fit.correlations[i][j] /= deviations[i] * deviations[j];
+      }
+
+      /// By one step of Gauss and Newton, with the residuals of the next mesh. A case with its own
+      /// plan of refinement has seen to its mesh.
+      void
+      find_mesh_shifts(const Vector                 &x,
+                       const Vector                 &r,
+                       const LeastSquares::Jacobian &columns,
+                       const std::vector<Vector>    &covariance)
+      {
+        const Settings &settings = trials.settings;
+        if (!settings.refinement.is_empty() ||
+            std::ldexp(summary.cycles.back().unknowns, int(settings.dimension)) >
+              most_finer_unknowns)
+          return;
+        const std::optional<Summary> run = trials.try_to_run(
+          definitions_at(x), [](Settings &trial) { trial.refinement.cycles.value = 2; });
+        summary.fit->runs = trials.n_runs;
+        std::optional<Vector> change =
+          run && run->cycles.size() == 2 ? residuals_of(*run) : std::nullopt;
+        if (!change)
+          return;
+        std::transform(change->begin(), change->end(), r.begin(), change->begin(), std::minus());
+
+        for (std::size_t i = 0; i < x.size(); ++i)
+          {
+            double step = 0;
+            for (std::size_t j = 0; j < x.size(); ++j)
+              if (std::isfinite(covariance[i][j]))
+                step -= covariance[i][j] *
+                        std::inner_product(change->begin(), change->end(), columns[j].begin(), 0.);
+            if (std::isfinite(covariance[i][i]))
+              summary.fit->values[i].mesh_shift =
+                unknowns[i].value_at(x[i] + step) - unknowns[i].value_at(x[i]);
+          }
       }
 
       Trials          &trials;

@@ -27,7 +27,7 @@ namespace fve
 
 
   Summary
-  Trials::run(const Definitions &definitions)
+  Trials::run(const Definitions &definitions, const Change &change)
   {
     check_interrupt(processes);
     ++n_runs;
@@ -39,16 +39,18 @@ namespace fve
       trial.output.fields          = FieldOutput::none;
       trial.output.control_volumes = trial.output.nodal_values = false;
     });
+    if (change)
+      changed.amend(change);
     return settings.dimension == 2 ? run<2>(std::move(changed)) : run<3>(std::move(changed));
   }
 
 
   std::optional<Summary>
-  Trials::try_to_run(const Definitions &definitions)
+  Trials::try_to_run(const Definitions &definitions, const Change &change)
   {
     try
       {
-        return run(definitions);
+        return run(definitions, change);
       }
     catch (const InputError &error)
       {

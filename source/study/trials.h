@@ -12,16 +12,19 @@ namespace fve
   class Trials
   {
   public:
+    /// To the settings of one run.
+    using Change = std::function<void(Settings &)>;
+
     /// Keeps the reference.
     Trials(const Settings &settings, const Processes &processes);
 
     /// Throws if it is refused, fails or is interrupted.
     Summary
-    run(const Definitions &definitions);
+    run(const Definitions &definitions, const Change &change = {});
 
     /// The same, but a refusal or a failure only leaves its message in `failure`.
     std::optional<Summary>
-    try_to_run(const Definitions &definitions);
+    try_to_run(const Definitions &definitions, const Change &change = {});
 
     const Settings &settings;
     const Processes processes;

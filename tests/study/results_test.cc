@@ -270,6 +270,25 @@ namespace fve::cases
   }
 
 
+  TEST(ParallelFit, SaysHowFarAFinerMeshWouldMoveIt)
+  {
+    // u = g x (1 − x) / 2 at the nodes. In the middle that gives g/9 on three cells, and g/8 on
+    // six.
+    const Fit fit = run(insulated + Case{"Definitions=g = 5",
+                                         "Mesh/Cells=3",
+                                         "Equation/Source=g",
+                                         "Boundary xmin/Value=0",
+                                         "Boundary xmax/Value=0",
+                                         "Fit g/Scale=linear",
+                                         "Observation a/Of=at(0.5, 0.5)",
+                                         "Observation a/Value=1"},
+                        world)
+                      .fit.value();
+    EXPECT_NEAR(fit.values[0].definition.value, 9, 1e-6);
+    EXPECT_NEAR(fit.values[0].mesh_shift.value(), -9. / 8, 1e-5);
+  }
+
+
   TEST(Fit, NamesWhatTheDataDoNotDetermine)
   {
     const Summary summary = run(wall + Case{"Definitions=d = 0.1, k = 0.04, top = 1, idle = 3",
