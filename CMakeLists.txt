@@ -7,6 +7,7 @@ project(dealii-fve
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FVE_IS_TOP_LEVEL)
 option(FVE_NATIVE "Use this processor's vector instructions" ON)
 option(FVE_HWCAPS "Let the program pick its vector instructions when it starts" OFF)
+option(FVE_UNITY_BUILD "Compile each folder as one file, which is over twice as fast" ON)
 option(FVE_WERROR "Treat warnings as errors" OFF)
 if(FVE_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests" ON)
@@ -26,6 +27,7 @@ include(source/cmake/deal_ii.cmake)
 find_package(Boost 1.70 REQUIRED COMPONENTS program_options)
 find_package(nlohmann_json REQUIRED)
 include(source/cmake/libraries.cmake)
+include(source/cmake/unity.cmake)
 # Debian's CMake package for xsimd links a library that does not exist.
 find_path(XSIMD_INCLUDE_DIR xsimd/xsimd.hpp REQUIRED)
 
@@ -70,6 +72,10 @@ target_compile_options(fve_library PRIVATE -fno-semantic-interposition
   # Unoptimised, the SIMD kernels are a hundred times slower, and xsimd's AVX-512 does not compile.
   $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-O1>)
 target_precompile_headers(fve_library PRIVATE ${common_headers})
+fve_compile_by_folder(fve_library)
+# The readers all use the same private names, and PETSc's macros should reach no other file.
+file(GLOB apart source/formats/readers/*.cc source/linear_algebra/boomer_amg.cc)
+set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 # A formula rounds after each operation, or x*x - y*y would not be zero where x = y.
 set_source_files_properties(source/expression/sweep.cc PROPERTIES
   COMPILE_OPTIONS -ffp-contract=off SKIP_PRECOMPILE_HEADERS ON)

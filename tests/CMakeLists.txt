@@ -6,6 +6,7 @@ add_executable(fve_tests main.cc cases.cc ${test_sources})
 target_include_directories(fve_tests PRIVATE .)
 target_compile_options(fve_tests PRIVATE -Og)
 target_precompile_headers(fve_tests PRIVATE ${common_headers} <gtest/gtest.h>)
+fve_compile_by_folder(fve_tests)
 target_compile_definitions(fve_tests PRIVATE
   FVE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" FVE_PROGRAM="$<TARGET_FILE:fve>"
   FVE_MPIEXEC="${MPIEXEC_EXECUTABLE}")

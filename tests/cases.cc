@@ -121,6 +121,13 @@ namespace fve::cases
 
 
   Summary
+  run_example(const std::string &name, const Case &overrides)
+  {
+    return run(overrides, {}, FVE_SOURCE_DIR "/prm/" + name + ".prm");
+  }
+
+
+  Summary
   run_in(const Scratch   &scratch,
          const Case      &overrides,
          const bool       resumes,

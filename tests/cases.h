@@ -16,6 +16,8 @@ namespace fve::cases
   Case
   operator+(Case a, const Case &b);
 
+  inline const Processes world{MPI_COMM_WORLD};
+
   inline const Case insulated{"Boundary default/Type=Neumann"};
 
   /// Zhang and Tang's example.
@@ -60,7 +62,11 @@ namespace fve::cases
   Summary
   run(const Case &overrides, const Processes &processes = {}, const std::string &file = "");
 
-  /// The same with its files, which stay in this directory.
+  /// Of prm/NAME.prm.
+  Summary
+  run_example(const std::string &name, const Case &overrides = {});
+
+  /// The whole study with its files, which stay in this directory.
   Summary
   run_in(const Scratch   &scratch,
          const Case      &overrides,

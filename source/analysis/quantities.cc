@@ -61,10 +61,10 @@ namespace fve
     /// Over the cells of the material with this name, or over all if that is empty.
     template <int dim>
     double
-    integrate_cells(const Datum       &integrand,
-                    const std::string &name,
-                    const Domain<dim> &domain,
-                    const Solution    &solution)
+    integral_in_material(const Datum       &integrand,
+                         const std::string &name,
+                         const Domain<dim> &domain,
+                         const Solution    &solution)
     {
       const Rule<dim> &rule     = Rules<dim>::get(std::max(3U, domain.quadrature_points())).on_cell;
       const auto       of_chunk = [&](const Index first, const Index last) {
@@ -93,10 +93,10 @@ namespace fve
 
     template <int dim>
     double
-    integrate_faces(const Datum       &integrand,
-                    const std::string &name,
-                    const Domain<dim> &domain,
-                    const Solution    &solution)
+    integral_on_boundary(const Datum       &integrand,
+                         const std::string &name,
+                         const Domain<dim> &domain,
+                         const Solution    &solution)
     {
       const auto    &rules = Rules<dim>::get(std::max(3U, domain.quadrature_points())).on_faces;
       CellBatch<dim> cells(domain, solution);
@@ -152,8 +152,8 @@ namespace fve
               return moment->content;
             case Kind::integral:
               return domain.grid.processes().sum(
-                (boundary ? integrate_faces<dim> :
-                            integrate_cells<dim>)(integrand, name, domain, solution));
+                (boundary ? integral_on_boundary<dim> :
+                            integral_in_material<dim>)(integrand, name, domain, solution));
             case Kind::at:
               return points[quantity.point].value;
           }

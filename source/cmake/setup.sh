@@ -54,11 +54,15 @@ configure() {
 build() {
   local directory=$1
   shift
+  # A folder takes up to 2 GB to compile.
+  local jobs
+  jobs=$(awk '/^MemTotal/ {print int($2 / 2e6)}' /proc/meminfo)
+  jobs=$((jobs < 1 ? 1 : jobs < $(nproc) ? jobs : $(nproc)))
   # ccache cannot tell what -march=native stands for, so the processor goes into its key.
   local compiler
   compiler=$({ c++ --version && c++ -march=native -Q --help=target; } 2>&1 | cksum)
   # The last two spare it preprocessing each file, and hashing the precompiled header each time.
   CCACHE_COMPILERCHECK="string:$compiler" CCACHE_SLOPPINESS=pch_defines,time_macros \
     CCACHE_DEPEND=1 CCACHE_INODECACHE=1 \
-    cmake --build "$directory" --parallel "$(nproc)" --target "${@:-all}" >&2
+    cmake --build "$directory" --parallel "$jobs" --target "${@:-all}" >&2
 }

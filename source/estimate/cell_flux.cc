@@ -14,7 +14,7 @@ namespace fve
 {
   namespace
   {
-    constexpr unsigned int cells_per_block = 8 * n_lanes, most_steps = 50;
+    constexpr unsigned int cells_per_block = 8 * n_lanes, most_cell_steps = 50;
 
     /// The modes along a component's direction.
     Dense
@@ -277,7 +277,7 @@ namespace fve
 
         Field residual = misfit(), direction = sigma;
         Batch square = test(residual), previous = HUGE_VAL;
-        for (unsigned int step = 0; step < most_steps; ++step)
+        for (unsigned int step = 0; step < most_cell_steps; ++step)
           {
             Field change;
             for (unsigned int d = 0; d < dim; ++d)

@@ -20,7 +20,7 @@ namespace fve
 {
   namespace
   {
-    constexpr unsigned int most_steps = 300;
+    constexpr unsigned int most_iterations = 300;
 
     enum class Kind : std::uint8_t
     {
@@ -421,7 +421,7 @@ namespace fve
         Array<double> gaps = gaps_of(outflows);
 
         double first_square = 0, previous = HUGE_VAL, length = 0;
-        for (unsigned int step = 0; step < most_steps; ++step)
+        for (unsigned int step = 0; step < most_iterations; ++step)
           {
             const double square = sum_over(n, grid.processes(), [&](const std::size_t i) {
               lambda[i] += length * direction[i];

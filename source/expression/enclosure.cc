@@ -2,13 +2,6 @@
 
 namespace fve
 {
-  namespace
-  {
-    /// The place of the time among the arguments.
-    constexpr unsigned int time_index = 3;
-  } // namespace
-
-
   Enclosure::Enclosure(const Graph                                     &graph,
                        const std::vector<Expression>                   &outputs,
                        const std::vector<std::shared_ptr<const Field>> &fields)

@@ -15,6 +15,8 @@ namespace fve
     using Arguments = std::array<double, 4>;
     using Region    = std::array<Interval, 4>;
 
+    static constexpr unsigned int time_index = 3;
+
     /// A field counts with all its values in any region.
     Enclosure(const Graph                                     &graph,
               const std::vector<Expression>                   &outputs,

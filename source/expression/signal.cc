@@ -8,8 +8,6 @@ namespace fve
 {
   namespace
   {
-    constexpr unsigned int time_index = 3;
-
     /// The limit for one search. Finding a pulse that lasts 10⁻¹² of the run takes 40 halvings, and
     /// a small spot 15 in each direction.
     constexpr unsigned int most_halvings = 400;
@@ -105,7 +103,8 @@ namespace fve
     const double width = found[0].is_point() ? 0 : found[0].width();
     if (!std::all_of(jumps.begin(), jumps.end(), [](const Interval &a) { return a.is_point(); }))
       return width;
-    return std::min(width, std::pow(part[time_index].width(), 2) / 8 * found[1].magnitude());
+    return std::min(width,
+                    std::pow(part[Enclosure::time_index].width(), 2) / 8 * found[1].magnitude());
   }
 
 
@@ -116,10 +115,10 @@ namespace fve
     Enclosure::Arguments point;
     for (unsigned int d = 0; d < point.size(); ++d)
       point[d] = part[d].lower + 0.4714 * part[d].width();
-    const double time = point[time_index];
+    const double time = point[Enclosure::time_index];
 
     const auto at = [&](const double moment) {
-      point[time_index] = moment;
+      point[Enclosure::time_index] = moment;
       return values.at(point);
     };
     const double halfway = span.lower + span.width() / 2;
@@ -146,14 +145,14 @@ namespace fve
   Signal::Findings
   Signal::search(const Enclosure::Region &region, const double enough)
   {
-    Findings   findings{0, 0, region[time_index].upper};
+    Findings   findings{0, 0, region[Enclosure::time_index].upper};
     const auto is_promising = [&](const Lead &lead) {
       return lead.deviation > std::max(tolerated(findings), 2 * findings.surprise);
     };
 
     std::priority_queue<Lead> leads;
     const auto                follow = [&](const Lead &lead) {
-      sample(lead.region, region[time_index], findings);
+      sample(lead.region, region[Enclosure::time_index], findings);
       if (is_promising(lead))
         leads.push(lead);
     };
@@ -162,8 +161,8 @@ namespace fve
     const auto halve = [&](const Lead &whole) {
       std::array<Lead, 2> best;
       double              least = HUGE_VAL;
-      for (unsigned int d = time_index + 1; d-- > 0;)
-        if (d == time_index || ((coordinates >> d & 1U) != 0 && !region[d].is_point()))
+      for (unsigned int d = Enclosure::time_index + 1; d-- > 0;)
+        if (d == Enclosure::time_index || ((coordinates >> d & 1U) != 0 && !region[d].is_point()))
           {
             std::array<Lead, 2> halves{whole, whole};
             halves[0].region[d].upper = halves[1].region[d].lower =

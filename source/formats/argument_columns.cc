@@ -68,7 +68,7 @@ namespace fve
     }
 
 
-    enum Part : std::size_t
+    enum DatePart : std::size_t
     {
       year,
       month,
@@ -87,7 +87,7 @@ namespace fve
     Parts
     find_parts(const Sheet &sheet)
     {
-      static const std::map<std::string, Part> names{
+      static const std::map<std::string, DatePart> names{
         {"year", year},  {"yr", year},     {"yy", year},         {"yyyy", year},
         {"jahr", year},  {"month", month}, {"mon", month},       {"mo", month},
         {"mm", month},   {"monat", month}, {"day", day},         {"dy", day},
@@ -102,7 +102,7 @@ namespace fve
         if (const auto name = names.find(lower_case(without_unit(sheet.header(column))));
             name != names.end())
           {
-            const Part part = name->first == "mm" && parts[month] ? minute : name->second;
+            const DatePart part = name->first == "mm" && parts[month] ? minute : name->second;
             if (!parts[part] && (part < minute || parts[part - 1] == column - 1))
               parts[part] = column;
           }
@@ -140,12 +140,12 @@ namespace fve
     Stamps
     with_time_of_day(const Sheet &sheet, const Parts &parts, Stamps dates)
     {
-      for (const Part part : {hour, minute, second})
+      for (const DatePart part : {hour, minute, second})
         if (parts[part])
           dates.columns.push_back(*parts[part]);
       dates.read = [&sheet, parts, read = dates.read](const std::size_t row) {
         std::optional<Stamp> stamp = read(row);
-        for (const Part part : {hour, minute, second})
+        for (const DatePart part : {hour, minute, second})
           if (stamp && parts[part])
             {
               const double count = value_of(sheet.cell(row, *parts[part]).text).value_or(-1);
@@ -188,11 +188,11 @@ namespace fve
         return std::nullopt;
 
       Stamps dates{{}, {}, parts[year].has_value()};
-      for (const Part part : {year, month, day, day_of_year})
+      for (const DatePart part : {year, month, day, day_of_year})
         if (parts[part])
           dates.columns.push_back(*parts[part]);
       dates.read = [&sheet, parts](const std::size_t row) -> std::optional<Stamp> {
-        const auto number = [&](const Part part, const int otherwise) {
+        const auto number = [&](const DatePart part, const int otherwise) {
           return parts[part] ? whole_number(sheet, row, *parts[part]) : otherwise;
         };
         Stamp stamp;

@@ -8,8 +8,6 @@ namespace fve
 {
   namespace
   {
-    constexpr std::size_t npos = std::string_view::npos;
-
     /// How many lines show what the separator is.
     constexpr std::size_t sample_size = 200;
 

@@ -12,9 +12,6 @@ namespace fve
 {
   namespace
   {
-    constexpr std::size_t npos = std::string_view::npos;
-
-
     struct Record
     {
       Row              keyword; ///< its text is empty for numbers that follow none

@@ -11,10 +11,6 @@ namespace fve
 {
   namespace
   {
-    constexpr std::string_view digits = "0123456789";
-    constexpr std::size_t      npos   = std::string_view::npos;
-
-
     /// Splits a row at spaces, semicolons and perhaps commas. A separator with nothing before it
     /// gives an empty field, except at the end of the row.
     void
@@ -89,8 +85,9 @@ namespace fve
 
           const std::size_t      comma  = row.text.find(',');
           const std::string_view second = comma == npos ? "" : row.text.substr(comma + 1);
-          const bool padded = starts_with(second, "0") && second.find_first_of(digits, 1) == 1;
-          are_pairs         = are_pairs && fields.size() == 1 && !second.empty() && !padded;
+          const bool             padded =
+            starts_with(second, "0") && second.find_first_of(decimal_digits, 1) == 1;
+          are_pairs = are_pairs && fields.size() == 1 && !second.empty() && !padded;
         }
       return are_pairs;
     }
@@ -132,7 +129,7 @@ namespace fve
       return starts_with_name(field.substr(starts_with(field, "(") || starts_with(field, "[")));
     };
     return std::any_of(fields.begin(), fields.end(), is_name) ||
-           (text.find_first_of(digits) == npos &&
+           (text.find_first_of(decimal_digits) == npos &&
             std::none_of(fields.begin(), fields.end(), is_missing) && text.size() > 1);
   }
 

@@ -11,10 +11,6 @@ namespace fve
 {
   namespace
   {
-    constexpr std::string_view digits = "0123456789";
-    constexpr std::size_t      npos   = std::string_view::npos;
-
-
     /// The least float is a common mark, and is printed with any number of digits.
     bool
     is_marked(const double value, const double mark)
@@ -78,7 +74,7 @@ namespace fve
     cell.remove_prefix(std::min(cell.find_first_not_of("+-"), cell.size()));
     const std::size_t place = cell.find(mark);
     return place >= 1 && place <= 3 && cell[0] != '0' && cell.size() == place + 4 &&
-           cell.find_first_not_of(digits, place + 1) == npos;
+           cell.find_first_not_of(decimal_digits, place + 1) == npos;
   }
 
 
@@ -96,7 +92,7 @@ namespace fve
       text = "-" + text.substr(text.front() == '(', text.size() - 1 - (text.front() == '('));
 
     const std::size_t comma = text.find(',');
-    if (comma != npos && text.find_first_of(digits, comma) == comma + 1)
+    if (comma != npos && text.find_first_of(decimal_digits, comma) == comma + 1)
       text[comma] = '.';
     // Fortran drops the letter before an exponent of three digits: 0.15-100.
     if (const std::size_t sign = text.find_last_of("+-"); sign != npos && sign + 4 == text.size() &&

@@ -16,8 +16,6 @@ namespace fve
 {
   namespace
   {
-    constexpr std::size_t npos = std::string_view::npos;
-
     /// The most that a message lists.
     constexpr std::size_t max_listed_columns = 20;
 

@@ -9,6 +9,11 @@
 
 namespace fve
 {
+  inline constexpr std::size_t npos = std::string_view::npos;
+
+  inline constexpr std::string_view decimal_digits = "0123456789";
+
+
   /// The bytes of a file. One that cannot be read is refused in the name of `named_by`.
   std::string
   read_file(const std::string &path, const Origin &named_by);

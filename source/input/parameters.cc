@@ -17,21 +17,20 @@ namespace fve
   namespace
   {
     namespace fs = std::filesystem;
-    using Kind   = SubsectionKind;
 
 
     /// The kind and the user's name.
-    std::pair<const Kind *, std::string>
+    std::pair<const SubsectionKind *, std::string>
     identify_subsection(const Statement &statement)
     {
       const Origin origin        = {statement.place, ""};
       const auto [keyword, name] = split_first_word(statement.subsection);
 
-      const Kind *const kind = find_kind(keyword);
+      const SubsectionKind *const kind = find_kind(keyword);
       if (kind == nullptr)
         {
           std::vector<std::string> keywords;
-          for (const Kind &other : subsection_kinds())
+          for (const SubsectionKind &other : subsection_kinds())
             if (!other.blank->keyword.empty())
               keywords.push_back(other.blank->keyword);
           origin.refuse(fmt::format(
@@ -59,7 +58,7 @@ namespace fve
     homes_of(const std::string &parameter)
     {
       std::vector<std::string> homes;
-      for (const Kind &kind : subsection_kinds())
+      for (const SubsectionKind &kind : subsection_kinds())
         if (const std::string &keyword = kind.blank->keyword; kind.blank->find(parameter))
           homes.push_back(keyword.empty() ? "the top level" : "subsection " + keyword);
       return homes;
@@ -99,7 +98,7 @@ namespace fve
 
       const std::string_view view   = text;
       std::size_t            equals = view.find('=');
-      if (const Kind *kind = find_kind(view); kind && kind->blank->is_named)
+      if (const SubsectionKind *kind = find_kind(view); kind && kind->blank->is_named)
         for (std::size_t slash = view.find('/'); slash != view.npos;
              slash             = view.find('/', slash + 1))
           if (const std::size_t end = view.find_first_of("/=", slash + 1);
@@ -236,16 +235,16 @@ namespace fve
       statements.push_back(read_override(text));
 
     // A handler takes only declared names, so the user's own are looked for first.
-    std::map<const Kind *, std::vector<std::pair<std::string, std::string>>> mentions;
+    std::map<const SubsectionKind *, std::vector<std::pair<std::string, std::string>>> mentions;
     for (const Statement &statement : statements)
       {
         const auto [kind, name] = identify_subsection(statement);
         mentions[kind].emplace_back(name, statement.place);
       }
 
-    Parameters                                                   parameters;
-    std::map<std::pair<const Kind *, std::string>, Subsection *> by_name;
-    for (const Kind &kind : subsection_kinds())
+    Parameters                                                             parameters;
+    std::map<std::pair<const SubsectionKind *, std::string>, Subsection *> by_name;
+    for (const SubsectionKind &kind : subsection_kinds())
       {
         if (!kind.blank->is_named)
           mentions[&kind].emplace_back("", file);

@@ -12,9 +12,9 @@ namespace fve
   {
     namespace Trilinos = dealii::TrilinosWrappers;
 
-    struct Factors
+    struct Factorization
     {
-      explicit Factors(const char *method)
+      explicit Factorization(const char *method)
         : solver(control, Trilinos::SolverDirect::AdditionalData(false, method))
       {
       }
@@ -54,7 +54,7 @@ namespace fve
 
     const bool has_mumps =
       unknowns.n_global > sizes::system_for_klu && Amesos().Query("Amesos_Mumps");
-    const auto factors = std::make_shared<Factors>(has_mumps ? "Amesos_Mumps" : "Amesos_Klu");
+    const auto factors = std::make_shared<Factorization>(has_mumps ? "Amesos_Mumps" : "Amesos_Klu");
     factors->matrix.reinit(pattern);
     for_each_global_row<GlobalIndex>(
       rows,

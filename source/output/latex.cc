@@ -91,12 +91,12 @@ namespace fve
 
 
     /// Some groups side by side.
-    using Block = std::vector<const ColumnGroup *>;
+    using Tabular = std::vector<const ColumnGroup *>;
 
 
     /// Of each column. A group's last one makes room for its title.
     std::vector<double>
-    widths_of(const Block &block)
+    widths_of(const Tabular &block)
     {
       std::vector<double> widths;
       for (const ColumnGroup *group : block)
@@ -117,10 +117,10 @@ namespace fve
 
     /// The blocks share their columns.
     std::vector<double>
-    widths_of(const std::vector<Block> &blocks)
+    widths_of(const std::vector<Tabular> &blocks)
     {
       std::vector<double> widths;
-      for (const Block &block : blocks)
+      for (const Tabular &block : blocks)
         {
           const std::vector<double> own = widths_of(block);
           widths.resize(std::max(widths.size(), own.size()));
@@ -132,13 +132,13 @@ namespace fve
 
 
     /// With the most columns in a block that fit.
-    std::vector<Block>
+    std::vector<Tabular>
     arrange(const CycleTable &table)
     {
       for (std::size_t most_columns = 12;; --most_columns)
         {
-          std::vector<Block> blocks{{table.data()}};
-          std::size_t        n_columns = 0;
+          std::vector<Tabular> blocks{{table.data()}};
+          std::size_t          n_columns = 0;
           for (auto group = table.begin() + 1; group != table.end(); ++group)
             {
               if (n_columns > 0 && n_columns + group->columns.size() > most_columns)
@@ -161,13 +161,13 @@ namespace fve
   void
   write_latex(std::ostream &out, const CycleTable &table)
   {
-    const std::vector<Block> blocks = arrange(table);
+    const std::vector<Tabular> blocks = arrange(table);
     out << fmt::format("{{\\footnotesize\\setlength{{\\tabcolsep}}{{{}pt}}\\renewcommand{{"
                        "\\arraystretch}}{{1.15}}\\noindent\n\\begin{{"
                        "tabular}}{{@{{}}{}@{{}}}}\n",
                        gap / 2,
                        std::string(widths_of(blocks).size(), 'r'));
-    for (const Block &block : blocks)
+    for (const Tabular &block : blocks)
       {
         std::vector<std::string> titles;
         for (const ColumnGroup *group : block)

@@ -12,7 +12,7 @@ namespace fve
 {
   namespace
   {
-    struct Entry
+    struct MatrixEntry
     {
       GlobalIndex row, column;
       double      value;
@@ -21,19 +21,21 @@ namespace fve
 
     /// Entries at one place, which come from several processes or periodic copies, are added up.
     void
-    write_matrix(Directory                &directory,
-                 const std::string        &name,
-                 const GlobalIndex         size,
-                 const std::vector<Entry> &own)
+    write_matrix(Directory                      &directory,
+                 const std::string              &name,
+                 const GlobalIndex               size,
+                 const std::vector<MatrixEntry> &own)
     {
-      std::vector<Entry> all = directory.processes.gather(own);
+      std::vector<MatrixEntry> all = directory.processes.gather(own);
       directory.write(name, [&](std::ostream &out) {
-        const auto place = [](const Entry &entry) { return std::pair(entry.row, entry.column); };
-        std::stable_sort(all.begin(), all.end(), [&](const Entry &a, const Entry &b) {
+        const auto place = [](const MatrixEntry &entry) {
+          return std::pair(entry.row, entry.column);
+        };
+        std::stable_sort(all.begin(), all.end(), [&](const MatrixEntry &a, const MatrixEntry &b) {
           return place(a) < place(b);
         });
-        std::vector<Entry> sums;
-        for (const Entry &entry : all)
+        std::vector<MatrixEntry> sums;
+        for (const MatrixEntry &entry : all)
           if (!sums.empty() && place(sums.back()) == place(entry))
             sums.back().value += entry.value;
           else
@@ -58,8 +60,8 @@ namespace fve
       tabulate(points.n_local(), [&](const Index node) { return points.global_index(node); });
     nodes.update_ghosts(numbers.data());
     const auto entries_of = [&](const SystemMatrix &matrix) {
-      const SparseRows   rows = matrix.rows();
-      std::vector<Entry> entries;
+      const SparseRows         rows = matrix.rows();
+      std::vector<MatrixEntry> entries;
       for (Index row = 0; row < rows.size(); ++row)
         rows.for_each(row, [&](const Index column, const double value) {
           if (value != 0)
@@ -81,8 +83,9 @@ namespace fve
         out << fmt::format("{}\n", node < nodes.n_owned ? system.rhs[node] : 0);
     });
 
-    const Content      content = assemble_content(domain, solution, solution);
-    std::vector<Entry> mass    = content.mass ? entries_of(*content.mass) : std::vector<Entry>();
+    const Content            content = assemble_content(domain, solution, solution);
+    std::vector<MatrixEntry> mass =
+      content.mass ? entries_of(*content.mass) : std::vector<MatrixEntry>();
     for (Index node = 0; node < points.n_owned && !content.mass; ++node)
       if (content.capacities[node] != 0)
         mass.push_back(

@@ -96,7 +96,7 @@ namespace fve
 
 
     /// A line of the answer.
-    struct Row
+    struct FigureRow
     {
       std::string name;
       /// One for each method.
@@ -137,12 +137,12 @@ namespace fve
     }
 
 
-    Row
+    FigureRow
     row_of(const ColumnGroup &group)
     {
       const std::size_t last = group.columns[0].values.size() - 1;
 
-      Row row{group.title, {}, ""};
+      FigureRow row{group.title, {}, ""};
       for (const Column &column : group.columns)
         if (!column.is_order)
           row.values.push_back(group.text(column, last));
@@ -153,10 +153,10 @@ namespace fve
 
 
     /// What the outflows add up to, and what they should.
-    std::vector<Row>
+    std::vector<FigureRow>
     balance_rows(const CycleResult &cycle)
     {
-      Row outflow{"all outflows", {}, ""}, source{"net source", {}, ""};
+      FigureRow outflow{"all outflows", {}, ""}, source{"net source", {}, ""};
       for (const auto &[method, result] : cycle.methods)
         {
           outflow.values.push_back(to_text(sum_of(result.outflows), Kind::flow));
@@ -167,7 +167,7 @@ namespace fve
     }
 
 
-    std::vector<Row>
+    std::vector<FigureRow>
     answer_rows(const Summary &summary, const Settings &settings, const Detail detail)
     {
       const CycleResult &last      = summary.cycles.back();
@@ -175,11 +175,11 @@ namespace fve
       const bool has_errors        = !result.errors.empty();
       const auto bars              = error_bars(summary, method);
 
-      std::map<Kind, std::vector<Row>> by_kind;
+      std::map<Kind, std::vector<FigureRow>> by_kind;
       for (const ColumnGroup &group : make_table(summary.cycles, settings.dimension))
         if (is_answer(group, has_errors, detail))
           {
-            Row &row = by_kind[group.kind].emplace_back(row_of(group));
+            FigureRow &row = by_kind[group.kind].emplace_back(row_of(group));
             if (bars.count(group.title) > 0)
               row.comment = bars.at(group.title);
             for (const auto &[name, place] : result.errors_at)
@@ -191,7 +191,7 @@ namespace fve
         by_kind[Kind::probe][p].name +=
           fmt::format(" ({:.7g})", fmt::join(result.probes[p].point, ", "));
 
-      std::vector<Row> rows;
+      std::vector<FigureRow> rows;
       for (auto &[kind, some] : by_kind)
         {
           if (detail == Detail::brief && some.size() > most_rows)
@@ -202,7 +202,7 @@ namespace fve
             }
           rows.insert(rows.end(), some.begin(), some.end());
           if (kind == Kind::flow && !result.history)
-            for (const Row &row : balance_rows(last))
+            for (const FigureRow &row : balance_rows(last))
               rows.push_back(row);
         }
       return rows;
@@ -214,21 +214,21 @@ namespace fve
     {
       const auto &[first_method, first_result] = *summary.cycles.back().methods.begin();
 
-      Row heading{first_result.history ? "At the end" : "On the last mesh", {}, ""};
+      FigureRow heading{first_result.history ? "At the end" : "On the last mesh", {}, ""};
       for (const auto &entry : summary.cycles.back().methods)
         heading.values.push_back(name_of(entry.first));
-      std::vector<Row> rows = answer_rows(summary, settings, detail);
-      for (Row &row : rows)
+      std::vector<FigureRow> rows = answer_rows(summary, settings, detail);
+      for (FigureRow &row : rows)
         row.name.insert(0, "  ");
       rows.insert(rows.begin(), heading);
 
       std::size_t width = 0;
-      for (const Row &row : rows)
+      for (const FigureRow &row : rows)
         width = std::max(width, row.name.size());
 
       // A comment is on the first method, so it stands below a row that has no room for it.
       std::string text = "\n";
-      for (const Row &row : rows)
+      for (const FigureRow &row : rows)
         {
           const std::string line =
             fmt::format("{:<{}}{:>16}", row.name, width, fmt::join(row.values, ""));
@@ -334,7 +334,7 @@ namespace fve
     for (const auto &entry : summary.cycles.back().methods)
       table.rows[0].push_back(name_of(entry.first));
     table.rows[0].emplace_back();
-    for (const Row &row : answer_rows(summary, settings, Detail::all_answers))
+    for (const FigureRow &row : answer_rows(summary, settings, Detail::all_answers))
       {
         std::vector<std::string> &cells = table.rows.emplace_back(row.values);
         cells.insert(cells.begin(), row.name);

@@ -10,7 +10,7 @@ namespace fve
   {
     /// Of the box's extent: what a user adds to a bound so that rounding cannot decide it; and what
     /// a boundary's Where may take in of the next side.
-    constexpr double slack = 1.01e-5, slack_at_corners = 0.0101;
+    constexpr double line_slack = 1.01e-5, slack_at_corners = 0.0101;
 
     /// A kink counts if it lies off the chord of its cell by this share of the function's range.
     constexpr double steep = 0.2;
@@ -132,10 +132,10 @@ namespace fve
           for (std::size_t i = 1; i + 1 < all.size(); ++i)
             {
               const bool is_crowded =
-                std::min(all[i] - all[i - 1], all[i + 1] - all[i]) < 2 * slack * extent;
+                std::min(all[i] - all[i - 1], all[i + 1] - all[i]) < 2 * line_slack * extent;
               const Interval cell = cell_at(all[i], n);
               if (distance(all[i], cell) >
-                  (is_crowded ? rounding : std::min(slack * extent, 0.01 * cell.width())))
+                  (is_crowded ? rounding : std::min(line_slack * extent, 0.01 * cell.width())))
                 off.push_back(all[i]);
             }
           return off;
@@ -167,7 +167,7 @@ namespace fve
         return distance(place, {lines.front(), lines.back()}) <
                  std::min(slack_at_corners * extent, cell.width() / 2) ||
                distance(place, cell) <
-                 std::min((has_inner_sides ? 100 : 1) * slack * extent, cell.width() / 4);
+                 std::min((has_inner_sides ? 100 : 1) * line_slack * extent, cell.width() / 4);
       }
 
       void

@@ -8,7 +8,7 @@ namespace fve
   namespace
   {
     /// About so many of a material's cells are tested for an earlier material's claim.
-    constexpr double n_samples = 1e4;
+    constexpr double n_sampled_cells = 1e4;
 
 
     /// Whether the subsection of this part claims any of these cells.
@@ -40,7 +40,7 @@ namespace fve
     std::vector<Index>
     some_cells_of(const Domain<dim> &domain, const std::size_t part)
     {
-      const Index        stride = Index(domain.material_parts[part].n_cells / n_samples) | 1U;
+      const Index        stride = Index(domain.material_parts[part].n_cells / n_sampled_cells) | 1U;
       std::vector<Index> cells;
       for (Index cell = 0; cell < domain.grid.n_owned_cells(); cell += stride)
         if (domain.cell_parts[cell] == part)

@@ -16,7 +16,7 @@ namespace fve
     constexpr unsigned int most_sweeps = 200, most_retreats = 10, depth = 10;
 
     /// So many sweeps may fail to halve the change: in a step, which can be cut, and otherwise.
-    constexpr unsigned int patience_in_time = 10, patience = 50;
+    constexpr unsigned int patience_in_time = 10, steady_patience = 50;
 
 
     Solution
@@ -332,7 +332,8 @@ namespace fve
       std::string                     obstacle;
       anderson.forget();
       for (unsigned int n = 1, n_idle = 0, n_retreats = 0;
-           n <= most_sweeps && n_idle < (is_step() && !is_wary ? patience_in_time : patience) &&
+           n <= most_sweeps &&
+           n_idle < (is_step() && !is_wary ? patience_in_time : steady_patience) &&
            n_retreats < most_retreats;
            ++n, ++n_idle)
         {

@@ -3,14 +3,12 @@
 #include "solver/equations.h"
 #include "solver/value_bounds.h"
 
-#include <limits>
+#include <cfloat>
 
 namespace fve
 {
   namespace
   {
-    constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
     /// A row with less than this share of the largest is empty.
     constexpr double least_row = 1e-24;
   } // namespace
@@ -316,7 +314,7 @@ namespace fve
     // What is lost in the content's rounding must not move a node that has next to no capacity.
     if (factor > 0 && problem.on_solution.content)
       for_each_index(values.size(), [&](const std::size_t node) {
-        if (std::abs(values[node]) <= 8 * epsilon * factor * std::abs(base[node] + known[node]))
+        if (std::abs(values[node]) <= 8 * DBL_EPSILON * factor * std::abs(base[node] + known[node]))
           values[node] = 0;
       });
     return as_residual(std::move(values));
@@ -413,7 +411,7 @@ namespace fve
     if (factor > 0 && (problem.on_solution.content || problem.on_time.content ||
                        problem.on_other_cases().content))
       noise += factor * norm_of(base);
-    return epsilon * noise;
+    return DBL_EPSILON * noise;
   }
 
 
@@ -435,7 +433,8 @@ namespace fve
       for (Index i = first; i < last; ++i)
         {
           const double rounding =
-            16 * epsilon * (std::abs(rhs[i]) + size[i] * (offset + std::abs(solution.values[i]))) +
+            16 * DBL_EPSILON *
+              (std::abs(rhs[i]) + size[i] * (offset + std::abs(solution.values[i]))) +
             (stored > 0 ? stored * std::abs(base[i] + known[i]) : 0);
           const double excess = std::abs(residual[i]) - rounding - idle;
           if (excess > largest * size[i] && constraints.kinds[i] == NodeKind::free)
@@ -464,7 +463,7 @@ namespace fve
     Range bounds = limiter->find_bounds(solution, supplies(solution));
     bounds.include(earlier_values);
     const Range  values = range_of(solution.values, discretization.nodes.processes());
-    const double slack  = 1e-9 * values.width() + 16 * epsilon * values.size();
+    const double slack  = 1e-9 * values.width() + 16 * DBL_EPSILON * values.size();
     if (bounds.width() < 0 || overshoot(values, bounds) <= std::max(tolerated, 2 * slack) ||
         !limiter->enforce({bounds.lowest - slack, bounds.highest + slack}, solution.values))
       return false;

@@ -9,7 +9,7 @@ namespace fve
 
 
     /// The search for the share of its step at which a node's terms change as expected.
-    struct Search
+    struct NodalSearch
     {
       double share = 1, too_short = 0, too_long = 1;
       bool   is_done = false, has_met_nonsense = false;
@@ -87,8 +87,8 @@ namespace fve
     const double resolution =
       discretization.problem.switches_with_solution ? 0.01 * solution.switch_width : 1e-15 * reach;
 
-    std::vector<Search> searches(n);
-    Solution            trial = solution;
+    std::vector<NodalSearch> searches(n);
+    Solution                 trial = solution;
     for (unsigned int n_trials = 0; n_trials < most_trials; ++n_trials)
       {
         trial.values = tabulate(
@@ -99,7 +99,7 @@ namespace fve
         bool are_done = true;
         for (Index i = 0; i < n; ++i)
           {
-            Search &search = searches[i];
+            NodalSearch &search = searches[i];
             if (search.is_done)
               continue;
 

@@ -1,15 +1,13 @@
 #include "base/vectors.h"
 #include "solver/settle.h"
 
-#include <limits>
+#include <cfloat>
 #include <numeric>
 
 namespace fve
 {
   namespace
   {
-    constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
     /// Beside the total, a smaller flow is zero.
     constexpr double least_flow = 1e-18;
 
@@ -27,7 +25,7 @@ namespace fve
       const Processes    &processes = equations.discretization.nodes.processes();
       const Array<double> noise =
         tabulate(solution.values.size(), [&sizes = equations.sizes()](const Index i) {
-          return 16 * epsilon * epsilon * sizes[i];
+          return 16 * DBL_EPSILON * DBL_EPSILON * sizes[i];
         });
       const auto          matrix = equations.system().matrix;
       const Array<double> change = solver.correction(matrix, noise, 1e-4);
@@ -71,7 +69,7 @@ namespace fve
         const double total = equations.total_flow(solution, residual);
         const double doubt = std::max(residual.norm, std::abs(residual.sum));
         const double least =
-          std::max({least_flow * total, 16 * epsilon * rounding, 1e6 * least_residual});
+          std::max({least_flow * total, 16 * DBL_EPSILON * rounding, 1e6 * least_residual});
 
         double            wanted = 100 * tolerance * total;
         std::vector<bool> has_settled(flows.size());
@@ -95,9 +93,9 @@ namespace fve
 
             const Settled result{std::accumulate(roundings.begin(),
                                                  roundings.end(),
-                                                 std::max(doubt, 16 * epsilon * rounding)),
+                                                 std::max(doubt, 16 * DBL_EPSILON * rounding)),
                                  total};
-            if (total > 0 && 16 * epsilon * rounding > 1e-4 * total &&
+            if (total > 0 && 16 * DBL_EPSILON * rounding > 1e-4 * total &&
                 is_spoiled(equations, solver, solution))
               throw SolverFailure(spoiled);
             return result;

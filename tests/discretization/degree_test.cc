@@ -10,8 +10,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     Case
     of_degree(const unsigned int degree)
     {
@@ -20,7 +18,7 @@ namespace fve::cases
 
     template <int dim>
     Posed<dim>
-    with_hanging_nodes(const Case &problem, const unsigned int seed)
+    locally_refined(const Case &problem, const unsigned int seed)
     {
       Settings settings =
         settings_of(Case{fmt::format("Dimension={}", dim), "Solver/Tolerance=1e-13"} + problem);
@@ -147,7 +145,7 @@ namespace fve::cases
                  "Boundary xmax/Type=Neumann",
                  "Boundary ymin/Type=Robin",
                  "Boundary ymin/Transfer coefficient=3"};
-          const Posed<dim> posed = with_hanging_nodes<dim>(problem, degree);
+          const Posed<dim> posed = locally_refined<dim>(problem, degree);
           ASSERT_TRUE(world.any(!posed.setup.domain.grid.hanging_nodes.empty()));
 
           for (const auto &[method, result] : posed.solve().result.methods)
@@ -183,7 +181,7 @@ namespace fve::cases
         SCOPED_TRACE(to_text(problem));
 
         for (const auto &[method, result] :
-             with_hanging_nodes<dim>(problem, dice.below(100)).solve().result.methods)
+             locally_refined<dim>(problem, dice.below(100)).solve().result.methods)
           {
             EXPECT_LT(error_of(result, "h1"), 1e-9);
             EXPECT_NEAR(result.interfaces[0].flow, 1. / 16, 1e-9);
@@ -222,7 +220,7 @@ namespace fve::cases
         SCOPED_TRACE(to_text(problem));
 
         const MethodResult result =
-          with_hanging_nodes<dim>(problem, dice.below(100)).solve().result.methods.at(Method::fve);
+          locally_refined<dim>(problem, dice.below(100)).solve().result.methods.at(Method::fve);
         EXPECT_LT(result.imbalance, 1e-10);
         EXPECT_NEAR(total_outflow(result), *result.net_source, 1e-8);
         EXPECT_EQ(result.bound->caveats, std::vector<std::string>());

@@ -15,8 +15,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-    const Case      plain{"Discretization/Assembler=plain"};
+    const Case plain{"Discretization/Assembler=plain"};
 
     /// A problem that has a solution, with about a third of the features.
     Case

@@ -7,8 +7,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     template <int dim>
     Posed<dim>
     with_hanging_nodes(const Case &problem, const unsigned int seed = 1)

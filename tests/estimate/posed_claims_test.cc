@@ -35,12 +35,11 @@ namespace fve::cases
 
   TEST(ParallelClaims, WaitForTheMeshToFollowACurve)
   {
-    const Case      disc{"Mesh/Generator=hyper_ball",
+    const Case disc{"Mesh/Generator=hyper_ball",
                     "Mesh/Generator arguments=0, 0 : 2 : false",
                     "Equation/Source=1",
                     "Refinement/Goal=0",
                     "Methods=FVE"};
-    const Processes world{MPI_COMM_WORLD};
     expect_honest(run(disc + Case{"Refinement/Cycles=3"}, world), "0", 4 * M_PI);
     for (const char *strategy : {"Refinement/Strategy=global", "Refinement/Strategy=adaptive"})
       {

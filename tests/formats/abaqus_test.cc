@@ -9,8 +9,9 @@ namespace fve::mesh_checks
   namespace
   {
     /// Two unit squares side by side.
-    const std::string strip = "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n"
-                              "*ELEMENT, TYPE=DC2D4, ELSET=ALL\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n";
+    const std::string strip_deck =
+      "*NODE\n1, 0, 0\n2, 1, 0\n3, 2, 0\n4, 0, 1\n5, 1, 1\n6, 2, 1\n"
+      "*ELEMENT, TYPE=DC2D4, ELSET=ALL\n1, 1, 2, 5, 4\n2, 2, 3, 6, 5\n";
 
 
     TEST(AbaqusFile, ReadsAnInstanceOfAPart)
@@ -62,7 +63,7 @@ namespace fve::mesh_checks
     TEST(AbaqusFile, PlacesEachInstance)
     {
       const std::string deck =
-        "*Part, name=Spare\n" + strip + "*End Part\n*Part, name=Bar\n" + strip +
+        "*Part, name=Spare\n" + strip_deck + "*End Part\n*Part, name=Bar\n" + strip_deck +
         "*Elset, elset=first\n1\n*End Part\n*Assembly\n"
         "*Instance, name=A, part=Bar\n*End Instance\n"
         "*Instance, name=B, part=bar\n2, 0\n2, 1, 0, 2, 1, 1, 90\n*End Instance\n"
@@ -79,8 +80,8 @@ namespace fve::mesh_checks
     TEST(AbaqusFile, ReadsShortKeywordsAndSetsNamedByNumbers)
     {
       const MeshFile mesh =
-        parse_mesh(strip + "*ELS, ELS=2, GEN\n1., 1.0\n*ELSET, ELSET=b\n2.0\n"
-                           "*ELSET, ELSET=c\n\"2\"\n*SOLID SECT, ELS=2, MAT=steel\n",
+        parse_mesh(strip_deck + "*ELS, ELS=2, GEN\n1., 1.0\n*ELSET, ELSET=b\n2.0\n"
+                                "*ELSET, ELSET=c\n\"2\"\n*SOLID SECT, ELS=2, MAT=steel\n",
                    "m",
                    2);
       EXPECT_EQ(materials(mesh), (Census{{"1 steel, 2 2, 4 c, 5 ALL", 1}, {"3 b, 5 ALL", 1}}));
@@ -100,9 +101,9 @@ namespace fve::mesh_checks
 
     TEST(AbaqusFile, NumbersAShellsEdgesAsEachProgramDoes)
     {
-      const std::string shell = replaced(strip, "DC2D4", "S4R");
+      const std::string shell = replaced(strip_deck, "DC2D4", "S4R");
       for (const std::string &deck :
-           {strip + "*SURFACE, NAME=right\n2, S2",
+           {strip_deck + "*SURFACE, NAME=right\n2, S2",
             shell + "*SURFACE, NAME=right\n2, E2",
             shell + "*SURFACE, NAME=right\n2, S4",
             shell + "*ELSET, ELSET=SS1_S2\n2\n*SURFACE, NAME=right\nSS1_S2, S2"})
@@ -117,7 +118,7 @@ namespace fve::mesh_checks
 
     TEST(AbaqusFile, HoldsAllOfANodeSetButNoChord)
     {
-      const std::string triangles = replaced(replaced(strip, "DC2D4", "DC2D3"),
+      const std::string triangles = replaced(replaced(strip_deck, "DC2D4", "DC2D3"),
                                              "1, 1, 2, 5, 4\n2, 2, 3, 6, 5",
                                              "1, 1, 2, 4\n2, 2, 5, 4\n3, 2, 3, 5\n4, 3, 6, 5");
       MeshOptions       options;
@@ -146,16 +147,16 @@ namespace fve::mesh_checks
               "1 to 9",
               "thickness"}})
         {
-          EXPECT_TRUE(mesh_refused(strip + more, 2, {finding, "Mesh/Ignore", word}));
+          EXPECT_TRUE(mesh_refused(strip_deck + more, 2, {finding, "Mesh/Ignore", word}));
           MeshOptions options;
           options.ignored = {word};
-          EXPECT_FALSE(warns(parse_mesh(strip + more, "m", 2, options), {""}));
+          EXPECT_FALSE(warns(parse_mesh(strip_deck + more, "m", 2, options), {""}));
         }
       for (const char *harmless : {"*Solid Section, elset=ALL\n9.\n*Node Print\n*Boundary\n1, 11",
                                    "*Orientation, name=o\n1, 1, 0"})
-        EXPECT_FALSE(warns(parse_mesh(strip + harmless, "m", 2), {""}));
+        EXPECT_FALSE(warns(parse_mesh(strip_deck + harmless, "m", 2), {""}));
 
-      const std::string round = replaced(strip, "DC2D4", "DCAX4");
+      const std::string round = replaced(strip_deck, "DC2D4", "DCAX4");
       EXPECT_TRUE(mesh_refused(round, 2, {"Coordinates = Axisymmetric"}));
       for (const bool answer : {false, true})
         {

@@ -162,15 +162,14 @@ namespace fve::cases
 
   TEST(ParallelJumps, WithinCellsWithdrawTheClaimsThatRestOnQuadrature)
   {
-    const Case      wall = {"Methods=FVE",
-                            "Mesh/Follow data=false",
-                            "Refinement/Cycles=3",
-                            "Boundary default/Type=Neumann",
-                            "Boundary xmin/Value=0",
-                            "Boundary xmax/Value=1",
-                            "Refinement/Goal=xmax"};
-    const Processes world{MPI_COMM_WORLD};
-    const auto      remark = [](const Summary &summary) {
+    const Case wall   = {"Methods=FVE",
+                         "Mesh/Follow data=false",
+                         "Refinement/Cycles=3",
+                         "Boundary default/Type=Neumann",
+                         "Boundary xmin/Value=0",
+                         "Boundary xmax/Value=1",
+                         "Refinement/Goal=xmax"};
+    const auto remark = [](const Summary &summary) {
       return summary.extrapolated.at(Method::fve).outflows.at(0).second.remark;
     };
 
@@ -192,16 +191,14 @@ namespace fve::cases
   TEST(ParallelUnseenData, AnAdaptiveRunFindsASpotThatAFixedMeshWarnsOf)
   {
     // A unit source at x = 0.47 between two held sides sends 0.47 of itself to the right.
-    const Case      spot = {"Methods=FVE",
-                            "Mesh/Follow data=false",
-                            "Mesh/Cells=8",
-                            "Equation/Source=1e4/pi*25*exp(-25e4*((x - 0.47)^2 + (y - 0.53)^2))",
-                            "Boundary default/Type=Neumann",
-                            "Boundary xmin/Value=0",
-                            "Boundary xmax/Value=0.1",
-                            "Refinement/Tolerance=0.05"};
-    const Processes world{MPI_COMM_WORLD};
-
+    const Case    spot  = {"Methods=FVE",
+                           "Mesh/Follow data=false",
+                           "Mesh/Cells=8",
+                           "Equation/Source=1e4/pi*25*exp(-25e4*((x - 0.47)^2 + (y - 0.53)^2))",
+                           "Boundary default/Type=Neumann",
+                           "Boundary xmin/Value=0",
+                           "Boundary xmax/Value=0.1",
+                           "Refinement/Tolerance=0.05"};
     const Summary fixed = run(spot + Case{"Refinement/Cycles=3"}, world);
     EXPECT_EQ(fixed.tolerance_is_met, false);
     EXPECT_FALSE(result_of(fixed).bound.value().caveats.empty());

@@ -117,8 +117,7 @@ namespace fve::cases
 
   TEST(ParallelFlow, KeepsAUniformTracerUniformOverSevenDecades)
   {
-    const Processes world{MPI_COMM_WORLD};
-    const Scratch   scratch(world);
+    const Scratch scratch(world);
     in_2d_and_3d([&](const auto dim) {
       const std::string flow = scratch.write("flow.prm",
                                              fmt::format(R"(

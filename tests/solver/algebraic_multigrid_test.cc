@@ -15,7 +15,7 @@ namespace fve::cases
 
     /// The unit square, cut into 2 n² triangles.
     std::string
-    triangles(const unsigned int n)
+    square_in_triangles(const unsigned int n)
     {
       std::string text = fmt::format("{} {} 0 0 0\n", (n + 1) * (n + 1), 2 * n * n);
       for (unsigned int v = 0; v < (n + 1) * (n + 1); ++v)
@@ -123,8 +123,9 @@ namespace fve::cases
   {
     const Scratch scratch;
     const auto    solve = [&](const unsigned int n) {
-      return result_of(run(
-        by_amg + Case{"Mesh/File=" + scratch.write("m.inp", triangles(n)), "Equation/Source=4"}));
+      return result_of(
+        run(by_amg + Case{"Mesh/File=" + scratch.write("m.inp", square_in_triangles(n)),
+                          "Equation/Source=4"}));
     };
     const MethodResult coarse = solve(30), fine = solve(90);
     EXPECT_LE(fine.iterations, coarse.iterations + 3);

@@ -5,8 +5,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     const Case open_sides{"Boundary default/Type=Robin",
                           "Boundary default/Transfer coefficient=max(-vn, 0)",
                           "Boundary default/Value=12"};

@@ -5,8 +5,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     const Case held_at_both_ends =
       insulated + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=0"};
 

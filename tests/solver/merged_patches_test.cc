@@ -12,9 +12,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
-    const Case bare{"Methods=FVE", "Output/Analysis=false"};
+    const Case solve_only{"Methods=FVE", "Output/Analysis=false"};
 
 
     template <int dim>
@@ -56,7 +54,7 @@ namespace fve::cases
   {
     // u = 4x(1 − x) is exact at the nodes.
     const Case slab =
-      bare + insulated +
+      solve_only + insulated +
       Case{"Equation/Source=8", "Boundary xmin/Type=Dirichlet", "Boundary xmax/Type=Dirichlet"};
     for (const auto &[n, box] : {std::pair{129., Case{"Mesh/Cells=129"}},
                                  {127., {"Mesh/Cells=127, 141"}},
@@ -92,7 +90,7 @@ namespace fve::cases
         const auto         count  = [&] { return factor * ((70 + random() % 50) / factor | 1); };
 
         Case problem =
-          bare +
+          solve_only +
           Case{"Boundary default/Value=0", "Mesh/Follow data=false", "Equation/Source=1 + x"};
         problem.push_back(fmt::format("Mesh/Cells={}", count()));
         problem.back() += fmt::format(", {}", count());
@@ -115,13 +113,13 @@ namespace fve::cases
   TEST(MergedPatches, LeaveToAmgWhatMultigridCannotSolve)
   {
     // The flux runs along y alone, and u = y(1 − y)/(2·10⁶) is exact at the nodes.
-    const Case problem = bare + Case{"Boundary default/Value=0",
-                                     "Boundary xmin/Type=Neumann",
-                                     "Boundary xmax/Type=Neumann",
-                                     "Mesh/Cells=121, 120",
-                                     "Equation/Diffusion=1; 1e6",
-                                     "Equation/Source=1",
-                                     "Solver/Type=multigrid"};
+    const Case problem = solve_only + Case{"Boundary default/Value=0",
+                                           "Boundary xmin/Type=Neumann",
+                                           "Boundary xmax/Type=Neumann",
+                                           "Mesh/Cells=121, 120",
+                                           "Equation/Diffusion=1; 1e6",
+                                           "Equation/Source=1",
+                                           "Solver/Type=multigrid"};
     ASSERT_TRUE(merges<2>(problem));
     const MethodResult result = result_of(run(problem));
     EXPECT_EQ(result.solver, "AMG");

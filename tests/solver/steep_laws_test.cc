@@ -8,7 +8,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Case bar = insulated + Case{"Mesh/Cells=100, 1", "Methods=FVE"};
+    const Case fine_bar = insulated + Case{"Mesh/Cells=100, 1", "Methods=FVE"};
   }
 
 
@@ -16,7 +16,7 @@ namespace fve::cases
   {
     // u = (2 − 4x)²/2 up to x = 1/2, and nothing beyond.
     const MethodResult result =
-      result_of(run(bar + Case{"Equation/Source=if(u > 0, -16, 0)", "Boundary xmin/Value=2"}));
+      result_of(run(fine_bar + Case{"Equation/Source=if(u > 0, -16, 0)", "Boundary xmin/Value=2"}));
     EXPECT_NEAR(outflow_of(result, "xmin"), -8, 0.04);
     EXPECT_NEAR(result.min, 0, 1e-5);
   }
@@ -24,7 +24,7 @@ namespace fve::cases
 
   TEST(Switch, HoldsARoomAtTheThermostatsValue)
   {
-    const Case room = bar + Case{"Equation/Reaction=1", "Equation/Source=50*(u < 21)"};
+    const Case room = fine_bar + Case{"Equation/Reaction=1", "Equation/Source=50*(u < 21)"};
     EXPECT_NEAR(result_of(run(room)).max, 21, 1e-3);
 
     const MethodResult later = result_of(run(room + Case{"Time/End=3"}));
@@ -38,7 +38,7 @@ namespace fve::cases
     // 1 − u = 50 u / (0.01 + u) has a second root near −49.
     const double b = 49.01, root = (std::sqrt(b * b + 0.04) - b) / 2;
     const Case   monod =
-      bar + Case{"Equation/Source=1 - u - 50*u/(0.01 + u)", "Equation/Initial value=1"};
+      fine_bar + Case{"Equation/Source=1 - u - 50*u/(0.01 + u)", "Equation/Initial value=1"};
     for (const Case &time : {Case{}, Case{"Time/End=20", "Time/Step=5"}})
       EXPECT_NEAR(result_of(run(monod + time)).min, root, 1e-3 * root);
   }
@@ -48,7 +48,7 @@ namespace fve::cases
   {
     // The first eigenvalue is π². With c = −k², u(1/2) = (1 / cos(k/2) − 1) / k².
     const Case held =
-      bar + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=0", "Output/Probes=0.5, 0"};
+      fine_bar + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=0", "Output/Probes=0.5, 0"};
     for (const auto *datum : {"Equation/Reaction=-{}", "Equation/Source=1 + {}*u"})
       {
         const auto with = [&](const double k) {
@@ -67,10 +67,10 @@ namespace fve::cases
   {
     // The slope 1 − 3 exp(−(10 (u − 5))²) is negative within 0.105 of 5.
     const std::string refusal =
-      refusal_of(bar + Case{"Equation/Content=u - 0.15*sqrt(pi)*erf(10*(u - 5))",
-                            "Boundary xmin/Value=20",
-                            "Time/End=100",
-                            "Time/Step=100"});
+      refusal_of(fine_bar + Case{"Equation/Content=u - 0.15*sqrt(pi)*erf(10*(u - 5))",
+                                 "Boundary xmin/Value=20",
+                                 "Time/End=100",
+                                 "Time/Step=100"});
     EXPECT_CONTAINS(refusal, "falls with u between 4.9 and 5.1");
   }
 

@@ -8,7 +8,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Case bar = insulated + Case{"Mesh/Cells=64, 1", "Methods=FVE"};
+    const Case fve_bar = insulated + Case{"Mesh/Cells=64, 1", "Methods=FVE"};
 
 
     bool
@@ -30,11 +30,11 @@ namespace fve::cases
     for (unsigned int i = 0; i < 50; ++i)
       theta = std::sqrt(2) * std::cosh(theta / 4);
 
-    const Summary summary = run(bar + Case{"Equation/Source=exp(u)",
-                                           "Equation/Initial value=50",
-                                           "Boundary xmin/Value=0",
-                                           "Boundary xmax/Value=0",
-                                           "Output/Probes=0.5, 0.5"});
+    const Summary summary = run(fve_bar + Case{"Equation/Source=exp(u)",
+                                               "Equation/Initial value=50",
+                                               "Boundary xmin/Value=0",
+                                               "Boundary xmax/Value=0",
+                                               "Output/Probes=0.5, 0.5"});
     EXPECT_TRUE(has_note_with("continuation", summary));
     EXPECT_FALSE(has_note_with("pseudo-time", summary));
     EXPECT_NEAR(result_of(summary).probes[0].value, 2 * std::log(std::cosh(theta / 4)), 2e-5);
@@ -48,9 +48,9 @@ namespace fve::cases
     for (const double sign : {-1., 1.})
       {
         const Summary summary =
-          run(bar + Case{"Equation/Source=u*(1 - u^2)",
-                         "Equation/Initial value=" + std::to_string(0.1 * sign),
-                         "Output/Probes=0.3, 0.5"});
+          run(fve_bar + Case{"Equation/Source=u*(1 - u^2)",
+                             "Equation/Initial value=" + std::to_string(0.1 * sign),
+                             "Output/Probes=0.3, 0.5"});
         EXPECT_TRUE(has_note_with("pseudo-time", summary));
         EXPECT_NEAR(result_of(summary).probes[0].value, sign, 1e-9);
       }
@@ -61,7 +61,7 @@ namespace fve::cases
   {
     // Nothing fixes the level below 5. Above it, the drain takes the source at u = 6.
     const Summary summary =
-      run(bar + Case{"Equation/Source=1 - max(u - 5, 0)", "Output/Probes=0.3, 0.5"});
+      run(fve_bar + Case{"Equation/Source=1 - max(u - 5, 0)", "Output/Probes=0.3, 0.5"});
     EXPECT_TRUE(has_note_with("pseudo-time", summary));
     EXPECT_NEAR(result_of(summary).probes[0].value, 6, 1e-8);
   }

@@ -4,7 +4,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Case bar = insulated + Case{"Mesh/Upper corner=1, 0.01", "Mesh/Cells=100, 1"};
+    const Case thin_bar = insulated + Case{"Mesh/Upper corner=1, 0.01", "Mesh/Cells=100, 1"};
   }
 
 
@@ -50,7 +50,7 @@ namespace fve::cases
   TEST(Time, DoesNotUndershootAfterASuddenValueWithAnyStep)
   {
     const Case quench =
-      bar + Case{"Methods=FVE", "Equation/Initial value=20", "Boundary xmin/Value=100"};
+      thin_bar + Case{"Methods=FVE", "Equation/Initial value=20", "Boundary xmin/Value=100"};
     for (const char *step : {"Time/Step=", "Time/Step=0.5", "Time/Step=0.01"})
       expect_within(*result_of(run(quench + Case{"Time/End=5", step})).history, 20, 100, 1e-3);
 
@@ -154,11 +154,11 @@ namespace fve::cases
 
   TEST(Time, StaysInTheSteadyStateThatItStartsFrom)
   {
-    const Summary summary = run(bar + Case{"Equation/Initial value=steady",
-                                           "Equation/Source=8",
-                                           "Boundary xmin/Value=1e6",
-                                           "Boundary xmax/Value=1e6",
-                                           "Time/End=1"});
+    const Summary summary = run(thin_bar + Case{"Equation/Initial value=steady",
+                                                "Equation/Source=8",
+                                                "Boundary xmin/Value=1e6",
+                                                "Boundary xmax/Value=1e6",
+                                                "Time/End=1"});
     for (const auto &[method, result] : summary.cycles.back().methods)
       for (const Moment &moment : result.history->moments)
         EXPECT_NEAR(moment.max, 1e6 + 1, 1e-7);

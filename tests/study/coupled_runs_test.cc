@@ -236,7 +236,6 @@ namespace fve::cases
 
   TEST(ParallelCoupledRun, ResumesAsTheWholeRunWould)
   {
-    const Processes    world{MPI_COMM_WORLD};
     const CoupledFiles coupled(world);
     const Case         head{"Equation/Content=0.3 + 0.1*u",
                     "Equation/Drive=0; -0.1*c",

@@ -8,16 +8,6 @@
 
 namespace fve::cases
 {
-  namespace
-  {
-    Summary
-    run_example(const std::string &name, const Case &overrides = {})
-    {
-      return run(overrides, {}, FVE_SOURCE_DIR "/prm/" + name + ".prm");
-    }
-  } // namespace
-
-
   TEST(Examples, NafemsT3)
   {
     const Summary summary = run_example("nafems_t3");

@@ -13,13 +13,6 @@ namespace fve::cases
     const std::filesystem::path examples = FVE_SOURCE_DIR "/prm";
 
 
-    Summary
-    run_example(const std::string &name, const Case &overrides = {})
-    {
-      return run(overrides, {}, examples / (name + ".prm"));
-    }
-
-
     /// Of a box cut into layers across the flow, and into strands along it. Joining the strands
     /// between layers can only raise the conductance, and parting them can only lower it.
     struct Conductance

@@ -8,8 +8,7 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-    const Case      wall = insulated + Case{"Boundary xmin/Value=1", "Boundary xmax/Value=0"};
+    const Case wall = insulated + Case{"Boundary xmin/Value=1", "Boundary xmax/Value=0"};
 
     /// The same square, but no box.
     const Case generated{"Mesh/Generator=subdivided_hyper_cube",

@@ -8,9 +8,8 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-    const Case      wall = insulated + Case{"Boundary xmin/Value=1", "Boundary xmax/Value=0"};
-    const Case      halves{"Material a/Where=x < 0.5", "Material b/Where=x > 0.5"};
+    const Case unit_wall = insulated + Case{"Boundary xmin/Value=1", "Boundary xmax/Value=0"};
+    const Case halves{"Material a/Where=x < 0.5", "Material b/Where=x > 0.5"};
   } // namespace
 
 
@@ -132,9 +131,9 @@ namespace fve::cases
                                         {"0", "0, c"}})
       {
         const MethodResult result =
-          result_of(run(wall + Case{fmt::format("Material {}/Where=x < 0.25", name),
-                                    "Material c/Where=x > 0.25 && x < 0.5",
-                                    std::string("Interface j/Between=") + between}));
+          result_of(run(unit_wall + Case{fmt::format("Material {}/Where=x < 0.25", name),
+                                         "Material c/Where=x > 0.25 && x < 0.5",
+                                         std::string("Interface j/Between=") + between}));
         EXPECT_NEAR(result.interfaces.at(0).flow, 1, 1e-8) << between;
         EXPECT_NEAR(result.interfaces.at(0).area, 1, 1e-12) << between;
         EXPECT_NEAR(result.materials.at(0).measure, 0.25, 1e-12) << between;

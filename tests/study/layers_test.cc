@@ -5,8 +5,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes all{MPI_COMM_WORLD};
-
     const Case plan{"Dimension=3", "Mesh/Upper corner=2, 1", "Mesh/Cells=4, 2"};
   } // namespace
 
@@ -21,7 +19,7 @@ namespace fve::cases
                              "Boundary xmin/Value=0",
                              "Boundary xmax/Value=2"};
     for (const char *way : {"Mesh/Refinements=0", "Mesh/Refinements=2", "Discretization/Degree=2"})
-      for (const auto &[method, result] : results_of(run(strata + Case{way}, all)))
+      for (const auto &[method, result] : results_of(run(strata + Case{way}, world)))
         {
           EXPECT_NEAR(outflow_of(result, "xmin"), 4 * 2.5 + 0.5 * 2, 1e-7);
           EXPECT_NEAR(outflow_of(result, "top") + outflow_of(result, "bottom"), 0, 1e-12);
@@ -43,9 +41,9 @@ namespace fve::cases
   TEST(ParallelLayers, KeepALeastThicknessAndSayWhere)
   {
     const Case lens = plan + Case{"Mesh/Surfaces=1; 0; x - 1; -2"};
-    EXPECT_CONTAINS(refusal_of(lens, all), "Least thickness");
+    EXPECT_CONTAINS(refusal_of(lens, world), "Least thickness");
 
-    const Summary summary = run(lens + Case{"Mesh/Least thickness=0.1"}, all);
+    const Summary summary = run(lens + Case{"Mesh/Least thickness=0.1"}, world);
     EXPECT_NEAR(result_of(summary).materials.at(1).measure, 0.375 + 0.15 + 0.1, 1e-12);
     EXPECT_CONTAINS(
       summary.log.notes().at(0),
@@ -74,7 +72,7 @@ namespace fve::cases
                         "Solver/Type=amg",
                         "Solver/Tolerance=1e-6",
                         "Output/Analysis=false"},
-                 all))
+                 world))
         .iterations;
     };
     EXPECT_LE(iterations("1e4"), 2 * iterations("1"));
@@ -127,7 +125,7 @@ namespace fve::cases
 
   TEST(ParallelFields, NeedOnlyCoverWhereTheyAreRead)
   {
-    const Scratch scratch(all);
+    const Scratch scratch(world);
     const Case    field{"Field q/File=" + scratch.write("q.txt", "4 12\n"),
                      "Field q/Cells=2, 1",
                      "Field q/Lower corner=0, 0",
@@ -135,13 +133,13 @@ namespace fve::cases
     for (const Case &reader : {Case{"Material a/Where=x < 0.5", "Material a/Source=q"},
                                Case{"Equation/Source=if(x < 0.5, q, 0)"},
                                Case{"Source s/Where=x < 0.5 && q > 0", "Source s/Density=q"}})
-      EXPECT_NEAR(result_of(run(field + reader, all)).net_source.value(), 4, 1e-12);
+      EXPECT_NEAR(result_of(run(field + reader, world)).net_source.value(), 4, 1e-12);
     for (const Case &reader : {Case{"Equation/Source=max(q, 0)"},
                                Case{"Boundary ymin/Value=q", "Boundary default/Value=0"},
                                Case{"Material a/Where=q > 5"},
                                Case{"Source s/On=xmax", "Source s/Density=q"},
                                Case{"Result r/Value=integral(q)"}})
-      EXPECT_CONTAINS(refusal_of(field + reader, all), "does not cover");
+      EXPECT_CONTAINS(refusal_of(field + reader, world), "does not cover");
   }
 
 

@@ -7,8 +7,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes all{MPI_COMM_WORLD};
-
     /// With a jump at an output time, a joint, a Source and a Result.
     const Case bar = insulated + Case{"Mesh/Cells=8, 3",
                                       "Material a/Where=x < 0.5",
@@ -123,16 +121,16 @@ namespace fve::cases
 
   TEST(ParallelResuming, TakesAnyNumberOfProcesses)
   {
-    const Scratch scratch(all);
+    const Scratch scratch(world);
     const Case    stepped = bar + Case{"Time/Step=0.1"};
-    if (all.rank() == 0)
+    if (world.rank() == 0)
       run_in(scratch, stepped + Case{"Time/End=0.5", "Time/Output times=0.5"}, false);
-    all.any(true);
-    run_in(scratch, stepped + Case{"Time/End=1.5", "Time/Output times=1"}, true, all);
-    if (all.rank() == 0)
+    world.any(true);
+    run_in(scratch, stepped + Case{"Time/End=1.5", "Time/Output times=1"}, true, world);
+    if (world.rank() == 0)
       expect_alike(
         result_of(run_in(scratch, stepped + whole, true)), result_of(run(stepped + whole)), 1e-7);
-    all.any(true);
+    world.any(true);
   }
 
 
@@ -208,7 +206,7 @@ namespace fve::cases
                                                  "Boundary xmin/Value=8 + cos(2*pi*t)",
                                                  "Time/End=1",
                                                  "Output/Probes=0.2, 0; 10, 0"},
-                                all);
+                                world);
     for (const auto &[method, result] : results_of(summary))
       for (const Moment &moment : result.history.value().moments)
         {

@@ -10,13 +10,11 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     /// From 1 at x = 0 to 0 at x = 1, and insulated elsewhere.
-    const Case across = {"Boundary default/Type=Neumann",
-                         "Boundary left/Where=x < 1e-9",
-                         "Boundary left/Value=1",
-                         "Boundary right/Where=x > 1 - 1e-9"};
+    const Case left_to_right = {"Boundary default/Type=Neumann",
+                                "Boundary left/Where=x < 1e-9",
+                                "Boundary left/Value=1",
+                                "Boundary right/Where=x > 1 - 1e-9"};
 
 
     /// The unit square or cube in 4^dim cells, as a VTK file: triangles or hexahedra. The array k
@@ -103,7 +101,7 @@ namespace fve::cases
       for (const Case &refinement : refinements)
         {
           // Two layers in series pass 1 / (0.5/1 + 0.5/3).
-          const Summary summary = run(on_lattice(scratch, dim) + across + refinement +
+          const Summary summary = run(on_lattice(scratch, dim) + left_to_right + refinement +
                                         Case{"Field a/Array=k", "Equation/Diffusion=a"},
                                       world);
           for (const Method method : {Method::fve, Method::galerkin})
@@ -121,7 +119,7 @@ namespace fve::cases
         {
           // Each half sends half of its source to the plane x = 1/2.
           const Summary summary =
-            run(on_lattice(scratch, dim) + across + refinement +
+            run(on_lattice(scratch, dim) + left_to_right + refinement +
                   Case{"Boundary left/Value=0",
                        "Boundary 5/Value=0",
                        "Equation/Exact solution=x < 0.5 ? x*(0.5 - x) : 2*(x - 0.5)*(1 - x)"},
@@ -182,7 +180,7 @@ namespace fve::cases
                                               "Boundary sides/Where=y*z*(1 - z) < 1e-9"};
             const Summary summary =
               run(Case{fmt::format("Dimension={}", dim), "Mesh/Remove where=y > 0.5"} + mesh +
-                    across + sides + refinement,
+                    left_to_right + sides + refinement,
                   world);
             EXPECT_NEAR(outflow_of(result_of(summary), "right"), 0.5, 1e-8);
             EXPECT_EQ(outflow_of(result_of(summary), "removed"), 0);
@@ -194,10 +192,11 @@ namespace fve::cases
   TEST(Parallel, ALensThatTouchesOnlyInACornerIsLeftOut)
   {
     // The lowest row remains, a cell on it, and a cell at that one's corner.
-    const Case lens = across + Case{"Mesh/Remove where=y > 0.25 && (abs(x - y) > 0.1 || y > 0.75)",
-                                    "Mesh/Follow data=false",
-                                    "Refinement/Cycles=1",
-                                    "Equation/Source=16*(y < 0.5)"};
+    const Case lens =
+      left_to_right + Case{"Mesh/Remove where=y > 0.25 && (abs(x - y) > 0.1 || y > 0.75)",
+                           "Mesh/Follow data=false",
+                           "Refinement/Cycles=1",
+                           "Equation/Source=16*(y < 0.5)"};
     EXPECT_CONTAINS(refusal_of(lens + Case{"Equation/Source=16"}, world), "nowhere to go");
     const Summary summary = run(lens, world);
     EXPECT_EQ(summary.cycles.back().cells, 5U);
@@ -218,7 +217,7 @@ namespace fve::cases
                            "Field k/Cells=1, 4",
                            "Equation/Diffusion=k",
                            "Mesh/Remove where=k == 0"};
-    EXPECT_NEAR(outflow_of(result_of(run(across + field)), "right"), (2 + 2 + 5) / 4., 1e-8);
+    EXPECT_NEAR(outflow_of(result_of(run(left_to_right + field)), "right"), (2 + 2 + 5) / 4., 1e-8);
 
     // The outflow of a unit source is the area.
     const auto area = [](const std::string &generator, const std::string &arguments) {
@@ -279,9 +278,10 @@ namespace fve::cases
                           "Equation/Diffusion=1",
                           "Material 3/Diffusion=3"};
     EXPECT_CONTAINS(refusal_of(mesh), "(k, layer)");
-    EXPECT_NEAR(outflow_of(result_of(run(mesh + across + Case{"Mesh/Material array=k"})), "right"),
-                1.5,
-                1e-8);
+    EXPECT_NEAR(
+      outflow_of(result_of(run(mesh + left_to_right + Case{"Mesh/Material array=k"})), "right"),
+      1.5,
+      1e-8);
     EXPECT_CONTAINS(refusal_of(mesh + Case{"Field a/Array=kx"}), "It has: k, layer");
   }
 } // namespace fve::cases

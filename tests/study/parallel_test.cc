@@ -9,8 +9,6 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes world{MPI_COMM_WORLD};
-
     void
     expect_same(const std::vector<Figure> &a,
                 const std::vector<Figure> &b,

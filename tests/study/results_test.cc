@@ -11,14 +11,14 @@ namespace fve::cases
       insulated + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=1", "Mesh/Cells=4"};
 
     /// Two layers in series, with the conductance 1/(0.2/0.8 + d/k).
-    const Case wall = insulated + Case{"Definitions=d = 0.1, k = 0.04",
-                                       "Mesh/X lines=0, 0.2, 0.2 + d",
-                                       "Equation/Diffusion=0.8",
-                                       "Material wool/Where=x > 0.2",
-                                       "Material wool/Diffusion=k",
-                                       "Boundary xmin/Value=1",
-                                       "Boundary xmax/Value=0",
-                                       "Result U/Value=outflow(xmax)"};
+    const Case lined_wall = insulated + Case{"Definitions=d = 0.1, k = 0.04",
+                                             "Mesh/X lines=0, 0.2, 0.2 + d",
+                                             "Equation/Diffusion=0.8",
+                                             "Material wool/Where=x > 0.2",
+                                             "Material wool/Diffusion=k",
+                                             "Boundary xmin/Value=1",
+                                             "Boundary xmax/Value=0",
+                                             "Result U/Value=outflow(xmax)"};
 
     /// A lumped body with u = a t exp(−t).
     const Case body = insulated + Case{"Definitions=a = 1",
@@ -28,7 +28,6 @@ namespace fve::cases
                                        "Time/End=4",
                                        "Time/Tolerance=1e-7"};
 
-    const Processes world{MPI_COMM_WORLD};
   } // namespace
 
 
@@ -92,7 +91,7 @@ namespace fve::cases
                                                           {"later", "not defined"}})
       EXPECT_CONTAINS(refusal_of(ramp + Case{"Result a/Value=" + formula, "Result later/Value=1"}),
                       cause);
-    EXPECT_CONTAINS(refusal_of(wall + Case{"Result k/Value=1"}), "already");
+    EXPECT_CONTAINS(refusal_of(lined_wall + Case{"Result k/Value=1"}), "already");
     EXPECT_CONTAINS(
       refusal_of(ramp + Case{"Material xmax/Where=x > 0.5", "Result a/Value=mean(xmax)"}),
       "boundary and of a material");
@@ -148,7 +147,7 @@ namespace fve::cases
 
   TEST(ParallelResults, AreDifferentiatedByDefinitionsThatMoveTheMesh)
   {
-    const Summary summary = run(wall + Case{"Output/Sensitivities=k, d"}, world);
+    const Summary summary = run(lined_wall + Case{"Output/Sensitivities=k, d"}, world);
     const double  u       = 1 / 2.75;
     EXPECT_NEAR(summary.sensitivities.at(0).second[0], u * u * 0.1 / (0.04 * 0.04), 1e-5);
     EXPECT_NEAR(summary.sensitivities.at(1).second[0], -u * u / 0.04, 1e-5);
@@ -158,7 +157,7 @@ namespace fve::cases
   TEST(ParallelSweep, RunsAllCombinationsWhetherOrNotTheyShareAMesh)
   {
     const Summary summary =
-      run(wall + Case{"Sweep d/Values=0.3, 0.1", "Sweep k/Values=0.02, 0.04, 1"}, world);
+      run(lined_wall + Case{"Sweep d/Values=0.3, 0.1", "Sweep k/Values=0.02, 0.04, 1"}, world);
     ASSERT_EQ(summary.sweep.size(), 6U);
     EXPECT_EQ(to_text(summary.sweep[1].definitions), "d = 0.3, k = 0.04");
     for (const Member &member : summary.sweep)
@@ -207,12 +206,13 @@ namespace fve::cases
 
   TEST(Sweep, RefusesBeforeItRuns)
   {
-    EXPECT_CONTAINS(refusal_of(wall + Case{"Sweep D/Values=1"}), "nearest name is \"d\"");
-    EXPECT_CONTAINS(refusal_of(wall + Case{"Sweep d/Values=1, 2", "Result a/Value=mean(wol)"}),
-                    "\"wool\"");
+    EXPECT_CONTAINS(refusal_of(lined_wall + Case{"Sweep D/Values=1"}), "nearest name is \"d\"");
+    EXPECT_CONTAINS(
+      refusal_of(lined_wall + Case{"Sweep d/Values=1, 2", "Result a/Value=mean(wol)"}), "\"wool\"");
     const std::string many = fmt::format("{}", fmt::join(std::vector<int>(101, 1), ", "));
-    EXPECT_CONTAINS(refusal_of(wall + Case{"Sweep d/Values=" + many, "Sweep k/Values=" + many}),
-                    "10201 members");
+    EXPECT_CONTAINS(
+      refusal_of(lined_wall + Case{"Sweep d/Values=" + many, "Sweep k/Values=" + many}),
+      "10201 members");
   }
 
 
@@ -259,10 +259,10 @@ namespace fve::cases
     for (const double k : {1e-6, 0.002, 3.})
       {
         const Summary summary =
-          run(wall + Case{"Fit k/Scale=linear",
-                          "Observation a/Of=U",
-                          fmt::format("Observation a/Value={}", 1 / (0.25 + 0.1 / k)),
-                          "Observation a/Uncertainty=0.01"});
+          run(lined_wall + Case{"Fit k/Scale=linear",
+                                "Observation a/Of=U",
+                                fmt::format("Observation a/Value={}", 1 / (0.25 + 0.1 / k)),
+                                "Observation a/Uncertainty=0.01"});
         EXPECT_NEAR(summary.fit.value().values[0].definition.value, k, 1e-6 * k);
         EXPECT_NEAR(
           summary.fit->values[0].standard_error.value(), 0.1 * std::pow(0.25 * k + 0.1, 2), 1e-5);
@@ -291,16 +291,17 @@ namespace fve::cases
 
   TEST(Fit, NamesWhatTheDataDoNotDetermine)
   {
-    const Summary summary = run(wall + Case{"Definitions=d = 0.1, k = 0.04, top = 1, idle = 3",
-                                            "Boundary xmin/Value=top",
-                                            "Fit d/Scale=log",
-                                            "Fit k/Scale=log",
-                                            "Fit top/Lower=0",
-                                            "Fit idle/Lower=0",
-                                            "Observation a/Of=U",
-                                            "Observation a/Value=0.5",
-                                            "Observation b/Of=highest()",
-                                            "Observation b/Value=2"});
+    const Summary summary =
+      run(lined_wall + Case{"Definitions=d = 0.1, k = 0.04, top = 1, idle = 3",
+                            "Boundary xmin/Value=top",
+                            "Fit d/Scale=log",
+                            "Fit k/Scale=log",
+                            "Fit top/Lower=0",
+                            "Fit idle/Lower=0",
+                            "Observation a/Of=U",
+                            "Observation a/Value=0.5",
+                            "Observation b/Of=highest()",
+                            "Observation b/Value=2"});
     for (const Fit::Value &value : summary.fit.value().values)
       {
         EXPECT_EQ(value.is_determined, value.definition.name == "top") << value.definition.name;

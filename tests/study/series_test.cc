@@ -31,8 +31,7 @@ namespace fve::cases
 
   TEST(ParallelSeries, ShareOneClockAcrossZones)
   {
-    const Processes all{MPI_COMM_WORLD};
-    const Scratch   scratch(all);
+    const Scratch scratch(world);
 
     // In UTC, q rises from 0 at 11:00 to 4 at 15:00, and p is 1 from 13:00.
     const Case tables{
@@ -43,11 +42,11 @@ namespace fve::cases
       "Definitions=both = q(t) + p(t)",
       "Equation/Source=both",
       "Time/Unit=h"};
-    const Moment end = end_of(tables + Case{"Time/Start=1", "Time/End=5"}, all);
+    const Moment end = end_of(tables + Case{"Time/Start=1", "Time/End=5"}, world);
     EXPECT_NEAR(end.content, 8 + 2, 1e-3);
     EXPECT_EQ(end.date, "2024-06-01 17:00:00");
     EXPECT_NEAR(
-      end_of(tables + Case{"Time/Origin=2024-06-01 13:00Z", "Time/End=2024-06-01 15:00"}, all)
+      end_of(tables + Case{"Time/Origin=2024-06-01 13:00Z", "Time/End=2024-06-01 15:00"}, world)
         .content,
       6 + 2,
       1e-3);

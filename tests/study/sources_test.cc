@@ -5,15 +5,13 @@ namespace fve::cases
 {
   namespace
   {
-    const Processes all{MPI_COMM_WORLD};
-
     const Case between_zeros = insulated + Case{"Boundary xmin/Value=0", "Boundary xmax/Value=0"};
 
-    const Case two_halves{"Material a/Where=x < 0.5",
-                          "Material a/Diffusion=1",
-                          "Material b/Where=x > 0.5",
-                          "Material b/Diffusion=4",
-                          "Interface film/Between=a, b"};
+    const Case halved{"Material a/Where=x < 0.5",
+                      "Material a/Diffusion=1",
+                      "Material b/Where=x > 0.5",
+                      "Material b/Diffusion=4",
+                      "Interface film/Between=a, b"};
 
 
     double
@@ -32,7 +30,7 @@ namespace fve::cases
                               Case{"Dimension=3"},
                               Case{"Discretization/Degree=2"},
                               Case{"Discretization/Assembler=plain"}})
-        for (const auto &[method, result] : results_of(run(way + overrides, all)))
+        for (const auto &[method, result] : results_of(run(way + overrides, world)))
           {
             SCOPED_TRACE(name_of(method) + (way.empty() ? "" : ", " + way[0]));
             test(result);
@@ -88,7 +86,7 @@ namespace fve::cases
   {
     // Each half conducts 2 k, so 3 (13 − u) = 10 u.
     const Case film =
-      between_zeros + two_halves + Case{"Source bed/On=film", "Source bed/Density=3*(13 - u)"};
+      between_zeros + halved + Case{"Source bed/On=film", "Source bed/Density=3*(13 - u)"};
     const auto check = [](const MethodResult &result) {
       EXPECT_NEAR(result.max, 3, 1e-7);
       EXPECT_NEAR(inflow_of(result, "bed"), 30, 1e-6);
@@ -96,14 +94,14 @@ namespace fve::cases
     };
     in_every_way(film, check);
     for (const auto &[method, result] :
-         Posed<2>(film + Case{"Refinement/Strategy=adaptive"}, 3, 5, all).solve().result.methods)
+         Posed<2>(film + Case{"Refinement/Strategy=adaptive"}, 3, 5, world).solve().result.methods)
       check(result);
   }
 
 
   TEST(ParallelSources, ActOnALineOfTheMeshFile)
   {
-    const Scratch     scratch(all);
+    const Scratch     scratch(world);
     const std::string file = scratch.write("banks.msh", R"($MeshFormat
 2.2 0 8
 $EndMeshFormat
@@ -144,8 +142,8 @@ $EndElements
       {
         const Case posed = ditch + Case{std::string("Source s/") + law};
         for (const MethodResult &result :
-             {Posed<2>(posed, 2, 3, all).solve().result.methods.at(Method::fve),
-              result_of(run(posed + Case{"Dimension=3", "Mesh/Surfaces=1; 0"}, all))})
+             {Posed<2>(posed, 2, 3, world).solve().result.methods.at(Method::fve),
+              result_of(run(posed + Case{"Dimension=3", "Mesh/Surfaces=1; 0"}, world))})
           {
             EXPECT_NEAR(result.max, 4, 1e-7) << law;
             EXPECT_NEAR(inflow_of(result, "s"), 12, 1e-6) << law;
@@ -189,7 +187,7 @@ $EndElements
       EXPECT_NEAR(total_outflow(result), 2.5, 1e-7);
     });
     EXPECT_LT(
-      lost(result_of(run(lake + Case{"Time/End=1", "Source lake/Value=t"}, all)).history.value()),
+      lost(result_of(run(lake + Case{"Time/End=1", "Source lake/Value=t"}, world)).history.value()),
       1e-8);
   }
 
@@ -249,7 +247,7 @@ $EndElements
   TEST(ParallelWells, ComeFromAList)
   {
     // By reciprocity, a well sends the share x of its rate through xmax.
-    const Scratch scratch(all);
+    const Scratch scratch(world);
     const Case    list =
       between_zeros +
       Case{"Dimension=3",
@@ -258,18 +256,19 @@ $EndElements
              scratch.write(
                "wells.csv",
                "Rate (m3/d);name;x;y;z;Bottom\n-1;a;0,25;0,5;0,9;0,2\n3;b;0,6;0,3;0,4;\n")};
-    for (const auto &[method, result] : results_of(run(list, all)))
+    for (const auto &[method, result] : results_of(run(list, world)))
       {
         EXPECT_NEAR(inflow_of(result, "field"), 4, 1e-12);
         EXPECT_NEAR(outflow_of(result, "xmax"), 2 * (-0.25 + 1.8), 1e-7);
       }
     EXPECT_CONTAINS(
-      refusal_of({"Well field/File=" + scratch.write("far.csv", "x,y,rate\n0,0,1\n2,0,1\n")}, all),
+      refusal_of({"Well field/File=" + scratch.write("far.csv", "x,y,rate\n0,0,1\n2,0,1\n")},
+                 world),
       "far.csv:3");
     EXPECT_CONTAINS(
       refusal_of({"Well field/File=" +
                   scratch.write("sum.csv", "name,x,y,rate\na,0,1,1\nb,1,0,1\nTotal,1,1,2\n")},
-                 all),
+                 world),
       "a total");
   }
 
@@ -283,7 +282,7 @@ $EndElements
                                                "Well pump/Position=0.5, 0",
                                                "Well pump/To=0.5, 1",
                                                "Well pump/Rate=-(2 + u)"},
-                          all)))
+                          world)))
         {
           EXPECT_NEAR(result.min, -0.4, 1e-8);
           EXPECT_NEAR(inflow_of(result, "pump"), -1.6, 1e-7);
@@ -307,7 +306,7 @@ $EndElements
                                      "Well drain/To=0, 5",
                                      "Well drain/Rate=-0.2",
                                      "Output/Probes=10, 1"},
-                    all));
+                    world));
     EXPECT_NEAR(potential(4.5) - potential(result.probes[0].value), 0.2 * 30, 0.05);
     EXPECT_NEAR(outflow_of(result, "xmax"), -0.2, 1e-7);
     EXPECT_GT(result.min, 2);
@@ -316,8 +315,7 @@ $EndElements
 
   TEST(ParallelJoints, ChangeWithTheTimeAndTheSolution)
   {
-    const Case wall =
-      insulated + two_halves + Case{"Boundary xmin/Value=4", "Boundary xmax/Value=0"};
+    const Case wall = insulated + halved + Case{"Boundary xmin/Value=4", "Boundary xmax/Value=0"};
 
     // The sides are at 4 − q/2 and q/8. So q = 2 makes their mean 13/8, and their jump 11/4.
     in_every_way(
@@ -326,11 +324,11 @@ $EndElements
 
     const History closing =
       result_of(
-        run(wall + Case{"Interface film/Resistance=if(t < 10, 3/8, 0)", "Time/End=20"}, all))
+        run(wall + Case{"Interface film/Resistance=if(t < 10, 3/8, 0)", "Time/End=20"}, world))
         .history.value();
     EXPECT_NEAR(find_figure(closing.moments.at(4).outflows, "xmax").value(), 4, 1e-3);
     EXPECT_NEAR(find_figure(closing.moments.back().outflows, "xmax").value(), 6.4, 1e-3);
-    EXPECT_CONTAINS(refusal_of(wall + Case{"Interface film/Resistance=1 - t", "Time/End=2"}, all),
+    EXPECT_CONTAINS(refusal_of(wall + Case{"Interface film/Resistance=1 - t", "Time/End=2"}, world),
                     "negative");
   }
 } // namespace fve::cases
