@@ -26,6 +26,9 @@ namespace fve
       CellPhysics<dim>       physics;
       CopyableFEValues<dim>  faces, cells; ///< on the sub-faces, and in the sub-cells
 
+      /// What each φ_j brings at one point.
+      std::vector<double> flows = std::vector<double>(cells.dofs_per_cell);
+
       void
       operator()(const Index index, LocalSystem &local)
       {
@@ -41,17 +44,11 @@ namespace fve
             // Nanson's formula: n dS = det J · ∇ξ_d dξ on a plane of constant ξ_d.
             const Tensor<1, dim> n_dS = faces.inverse_jacobian(q)[point.direction] * faces.JxW(q);
 
-            for (const unsigned int i : faces.dof_indices())
-              if (const double jump = point.test[i]; jump != 0)
-                {
-                  const Tensor<1, dim> conormal = jump * n_dS * flux.diffusion;
-                  const double         rate     = jump * n_dS * flux.rate;
-                  for (const unsigned int j : faces.dof_indices())
-                    local.matrix(i, j) +=
-                      rate * faces.shape_value(j, q) - conormal * faces.shape_grad(j, q);
-                  local.row_sums(i) += rate;
-                  local.rhs(i) -= jump * n_dS * flux.constant;
-                }
+            const Tensor<1, dim> conormal = n_dS * flux.diffusion;
+            const double         rate     = n_dS * flux.rate;
+            for (const unsigned int j : faces.dof_indices())
+              flows[j] = rate * faces.shape_value(j, q) - conormal * faces.shape_grad(j, q);
+            add_to_balances(point, rate, n_dS * flux.constant, local);
           }
 
         cells.reinit(space.cell(index));
@@ -60,18 +57,31 @@ namespace fve
             const unsigned int q    = point.index;
             const auto         sink = physics.sink(q);
 
-            for (const unsigned int i : cells.dof_indices())
-              if (const double test = point.test[i] * cells.JxW(q); test != 0)
-                {
-                  for (const unsigned int j : cells.dof_indices())
-                    local.matrix(i, j) +=
-                      test * (sink.rate * point.shape[j] + sink.advection * cells.shape_grad(j, q));
-                  local.row_sums(i) += test * sink.rate;
-                  local.rhs(i) -= test * sink.constant;
-                }
+            const double dx = cells.JxW(q);
+            for (const unsigned int j : cells.dof_indices())
+              flows[j] =
+                (sink.rate * point.shape[j] + sink.advection * cells.shape_grad(j, q)) * dx;
+            add_to_balances(point, sink.rate * dx, sink.constant * dx, local);
           }
 
         physics.add_features(local);
+      }
+
+      /// A point's test is ψ_i in a sub-cell, and its jump on a sub-face.
+      void
+      add_to_balances(const RulePoint<dim> &point,
+                      const double          rate,
+                      const double          constant,
+                      LocalSystem          &local) const
+      {
+        for (const unsigned int i : cells.dof_indices())
+          if (const double test = point.test[i]; test != 0)
+            {
+              for (const unsigned int j : cells.dof_indices())
+                local.matrix(i, j) += test * flows[j];
+              local.row_sums(i) += test * rate;
+              local.rhs(i) -= test * constant;
+            }
       }
     };
   } // namespace
