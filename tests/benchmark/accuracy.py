@@ -85,7 +85,7 @@ def time_all(rival: Rival, repeats: int) -> list[Point]:
 
 
 def compare(build: Path, repeats: int) -> None:
-    from matplotlib import figure, rcParams
+    from matplotlib import figure, rcParams, ticker
 
     (build / "meshes").mkdir(exist_ok=True)
     if not has_fenicsx():
@@ -100,9 +100,9 @@ def compare(build: Path, repeats: int) -> None:
             points = time_all(rival, repeats)
             axes.loglog([point.run.seconds for point in points], [point.error for point in points],
                         "o-" if rival.name.startswith("fve") else "s--", label=rival.name)
-        ticks = [0.2, 0.5, 1, 2, 5]
         axes.set(title=title, xlabel="Seconds for the whole process", ylabel="Energy error")
-        axes.set_xticks(ticks, map(str, ticks))
+        axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.set_xticks([], minor=True)
         axes.grid(alpha=0.3)
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
