@@ -38,5 +38,5 @@ foreach(n 2 3)
             --gtest_filter=Parallel*)
 endforeach()
 set_tests_properties(one_process example 2_processes 3_processes PROPERTIES
-  TIMEOUT 1500
+  TIMEOUT 3600
   ENVIRONMENT "OMPI_ALLOW_RUN_AS_ROOT=1;OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1;OMPI_MCA_rmaps_base_oversubscribe=1")

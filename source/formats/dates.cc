@@ -99,8 +99,10 @@ namespace fve
         const int minutes      = n_digits == 4 ? std::exchange(hours, hours / 100) % 100 :
                                  take(':')     ? take_number().value :
                                                  0;
-        stamp.zone             = sign * (3600 * hours + 60 * minutes);
-        return n_digits > 0 && n_digits <= 4 && hours <= 14 && minutes < 60;
+        if (n_digits == 0 || n_digits > 4 || hours > 14 || minutes >= 60)
+          return false;
+        stamp.zone = sign * (3600 * hours + 60 * minutes);
+        return true;
       }
 
       Stamp stamp;

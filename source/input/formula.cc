@@ -4,6 +4,8 @@
 #include "formats/text.h"
 #include "input/value_reader.h"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <utility>
 

@@ -1,6 +1,8 @@
 #include "base/cell_function.h"
 #include "input/subsections.h"
 
+#include <fmt/format.h>
+
 namespace fve
 {
   namespace

@@ -3,6 +3,8 @@
 #include "formats/text.h"
 #include "input/subsections.h"
 
+#include <fmt/format.h>
+
 #include <cmath>
 
 namespace fve
