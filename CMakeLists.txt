@@ -7,7 +7,7 @@ project(dealii-fve
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" FVE_IS_TOP_LEVEL)
 option(FVE_NATIVE "Use this processor's vector instructions" ON)
 option(FVE_HWCAPS "Let the program pick its vector instructions when it starts" OFF)
-option(FVE_UNITY_BUILD "Compile each folder as one file, which is over twice as fast" ON)
+option(FVE_UNITY_BUILD "Compile each folder as one file, for a faster whole build" ON)
 option(FVE_WERROR "Treat warnings as errors" OFF)
 if(FVE_IS_TOP_LEVEL)
   option(BUILD_TESTING "Build the tests" ON)
